@@ -36,6 +36,10 @@ internal sealed record DataTask(DataAction Action, string Actor, DateTimeOffset 
     public DateTimeOffset? HeldSince { get; init; }
 
     public bool DropLegacyTables { get; init; }
+
+    /// <summary>A contract has made its last check of both databases, and may have begun to remove things.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsChecked { get; init; }
 }
 
 internal sealed record VerifyRequest(Guid Id, bool Repair);
@@ -63,8 +67,16 @@ internal sealed record DataState(string Name)
     /// <summary>The columns and rows of legacy that syncing back overwrites. It may not grow over values that the service never had.</summary>
     public IReadOnlyList<string> Reach { get; init; } = [];
 
-    /// <summary>The mapping changed, so every row is to be checked and mended.</summary>
+    /// <summary>The mapping changed, or rows changed uncaptured, so every row is to be checked and mended.</summary>
     public bool NeedsResync { get; init; }
+
+    public Doubt Doubt { get; init; }
+
+    /// <summary>Why earlier verifies no longer count. Null once the rows have been verified again.</summary>
+    public string? VerifyVoided { get; init; }
+
+    /// <summary>The format of the worker that last took the set over. A format 1 release drops this field.</summary>
+    public int Format { get; init; } = 1;
 
     public DateTimeOffset? CutOverAt { get; init; }
 

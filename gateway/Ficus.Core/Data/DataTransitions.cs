@@ -38,13 +38,13 @@ internal static class DataTransitions
             (DataAction.Abort, DataStage.CutOver) => Refuse($"{here}: the service owns the data.", $"Run 'ficus data rollback {set.Name}' first."),
             (DataAction.Abort, _) => (tasked, []),
             (DataAction.Contract, not DataStage.CutOver) => Refuse($"{here}: legacy owns the data.", $"Run 'ficus data cutover {set.Name}' first."),
-            (DataAction.Contract, _) => (tasked, [.. Contract(state, set, routes, now)]),
+            (DataAction.Contract, _) => (tasked, [.. RowsChecked(state), .. Contract(record, set, routes, now)]),
             (_, DataStage.Backfilling) => Refuse($"{here}.", $"Wait for it with 'ficus data expand {set.Name} --wait'."),
             (DataAction.Verify, DataStage.CutOver) when change.Repair && set.IsInPlace =>
                 Refuse($"{here}, and a repair would fill the new columns from the old, over the service's writes.", "Mend the rows by hand."),
             (DataAction.Verify, _) => (state with { Verifying = new(Guid.NewGuid(), change.Repair) }, [.. Running(record)]),
-            (DataAction.Cutover, _) => (tasked, [.. Running(record), .. NothingLeftBehind(record), .. Evidence(record, set, now)]),
-            _ => (tasked, [.. Running(record), .. NothingLeftBehind(record), .. LegacyCanStillServe(routes)]),
+            (DataAction.Cutover, _) => (tasked, [.. ReadyForHandover(record), .. Evidence(record, set, now)]),
+            _ => (tasked, [.. ReadyForHandover(record), .. LegacyCanStillServe(routes)]),
         };
 
         (DataState, IReadOnlyList<Obstacle>) Refuse(string missing, string remedy) => (state, [new(missing, remedy, Forcible: false)]);
@@ -62,19 +62,54 @@ internal static class DataTransitions
         _ => [],
     };
 
+    /// <summary>While something is wrong, the next step is the one that mends it.</summary>
     public static NextStep? NextStep(DataRecord record, DataSetConfig set, IReadOnlyList<RouteState> routes, DateTimeOffset now)
     {
-        DataAction? action = record.State switch
+        if (NextAction(record, set, now) is not { } action)
         {
-            { Task: not null } or { Stage: DataStage.Contracted } => null,
-            { IsPaused: true } => DataAction.Resume,
-            { Stage: DataStage.Idle or DataStage.Backfilling } => DataAction.Expand,
-            { Stage: DataStage.CutOver } => set.IsInPlace && !IsVerified(record.State, set, now) ? DataAction.Verify : DataAction.Contract,
-            _ => IsVerified(record.State, set, now) ? DataAction.Cutover : DataAction.Verify,
-        };
-        return action is not { } next
-            ? null
-            : new($"ficus data {FicusJson.Name(next)} {set.Name}{(next == DataAction.Expand ? " --wait" : "")}", Decide(record, set, routes, new(next, ""), now).Obstacles);
+            return null;
+        }
+
+        var command = $"ficus data {FicusJson.Name(action)} {set.Name}{(action == DataAction.Expand ? " --wait" : "")}";
+        var obstacles = Decide(record, set, routes, new(action, ""), now).Obstacles;
+        var mendRowsFirst = record.State.IsSyncing && action is DataAction.Verify or DataAction.Expand;
+        return new(command, mendRowsFirst ? [.. obstacles, .. NoParkedRows(record)] : obstacles);
+    }
+
+    private static DataAction? NextAction(DataRecord record, DataSetConfig set, DateTimeOffset now)
+    {
+        var state = record.State;
+        if (state.Task is not null || state.Stage == DataStage.Contracted)
+        {
+            return null;
+        }
+
+        if (state.IsPaused)
+        {
+            return DataAction.Resume;
+        }
+
+        if (state.Stage is DataStage.Idle or DataStage.Backfilling || record.Progress.Halted is not null)
+        {
+            return DataAction.Expand;
+        }
+
+        if (state.Doubt != Doubt.None || record.Progress.Parked > 0)
+        {
+            return DataAction.Verify;
+        }
+
+        if (state.NeedsResync)
+        {
+            return DataAction.Expand;
+        }
+
+        if (state.Stage == DataStage.CutOver)
+        {
+            return set.IsInPlace && !IsVerified(state, set, now) ? DataAction.Verify : DataAction.Contract;
+        }
+
+        return IsVerified(state, set, now) ? DataAction.Cutover : DataAction.Verify;
     }
 
     private static bool IsVerified(DataState state, DataSetConfig set, DateTimeOffset now) => state.LastVerify is { IsClean: true } verify && now - verify.At <= set.VerifyAge;
@@ -91,13 +126,30 @@ internal static class DataTransitions
         }
     }
 
-    private static IEnumerable<Obstacle> NothingLeftBehind(DataRecord record)
+    private static IEnumerable<Obstacle> ReadyForHandover(DataRecord record)
     {
-        if (record.State.NeedsResync)
-        {
-            yield return new("Every row is being checked against the changed mapping.", $"Wait for it with 'ficus data expand {record.State.Name} --wait'.", Forcible: false);
-        }
+        // A rollback is the way back from an old cutover, so that doubt does not stand in its way.
+        var state = record.State.Doubt == Doubt.OldCutover ? record.State with { Doubt = Doubt.None } : record.State;
+        return [.. Running(record), .. RowsChecked(state), .. NoParkedRows(record)];
+    }
 
+    private static IEnumerable<Obstacle> RowsChecked(DataState state)
+    {
+        if (state.Doubt != Doubt.None)
+        {
+            yield return new(state.VerifyVoided ?? "The rows are in doubt.", Doubts.Remedy(state), Forcible: false);
+        }
+        else if (state.NeedsResync)
+        {
+            yield return new(
+                $"Every row is being checked again. {state.VerifyVoided}".TrimEnd(),
+                $"Wait for it with 'ficus data expand {state.Name} --wait'.",
+                Forcible: false);
+        }
+    }
+
+    private static IEnumerable<Obstacle> NoParkedRows(DataRecord record)
+    {
         if (record.Progress.Parked > 0)
         {
             yield return new(
@@ -129,8 +181,14 @@ internal static class DataTransitions
         routes.Where(route => route is { Stage: Stage.Decommissioned, Gone: false }).Select(route => new Obstacle(
             $"The route '{route.Name}' is decommissioned, so its writes cannot go back to legacy.", "The service keeps the data.", Forcible: false));
 
-    private static IEnumerable<Obstacle> Contract(DataState state, DataSetConfig set, IReadOnlyList<RouteState> routes, DateTimeOffset now)
+    private static IEnumerable<Obstacle> Contract(DataRecord record, DataSetConfig set, IReadOnlyList<RouteState> routes, DateTimeOffset now)
     {
+        var state = record.State;
+        if (record.Progress.Halted is { } reason)
+        {
+            yield return new("Sync is halted, so nothing shows that the service has every row.", reason, Forcible: true);
+        }
+
         foreach (var route in routes.Where(route => route.Stage != Stage.Decommissioned))
         {
             yield return new($"The route '{route.Name}' may still read from legacy.", $"Run 'ficus decommission {route.Name}' first.", Forcible: false);

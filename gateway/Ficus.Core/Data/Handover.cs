@@ -63,6 +63,8 @@ internal static class Handover
             // It vouched for the copy in the other direction.
             LastVerify = null,
             Verifying = null,
+            VerifyVoided = null,
+            Doubt = Doubt.None,
         },
         var task => state with { Task = null, HeldMilliseconds = task.HeldSince is { } since ? Math.Round((now - since).TotalMilliseconds) : null },
     };

@@ -26,7 +26,12 @@ internal sealed record SyncProgress
 
     /// <summary>Rows read so far by the verify that is running.</summary>
     public long Verified { get; init; }
+
+    public Revisions Revisions { get; init; } = new(0, 0);
 }
+
+/// <summary>How often workers have written to each database. One that shows fewer has gone back in time.</summary>
+internal sealed record Revisions(long Legacy, long Service);
 
 /// <summary>A table's backfill. The total is the database's estimate until it is done.</summary>
 internal sealed record TableProgress(string Name, long Copied, long Total, bool IsDone);
@@ -55,8 +60,19 @@ internal sealed record DataRecord(DataState State, SyncProgress Progress, DateTi
 
     public bool HasWorker(DateTimeOffset now) => LeaseUntil > now;
 
+    /// <summary>Why sync has stopped until a person acts.</summary>
+    public string? Halted => Progress.Halted ?? Doubts.HaltReason(State);
+
     /// <summary>How far the copy may be behind. Null while there is no whole copy.</summary>
-    public TimeSpan? Lag(DateTimeOffset now) => State.Stage is DataStage.Streaming or DataStage.CutOver && !State.NeedsResync && Progress.CaughtUpAt is { } at
-        ? (now > at ? now - at : TimeSpan.Zero)
-        : null;
+    public TimeSpan? Lag(DateTimeOffset now)
+    {
+        var isBackfilled = State.Stage is DataStage.Streaming or DataStage.CutOver;
+        var isTrusted = !State.NeedsResync && State.Doubt != Doubt.CopyMayBeAhead;
+        if (!isBackfilled || !isTrusted || Progress.CaughtUpAt is not { } at)
+        {
+            return null;
+        }
+
+        return now > at ? now - at : TimeSpan.Zero;
+    }
 }

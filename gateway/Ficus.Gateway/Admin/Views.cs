@@ -56,6 +56,7 @@ internal sealed record DataView(
     Guid? Verifying,
     long Verified,
     VerifyResult? LastVerify,
+    string? VerifyVoided,
     DateTimeOffset? CutOverAt,
     double? HeldMs,
     long Version,

@@ -32,6 +32,7 @@ internal static class DataText
             (!set.HasWorker && (set.Task is not null || set.Stage is not (DataStage.Idle or DataStage.Contracted)) ? "No worker is running." : null, Tone.Bad),
             (set is { HeldMs: { } held, Failure: null, Stage: not DataStage.Contracted } ? $"The last change of owner held writes for {Figures.Count((long)held)} ms" : null, Tone.Plain),
             (set.LastVerify is { } verify ? $"Verified at {Figures.Time(verify.At)}: {(verify.IsClean ? "clean" : "not clean")}" : null, Tone.Plain),
+            (set is { VerifyVoided: { } cause, Halted: null } ? $"Earlier verifies are void. {cause}" : null, Tone.Plain),
         ];
         foreach (var (text, tone) in notes.Where(note => note.Text is not null))
         {

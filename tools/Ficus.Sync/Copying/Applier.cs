@@ -17,10 +17,12 @@ internal sealed class Applier
     private readonly SideDatabase _owner;
     private readonly IReadOnlyList<Flow> _flows;
     private readonly Knots? _knots;
+    private readonly bool _isInPlace;
 
     public Applier(SideDatabase owner, SideDatabase copy, IReadOnlyList<Flow> flows, SyncPlan plan)
     {
         (_owner, _flows, Writer) = (owner, flows, new(copy, flows, plan));
+        _isInPlace = plan.Set.IsInPlace;
         _knots = plan.Set.IsInPlace ? null : new(owner, copy, flows, Writer);
     }
 
@@ -35,16 +37,27 @@ internal sealed class Applier
     /// <summary>The size of the rows that were read last, for keeping batches of wide rows small.</summary>
     public long BytesPerRow { get; private set; } = 64 << 10;
 
-    public async Task SyncAsync(IReadOnlyCollection<Key> keys)
-    {
-        var (rows, unfit) = await ReadAsync(keys);
-        foreach (var (key, reason) in unfit)
-        {
-            Park(key, reason);
-        }
+    /// <summary>Told of every key that is handled, while a verify runs.</summary>
+    public SyncedKeys? Watcher { get; set; }
 
-        await WriteAsync(rows);
+    public async Task SyncAsync(IReadOnlyCollection<Key> keys) => await WriteAsync(await ReadFitAsync(keys), skipsOrphans: false);
+
+    /// <summary>
+    /// For rows whose parents the backfill has yet to copy. Where a reference may be NULL it is written so, and
+    /// elsewhere a row whose parent is missing is skipped. Both are mended by the backfill's second pass.
+    /// </summary>
+    public async Task SyncAheadOfParentsAsync(IReadOnlyCollection<Key> keys, Flow flow)
+    {
+        var rows = await ReadFitAsync(keys);
+        var unlinked = rows.ConvertAll(row => row.IsDeleted ? row : row with { Cells = Writer.WithoutLinks(flow, row.Cells) });
+        if (await Writer.TryWriteAsync(unlinked, Tactic.Plain, []) is not null)
+        {
+            await WriteAsync(rows, skipsOrphans: true);
+        }
     }
+
+    /// <summary>Comes between reading the owner's rows and writing them to the copy.</summary>
+    public Task MarkOwnerAsync() => _isInPlace ? Task.CompletedTask : _owner.MarkAsync();
 
     public void Park(Key key, string reason)
     {
@@ -58,26 +71,42 @@ internal sealed class Applier
         Parked[key] = reason;
     }
 
+    private async Task<List<Row>> ReadFitAsync(IReadOnlyCollection<Key> keys)
+    {
+        var (rows, unfit) = await ReadAsync(keys);
+        foreach (var (key, reason) in unfit)
+        {
+            Park(key, reason);
+        }
+
+        if (rows.Count > 0)
+        {
+            await MarkOwnerAsync();
+        }
+
+        return rows;
+    }
+
     /// <summary>Halves a rejected batch until the rows at fault stand alone.</summary>
-    private async Task WriteAsync(List<Row> rows)
+    private async Task WriteAsync(List<Row> rows, bool skipsOrphans)
     {
         if (rows.Count == 0)
         {
             return;
         }
 
-        if (await Writer.TryWriteAsync(rows, Tactic.Plain, []) is not { } reason)
+        if (await Writer.TryWriteAsync(rows, Tactic.Plain, []) is not { } rejection)
         {
             Unpark(rows.Select(row => row.Key));
         }
-        else if (rows.Count == 1)
+        else if (rows.Count > 1)
         {
-            await UntangleAsync(rows[0], reason);
+            await WriteAsync(rows[..(rows.Count / 2)], skipsOrphans);
+            await WriteAsync(rows[(rows.Count / 2)..], skipsOrphans);
         }
-        else
+        else if (!skipsOrphans || !rejection.IsMissingParent)
         {
-            await WriteAsync(rows[..(rows.Count / 2)]);
-            await WriteAsync(rows[(rows.Count / 2)..]);
+            await UntangleAsync(rows[0], rejection.Reason);
         }
     }
 
@@ -99,12 +128,16 @@ internal sealed class Applier
 
         // Read once more, at a single moment, so that the rows agree with each other.
         var (rows, unfit) = knot.Count is > 1 and <= MaxKnot ? await ReadAsync(knot) : ([], []);
-        foreach (var tactic in rows.Count > 0 && unfit.Count == 0 ? Enum.GetValues<Tactic>() : [])
+        if (rows.Count > 0 && unfit.Count == 0)
         {
-            if (await Writer.TryWriteAsync(rows, tactic, blockers) is null)
+            await MarkOwnerAsync();
+            foreach (var tactic in Enum.GetValues<Tactic>())
             {
-                Unpark(knot);
-                return;
+                if (await Writer.TryWriteAsync(rows, tactic, blockers) is null)
+                {
+                    Unpark(knot);
+                    return;
+                }
             }
         }
 
@@ -114,6 +147,11 @@ internal sealed class Applier
     /// <summary>The rows in the order to write them: parents first, and deletes last with children first.</summary>
     private async Task<(List<Row> Rows, List<(Key Key, string Reason)> Unfit)> ReadAsync(IReadOnlyCollection<Key> keys)
     {
+        foreach (var key in keys)
+        {
+            Watcher?.Add(key);
+        }
+
         List<Row> present = [], deleted = [];
         List<(Key, string)> unfit = [];
         var (byTable, bytes) = (keys.ToLookup(key => key.Table), 0L);

@@ -22,12 +22,13 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     {
         if (copier.Flows.FirstOrDefault(flow => copier.Checkpoints.GetValueOrDefault(flow.Index)?.IsDone != true) is not { } flow)
         {
-            return null;
+            return await RunSecondPassAsync() ? 0 : null;
         }
 
         var before = copier.Checkpoints.GetValueOrDefault(flow.Index) ?? new(null, 0, false);
         _scanner ??= new(reader, flow.Source, maxRows, before.After?.Select(Cells.Decode).ToArray());
         using var first = await TakeAsync(flow);
+        await copier.Applier.MarkOwnerAsync();
         var (reached, isJoined) = (first.Extend(before), false);
         var refusal = await copier.Applier.Writer.TryAsync(async () =>
         {
@@ -45,11 +46,20 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         if (refusal is not null)
         {
             // Some row is unfit, is there already, or breaks a constraint. The slower path sorts that out.
+            var isAheadOfParents = HasParentsToCome(flow);
             foreach (var keys in first.ReadKeys().Select(flow.KeyOf).Chunk(Math.Max(copier.BatchSize, 1000)))
             {
-                await copier.Applier.SyncAsync(keys);
+                if (isAheadOfParents)
+                {
+                    await copier.Applier.SyncAheadOfParentsAsync(keys, flow);
+                }
+                else
+                {
+                    await copier.Applier.SyncAsync(keys);
+                }
             }
 
+            reached = reached with { NeedsSecondPass = reached.NeedsSecondPass || isAheadOfParents };
             await copier.Copy.WriteAsync(() => copier.SaveAsync(flow.Index, reached));
         }
 
@@ -77,6 +87,26 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     {
         await DropNextAsync();
         await reader.DisposeAsync();
+    }
+
+    /// <summary>True of a table that refers to itself, and of the first in a cycle.</summary>
+    private bool HasParentsToCome(Flow flow) => !copier.Plan.Set.IsInPlace && copier.Flows.Any(other =>
+        copier.Checkpoints.GetValueOrDefault(other.Index)?.IsDone != true
+        && flow.Target.Table.Parents.Any(key => other.Target.Table.Is(key.Parent)));
+
+    /// <returns>False if no table needs one.</returns>
+    private async Task<bool> RunSecondPassAsync()
+    {
+        if (copier.Flows.FirstOrDefault(flow => copier.Checkpoints[flow.Index].NeedsSecondPass) is not { } flow)
+        {
+            return false;
+        }
+
+        await copier.ResyncAsync(flow, keepsExtraRows: true);
+        var mended = copier.Checkpoints[flow.Index] with { NeedsSecondPass = false };
+        await copier.Copy.WriteAsync(() => copier.SaveAsync(flow.Index, mended));
+        copier.Reached(flow.Index, mended);
+        return true;
     }
 
     private async Task<Piece> TakeAsync(Flow flow)
@@ -108,7 +138,8 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     /// <summary>The rows of one read, either converted or as text to be piped.</summary>
     private sealed record Piece(int Count, object?[]? After, bool IsLast, Func<List<object?[]>> ReadKeys, Task<List<object?[]>>? Converted, CopyText? Text) : IDisposable
     {
-        public Checkpoint Extend(Checkpoint before) => new(After?.Select(Cells.Encode).ToList(), before.Copied + Count, IsLast);
+        public Checkpoint Extend(Checkpoint before) =>
+            before with { After = After?.Select(Cells.Encode).ToList(), Copied = before.Copied + Count, IsDone = IsLast };
 
         public void Dispose() => Text?.Dispose();
     }

@@ -52,7 +52,7 @@ internal sealed class Copier
         // Both sides are claimed before anything is read. Otherwise an older worker could apply and acknowledge a
         // newer change between this one's read and its write, and this one would then put the old value back.
         var copier = new Copier(plan, ownerSide, owner, copy, time);
-        await owner.WriteAsync(() => Task.CompletedTask);
+        await owner.MarkAsync();
         await copy.WriteAsync(async () =>
         {
             var memo = await copy.ReadAsync<Memo>("memo") ?? new([], []);
@@ -73,6 +73,9 @@ internal sealed class Copier
         var startedAt = _time.GetUtcNow();
         var changes = Plan.Set.IsInPlace ? new([], [], IsAll: true, null) : await Owner.Database.ReadChangesAsync(Owner.At, BatchSize);
         List<Key> keys = [.. changes.Keys.Select(change => _byIndex[change.Table].KeyOfLogged(change.Key))];
+
+        // Truncating a table changes its fingerprint. Whatever had happened to it by now, comparing it whole mends.
+        var beforeResync = changes.Reset.Count > 0 ? await Owner.CurrentFingerprintAsync() : null;
         foreach (var flow in Flows.Reverse().Where(flow => changes.Reset.Contains(flow.Index)))
         {
             await ResyncAsync(flow);
@@ -89,7 +92,14 @@ internal sealed class Copier
         await SaveParkedAsync();
         if (changes.AcknowledgeAsync is { } acknowledge)
         {
-            await Owner.WriteAsync(acknowledge);
+            await Owner.WriteAsync(async () =>
+            {
+                await acknowledge();
+                if (beforeResync is not null && await Owner.RecordedFingerprintAsync() is { } recorded)
+                {
+                    await Owner.RecordAsync(recorded.With(changes.Reset, beforeResync));
+                }
+            });
         }
 
         LastChangeAt = keys.Count + changes.Reset.Count > 0 ? _time.GetUtcNow() : LastChangeAt;
@@ -125,21 +135,36 @@ internal sealed class Copier
     }
 
     /// <summary>Compares a whole table and mends what differs, when no log can say what changed.</summary>
-    public async Task ResyncAsync(Flow flow)
+    /// <param name="flow">The table.</param>
+    /// <param name="keepsExtraRows">Leaves the rows that only the copy has.</param>
+    public async Task ResyncAsync(Flow flow, bool keepsExtraRows = false)
     {
+        Applier.Watcher?.AddTable(flow.Index);
         var table = Plan.Tables.First(table => table.Forward.Index == flow.Index);
         var (legacy, service) = OwnerSide == Side.Legacy ? (Owner, Copy) : (Copy, Owner);
-        using var comparison = await TableComparison.ScanAsync(table.Forward, legacy.Database, service.Database, Plan.Set.Chunk, _ => { });
-        foreach (var suspects in comparison.Suspects().Chunk(BatchSize))
+        using var comparison = await TableComparison.ScanAsync(table.Forward, legacy.Database, service.Database, _ => { });
+        var suspects = comparison.Suspects().Where(suspect => !keepsExtraRows || suspect.FoundOn == OwnerSide);
+        foreach (var keys in InBatches(suspects.Select(suspect => suspect.KeyOn(OwnerSide, table)).OfType<Key>()))
         {
-            await Applier.SyncAsync([.. suspects.Select(suspect => suspect.KeyOn(OwnerSide, table)).OfType<Key>()]);
+            await Applier.SyncAsync(keys);
         }
 
         await SaveParkedAsync();
     }
 
-    /// <summary>Makes the copy's next generated keys follow every key that either side has used.</summary>
-    public Task AdvanceSequencesAsync() => Plan.Set.IsInPlace ? Task.CompletedTask : AdvanceAsync();
+    /// <summary>Mends every table. A copy that was restored may also have lost the record of its backfill.</summary>
+    public async Task ResyncAllAsync()
+    {
+        foreach (var flow in Flows)
+        {
+            await ResyncAsync(flow);
+        }
+
+        _checkpoints = _checkpoints.ToDictionary(entry => entry.Key, entry => new Checkpoint(null, entry.Value.Copied, IsDone: true));
+        await Copy.WriteAsync(() => SaveAsync());
+    }
+
+    public Task AdvanceSequencesAsync() => Plan.Set.IsInPlace ? Task.CompletedTask : Sequences.AdvanceAsync(Owner, Copy, Flows);
 
     public async Task CountPendingAsync()
     {
@@ -179,21 +204,23 @@ internal sealed class Copier
         }
     }
 
-    private async Task AdvanceAsync()
+    /// <summary>Each batch is sized by the rows of the one before.</summary>
+    private IEnumerable<List<Key>> InBatches(IEnumerable<Key> keys)
     {
-        List<string> script = [];
-        foreach (var (flow, column) in Flows.SelectMany(flow => flow.Columns.Where(column => column.To.IsIdentity), (flow, column) => (flow, column)))
+        List<Key> batch = [];
+        foreach (var key in keys)
         {
-            var highWater = Cells.Number(await Copy.Database.ScalarAsync(Copy.Database.Sql.HighWater(flow.Target.Table, column.To)));
-            if (column.From is { Kind: Kind.Integer, Expression: null })
+            batch.Add(key);
+            if (batch.Count >= BatchSize)
             {
-                // The owner's counts too: it has handed out keys of rows since deleted, and of rows that 'where' leaves behind.
-                highWater = Math.Max(highWater, Cells.Number(await Owner.Database.ScalarAsync(Owner.Database.Sql.HighWater(flow.Source.Table, column.From))));
+                yield return batch;
+                batch = [];
             }
-
-            script.AddRange(highWater > 0 ? Copy.Database.Sql.Advance(flow.Target.Table, column.To, highWater) : []);
         }
 
-        await Copy.WriteAsync(() => Copy.Database.RunAsync(script));
+        if (batch.Count > 0)
+        {
+            yield return batch;
+        }
     }
 }

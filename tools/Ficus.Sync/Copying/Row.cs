@@ -5,6 +5,9 @@ namespace Ficus.Sync.Copying;
 /// <summary>What the copy should hold for one key, as the copy spells it: the whole row, or just the key if it is gone.</summary>
 internal sealed record Row(Flow Flow, Key Key, object?[] Cells, bool IsDeleted);
 
+/// <summary>Why the copy would not take some rows.</summary>
+internal sealed record Rejection(string Reason, bool IsMissingParent);
+
 /// <summary>A row of the copy that holds a unique value which the row with another key needs.</summary>
 internal sealed record Blocker(Flow Flow, object?[] TargetKey, IReadOnlyList<Column> Columns, object?[] OtherKey)
 {

@@ -12,7 +12,7 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
     private Database Database => copy.Database;
 
     /// <returns>Why the copy rejected them, or null once they are committed.</returns>
-    public Task<string?> TryWriteAsync(IReadOnlyList<Row> rows, Tactic tactic, IReadOnlyList<Blocker> blockers) => TryAsync(async () =>
+    public Task<Rejection?> TryWriteAsync(IReadOnlyList<Row> rows, Tactic tactic, IReadOnlyList<Blocker> blockers) => TryAsync(async () =>
     {
         var byFlow = rows.ToLookup(row => (row.Flow, row.IsDeleted), row => row.Cells);
         await RespellAsync(blockers, byFlow);
@@ -37,8 +37,7 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
 
         foreach (var flow in tactic >= Tactic.StepAside ? flows : [])
         {
-            var links = NullableLinks(flow);
-            await InsertAsync(flow, [.. byFlow[(flow, false)].Select(cells => cells.Select((cell, index) => links.Contains(index) ? null : cell).ToArray())]);
+            await InsertAsync(flow, [.. byFlow[(flow, false)].Select(cells => WithoutLinks(flow, cells))]);
         }
 
         foreach (var flow in flows)
@@ -54,7 +53,7 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
         await DeleteAsync(byFlow, unlinkFirst: tactic >= Tactic.StepAside);
     });
 
-    public async Task<string?> TryAsync(Func<Task> work)
+    public async Task<Rejection?> TryAsync(Func<Task> work)
     {
         try
         {
@@ -63,11 +62,23 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
         }
         catch (Exception error) when (error is RowException || (error is DbException rejection && Database.IsRejection(rejection)))
         {
-            return Faults.Describe(error);
+            return new(Faults.Describe(error), error is DbException fault && Database.IsMissingParent(fault));
         }
     }
 
     public Task UpsertAsync(Flow flow, IReadOnlyList<object?[]> rows) => plan.Set.IsInPlace ? RecomputeAsync(flow, rows) : UpdateThenInsertAsync(flow, rows);
+
+    /// <summary>The row with NULL for each reference to the set's tables that may be NULL.</summary>
+    public object?[] WithoutLinks(Flow flow, object?[] cells)
+    {
+        var unlinked = (object?[])cells.Clone();
+        foreach (var link in NullableLinks(flow))
+        {
+            unlinked[link] = null;
+        }
+
+        return unlinked;
+    }
 
     public IEnumerable<(ForeignKey Key, Flow Child)> ChildrenOf(Flow flow) =>
         from key in flow.Target.Table.Children from child in flows where child.Target.Table.Is(key.Child) select (key, child);
@@ -85,6 +96,7 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
 
     private async Task UpdateThenInsertAsync(Flow flow, IReadOnlyList<object?[]> rows)
     {
+        await IdentityColumns.UpdateAsync(Database, flow, rows);
         if (Dialect.Updated(flow.Target.Table, flow.Target.Columns).Any())
         {
             await Database.ForRowsAsync(Database.Sql.Update(flow.Target.Table, flow.Target.Columns), rows, flow.Columns.Count);
@@ -168,8 +180,21 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
     private static Selection OwnColumnsOf(Flow flow) =>
         new(flow.Target.Table, [.. flow.TargetKey, .. flow.Target.Table.Columns.Where(column => !column.IsGenerated && flow.Target.IndexOf(column.Name) < 0)]);
 
-    private Task SetAsync(Flow flow, IEnumerable<object?[]> keys, Column column, object? value) => Database.ForRowsAsync(
-        Database.Sql.Update(flow.Target.Table, [.. flow.TargetKey, column with { IsIdentity = false }]), [.. keys.Select(key => (object?[])[.. key[..flow.KeyWidth], value])], flow.KeyWidth + 1);
+    private async Task SetAsync(Flow flow, IEnumerable<object?[]> keys, Column column, object? value)
+    {
+        List<Column> columns = [.. flow.TargetKey, column];
+        List<object?[]> rows = [.. keys.Select(key => (object?[])[.. key[..flow.KeyWidth], value])];
+        if (!column.RefusesUpdates)
+        {
+            await Database.ForRowsAsync(Database.Sql.Update(flow.Target.Table, columns), rows, columns.Count);
+            return;
+        }
+
+        foreach (var row in rows)
+        {
+            await Database.TrySetIdentityAsync(flow.Target.Table, columns, row);
+        }
+    }
 
     private HashSet<int> NullableLinks(Flow flow) =>
     [

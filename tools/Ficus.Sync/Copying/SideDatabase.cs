@@ -1,5 +1,6 @@
 using Ficus.Core.Text;
 using Ficus.Sync.Engines;
+using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Copying;
 
@@ -10,22 +11,73 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
 
     public Installation At { get; set; } = at;
 
+    public KnownRevisions Revisions { get; init; } = new(new(0, 0));
+
     private Capture Capture => Database.Sql.Capture;
 
     private string State => Capture.State(At);
 
-    public async Task<bool> IsInstalledAsync() => await Database.DescribeAsync($"{(At.Schema is null ? "" : At.Schema + ".")}{At.Prefix}_state") is not null;
+    public async Task<bool> IsInstalledAsync() =>
+        await Database.DescribeOwnAsync(At, At.StateName) is not null && await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
 
-    /// <summary>A transaction that a worker with an older lease cannot commit, and that shuts such workers out from now on.</summary>
-    public Task WriteAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
+    /// <summary>
+    /// A transaction that a worker with an older lease cannot commit, and that shuts such workers out from now on.
+    /// It raises this side's revision, and refuses a database that is not at the revision last seen.
+    /// </summary>
+    public async Task WriteAsync(Func<Task> work)
     {
-        if (await Database.ExecuteAsync($"UPDATE {State} SET epoch = @p0 WHERE epoch <= @p0", epoch) == 0)
+        var revision = Revisions[At.Side];
+        await Database.InTransactionAsync(writes: true, async () =>
         {
-            throw new LeaseLostException();
-        }
+            var statement = $"UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2 WHERE lease <= @p0 AND revision = @p1";
+            if (await Database.ExecuteAsync(statement, epoch, revision, Revisions[DataState.Other(At.Side)]) == 0)
+            {
+                await ClaimAsync();
 
+                // Transient: on connecting again, the worker finds out which way it went.
+                throw new IOException("The database is not as sync left it.");
+            }
+
+            await work();
+        });
+        Revisions.Raise(At.Side, revision + 1);
+    }
+
+    /// <summary>
+    /// Makes whatever has been read here durable, and leaves a mark after it. If those rows are lost all the same,
+    /// in a restore or a failover, so is the mark.
+    /// </summary>
+    public Task MarkAsync() => WriteAsync(() => Task.CompletedTask);
+
+    /// <summary>Like <see cref="WriteAsync"/>, at any revision: a fence must be lifted whatever has become of the rows.</summary>
+    public Task AdministerAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
+    {
+        await ClaimAsync();
         await work();
     });
+
+    /// <returns>This side's revision. What it has noted of the other side's becomes known too.</returns>
+    public async Task<long> ReadRevisionAsync()
+    {
+        var rows = await Database.QueryAsync($"SELECT revision, peer_revision FROM {State}");
+        if (rows is not [var row])
+        {
+            throw new HaltException($"{At.StateName} must hold one row, but has {rows.Count}.");
+        }
+
+        Revisions.Raise(At.Side, Cells.Number(row[0]));
+        Revisions.Raise(DataState.Other(At.Side), Cells.Number(row[1]));
+        return Cells.Number(row[0]);
+    }
+
+    public Task RestoreRevisionAsync() => AdministerAsync(() =>
+        Database.ExecuteAsync($"UPDATE {State} SET revision = @p0 WHERE revision < @p0", Revisions[At.Side]));
+
+    public Task<Fingerprint?> RecordedFingerprintAsync() => ReadAsync<Fingerprint>("fingerprint");
+
+    public Task<Fingerprint> CurrentFingerprintAsync() => Fingerprint.ReadAsync(Database, At);
+
+    public Task RecordAsync(Fingerprint fingerprint) => SaveAsync("fingerprint", fingerprint);
 
     public async Task<T?> ReadAsync<T>(string column) => await Database.ScalarAsync($"SELECT {column} FROM {State}") is string json ? FicusJson.Read<T>(json) : default;
 
@@ -35,13 +87,15 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
     public Task InstallAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
     {
         await Database.RunAsync([.. Capture.MakeWay(At), .. Capture.CreateState(At)]);
-        await WriteAsync(work);
+        await AdministerAsync(work);
+        await RecordAsync(await CurrentFingerprintAsync());
     });
 
     public Task InstallCaptureAsync(Role role) => InstallAsync(async () =>
     {
         var isNew = await ReadAsync<Role?>("role") is null;
         await Database.BeforeInstallAsync(At);
+        await Database.RunAsync(Capture.LockOutWriters(At));
         await Database.RunAsync(Capture.Install(At));
         await SwitchAsync(role, startAfresh: isNew);
     });
@@ -49,27 +103,48 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
     public Task MakeWayAsync() => Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.MakeWay(At)));
 
     /// <summary>Takes no lock on the tables if they already have the role.</summary>
-    public Task SetRoleAsync(Role role, bool startAfresh) => WriteAsync(async () =>
+    public Task SetRoleAsync(Role role, bool startAfresh) => AdministerAsync(async () =>
     {
-        if (await ReadAsync<Role?>("role") != role)
+        if (await ReadAsync<Role?>("role") == role)
         {
-            await MakeWayAsync();
-            await SwitchAsync(role, startAfresh);
+            return;
         }
+
+        await MakeWayAsync();
+        var before = await CurrentFingerprintAsync();
+        await Database.RunAsync(Capture.LockOutWriters(At));
+        await SwitchAsync(role, startAfresh);
+
+        // The switch itself changes the fingerprint. A table that had changed already must go on showing it.
+        var recorded = await RecordedFingerprintAsync() ?? before;
+        var changed = before.ChangesSince(recorded).Select(change => change.Table);
+        await RecordAsync(recorded.With(recorded.Tables.Keys.Except(changed), await CurrentFingerprintAsync()));
     });
 
     /// <summary>Does nothing if nothing is installed.</summary>
     public async Task UninstallAsync(bool keepFence, IEnumerable<string> before)
     {
-        if (await IsInstalledAsync())
+        if (await Database.DescribeOwnAsync(At, At.StateName) is not null)
         {
-            await WriteAsync(async () =>
+            await Database.InTransactionAsync(writes: true, async () =>
             {
+                // Puts the state's row back, if someone has deleted it.
+                await Database.RunAsync(Capture.CreateState(At));
+                await ClaimAsync();
                 await MakeWayAsync();
                 await UnmuteAsync();
                 await Database.RunAsync(before);
                 await Database.UninstallAsync(At, keepFence);
             });
+        }
+    }
+
+    private async Task ClaimAsync()
+    {
+        if (await Database.ExecuteAsync($"UPDATE {State} SET lease = @p0 WHERE lease <= @p0", epoch) == 0)
+        {
+            var hasRow = await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
+            throw hasRow ? new LeaseLostException() : new HaltException($"{At.StateName} has been emptied.");
         }
     }
 

@@ -12,18 +12,45 @@ internal abstract class Capture(Dialect sql)
     protected Dialect Sql { get; } = sql;
 
     /// <summary>
-    /// One row. The epoch is the fencing token; the memo holds the backfill's position and the parked rows; muted lists
-    /// the application's triggers that are off; paired lists the columns that may be dropped; notes are the engine's own.
+    /// What the state table's 'epoch' holds. Format 1 workers keep their fencing token there, so to them the lease is
+    /// always lost, and they leave the set to a newer worker.
     /// </summary>
-    public string State(Installation at) => Sql.Name(at.Schema, $"{at.Prefix}_state");
+    protected static long EpochThatShutsOutFormat1 => long.MaxValue;
 
-    public string Log(Installation at) => Sql.Name(at.Schema, $"{at.Prefix}_log");
+    /// <summary>The state table's columns of JSON text in format 1.</summary>
+    private static string[] Format1Text => ["role", "memo", "muted", "paired", "notes"];
+
+    protected virtual string TextType => "text";
+
+    /// <summary>One row, whose columns docs/architecture.md lists.</summary>
+    public string State(Installation at) => Sql.Name(at.Schema, at.StateName);
+
+    public string Log(Installation at) => Sql.Name(at.Schema, at.LogName);
 
     public virtual IEnumerable<string> CreateState(Installation at) =>
-        [$"CREATE TABLE IF NOT EXISTS {State(at)} (epoch bigint NOT NULL, role text, memo text, muted text, paired text, notes text)", SeedState(at)];
+        [$"CREATE TABLE IF NOT EXISTS {State(at)} ({StateColumns()})", SeedState(at)];
+
+    /// <summary>The quick part of an upgrade from format 1, which may hold up writers for a moment.</summary>
+    public virtual IEnumerable<string> StartUpgrade(Installation at, bool hasLog) =>
+    [
+        .. Format2Columns().Select(column => $"ALTER TABLE {State(at)} ADD {column}"),
+        $"UPDATE {State(at)} SET lease = epoch, epoch = {EpochThatShutsOutFormat1}",
+    ];
+
+    /// <summary>The part that takes time in proportion to the log, and holds up nobody.</summary>
+    public virtual IEnumerable<string> FinishUpgrade(Installation at, bool hasLog) => [];
+
+    /// <summary>
+    /// Rows of (table's number, part, value), where a value changes whenever rows may have changed uncaptured.
+    /// <see cref="Engines.Fingerprint"/> names the parts.
+    /// </summary>
+    public abstract string SelectFingerprint(Installation at);
 
     /// <summary>Run in a transaction before its DDL. It may wait long, but only in a way that holds up no reader or writer.</summary>
     public virtual IEnumerable<string> MakeWay(Installation at) => [];
+
+    /// <summary>Takes all the locks that switching triggers needs, or none.</summary>
+    public virtual IEnumerable<string> LockOutWriters(Installation at) => [];
 
     public abstract IEnumerable<string> Install(Installation at);
 
@@ -49,10 +76,28 @@ internal abstract class Capture(Dialect sql)
 
     public abstract IEnumerable<string> Unpair(Installation at, int index);
 
-    /// <summary>The oldest visible entries: id, table, key. A truncated table has one entry with no key.</summary>
-    public string ReadLog(Installation at, int limit) => Sql.Limit($"SELECT id, tbl, {KeyList(at.KeyWidth)} FROM {Log(at)} ORDER BY id", limit);
+    /// <summary>The oldest visible entries: handle, table, key. A truncated table has one entry with no key.</summary>
+    public string ReadLog(Installation at, int limit) =>
+        Sql.Limit($"SELECT {LogHandle}, tbl, {KeyList(at.KeyWidth)} FROM {Log(at)} ORDER BY id", limit);
+
+    /// <summary>What tells one entry of the log from every other.</summary>
+    protected virtual string LogHandle => "id";
 
     protected static string KeyList(int width) => string.Join(", ", Enumerable.Range(0, width).Select(index => $"k{index}"));
 
-    protected string SeedState(Installation at) => $"INSERT INTO {State(at)} (epoch) SELECT 0 WHERE NOT EXISTS (SELECT 1 FROM {State(at)})";
+    protected virtual string StateColumns() =>
+        string.Join(", ", ["epoch bigint NOT NULL", .. Format1Text.Select(name => $"{name} {TextType}"), .. Format2Columns()]);
+
+    protected string SeedState(Installation at) =>
+        $"INSERT INTO {State(at)} (epoch, format) SELECT {EpochThatShutsOutFormat1}, {Doubts.CurrentFormat} "
+        + $"WHERE NOT EXISTS (SELECT 1 FROM {State(at)})";
+
+    private string[] Format2Columns() =>
+    [
+        "format int NOT NULL DEFAULT 1",
+        "lease bigint NOT NULL DEFAULT 0",
+        "revision bigint NOT NULL DEFAULT 0",
+        "peer_revision bigint NOT NULL DEFAULT 0",
+        $"fingerprint {TextType}",
+    ];
 }

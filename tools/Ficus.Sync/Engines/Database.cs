@@ -13,6 +13,8 @@ internal sealed record Changes(List<(int Table, object?[] Key)> Keys, HashSet<in
 /// <summary>One connection, used by one task at a time.</summary>
 internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncDisposable
 {
+    private const int CommandSeconds = 120;
+
     private DbTransaction? _transaction;
 
     public Dialect Sql { get; } = sql;
@@ -24,6 +26,9 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     protected DbConnection Connection { get; } = connection;
 
     protected DbTransaction? Transaction => _transaction;
+
+    /// <summary>Whether the worker's settings exist only inside a transaction, so that every statement needs one.</summary>
+    protected virtual bool NeedsTransactions => false;
 
     /// <param name="config">The engine and its connection string.</param>
     /// <param name="baseDirectory">What a SQLite path is relative to.</param>
@@ -77,16 +82,25 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
 
     /// <summary>An outage, a lock that was not granted in time, or a deadlock: worth trying again as it is.</summary>
     public static bool IsPassing(Exception error) => error is DbException { IsTransient: true } or IOException or TimeoutException
-        || SqliteDatabase.IsBusy(error) || SqlServerDatabase.IsPassingFault(error);
+        || PostgresDatabase.IsCancelled(error) || SqliteDatabase.IsBusy(error) || SqlServerDatabase.IsPassingFault(error);
 
     /// <summary>The database turned down a row's values, as opposed to failing.</summary>
     public abstract bool IsRejection(DbException error);
 
-    public async Task<int> ExecuteAsync(string statement, params object?[] arguments)
+    /// <summary>A rejection by a foreign key.</summary>
+    public abstract bool IsMissingParent(DbException error);
+
+    public Task<int> ExecuteAsync(string statement, params object?[] arguments) =>
+        UseCommandAsync(writes: true, statement, arguments, command => command.ExecuteNonQueryAsync(Cancellation));
+
+    /// <summary>For a statement whose time grows with a table, and so can have no limit.</summary>
+    /// <returns>The first cell, if it gives one.</returns>
+    public Task<object?> RunUntimedAsync(string statement) => UseCommandAsync(writes: false, statement, [], async command =>
     {
-        await using var command = Command(statement, arguments);
-        return await command.ExecuteNonQueryAsync(Cancellation);
-    }
+        LiftTimeLimit(command);
+        await using var reader = await command.ExecuteReaderAsync(Cancellation);
+        return await reader.ReadAsync(Cancellation) ? ReadCell(reader, 0) : null;
+    });
 
     public async Task RunAsync(IEnumerable<string?> script)
     {
@@ -103,29 +117,69 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <summary>Stops reading once the rows take this many bytes.</summary>
     public async Task<List<object?[]>> QueryAsync(string query, object?[] arguments, long budget)
     {
-        await using var command = Command(query, arguments);
-        await using var reader = await command.ExecuteReaderAsync(Cancellation);
         List<object?[]> rows = [];
-        while (budget > 0 && await reader.ReadAsync(Cancellation))
+        await StreamAsync(query, arguments, row =>
         {
-            var row = new object?[reader.FieldCount];
-            for (var index = 0; index < row.Length; index++)
-            {
-                row[index] = ReadCell(reader, index);
-            }
-
             rows.Add(row);
             budget -= Cells.SizeOf(row);
-        }
-
+            return budget > 0;
+        });
         return rows;
     }
 
-    public virtual async Task<string> TypeOfAsync(Table table, string expression)
+    /// <summary>Hands over each row as it arrives, for as long as the visitor returns true.</summary>
+    /// <returns>How many rows it handed over.</returns>
+    public Task<long> StreamAsync(string query, object?[] arguments, Func<object?[], bool> visit) =>
+        UseCommandAsync(writes: false, query, arguments, async command =>
+        {
+            await using var reader = await command.ExecuteReaderAsync(Cancellation);
+            var count = 0L;
+            var wantsMore = true;
+            while (wantsMore && await reader.ReadAsync(Cancellation))
+            {
+                var row = new object?[reader.FieldCount];
+                for (var index = 0; index < row.Length; index++)
+                {
+                    row[index] = ReadCell(reader, index);
+                }
+
+                count++;
+                wantsMore = visit(row);
+            }
+
+            return count;
+        });
+
+    public Task<long> StreamIntoAsync(string query, IRowSink sink) => StreamAsync(query, [], row =>
     {
-        await using var command = Command($"SELECT ({expression}) FROM {Sql.Name(table)} WHERE 1 = 0", []);
-        await using var reader = await command.ExecuteReaderAsync(Cancellation);
-        return reader.GetDataTypeName(0);
+        sink.Add(row);
+        return true;
+    });
+
+    /// <summary>
+    /// Reads every row of a selection at one moment, in no order and with no use of its key, so that it cannot miss
+    /// the rows that the backfill's paging missed.
+    /// </summary>
+    /// <returns>The database's own count of those rows, or null if it could not be had for the same moment.</returns>
+    public virtual Task<long?> ReadWholeAsync(Selection selection, IRowSink sink) => InSnapshotAsync<long?>(async () =>
+    {
+        var count = Cells.Number(await RunUntimedAsync(Sql.Count(selection)));
+        await StreamIntoAsync(Sql.SelectAll(selection), sink);
+        return count;
+    });
+
+    public virtual Task<string> TypeOfAsync(Table table, string expression) =>
+        UseCommandAsync(writes: false, $"SELECT ({expression}) FROM {Sql.Name(table)} WHERE 1 = 0", [], async command =>
+        {
+            await using var reader = await command.ExecuteReaderAsync(Cancellation);
+            return reader.GetDataTypeName(0);
+        });
+
+    public async Task<T> InSnapshotAsync<T>(Func<Task<T>> read)
+    {
+        T result = default!;
+        await InTransactionAsync(writes: false, async () => result = await read());
+        return result;
     }
 
     /// <summary>Runs the work in one transaction. One that only reads sees a single moment.</summary>
@@ -141,6 +195,7 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         _transaction = transaction;
         try
         {
+            await PrepareTransactionAsync(writes);
             await work();
             await transaction.CommitAsync(Cancellation);
         }
@@ -189,8 +244,16 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
             [.. byReset[false].Select(entry => ((int)Cells.Number(entry[1]), entry[2..]))],
             [.. byReset[true].Select(entry => (int)Cells.Number(entry[1]))],
             IsAll: entries.Count < limit,
-            entries.Count == 0 ? null : () => ExecuteAsync($"DELETE FROM {Sql.Capture.Log(at)} WHERE id IN ({string.Join(',', entries.Select(entry => Cells.Number(entry[0])))})"));
+            entries.Count == 0 ? null : () => DeleteEntriesAsync(at, [.. entries.Select(entry => entry[0])]));
     }
+
+    /// <summary>Whether the log has an entry that stands for this whole table, which will then be compared anyway.</summary>
+    public virtual Task<bool> HasPendingResetAsync(Installation at, int table) => Task.FromResult(false);
+
+    /// <summary>Sets a column that <see cref="Column.RefusesUpdates"/> in one row. The row is its key, then the value.</summary>
+    /// <returns>False if the engine has no way to.</returns>
+    public virtual Task<bool> TrySetIdentityAsync(Table table, IReadOnlyList<Column> columns, object?[] row) =>
+        Task.FromResult(false);
 
     /// <summary>Counted up to a million, so that asking stays cheap.</summary>
     public virtual async Task<long> CountChangesAsync(Installation at) =>
@@ -207,11 +270,22 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <summary>What must be made by hand before this table can be created, as the ends of sentences that begin "The database".</summary>
     public virtual Task<List<string>> FindLackingAsync(Table table) => Task.FromResult<List<string>>([]);
 
+    /// <summary>What the application may notice of Ficus here, or do unnoticed by it, as whole sentences.</summary>
+    public virtual Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) => Task.FromResult<List<string>>([]);
+
     public virtual Task<Table> CompleteAsync(Table table) => Task.FromResult(table);
 
     public ValueTask DisposeAsync() => Connection.DisposeAsync();
 
-    protected abstract Task PrepareSessionAsync();
+    protected virtual Task PrepareSessionAsync() => Task.CompletedTask;
+
+    protected virtual Task PrepareTransactionAsync(bool writes) => Task.CompletedTask;
+
+    protected virtual void LiftTimeLimit(DbCommand command) => command.CommandTimeout = 0;
+
+    protected virtual Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) =>
+        ExecuteAsync($"DELETE FROM {Sql.Capture.Log(at)} WHERE id IN ({string.Join(',', handles.Select(Cells.Number))})");
+
 
     protected abstract ValueTask<DbTransaction> BeginAsync(bool writes);
 
@@ -223,7 +297,7 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     protected virtual DbCommand Command(string text, object?[] arguments)
     {
         var command = Connection.CreateCommand();
-        (command.CommandText, command.Transaction, command.CommandTimeout) = (text, _transaction, 120);
+        (command.CommandText, command.Transaction, command.CommandTimeout) = (text, _transaction, CommandSeconds);
         foreach (var (index, argument) in arguments.Index())
         {
             var parameter = command.CreateParameter();
@@ -232,5 +306,18 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         }
 
         return command;
+    }
+
+    private async Task<T> UseCommandAsync<T>(bool writes, string text, object?[] arguments, Func<DbCommand, Task<T>> use)
+    {
+        if (NeedsTransactions && _transaction is null)
+        {
+            T result = default!;
+            await InTransactionAsync(writes, async () => result = await UseCommandAsync(writes, text, arguments, use));
+            return result;
+        }
+
+        await using var command = Command(text, arguments);
+        return await use(command);
     }
 }

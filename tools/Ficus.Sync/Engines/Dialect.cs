@@ -20,6 +20,8 @@ internal abstract partial class Dialect
 
     public static string Literal(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 
+    public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
+
     public virtual string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
     public string Name(string? schema, string name) => schema is null ? Quote(name) : $"{Quote(schema)}.{Quote(name)}";
@@ -52,19 +54,23 @@ internal abstract partial class Dialect
     public string SelectAfter(Selection selection, bool hasStart, int limit) =>
         SelectAfter(selection, hasStart ? [.. selection.Table.Key.Select((_, index) => $"@p{index}")] : null, limit);
 
+    public string SelectAll(Selection selection) => SelectWhere(selection, condition: null);
+
+    public string Count(Selection selection) => $"SELECT {CountAll} FROM {Name(selection.Table)}{Where(selection.Filter)}";
+
     /// <summary>The rows whose columns equal those of a parameter row, by the table's own collation.</summary>
     public string SelectMatching(Selection selection, IReadOnlyList<Column> by) =>
         $"{Select(selection)} FROM {Name(selection.Table)}{Prefixed(", ", RowSource(by))}{Where(selection.Filter, Match(selection.Table, by, isExact: false))}";
 
-    /// <summary>What an update sets: of the key, only the spelling. An identity column can be given a value only on insert.</summary>
+    /// <summary>What an update sets: of the key, only the spelling.</summary>
     public static IEnumerable<(int Index, Column Item)> Updated(Table table, IReadOnlyList<Column> columns) =>
-        columns.Index().Where(column => (column.Index >= table.Key.Count || column.Item.HasManySpellings) && !column.Item.IsIdentity);
+        columns.Index().Where(column => (column.Index >= table.Key.Count || column.Item.HasManySpellings) && !column.Item.RefusesUpdates);
 
     /// <summary>The parameter rows start with the key.</summary>
     public virtual string Update(Table table, IReadOnlyList<Column> columns) => SetFromRows(table, columns, Updated(table, columns), isExact: true);
 
     /// <summary>Gives the rows that these keys find, by the table's own collation, the keys' spelling.</summary>
-    public string Respell(Table table, IReadOnlyList<Column> key) => SetFromRows(table, key, key.Index().Where(column => !column.Item.IsIdentity), isExact: false);
+    public string Respell(Table table, IReadOnlyList<Column> key) => SetFromRows(table, key, key.Index().Where(column => !column.Item.RefusesUpdates), isExact: false);
 
     /// <summary>Sets columns from expressions over the same row, in the rows with the given keys.</summary>
     public string Recompute(Table table, IEnumerable<Assignment> assignments) =>
@@ -77,8 +83,11 @@ internal abstract partial class Dialect
 
     public string Delete(Table table, IReadOnlyList<Column> key) => $"DELETE FROM {Name(table)}{Prefixed(DeleteSourceWord, RowSource(key))} WHERE {Match(table, key, isExact: true)}";
 
-    /// <summary>The highest value that the column holds or has handed out.</summary>
-    public abstract string HighWater(Table table, Column column);
+    /// <summary>The furthest value that the column holds or has handed out, or NULL if there is none.</summary>
+    public abstract string HighWater(Table table, Column column, bool descends);
+
+    /// <summary>Whether the column's generated values count down.</summary>
+    public virtual string SelectDescends(Column column) => "SELECT 0";
 
     /// <summary>Makes the column's next generated value follow the given one.</summary>
     public abstract IEnumerable<string> Advance(Table table, Column column, long highWater);
@@ -86,6 +95,8 @@ internal abstract partial class Dialect
     public virtual string Limit(string select, int limit) => $"{select} LIMIT {limit}";
 
     protected virtual string KeyEquals => "=";
+
+    protected virtual string CountAll => "count(*)";
 
     protected virtual string DeleteSourceWord => " USING ";
 
@@ -111,13 +122,42 @@ internal abstract partial class Dialect
     protected virtual string CreateUnique(Table table, UniqueIndex unique) =>
         $"CREATE UNIQUE INDEX {Quote($"{table.Name}_{string.Join('_', unique.Columns)}_key")} ON {Name(table)} ({List(unique.Columns)})";
 
-    protected string SelectAfter(Selection selection, IReadOnlyList<string>? start, int limit) => Limit(
-        $"{Select(selection)} FROM {Name(selection.Table)}{Where(selection.Filter, start is null ? null : After(selection.Table.KeyColumns, start))}"
-            + $" ORDER BY {string.Join(", ", selection.Table.Key.Select(key => $"{Name(selection.Table)}.{Quote(key)}"))}",
-        limit);
+    protected virtual string SelectAfter(Selection selection, IReadOnlyList<string>? start, int limit) =>
+        SelectInKeyOrder(selection, start is null ? null : After(selection.Table.KeyColumns, start), limit);
+
+    protected string SelectInKeyOrder(Selection selection, string? condition, int limit)
+    {
+        var table = selection.Table;
+        var order = table.KeyColumns.Select(key => $"{Name(table)}.{Ordered(key)}");
+        return Limit($"{SelectWhere(selection, condition)} ORDER BY {string.Join(", ", order)}", limit);
+    }
+
+    protected string SelectWhere(Selection selection, string? condition) =>
+        $"{Select(selection)} FROM {Name(selection.Table)}{Where(selection.Filter, condition)}";
 
     protected virtual string After(IReadOnlyList<Column> key, IReadOnlyList<string> start) =>
-        $"({List(key.Select(column => column.Name))}) > ({string.Join(", ", key.Zip(start, Typed))})";
+        $"({List(key.Select(column => column.Name))}) > "
+        + $"({string.Join(", ", key.Zip(start, (column, value) => Typed(column, value) + column.Comparison?.Suffix))})";
+
+    /// <summary>The column, as its index orders it.</summary>
+    protected virtual string Ordered(Column column) => Quote(column.Name) + column.Comparison?.Suffix;
+
+    protected virtual string Equal(Table table, Column column, string stored, string given) =>
+        $"{stored} {(table.Key.Contains(column.Name) ? KeyEquals : "=")} {given}";
+
+    protected string Match(Table table, IReadOnlyList<Column> by, bool isExact)
+    {
+        List<string?> conditions = [];
+        foreach (var (index, column) in by.Index())
+        {
+            var stored = $"{Name(table)}.{Quote(column.Name)}";
+            var given = Field(column, index);
+            conditions.Add(Equal(table, column, stored, given));
+            conditions.Add(isExact ? SameSpelling(column, stored, given) : null);
+        }
+
+        return string.Join(" AND ", conditions.OfType<string>());
+    }
 
     /// <summary>"numeric(10, 2)" becomes "numeric", 10 and 2.</summary>
     protected static (string Name, int? First, int? Second) Split(string type)
@@ -136,12 +176,6 @@ internal abstract partial class Dialect
 
     private string Select(Selection selection) =>
         $"SELECT {string.Join(", ", selection.Columns.Select(column => Exactly(column, column.Expression is null ? Quote(column.Name) : $"({column.Expression})")))}";
-
-    private string Match(Table table, IReadOnlyList<Column> by, bool isExact) => string.Join(" AND ", by.SelectMany((column, index) =>
-    {
-        var (stored, given) = ($"{Name(table)}.{Quote(column.Name)}", Field(column, index));
-        return new[] { $"{stored} {(table.Key.Contains(column.Name) ? KeyEquals : "=")} {given}", isExact ? SameSpelling(column, stored, given) : null }.OfType<string>();
-    }));
 
     private static string Where(params string?[] conditions) => Prefixed(" WHERE ", string.Join(" AND ", conditions.OfType<string>().Select(condition => $"({condition})")));
 

@@ -4,16 +4,22 @@ namespace Ficus.Sync.Engines;
 
 internal static class SchemaReader
 {
-    public static async Task<Installation> DescribeAsync(this Database database, DataSetConfig set, Side side)
-    {
-        List<Table?> tables = [];
-        foreach (var table in set.Tables)
+    public static Task<Installation> DescribeAsync(this Database database, DataSetConfig set, Side side) =>
+        database.InSnapshotAsync(async () =>
         {
-            tables.Add(await database.DescribeAsync(side == Side.Legacy ? table.Name : table.Target));
-        }
+            List<Table?> tables = [];
+            foreach (var table in set.Tables)
+            {
+                tables.Add(await database.DescribeAsync(side == Side.Legacy ? table.Name : table.Target));
+            }
 
-        return new(set.Name, side, (string?)await database.ScalarAsync(database.Sql.Catalog.DefaultSchema), tables);
-    }
+            var schema = (string?)await database.ScalarAsync(database.Sql.Catalog.DefaultSchema);
+            return new Installation(set.Name, side, schema, LiftPartitionKeys(tables));
+        });
+
+    /// <summary>One of the tables that Ficus installs, or null if it is not there.</summary>
+    public static Task<Table?> DescribeOwnAsync(this Database database, Installation at, string name) =>
+        database.InSnapshotAsync(() => database.DescribeAsync(at.Schema is null ? name : $"{at.Schema}.{name}"));
 
     /// <returns>Null if there is no such table.</returns>
     public static async Task<Table?> DescribeAsync(this Database database, string name)
@@ -46,5 +52,31 @@ internal static class SchemaReader
             EstimatedRows = Math.Max(0, Cells.Number(estimate)),
             Obstacle = (string?)obstacle,
         });
+    }
+
+    /// <summary>A foreign key from or to a partition ties the rows of the whole table, which is what the set names.</summary>
+    private static List<Table?> LiftPartitionKeys(List<Table?> tables)
+    {
+        Dictionary<string, string> wholes = [];
+        foreach (var table in tables.OfType<Table>())
+        {
+            foreach (var partition in table.Partitions)
+            {
+                wholes[partition] = table.Id;
+            }
+        }
+
+        ForeignKey Lift(ForeignKey key) => key with
+        {
+            Child = wholes.GetValueOrDefault(key.Child, key.Child),
+            Parent = wholes.GetValueOrDefault(key.Parent, key.Parent),
+        };
+
+        // Each partition may declare the same key.
+        static string Describe(ForeignKey key) =>
+            string.Join('\0', [key.Child, key.Parent, .. key.ChildColumns, .. key.ParentColumns, $"{key.Cascades}"]);
+
+        return tables.ConvertAll(table =>
+            table is null ? null : table with { ForeignKeys = [.. table.ForeignKeys.Select(Lift).DistinctBy(Describe)] });
     }
 }

@@ -58,8 +58,11 @@ internal static class Planner
             foreach (var side in plan.Set.IsInPlace ? [] : new[] { Side.Legacy, Side.Service })
             {
                 WarnOfSurroundings(table.From(side).Source.Table, plan[side], findings);
+                WarnOfSequences(table.From(DataState.Other(side)), side, findings);
             }
         }
+
+        await WarnOfVisibilityAsync(plan, legacy, service);
     }
 
     /// <summary>What expand changes on one side, in order.</summary>
@@ -104,6 +107,32 @@ internal static class Planner
         if (!plan.Set.IsInPlace && table.CreateSql.Count == 0 && target.Hooks.Count == 0 && await service.HasRowAsync(target))
         {
             plan.Findings.Warnings.Add($"The service's {target.Name} is not empty. Rows with legacy's keys are overwritten, and verify reports the others as extra.");
+        }
+    }
+
+    /// <summary>Where an application could tell that Ficus is there, or change rows without it knowing.</summary>
+    private static async Task WarnOfVisibilityAsync(SyncPlan plan, Database legacy, Database service)
+    {
+        var warnings = plan.Findings.Warnings;
+        warnings.Add(plan.Set.IsInPlace
+            ? "The new columns show in SELECT * and RETURNING *. A prepared statement with either may fail once, and an INSERT must list its columns."
+            : $"What Ficus installs ({plan.Legacy.Prefix}_..., {plan.Service.Prefix}_...) shows in the catalog, and so in dumps and schema files. "
+                + "A job that empties or drops every table must leave it alone.");
+        foreach (var side in plan.Set.IsInPlace ? [Side.Legacy] : new[] { Side.Legacy, Side.Service })
+        {
+            var caveats = await (side == Side.Legacy ? legacy : service).FindCaveatsAsync(plan[side], plan.Set.IsInPlace);
+            warnings.AddRange(caveats.Select(caveat => $"In the {NameOf(side)} database, {caveat}"));
+        }
+    }
+
+    /// <summary>Names each sequence of the flow's target that a change of owner cannot advance.</summary>
+    private static void WarnOfSequences(Flow flow, Side target, Findings findings)
+    {
+        foreach (var column in flow.Columns.Where(column => column is { To: { IsIdentity: false, Sequences.Count: > 0 }, CarriesSequence: false }))
+        {
+            findings.Warnings.Add(
+                $"In the {NameOf(target)} database, {flow.Target.Table.Name}.{column.To.Name} is made by a formula from "
+                + $"{string.Join(" and ", column.To.Sequences)}. Ficus cannot tell how far that must go, so advance it yourself before this side takes over.");
         }
     }
 

@@ -27,6 +27,12 @@ internal enum Kind
     Other,
 }
 
+/// <summary>How to compare a column as its index does. Each part is SQL.</summary>
+/// <param name="Equal">The operator for equality.</param>
+/// <param name="Greater">The operator for order.</param>
+/// <param name="Suffix">A cast or a collation to put after the column.</param>
+internal sealed record Comparison(string Equal = "=", string Greater = ">", string Suffix = "");
+
 /// <summary>A column, or a SQL expression that stands in for one. The type is spelled as its engine spells it.</summary>
 internal sealed record Column(string Name, StoreProvider Engine, string Type, Kind Kind)
 {
@@ -36,7 +42,17 @@ internal sealed record Column(string Name, StoreProvider Engine, string Type, Ki
 
     public bool IsGenerated { get; init; }
 
+    /// <summary>The database numbers new rows in it.</summary>
     public bool IsIdentity { get; init; }
+
+    /// <summary>An identity column that a plain UPDATE may not set.</summary>
+    public bool RefusesUpdates { get; init; }
+
+    /// <summary>The sequences that its default calls, as the engine spells their names.</summary>
+    public IReadOnlyList<string> Sequences { get; init; } = [];
+
+    /// <summary>Set where a bare = or &gt; might compare otherwise than the column's index does.</summary>
+    public Comparison? Comparison { get; init; }
 
     /// <summary>The most characters or bytes.</summary>
     public int? Length { get; init; }

@@ -26,6 +26,9 @@ internal sealed record Table(string? Schema, string Name, IReadOnlyList<Column> 
     /// <summary>The names of Ficus's objects that are in force on it.</summary>
     public IReadOnlyList<string> Hooks { get; init; } = [];
 
+    /// <summary>The ids of its partitions, at any depth.</summary>
+    public IReadOnlyList<string> Partitions { get; init; } = [];
+
     public long EstimatedRows { get; init; }
 
     /// <summary>Why Ficus cannot work on it, such as a missing permission.</summary>
@@ -63,6 +66,10 @@ internal enum Role
 internal sealed record Installation(string Set, Side Side, string? Schema, IReadOnlyList<Table?> Slots)
 {
     public string Prefix { get; } = $"ficus_{Set.Replace('-', '_')}_{Side}".ToLowerInvariant();
+
+    public string StateName => $"{Prefix}_state";
+
+    public string LogName => $"{Prefix}_log";
 
     /// <summary>The tables that exist, each with its number in the change log.</summary>
     public IEnumerable<(int Index, Table Table)> Tables => Slots.Index().Where(slot => slot.Item is not null).Select(slot => (slot.Index, slot.Item!));

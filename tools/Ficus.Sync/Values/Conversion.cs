@@ -39,6 +39,10 @@ internal sealed class Conversion
     /// <summary>Why no value could be converted.</summary>
     public string? Obstacle { get; }
 
+    /// <summary>Both columns are made by a formula from one sequence, so the other side's can take over where this one is.</summary>
+    public bool CarriesSequence => From is { IsIdentity: false, Sequences.Count: 1, Expression: null }
+        && To is { IsIdentity: false, Sequences.Count: 1, Expression: null };
+
     public Conversion Reversed => field ??= new(To, From, Rules);
 
     /// <exception cref="RowException">The other side cannot hold this value.</exception>

@@ -1,17 +1,15 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
-using System.Text;
-using Ficus.Sync.Copying;
+using Ficus.Core.Text;
 using Ficus.Sync.Engines;
-using Ficus.Sync.Engines.Postgres;
 using Ficus.Sync.Planning;
-using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Verifying;
 
 /// <summary>A row that looked different while writes went on, with its key as the side that has it spells it.</summary>
 internal sealed record Suspect(Side FoundOn, object?[] Cells)
 {
+    /// <summary>That side has another row with the same key.</summary>
+    public bool IsRepeat { get; init; }
+
     /// <returns>Null if that side could not hold such a key.</returns>
     public Key? KeyOn(Side side, TablePlan table)
     {
@@ -29,23 +27,25 @@ internal sealed record Suspect(Side FoundOn, object?[] Cells)
 /// <summary>Hashes every row of a table on both sides, always through the forward mapping. It never relies on the engines sorting alike.</summary>
 internal sealed class TableComparison(Flow forward) : IDisposable
 {
-    private readonly Spill _legacy = new();
-    private readonly Spill _service = new();
+    private readonly RowHashes _legacy = new(forward, atTarget: false);
+    private readonly RowHashes _service = new(forward, atTarget: true);
 
     public long RowsOn(Side side) => (side == Side.Legacy ? _legacy : _service).Rows;
 
-    public static async Task<TableComparison> ScanAsync(Flow forward, Database legacy, Database service, int chunk, Action<int> onRead)
+    /// <exception cref="HaltException">A side's own count is not the number of rows that were read there.</exception>
+    public static async Task<TableComparison> ScanAsync(Flow forward, Database legacy, Database service, Action<long> onRead)
     {
         var comparison = new TableComparison(forward);
+        comparison._legacy.OnRead = onRead;
         try
         {
-            var first = Task.Run(() => comparison.ScanAsync(new(legacy, forward.Source, chunk), atTarget: false, comparison._legacy, onRead));
+            var first = Task.Run(() => ReadAsync(legacy, forward.Source, comparison._legacy, "legacy's"));
             if (legacy == service)
             {
                 await first;
             }
 
-            await Task.WhenAll(first, Task.Run(() => comparison.ScanAsync(new(service, forward.Target, chunk), atTarget: true, comparison._service, _ => { })));
+            await Task.WhenAll(first, Task.Run(() => ReadAsync(service, forward.Target, comparison._service, "the service's")));
             return comparison;
         }
         catch (Exception)
@@ -58,29 +58,39 @@ internal sealed class TableComparison(Flow forward) : IDisposable
     public IEnumerable<Suspect> Suspects()
     {
         Dictionary<ulong, (ulong RowHash, int At)> unseen = [];
+        Dictionary<ulong, int> seen = [];
         for (var partition = 0; partition < Spill.Partitions; partition++)
         {
-            var (legacy, service) = (_legacy.Read(partition), _service.Read(partition));
+            var (legacy, service) = (_legacy.Spill.Read(partition), _service.Spill.Read(partition));
             unseen.Clear();
+            seen.Clear();
             foreach (var (keyHash, rowHash, at) in service.Entries)
             {
                 if (!unseen.TryAdd(keyHash, (rowHash, at)))
                 {
-                    yield return new(Side.Service, Decode(service.KeyAt(at)));
+                    var key = service.KeyAt(at);
+                    var isRepeat = key.SequenceEqual(service.KeyAt(unseen[keyHash].At));
+                    yield return new(Side.Service, _service.DecodeKey(key)) { IsRepeat = isRepeat };
                 }
             }
 
             foreach (var (keyHash, rowHash, at) in legacy.Entries)
             {
-                if (!unseen.Remove(keyHash, out var other) || other.RowHash != rowHash)
+                if (!seen.TryAdd(keyHash, at))
                 {
-                    yield return new(Side.Legacy, Decode(legacy.KeyAt(at)));
+                    var key = legacy.KeyAt(at);
+                    var isRepeat = key.SequenceEqual(legacy.KeyAt(seen[keyHash]));
+                    yield return new(Side.Legacy, _legacy.DecodeKey(key)) { IsRepeat = isRepeat };
+                }
+                else if (!unseen.Remove(keyHash, out var other) || other.RowHash != rowHash)
+                {
+                    yield return new(Side.Legacy, _legacy.DecodeKey(legacy.KeyAt(at)));
                 }
             }
 
             foreach (var (_, at) in unseen.Values)
             {
-                yield return new(Side.Service, Decode(service.KeyAt(at)));
+                yield return new(Side.Service, _service.DecodeKey(service.KeyAt(at)));
             }
         }
     }
@@ -91,54 +101,13 @@ internal sealed class TableComparison(Flow forward) : IDisposable
         _service.Dispose();
     }
 
-    private async Task ScanAsync(Scanner scanner, bool atTarget, Spill into, Action<int> onRead)
+    private static async Task ReadAsync(Database database, Selection selection, RowHashes into, string whose)
     {
-        while (!scanner.IsDone)
+        if (await database.ReadWholeAsync(selection, into) is { } counted && counted != into.Rows)
         {
-            onRead(await (forward.CanBePiped ? HashTextAsync(scanner, into) : HashCellsAsync(scanner, atTarget, into)));
+            throw new HaltException(
+                $"The database counts {Figures.Count(counted, "row")} in {whose} {selection.Table.Name}, but gave "
+                + $"{Figures.Count(into.Rows)} at the same moment. Check its indexes, and that 'where' depends on the row alone.");
         }
     }
-
-    private async Task<int> HashTextAsync(Scanner scanner, Spill into)
-    {
-        using var rows = await scanner.NextAsTextAsync();
-        rows.ForEachLine(line =>
-        {
-            var key = line[..CopyText.LengthOfFields(line, forward.KeyWidth)];
-            into.Add(XxHash3.HashToUInt64(key), XxHash3.HashToUInt64(line), key);
-        });
-        return rows.Count;
-    }
-
-    private async Task<int> HashCellsAsync(Scanner scanner, bool atTarget, Spill into)
-    {
-        var (rows, columns) = (await scanner.NextAsync(), forward.Columns.Select(column => atTarget ? column.Reversed : column).ToArray());
-        var key = new StringBuilder();
-        foreach (var row in rows)
-        {
-            var rowHash = 0UL;
-            key.Clear();
-            for (var index = 0; index < row.Length; index++)
-            {
-                if (index < forward.KeyWidth)
-                {
-                    CopyText.Append(key, Cells.Encode(row[index])).Append('\t');
-                }
-                else
-                {
-                    // Each hash seeds the next, so that values cannot trade places, and NULL is not the empty text.
-                    rowHash = columns[index].Comparable(row[index]) is { } text ? Hash(text, rowHash) : Hash("", ~rowHash);
-                }
-            }
-
-            into.Add(Hash(forward.IdOf(row, atTarget), 0), rowHash, Encoding.UTF8.GetBytes(key.ToString()));
-        }
-
-        return rows.Count;
-    }
-
-    /// <summary>A spilled key is fields in COPY's format: the cells themselves if they came that way, or else their encodings.</summary>
-    private object?[] Decode(byte[] key) => [.. CopyText.Fields(key, forward.KeyWidth).Select(field => forward.CanBePiped ? field : Cells.Decode((string)field!))];
-
-    private static ulong Hash(string text, ulong seed) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);
 }

@@ -15,13 +15,20 @@ internal sealed class Verification : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Dictionary<int, TableVerdict> _verdicts = [];
     private readonly List<RowDifference> _differences = [];
+    private readonly bool _mayApply;
     private readonly Task _scanning;
     private long _rowsRead;
 
-    public Verification(VerifyRequest request, SyncPlan plan, Side owner, Func<Side, CancellationToken, Task<Database>> open)
+    /// <param name="request">What was asked.</param>
+    /// <param name="copier">The copier that goes on meanwhile.</param>
+    /// <param name="mayApply">False while sync is halted, when nothing may be written to the copy.</param>
+    /// <param name="open">Opens another connection to a side.</param>
+    public Verification(VerifyRequest request, Copier copier, bool mayApply, Func<Side, CancellationToken, Task<Database>> open)
     {
         Request = request;
-        _scanning = Task.Run(() => ScanAsync(plan, owner, open));
+        _mayApply = mayApply;
+        copier.Applier.Watcher = new();
+        _scanning = Task.Run(() => ScanAsync(copier.Plan, copier.OwnerSide, open));
     }
 
     public VerifyRequest Request { get; }
@@ -62,7 +69,7 @@ internal sealed class Verification : IAsyncDisposable
         await using var service = await open(Side.Service, _stop.Token);
         foreach (var table in plan.Tables)
         {
-            using var comparison = await TableComparison.ScanAsync(table.Forward, legacy, service, plan.Set.Chunk, rows => Interlocked.Add(ref _rowsRead, rows));
+            using var comparison = await TableComparison.ScanAsync(table.Forward, legacy, service, rows => Interlocked.Add(ref _rowsRead, rows));
             foreach (var suspects in comparison.Suspects().Chunk(PageSize).DefaultIfEmpty([]))
             {
                 await _pages.Writer.WriteAsync((table, comparison.RowsOn(owner), suspects), _stop.Token);
@@ -73,13 +80,14 @@ internal sealed class Verification : IAsyncDisposable
     private async Task RecheckAsync(Copier copier, TablePlan table, long rows, Suspect[] suspects)
     {
         var recheck = new Recheck(copier, table);
-        var (found, inFlight) = await recheck.RunAsync(suspects);
+        var (found, inFlight) = _mayApply ? await recheck.RunAsync(suspects) : (await recheck.RunWithoutApplyingAsync(suspects), 0);
         var left = found;
         if (Request.Repair && found.Count > 0)
         {
-            await copier.Applier.SyncAsync([.. found.Select(row => row.Suspect.KeyOn(copier.OwnerSide, table)).OfType<Key>()]);
+            List<Suspect> reachable = [.. found.Where(row => !row.IsUnreachable).Select(row => row.Suspect)];
+            await copier.Applier.SyncAsync([.. reachable.Select(suspect => suspect.KeyOn(copier.OwnerSide, table)).OfType<Key>()]);
             await copier.SaveParkedAsync();
-            (left, _) = await recheck.RunAsync([.. found.Select(row => row.Suspect)]);
+            left = [.. (await recheck.RunAsync(reachable)).Real, .. found.Where(row => row.IsUnreachable)];
         }
 
         _differences.AddRange(found.Select(row => row.Difference).Take(DifferencesKept - _differences.Count));

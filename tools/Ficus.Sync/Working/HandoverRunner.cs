@@ -75,5 +75,6 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
 
         // Also done before writes are held, so that a missing permission or a cold start costs no client anything.
         await copier.AdvanceSequencesAsync();
+        await session.ConfirmContinuityAsync(state);
     }
 }

@@ -1,3 +1,4 @@
+using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
 
 namespace Ficus.Sync.Working;
@@ -5,18 +6,32 @@ namespace Ficus.Sync.Working;
 /// <summary>Expand, contract and abort: the steps that change schemas. Each can be run again after a crash.</summary>
 internal static class Installer
 {
-    public static async Task<DataState> ExpandAsync(Session session, DataState state)
+    /// <param name="session">The connections.</param>
+    /// <param name="state">The state as it was seen.</param>
+    /// <param name="record">Saves a change of the state while the task goes on, and gives the result.</param>
+    public static async Task<DataState> ExpandAsync(Session session, DataState state, Func<Func<DataState, DataState>, Task<DataState>> record)
     {
-        var service = await session.SideAsync(Side.Service, mayCreate: state.Stage == DataStage.Idle && session.Set.From != session.Set.To);
+        var isFirst = state.Stage == DataStage.Idle;
+        var service = await session.SideAsync(Side.Service, mayCreate: isFirst && session.Set.From != session.Set.To);
         var (legacy, plan) = (await session.SideAsync(Side.Legacy), await session.PlanAsync(inspect: true));
-        if (state.Stage != DataStage.Idle && await session.FindDriftAsync(plan, state) is null)
+        if (!isFirst)
         {
-            return state;
-        }
+            var continuity = await session.ContinuityAsync(state);
+            await continuity.CheckRevisionsAsync();
+            if (await session.FindDriftAsync(plan, state) is not { } drift)
+            {
+                await continuity.CheckFingerprintsAsync();
+                return Doubts.AfterExpand(state);
+            }
 
-        if (state.Owner == Side.Service)
-        {
-            await LateExpand.CheckAsync(plan, state, legacy.Database, service.Database);
+            if (state.Owner == Side.Service)
+            {
+                await LateExpand.CheckAsync(plan, state, legacy.Database, service.Database);
+            }
+
+            // On record first, since installing wipes out the signs of it.
+            var change = await DescribeDriftAsync(session, state, drift);
+            state = await record(now => Doubts.Raise(now, change, session.Set.IsInPlace));
         }
 
         if (session.Set.IsInPlace)
@@ -38,11 +53,31 @@ internal static class Installer
             await owner.InstallCaptureAsync(Role.Owner);
         }
 
-        var isFirst = state.Stage == DataStage.Idle;
+        await legacy.RestoreRevisionAsync();
+        await service.RestoreRevisionAsync();
+        var stage = isFirst ? DataStage.Backfilling : state.Stage;
+        return Doubts.AfterExpand(state) with { Stage = stage, Mapping = plan.Mapping, Reach = plan.Reach };
+    }
 
-        // Columns in place are filled from the old ones, which after a cutover would undo the service's writes.
-        var needsResync = !isFirst && !(session.Set.IsInPlace && state.Owner == Side.Service);
-        return state with { Stage = isFirst ? DataStage.Backfilling : state.Stage, Mapping = plan.Mapping, Reach = plan.Reach, NeedsResync = needsResync, LastVerify = null };
+    /// <summary>The last look at both databases, before anything is removed.</summary>
+    public static async Task CheckContractAsync(Session session, DataState state, bool wasHalted)
+    {
+        var continuity = await session.ContinuityAsync(state);
+        await continuity.CheckRevisionsAsync();
+        if (!await (await session.SideAsync(state.Owner)).IsInstalledAsync())
+        {
+            throw new HaltException(
+                $"What Ficus installed for the service is gone, as after a restore, so it may lack rows. Run 'ficus data expand {state.Name}'.");
+        }
+
+        try
+        {
+            await session.CopierAsync(state, recheck: true);
+        }
+        catch (HaltException) when (wasHalted)
+        {
+            // The schemas have parted, so no row can be compared. The gate has made the person confirm that.
+        }
     }
 
     /// <summary>Legacy comes first, since its writes are the ones that pay for capture. The service's tables stay, with their rows.</summary>
@@ -100,5 +135,19 @@ internal static class Installer
                 throw new HaltException($"{table.Name} has rows that 'where' left behind, and that may exist nowhere else. Contract without dropping, and drop it yourself if they may go.");
             }
         }
+    }
+
+    /// <summary>An owner whose state table is gone, or whose table is another one now, may have been restored.</summary>
+    private static async Task<UncapturedChange> DescribeDriftAsync(Session session, DataState state, string drift)
+    {
+        var owner = await session.SideAsync(state.Owner);
+        var isIntact = await owner.IsInstalledAsync();
+        if (isIntact && await owner.RecordedFingerprintAsync() is { } recorded)
+        {
+            var changes = (await owner.CurrentFingerprintAsync()).ChangesSince(recorded);
+            isIntact = !changes.Exists(change => change.Part == Fingerprint.Identity);
+        }
+
+        return new(drift, OwnerMayHaveLostWrites: !isIntact);
     }
 }

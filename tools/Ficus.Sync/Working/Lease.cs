@@ -42,6 +42,14 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
         })).State;
     }
 
+    /// <returns>False if the task had changed meanwhile, so that nothing was saved.</returns>
+    public async Task<bool> TrySaveAsync(DataState seen, Func<DataState, DataState> change)
+    {
+        DataState? wanted = null;
+        var saved = await SaveAsync(seen, now => wanted = change(now));
+        return wanted is not null && saved.Version == wanted.Version + 1 && saved.Task == wanted.Task;
+    }
+
     /// <summary>Renews until cancelled or lost.</summary>
     public async Task KeepAsync(CancellationToken stop)
     {
@@ -84,12 +92,15 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
 
     private AuditEntry? AuditOf(DataState before, DataState after)
     {
+        var isVoided = after.VerifyVoided is not null && after.VerifyVoided != before.VerifyVoided;
         var action = (before.Task, after.Task) switch
         {
             ({ } task, null) when after.Failure is not null => $"{FicusJson.Name(task.Action)}-failed",
             _ when before.Stage != after.Stage => before.Task is { } task ? $"{FicusJson.Name(task.Action)}-done" : "backfill-done",
+            _ when isVoided => "verify-voided",
             _ => null,
         };
-        return action is null ? null : new(0, time.GetUtcNow(), "worker", DataState.Subject(Name), action, before.Describe(), after.Describe(), after.Failure, Forced: false, Evidence: null);
+        var reason = isVoided ? after.VerifyVoided : after.Failure;
+        return action is null ? null : new(0, time.GetUtcNow(), "worker", DataState.Subject(Name), action, before.Describe(), after.Describe(), reason, Forced: false, Evidence: null);
     }
 }

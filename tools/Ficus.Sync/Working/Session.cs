@@ -5,7 +5,8 @@ using Ficus.Sync.Planning;
 namespace Ficus.Sync.Working;
 
 /// <summary>A worker's connections, and what it has learned through them. After any fault it is thrown away, and all is read afresh.</summary>
-internal sealed class Session(DataSetConfig set, string baseDirectory, long epoch, TimeProvider time) : IAsyncDisposable
+internal sealed class Session(DataSetConfig set, string baseDirectory, long epoch, KnownRevisions revisions, TimeProvider time)
+    : IAsyncDisposable
 {
     private readonly Dictionary<Side, SideDatabase> _sides = [];
     private Backfill? _backfill;
@@ -15,6 +16,8 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
     public DataSetConfig Set { get; } = set;
 
     public Copier? Copier { get; private set; }
+
+    private Side[] Sides => Set.IsInPlace ? [Side.Legacy] : [Side.Legacy, Side.Service];
 
     public bool IsConnected => _sides.Values.All(side => side.Database.IsOpen);
 
@@ -38,7 +41,9 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
             var database = await Database.OpenAsync(side == Side.Legacy ? Set.From : Set.To, baseDirectory, mayCreate, _cancellation);
             try
             {
-                open = _sides[side] = new(database, await database.DescribeAsync(Set, side), epoch);
+                open = new(database, await database.DescribeAsync(Set, side), epoch) { Revisions = revisions };
+                await FormatUpgrade.RunAsync(open);
+                _sides[side] = open;
             }
             catch (Exception)
             {
@@ -75,7 +80,7 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
             return $"The mapping has changed: {string.Join("; ", changes)}.";
         }
 
-        foreach (var side in Set.IsInPlace ? [Side.Legacy] : new[] { Side.Legacy, Side.Service })
+        foreach (var side in Sides)
         {
             var (database, at, role) = (await SideAsync(side), plan[side], side == state.Owner ? Role.Owner : Role.Copy);
             var broken = at.Tables.FirstOrDefault(entry => Set.IsInPlace
@@ -96,14 +101,19 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
     {
         if (_plan is null || recheck)
         {
+            // First, because a restore can also look like drift, whose remedy would overwrite the copy.
+            var continuity = await ContinuityAsync(state);
+            await continuity.CheckRevisionsAsync();
             var plan = await PlanAsync();
             if (await FindDriftAsync(plan, state) is { } drift)
             {
                 throw new HaltException($"{drift} To go on from here, with every row checked again, run 'ficus data expand {Set.Name}'.");
             }
 
+            await continuity.CheckFingerprintsAsync();
+
             // A constraint may have been added or dropped, which changes how knots are undone.
-            Copier = Copier?.Applier.Parked.Count > 0 && _backfill is null ? null : Copier;
+            Copier = Copier?.Applier is { Parked.Count: > 0, Watcher: null } && _backfill is null ? null : Copier;
             _plan = plan;
         }
 
@@ -113,6 +123,35 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         }
 
         return Copier;
+    }
+
+    public async Task<Continuity> ContinuityAsync(DataState state)
+    {
+        List<SideDatabase> installed = [];
+        foreach (var side in Sides)
+        {
+            var database = await SideAsync(side);
+            if (await database.IsInstalledAsync())
+            {
+                installed.Add(database);
+            }
+        }
+
+        return new(installed, state.Owner);
+    }
+
+    /// <summary>The last look before a step that relies on the rows. It reads no schema, so it is quick.</summary>
+    public async Task ConfirmContinuityAsync(DataState state)
+    {
+        List<SideDatabase> sides = [];
+        foreach (var side in Sides)
+        {
+            sides.Add(await SideAsync(side));
+        }
+
+        var continuity = new Continuity(sides, state.Owner);
+        await continuity.CheckRevisionsAsync();
+        await continuity.CheckFingerprintsAsync();
     }
 
     public async Task<Backfill> BackfillAsync(Copier copier) => _backfill ??= new(copier, await OpenAsync(Side.Legacy, _cancellation), time);

@@ -17,6 +17,7 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     private static readonly TimeSpan SchemaInterval = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
 
+    private readonly KnownRevisions _revisions = new(lease.Progress.Revisions);
     private Session? _session;
     private Verification? _verification;
     private long _schemaCheckedAt;
@@ -38,7 +39,7 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
                     return;
                 }
 
-                pause = await StepAsync(state, stop);
+                pause = await StepOrRaiseDoubtAsync(state, stop);
                 Report(halted: null, waiting: null);
             }
             catch (Exception error) when (error is not LeaseLostException && !stop.IsCancellationRequested)
@@ -57,15 +58,41 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         await (Interlocked.Exchange(ref _session, null)?.DisposeAsync() ?? default);
     }
 
-    private async Task<TimeSpan> StepAsync(DataState state, CancellationToken stop)
+    private async Task<TimeSpan> StepOrRaiseDoubtAsync(DataState state, CancellationToken stop)
     {
         var set = readConfig() is { } config && config.Layout == state.Layout ? config : throw new HaltException($"This worker's file does not have the data set as it was expanded: {state.Layout}");
+        if (state.Format < Doubts.CurrentFormat)
+        {
+            await lease.SaveAsync(state, Doubts.Upgrade);
+            return TimeSpan.Zero;
+        }
+
+        try
+        {
+            return await StepAsync(set, state, stop);
+        }
+        catch (UncapturedChangeException found)
+        {
+            // The databases keep the signs of it until the store has it, so no crash can lose it.
+            logger.Troubled(lease.Name, "in doubt", found.Message, "");
+            if (await lease.TrySaveAsync(state, now => Doubts.Raise(now, found.Change, set.IsInPlace)))
+            {
+                await found.AcceptAsync();
+            }
+
+            await DisposeAsync();
+            return TimeSpan.Zero;
+        }
+    }
+
+    private async Task<TimeSpan> StepAsync(DataSetConfig set, DataState state, CancellationToken stop)
+    {
         if (!ReferenceEquals(_session?.Set, set) || (_verification is not null && _verification.Request != state.Verifying))
         {
             await DisposeAsync();
         }
 
-        var session = _session ??= new(set, baseDirectory, lease.Epoch, time);
+        var session = _session ??= new(set, baseDirectory, lease.Epoch, _revisions, time);
         session.Use(stop);
         switch (state.Task?.Action)
         {
@@ -78,13 +105,25 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         }
 
         var copier = await session.CopierAsync(state, recheck: IsDue(ref _schemaCheckedAt, SchemaInterval) || (state.Verifying is not null && _verification is null));
-        if (state.IsPaused || state.Stage == DataStage.Backfilling)
+        var awaitsPerson = state.Doubt == Doubt.CopyMayBeAhead && state.Verifying is not { Repair: true };
+        if (state.IsPaused || awaitsPerson || state.Stage == DataStage.Backfilling)
         {
             await copier.CountPendingAsync();
         }
 
-        return state.IsPaused ? WhenIdle
-            : state.Stage == DataStage.Backfilling ? await BackfillAsync(await session.BackfillAsync(copier), set, state)
+        if (state.IsPaused)
+        {
+            return WhenIdle;
+        }
+
+        if (awaitsPerson)
+        {
+            await VerifyAsync(session, copier, state, mayApply: false);
+            return _verification?.HasPageWaiting == true ? TimeSpan.Zero : WhenIdle;
+        }
+
+        return state.Stage == DataStage.Backfilling
+            ? await BackfillAsync(await session.BackfillAsync(copier), set, state)
             : await StreamAsync(session, copier, state);
     }
 
@@ -92,30 +131,51 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     {
         // Schemas are read afresh, before and after.
         await DisposeAsync();
-        var session = _session = new(set, baseDirectory, lease.Epoch, time);
+        var session = _session = new(set, baseDirectory, lease.Epoch, _revisions, time);
         session.Use(stop);
         var task = state.Task!;
         var next = state;
         if (task.Action == DataAction.Expand)
         {
-            next = await Installer.ExpandAsync(session, state);
+            next = await Installer.ExpandAsync(session, state, change => lease.SaveAsync(state, change));
         }
         else if (task.Action == DataAction.Abort)
         {
             await Installer.AbortAsync(session);
+            _revisions.Forget();
             next = new(state.Name);
+        }
+        else if (!task.IsChecked)
+        {
+            await CheckContractAsync(session, state);
+            return;
         }
         else
         {
-            await (task.DropLegacyTables ? Installer.CheckDropAsync(session, state) : Task.CompletedTask);
             await Installer.ContractAsync(session, task.DropLegacyTables);
             next = state with { Stage = DataStage.Contracted };
         }
 
         Reached($"{task.Action} done");
-        lease.Progress = next == state ? lease.Progress : new();
-        await lease.SaveAsync(state, _ => next with { Task = null, Verifying = null });
         await DisposeAsync();
+        lease.Progress = next == state ? lease.Progress : new() { Revisions = _revisions.Now };
+        await lease.SaveAsync(state, _ => next with { Task = null, Verifying = null });
+    }
+
+    /// <summary>A step of its own, since a contract that is repeated after a crash finds the databases half cleared.</summary>
+    private async Task CheckContractAsync(Session session, DataState state)
+    {
+        if (state.Task!.DropLegacyTables)
+        {
+            await Installer.CheckDropAsync(session, state);
+        }
+
+        if (state.Stage == DataStage.CutOver)
+        {
+            await Installer.CheckContractAsync(session, state, wasHalted: lease.Progress.Halted is not null);
+        }
+
+        await lease.SaveAsync(state, now => now with { Task = state.Task with { IsChecked = true } });
     }
 
     private async Task<TimeSpan> BackfillAsync(Backfill backfill, DataSetConfig set, DataState state)
@@ -144,11 +204,8 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     {
         if (state.NeedsResync)
         {
-            foreach (var flow in copier.Flows)
-            {
-                await copier.ResyncAsync(flow);
-            }
-
+            await copier.ResyncAllAsync();
+            Report(halted: null, waiting: null);
             await lease.SaveAsync(state, now => now with { NeedsResync = false });
         }
 
@@ -158,22 +215,35 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         }
 
         var (count, isAll) = await copier.PumpAsync(_ => Reached("Batch applied"));
-        if (state.Verifying is { } request)
+        await VerifyAsync(session, copier, state, mayApply: true);
+        return !isAll || _verification?.HasPageWaiting == true ? TimeSpan.Zero : count > 0 || _verification is not null ? AfterChanges : WhenIdle;
+    }
+
+    /// <summary>Takes one step of the verify that was asked for, if any was.</summary>
+    private async Task VerifyAsync(Session session, Copier copier, DataState state, bool mayApply)
+    {
+        if (state.Verifying is not { } request)
         {
-            _verification ??= new(request, copier.Plan, copier.OwnerSide, session.OpenAsync);
-            if (await _verification.StepAsync(copier, time) is { } result)
-            {
-                await FinishVerifyAsync(state, result);
-            }
+            copier.Applier.Watcher = null;
+            return;
         }
 
-        return !isAll || _verification?.HasPageWaiting == true ? TimeSpan.Zero : count > 0 || _verification is not null ? AfterChanges : WhenIdle;
+        _verification ??= new(request, copier, mayApply, session.OpenAsync);
+        if (await _verification.StepAsync(copier, time) is { } result)
+        {
+            // Marked, so that a restore to any moment before this one voids it.
+            await copier.Owner.MarkAsync();
+            await copier.Copy.MarkAsync();
+            await session.ConfirmContinuityAsync(state);
+            await FinishVerifyAsync(state, result);
+        }
     }
 
     private async Task FinishVerifyAsync(DataState state, VerifyResult result)
     {
         Report(lease.Progress.Halted, lease.Progress.Waiting);
-        await lease.SaveAsync(state, now => now.Verifying?.Id == result.Id ? now with { Verifying = null, LastVerify = result } : now);
+        var isInPlace = _session?.Set.IsInPlace == true;
+        await lease.SaveAsync(state, now => now.Verifying?.Id == result.Id ? Doubts.AfterVerify(now, result, isInPlace) : now);
         await (Interlocked.Exchange(ref _verification, null)?.DisposeAsync() ?? default);
     }
 
@@ -225,7 +295,13 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     }
 
     private void Report(string? halted, string? waiting) =>
-        lease.Progress = (_session?.Copier?.Describe(lease.Progress) ?? lease.Progress) with { Halted = halted, Waiting = waiting, Verified = _verification?.RowsRead ?? 0 };
+        lease.Progress = (_session?.Copier?.Describe(lease.Progress) ?? lease.Progress) with
+        {
+            Halted = halted,
+            Waiting = waiting,
+            Verified = _verification?.RowsRead ?? 0,
+            Revisions = _revisions.Now,
+        };
 
     private void Reached(string step) => logger.Reached(lease.Name, step);
 

@@ -33,7 +33,7 @@ interface DataSet {
   name: string; stage: 'idle' | 'backfilling' | 'streaming' | 'cut-over' | 'contracted'; owner: Side; pending: number; lagMs: number | null;
   paused: boolean; hasWorker: boolean; task: { action: string } | null; failure: string | null; halted: string | null; waiting: string | null;
   tables: { name: string; copied: number; total: number; isDone: boolean }[]; parked: number; parkedRows: { table: string; key: string; reason: string }[];
-  verifying: string | null; verified: number; lastVerify: Verify | null; heldMs: number | null; next: NextStep | null;
+  verifying: string | null; verified: number; lastVerify: Verify | null; verifyVoided: string | null; heldMs: number | null; next: NextStep | null;
 }
 
 interface Endpoint { method: string; template: string; count: number; lastSeen: string; proposal: string | null }

@@ -34,6 +34,27 @@ internal sealed class CopyText : IDisposable
         return text;
     }
 
+    /// <summary>Hands over each line as it arrives, so that only the longest one need fit in memory.</summary>
+    /// <returns>How many lines there were.</returns>
+    public static long VisitLines(Stream copy, Action<ReadOnlySpan<byte>> visit, CancellationToken cancellation)
+    {
+        using var text = new CopyText();
+        var lines = 0L;
+        while (copy.Read(text.Room()) is > 0 and var read)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            text._length += read;
+            if (text._buffer[text._length - 1] == '\n')
+            {
+                lines += text.Bytes.Span.Count((byte)'\n');
+                text.ForEachLine(visit);
+                text._length = 0;
+            }
+        }
+
+        return lines;
+    }
+
     public static StringBuilder Append(StringBuilder text, string? cell) => cell switch
     {
         null => text.Append(@"\N"),

@@ -11,6 +11,12 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
 
     private const string NotTheWorker = $"current_setting('{WorkerSetting}', true) IS DISTINCT FROM 'on'";
 
+    // A publication of all tables needs one.
+    private const string StateKey = "id smallint PRIMARY KEY DEFAULT 1";
+
+    // An entry's id only orders it, and may be another's too.
+    protected override string LogHandle => "ctid";
+
     // Autovacuum gives way only to someone who has waited for deadlock_timeout, a second, which the short time-out never does.
     public override IEnumerable<string> MakeWay(Installation at) => !at.Tables.Any() ? [] :
     [
@@ -19,12 +25,35 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
         $"SET LOCAL lock_timeout = '{LockTimeout}'",
     ];
 
+    // In one statement with one limit, below deadlock_timeout. Were the tables locked in turn, the waits could add up
+    // until a writer that holds one and wants another is picked as a deadlock's victim.
+    public override IEnumerable<string> LockOutWriters(Installation at) => !at.Tables.Any() ? [] :
+    [
+        "SET LOCAL statement_timeout = '800ms'",
+        $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE ROW EXCLUSIVE MODE",
+        "SET LOCAL statement_timeout = 0",
+    ];
+
+    public override IEnumerable<string> CreateState(Installation at) =>
+        [.. base.CreateState(at), PostgresLog.GrantToReaders(State(at), Sql, at)];
+
+    // The key comes first: under a publication, a table without one takes no update.
+    public override IEnumerable<string> StartUpgrade(Installation at, bool hasLog) =>
+    [
+        $"ALTER TABLE {State(at)} ADD {StateKey}",
+        .. base.StartUpgrade(at, hasLog),
+        PostgresLog.GrantToReaders(State(at), Sql, at),
+        .. hasLog ? PostgresLog.SetFormat1Aside(Sql, at) : [],
+    ];
+
+    public override IEnumerable<string> FinishUpgrade(Installation at, bool hasLog) =>
+        hasLog ? PostgresLog.TakeOverFormat1(Sql, at) : [];
+
+    public override string SelectFingerprint(Installation at) => PostgresCatalog.Fingerprint(Sql, at);
+
     public override IEnumerable<string> Install(Installation at) =>
     [
-        // Vacuumed by count rather than by share, since all its rows die young.
-        $"CREATE TABLE IF NOT EXISTS {Log(at)} (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, tbl smallint NOT NULL, "
-            + $"{string.Join(", ", Enumerable.Range(0, at.KeyWidth).Select(index => $"k{index} text"))}) "
-            + "WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000, vacuum_truncate = false)",
+        .. PostgresLog.Create(Sql, at),
         Fence(at, Role.Owner),
         .. at.Tables.SelectMany(entry => InstallOn(at, entry.Index, entry.Table)),
     ];
@@ -40,7 +69,8 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
     // Dropping a function takes its triggers with it, even from a table that has since been renamed.
     public override IEnumerable<string> Uninstall(Installation at, bool keepFence) =>
     [
-        $"SET LOCAL lock_timeout = '5s'; DROP TABLE IF EXISTS {State(at)}; DO $$ BEGIN IF to_regclass({Dialect.Literal(Log(at))}) IS NOT NULL THEN LOCK {Log(at)} IN SHARE UPDATE EXCLUSIVE MODE; END IF; END $$",
+        $"SET LOCAL lock_timeout = '5s'; DROP TABLE IF EXISTS {State(at)}; DO " + PostgresDialect.DollarQuoted(
+            $"BEGIN IF to_regclass({Dialect.Literal(Log(at))}) IS NOT NULL THEN LOCK {Log(at)} IN SHARE UPDATE EXCLUSIVE MODE; END IF; END"),
         $"SET LOCAL lock_timeout = '{LockTimeout}'",
         .. at.Slots.Select((_, index) => DropFunction(at, $"capture_{index}")),
         .. keepFence ? [] : new[] { DropFunction(at, "fence") },
@@ -85,6 +115,8 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
 
     public override IEnumerable<string> Unpair(Installation at, int index) => [DropFunction(at, $"pair_{index}")];
 
+    protected override string StateColumns() => $"{base.StateColumns()}, {StateKey}";
+
     // On the owner it does nothing, since ENABLE TRIGGER ALL, which Rails and pg_restore run, switches its triggers on too.
     private string Fence(Installation at, Role role) => Function(
         at, "fence", "", role == Role.Owner ? "BEGIN RETURN NULL; END" : "BEGIN RAISE EXCEPTION USING ERRCODE = 'read_only_sql_transaction', MESSAGE = TG_ARGV[0]; END");
@@ -96,7 +128,7 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
         string Entry(string key) => $"INSERT INTO {Log(at)} (tbl, {KeyList(table.Key.Count)}) VALUES ({index}, {string.Join(", ", table.Key.Select((_, place) => $"{key}[{place + 1}]"))});";
         var settings = table.KeyColumns.All(column => column.Kind is Kind.Integer or Kind.Text or Kind.Guid)
             ? ""
-            : " SET timezone = 'UTC' SET datestyle = 'ISO' SET intervalstyle = 'postgres' SET bytea_output = 'hex' SET extra_float_digits = 3";
+            : " SET timezone = 'UTC' SET datestyle = 'ISO' SET intervalstyle = 'postgres' SET bytea_output = 'hex' SET extra_float_digits = 3 SET lc_monetary = 'C'";
         var message = Dialect.Literal(at.FenceMessage(table));
         return
         [
@@ -127,7 +159,8 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
     private string Inputs(Assignment assignment, string row) => string.Join(", ", assignment.Inputs.Select(input => $"{row}.{Sql.Quote(input)}"));
 
     private string Function(Installation at, string name, string options, string body) =>
-        $"CREATE OR REPLACE FUNCTION {Sql.Name(at.Schema, $"{at.Prefix}_{name}")}() RETURNS trigger LANGUAGE plpgsql{options} AS $ficus$\n{body}\n$ficus$";
+        $"CREATE OR REPLACE FUNCTION {Sql.Name(at.Schema, $"{at.Prefix}_{name}")}() RETURNS trigger LANGUAGE plpgsql{options} AS "
+        + PostgresDialect.DollarQuoted(body);
 
     private string DropFunction(Installation at, string name) => $"DROP FUNCTION IF EXISTS {Sql.Name(at.Schema, $"{at.Prefix}_{name}")}() CASCADE";
 

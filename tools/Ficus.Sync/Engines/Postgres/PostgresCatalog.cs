@@ -2,6 +2,43 @@ namespace Ficus.Sync.Engines.Postgres;
 
 internal static class PostgresCatalog
 {
+    /// <summary>For the quoted name in @p0: the ids of its partitions.</summary>
+    public const string Partitions = """
+        SELECT n.nspname || '.' || c.relname
+        FROM pg_partition_tree(@p0::regclass) p JOIN pg_class c ON c.oid = p.relid JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE p.level > 0
+        """;
+
+    /// <summary>
+    /// For the quoted name in @p0, each column's name, whether it is GENERATED ALWAYS, its default or its domain's, its
+    /// own sequence, the enum beneath its domain, and its index's = and &gt; if they are not built in.
+    /// </summary>
+    public const string ColumnDetails = """
+        WITH RECURSIVE base AS (
+          SELECT attnum, atttypid AS type FROM pg_attribute WHERE attrelid = @p0::regclass AND attnum > 0 AND NOT attisdropped
+          UNION ALL
+          SELECT attnum, typbasetype FROM base JOIN pg_type t ON t.oid = base.type WHERE typtype = 'd')
+        SELECT a.attname, a.attidentity = 'a',
+          CASE WHEN a.attgenerated = '' THEN coalesce(pg_get_expr(d.adbin, d.adrelid), pg_get_expr(own.typdefaultbin, 0)) END,
+          pg_get_serial_sequence(@p0, a.attname)::regclass,
+          CASE WHEN t.typtype = 'e' AND own.typtype = 'd' THEN format_type(t.oid, NULL) END,
+          operators.equal, operators.greater
+        FROM base JOIN pg_type t ON t.oid = base.type AND t.typtype <> 'd'
+          JOIN pg_attribute a ON a.attrelid = @p0::regclass AND a.attnum = base.attnum
+          JOIN pg_type own ON own.oid = a.atttypid
+          LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
+          CROSS JOIN LATERAL (
+            SELECT min(name) FILTER (WHERE amopstrategy = 3) AS equal, min(name) FILTER (WHERE amopstrategy = 5) AS greater
+            FROM pg_opclass c
+              JOIN pg_amop ON amopfamily = c.opcfamily AND amoplefttype = t.oid AND amoprighttype = t.oid
+              JOIN pg_operator o ON o.oid = amopopr
+              CROSS JOIN format('OPERATOR(%s.%s)', o.oprnamespace::regnamespace, o.oprname) AS name
+            WHERE t.typnamespace <> 'pg_catalog'::regnamespace AND c.opcintype = t.oid AND c.opcdefault
+              AND c.opcmethod = (SELECT oid FROM pg_am WHERE amname = 'btree')) operators
+        """;
+
+    private const string TableAndPartitions = "SELECT @p0::oid UNION SELECT relid FROM pg_partition_tree(@p0::oid)";
+
     public static readonly Catalog Queries = new(
         DefaultSchema: "SELECT current_schema()",
         Identity: "SELECT concat(extract(epoch FROM pg_postmaster_start_time()), ' ', current_database())",
@@ -22,24 +59,31 @@ internal static class PostgresCatalog
         Columns: """
             SELECT a.attname, CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END,
               NOT a.attnotnull, a.atthasdef OR a.attidentity <> '', a.attgenerated <> '',
-              a.attidentity <> '' OR coalesce(pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%', false), NULL
-            FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
+              a.attidentity <> '', NULL
+            FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
             WHERE a.attrelid = @p0::oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum
             """,
-        Uniques: """
-            SELECT i.indexrelid, i.indisprimary, a.attname, NULL, i.indpred IS NOT NULL
+
+        // A partition's own index covers only some of the table's rows, as a partial one does.
+        Uniques: $"""
+            SELECT i.indexrelid, i.indisprimary AND i.indrelid = @p0::oid, a.attname, NULL,
+              i.indpred IS NOT NULL OR i.indrelid <> @p0::oid
             FROM pg_index i CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY AS k(attnum, place)
               LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.attnum
-            WHERE i.indrelid = @p0::oid AND i.indisunique AND k.place <= i.indnkeyatts ORDER BY i.indexrelid, k.place
+            WHERE i.indrelid IN ({TableAndPartitions}) AND i.indisunique AND k.place <= i.indnkeyatts
+              AND (i.indrelid = @p0::oid OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = i.indexrelid))
+            ORDER BY i.indexrelid, k.place
             """,
-        ForeignKeys: """
+        ForeignKeys: $"""
             SELECT f.oid, cn.nspname || '.' || c.relname, pn.nspname || '.' || p.relname, ca.attname, pa.attname, f.confdeltype IN ('c', 'n', 'd')
             FROM pg_constraint f CROSS JOIN unnest(f.conkey, f.confkey) WITH ORDINALITY AS k(child, parent, place)
               JOIN pg_class c ON c.oid = f.conrelid JOIN pg_namespace cn ON cn.oid = c.relnamespace
               JOIN pg_class p ON p.oid = f.confrelid JOIN pg_namespace pn ON pn.oid = p.relnamespace
               JOIN pg_attribute ca ON ca.attrelid = f.conrelid AND ca.attnum = k.child
               JOIN pg_attribute pa ON pa.attrelid = f.confrelid AND pa.attnum = k.parent
-            WHERE f.contype = 'f' AND f.conparentid = 0 AND @p0::oid IN (f.conrelid, f.confrelid) ORDER BY f.oid, k.place
+            WHERE f.contype = 'f' AND f.conparentid = 0
+              AND (f.conrelid IN ({TableAndPartitions}) OR f.confrelid IN ({TableAndPartitions}))
+            ORDER BY f.oid, k.place
             """,
 
         // Capture and fence are set to ALWAYS. One that is merely enabled was switched by someone else, and may have been off before.
@@ -50,4 +94,35 @@ internal static class PostgresCatalog
                   SELECT FROM pg_partition_tree(t.tgrelid) p JOIN pg_trigger part ON part.tgrelid = p.relid AND part.tgname = t.tgname WHERE part.tgenabled <> 'A'))
             ORDER BY tgname
             """);
+
+    // A crash empties an unlogged table in place, and also resets the server's statistics.
+    // A trigger's xmin changes each time that it is switched. Renaming an enum's label changes every row that has it.
+    public static string Fingerprint(Dialect sql, Installation at)
+    {
+        string Listed(int slot, string name) => $"({slot}, to_regclass({Dialect.Literal(name)})::oid)";
+        var own = Engines.Fingerprint.OwnTables;
+        var tables = at.Tables.Select(entry => Listed(entry.Index, sql.Name(entry.Table)));
+        return $"""
+            WITH RECURSIVE listed(slot, id) AS (VALUES {string.Join(", ", tables.Append(Listed(own, sql.Capture.State(at))))}),
+            tree AS (
+              SELECT * FROM listed WHERE slot <> {own} UNION ALL VALUES {Listed(own, sql.Capture.Log(at))}
+              UNION ALL SELECT slot, inhrelid FROM tree JOIN pg_inherits ON inhparent = id),
+            columns AS (
+              SELECT slot, attname, attnum, atttypid FROM listed JOIN pg_attribute ON attrelid = id
+              WHERE slot <> {own} AND attnum > 0 AND NOT attisdropped),
+            types AS (
+              SELECT slot, atttypid AS id FROM columns
+              UNION SELECT slot, greatest(typbasetype, typelem) FROM types JOIN pg_type t ON t.oid = id)
+            SELECT slot, '{Engines.Fingerprint.Identity}', id::text FROM listed
+            UNION ALL
+            SELECT slot, '{Engines.Fingerprint.Storage}', string_agg(concat_ws(':', id, relfilenode, CASE relpersistence
+                WHEN 'u' THEN (SELECT concat(pg_postmaster_start_time(), stats_reset) FROM pg_stat_archiver) END), ' ' ORDER BY id)
+              FROM tree JOIN pg_class c ON c.oid = id GROUP BY slot
+            UNION ALL
+            SELECT slot, '{Engines.Fingerprint.Triggers}', string_agg(t.oid || ':' || t.xmin, ' ' ORDER BY t.oid)
+              FROM tree JOIN pg_trigger t ON tgrelid = id WHERE starts_with(tgname, '{at.Prefix}_') GROUP BY slot
+            UNION ALL SELECT slot, 'column ' || attname, attnum::text FROM columns
+            UNION ALL SELECT slot, 'label ' || e.oid, enumlabel::text FROM types JOIN pg_enum e ON enumtypid = id
+            """;
+    }
 }

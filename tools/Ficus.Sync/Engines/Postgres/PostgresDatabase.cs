@@ -7,6 +7,26 @@ namespace Ficus.Sync.Engines.Postgres;
 
 internal sealed class PostgresDatabase(string connection) : Database(Connect(connection), PostgresDialect.Instance)
 {
+    // All is set for one transaction, since a pooler may hand the session to the application next.
+    // The lock time-out is short because the monolith's statements queue behind a waiting DDL statement.
+    // The idle time-out frees the tables from a worker that froze in the middle of a transaction.
+    private const string Settings = $"""
+        SET LOCAL {PostgresCapture.WorkerSetting} = 'on'; SET LOCAL lock_timeout = '{PostgresCapture.LockTimeout}';
+        SELECT set_config('statement_timeout', '0', true), set_config('idle_in_transaction_session_timeout', '8s', true),
+          set_config('timezone', 'UTC', true), set_config('datestyle', 'ISO', true),
+          set_config('intervalstyle', 'postgres', true), set_config('bytea_output', 'hex', true),
+          set_config('extra_float_digits', '3', true), set_config('lc_monetary', 'C', true),
+          set_config('standard_conforming_strings', 'on', true), set_config('jit', 'off', true),
+          CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END
+        """;
+
+    protected override bool NeedsTransactions => true;
+
+    /// <summary>A statement ran into its time limit, or an administrator cancelled it.</summary>
+    public static bool IsCancelled(Exception error) => error is PostgresException { SqlState: PostgresErrorCodes.QueryCanceled };
+
+    public override bool IsMissingParent(DbException error) => error.SqlState == PostgresErrorCodes.ForeignKeyViolation;
+
     // Classes 22 and 23 of SQLSTATE: bad data and broken constraints. 54000 is a value too large to index.
     public override bool IsRejection(DbException error) => error.SqlState is ['2', '2' or '3', ..] or "54000";
 
@@ -44,36 +64,59 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
         return lacking;
     }
 
-    public async Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long budget)
+    public override Task<Table> CompleteAsync(Table table) => PostgresColumns.CompleteAsync(this, table);
+
+    public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) =>
+        PostgresCaveats.FindAsync(this, at, isInPlace);
+
+    public override Task<long?> ReadWholeAsync(Selection selection, IRowSink sink) =>
+        new PostgresTableScan(this, selection, sink).RunAsync();
+
+    public override async Task<bool> HasPendingResetAsync(Installation at, int table) =>
+        await this.DescribeOwnAsync(at, at.LogName) is not null
+        && await ScalarAsync($"SELECT 1 FROM {Sql.Capture.Log(at)} WHERE tbl = {table} AND k0 IS NULL LIMIT 1") is not null;
+
+    /// <summary>
+    /// Such a column takes only its DEFAULT, so the sequence is made to give the value, and is then put back. The
+    /// table is fenced, so nobody else draws from it. Deleting the row instead would cascade to its children.
+    /// </summary>
+    public override async Task<bool> TrySetIdentityAsync(Table table, IReadOnlyList<Column> columns, object?[] row)
     {
-        using var copy = (StreamReader)await ((NpgsqlConnection)Connection).BeginTextExportAsync(PostgresDialect.Instance.CopyOut(selection, after, limit), Cancellation);
+        var column = columns[^1];
+        var sequence = column.Sequences[0];
+        List<Column> key = [.. columns.SkipLast(1)];
+        var before = (await QueryAsync($"SELECT last_value, is_called FROM {sequence}"))[0];
+        const string SetNext = "SELECT setval(@p0::regclass, @p1::bigint, @p2::boolean)";
+        await ExecuteAsync(SetNext, sequence, row[^1], "false");
+        await ForRowsAsync(PostgresDialect.Instance.ResetIdentity(table, key, column), [row], key.Count);
+        await ExecuteAsync($"{SetNext}; {PostgresDialect.ForgetSequences}", sequence, before[0], before[1]);
+        return true;
+    }
+
+    public Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long budget) => InSnapshotAsync(() =>
+        CopyOutAsync(PostgresDialect.Instance.CopyOut(selection, after, limit), copy => CopyText.Read(copy, budget, Cancellation)));
+
+    /// <summary>Must be called inside a transaction.</summary>
+    public async Task<T> CopyOutAsync<T>(string statement, Func<Stream, T> read)
+    {
+        using var copy = (StreamReader)await ((NpgsqlConnection)Connection).BeginTextExportAsync(statement, Cancellation);
 
         // The driver hands over one row for each call, and its asynchronous call costs more than the row. Hence a thread.
-        return await Task.Factory.StartNew(() => CopyText.Read(copy.BaseStream, budget, Cancellation), Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return await Task.Factory.StartNew(() => read(copy.BaseStream), Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public async Task<StreamWriter> BeginCopyInAsync(Selection into) =>
         (StreamWriter)await ((NpgsqlConnection)Connection).BeginTextImportAsync(PostgresDialect.Instance.CopyIn(into), Cancellation);
 
-    // The lock time-out is short because the monolith's statements queue behind a waiting DDL statement.
-    // The idle time-out frees the tables from a worker that froze in the middle of a transaction.
-    protected override Task PrepareSessionAsync() => ExecuteAsync($"""
-        SET {PostgresCapture.WorkerSetting} = 'on'; SET lock_timeout = '{PostgresCapture.LockTimeout}'; SET statement_timeout = 0; SET idle_in_transaction_session_timeout = '8s';
-        SET timezone = 'UTC'; SET datestyle = 'ISO'; SET intervalstyle = 'postgres'; SET bytea_output = 'hex'; SET extra_float_digits = 3;
-        SET lc_monetary = 'C'; SET standard_conforming_strings = on; SET jit = off;
-        SELECT set_config('synchronous_commit', 'local', false) WHERE current_setting('synchronous_commit') = 'off'
-        """);
+    protected override ValueTask<DbTransaction> BeginAsync(bool writes) =>
+        Connection.BeginTransactionAsync(writes ? IsolationLevel.ReadCommitted : IsolationLevel.RepeatableRead, Cancellation);
 
-    protected override async ValueTask<DbTransaction> BeginAsync(bool writes)
-    {
-        var transaction = await Connection.BeginTransactionAsync(writes ? IsolationLevel.ReadCommitted : IsolationLevel.RepeatableRead, Cancellation);
-        if (writes)
-        {
-            await ExecuteAsync("SET CONSTRAINTS ALL DEFERRED");
-        }
+    protected override Task PrepareTransactionAsync(bool writes) =>
+        ExecuteAsync(writes ? $"{Settings}; SET CONSTRAINTS ALL DEFERRED" : Settings);
 
-        return transaction;
-    }
+    // A rewrite of the log would move its entries, but that changes its fingerprint, and every row is checked again.
+    protected override Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) => ExecuteAsync(
+        $"DELETE FROM {Sql.Capture.Log(at)} WHERE ctid = ANY (@p0::tid[])", [handles.Cast<string>().ToArray()]);
 
     protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) =>
         [[.. Enumerable.Range(0, width).Select(index => rows.Select(row => (string?)row[index]).ToArray())]];
@@ -100,7 +143,7 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
         }
     }
 
-    // No pool: the session's settings must not leak to another user of the same connection string.
+    // No pool: the worker keeps its few connections for as long as it needs them.
     private static NpgsqlConnection Connect(string connection) =>
         new(new NpgsqlConnectionStringBuilder(connection) { Pooling = false, IncludeErrorDetail = false, ApplicationName = "ficus-sync", ReadBufferSize = 1 << 16, WriteBufferSize = 1 << 16 }.ConnectionString);
 }

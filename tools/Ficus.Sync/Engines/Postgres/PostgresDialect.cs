@@ -2,6 +2,9 @@ namespace Ficus.Sync.Engines.Postgres;
 
 internal sealed class PostgresDialect : Dialect
 {
+    /// <summary>Keeps what lastval() and currval() would give from outliving the transaction in a pooled session.</summary>
+    public const string ForgetSequences = "DISCARD SEQUENCES";
+
     public static readonly PostgresDialect Instance = new();
 
     public override StoreProvider Engine => StoreProvider.Postgres;
@@ -59,18 +62,98 @@ internal sealed class PostgresDialect : Dialect
     // One statement, so that tables which refer to each other can go.
     public override IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) => [$"DROP TABLE {string.Join(", ", childrenFirst.Select(Name))}"];
 
-    public override string HighWater(Table table, Column column) =>
-        $"SELECT greatest((SELECT max({Quote(column.Name)})::bigint FROM {Name(table)}), pg_sequence_last_value({Sequence(table, column)}), 0)";
+    /// <summary>A function's body, between marks that no name inside it can end early.</summary>
+    public static string DollarQuoted(string body)
+    {
+        var tag = "ficus";
+        while (body.Contains($"${tag}$", StringComparison.Ordinal))
+        {
+            tag += "_";
+        }
 
-    // Never lowered, since several tables may share the sequence.
+        return $"${tag}$\n{body}\n${tag}$";
+    }
+
+    // A sequence that counts down has its high water at the bottom.
+    public override string HighWater(Table table, Column column, bool descends)
+    {
+        var (furthest, aggregate) = descends ? ("least", "min") : ("greatest", "max");
+        List<string> values = [.. column.Sequences.Select(name => $"pg_sequence_last_value({Literal(name)}::regclass)")];
+        var isFedByFormula = column is { IsIdentity: false, Sequences.Count: > 0 };
+        if (!isFedByFormula)
+        {
+            values.Add($"(SELECT {aggregate}({Quote(column.Name)})::bigint FROM {Name(table)})");
+        }
+
+        return $"SELECT {furthest}({string.Join(", ", values)})";
+    }
+
+    public override string SelectDescends(Column column) =>
+        $"SELECT seqincrement < 0 FROM pg_sequence WHERE seqrelid = {Literal(column.Sequences[0])}::regclass";
+
+    // Never moved back, since several tables may share the sequence. It is taken to the next of its own steps, so that
+    // one which hands out only odd numbers, or whole blocks, goes on doing so.
     public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
-        [$"SELECT setval(seqrelid, greatest({highWater}, pg_sequence_last_value(seqrelid))) FROM pg_sequence WHERE seqrelid = {Sequence(table, column)} AND {highWater} >= seqstart"];
+    [
+        $"""
+        SELECT setval(seqrelid, (reached + seqincrement * ceil((wanted - reached) / seqincrement))::bigint)
+        FROM pg_sequence, {column.Sequences[0]}, LATERAL (
+          SELECT {Literal(highWater)} AS wanted, last_value::numeric - CASE WHEN is_called THEN 0 ELSE seqincrement END AS reached) AS ficus
+        WHERE seqrelid = {Literal(column.Sequences[0])}::regclass AND (wanted - reached) * seqincrement > 0
+        """,
+        ForgetSequences,
+    ];
+
+    /// <summary>Sets an identity column to its sequence's next value, in the rows with the given keys.</summary>
+    public string ResetIdentity(Table table, IReadOnlyList<Column> key, Column column) =>
+        $"UPDATE {Name(table)} SET {Quote(column.Name)} = DEFAULT FROM {RowSource(key)} "
+        + $"WHERE {Match(table, key, isExact: true)}";
+
+    /// <summary>The rows that lie in a range of disk blocks, of the table or of each of its partitions.</summary>
+    public string SelectBlocks(Selection selection, long from, long to) =>
+        SelectWhere(selection, $"ctid >= '({from},0)' AND ctid < '({to},0)'");
 
     // COPY takes no parameters, so here alone a key is written into the statement. The session's strings are standard-conforming.
     public string CopyOut(Selection selection, object?[]? after, int limit) =>
         $"COPY ({SelectAfter(selection, after?.Select(cell => Literal((string)cell!)).ToList(), limit)}) TO STDOUT";
 
     public string CopyIn(Selection into) => $"COPY {Name(into.Table)} ({List(into.Columns.Select(column => column.Name))}) FROM STDIN";
+
+    /// <summary>
+    /// A row comparison finds one operator name for all its columns, on the search path, where an extension's may not
+    /// be. So such a key is paged as one range for each column: the same leading columns, and a greater last one.
+    /// </summary>
+    protected override string SelectAfter(Selection selection, IReadOnlyList<string>? start, int limit)
+    {
+        var table = selection.Table;
+        var key = table.KeyColumns;
+        if (start is null || key.All(column => column.Comparison is null))
+        {
+            return base.SelectAfter(selection, start, limit);
+        }
+
+        string Range(int last)
+        {
+            var conditions = key.Take(last + 1).Select((column, index) =>
+                Compare(column, Quote(column.Name), Typed(column, start[index]), isGreater: index == last));
+            return $"({SelectInKeyOrder(selection, string.Join(" AND ", conditions), limit)})";
+        }
+
+        if (key.Count == 1)
+        {
+            return Range(0);
+        }
+
+        var ranges = Enumerable.Range(0, key.Count).Select(Range);
+        var places = table.Key.Select(name => selection.IndexOf(name) + 1);
+        return Limit($"{string.Join(" UNION ALL ", ranges)} ORDER BY {string.Join(", ", places)}", limit);
+    }
+
+    // ORDER BY finds the type's own operators by itself.
+    protected override string Ordered(Column column) => Quote(column.Name);
+
+    protected override string Equal(Table table, Column column, string stored, string given) =>
+        Compare(column, stored, given, isGreater: false);
 
     protected override string RowSource(IReadOnlyList<Column> columns) =>
         $"unnest({string.Join(", ", columns.Select((_, index) => $"@p{index}::text[]"))}) AS ficus_rows({string.Join(", ", columns.Select((_, index) => $"ficus_{index}"))})";
@@ -90,11 +173,9 @@ internal sealed class PostgresDialect : Dialect
 
     protected override string CreateUnique(Table table, UniqueIndex unique) => $"ALTER TABLE {Name(table)} ADD UNIQUE ({List(unique.Columns)})";
 
-    /// <summary>The column's own sequence, or one that its default merely calls.</summary>
-    private string Sequence(Table table, Column column) => $"""
-        coalesce(pg_get_serial_sequence({Literal(Name(table))}, {Literal(column.Name)})::regclass, (
-          SELECT substring(pg_get_expr(adbin, adrelid) FROM '^nextval\(''(.*)''::regclass\)$')::regclass
-          FROM pg_attrdef JOIN pg_attribute ON attrelid = adrelid AND attnum = adnum
-          WHERE adrelid = {Literal(Name(table))}::regclass AND attname = {Literal(column.Name)}))
-        """;
+    private static string Compare(Column column, string stored, string given, bool isGreater)
+    {
+        var how = column.Comparison ?? new();
+        return $"{stored}{how.Suffix} {(isGreater ? how.Greater : how.Equal)} {given}{how.Suffix}";
+    }
 }

@@ -11,11 +11,28 @@ internal sealed class SqlServerCapture(SqlServerDialect sql) : Capture(sql)
 
     private static readonly string[] BlockedOperations = ["AFTER INSERT", "BEFORE UPDATE", "BEFORE DELETE"];
 
+    protected override string TextType => "nvarchar(max)";
+
     public override IEnumerable<string> CreateState(Installation at) =>
-    [
-        $"IF OBJECT_ID({Text(State(at))}) IS NULL CREATE TABLE {State(at)} (epoch bigint NOT NULL, role nvarchar(16), memo nvarchar(max), muted nvarchar(max), paired nvarchar(max), notes nvarchar(max))",
-        SeedState(at),
-    ];
+        [$"IF OBJECT_ID({Text(State(at))}) IS NULL CREATE TABLE {State(at)} ({StateColumns()})", SeedState(at)];
+
+    // Tracking begins anew when a table is truncated, or when it is switched off and on.
+    public override string SelectFingerprint(Installation at)
+    {
+        var tables = at.Tables.Select(entry => $"({entry.Index}, OBJECT_ID({Text(Sql.Name(entry.Table))}))")
+            .Append($"({Fingerprint.OwnTables}, OBJECT_ID({Text(State(at))}))");
+        return $"""
+            WITH listed AS (SELECT * FROM (VALUES {string.Join(", ", tables)}) AS tables(slot, id))
+            SELECT slot, N'{Fingerprint.Identity}', CONCAT(id, N' ', CONVERT(nvarchar(30), create_date, 121))
+            FROM listed JOIN sys.tables ON object_id = id
+            UNION ALL
+            SELECT slot, N'{Fingerprint.Storage}', CONVERT(nvarchar(30), begin_version)
+            FROM listed JOIN sys.change_tracking_tables ON object_id = id
+            UNION ALL
+            SELECT slot, N'column ' + name COLLATE DATABASE_DEFAULT, CONCAT(column_id, N' ', precision, N' ', scale)
+            FROM listed JOIN sys.columns ON object_id = id
+            """;
+    }
 
     public override IEnumerable<string> Install(Installation at) =>
     [

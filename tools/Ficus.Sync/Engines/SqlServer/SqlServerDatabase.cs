@@ -25,6 +25,23 @@ internal sealed class SqlServerDatabase(string connection)
     public override bool IsRejection(DbException error) =>
         error is SqlException { Number: 515 or 547 or 2601 or 2627 or 1946 or 220 or 232 or 241 or 242 or 245 or 2628 or 8114 or 8115 or 8152 or 8169 or (>= 9400 and <= 9465) };
 
+    // The same number stands for a broken CHECK, which the backfill's second pass then parks.
+    public override bool IsMissingParent(DbException error) => error is SqlException { Number: 547 };
+
+    public override Task<Table> CompleteAsync(Table table) =>
+        Task.FromResult(table with { Columns = [.. table.Columns.Select(column => column with { RefusesUpdates = column.IsIdentity })] });
+
+    public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace)
+    {
+        List<string> caveats = ["TRUNCATE TABLE and ALTER TABLE wait while verify reads that table."];
+        if (!isInPlace)
+        {
+            caveats.Add("Change Tracking forbids changing a table's key or switching its partitions.");
+        }
+
+        return Task.FromResult(caveats);
+    }
+
     public override async Task BulkInsertAsync(Selection into, IReadOnlyList<object?[]> rows)
     {
         using var values = new DataTable();

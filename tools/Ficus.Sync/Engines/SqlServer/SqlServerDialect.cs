@@ -11,6 +11,8 @@ internal sealed class SqlServerDialect : Dialect
 
     public override SqlServerCapture Capture => field ??= new(this);
 
+    protected override string CountAll => "COUNT_BIG(*)";
+
     protected override string DeleteSourceWord => " FROM ";
 
     public override string Quote(string name) => $"[{name.Replace("]", "]]", StringComparison.Ordinal)}]";
@@ -60,14 +62,14 @@ internal sealed class SqlServerDialect : Dialect
         ? base.InsertMissing(table, columns)
         : $"SET IDENTITY_INSERT {Name(table)} ON; {base.InsertMissing(table, columns)}; SET IDENTITY_INSERT {Name(table)} OFF";
 
-    public override string HighWater(Table table, Column column) => $"""
-        SELECT CONVERT(nvarchar(40), MAX(n)) FROM (VALUES
-          ((SELECT CONVERT(bigint, MAX({Quote(column.Name)})) FROM {Name(table)})),
+    public override string HighWater(Table table, Column column, bool descends) => $"""
+        SELECT CONVERT(nvarchar(40), {(descends ? "MIN" : "MAX")}(n)) FROM (VALUES
+          ((SELECT CONVERT(bigint, {(descends ? "MIN" : "MAX")}({Quote(column.Name)})) FROM {Name(table)})),
           ((SELECT CONVERT(bigint, last_value) FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(Name(table))}) AND name = N{Literal(column.Name)}))) AS candidates(n)
         """;
 
     // In a table that has never had a row, the first insert takes the seed itself rather than the value after it.
-    public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
+    public override IEnumerable<string> Advance(Table table, Column column, long highWater) => highWater <= 0 ? [] :
     [
         $"IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(Name(table))}) AND last_value IS NULL) "
         + $"DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater + 1}) WITH NO_INFOMSGS "

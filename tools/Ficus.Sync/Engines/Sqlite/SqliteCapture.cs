@@ -24,6 +24,22 @@ internal sealed class SqliteCapture(Dialect sql) : Capture(sql)
     public override IEnumerable<string> Uninstall(Installation at, bool keepFence) =>
         [.. DropTriggers(at, "capture", "displace"), .. keepFence ? [] : DropTriggers(at, "fence"), $"DROP TABLE IF EXISTS {Log(at)}", $"DROP TABLE IF EXISTS {State(at)}"];
 
+    // A table that is rebuilt under its old name gets another root page and another row in the schema, as do its triggers.
+    public override string SelectFingerprint(Installation at)
+    {
+        var tables = at.Tables.Select(entry => $"({entry.Index}, {Dialect.Literal(entry.Table.Name)})")
+            .Append($"({Fingerprint.OwnTables}, {Dialect.Literal(at.LogName)})");
+        return $"""
+            WITH listed(slot, name) AS (VALUES {string.Join(", ", tables)})
+            SELECT slot, '{Fingerprint.Storage}', s.rowid || ' ' || rootpage || ' ' || sql
+            FROM listed JOIN sqlite_schema s ON s.name = listed.name AND type = 'table'
+            UNION ALL
+            SELECT slot, '{Fingerprint.Triggers}', total(s.rowid)
+            FROM listed JOIN sqlite_schema s ON tbl_name = listed.name COLLATE NOCASE
+            WHERE type = 'trigger' AND s.name GLOB '{at.Prefix}_*' GROUP BY slot
+            """;
+    }
+
     public override string? SetTrigger(Table table, string trigger, bool isOn) => null;
 
     public override string FindTrigger(Table table, string trigger) => $"SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name = {Dialect.Literal(trigger)}";

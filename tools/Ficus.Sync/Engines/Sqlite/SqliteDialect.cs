@@ -71,12 +71,13 @@ internal sealed class SqliteDialect : Dialect
         _ => "TEXT",
     };
 
-    public override string HighWater(Table table, Column column) =>
-        $"SELECT max(coalesce(CAST(max({Quote(column.Name)}) AS INTEGER), 0), "
+    public override string HighWater(Table table, Column column, bool descends) => descends
+        ? $"SELECT CAST(min({Quote(column.Name)}) AS INTEGER) FROM {Name(table)}"
+        : $"SELECT max(coalesce(CAST(max({Quote(column.Name)}) AS INTEGER), 0), "
         + $"{(column is { IsIdentity: true, HasDefault: true } ? $"coalesce((SELECT seq FROM sqlite_sequence WHERE name = {Literal(table.Name)}), 0)" : "0")}) FROM {Name(table)}";
 
     /// <summary>Only for a table with AUTOINCREMENT. Any other takes its highest key plus one, which cannot collide.</summary>
-    public override IEnumerable<string> Advance(Table table, Column column, long highWater) => !column.HasDefault ? [] :
+    public override IEnumerable<string> Advance(Table table, Column column, long highWater) => !column.HasDefault || highWater <= 0 ? [] :
     [
         $"DELETE FROM sqlite_sequence WHERE name = {Literal(table.Name)} AND seq < {highWater}",
         $"INSERT INTO sqlite_sequence SELECT {Literal(table.Name)}, {highWater} WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = {Literal(table.Name)})",
@@ -89,6 +90,10 @@ internal sealed class SqliteDialect : Dialect
 
     public string Insert(Selection into) =>
         $"INSERT OR ABORT INTO {Name(into.Table)} ({List(into.Columns.Select(column => column.Name))}) VALUES ({string.Join(", ", into.Columns.Select((_, index) => $"@p{index}"))})";
+
+    /// <summary>The rows whose rowids lie in a range, with both ends.</summary>
+    public string SelectRowIds(Selection selection, long from, long to) =>
+        SelectWhere(selection, $"_rowid_ BETWEEN {Literal(from)} AND {Literal(to)}");
 
     // A primary key here may hold NULL. Such a row must be found, so that it is parked rather than taken for deleted.
     protected override string KeyEquals => "IS";

@@ -52,6 +52,7 @@ export function dataPage(name) {
 const problems = set => [
   set.failure && notice('bad', 'The last step did not succeed', set.failure),
   set.halted && notice('bad', 'Sync is halted', set.halted),
+  set.verifyVoided && !set.halted && notice('warn', 'Earlier verifies are void', set.verifyVoided),
   set.waiting && notice('warn', 'Sync is waiting, and keeps trying', set.waiting),
   !set.hasWorker && (set.task || !['idle', 'contracted'].includes(set.stage)) && notice('warn', 'No worker is running', 'Start ', code('ficus worker'), ', or ', code('ficus serve'), ' without --no-worker.'),
   !set.task && set.next?.obstacles.map(obstacle => notice('info', `Before the next step: ${obstacle.missing}`, obstacle.remedy)),
