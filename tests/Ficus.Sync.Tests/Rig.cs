@@ -74,13 +74,18 @@ internal sealed class Rig : IAsyncDisposable
     /// <summary>Asks for a step, forcing past missing evidence, and leaves it to the worker.</summary>
     public async Task<DataState> AskAsync(DataAction action, bool repair = false, bool drop = false)
     {
-        await (_workers.Count == 0 ? StartWorkerAsync() : Task.CompletedTask);
-        return (await Store.UpdateAsync(Name, record =>
+        var asked = (await Store.UpdateAsync(Name, record =>
         {
             var (next, obstacles) = DataTransitions.Decide(record, _set, [], new(action, "test", repair, drop), DateTimeOffset.UtcNow);
             Assert.DoesNotContain(obstacles, obstacle => !obstacle.Forcible);
             return (next, null);
         })).State;
+        if (_workers.Count == 0)
+        {
+            await StartWorkerAsync();
+        }
+
+        return asked;
     }
 
     /// <returns>Why the step failed, or null.</returns>
@@ -127,6 +132,20 @@ internal sealed class Rig : IAsyncDisposable
         Assert.Empty((await VerifyAsync()).Differences);
     }
 
+    /// <summary>The obstacles that not even --force passes.</summary>
+    public List<string> HardObstaclesTo(DataAction action, DataRecord record) =>
+    [
+        .. DataTransitions.Decide(record, _set, [], new(action, "test"), DateTimeOffset.UtcNow).Obstacles
+            .Where(obstacle => !obstacle.Forcible).Select(obstacle => obstacle.Missing),
+    ];
+
+    /// <summary>Makes a change while no worker runs. The next step that is asked for starts one.</summary>
+    public async Task WithoutWorkerAsync(Func<Task> change)
+    {
+        await StopWorkersAsync();
+        await change();
+    }
+
     /// <summary>Makes changes that the worker then meets all at once.</summary>
     public async Task WhilePausedAsync(Func<Task> change)
     {
@@ -138,13 +157,19 @@ internal sealed class Rig : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        await StopWorkersAsync();
+        _folder.Dispose();
+    }
+
+    private async Task StopWorkersAsync()
+    {
         foreach (var worker in _workers)
         {
             await worker.StopAsync(CancellationToken.None);
             worker.Dispose();
         }
 
-        _folder.Dispose();
+        _workers.Clear();
     }
 
     private sealed record Shown(DataRecord Record)

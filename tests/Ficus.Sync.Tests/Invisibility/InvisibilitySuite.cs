@@ -1,0 +1,87 @@
+namespace Ficus.Sync.Tests.Invisibility;
+
+/// <summary>
+/// The same sessions run on a database that Ficus never touches, and on the owner in each stage. They must be told the
+/// same things. Each engine lists what its sessions can observe, over the tables orders and lines.
+/// </summary>
+public abstract class InvisibilitySuite(string engine)
+{
+    private protected abstract string Schema { get; }
+
+    private protected abstract Scenario[] Scenarios { get; }
+
+    /// <summary>A trigger on orders that the scenarios are bound to notice.</summary>
+    private protected abstract string VisibleTrigger { get; }
+
+    [Fact]
+    public async Task A_session_is_told_the_same_with_and_without_ficus_in_every_stage_on_either_side()
+    {
+        await using var rig = await Rig.StartAsync(engine, engine);
+        using var folder = new TempFolder();
+        var untouched = await NewDatabaseAsync(folder);
+        rig.Legacy = await NewDatabaseAsync(folder);
+        rig.Service = await NewDatabaseAsync(folder);
+        await AssertInvisibleAsync(untouched, rig.Legacy);
+
+        rig.Configure("orders: {}, lines: {}", "backfill: { chunk: 1, rowsPerSecond: 1 }");
+        await rig.DoAsync(DataAction.Expand);
+        await rig.AskAsync(DataAction.Pause);
+        await AssertInvisibleAsync(untouched, rig.Legacy);
+        Assert.Equal(DataStage.Backfilling, (await rig.AskAsync(DataAction.Resume)).Stage);
+
+        await rig.ExpandAsync("orders: {}, lines: {}");
+        await AssertInvisibleAsync(untouched, rig.Legacy);
+        await rig.DoAsync(DataAction.Cutover);
+        await AssertInvisibleAsync(untouched, rig.Service);
+        await rig.DoAsync(DataAction.Rollback);
+        await AssertInvisibleAsync(untouched, rig.Legacy);
+        await rig.AssertSameAsync("SELECT * FROM orders", "SELECT * FROM lines");
+        await rig.DoAsync(DataAction.Cutover);
+        await rig.DoAsync(DataAction.Contract);
+        await AssertInvisibleAsync(untouched, rig.Service);
+    }
+
+    [Fact]
+    public async Task The_scenarios_notice_a_trigger_that_is_not_invisible()
+    {
+        using var folder = new TempFolder();
+        var untouched = await NewDatabaseAsync(folder);
+        var touched = await NewDatabaseAsync(folder);
+
+        await touched.RunAsync(VisibleTrigger);
+
+        Assert.NotEqual(await ObserveAsync(untouched), await ObserveAsync(touched));
+    }
+
+    private protected virtual Task<TestDatabase> CreateAsync(TempFolder folder) =>
+        TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(engine), folder);
+
+    private protected async Task<TestDatabase> NewDatabaseAsync(TempFolder folder)
+    {
+        var database = await CreateAsync(folder);
+        await database.RunAsync(Schema);
+        return database;
+    }
+
+    private async Task AssertInvisibleAsync(TestDatabase untouched, TestDatabase owner)
+    {
+        var expected = await ObserveAsync(untouched);
+        var actual = await ObserveAsync(owner);
+
+        // A statement that is meant to fail says so. Any other failure would be the same on both, and prove nothing.
+        Assert.DoesNotContain(expected, line => line.Contains("=> error", StringComparison.Ordinal) != line.Contains("-- fails", StringComparison.Ordinal));
+        Assert.Empty(actual.Except(expected));
+        Assert.Equal(expected, actual);
+    }
+
+    private async Task<List<string>> ObserveAsync(TestDatabase database)
+    {
+        List<string> seen = [];
+        foreach (var scenario in Scenarios)
+        {
+            seen.AddRange(await scenario.ObserveAsync(database));
+        }
+
+        return seen;
+    }
+}
