@@ -1,0 +1,103 @@
+using System.Text.RegularExpressions;
+using Ficus.Cli.Tests.Processes;
+
+namespace Ficus.Cli.Tests.Applications;
+
+/// <summary>Debian's MediaWiki on loopback, installed by its own installer into a database of its own.</summary>
+internal sealed partial record MediaWiki(string Name, WikiDatabase Database, Running Server, Uri Address)
+    : IAsyncDisposable
+{
+    public const string Admin = "Admin";
+    public const string Password = "only-for-this-test";
+
+    private static readonly string Code =
+        Path.Combine(NewUserTests.Checkout, "artifacts/mediawiki/usr/share/mediawiki");
+
+    public static async Task<MediaWiki> StartAsync(string name, TempFolder folder)
+    {
+        Assert.True(Directory.Exists(Code), $"Run tools/test, which unpacks MediaWiki into {Code}.");
+        var home = Directory.CreateDirectory(folder[name]).FullName;
+        var settings = Path.Combine(home, "LocalSettings.php");
+        var database = await WikiDatabase.CreateAsync(folder);
+        await InstallAsync(home, settings, database);
+        await File.AppendAllTextAsync(settings, ExtraSettings(name));
+
+        var server = new Running(home, "env", $"MW_CONFIG_FILE={settings}", "php", "-S", "127.0.0.1:0", "-t", Code);
+        try
+        {
+            return new(name, database, server, await AddressOfAsync(server));
+        }
+        catch (Exception)
+        {
+            await server.DisposeAsync();
+            throw;
+        }
+    }
+
+    public ValueTask DisposeAsync() => Server.DisposeAsync();
+
+    private static async Task<Uri> AddressOfAsync(Running server)
+    {
+        var output = await Eventually.Async(() => Task.FromResult(server.Output), Started().IsMatch);
+        return new(Started().Match(output).Groups[1].Value);
+    }
+
+    [GeneratedRegex(@"\((http://[0-9.:]+)\) started")]
+    private static partial Regex Started();
+
+    private static Task<string> InstallAsync(string home, string settings, WikiDatabase database)
+    {
+        var connection = database.Connection;
+        string[] arguments =
+        [
+            // Otherwise it would look for the settings of a wiki that is installed on this machine.
+            $"MW_CONFIG_FILE={settings}",
+            "php", Path.Combine(Code, "maintenance/install.php"),
+            "--dbtype=postgres",
+            $"--dbserver={connection.Host}",
+            $"--dbport={connection.Port}",
+            $"--dbname={connection.Database}",
+            $"--dbschema={WikiDatabase.Schema}",
+            $"--dbuser={connection.Username}",
+            $"--dbpass={connection.Password}",
+            $"--installdbuser={connection.Username}",
+            $"--installdbpass={connection.Password}",
+            $"--confpath={home}",
+            "--server=http://127.0.0.1",
+            "--scriptpath=",
+            "--skins=Vector",
+            $"--pass={Password}",
+            "Orchard", Admin,
+        ];
+        return Running.ToEndAsync(0, home, "env", arguments);
+    }
+
+    private static string ExtraSettings(string name) => $$"""
+
+        # Nothing leaves this machine.
+        $wgPingback = false;
+        $wgUseInstantCommons = false;
+        $wgEnableEmail = false;
+        $wgEnableUserEmail = false;
+        $wgEnableDnsBlacklist = false;
+        $wgEnableScaryTranscluding = false;
+
+        # Debian's defaults are under /var.
+        $wgCacheDirectory = __DIR__ . '/cache';
+        $wgTmpDirectory = __DIR__;
+        $wgUploadDirectory = __DIR__ . '/images';
+        $wgDBerrorLog = __DIR__ . '/errors.log';
+        $wgDebugLogGroups = array_fill_keys( [ 'exception', 'error', 'fatal' ], $wgDBerrorLog );
+        $wgShowExceptionDetails = true;
+
+        # Sessions are rows, and move with the rest. Both instances must find them by the same names and secret.
+        $wgCookiePrefix = 'orchard';
+        $wgCachePrefix = 'orchard';
+        $wgSecretKey = '{{Password}}';
+
+        # Each answer of the API names the instance that gave it.
+        $wgShowHostnames = true;
+        $wgOverrideHostname = '{{name}}';
+
+        """;
+}

@@ -1,0 +1,129 @@
+using Ficus.Core.Data;
+using Ficus.Gateway.Admin;
+using Xunit.Abstractions;
+
+namespace Ficus.Cli.Tests.Applications;
+
+/// <summary>Software that knows nothing of Ficus moves to a second instance and back, while it is in use.</summary>
+[Collection(nameof(Processes))]
+public sealed class MediaWikiTests(ITestOutputHelper output)
+{
+    private const int OldPages = 30;
+    private const string HeldTable = "revision";
+
+    private MediaWiki _legacy = null!;
+    private MediaWiki _service = null!;
+    private string[] _tables = [];
+    private WikiMigration _migration = null!;
+    private WikiClient _client = null!;
+    private WikiEditors _editors = null!;
+
+    [Fact]
+    public async Task MediaWiki_keeps_every_acknowledged_edit_through_backfill_cutover_and_rollback()
+    {
+        using var folder = new TempFolder();
+        await using var legacy = _legacy = await MediaWiki.StartAsync("legacy", folder);
+        await using var service = _service = await MediaWiki.StartAsync("service", folder);
+
+        _tables = await legacy.Database.TablesWithPrimaryKeyAsync();
+
+        // Rows that only the service has would need 'verify --repair', which would also hide any fault of sync.
+        await service.Database.EmptyAsync(_tables.Except([HeldTable]));
+        await using var migration = new WikiMigration(folder, legacy, service, _tables);
+        _migration = migration;
+        migration.WriteFile(rowsPerSecond: 1);
+        using var client = new WikiClient(await migration.ServeAsync());
+        _client = client;
+        await client.SignInAsync();
+        _editors = new(client, await WikiContent.ReadAsync(client));
+        await _editors.CreatePagesAsync(OldPages);
+
+        await migration.PlanAsync();
+        await _editors.DuringAsync(BackfillAsync);
+        await AssertWholeAsync(owner: legacy);
+
+        // These reach the service by streaming alone.
+        await _editors.WriteEachKindAsync();
+        await AssertWholeAsync(owner: legacy);
+
+        await HandOverAsync("cutover", from: legacy, to: service);
+        await AssertWholeAsync(owner: service);
+
+        await HandOverAsync("rollback", from: service, to: legacy);
+        await AssertWholeAsync(owner: legacy);
+    }
+
+    private static long RowsCopied(DataView status) => status.Tables.Sum(table => table.Copied);
+
+    private static bool IsCopied(string table, DataView status) =>
+        status.Tables.Any(progress => progress.Name == table && progress.IsDone);
+
+    private async Task BackfillAsync()
+    {
+        // The backfill has to overwrite the revision that the service's installer made, so it cannot pass this lock.
+        await using (await _service.Database.LockRowsAsync(HeldTable))
+        {
+            await _migration.RunAsync("expand");
+            await EditBetweenChunksAsync();
+            _migration.WriteFile(rowsPerSecond: 1000);
+            await EditBetweenPagesAndRevisionsAsync();
+        }
+
+        await _migration.WaitForBackfillAsync(until: status => status.Stage == DataStage.Streaming);
+    }
+
+    private async Task EditBetweenChunksAsync()
+    {
+        await _migration.WaitForAsync(status => RowsCopied(status) > 0);
+        await _editors.WriteEachKindAsync();
+
+        var copiedSoFar = RowsCopied(await _migration.StatusAsync());
+        await _migration.WaitForAsync(status => RowsCopied(status) > copiedSoFar);
+    }
+
+    /// <summary>Each of these edits changes rows that have been copied, and rows that are yet to be.</summary>
+    private async Task EditBetweenPagesAndRevisionsAsync()
+    {
+        await _migration.WaitForBackfillAsync(until: status => IsCopied("page", status));
+        await _editors.WriteEachKindAsync();
+
+        var afterEdits = await _migration.StatusAsync();
+        Assert.Equal(DataStage.Backfilling, afterEdits.Stage);
+        Assert.False(IsCopied(HeldTable, afterEdits), "The revisions were copied before the edits were made.");
+    }
+
+    private async Task HandOverAsync(string step, MediaWiki from, MediaWiki to)
+    {
+        var earlierWrites = _editors.AcknowledgedBy.Count;
+        await _editors.DuringAsync(async () =>
+        {
+            await _migration.RunAsync("verify");
+            output.WriteLine(await _migration.RunAsync(step));
+        });
+
+        var takers = _editors.AcknowledgedBy.Skip(earlierWrites).Distinct();
+        Assert.Equal([from.Name, to.Name], takers);
+    }
+
+    private async Task AssertWholeAsync(MediaWiki owner)
+    {
+        var content = await WikiContent.ReadAsync(_client);
+        Assert.Equal(owner.Name, content.ServedBy);
+        _editors.AssertAllIsIn(content);
+
+        await Eventually.Async(RowsOnOneSideOnlyAsync, rows => rows.Length == 0);
+        output.WriteLine($"{owner.Name} has all {_editors.AcknowledgedBy.Count} writes, in {_tables.Length} tables.");
+    }
+
+    /// <summary>The first few, as text for a failure's message.</summary>
+    private async Task<string> RowsOnOneSideOnlyAsync()
+    {
+        var legacyRows = await _legacy.Database.RowsAsync(_tables);
+        var serviceRows = await _service.Database.RowsAsync(_tables);
+        Assert.NotEmpty(legacyRows);
+
+        var onlyInLegacy = legacyRows.Except(serviceRows).Select(row => $"Only in legacy: {row}");
+        var onlyInService = serviceRows.Except(legacyRows).Select(row => $"Only in the service: {row}");
+        return string.Join('\n', onlyInLegacy.Take(5).Concat(onlyInService.Take(5)));
+    }
+}
