@@ -4,11 +4,13 @@ using Ficus.Cli.Tests.Processes;
 namespace Ficus.Cli.Tests.Applications;
 
 /// <summary>Debian's MediaWiki on loopback, installed by its own installer into a database of its own.</summary>
-internal sealed partial record MediaWiki(string Name, WikiDatabase Database, Running Server, Uri Address)
+internal sealed partial record MediaWiki(string Name, string Home, WikiDatabase Database, Running Server, Uri Address)
     : IAsyncDisposable
 {
     public const string Admin = "Admin";
     public const string Password = "only-for-this-test";
+
+    private const string ErrorLog = "errors.log";
 
     private static readonly string Code =
         Path.Combine(NewUserTests.Checkout, "artifacts/mediawiki/usr/share/mediawiki");
@@ -19,19 +21,27 @@ internal sealed partial record MediaWiki(string Name, WikiDatabase Database, Run
         var home = Directory.CreateDirectory(folder[name]).FullName;
         var settings = Path.Combine(home, "LocalSettings.php");
         var database = await WikiDatabase.CreateAsync(folder);
+        await File.WriteAllTextAsync(Path.Combine(home, ErrorLog), "");
         await InstallAsync(home, settings, database);
         await File.AppendAllTextAsync(settings, ExtraSettings(name));
 
         var server = new Running(home, "env", $"MW_CONFIG_FILE={settings}", "php", "-S", "127.0.0.1:0", "-t", Code);
         try
         {
-            return new(name, database, server, await AddressOfAsync(server));
+            return new(name, home, database, server, await AddressOfAsync(server));
         }
         catch (Exception)
         {
             await server.DisposeAsync();
             throw;
         }
+    }
+
+    /// <summary>A failed write to a session, a cache or a link table is only logged: no client is told.</summary>
+    public void AssertLoggedNoError()
+    {
+        var errors = File.ReadAllText(Path.Combine(Home, ErrorLog));
+        Assert.True(errors.Length == 0, $"The {Name} wiki logged errors:\n{errors}");
     }
 
     public ValueTask DisposeAsync() => Server.DisposeAsync();
@@ -86,8 +96,10 @@ internal sealed partial record MediaWiki(string Name, WikiDatabase Database, Run
         $wgCacheDirectory = __DIR__ . '/cache';
         $wgTmpDirectory = __DIR__;
         $wgUploadDirectory = __DIR__ . '/images';
-        $wgDBerrorLog = __DIR__ . '/errors.log';
-        $wgDebugLogGroups = array_fill_keys( [ 'exception', 'error', 'fatal' ], $wgDBerrorLog );
+        $wgDBerrorLog = __DIR__ . '/{{ErrorLog}}';
+        $wgDebugLogGroups = [ 'exception' => $wgDBerrorLog, 'fatal' => $wgDBerrorLog ];
+
+        # A failed request says where it failed.
         $wgShowExceptionDetails = true;
 
         # Sessions are rows, and move with the rest. Both instances must find them by the same names and secret.

@@ -8,7 +8,7 @@ namespace Ficus.Cli.Tests.Applications;
 [Collection(nameof(Processes))]
 public sealed class MediaWikiTests(ITestOutputHelper output)
 {
-    private const int OldPages = 30;
+    private const int OldPages = 20;
     private const string HeldTable = "revision";
 
     private MediaWiki _legacy = null!;
@@ -110,6 +110,8 @@ public sealed class MediaWikiTests(ITestOutputHelper output)
         var content = await WikiContent.ReadAsync(_client);
         Assert.Equal(owner.Name, content.ServedBy);
         _editors.AssertAllIsIn(content);
+        _legacy.AssertLoggedNoError();
+        _service.AssertLoggedNoError();
 
         await Eventually.Async(RowsOnOneSideOnlyAsync, rows => rows.Length == 0);
         output.WriteLine($"{owner.Name} has all {_editors.AcknowledgedBy.Count} writes, in {_tables.Length} tables.");

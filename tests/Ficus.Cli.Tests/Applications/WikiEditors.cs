@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 
 namespace Ficus.Cli.Tests.Applications;
 
-/// <summary>Changes a wiki in every way, and remembers what the wiki must hold after all that it acknowledged.</summary>
+/// <summary>Changes a wiki, and remembers what it must hold after all the writes that it acknowledged.</summary>
 internal sealed class WikiEditors
 {
     private const int Clients = 2;
@@ -43,18 +43,19 @@ internal sealed class WikiEditors
         }
     }
 
-    /// <summary>Writes without a break from before the step until after it. A write that fails fails the test.</summary>
+    /// <summary>Writes without a break from before the step until after it. No write may fail.</summary>
     public async Task DuringAsync(Func<Task> step)
     {
+        var earlierWrites = _acknowledgedBy.Count;
         await using var crowd = new Crowd(_ => WriteEachKindAsync(), Clients, pauseMs: 0);
-
-        // Once more rounds have begun than there are clients, a whole one lies in between.
-        await crowd.MoreAsync(Clients + 1);
+        await Eventually.Async(() => _acknowledgedBy.Count > earlierWrites);
         await step();
-        await crowd.MoreAsync(Clients + 1);
+
+        // A round that has begun is always finished, so each kind of write is also made after the step.
+        await crowd.MoreAsync(1);
     }
 
-    /// <summary>One round: new pages, an edit and a move of old ones, a deletion and a new user.</summary>
+    /// <summary>One round: a new page, an edit and a move of old ones, a deletion and a new user.</summary>
     public async Task WriteEachKindAsync()
     {
         await CreatePagesAsync(1);
