@@ -25,10 +25,11 @@ internal sealed class WikiEditors
     {
         _client = client;
         _users = new(installed.Users);
+
+        // The installer's page is checked but never changed: the service starts with its revision, which must stay.
         foreach (var page in installed.History.GroupBy(revision => revision.Title))
         {
             _pages[page.Key] = [.. page.Select(revision => revision.Text)];
-            _idleTitles.Enqueue(page.Key);
         }
     }
 
