@@ -50,6 +50,53 @@ public sealed class DataSetTests
     }
 
     [Fact]
+    public void While_sync_is_halted_the_next_step_is_expand_and_contract_needs_force()
+    {
+        var halted = CutOver with { Progress = CutOver.Progress with { Halted = "A column was added." } };
+        var later = Now.AddDays(7);
+
+        Assert.Equal("ficus data expand shop --wait", DataTransitions.NextStep(halted, Moving, [], later)!.Command);
+        Assert.True(Assert.Single(ObstaclesTo(DataAction.Contract, halted, later)).Forcible);
+    }
+
+    [Fact]
+    public void While_rows_are_parked_the_next_step_is_to_mend_them()
+    {
+        var parked = CutOver with { Progress = CutOver.Progress with { Parked = 2 } };
+
+        var next = DataTransitions.NextStep(parked, Moving, [], Now.AddDays(7))!;
+
+        Assert.Equal("ficus data verify shop", next.Command);
+        Assert.Contains("Mend the row", Assert.Single(next.Obstacles).Remedy, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void No_force_passes_rows_that_changed_uncaptured_and_no_read_is_served_from_them(bool ownerMayHaveLostWrites)
+    {
+        DataRecord Raise(DataRecord record) =>
+            record with { State = Doubts.Raise(record.State, new("It was restored.", ownerMayHaveLostWrites), isInPlace: false) };
+
+        Assert.Contains(ObstaclesTo(DataAction.Cutover, Raise(Ready), Now), obstacle => !obstacle.Forcible);
+        Assert.Contains(ObstaclesTo(DataAction.Rollback, Raise(CutOver), Now), obstacle => !obstacle.Forcible);
+        Assert.Contains(ObstaclesTo(DataAction.Contract, Raise(CutOver), Now.AddDays(7)), obstacle => !obstacle.Forcible);
+        Assert.Empty(DataTransitions.NextStep(Raise(CutOver), Moving, [], Now)!.Obstacles);
+        Assert.Null(Raise(Ready).Lag(Now));
+    }
+
+    [Fact]
+    public void A_copy_that_an_older_release_may_have_left_fuller_than_the_owner_is_never_mended_unasked()
+    {
+        var upgraded = Doubts.Upgrade(CutOver.State);
+
+        var rewritten = Doubts.Raise(upgraded, new("It was rewritten.", OwnerMayHaveLostWrites: false), isInPlace: false);
+
+        Assert.False(Doubts.AfterExpand(rewritten).NeedsResync);
+        Assert.NotNull(Doubts.HaltReason(rewritten));
+    }
+
+    [Fact]
     public void Old_columns_are_not_dropped_over_a_verify_that_failed()
     {
         var inPlace = Files.Valid(FileWith($"{Legacy}, tables: {{ t: {{ columns: {{ a: b }} }} }}")).Data[0];

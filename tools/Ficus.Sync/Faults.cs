@@ -29,6 +29,8 @@ internal static class Faults
 
     public static string Describe(Exception error) => Clean(error switch
     {
+        Npgsql.PostgresException { SqlState: Npgsql.PostgresErrorCodes.LockNotAvailable } =>
+            "Another session's transaction holds a lock that sync needs (lock timeout).",
         Npgsql.PostgresException postgres => postgres.MessageText,
         Npgsql.NpgsqlException { InnerException: { } cause } => $"{error.Message}: {cause.Message}",
         _ => error.Message,

@@ -38,9 +38,7 @@ public sealed class MediaWikiTests(ITestOutputHelper output)
         _editors = new(client, await WikiContent.ReadAsync(client));
         await _editors.CreatePagesAsync(OldPages);
 
-        // Expand needs a gap between writes to lock every table, which these editors never leave on a busy machine.
         await migration.PlanAsync();
-        await migration.RunAsync("expand");
         await _editors.DuringAsync(BackfillAsync);
         await AssertWholeAsync(owner: legacy);
 
@@ -65,6 +63,7 @@ public sealed class MediaWikiTests(ITestOutputHelper output)
         // The backfill has to overwrite the revision that the service's installer made, so it cannot pass this lock.
         await using (await _service.Database.LockRowsAsync(HeldTable))
         {
+            await _migration.ExpandAsync();
             await EditBetweenChunksAsync();
             _migration.WriteFile(rowsPerSecond: 1000);
             await EditBetweenPagesAndRevisionsAsync();

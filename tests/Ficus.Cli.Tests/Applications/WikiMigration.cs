@@ -1,5 +1,7 @@
+using System.Net.Http.Json;
 using System.Runtime.CompilerServices;
 using Ficus.Cli.Tests.Processes;
+using Ficus.Core.Data;
 using Ficus.Core.Text;
 using Ficus.Gateway.Admin;
 
@@ -41,6 +43,15 @@ internal sealed class WikiMigration(TempFolder folder, MediaWiki legacy, MediaWi
         """);
 
     public Task<string> RunAsync(string step) => FicusAsync("data", step, DataSet, "--url", Gateway.Admin.AbsoluteUri);
+
+    /// <summary>On a busy machine the command may tire of waiting for a lock, while the worker keeps trying.</summary>
+    public async Task ExpandAsync()
+    {
+        using var admin = new HttpClient { BaseAddress = Gateway.Admin };
+        using var answer = await admin.PostAsJsonAsync($"/api/v1/data/{DataSet}/expand", new { });
+        answer.EnsureSuccessStatusCode();
+        await WaitForAsync(status => status.Stage == DataStage.Backfilling);
+    }
 
     public Task<string> PlanAsync() => FicusAsync("data", "plan", DataSet);
 

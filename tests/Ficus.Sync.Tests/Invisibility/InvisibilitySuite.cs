@@ -69,9 +69,9 @@ public abstract class InvisibilitySuite(string engine)
         var actual = await ObserveAsync(owner);
 
         // A statement that is meant to fail says so. Any other failure would be the same on both, and prove nothing.
-        Assert.DoesNotContain(expected, line => line.Contains("=> error", StringComparison.Ordinal) != line.Contains("-- fails", StringComparison.Ordinal));
-        Assert.Empty(actual.Except(expected));
-        Assert.Equal(expected, actual);
+        Assert.All(expected, line => Assert.Equal(
+            line.Contains("-- fails", StringComparison.Ordinal), line.Contains("=> error", StringComparison.Ordinal)));
+        Assert.Equal(string.Join('\n', expected), string.Join('\n', actual));
     }
 
     private async Task<List<string>> ObserveAsync(TestDatabase database)

@@ -45,7 +45,10 @@ public sealed class PoolerTests
         Assert.Equal(["901"], await rig.Legacy.AskClientAsync("SELECT id FROM items WHERE v = 0"));
     }
 
-    /// <summary>Both through a client that names itself, and through one that does not.</summary>
-    private static async Task<List<string>> StateAsync(TestDatabase database) =>
-        [.. await database.RowsAsync("SHOW application_name"), .. await database.AskClientAsync(SessionState)];
+    private static async Task<List<string>> StateAsync(TestDatabase database)
+    {
+        // PgBouncer leaves a client that gives no name with the last one that it was given.
+        Assert.DoesNotContain("ficus-sync", await database.RowsAsync("SHOW application_name"));
+        return await database.AskClientAsync(SessionState);
+    }
 }

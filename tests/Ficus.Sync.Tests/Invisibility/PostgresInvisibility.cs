@@ -37,7 +37,7 @@ public sealed class PostgresInvisibility(OwnPostgres server) : InvisibilitySuite
             SELECT lastval() -- fails
             INSERT INTO orders (total) VALUES (1), (2), (3), (4), (5), (6)
             SELECT lastval(), currval('orders_id_seq')
-            INSERT INTO lines (at, order_id) VALUES ('2020-01-01Z', lastval())
+            INSERT INTO lines (at, order_id) VALUES ('2020-01-01Z', currval('orders_id_seq'))
             DELETE FROM orders WHERE total = 2
             SELECT lastval(), currval('orders_id_seq'), currval('lines_n_seq')
             """),
@@ -161,6 +161,31 @@ public sealed class PostgresInvisibility(OwnPostgres server) : InvisibilitySuite
 
         Assert.Contains(plan.Warnings, warning => warning.Contains("publication everything", StringComparison.Ordinal));
         Assert.Equal(["on legacy", "on service"], await rig.Legacy.AskClientAsync("SELECT who FROM orders"));
+    }
+
+    [Fact]
+    public async Task Expand_and_abort_get_through_though_the_tables_are_never_all_free_at_once()
+    {
+        await using var rig = await Rig.StartAsync("Postgres", "Postgres");
+        await rig.Legacy.RunAsync("CREATE TABLE a (id serial PRIMARY KEY); CREATE TABLE b (id serial PRIMARY KEY)");
+        var untouched = await rig.Legacy.SchemaAsync();
+        rig.Configure("a: {}, b: {}");
+
+        foreach (var (action, triggersOnA) in new[] { (DataAction.Expand, "4"), (DataAction.Abort, "0") })
+        {
+            await using var onA = await rig.Legacy.OpenAsync();
+            await using var onB = await rig.Legacy.OpenAsync();
+            await rig.Legacy.RunAsync(onB, "BEGIN; INSERT INTO b DEFAULT VALUES");
+            await rig.AskAsync(action);
+            await Eventually.Async(
+                () => rig.Legacy.RowsAsync("SELECT count(*) FROM pg_trigger WHERE tgrelid = 'a'::regclass"), count => count[0] == triggersOnA);
+            await rig.Legacy.RunAsync(onA, "BEGIN; INSERT INTO a DEFAULT VALUES");
+            await rig.Legacy.RunAsync(onB, "COMMIT");
+
+            Assert.Null((await rig.UntilAsync(record => record.State.Task is null)).State.Failure);
+        }
+
+        Assert.Equal(untouched, await rig.Legacy.SchemaAsync());
     }
 
     private protected override Task<TestDatabase> CreateAsync(TempFolder folder) => server.NewDatabaseAsync();

@@ -91,14 +91,23 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         await RecordAsync(await CurrentFingerprintAsync());
     });
 
-    public Task InstallCaptureAsync(Role role) => InstallAsync(async () =>
+    public async Task InstallCaptureAsync(Role role)
     {
-        var isNew = await ReadAsync<Role?>("role") is null;
-        await Database.BeforeInstallAsync(At);
-        await Database.RunAsync(Capture.LockOutWriters(At));
-        await Database.RunAsync(Capture.Install(At));
-        await SwitchAsync(role, startAfresh: isNew);
-    });
+        var isNew = !await IsInstalledAsync() || await ReadAsync<Role?>("role") is null;
+        if (isNew && role == Role.Owner && Capture is ITableByTableCapture byTable)
+        {
+            await CaptureTableByTableAsync(byTable);
+            return;
+        }
+
+        await InstallAsync(async () =>
+        {
+            await Database.BeforeInstallAsync(At);
+            await Database.RunAsync(Capture.LockOutWriters(At));
+            await Database.RunAsync(Capture.Install(At));
+            await SwitchAsync(role, startAfresh: isNew);
+        });
+    }
 
     public Task MakeWayAsync() => Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.MakeWay(At)));
 
@@ -124,18 +133,53 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
     /// <summary>Does nothing if nothing is installed.</summary>
     public async Task UninstallAsync(bool keepFence, IEnumerable<string> before)
     {
-        if (await Database.DescribeOwnAsync(At, At.StateName) is not null)
+        if (await Database.DescribeOwnAsync(At, At.StateName) is null)
         {
-            await Database.InTransactionAsync(writes: true, async () =>
+            return;
+        }
+
+        // Puts the state's row back, if someone has deleted it.
+        await Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.CreateState(At)));
+        if (Capture is ITableByTableCapture byTable)
+        {
+            await ReleaseTableByTableAsync(byTable);
+        }
+
+        await AdministerAsync(async () =>
+        {
+            await MakeWayAsync();
+            await UnmuteAsync();
+            await Database.RunAsync(before);
+            await Database.UninstallAsync(At, keepFence);
+        });
+    }
+
+    /// <summary>Skips what an earlier try has done, so that each try gets further.</summary>
+    private async Task CaptureTableByTableAsync(ITableByTableCapture capture)
+    {
+        if (!await IsInstalledAsync() || await Database.DescribeOwnAsync(At, At.LogName) is null)
+        {
+            await InstallAsync(() => Database.RunAsync(capture.InstallShared(At)));
+        }
+
+        foreach (var (index, table) in At.Tables)
+        {
+            if (Capture.Hooks(At, index, Role.Owner).Except(table.Hooks).Any())
             {
-                // Puts the state's row back, if someone has deleted it.
-                await Database.RunAsync(Capture.CreateState(At));
-                await ClaimAsync();
-                await MakeWayAsync();
-                await UnmuteAsync();
-                await Database.RunAsync(before);
-                await Database.UninstallAsync(At, keepFence);
-            });
+                await AdministerAsync(() => Database.RunAsync(capture.CaptureTable(At, index)));
+            }
+        }
+
+        await InstallAsync(() => SaveAsync("role", Role.Owner));
+    }
+
+    // Only an owner's tables are busy. A copy keeps its fence until the application's own triggers are back on, in the last transaction.
+    private async Task ReleaseTableByTableAsync(ITableByTableCapture capture)
+    {
+        var captured = At.Tables.Where(entry => Capture.Hooks(At, entry.Index, Role.Owner).Intersect(entry.Table.Hooks).Any());
+        foreach (var (index, _) in captured)
+        {
+            await AdministerAsync(() => Database.RunAsync(capture.ReleaseTable(At, index)));
         }
     }
 

@@ -76,6 +76,8 @@ internal sealed record Installation(string Set, Side Side, string? Schema, IRead
 
     public int KeyWidth => Tables.Select(entry => entry.Table.Key.Count).DefaultIfEmpty(1).Max();
 
+    public Installation Only(int index) => this with { Slots = [.. Slots.Select((table, slot) => slot == index ? table : null)] };
+
     public string FenceMessage(Table table) =>
         $"Ficus: {table.Name} is read-only, because {(Side == Side.Legacy ? "the service" : "legacy")} owns the data set {Set}. See: ficus data status {Set}";
 }

@@ -10,6 +10,8 @@ namespace Ficus.Sync.Working;
 /// <summary>Works on one data set for as long as it holds the lease: reads the state, takes one short step, and starts over.</summary>
 internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, string baseDirectory, ILogger logger, TimeProvider time) : IAsyncDisposable
 {
+    private const int RestPerSchemaCheck = 5;
+
     private static readonly TimeSpan Soon = TimeSpan.FromMilliseconds(5);
     private static readonly TimeSpan AfterChanges = TimeSpan.FromMilliseconds(15);
     private static readonly TimeSpan WhenIdle = TimeSpan.FromMilliseconds(50);
@@ -20,7 +22,7 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     private readonly KnownRevisions _revisions = new(lease.Progress.Revisions);
     private Session? _session;
     private Verification? _verification;
-    private long _schemaCheckedAt;
+    private DateTimeOffset _nextSchemaCheckAt;
     private long _retriedAt;
     private DateTimeOffset _nextChunkAt;
 
@@ -104,7 +106,7 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
                 return TimeSpan.Zero;
         }
 
-        var copier = await session.CopierAsync(state, recheck: IsDue(ref _schemaCheckedAt, SchemaInterval) || (state.Verifying is not null && _verification is null));
+        var copier = await CopierAsync(session, state);
         var awaitsPerson = state.Doubt == Doubt.CopyMayBeAhead && state.Verifying is not { Repair: true };
         if (state.IsPaused || awaitsPerson || state.Stage == DataStage.Backfilling)
         {
@@ -125,6 +127,22 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         return state.Stage == DataStage.Backfilling
             ? await BackfillAsync(await session.BackfillAsync(copier), set, state)
             : await StreamAsync(session, copier, state);
+    }
+
+    /// <summary>Reads the schemas again now and then, but never so often that a set of many tables does little else.</summary>
+    private async Task<Copier> CopierAsync(Session session, DataState state)
+    {
+        var startedAt = time.GetUtcNow();
+        var isVerifyStarting = state.Verifying is not null && _verification is null && !state.IsPaused;
+        var recheck = startedAt >= _nextSchemaCheckAt || isVerifyStarting;
+        var copier = await session.CopierAsync(state, recheck);
+        if (recheck)
+        {
+            var rest = (time.GetUtcNow() - startedAt) * RestPerSchemaCheck;
+            _nextSchemaCheckAt = time.GetUtcNow() + (rest > SchemaInterval ? rest : SchemaInterval);
+        }
+
+        return copier;
     }
 
     private async Task ChangeSchemaAsync(DataSetConfig set, DataState state, CancellationToken stop)
@@ -281,16 +299,24 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         await (isPassing && state?.HoldsWrites == true && _session?.IsConnected == true && error is DbException ? default : DisposeAsync());
     }
 
-    // Legacy is changed last and in one transaction, so a first expand that fails can only have left the service's tables fenced.
+    /// <summary>A first expand that fails may have fenced the service's tables, and begun to capture legacy's.</summary>
     private async Task UndoExpandAsync()
     {
-        try
+        if (_session is not { Set.IsInPlace: false } session)
         {
-            await (_session is { Set.IsInPlace: false } session ? (await session.SideAsync(Side.Service)).UninstallAsync(keepFence: false, []) : Task.CompletedTask);
+            return;
         }
-        catch (Exception error) when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
+
+        foreach (var side in new[] { Side.Legacy, Side.Service })
         {
-            // It could not be opened, so nothing was installed there.
+            try
+            {
+                await (await session.SideAsync(side)).UninstallAsync(keepFence: false, []);
+            }
+            catch (Exception error) when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
+            {
+                // It could not be opened, so nothing was installed there.
+            }
         }
     }
 

@@ -4,7 +4,7 @@ namespace Ficus.Sync.Engines.Postgres;
 /// Triggers write each changed key to a log. They are enabled and disabled rather than told by a row, because DDL
 /// waits for open writers and is seen at once even by a transaction with an older snapshot.
 /// </summary>
-internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
+internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTableCapture
 {
     public const string WorkerSetting = "ficus.worker";
     public const string LockTimeout = "200ms";
@@ -52,16 +52,22 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
     public override string SelectFingerprint(Installation at) => PostgresCatalog.Fingerprint(Sql, at);
 
     public override IEnumerable<string> Install(Installation at) =>
-    [
-        .. PostgresLog.Create(Sql, at),
-        Fence(at, Role.Owner),
-        .. at.Tables.SelectMany(entry => InstallOn(at, entry.Index, entry.Table)),
-    ];
+        [.. InstallShared(at), .. at.Tables.SelectMany(entry => InstallOn(at, entry.Index, entry.Table))];
 
-    // ALWAYS, so that a restore or a replication tool, which turns ordinary triggers off, is captured and fenced too.
-    public override IEnumerable<string> SetRole(Installation at, Role role) => at.Tables.Select(entry => $"ALTER TABLE {Sql.Name(entry.Table)} " + string.Join(", ", [
-        .. Hooks(at, entry.Index, role).Select(trigger => $"ENABLE ALWAYS TRIGGER {trigger}"),
-        .. Hooks(at, entry.Index, role == Role.Owner ? Role.Copy : Role.Owner).Select(trigger => $"DISABLE TRIGGER {trigger}")])).Append(Fence(at, role));
+    public IEnumerable<string> InstallShared(Installation at) => [.. PostgresLog.Create(Sql, at), Fence(at, Role.Owner)];
+
+    public IEnumerable<string> CaptureTable(Installation at, int index) =>
+        [.. MakeWay(at.Only(index)), .. InstallOn(at, index, at.Slots[index]!), Switch(at, index, Role.Owner)];
+
+    public IEnumerable<string> ReleaseTable(Installation at, int index)
+    {
+        var triggers = Hooks(at, index, Role.Owner).Concat(Hooks(at, index, Role.Copy));
+        var table = Sql.Name(at.Slots[index]!);
+        return [.. MakeWay(at.Only(index)), .. triggers.Select(trigger => $"DROP TRIGGER IF EXISTS {trigger} ON {table}")];
+    }
+
+    public override IEnumerable<string> SetRole(Installation at, Role role) =>
+        [.. at.Tables.Select(entry => Switch(at, entry.Index, role)), Fence(at, role)];
 
     public override IEnumerable<string> Hooks(Installation at, int index, Role role) =>
         role == Role.Owner ? [$"{at.Prefix}_capture", $"{at.Prefix}_capture_all"] : [$"{at.Prefix}_fence", $"{at.Prefix}_fence_all"];
@@ -116,6 +122,14 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql)
     public override IEnumerable<string> Unpair(Installation at, int index) => [DropFunction(at, $"pair_{index}")];
 
     protected override string StateColumns() => $"{base.StateColumns()}, {StateKey}";
+
+    // ALWAYS, so that a restore or a replication tool, which turns ordinary triggers off, is captured and fenced too.
+    private string Switch(Installation at, int index, Role role)
+    {
+        var on = Hooks(at, index, role).Select(trigger => $"ENABLE ALWAYS TRIGGER {trigger}");
+        var off = Hooks(at, index, role == Role.Owner ? Role.Copy : Role.Owner).Select(trigger => $"DISABLE TRIGGER {trigger}");
+        return $"ALTER TABLE {Sql.Name(at.Slots[index]!)} {string.Join(", ", on.Concat(off))}";
+    }
 
     // On the owner it does nothing, since ENABLE TRIGGER ALL, which Rails and pg_restore run, switches its triggers on too.
     private string Fence(Installation at, Role role) => Function(

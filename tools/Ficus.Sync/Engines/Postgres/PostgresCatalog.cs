@@ -74,13 +74,16 @@ internal static class PostgresCatalog
               AND (i.indrelid = @p0::oid OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = i.indexrelid))
             ORDER BY i.indexrelid, k.place
             """,
+
+        // Subqueries rather than joins, which take ten times as long to plan.
         ForeignKeys: $"""
-            SELECT f.oid, cn.nspname || '.' || c.relname, pn.nspname || '.' || p.relname, ca.attname, pa.attname, f.confdeltype IN ('c', 'n', 'd')
+            SELECT f.oid,
+              (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.conrelid),
+              (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.confrelid),
+              (SELECT attname FROM pg_attribute WHERE attrelid = f.conrelid AND attnum = k.child),
+              (SELECT attname FROM pg_attribute WHERE attrelid = f.confrelid AND attnum = k.parent),
+              f.confdeltype IN ('c', 'n', 'd')
             FROM pg_constraint f CROSS JOIN unnest(f.conkey, f.confkey) WITH ORDINALITY AS k(child, parent, place)
-              JOIN pg_class c ON c.oid = f.conrelid JOIN pg_namespace cn ON cn.oid = c.relnamespace
-              JOIN pg_class p ON p.oid = f.confrelid JOIN pg_namespace pn ON pn.oid = p.relnamespace
-              JOIN pg_attribute ca ON ca.attrelid = f.conrelid AND ca.attnum = k.child
-              JOIN pg_attribute pa ON pa.attrelid = f.confrelid AND pa.attnum = k.parent
             WHERE f.contype = 'f' AND f.conparentid = 0
               AND (f.conrelid IN ({TableAndPartitions}) OR f.confrelid IN ({TableAndPartitions}))
             ORDER BY f.oid, k.place

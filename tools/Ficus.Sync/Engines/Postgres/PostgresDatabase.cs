@@ -7,6 +7,8 @@ namespace Ficus.Sync.Engines.Postgres;
 
 internal sealed class PostgresDatabase(string connection) : Database(Connect(connection), PostgresDialect.Instance)
 {
+    private const string ApplicationName = "ficus-sync";
+
     // All is set for one transaction, since a pooler may hand the session to the application next.
     // The lock time-out is short because the monolith's statements queue behind a waiting DDL statement.
     // The idle time-out frees the tables from a worker that froze in the middle of a transaction.
@@ -17,6 +19,7 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
           set_config('intervalstyle', 'postgres', true), set_config('bytea_output', 'hex', true),
           set_config('extra_float_digits', '3', true), set_config('lc_monetary', 'C', true),
           set_config('standard_conforming_strings', 'on', true), set_config('jit', 'off', true),
+          set_config('application_name', '{ApplicationName}', true),
           CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END
         """;
 
@@ -108,6 +111,10 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
     public async Task<StreamWriter> BeginCopyInAsync(Selection into) =>
         (StreamWriter)await ((NpgsqlConnection)Connection).BeginTextImportAsync(PostgresDialect.Instance.CopyIn(into), Cancellation);
 
+    // The name may last only where the session is the worker's own. A pooler makes up the process id that it reports.
+    protected override Task PrepareSessionAsync() => ExecuteAsync(
+        $"SELECT set_config('application_name', '{ApplicationName}', pg_backend_pid() <> @p0)", ((NpgsqlConnection)Connection).ProcessID);
+
     protected override ValueTask<DbTransaction> BeginAsync(bool writes) =>
         Connection.BeginTransactionAsync(writes ? IsolationLevel.ReadCommitted : IsolationLevel.RepeatableRead, Cancellation);
 
@@ -145,5 +152,5 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     // No pool: the worker keeps its few connections for as long as it needs them.
     private static NpgsqlConnection Connect(string connection) =>
-        new(new NpgsqlConnectionStringBuilder(connection) { Pooling = false, IncludeErrorDetail = false, ApplicationName = "ficus-sync", ReadBufferSize = 1 << 16, WriteBufferSize = 1 << 16 }.ConnectionString);
+        new(new NpgsqlConnectionStringBuilder(connection) { Pooling = false, IncludeErrorDetail = false, ReadBufferSize = 1 << 16, WriteBufferSize = 1 << 16 }.ConnectionString);
 }

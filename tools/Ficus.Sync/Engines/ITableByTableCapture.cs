@@ -1,0 +1,17 @@
+namespace Ficus.Sync.Engines;
+
+/// <summary>
+/// Capture that can be put on and taken off one table at a time. A busy application may never leave a moment in which
+/// all its tables can be locked together, but each one alone is soon free.
+/// </summary>
+internal interface ITableByTableCapture
+{
+    /// <summary>What the tables have in common. It locks none of them.</summary>
+    IEnumerable<string> InstallShared(Installation at);
+
+    /// <summary>Leaves the table open to writes, and captures them.</summary>
+    IEnumerable<string> CaptureTable(Installation at, int index);
+
+    /// <summary>Takes all that was installed off one table.</summary>
+    IEnumerable<string> ReleaseTable(Installation at, int index);
+}
