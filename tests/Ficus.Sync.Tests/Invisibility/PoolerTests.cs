@@ -6,7 +6,7 @@ namespace Ficus.Sync.Tests.Invisibility;
 public sealed class PoolerTests
 {
     private const string SessionState = """
-        SELECT name, setting FROM pg_settings;
+        SELECT name, setting FROM pg_settings WHERE source <> 'default';
         SELECT 'worker', coalesce(current_setting('ficus.worker', true), '');
         SELECT 'prepared', count(*) FROM pg_prepared_statements;
         SELECT 'cursors', count(*) FROM pg_cursors;

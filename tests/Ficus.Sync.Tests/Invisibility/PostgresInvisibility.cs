@@ -61,7 +61,7 @@ public sealed class PostgresInvisibility(OwnPostgres server) : InvisibilitySuite
             SELECT setseed(0.5)::text
             BEGIN
             INSERT INTO lines (at) VALUES ('2021-02-03 04:05') RETURNING at::text
-            SELECT string_agg(name || '=' || setting, ',' ORDER BY name) FROM pg_settings
+            SELECT string_agg(name || '=' || setting, ',' ORDER BY name) FROM pg_settings WHERE source <> 'default'
             SELECT current_user::text, current_setting('ficus.worker', true), random()
             SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()
             COMMIT
