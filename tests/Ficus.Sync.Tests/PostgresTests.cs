@@ -197,6 +197,23 @@ public sealed class PostgresTests
         Assert.Equal(["2|9", "3|9"], await rig.Service.RowsAsync("SELECT id, v FROM t"));
     }
 
+    [Fact]
+    public async Task A_key_that_gains_a_column_fails_no_write_once_expand_has_accepted_it()
+    {
+        await using var rig = await Rig.StartAsync("Postgres", "Postgres");
+        await rig.Legacy.RunAsync($"{Items}; INSERT INTO items VALUES (1, 1)");
+        await rig.ExpandAsync("items: {}");
+        const string Widen = "ALTER TABLE items DROP CONSTRAINT items_pkey, ADD PRIMARY KEY (id, v)";
+
+        await rig.WithoutWorkerAsync(() => Task.WhenAll(rig.Service.RunAsync(Widen), rig.Legacy.RunAsync($"{Widen}; INSERT INTO items VALUES (1, 2)")));
+        await rig.StartWorkerAsync();
+        await rig.UntilAsync(record => record.Progress.Halted?.Contains("key", StringComparison.Ordinal) == true);
+        await rig.DoAsync(DataAction.Expand);
+        await rig.Legacy.RunAsync("INSERT INTO items VALUES (1, 3)");
+
+        await rig.AssertSameAsync("SELECT * FROM items");
+    }
+
     [Theory]
     [InlineData("numeric", "1.0", "1.00", "2")]
     [InlineData("interval", "1 day", "24:00:00", "1 mon")]

@@ -1,4 +1,3 @@
-using System.Net.Http.Json;
 using System.Runtime.CompilerServices;
 using Ficus.Cli.Tests.Processes;
 using Ficus.Core.Data;
@@ -47,9 +46,7 @@ internal sealed class WikiMigration(TempFolder folder, MediaWiki legacy, MediaWi
     /// <summary>On a busy machine the command may tire of waiting for a lock, while the worker keeps trying.</summary>
     public async Task ExpandAsync()
     {
-        using var admin = new HttpClient { BaseAddress = Gateway.Admin };
-        using var answer = await admin.PostAsJsonAsync($"/api/v1/data/{DataSet}/expand", new { });
-        answer.EnsureSuccessStatusCode();
+        await Shell.RunAsync(["data", "expand", DataSet, "-c", folder["ficus.yaml"], "--url", Gateway.Admin.AbsoluteUri]);
         await WaitForAsync(status => status.Stage == DataStage.Backfilling);
     }
 

@@ -104,6 +104,7 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         {
             await Database.BeforeInstallAsync(At);
             await Database.RunAsync(Capture.LockOutWriters(At));
+            await WidenLogAsync();
             await Database.RunAsync(Capture.Install(At));
             await SwitchAsync(role, startAfresh: isNew);
         });
@@ -152,6 +153,18 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
             await Database.RunAsync(before);
             await Database.UninstallAsync(At, keepFence);
         });
+    }
+
+    /// <summary>A key may have gained a column since the log was made, and the new triggers would fail every write.</summary>
+    private async Task WidenLogAsync()
+    {
+        if (await Database.DescribeOwnAsync(At, At.LogName) is not { } log)
+        {
+            return;
+        }
+
+        var missing = Enumerable.Range(0, At.KeyWidth).Select(place => $"k{place}").Where(name => log.Find(name) is null);
+        await Database.RunAsync(missing.Select(name => Database.Sql.AddColumn(log, log["k0"] with { Name = name })));
     }
 
     /// <summary>Skips what an earlier try has done, so that each try gets further.</summary>

@@ -26,9 +26,13 @@ internal sealed record Fingerprint(Dictionary<int, Dictionary<string, string>> T
     /// <summary>Differs once capture or the fence has been switched or made anew.</summary>
     public const string Triggers = "triggers";
 
+    /// <summary>The key's columns in order, which is how the triggers log them.</summary>
+    private const string Key = "key";
+
     public static async Task<Fingerprint> ReadAsync(Database database, Installation at)
     {
         var rows = await database.QueryAsync(database.Sql.Capture.SelectFingerprint(at));
+        rows.AddRange(at.Tables.Select(entry => KeyPart(entry.Index, entry.Table)));
         var byTable = rows.GroupBy(row => (int)Cells.Number(row[0]));
         return new(byTable.ToDictionary(parts => parts.Key, parts => parts.ToDictionary(row => (string)row[1]!, Hash)));
     }
@@ -42,6 +46,9 @@ internal sealed record Fingerprint(Dictionary<int, Dictionary<string, string>> T
            select new ChangedPart(table.Key, part.Key),
     ];
 
+    public bool HasOtherKey(int index, Table table) =>
+        Tables.GetValueOrDefault(index)?.GetValueOrDefault(Key) is { } recorded && recorded != Hash(KeyPart(index, table));
+
     /// <summary>This fingerprint, with some tables as they are in a newer one.</summary>
     public Fingerprint With(IEnumerable<int> tables, Fingerprint newer)
     {
@@ -53,6 +60,8 @@ internal sealed record Fingerprint(Dictionary<int, Dictionary<string, string>> T
 
         return merged;
     }
+
+    private static object?[] KeyPart(int index, Table table) => [(long)index, Key, string.Join('\0', table.Key)];
 
     private static string Hash(object?[] row) =>
         Convert.ToHexString(XxHash3.Hash(Encoding.UTF8.GetBytes(Cells.Encode(row[2]))));

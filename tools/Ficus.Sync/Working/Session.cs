@@ -90,6 +90,11 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
             {
                 return $"What Ficus installed on {broken?.Name ?? "one side"} is gone or disabled, so changes may have been missed.";
             }
+
+            if (await FindChangedKeyAsync(database) is { } table)
+            {
+                return $"The primary key of {table.Name} has changed.";
+            }
         }
 
         return null;
@@ -163,5 +168,12 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         {
             await side.Database.DisposeAsync();
         }
+    }
+
+    /// <summary>The triggers still log the old key, so they must be made anew.</summary>
+    private static async Task<Table?> FindChangedKeyAsync(SideDatabase side)
+    {
+        var recorded = await side.RecordedFingerprintAsync();
+        return side.At.Tables.FirstOrDefault(entry => recorded?.HasOtherKey(entry.Index, entry.Table) == true).Table;
     }
 }

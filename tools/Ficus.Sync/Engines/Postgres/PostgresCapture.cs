@@ -137,30 +137,10 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTable
 
     private IEnumerable<string> InstallOn(Installation at, int index, Table table)
     {
-        // format() spells a key as a query does, once the writer's own settings are overridden.
-        string Key(string row) => $"ARRAY[{string.Join(", ", table.Key.Select(key => $"format('%s', {row}.{Sql.Quote(key)})"))}]";
-        string Entry(string key) => $"INSERT INTO {Log(at)} (tbl, {KeyList(table.Key.Count)}) VALUES ({index}, {string.Join(", ", table.Key.Select((_, place) => $"{key}[{place + 1}]"))});";
-        var settings = table.KeyColumns.All(column => column.Kind is Kind.Integer or Kind.Text or Kind.Guid)
-            ? ""
-            : " SET timezone = 'UTC' SET datestyle = 'ISO' SET intervalstyle = 'postgres' SET bytea_output = 'hex' SET extra_float_digits = 3 SET lc_monetary = 'C'";
         var message = Dialect.Literal(at.FenceMessage(table));
         return
         [
-            // SECURITY DEFINER, so that the monolith's role needs no right to the log. An entry with no key stands for the
-            // whole table. A renamed key column must not fail the write; the block writes nothing, so it takes no transaction id.
-            Function(at, $"capture_{index}", $" SECURITY DEFINER SET search_path = pg_catalog, pg_temp{settings}", $"""
-                DECLARE new_key text[]; old_key text[];
-                BEGIN
-                  BEGIN
-                    IF TG_OP IN ('INSERT', 'UPDATE') THEN new_key := {Key("NEW")}; END IF;
-                    IF TG_OP IN ('UPDATE', 'DELETE') THEN old_key := {Key("OLD")}; END IF;
-                  EXCEPTION WHEN undefined_column OR datatype_mismatch THEN NULL;
-                  END;
-                  IF TG_OP <> 'DELETE' THEN {Entry("new_key")} END IF;
-                  IF TG_OP = 'DELETE' OR old_key <> new_key THEN {Entry("old_key")} END IF;
-                  RETURN NULL;
-                END
-                """),
+            Function(at, $"capture_{index}", CaptureFunction.Options(table), CaptureFunction.Body(Sql, at, index)),
             Trigger(at, table, "capture", "AFTER INSERT OR UPDATE OR DELETE", "FOR EACH ROW", $"capture_{index}"),
             Trigger(at, table, "capture_all", "AFTER TRUNCATE", "FOR EACH STATEMENT", $"capture_{index}"),
 
