@@ -198,6 +198,24 @@ public sealed class PostgresTests
     }
 
     [Fact]
+    public async Task A_first_expand_that_fails_at_its_second_table_leaves_nothing_on_the_first()
+    {
+        await using var rig = await Rig.StartAsync("Postgres", "Postgres");
+        await rig.Legacy.RunAsync($"""
+            {Items};
+            CREATE TABLE second (id int PRIMARY KEY);
+            CREATE FUNCTION forbid() RETURNS event_trigger LANGUAGE plpgsql
+              AS $$ BEGIN IF current_query() LIKE '%second%' THEN RAISE 'forbidden'; END IF; END $$;
+            CREATE EVENT TRIGGER forbid ON ddl_command_start WHEN TAG IN ('CREATE TRIGGER') EXECUTE FUNCTION forbid()
+            """);
+        var before = await rig.Legacy.SchemaAsync();
+        rig.Configure("items: {}, second: {}");
+
+        Assert.Equal("forbidden", await rig.TryAsync(DataAction.Expand));
+        Assert.Equal(before, await rig.Legacy.SchemaAsync());
+    }
+
+    [Fact]
     public async Task A_key_that_gains_a_column_fails_no_write_once_expand_has_accepted_it()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");

@@ -42,6 +42,22 @@ public abstract class InvisibilitySuite(string engine)
     }
 
     [Fact]
+    public async Task Columns_side_by_side_change_no_last_id_and_plan_names_what_they_do_change()
+    {
+        await using var rig = await Rig.StartAsync(engine, null);
+        using var folder = new TempFolder();
+        var untouched = await NewDatabaseAsync(folder);
+        rig.Legacy = rig.Service = await NewDatabaseAsync(folder);
+        var lastIds = Scenarios.Single(scenario => scenario.Name == "last ids");
+        var plan = await rig.PlanAsync("orders: { columns: { total: amount } }");
+
+        await rig.DoAsync(DataAction.Expand);
+
+        Assert.Equal(await lastIds.ObserveAsync(untouched), await lastIds.ObserveAsync(rig.Legacy));
+        Assert.Contains(plan.Warnings, warning => warning.Contains("SELECT *", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public async Task The_scenarios_notice_a_trigger_that_is_not_invisible()
     {
         using var folder = new TempFolder();

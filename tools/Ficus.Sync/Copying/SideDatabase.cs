@@ -83,32 +83,8 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
 
     public Task SaveAsync<T>(string column, T value) => Database.ExecuteAsync($"UPDATE {State} SET {column} = @p0", FicusJson.Write(value));
 
-    /// <summary>Creates the state table and runs the work in the same transaction, so that a failure leaves nothing behind.</summary>
-    public Task InstallAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
-    {
-        await Database.RunAsync([.. Capture.MakeWay(At), .. Capture.CreateState(At)]);
-        await AdministerAsync(work);
-        await RecordAsync(await CurrentFingerprintAsync());
-    });
-
-    public async Task InstallCaptureAsync(Role role)
-    {
-        var isNew = !await IsInstalledAsync() || await ReadAsync<Role?>("role") is null;
-        if (isNew && role == Role.Owner && Capture is ITableByTableCapture byTable)
-        {
-            await CaptureTableByTableAsync(byTable);
-            return;
-        }
-
-        await InstallAsync(async () =>
-        {
-            await Database.BeforeInstallAsync(At);
-            await Database.RunAsync(Capture.LockOutWriters(At));
-            await WidenLogAsync();
-            await Database.RunAsync(Capture.Install(At));
-            await SwitchAsync(role, startAfresh: isNew);
-        });
-    }
+    /// <summary>Null until capture or the fence is wholly installed.</summary>
+    public async Task<Role?> ReadRoleAsync() => await IsInstalledAsync() ? await ReadAsync<Role?>("role") : null;
 
     public Task MakeWayAsync() => Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.MakeWay(At)));
 
@@ -131,84 +107,18 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         await RecordAsync(recorded.With(recorded.Tables.Keys.Except(changed), await CurrentFingerprintAsync()));
     });
 
-    /// <summary>Does nothing if nothing is installed.</summary>
-    public async Task UninstallAsync(bool keepFence, IEnumerable<string> before)
-    {
-        if (await Database.DescribeOwnAsync(At, At.StateName) is null)
-        {
-            return;
-        }
-
-        // Puts the state's row back, if someone has deleted it.
-        await Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.CreateState(At)));
-        if (Capture is ITableByTableCapture byTable)
-        {
-            await ReleaseTableByTableAsync(byTable);
-        }
-
-        await AdministerAsync(async () =>
-        {
-            await MakeWayAsync();
-            await UnmuteAsync();
-            await Database.RunAsync(before);
-            await Database.UninstallAsync(At, keepFence);
-        });
-    }
-
-    /// <summary>A key may have gained a column since the log was made, and the new triggers would fail every write.</summary>
-    private async Task WidenLogAsync()
-    {
-        if (await Database.DescribeOwnAsync(At, At.LogName) is not { } log)
-        {
-            return;
-        }
-
-        var missing = Enumerable.Range(0, At.KeyWidth).Select(place => $"k{place}").Where(name => log.Find(name) is null);
-        await Database.RunAsync(missing.Select(name => Database.Sql.AddColumn(log, log["k0"] with { Name = name })));
-    }
-
-    /// <summary>Skips what an earlier try has done, so that each try gets further.</summary>
-    private async Task CaptureTableByTableAsync(ITableByTableCapture capture)
-    {
-        if (!await IsInstalledAsync() || await Database.DescribeOwnAsync(At, At.LogName) is null)
-        {
-            await InstallAsync(() => Database.RunAsync(capture.InstallShared(At)));
-        }
-
-        foreach (var (index, table) in At.Tables)
-        {
-            if (Capture.Hooks(At, index, Role.Owner).Except(table.Hooks).Any())
-            {
-                await AdministerAsync(() => Database.RunAsync(capture.CaptureTable(At, index)));
-            }
-        }
-
-        await InstallAsync(() => SaveAsync("role", Role.Owner));
-    }
-
-    // Only an owner's tables are busy. A copy keeps its fence until the application's own triggers are back on, in the last transaction.
-    private async Task ReleaseTableByTableAsync(ITableByTableCapture capture)
-    {
-        var captured = At.Tables.Where(entry => Capture.Hooks(At, entry.Index, Role.Owner).Intersect(entry.Table.Hooks).Any());
-        foreach (var (index, _) in captured)
-        {
-            await AdministerAsync(() => Database.RunAsync(capture.ReleaseTable(At, index)));
-        }
-    }
-
-    private async Task ClaimAsync()
-    {
-        if (await Database.ExecuteAsync($"UPDATE {State} SET lease = @p0 WHERE lease <= @p0", epoch) == 0)
-        {
-            var hasRow = await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
-            throw hasRow ? new LeaseLostException() : new HaltException($"{At.StateName} has been emptied.");
-        }
-    }
-
-    private async Task SwitchAsync(Role role, bool startAfresh)
+    public async Task SwitchAsync(Role role, bool startAfresh)
     {
         await Database.RunAsync(Capture.SetRole(At, role));
-        await (role == Role.Owner ? UnmuteAsync() : MuteAsync());
+        if (role == Role.Owner)
+        {
+            await UnmuteAsync();
+        }
+        else
+        {
+            await MuteAsync();
+        }
+
         await SaveAsync("role", role);
         if (startAfresh)
         {
@@ -216,16 +126,7 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         }
     }
 
-    /// <summary>The owner's triggers have already had their say on each row, so the copy's must not have it again.</summary>
-    private async Task MuteAsync()
-    {
-        var muted = await ReadAsync<List<Muted>>("muted") ?? [];
-        muted.AddRange(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => new Muted(entry.Index, trigger)).Except(muted).ToList());
-        await Database.RunAsync(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => Capture.SetTrigger(entry.Table, trigger, isOn: false)));
-        await SaveAsync("muted", muted);
-    }
-
-    private async Task UnmuteAsync()
+    public async Task UnmuteAsync()
     {
         foreach (var (index, trigger) in await ReadAsync<List<Muted>>("muted") ?? [])
         {
@@ -237,6 +138,24 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         }
 
         await SaveAsync("muted", new List<Muted>());
+    }
+
+    private async Task ClaimAsync()
+    {
+        if (await Database.ExecuteAsync($"UPDATE {State} SET lease = @p0 WHERE lease <= @p0", epoch) == 0)
+        {
+            var hasRow = await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
+            throw hasRow ? new LeaseLostException() : new HaltException($"{At.StateName} has been emptied.");
+        }
+    }
+
+    /// <summary>The owner's triggers have already had their say on each row, so the copy's must not have it again.</summary>
+    private async Task MuteAsync()
+    {
+        var muted = await ReadAsync<List<Muted>>("muted") ?? [];
+        muted.AddRange(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => new Muted(entry.Index, trigger)).Except(muted).ToList());
+        await Database.RunAsync(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => Capture.SetTrigger(entry.Table, trigger, isOn: false)));
+        await SaveAsync("muted", muted);
     }
 
     private sealed record Muted(int Table, string Trigger);

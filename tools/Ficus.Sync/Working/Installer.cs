@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
 
@@ -49,14 +50,35 @@ internal static class Installer
 
             // The copy is fenced first, so that there is never a moment with two owners.
             var (owner, copy) = state.Owner == Side.Legacy ? (legacy, service) : (service, legacy);
-            await copy.InstallCaptureAsync(Role.Copy);
-            await owner.InstallCaptureAsync(Role.Owner);
+            await new SideInstaller(copy).InstallCaptureAsync(Role.Copy);
+            await new SideInstaller(owner).InstallCaptureAsync(Role.Owner);
         }
 
         await legacy.RestoreRevisionAsync();
         await service.RestoreRevisionAsync();
         var stage = isFirst ? DataStage.Backfilling : state.Stage;
         return Doubts.AfterExpand(state) with { Stage = stage, Mapping = plan.Mapping, Reach = plan.Reach };
+    }
+
+    /// <summary>A first expand that fails may have fenced the service's tables, and begun to capture legacy's.</summary>
+    public static async Task UndoExpandAsync(Session session)
+    {
+        foreach (var name in session.Set.IsInPlace ? [] : new[] { Side.Legacy, Side.Service })
+        {
+            try
+            {
+                // Giving legacy its role is expand's last act, so a legacy that has one is not this expand's work.
+                var side = await session.SideAsync(name);
+                if (name == Side.Service || await side.ReadRoleAsync() is null)
+                {
+                    await new SideInstaller(side).UninstallAsync(keepFence: false, []);
+                }
+            }
+            catch (Exception error) when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
+            {
+                // It could not be opened, so nothing was installed there.
+            }
+        }
     }
 
     /// <summary>The last look at both databases, before anything is removed.</summary>
@@ -84,8 +106,8 @@ internal static class Installer
     public static async Task AbortAsync(Session session)
     {
         var legacy = await session.SideAsync(Side.Legacy);
-        await legacy.UninstallAsync(keepFence: false, session.Set.IsInPlace ? await PairedColumns.RemovalAsync(legacy, dropNew: true) : []);
-        await (await session.SideAsync(Side.Service, mayCreate: true)).UninstallAsync(keepFence: false, []);
+        await new SideInstaller(legacy).UninstallAsync(keepFence: false, session.Set.IsInPlace ? await PairedColumns.RemovalAsync(legacy, dropNew: true) : []);
+        await new SideInstaller(await session.SideAsync(Side.Service, mayCreate: true)).UninstallAsync(keepFence: false, []);
     }
 
     public static async Task ContractAsync(Session session, bool dropLegacyTables)
@@ -93,12 +115,12 @@ internal static class Installer
         var legacy = await session.SideAsync(Side.Legacy);
         if (session.Set.IsInPlace)
         {
-            await legacy.UninstallAsync(keepFence: false, await PairedColumns.RemovalAsync(legacy, dropNew: false));
+            await new SideInstaller(legacy).UninstallAsync(keepFence: false, await PairedColumns.RemovalAsync(legacy, dropNew: false));
             return;
         }
 
-        await (await session.SideAsync(Side.Service)).UninstallAsync(keepFence: false, []);
-        await legacy.UninstallAsync(keepFence: true, []);
+        await new SideInstaller(await session.SideAsync(Side.Service)).UninstallAsync(keepFence: false, []);
+        await new SideInstaller(legacy).UninstallAsync(keepFence: true, []);
         var tables = SyncPlan.ParentsFirst(legacy.At.Tables.Select(entry => entry.Table), table => table);
         if (dropLegacyTables && tables.Count > 0)
         {

@@ -8,7 +8,7 @@ internal static class PairedColumns
 {
     public static async Task<SyncPlan> InstallAsync(Session session, SideDatabase side, SyncPlan plan)
     {
-        await side.InstallAsync(async () =>
+        await new SideInstaller(side).InstallAsync(async () =>
         {
             var added = (await side.ReadAsync<List<Paired>>("paired") ?? []).FindAll(column => column.IsNew);
             foreach (var table in plan.Tables)

@@ -151,49 +151,8 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         await DisposeAsync();
         var session = _session = new(set, baseDirectory, lease.Epoch, _revisions, time);
         session.Use(stop);
-        var task = state.Task!;
-        var next = state;
-        if (task.Action == DataAction.Expand)
-        {
-            next = await Installer.ExpandAsync(session, state, change => lease.SaveAsync(state, change));
-        }
-        else if (task.Action == DataAction.Abort)
-        {
-            await Installer.AbortAsync(session);
-            _revisions.Forget();
-            next = new(state.Name);
-        }
-        else if (!task.IsChecked)
-        {
-            await CheckContractAsync(session, state);
-            return;
-        }
-        else
-        {
-            await Installer.ContractAsync(session, task.DropLegacyTables);
-            next = state with { Stage = DataStage.Contracted };
-        }
-
-        Reached($"{task.Action} done");
+        await new SchemaTaskRunner(lease, _revisions, Reached).StepAsync(session, state);
         await DisposeAsync();
-        lease.Progress = next == state ? lease.Progress : new() { Revisions = _revisions.Now };
-        await lease.SaveAsync(state, _ => next with { Task = null, Verifying = null });
-    }
-
-    /// <summary>A step of its own, since a contract that is repeated after a crash finds the databases half cleared.</summary>
-    private async Task CheckContractAsync(Session session, DataState state)
-    {
-        if (state.Task!.DropLegacyTables)
-        {
-            await Installer.CheckDropAsync(session, state);
-        }
-
-        if (state.Stage == DataStage.CutOver)
-        {
-            await Installer.CheckContractAsync(session, state, wasHalted: lease.Progress.Halted is not null);
-        }
-
-        await lease.SaveAsync(state, now => now with { Task = state.Task with { IsChecked = true } });
     }
 
     private async Task<TimeSpan> BackfillAsync(Backfill backfill, DataSetConfig set, DataState state)
@@ -282,7 +241,11 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
             await (error is HaltException ? _session?.Copier?.SaveParkedAsync() ?? Task.CompletedTask : Task.CompletedTask);
             if (!isPassing && state is { Task.Action: DataAction.Expand or DataAction.Contract or DataAction.Abort })
             {
-                await (state is { Stage: DataStage.Idle, Task.Action: DataAction.Expand } ? UndoExpandAsync() : Task.CompletedTask);
+                if (state is { Stage: DataStage.Idle, Task.Action: DataAction.Expand } && _session is not null)
+                {
+                    await Installer.UndoExpandAsync(_session);
+                }
+
                 await lease.SaveAsync(state, now => now with { Task = null, Failure = reason });
             }
             else if (!isPassing && state is { Task: null, Verifying: { } request })
@@ -290,34 +253,13 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
                 await FinishVerifyAsync(state, new(request.Id, time.GetUtcNow(), [], [], reason));
             }
         }
-        catch (Exception second) when (second is StoreUnavailableException or StoreConflictException or DbException or IOException)
+        catch (Exception second) when (second is StoreUnavailableException or StoreConflictException or DbException or IOException or HaltException)
         {
             // The next round meets the same fault, and tries again.
         }
 
         // While writes are held, a lock that was not granted is tried again without the cost of reconnecting.
         await (isPassing && state?.HoldsWrites == true && _session?.IsConnected == true && error is DbException ? default : DisposeAsync());
-    }
-
-    /// <summary>A first expand that fails may have fenced the service's tables, and begun to capture legacy's.</summary>
-    private async Task UndoExpandAsync()
-    {
-        if (_session is not { Set.IsInPlace: false } session)
-        {
-            return;
-        }
-
-        foreach (var side in new[] { Side.Legacy, Side.Service })
-        {
-            try
-            {
-                await (await session.SideAsync(side)).UninstallAsync(keepFence: false, []);
-            }
-            catch (Exception error) when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
-            {
-                // It could not be opened, so nothing was installed there.
-            }
-        }
     }
 
     private void Report(string? halted, string? waiting) =>

@@ -66,22 +66,25 @@ internal static class LiveBench
             + $"slowest write {latencies.Skip(warmUp).Max():0} ms, {failed} of {latencies.Count:N0} failed, {latencies.Count - failed - (await CountAsync(bed) - before)} lost");
     }
 
-    /// <summary>The table with capture against a twin without, in turns, while the worker is paused so that only the triggers are measured.</summary>
+    /// <summary>
+    /// The table with capture against a twin without, while the worker is paused so that only the triggers are measured.
+    /// They take turns statement by statement, since the disk's speed drifts from one second to the next.
+    /// </summary>
     public static async Task MeasureCaptureAsync(Testbed bed)
     {
         await bed.FicusAsync("data", "pause", "orders");
         await Testbed.RunAsync(bed.Legacy, $"CREATE TABLE twin {Testbed.Table}");
         (string Name, int Times, Func<string, string> Sql)[] loads =
         [
-            ("one row in each transaction", 2000, Testbed.Insert),
-            ("50,000 rows in one statement", 1, table => $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', now() FROM generate_series(1, 50000) n"),
+            ("one row in each transaction", 14_000, Testbed.Insert),
+            ("50,000 rows in one statement", 7, table => $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', now() FROM generate_series(1, 50000) n"),
         ];
         foreach (var (name, times, sql) in loads)
         {
             List<(double Plain, double Captured)> rounds = [];
-            while (rounds.Count < 7)
+            while (rounds.Count < times)
             {
-                rounds.Add((await TimeAsync(bed, sql("twin"), times), await TimeAsync(bed, sql("orders"), times)));
+                rounds.Add((await TimeAsync(bed, sql("twin")), await TimeAsync(bed, sql("orders"))));
             }
 
             var (plain, captured) = (Statistics.Quantile(rounds.Select(round => round.Plain), 0.5), Statistics.Quantile(rounds.Select(round => round.Captured), 0.5));
@@ -91,14 +94,10 @@ internal static class LiveBench
 
     private static async Task<long> CountAsync(Testbed bed) => (long)(await Testbed.RunAsync(bed.Legacy, "SELECT count(*) FROM orders"))!;
 
-    private static async Task<double> TimeAsync(Testbed bed, string sql, int times)
+    private static async Task<double> TimeAsync(Testbed bed, string sql)
     {
         var clock = Stopwatch.StartNew();
-        for (var run = 0; run < times; run++)
-        {
-            await Testbed.RunAsync(bed.Legacy, sql);
-        }
-
-        return clock.Elapsed.TotalMilliseconds / times;
+        await Testbed.RunAsync(bed.Legacy, sql);
+        return clock.Elapsed.TotalMilliseconds;
     }
 }
