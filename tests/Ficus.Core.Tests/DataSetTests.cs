@@ -86,14 +86,17 @@ public sealed class DataSetTests
     }
 
     [Fact]
-    public void A_copy_that_an_older_release_may_have_left_fuller_than_the_owner_is_never_mended_unasked()
+    public void After_an_older_releases_cutover_a_repair_needs_force_and_a_rollback_stays_open()
     {
-        var upgraded = Doubts.Upgrade(CutOver.State);
+        var repairing = CutOver.State with { Verifying = new(Guid.Empty, Repair: true) };
+        var upgraded = CutOver with { State = Doubts.Upgrade(repairing) };
+        var rewritten = Doubts.Raise(upgraded.State, new("It was rewritten.", OwnerMayHaveLostWrites: false), isInPlace: false);
 
-        var rewritten = Doubts.Raise(upgraded, new("It was rewritten.", OwnerMayHaveLostWrites: false), isInPlace: false);
+        var toRepair = DataTransitions.Decide(upgraded, Moving, [], new(DataAction.Verify, "test", Repair: true), Now).Obstacles;
 
-        Assert.False(Doubts.AfterExpand(rewritten).NeedsResync);
-        Assert.NotNull(Doubts.HaltReason(rewritten));
+        Assert.False(upgraded.State.Verifying!.Repair);
+        Assert.Contains("may exist only in legacy", Assert.Single(toRepair).Remedy, StringComparison.Ordinal);
+        Assert.Empty(ObstaclesTo(DataAction.Rollback, upgraded with { State = rewritten with { NeedsResync = false } }, Now));
     }
 
     [Fact]

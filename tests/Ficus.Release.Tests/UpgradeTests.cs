@@ -78,6 +78,8 @@ public sealed class UpgradeTests
 
         await site.StartGatewayAsync(withWorker: true);
         await site.Gateway.CatchUpAsync("orders");
+        await site.Service.RunAsync("VACUUM FULL purchase_lines;");
+        await site.FicusAsync("data expand orders --wait");
         var contract = await site.TryFicusAsync("data contract orders --force --reason hurry");
         await site.FicusAsync("data rollback orders");
 

@@ -38,11 +38,11 @@ internal static class DataTransitions
             (DataAction.Abort, DataStage.CutOver) => Refuse($"{here}: the service owns the data.", $"Run 'ficus data rollback {set.Name}' first."),
             (DataAction.Abort, _) => (tasked, []),
             (DataAction.Contract, not DataStage.CutOver) => Refuse($"{here}: legacy owns the data.", $"Run 'ficus data cutover {set.Name}' first."),
-            (DataAction.Contract, _) => (tasked, [.. RowsChecked(state), .. Contract(record, set, routes, now)]),
+            (DataAction.Contract, _) => (tasked, [.. RowsCheckedForContract(record), .. Contract(record, set, routes, now)]),
             (_, DataStage.Backfilling) => Refuse($"{here}.", $"Wait for it with 'ficus data expand {set.Name} --wait'."),
             (DataAction.Verify, DataStage.CutOver) when change.Repair && set.IsInPlace =>
                 Refuse($"{here}, and a repair would fill the new columns from the old, over the service's writes.", "Mend the rows by hand."),
-            (DataAction.Verify, _) => (state with { Verifying = new(Guid.NewGuid(), change.Repair) }, [.. Running(record)]),
+            (DataAction.Verify, _) => (state with { Verifying = new(Guid.NewGuid(), change.Repair) }, [.. Running(record), .. RepairIsSafe(state, change)]),
             (DataAction.Cutover, _) => (tasked, [.. ReadyForHandover(record), .. Evidence(record, set, now)]),
             _ => (tasked, [.. ReadyForHandover(record), .. LegacyCanStillServe(routes)]),
         };
@@ -132,6 +132,18 @@ internal static class DataTransitions
         var state = record.State.Doubt == Doubt.OldCutover ? record.State with { Doubt = Doubt.None } : record.State;
         return [.. Running(record), .. RowsChecked(state), .. NoParkedRows(record)];
     }
+
+    private static IEnumerable<Obstacle> RowsCheckedForContract(DataRecord record)
+    {
+        // Once the schemas have parted, no verify can run, and the set could otherwise never be contracted.
+        var cannotBeVerified = record.Progress.Halted is not null && record.State.Doubt == Doubt.OldCutover;
+        return RowsChecked(record.State).Select(obstacle => obstacle with { Forcible = cannotBeVerified });
+    }
+
+    private static IEnumerable<Obstacle> RepairIsSafe(DataState state, DataChange change) =>
+        change.Repair && state.Doubt == Doubt.OldCutover
+            ? RowsChecked(state).Select(obstacle => obstacle with { Forcible = true })
+            : [];
 
     private static IEnumerable<Obstacle> RowsChecked(DataState state)
     {

@@ -5,7 +5,7 @@ internal enum Doubt
 {
     None,
 
-    /// <summary>A format 1 release cut over, and its verify could pass a short copy. Sync goes on.</summary>
+    /// <summary>A format 1 release cut over, and its verify could pass a short copy. Sync goes on, but deletes no extra row.</summary>
     OldCutover,
 
     /// <summary>The owner may have lost writes that the copy still has. Sync waits for a person.</summary>
@@ -25,19 +25,40 @@ internal static class Doubts
 
     private const string OldRelease = "An earlier release copied these rows, and its verify could miss some.";
 
-    /// <summary>Voids the verify, stops the step that relied on it, and has the rows checked again.</summary>
+    /// <summary>Voids the verify, and stops the step that relied on it or would overwrite the copy.</summary>
     public static DataState Raise(DataState state, UncapturedChange change, bool isInPlace)
     {
+        var voided = Void(state, change, isInPlace);
+        var isNewHalt = voided.Doubt == Doubt.CopyMayBeAhead && state.Doubt != Doubt.CopyMayBeAhead;
+        if (isNewHalt && state.Task?.Action == DataAction.Expand)
+        {
+            // Whoever asked for it has not been told yet.
+            return voided with { Task = null, Failure = HaltReason(voided) };
+        }
+
+        return StopTask(voided, change.Reason);
+    }
+
+    /// <summary>Has the rows checked again: by sync itself, unless that could destroy the last trace of a write.</summary>
+    public static DataState Void(DataState state, UncapturedChange change, bool isInPlace)
+    {
+        var voided = state with { LastVerify = null };
+
         // Columns side by side are mended from the old ones, which would undo the service's writes.
         var mendingWouldOverwrite = isInPlace ? state.Owner == Side.Service : change.OwnerMayHaveLostWrites;
-        var needsPerson = mendingWouldOverwrite || state.Doubt != Doubt.None;
-        return StopTask(state, change.Reason) with
+        if (mendingWouldOverwrite)
         {
-            Doubt = needsPerson ? Doubt.CopyMayBeAhead : Doubt.None,
-            NeedsResync = state.NeedsResync || !needsPerson,
-            LastVerify = null,
-            VerifyVoided = state.Doubt == Doubt.CopyMayBeAhead ? state.VerifyVoided : change.Reason,
-        };
+            return WithoutRepair(voided) with { Doubt = Doubt.CopyMayBeAhead, VerifyVoided = change.Reason };
+        }
+
+        // Whatever ends that halt checks every row.
+        if (state.Doubt == Doubt.CopyMayBeAhead)
+        {
+            return voided;
+        }
+
+        var reason = state.Doubt == Doubt.None ? change.Reason : state.VerifyVoided;
+        return voided with { NeedsResync = true, VerifyVoided = reason };
     }
 
     /// <summary>Expand accepts what has happened, unless mending would wipe out what only legacy still has.</summary>
@@ -72,6 +93,7 @@ internal static class Doubts
 
         // A rollback relies on no verify, and gives back the rows that a short copy left behind.
         var isRollingBack = state.Task?.Action == DataAction.Rollback;
+        upgraded = state.Owner == Side.Service ? WithoutRepair(upgraded) : upgraded;
         return (isRollingBack ? upgraded : StopTask(upgraded, OldRelease)) with
         {
             Doubt = state is { Owner: Side.Service, Doubt: Doubt.None } ? Doubt.OldCutover : state.Doubt,
@@ -85,6 +107,12 @@ internal static class Doubts
 
     public static string Remedy(DataState state)
     {
+        if (state.Doubt == Doubt.OldCutover)
+        {
+            return $"Run 'ficus data verify {state.Name}'. Rows that it calls extra may exist only in legacy, and a "
+                + "repair would delete them. To move them too, roll back, repair, and cut over again.";
+        }
+
         if (state.Stage == DataStage.Backfilling)
         {
             return "The copy may hold writes that the owner lacks. Save any that you need. "
@@ -95,6 +123,10 @@ internal static class Doubts
             + "differ. Save any that you need; then add --repair to make the copy match the owner.";
     }
 
+    /// <summary>A repair that was asked for before a doubt arose is no answer to it.</summary>
+    private static DataState WithoutRepair(DataState state) =>
+        state.Verifying is { } request ? state with { Verifying = request with { Repair = false } } : state;
+
     private static DataState StopTask(DataState state, string reason) => state.Task switch
     {
         { Action: DataAction.Cutover or DataAction.Rollback } =>
@@ -102,7 +134,7 @@ internal static class Doubts
         { Action: DataAction.Contract, IsChecked: false } => state with
         {
             Task = null,
-            Failure = $"Nothing was removed. {reason} See 'ficus data status {state.Name}'.",
+            Failure = $"The contract was stopped. {reason} See 'ficus data status {state.Name}'.",
         },
         _ => state,
     };

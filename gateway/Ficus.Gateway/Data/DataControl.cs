@@ -73,7 +73,8 @@ internal sealed class DataControl(DataStore store, RouteStore routeStore, Peers 
         var (state, progress, now) = (record.State, record.State.NeedsWorker ? record.Progress : new(), time.GetUtcNow());
         return new(
             set.Name, state.Stage, state.Owner, progress.Pending, record.Lag(now)?.TotalMilliseconds is { } lag ? Math.Round(lag) : null, state.IsPaused, record.HasWorker(now),
-            state.Task, state.Failure, state.NeedsWorker ? record.Halted : null, progress.Waiting, progress.Tables, progress.Parked, progress.ParkedRows,
+            state.Task, state.Failure, state.NeedsWorker ? record.Halted : null,
+            progress.Waiting, progress.Tables, progress.Parked, progress.ParkedRows,
             state.Verifying?.Id, progress.Verified, state.LastVerify, state.VerifyVoided, state.CutOverAt, state.HeldMilliseconds, state.Version,
             DataTransitions.NextStep(record, set, RoutesOf(set), now));
     }

@@ -87,6 +87,35 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_repair_or_an_expand_that_was_asked_for_before_the_restore_was_known_overwrites_nothing()
+    {
+        var dump = await Rig.Legacy.DumpAsync();
+        await WriteAndVerifyAsync(Rig.Legacy);
+
+        await Rig.WithoutWorkerAsync(() => Rig.Legacy.RestoreAsync(dump));
+        Assert.False((await Rig.VerifyAsync(repair: true)).IsClean);
+        await Rig.Legacy.RunAsync("INSERT INTO t VALUES (2)");
+        Assert.True((await Rig.VerifyAsync()).IsClean);
+        await Rig.WithoutWorkerAsync(() => Rig.Legacy.RestoreAsync(dump));
+
+        Assert.Contains("may hold writes", await Rig.TryAsync(DataAction.Expand), StringComparison.Ordinal);
+        Assert.Equal(["1", "2"], await Rig.Service.AskClientAsync(Ids));
+    }
+
+    [Fact]
+    public async Task A_services_table_that_is_loaded_anew_without_its_triggers_costs_legacy_no_row()
+    {
+        await Rig.DoAsync(DataAction.Cutover);
+        await WriteAndVerifyAsync(Rig.Service);
+
+        await Rig.WithoutWorkerAsync(() => Rig.Service.RunAsync("DROP TABLE t; CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)"));
+        await Rig.DoAsync(DataAction.Expand);
+
+        Assert.Equal("id=2", Assert.Single((await Rig.VerifyAsync()).Differences).Key);
+        Assert.Equal(["1", "2"], await Rig.Legacy.AskClientAsync(Ids));
+    }
+
+    [Fact]
     public async Task A_service_restored_to_before_the_cutover_costs_legacy_no_row_even_after_expand()
     {
         var dump = await Rig.Service.DumpAsync();
@@ -95,7 +124,7 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
 
         await Rig.WithoutWorkerAsync(() => Rig.Service.RestoreAsync(dump));
 
-        Assert.Contains("Nothing was removed", await Rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains("The contract was stopped", await Rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
         await Rig.DoAsync(DataAction.Expand);
         await Rig.UntilAsync(record => record.Progress.Halted is null);
         Assert.False((await Rig.VerifyAsync()).IsClean);

@@ -118,6 +118,33 @@ public sealed class SabotageTests
     }
 
     [Fact]
+    public async Task Outside_wal_mode_a_row_that_moves_during_the_scan_is_not_taken_for_a_repeated_key()
+    {
+        await using var rig = await Rig.StartAsync("Sqlite", "Sqlite");
+        await rig.Legacy.RunAsync($"PRAGMA journal_mode = DELETE; {Table} {Fill}");
+        await rig.Service.RunAsync(Table + Fill);
+        rig.Configure("t: {}");
+        await using var legacy = await Database.OpenAsync(rig.Legacy.Config, "/", mayCreate: false, CancellationToken.None);
+        await using var service = await Database.OpenAsync(rig.Service.Config, "/", mayCreate: false, CancellationToken.None);
+        var flow = (await Planning.Planner.PlanAsync(rig.Set, legacy, service)).Tables[0].Forward;
+        Task? moving = null;
+
+        // The write waits for the first short read to end, and the next read waits for the write.
+        using var comparison = await Sync.Verifying.TableComparison.ScanAsync(flow, legacy, service, _ =>
+        {
+            moving ??= rig.Legacy.AskClientAsync("INSERT OR REPLACE INTO t VALUES (1, 'v')");
+            while (!moving.IsCompleted && CanRead(rig.Legacy))
+            {
+                Thread.Sleep(10);
+            }
+        });
+
+        await moving!;
+        Assert.Equal(101, comparison.RowsOn(Side.Legacy));
+        Assert.False(Assert.Single(comparison.Suspects()).IsRepeat);
+    }
+
+    [Fact]
     public async Task A_verify_gives_way_to_a_statement_that_waits_for_its_table()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
@@ -131,6 +158,14 @@ public sealed class SabotageTests
         await sink.Interruption!;
         Assert.Equal(10, counted);
         Assert.Equal(10, sink.Rows);
+    }
+
+    /// <summary>False once a writer waits to commit. Asked of another process, since this one has the read lock already.</summary>
+    private static bool CanRead(TestDatabase database)
+    {
+        using var client = Tool.Start(["sqlite3", database.Setting("Data Source"), "SELECT count(*) FROM t"]);
+        client.WaitForExit();
+        return client.ExitCode == 0;
     }
 
     /// <summary>At its first row, has another session ask for the whole table, and waits until that session is in line.</summary>

@@ -122,7 +122,7 @@ public sealed class UncapturedChangeTests
 
         await rig.WithoutWorkerAsync(() => rig.Legacy.RunAsync("ALTER TABLE t ALTER v TYPE int USING v * 100"));
 
-        Assert.Contains("Nothing was removed", await rig.TryAsync(DataAction.Contract), StringComparison.Ordinal);
+        Assert.Contains("The contract was stopped", await rig.TryAsync(DataAction.Contract), StringComparison.Ordinal);
         Assert.NotEmpty(rig.HardObstaclesTo(DataAction.Contract, await rig.UntilAsync(_ => true)));
         Assert.Equal(3, (await rig.VerifyAsync()).Tables[0].Differing);
         Assert.Equal(["1", "2", "3"], await rig.Legacy.AskClientAsync("SELECT w FROM t"));
@@ -146,6 +146,37 @@ public sealed class UncapturedChangeTests
         Assert.Equal(verify.Id, (await rig.CatchUpAsync()).State.LastVerify?.Id);
         await rig.DoAsync(DataAction.Cutover);
         Assert.Equal(["5"], await rig.Service.AskClientAsync("SELECT id FROM t"));
+    }
+
+    [Fact]
+    public async Task A_label_that_was_added_after_expand_is_watched_too()
+    {
+        await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
+        await rig.Legacy.RunAsync(WithEnum);
+        await rig.ExpandAsync("t: {}");
+        await rig.Legacy.AskClientAsync("ALTER TYPE mood ADD VALUE 'new'; UPDATE t SET v = '{new}'");
+        await rig.VerifyAsync();
+
+        await rig.WithoutWorkerAsync(() => rig.Legacy.RunAsync("ALTER TYPE mood RENAME VALUE 'new' TO 'old'"));
+
+        Assert.Contains("an enum's label replaced", await rig.TryAsync(DataAction.Cutover), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_contract_that_failed_at_dropping_the_tables_can_be_finished()
+    {
+        await using var rig = await Rig.StartAsync("Postgres", "Postgres");
+        await rig.Legacy.RunAsync($"{Plain} CREATE VIEW in_the_way AS SELECT * FROM t");
+        await rig.ExpandAsync("t: {}");
+        await rig.DoAsync(DataAction.Cutover);
+        Assert.Contains("cannot drop table t", await rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        await rig.Legacy.RunAsync("DROP VIEW in_the_way");
+
+        Assert.Contains("without --drop-legacy-tables", await rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        await rig.DoAsync(DataAction.Contract);
+        await rig.DoAsync(DataAction.Contract, drop: true);
+
+        Assert.Empty(await rig.Legacy.SchemaAsync());
     }
 
     [Fact]

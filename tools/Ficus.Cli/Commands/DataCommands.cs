@@ -66,7 +66,8 @@ internal sealed class DataCommands(CommandKit cli)
     private Command Verify()
     {
         Option<bool> repair = new("--repair") { Description = "Make the copy's differing rows as the owner has them, and delete its extra rows." };
-        return cli.Calling(new("verify", "Compare every row while writes go on. Exit 1 on differences.") { _set, repair, cli.Reason }, async (parsed, client) =>
+        var command = new Command("verify", "Compare every row while writes go on. Exit 1 on differences.") { _set, repair, cli.Reason, cli.Force };
+        return cli.Calling(command, async (parsed, client) =>
         {
             var result = await new DataWaiter(client, cli.Terminal, parsed.GetRequiredValue(_set)).VerifyAsync(RequestOf(parsed) with { Repair = parsed.GetValue(repair) });
             cli.Print(parsed, result, DataText.WriteVerify);

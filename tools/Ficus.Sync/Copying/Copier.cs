@@ -153,11 +153,11 @@ internal sealed class Copier
     }
 
     /// <summary>Mends every table. A copy that was restored may also have lost the record of its backfill.</summary>
-    public async Task ResyncAllAsync()
+    public async Task ResyncAllAsync(bool keepsExtraRows)
     {
         foreach (var flow in Flows)
         {
-            await ResyncAsync(flow);
+            await ResyncAsync(flow, keepsExtraRows);
         }
 
         _checkpoints = _checkpoints.ToDictionary(entry => entry.Key, entry => new Checkpoint(null, entry.Value.Copied, IsDone: true));

@@ -29,7 +29,8 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         var revision = Revisions[At.Side];
         await Database.InTransactionAsync(writes: true, async () =>
         {
-            var statement = $"UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2 WHERE lease <= @p0 AND revision = @p1";
+            var statement = $"UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2 "
+                + "WHERE lease <= @p0 AND revision = @p1";
             if (await Database.ExecuteAsync(statement, epoch, revision, Revisions[DataState.Other(At.Side)]) == 0)
             {
                 await ClaimAsync();

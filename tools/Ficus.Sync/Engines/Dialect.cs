@@ -70,7 +70,8 @@ internal abstract partial class Dialect
     public virtual string Update(Table table, IReadOnlyList<Column> columns) => SetFromRows(table, columns, Updated(table, columns), isExact: true);
 
     /// <summary>Gives the rows that these keys find, by the table's own collation, the keys' spelling.</summary>
-    public string Respell(Table table, IReadOnlyList<Column> key) => SetFromRows(table, key, key.Index().Where(column => !column.Item.RefusesUpdates), isExact: false);
+    public string Respell(Table table, IReadOnlyList<Column> key) =>
+        SetFromRows(table, key, key.Index().Where(column => !column.Item.RefusesUpdates), isExact: false);
 
     /// <summary>Sets columns from expressions over the same row, in the rows with the given keys.</summary>
     public string Recompute(Table table, IEnumerable<Assignment> assignments) =>

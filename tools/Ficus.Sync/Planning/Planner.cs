@@ -128,11 +128,13 @@ internal static class Planner
     /// <summary>Names each sequence of the flow's target that a change of owner cannot advance.</summary>
     private static void WarnOfSequences(Flow flow, Side target, Findings findings)
     {
-        foreach (var column in flow.Columns.Where(column => column is { To: { IsIdentity: false, Sequences.Count: > 0 }, CarriesSequence: false }))
+        var formulas = flow.Columns.Where(column => column.To is { IsIdentity: false, Sequences.Count: > 0 });
+        foreach (var column in formulas.Where(column => !column.CarriesSequence))
         {
             findings.Warnings.Add(
                 $"In the {NameOf(target)} database, {flow.Target.Table.Name}.{column.To.Name} is made by a formula from "
-                + $"{string.Join(" and ", column.To.Sequences)}. Ficus cannot tell how far that must go, so advance it yourself before this side takes over.");
+                + $"{string.Join(" and ", column.To.Sequences)}. Ficus cannot tell how far that must go, "
+                + "so advance it yourself before this side takes over.");
         }
     }
 

@@ -21,6 +21,9 @@ internal sealed class RowHashes(Flow forward, bool atTarget) : IRowSink, IDispos
     /// <summary>Told by how much the number of rows has changed.</summary>
     public Action<long>? OnRead { get; set; }
 
+    /// <summary>If not, a row that moved meanwhile may have been read twice.</summary>
+    public bool IsOfOneMoment { get; set; }
+
     public bool TakesCopyText => forward.CanBePiped;
 
     public void Add(object?[] row)

@@ -69,7 +69,7 @@ internal sealed class TableComparison(Flow forward) : IDisposable
                 if (!unseen.TryAdd(keyHash, (rowHash, at)))
                 {
                     var key = service.KeyAt(at);
-                    var isRepeat = key.SequenceEqual(service.KeyAt(unseen[keyHash].At));
+                    var isRepeat = _service.IsOfOneMoment && key.SequenceEqual(service.KeyAt(unseen[keyHash].At));
                     yield return new(Side.Service, _service.DecodeKey(key)) { IsRepeat = isRepeat };
                 }
             }
@@ -79,7 +79,7 @@ internal sealed class TableComparison(Flow forward) : IDisposable
                 if (!seen.TryAdd(keyHash, at))
                 {
                     var key = legacy.KeyAt(at);
-                    var isRepeat = key.SequenceEqual(legacy.KeyAt(seen[keyHash]));
+                    var isRepeat = _legacy.IsOfOneMoment && key.SequenceEqual(legacy.KeyAt(seen[keyHash]));
                     yield return new(Side.Legacy, _legacy.DecodeKey(key)) { IsRepeat = isRepeat };
                 }
                 else if (!unseen.Remove(keyHash, out var other) || other.RowHash != rowHash)
@@ -103,7 +103,9 @@ internal sealed class TableComparison(Flow forward) : IDisposable
 
     private static async Task ReadAsync(Database database, Selection selection, RowHashes into, string whose)
     {
-        if (await database.ReadWholeAsync(selection, into) is { } counted && counted != into.Rows)
+        var count = await database.ReadWholeAsync(selection, into);
+        into.IsOfOneMoment = count is not null;
+        if (count is { } counted && counted != into.Rows)
         {
             throw new HaltException(
                 $"The database counts {Figures.Count(counted, "row")} in {whose} {selection.Table.Name}, but gave "

@@ -43,9 +43,17 @@ internal sealed class Continuity(IReadOnlyList<SideDatabase> sides, Side owner)
         {
             var current = await side.CurrentFingerprintAsync();
             var recorded = await side.RecordedFingerprintAsync() ?? current;
-            if (await DescribeAsync(side, current.ChangesSince(recorded)) is { } change)
+            Task RecordAsync() => side.AdministerAsync(() => side.RecordAsync(current));
+            var changes = current.ChangesSince(recorded);
+            if (await DescribeAsync(side, changes) is { } change)
             {
-                throw new UncapturedChangeException(change, () => side.AdministerAsync(() => side.RecordAsync(current)));
+                throw new UncapturedChangeException(change, RecordAsync);
+            }
+
+            var hasOnlyNewParts = changes.Count == 0 && recorded.ChangesSince(current).Count > 0;
+            if (hasOnlyNewParts)
+            {
+                await RecordAsync();
             }
         }
     }

@@ -10,7 +10,8 @@ internal static class Installer
     /// <param name="session">The connections.</param>
     /// <param name="state">The state as it was seen.</param>
     /// <param name="record">Saves a change of the state while the task goes on, and gives the result.</param>
-    public static async Task<DataState> ExpandAsync(Session session, DataState state, Func<Func<DataState, DataState>, Task<DataState>> record)
+    public static async Task<DataState> ExpandAsync(
+        Session session, DataState state, Func<Func<DataState, DataState>, Task<DataState>> record)
     {
         var isFirst = state.Stage == DataStage.Idle;
         var service = await session.SideAsync(Side.Service, mayCreate: isFirst && session.Set.From != session.Set.To);
@@ -32,7 +33,7 @@ internal static class Installer
 
             // On record first, since installing wipes out the signs of it.
             var change = await DescribeDriftAsync(session, state, drift);
-            state = await record(now => Doubts.Raise(now, change, session.Set.IsInPlace));
+            state = await record(now => Doubts.Void(now, change, session.Set.IsInPlace));
         }
 
         if (session.Set.IsInPlace)
@@ -86,10 +87,11 @@ internal static class Installer
     {
         var continuity = await session.ContinuityAsync(state);
         await continuity.CheckRevisionsAsync();
-        if (!await (await session.SideAsync(state.Owner)).IsInstalledAsync())
+        if (state.Task!.DropLegacyTables && !await (await session.SideAsync(state.Owner)).IsInstalledAsync())
         {
             throw new HaltException(
-                $"What Ficus installed for the service is gone, as after a restore, so it may lack rows. Run 'ficus data expand {state.Name}'.");
+                $"What Ficus installed for the service is gone. If it was restored, it may lack rows: run 'ficus data expand {state.Name}'. "
+                + "If an earlier contract removed it, finish that one without --drop-legacy-tables first.");
         }
 
         try
@@ -167,7 +169,11 @@ internal static class Installer
         if (isIntact && await owner.RecordedFingerprintAsync() is { } recorded)
         {
             var changes = (await owner.CurrentFingerprintAsync()).ChangesSince(recorded);
-            isIntact = !changes.Exists(change => change.Part == Fingerprint.Identity);
+
+            // SQLite gives a table no identity. There, another table has other storage and other triggers.
+            bool IsReplaced(ChangedPart change) => change.Part == Fingerprint.Identity
+                || (change.Part == Fingerprint.Storage && changes.Contains(change with { Part = Fingerprint.Triggers }));
+            isIntact = !changes.Exists(IsReplaced);
         }
 
         return new(drift, OwnerMayHaveLostWrites: !isIntact);

@@ -101,6 +101,12 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
             _ => null,
         };
         var reason = isVoided ? after.VerifyVoided : after.Failure;
-        return action is null ? null : new(0, time.GetUtcNow(), "worker", DataState.Subject(Name), action, before.Describe(), after.Describe(), reason, Forced: false, Evidence: null);
+        if (action is null)
+        {
+            return null;
+        }
+
+        var subject = DataState.Subject(Name);
+        return new(0, time.GetUtcNow(), "worker", subject, action, before.Describe(), after.Describe(), reason, Forced: false, Evidence: null);
     }
 }

@@ -88,7 +88,8 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
                 : !state.HoldsWrites && database.Database.Sql.Capture.Hooks(at, entry.Index, role).Except(entry.Table.Hooks).Any()).Table;
             if (broken is not null || !await database.IsInstalledAsync())
             {
-                return $"What Ficus installed on {broken?.Name ?? "one side"} is gone or disabled, so changes may have been missed.";
+                var warning = side == state.Owner ? " If the owner was restored, first save the writes that only the copy has." : "";
+                return $"What Ficus installed on {broken?.Name ?? "one side"} is gone or disabled, so changes may have been missed.{warning}";
             }
 
             if (await FindChangedKeyAsync(database) is { } table)

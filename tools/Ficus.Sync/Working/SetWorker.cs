@@ -181,7 +181,7 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     {
         if (state.NeedsResync)
         {
-            await copier.ResyncAllAsync();
+            await copier.ResyncAllAsync(keepsExtraRows: state.Doubt == Doubt.OldCutover);
             Report(halted: null, waiting: null);
             await lease.SaveAsync(state, now => now with { NeedsResync = false });
         }

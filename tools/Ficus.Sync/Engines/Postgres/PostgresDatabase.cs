@@ -152,5 +152,11 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     // No pool: the worker keeps its few connections for as long as it needs them.
     private static NpgsqlConnection Connect(string connection) =>
-        new(new NpgsqlConnectionStringBuilder(connection) { Pooling = false, IncludeErrorDetail = false, ReadBufferSize = 1 << 16, WriteBufferSize = 1 << 16 }.ConnectionString);
+        new(new NpgsqlConnectionStringBuilder(connection)
+        {
+            Pooling = false,
+            IncludeErrorDetail = false,
+            ReadBufferSize = 1 << 16,
+            WriteBufferSize = 1 << 16,
+        }.ConnectionString);
 }
