@@ -120,7 +120,7 @@ internal static class Doubts
         }
 
         return $"The copy may hold writes that the owner lacks. 'ficus data verify {state.Name}' lists the rows that "
-            + "differ. Save any that you need; then add --repair to make the copy match the owner.";
+            + "differ. Dump the copy, or put back what you need; then add --repair to make the copy match the owner.";
     }
 
     /// <summary>A repair that was asked for before a doubt arose is no answer to it.</summary>

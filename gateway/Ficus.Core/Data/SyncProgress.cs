@@ -61,7 +61,12 @@ internal sealed record DataRecord(DataState State, SyncProgress Progress, DateTi
     public bool HasWorker(DateTimeOffset now) => LeaseUntil > now;
 
     /// <summary>Why sync has stopped until a person acts.</summary>
-    public string? Halted => Progress.Halted ?? Doubts.HaltReason(State);
+    public string? Halted => (Progress.Halted, State.Doubt) switch
+    {
+        (null, _) => Doubts.HaltReason(State),
+        (var fault, Doubt.CopyMayBeAhead) => $"{State.VerifyVoided} {fault}",
+        (var fault, _) => fault,
+    };
 
     /// <summary>How far the copy may be behind. Null while there is no whole copy.</summary>
     public TimeSpan? Lag(DateTimeOffset now)

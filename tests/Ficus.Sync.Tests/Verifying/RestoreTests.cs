@@ -87,6 +87,22 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_restored_owner_does_not_hand_out_the_keys_of_its_lost_rows_again()
+    {
+        await using var rig = await Rig.StartAsync(engine, engine);
+        await rig.Legacy.RunAsync("CREATE TABLE t (id {ID}, v int)");
+        await rig.ExpandAsync("t: {}");
+        var dump = await rig.Legacy.DumpAsync();
+        await rig.Legacy.RunAsync("INSERT INTO t (v) VALUES (1), (2)");
+        await rig.CatchUpAsync();
+
+        await rig.WithoutWorkerAsync(() => rig.Legacy.RestoreAsync(dump));
+        await rig.VerifyAsync();
+
+        Assert.Equal(["3"], await rig.Legacy.AskClientAsync("INSERT INTO t (v) VALUES (3) RETURNING id"));
+    }
+
+    [Fact]
     public async Task A_repair_or_an_expand_that_was_asked_for_before_the_restore_was_known_overwrites_nothing()
     {
         var dump = await Rig.Legacy.DumpAsync();

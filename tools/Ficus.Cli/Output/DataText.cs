@@ -94,6 +94,11 @@ internal static class DataText
             terminal.Line();
         }
 
+        if (plan.Warnings.Count > 0 && plan.Errors.Count == 0)
+        {
+            terminal.Line($"-- Read the {Figures.Count(plan.Warnings.Count, "warning")} above the SQL first.");
+        }
+
         terminal.Line(plan.Errors.Count > 0 ? $"-- '{plan.Name}' cannot be expanded until the errors are mended." : $"-- Next: ficus data expand {plan.Name} --wait");
     }
 }

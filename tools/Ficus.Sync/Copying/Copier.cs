@@ -15,6 +15,7 @@ internal sealed class Copier
     private readonly TimeProvider _time;
     private Dictionary<int, Checkpoint> _checkpoints = [];
     private long _countedAt;
+    private bool _hasSkippedLostKeys;
 
     private Copier(SyncPlan plan, Side ownerSide, SideDatabase owner, SideDatabase copy, TimeProvider time)
     {
@@ -165,6 +166,19 @@ internal sealed class Copier
     }
 
     public Task AdvanceSequencesAsync() => Plan.Set.IsInPlace ? Task.CompletedTask : Sequences.AdvanceAsync(Owner, Copy, Flows);
+
+    /// <summary>
+    /// An owner that has gone back in time would hand out the keys of its lost rows again, and the new rows would
+    /// then take their place in the copy. Done once.
+    /// </summary>
+    public async Task SkipLostKeysAsync()
+    {
+        if (!_hasSkippedLostKeys && !Plan.Set.IsInPlace)
+        {
+            await Sequences.AdvanceAsync(Copy, Owner, Plan.FlowsFrom(DataState.Other(OwnerSide)));
+            _hasSkippedLostKeys = true;
+        }
+    }
 
     public async Task CountPendingAsync()
     {

@@ -1,38 +1,70 @@
+using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
 using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Copying;
 
-/// <summary>Makes the copy's next generated values follow every one that either side has used.</summary>
+/// <summary>Makes one side's next generated values follow every one that either side has used.</summary>
 internal static class Sequences
 {
-    public static async Task AdvanceAsync(SideDatabase owner, SideDatabase copy, IEnumerable<Flow> flows)
+    /// <summary>Each side is read in one transaction, since writes may be held meanwhile.</summary>
+    public static async Task AdvanceAsync(SideDatabase source, SideDatabase target, IEnumerable<Flow> flows)
     {
-        List<string> script = [];
-        foreach (var flow in flows)
+        List<Counter> counters =
+        [
+            .. from flow in flows
+               from column in flow.Columns
+               where column.To.IsIdentity || column.CarriesSequence
+               select new Counter(flow, column),
+        ];
+        await target.Database.InTransactionAsync(writes: false, async () =>
         {
-            foreach (var column in flow.Columns.Where(column => column.To.IsIdentity || column.CarriesSequence))
+            foreach (var counter in counters)
             {
-                script.AddRange(await PlanAsync(owner, copy, flow, column));
+                await counter.ReadTargetAsync(target.Database);
+            }
+        });
+        await source.Database.InTransactionAsync(writes: false, async () =>
+        {
+            foreach (var counter in counters)
+            {
+                await counter.ReadSourceAsync(source.Database);
+            }
+        });
+        await target.WriteAsync(() => target.Database.RunAsync(counters.SelectMany(counter => counter.Advance(target.Database.Sql))));
+    }
+
+    /// <summary>One generated column, and how far each side has come with it.</summary>
+    private sealed class Counter(Flow flow, Conversion column)
+    {
+        private readonly List<long> _reached = [];
+        private bool _descends;
+
+        public async Task ReadTargetAsync(Database target)
+        {
+            _descends = Cells.IsTrue(await target.ScalarAsync(target.Sql.SelectDescends(column.To)));
+            await ReadAsync(target, flow.Target.Table, column.To);
+        }
+
+        // The source has also handed out keys of rows since deleted, and of rows that 'where' leaves behind.
+        public async Task ReadSourceAsync(Database source)
+        {
+            var isNumbered = column.From is { Kind: Kind.Integer, Expression: null } or { IsIdentity: true };
+            if (isNumbered || column.CarriesSequence)
+            {
+                await ReadAsync(source, flow.Source.Table, column.From);
             }
         }
 
-        await copy.WriteAsync(() => copy.Database.RunAsync(script));
-    }
+        public IEnumerable<string> Advance(Dialect sql) =>
+            _reached.Count == 0 ? [] : sql.Advance(flow.Target.Table, column.To, _descends ? _reached.Min() : _reached.Max());
 
-    private static async Task<IEnumerable<string>> PlanAsync(SideDatabase owner, SideDatabase copy, Flow flow, Conversion column)
-    {
-        var sql = copy.Database.Sql;
-        var descends = Cells.IsTrue(await copy.Database.ScalarAsync(sql.SelectDescends(column.To)));
-        List<object?> marks = [await copy.Database.ScalarAsync(sql.HighWater(flow.Target.Table, column.To, descends))];
-
-        // The owner's counts too: it has handed out keys of rows since deleted, and of rows that 'where' leaves behind.
-        if (column.From is { Kind: Kind.Integer, Expression: null } or { IsIdentity: true } || column.CarriesSequence)
+        private async Task ReadAsync(Database database, Table table, Column numbered)
         {
-            marks.Add(await owner.Database.ScalarAsync(owner.Database.Sql.HighWater(flow.Source.Table, column.From, descends)));
+            if (await database.ScalarAsync(database.Sql.HighWater(table, numbered, _descends)) is { } highWater)
+            {
+                _reached.Add(Cells.Number(highWater));
+            }
         }
-
-        var reached = marks.OfType<object>().Select(Cells.Number).ToList();
-        return reached.Count == 0 ? [] : sql.Advance(flow.Target.Table, column.To, descends ? reached.Min() : reached.Max());
     }
 }

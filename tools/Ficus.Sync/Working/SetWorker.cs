@@ -107,6 +107,11 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         }
 
         var copier = await CopierAsync(session, state);
+        if (state.Doubt == Doubt.CopyMayBeAhead)
+        {
+            await copier.SkipLostKeysAsync();
+        }
+
         var awaitsPerson = state.Doubt == Doubt.CopyMayBeAhead && state.Verifying is not { Repair: true };
         if (state.IsPaused || awaitsPerson || state.Stage == DataStage.Backfilling)
         {
