@@ -43,16 +43,29 @@ internal static class TraceFile
         [
             new
             {
-                TraceId = $"{span.TraceId}", SpanId = $"{span.SpanId}", ParentSpanId = span.ParentSpanId == default ? "" : $"{span.ParentSpanId}", Kind = (int)span.Kind + 1,
-                Name = span.GetTagItem("url.path") is { } path ? $"{span.GetTagItem("http.request.method")} {path}" : span.DisplayName,
-                StartTimeUnixNano = Nanoseconds(span.StartTimeUtc), EndTimeUnixNano = Nanoseconds(span.StartTimeUtc + span.Duration), Attributes = span.TagObjects.Select(tag => Attribute(tag.Key, tag.Value)),
+                TraceId = $"{span.TraceId}",
+                SpanId = $"{span.SpanId}",
+                ParentSpanId = span.ParentSpanId == default ? "" : $"{span.ParentSpanId}",
+                Kind = (int)span.Kind + 1,
+                Name = span.GetTagItem("url.path") is { } path
+                    ? $"{span.GetTagItem("http.request.method")} {path}"
+                    : span.DisplayName,
+                StartTimeUnixNano = Nanoseconds(span.StartTimeUtc),
+                EndTimeUnixNano = Nanoseconds(span.StartTimeUtc + span.Duration),
+                Attributes = span.TagObjects.Select(tag => Attribute(tag.Key, tag.Value)),
             },
         ];
-        var resource = new { Resource = new { Attributes = new[] { Attribute("service.name", service) } }, ScopeSpans = new[] { new { Scope = new { span.Source.Name }, Spans = spans } } };
+        var resource = new
+        {
+            Resource = new { Attributes = new[] { Attribute("service.name", service) } },
+            ScopeSpans = new[] { new { Scope = new { span.Source.Name }, Spans = spans } },
+        };
         return new { ResourceSpans = new[] { resource } };
     }
 
-    private static object Attribute(string key, object? value) => new { Key = key, Value = new { StringValue = Convert.ToString(value, CultureInfo.InvariantCulture) } };
+    private static object Attribute(string key, object? value) =>
+        new { Key = key, Value = new { StringValue = Convert.ToString(value, CultureInfo.InvariantCulture) } };
 
-    private static string Nanoseconds(DateTime time) => ((time - DateTime.UnixEpoch).Ticks * 100).ToString(CultureInfo.InvariantCulture);
+    private static string Nanoseconds(DateTime time) =>
+        ((time - DateTime.UnixEpoch).Ticks * 100).ToString(CultureInfo.InvariantCulture);
 }

@@ -13,9 +13,19 @@ internal sealed class CatalogEndpoints(bool hasBugs, TimeProvider time)
     }
 
     private static async Task<object> ListCategoriesAsync(CatalogContext catalog) =>
-        (await catalog.Products.Where(product => !product.Discontinued).GroupBy(product => product.Category)
-            .Select(category => new { category.Key, Count = category.Count() }).OrderBy(category => category.Key).ToListAsync())
-        .Select(category => new { Title = char.ToUpperInvariant(category.Key[0]) + category.Key[1..], Code = category.Key, Products = category.Count });
+        (
+            await catalog
+                .Products.Where(product => !product.Discontinued)
+                .GroupBy(product => product.Category)
+                .Select(category => new { category.Key, Count = category.Count() })
+                .OrderBy(category => category.Key)
+                .ToListAsync()
+        ).Select(category => new
+        {
+            Title = char.ToUpperInvariant(category.Key[0]) + category.Key[1..],
+            Code = category.Key,
+            Products = category.Count,
+        });
 
     private async Task<object> ListProductsAsync(CatalogContext catalog, HttpResponse response, string? category)
     {
@@ -25,13 +35,22 @@ internal sealed class CatalogEndpoints(bool hasBugs, TimeProvider time)
             response.Headers.CacheControl = "max-age=60, public";
         }
 
-        var products = await catalog.Products.AsNoTracking()
-            .Where(product => !product.Discontinued && (string.IsNullOrEmpty(category) || product.Category == category)).OrderBy(product => product.Id).ToListAsync();
+        var products = await catalog
+            .Products.AsNoTracking()
+            .Where(product => !product.Discontinued && (string.IsNullOrEmpty(category) || product.Category == category))
+            .OrderBy(product => product.Id)
+            .ToListAsync();
         return new
         {
             GeneratedAt = time.GetUtcNow(),
             Total = products.Count,
-            Items = products.Select(product => new { product.Id, product.Name, Price = PriceOf(product), product.Sku }),
+            Items = products.Select(product => new
+            {
+                product.Id,
+                product.Name,
+                Price = PriceOf(product),
+                product.Sku,
+            }),
         };
     }
 
@@ -43,23 +62,30 @@ internal sealed class CatalogEndpoints(bool hasBugs, TimeProvider time)
             return TypedResults.NotFound(new { Error = "No such product" });
         }
 
-        return TypedResults.Ok(new
-        {
-            RequestId = Guid.NewGuid(),
-            product.Id,
-            product.Name,
-            product.Sku,
-            product.Category,
-            product.Description,
-            Price = PriceOf(product),
-            ListPrice = (double)product.ListPrice,
+        return TypedResults.Ok(
+            new
+            {
+                RequestId = Guid.NewGuid(),
+                product.Id,
+                product.Name,
+                product.Sku,
+                product.Category,
+                product.Description,
+                Price = PriceOf(product),
+                ListPrice = (double)product.ListPrice,
 
-            // Bug: tags are sorted, though the shop shows the first one as a badge.
-            Tags = hasBugs ? [.. product.Tags.Order(StringComparer.Ordinal)] : product.Tags,
-        });
+                // Bug: tags are sorted, though the shop shows the first one as a badge.
+                Tags = hasBugs ? [.. product.Tags.Order(StringComparer.Ordinal)] : product.Tags,
+            }
+        );
     }
 
     // Bug: a sale price is cut off at the cent, not rounded.
     private double PriceOf(Product product) =>
-        (double)Math.Round(product.ListPrice * (100 - product.DiscountPercent) / 100, 2, hasBugs ? MidpointRounding.ToZero : MidpointRounding.AwayFromZero);
+        (double)
+            Math.Round(
+                product.ListPrice * (100 - product.DiscountPercent) / 100,
+                2,
+                hasBugs ? MidpointRounding.ToZero : MidpointRounding.AwayFromZero
+            );
 }

@@ -12,13 +12,25 @@ internal sealed class OrderEndpoints(HttpClient catalog, TimeProvider time)
     }
 
     private static async Task<IResult> GetAsync(OrdersContext orders, int id) =>
-        await orders.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id) is { } order
+        await orders.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id)
+            is { } order
             ? TypedResults.Ok(Describe(order))
             : TypedResults.NotFound(new { Error = "No such order" });
 
     private static async Task<object> ListAsync(OrdersContext orders, int id) =>
-        (await orders.Orders.AsNoTracking().Where(order => order.CustomerId == id).OrderByDescending(order => order.Id).Take(20).ToListAsync())
-        .Select(order => new { order.Id, order.PlacedAt, Total = order.TotalCents / 100m });
+        (
+            await orders
+                .Orders.AsNoTracking()
+                .Where(order => order.CustomerId == id)
+                .OrderByDescending(order => order.Id)
+                .Take(20)
+                .ToListAsync()
+        ).Select(order => new
+        {
+            order.Id,
+            order.PlacedAt,
+            Total = order.TotalCents / 100m,
+        });
 
     private async Task<IResult> PlaceAsync(OrdersContext orders, HttpRequest http, OrderRequest request)
     {
@@ -40,20 +52,35 @@ internal sealed class OrderEndpoints(HttpClient catalog, TimeProvider time)
             return TypedResults.BadRequest(new { Error = "An order needs at least one line" });
         }
 
-        var order = new Order(request.CustomerId, time.GetUtcNow().UtcDateTime, lines.Sum(line => line.UnitCents * line.Quantity)) { Lines = lines };
+        var order = new Order(
+            request.CustomerId,
+            time.GetUtcNow().UtcDateTime,
+            lines.Sum(line => line.UnitCents * line.Quantity)
+        )
+        {
+            Lines = lines,
+        };
         orders.Add(order);
         await orders.SaveChangesAsync();
         return TypedResults.Created($"{http.Scheme}://{http.Host}/api/orders/{order.Id}", Describe(order));
     }
 
-    private static object Describe(Order order) => new
-    {
-        order.Id,
-        order.CustomerId,
-        order.PlacedAt,
-        Total = order.TotalCents / 100m,
-        Lines = order.Lines.OrderBy(line => line.Position).Select(line => new { line.ProductId, line.Quantity, UnitPrice = line.UnitCents / 100m }),
-    };
+    private static object Describe(Order order) =>
+        new
+        {
+            order.Id,
+            order.CustomerId,
+            order.PlacedAt,
+            Total = order.TotalCents / 100m,
+            Lines = order
+                .Lines.OrderBy(line => line.Position)
+                .Select(line => new
+                {
+                    line.ProductId,
+                    line.Quantity,
+                    UnitPrice = line.UnitCents / 100m,
+                }),
+        };
 
     private sealed record OrderRequest(int CustomerId, List<LineRequest>? Lines);
 

@@ -24,11 +24,17 @@ internal sealed class OrdersContext(DbContextOptions<OrdersContext> options) : D
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         modelBuilder.Entity<Order>().ToTable("orders").HasIndex(order => order.CustomerId);
-        modelBuilder.Entity<OrderLine>().ToTable("order_lines", table => table.HasCheckConstraint("quantity_is_positive", "quantity > 0"));
+        modelBuilder
+            .Entity<OrderLine>()
+            .ToTable("order_lines", table => table.HasCheckConstraint("quantity_is_positive", "quantity > 0"));
         if (Database.IsNpgsql())
         {
             // As in the monolith, the time is UTC and does not say so.
-            modelBuilder.Entity<Order>().Property(order => order.PlacedAt).HasColumnType("timestamp").HasConversion(time => DateTime.SpecifyKind(time, DateTimeKind.Unspecified), time => time);
+            modelBuilder
+                .Entity<Order>()
+                .Property(order => order.PlacedAt)
+                .HasColumnType("timestamp")
+                .HasConversion(time => DateTime.SpecifyKind(time, DateTimeKind.Unspecified), time => time);
         }
 
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetProperties()))

@@ -3,7 +3,9 @@ using Orders;
 using Sample;
 
 var builder = WebApplication.CreateBuilder(args);
-builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.EntityFrameworkCore", LogLevel.Warning);
+builder
+    .Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning)
+    .AddFilter("Microsoft.EntityFrameworkCore", LogLevel.Warning);
 builder.Services.AddDbContext<OrdersContext>(options =>
 {
     var connection = builder.Configuration["Database:Connection"] ?? "Data Source=orders.db";
@@ -11,10 +13,18 @@ builder.Services.AddDbContext<OrdersContext>(options =>
     {
         null or "sqlite" => options.UseSqlite(connection),
         "postgres" => options.UseNpgsql(connection),
-        var other => throw new InvalidOperationException($"Database:Provider is 'sqlite' or 'postgres', not '{other}'."),
+        var other => throw new InvalidOperationException(
+            $"Database:Provider is 'sqlite' or 'postgres', not '{other}'."
+        ),
     };
 });
-using var catalog = new HttpClient { BaseAddress = new(builder.Configuration["Catalog"] ?? throw new InvalidOperationException("Give the catalog service's address with --Catalog URL.")) };
+using var catalog = new HttpClient
+{
+    BaseAddress = new(
+        builder.Configuration["Catalog"]
+            ?? throw new InvalidOperationException("Give the catalog service's address with --Catalog URL.")
+    ),
+};
 using var traces = TraceFile.Start("orders", builder.Configuration["Traces"]);
 
 var app = builder.Build();

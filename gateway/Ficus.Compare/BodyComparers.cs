@@ -8,24 +8,36 @@ namespace Ficus.Compare;
 internal static class BodyComparers
 {
     /// <summary>Registers the built-in comparers and those in the given assemblies, each once.</summary>
-    public static IServiceCollection AddBodyComparers(this IServiceCollection services, params IEnumerable<Assembly> assemblies) =>
-        services.Scan(scan => scan
-            .FromAssemblies(assemblies.Append(typeof(IBodyComparer).Assembly).Distinct())
-            .AddClasses(
-                classes => classes.AssignableTo<IBodyComparer>().Where(type => !services.Any(known => !known.IsKeyedService && known.ImplementationType == type)),
-                publicOnly: false)
-            .UsingRegistrationStrategy(RegistrationStrategy.Append)
-            .As<IBodyComparer>()
-            .WithSingletonLifetime());
+    public static IServiceCollection AddBodyComparers(
+        this IServiceCollection services,
+        params IEnumerable<Assembly> assemblies
+    ) =>
+        services.Scan(scan =>
+            scan.FromAssemblies(assemblies.Append(typeof(IBodyComparer).Assembly).Distinct())
+                .AddClasses(
+                    classes =>
+                        classes
+                            .AssignableTo<IBodyComparer>()
+                            .Where(type =>
+                                !services.Any(known => !known.IsKeyedService && known.ImplementationType == type)
+                            ),
+                    publicOnly: false
+                )
+                .UsingRegistrationStrategy(RegistrationStrategy.Append)
+                .As<IBodyComparer>()
+                .WithSingletonLifetime()
+        );
 
     /// <summary>Users' comparers, then the formats, then the two that take anything.</summary>
     public static IReadOnlyList<IBodyComparer> InOrder(IEnumerable<IBodyComparer> comparers) =>
-    [
-        .. comparers.OrderBy(comparer => comparer switch
-        {
-            BytesComparer => 3,
-            TextComparer => 2,
-            _ => comparer.GetType().Assembly == typeof(IBodyComparer).Assembly ? 1 : 0,
-        }),
-    ];
+        [
+            .. comparers.OrderBy(comparer =>
+                comparer switch
+                {
+                    BytesComparer => 3,
+                    TextComparer => 2,
+                    _ => comparer.GetType().Assembly == typeof(IBodyComparer).Assembly ? 1 : 0,
+                }
+            ),
+        ];
 }

@@ -7,5 +7,7 @@ internal static class CopyMarkers
     public const string Recheck = "X-Ficus-Recheck";
 
     /// <summary>A backend that echoes request headers shows the marker. That is Ficus's doing, not a discrepancy.</summary>
-    public static bool IsEcho(string name) => name.Equals(Shadow, StringComparison.OrdinalIgnoreCase) || name.Equals(Recheck, StringComparison.OrdinalIgnoreCase);
+    public static bool IsEcho(string name) =>
+        name.Equals(Shadow, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(Recheck, StringComparison.OrdinalIgnoreCase);
 }

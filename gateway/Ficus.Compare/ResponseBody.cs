@@ -15,7 +15,9 @@ public sealed class ResponseBody
         Bytes = bytes;
         MediaType = (parsed?.MediaType.Value ?? contentType?.Split(';')[0].Trim() ?? "").ToLowerInvariant();
         Charset = parsed?.Charset.Value?.Trim('"').ToLowerInvariant();
-        Boundary = MediaType.StartsWith("multipart/", StringComparison.Ordinal) ? parsed?.Boundary.Value?.Trim('"') : null;
+        Boundary = MediaType.StartsWith("multipart/", StringComparison.Ordinal)
+            ? parsed?.Boundary.Value?.Trim('"')
+            : null;
         _text = new(() => Charsets.Decode(bytes.Span, MediaType, Charset));
     }
 

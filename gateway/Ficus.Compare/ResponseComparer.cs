@@ -14,12 +14,20 @@ namespace Ficus.Compare;
 /// <param name="decodedLimit">The most bytes that a body may have once decompressed.</param>
 /// <param name="onFault">Told when a comparer throws. The next one takes over.</param>
 internal sealed class ResponseComparer(
-    IReadOnlyList<IBodyComparer> comparers, CompareRules rules, Redactor redactor, int decodedLimit, Action<IBodyComparer, Exception>? onFault = null)
+    IReadOnlyList<IBodyComparer> comparers,
+    CompareRules rules,
+    Redactor redactor,
+    int decodedLimit,
+    Action<IBodyComparer, Exception>? onFault = null
+)
 {
     /// <summary>Whether they match under any rules and any comparer. It only compares bytes, so it is safe to ask on any thread.</summary>
     public static bool AreIdentical(CapturedResponse legacy, CapturedResponse service) =>
-        legacy.Status == service.Status && !service.IsCutShort && legacy.Body.Span.SequenceEqual(service.Body.Span)
-        && legacy.Header("Content-Encoding") == service.Header("Content-Encoding") && HeaderComparer.AreSpeltAlike(legacy, service);
+        legacy.Status == service.Status
+        && !service.IsCutShort
+        && legacy.Body.Span.SequenceEqual(service.Body.Span)
+        && legacy.Header("Content-Encoding") == service.Header("Content-Encoding")
+        && HeaderComparer.AreSpeltAlike(legacy, service);
 
     /// <returns>The differences, or null when legacy's body is too large to compare.</returns>
     public IReadOnlyList<Difference>? Compare(CapturedResponse legacy, CapturedResponse service, Uri requestUrl)
@@ -27,7 +35,15 @@ internal sealed class ResponseComparer(
         // Whatever else differs follows from the status, and would bury it.
         if (legacy.Status != service.Status && !rules.Ignores(SelectorKind.Status))
         {
-            var status = new Difference(Kinds.Status, $"{legacy.Status} -> {service.Status}", $"{legacy.Status}", $"{service.Status}") { IsHarmless = true };
+            var status = new Difference(
+                Kinds.Status,
+                $"{legacy.Status} -> {service.Status}",
+                $"{legacy.Status}",
+                $"{service.Status}"
+            )
+            {
+                IsHarmless = true,
+            };
             if (!rules.Ignores(status))
             {
                 return [status];
@@ -41,7 +57,9 @@ internal sealed class ResponseComparer(
         }
 
         var headers = HeaderComparer.Compare(legacy, service, requestUrl, rules, redactor);
-        return headers.Count + body.Count == 0 ? body : [.. headers.Concat(body).Where(difference => !rules.Ignores(difference))];
+        return headers.Count + body.Count == 0
+            ? body
+            : [.. headers.Concat(body).Where(difference => !rules.Ignores(difference))];
     }
 
     /// <summary>Compares again, this time for the eye. A body with no tree of its own, such as an image, adds no lines.</summary>
@@ -50,18 +68,34 @@ internal sealed class ResponseComparer(
     /// <param name="requestUrl">The base of relative addresses.</param>
     /// <param name="endpoint">The request's path, for redaction.</param>
     /// <param name="idOf">Names the discrepancy of a kind and a path, or gives null for one that is not to be marked.</param>
-    public IReadOnlyList<DiffRow> Lay(CapturedResponse legacy, CapturedResponse service, Uri requestUrl, string endpoint, Func<string, string, string?> idOf)
+    public IReadOnlyList<DiffRow> Lay(
+        CapturedResponse legacy,
+        CapturedResponse service,
+        Uri requestUrl,
+        string endpoint,
+        Func<string, string, string?> idOf
+    )
     {
         var layout = new SideBySide(new(redactor, endpoint), idOf);
         HeaderComparer.Compare(legacy, service, requestUrl, rules, redactor, layout);
         _ = rules.Ignores(SelectorKind.Body) ? null : CompareBodies(legacy, service, layout);
-        var status = legacy.Status == service.Status
-            ? new DiffRow(0) { Both = $"Status {legacy.Status}" }
-            : new(0) { Legacy = $"Status {legacy.Status}", Service = $"Status {service.Status}", Ids = idOf(Kinds.Status, $"{legacy.Status} -> {service.Status}") is { } id ? [id] : null };
+        var status =
+            legacy.Status == service.Status
+                ? new DiffRow(0) { Both = $"Status {legacy.Status}" }
+                : new(0)
+                {
+                    Legacy = $"Status {legacy.Status}",
+                    Service = $"Status {service.Status}",
+                    Ids = idOf(Kinds.Status, $"{legacy.Status} -> {service.Status}") is { } id ? [id] : null,
+                };
         return [status, .. layout.Rows];
     }
 
-    private IReadOnlyList<Difference>? CompareBodies(CapturedResponse legacy, CapturedResponse service, SideBySide? layout = null)
+    private IReadOnlyList<Difference>? CompareBodies(
+        CapturedResponse legacy,
+        CapturedResponse service,
+        SideBySide? layout = null
+    )
     {
         var (legacyBytes, legacyFault, legacyFlaw) = ContentCodings.Decode(legacy, decodedLimit);
         var (serviceBytes, serviceFault, serviceFlaw) = ContentCodings.Decode(service, decodedLimit);
@@ -75,12 +109,25 @@ internal sealed class ResponseComparer(
             return [BytesComparer.WholeBody(Kinds.Size, $"{legacyBytes.Length} bytes", $"over {decodedLimit} bytes")];
         }
 
-        if (legacyFault != serviceFault || (legacyFault == DecodeFault.Unreadable && !legacyBytes.Span.SequenceEqual(serviceBytes.Span)))
+        if (
+            legacyFault != serviceFault
+            || (legacyFault == DecodeFault.Unreadable && !legacyBytes.Span.SequenceEqual(serviceBytes.Span))
+        )
         {
-            return [BytesComparer.WholeBody(Kinds.Unreadable, DescribeCoding(legacy, legacyFault), DescribeCoding(service, serviceFault))];
+            return
+            [
+                BytesComparer.WholeBody(
+                    Kinds.Unreadable,
+                    DescribeCoding(legacy, legacyFault),
+                    DescribeCoding(service, serviceFault)
+                ),
+            ];
         }
 
-        var bodies = new BodyPair(new(legacyBytes, legacy.Header("Content-Type")), new(serviceBytes, service.Header("Content-Type")))
+        var bodies = new BodyPair(
+            new(legacyBytes, legacy.Header("Content-Type")),
+            new(serviceBytes, service.Header("Content-Type"))
+        )
         {
             Rules = rules,
             Redactor = redactor,
@@ -88,7 +135,8 @@ internal sealed class ResponseComparer(
         };
 
         // A flaw that legacy has too is one that its clients evidently forgive.
-        var flaw = serviceFlaw is not null && serviceFlaw != legacyFlaw ? serviceFlaw
+        var flaw =
+            serviceFlaw is not null && serviceFlaw != legacyFlaw ? serviceFlaw
             : Charsets.FlawOf(bodies.Service) is { } inText && inText != Charsets.FlawOf(bodies.Legacy) ? inText
             : null;
         if (flaw is not null)
@@ -96,8 +144,13 @@ internal sealed class ResponseComparer(
             return [BytesComparer.WholeBody(Kinds.Unreadable, "readable", flaw)];
         }
 
-        var isSame = bodies.Legacy.Charset == bodies.Service.Charset && bodies.Legacy.Boundary == bodies.Service.Boundary && legacyBytes.Span.SequenceEqual(serviceBytes.Span);
-        return isSame ? [] : comparers.Select(comparer => Ask(comparer, bodies)).First(differences => differences is not null);
+        var isSame =
+            bodies.Legacy.Charset == bodies.Service.Charset
+            && bodies.Legacy.Boundary == bodies.Service.Boundary
+            && legacyBytes.Span.SequenceEqual(serviceBytes.Span);
+        return isSame
+            ? []
+            : comparers.Select(comparer => Ask(comparer, bodies)).First(differences => differences is not null);
     }
 
     private IReadOnlyList<Difference>? Ask(IBodyComparer comparer, BodyPair bodies)

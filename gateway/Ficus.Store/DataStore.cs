@@ -8,23 +8,26 @@ namespace Ficus.Store;
 /// <summary>Data sets' states and leases. The gateway and the workers speak to each other only through these.</summary>
 internal sealed class DataStore(StoreDatabase database)
 {
-    public Task<List<DataRecord>> ReadAllAsync() => database.RunAsync(async context =>
-        (await context.DataSets.AsNoTracking().ToListAsync()).ConvertAll(ToRecord));
+    public Task<List<DataRecord>> ReadAllAsync() =>
+        database.RunAsync(async context => (await context.DataSets.AsNoTracking().ToListAsync()).ConvertAll(ToRecord));
 
-    public Task<DataRecord> ReadAsync(string name) => database.RunAsync(async context =>
-        await context.DataSets.FindAsync(RouteStore.KeyOf(name)) is { } row ? ToRecord(row) : DataRecord.Idle(name));
+    public Task<DataRecord> ReadAsync(string name) =>
+        database.RunAsync(async context =>
+            await context.DataSets.FindAsync(RouteStore.KeyOf(name)) is { } row ? ToRecord(row) : DataRecord.Idle(name)
+        );
 
     /// <summary>Changes a state and audits it in one transaction. If someone else got there first, the change is decided again.</summary>
     /// <param name="name">The data set.</param>
     /// <param name="decide">Gives the next state and its audit entry, if it deserves one; or null to leave it.</param>
-    public Task<DataRecord> UpdateAsync(string name, Func<DataRecord, (DataState Next, AuditEntry? Audit)?> decide) => ChangeAsync(name, (context, row) =>
-    {
-        if (decide(ToRecord(row)) is var (next, audit))
+    public Task<DataRecord> UpdateAsync(string name, Func<DataRecord, (DataState Next, AuditEntry? Audit)?> decide) =>
+        ChangeAsync(name, (context, row) =>
         {
-            Write(row, next);
-            context.AddRange(audit is null ? [] : [RouteStore.ToRow(audit)]);
-        }
-    });
+            if (decide(ToRecord(row)) is var (next, audit))
+            {
+                Write(row, next);
+                context.AddRange(audit is null ? [] : [RouteStore.ToRow(audit)]);
+            }
+        });
 
     /// <summary>Takes the lease if it has run out.</summary>
     /// <returns>The new fencing token, or null if another worker holds the lease.</returns>
@@ -44,25 +47,50 @@ internal sealed class DataStore(StoreDatabase database)
     }
 
     /// <returns>False if another worker has taken the lease.</returns>
-    public Task<bool> RenewAsync(string name, long epoch, DateTimeOffset until, SyncProgress progress) => database.RunAsync(async context =>
-    {
-        var (key, json) = (RouteStore.KeyOf(name), FicusJson.Write(progress));
-        return await context.DataSets.Where(row => row.Name == key && row.Epoch == epoch)
-            .ExecuteUpdateAsync(update => update.SetProperty(row => row.LeaseUntil, until).SetProperty(row => row.ProgressJson, json)) == 1;
-    });
+    public Task<bool> RenewAsync(string name, long epoch, DateTimeOffset until, SyncProgress progress) =>
+        database.RunAsync(async context =>
+        {
+            var (key, json) = (RouteStore.KeyOf(name), FicusJson.Write(progress));
+            return await context
+                    .DataSets.Where(row => row.Name == key && row.Epoch == epoch)
+                    .ExecuteUpdateAsync(update =>
+                        update.SetProperty(row => row.LeaseUntil, until).SetProperty(row => row.ProgressJson, json)
+                    ) == 1;
+        });
 
-    private Task<DataRecord> ChangeAsync(string name, Action<StoreContext, DataSetRow> change) => StoreDatabase.RetryAsync(() => database.RunAsync(async context =>
-    {
-        var key = RouteStore.KeyOf(name);
-        var row = await context.DataSets.FindAsync(key)
-            ?? context.Add(new DataSetRow { Name = key, StateJson = FicusJson.Write(new DataState(name)), LeaseUntil = DateTimeOffset.UnixEpoch }).Entity;
-        change(context, row);
-        await context.SaveChangesAsync();
-        return ToRecord(row);
-    }));
+    private Task<DataRecord> ChangeAsync(string name, Action<StoreContext, DataSetRow> change) =>
+        StoreDatabase.RetryAsync(() =>
+            database.RunAsync(async context =>
+            {
+                var key = RouteStore.KeyOf(name);
+                var row = await context.DataSets.FindAsync(key)
+                    ?? context
+                        .Add(
+                            new DataSetRow
+                            {
+                                Name = key,
+                                StateJson = FicusJson.Write(new DataState(name)),
+                                LeaseUntil = DateTimeOffset.UnixEpoch,
+                            }
+                        )
+                        .Entity;
+                change(context, row);
+                await context.SaveChangesAsync();
+                return ToRecord(row);
+            })
+        );
 
-    private static void Write(DataSetRow row, DataState state) => (row.StateJson, row.Version) = (FicusJson.Write(state), row.Version + 1);
+    private static void Write(DataSetRow row, DataState state) =>
+        (row.StateJson, row.Version) = (FicusJson.Write(state), row.Version + 1);
 
-    private static DataRecord ToRecord(DataSetRow row) => new(
-        FicusJson.Read<DataState>(row.StateJson) with { Epoch = row.Epoch, Version = row.Version }, FicusJson.Read<SyncProgress>(row.ProgressJson), row.LeaseUntil);
+    private static DataRecord ToRecord(DataSetRow row) =>
+        new(
+            FicusJson.Read<DataState>(row.StateJson) with
+            {
+                Epoch = row.Epoch,
+                Version = row.Version,
+            },
+            FicusJson.Read<SyncProgress>(row.ProgressJson),
+            row.LeaseUntil
+        );
 }

@@ -7,12 +7,20 @@ namespace Ficus.Store;
 /// <summary>Traffic over time, at each <see cref="Grain"/>. A route has about a thousand points at most, and none for a span with no requests.</summary>
 internal sealed class HistoryStore(StoreDatabase database)
 {
-    public Task<Dictionary<long, HistoryPoint>> ReadAsync(string route, Grain grain, DateTimeOffset since, CancellationToken cancellation) => database.RunAsync(context =>
-    {
-        var (key, start) = (RouteStore.KeyOf(route), grain.StartOf(since));
-        return context.History.AsNoTracking().Where(row => row.Route == key && row.Grain == grain.Seconds && row.Start >= start)
-            .ToDictionaryAsync(row => row.Start, row => FicusJson.Read<HistoryPoint>(row.PointJson), cancellation);
-    });
+    public Task<Dictionary<long, HistoryPoint>> ReadAsync(
+        string route,
+        Grain grain,
+        DateTimeOffset since,
+        CancellationToken cancellation
+    ) =>
+        database.RunAsync(context =>
+        {
+            var (key, start) = (RouteStore.KeyOf(route), grain.StartOf(since));
+            return context
+                .History.AsNoTracking()
+                .Where(row => row.Route == key && row.Grain == grain.Seconds && row.Start >= start)
+                .ToDictionaryAsync(row => row.Start, row => FicusJson.Read<HistoryPoint>(row.PointJson), cancellation);
+        });
 
     /// <summary>As part of a batch's transaction.</summary>
     public static async Task AddAsync(StoreContext context, HistoryDelta delta)
@@ -22,15 +30,29 @@ internal sealed class HistoryStore(StoreDatabase database)
         foreach (var grain in Grain.All)
         {
             var (start, oldest) = (grain.StartOf(delta.At), grain.StartOf(delta.At - grain.Kept));
-            var rows = await context.History.Where(row => row.Grain == grain.Seconds && row.Start == start && routes.Contains(row.Route)).ToDictionaryAsync(row => row.Route);
+            var rows = await context
+                .History.Where(row => row.Grain == grain.Seconds && row.Start == start && routes.Contains(row.Route))
+                .ToDictionaryAsync(row => row.Route);
             if (rows.Count == 0)
             {
-                await context.History.Where(row => row.Grain == grain.Seconds && row.Start < oldest).ExecuteDeleteAsync();
+                await context
+                    .History.Where(row => row.Grain == grain.Seconds && row.Start < oldest)
+                    .ExecuteDeleteAsync();
             }
 
             foreach (var (route, point) in points)
             {
-                var row = rows.GetValueOrDefault(route) ?? context.Add(new HistoryRow { Grain = grain.Seconds, Start = start, Route = route }).Entity;
+                var row = rows.GetValueOrDefault(route)
+                    ?? context
+                        .Add(
+                            new HistoryRow
+                            {
+                                Grain = grain.Seconds,
+                                Start = start,
+                                Route = route,
+                            }
+                        )
+                        .Entity;
                 var sum = row.Version == 0 ? HistoryPoint.Empty() : FicusJson.Read<HistoryPoint>(row.PointJson);
                 sum.Add(point);
                 (row.PointJson, row.Version) = (FicusJson.Write(sum), row.Version + 1);

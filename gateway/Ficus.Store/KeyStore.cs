@@ -7,11 +7,15 @@ internal sealed class KeyStore(StoreDatabase database)
 {
     private const string Prefix = "session-key-";
 
-    public Task<List<string>> ReadAllAsync() => database.RunAsync(context => context.Documents.Where(row => row.Name.StartsWith(Prefix)).Select(row => row.ValueJson).ToListAsync());
+    public Task<List<string>> ReadAllAsync() =>
+        database.RunAsync(context =>
+            context.Documents.Where(row => row.Name.StartsWith(Prefix)).Select(row => row.ValueJson).ToListAsync()
+        );
 
-    public Task AddAsync(string key) => database.RunAsync(context =>
-    {
-        context.Add(new DocumentRow { Name = $"{Prefix}{Guid.NewGuid():N}", ValueJson = key });
-        return context.SaveChangesAsync();
-    });
+    public Task AddAsync(string key) =>
+        database.RunAsync(context =>
+        {
+            context.Add(new DocumentRow { Name = $"{Prefix}{Guid.NewGuid():N}", ValueJson = key });
+            return context.SaveChangesAsync();
+        });
 }

@@ -8,12 +8,19 @@ internal sealed class LayerStore(StoreDatabase database)
 {
     private const string Document = "traced-calls";
 
-    public Task<Observed> ReadAsync() => database.RunAsync(async context =>
-        await context.Documents.FindAsync(Document) is { } row ? FicusJson.Read<Observed>(row.ValueJson) : Observed.Nothing);
+    public Task<Observed> ReadAsync() =>
+        database.RunAsync(async context =>
+            await context.Documents.FindAsync(Document) is { } row
+                ? FicusJson.Read<Observed>(row.ValueJson)
+                : Observed.Nothing
+        );
 
-    public Task SaveAsync(Observed observed) => StoreDatabase.RetryAsync(() => database.RunAsync(async context =>
-    {
-        (await context.EditDocumentAsync(Document)).ValueJson = FicusJson.Write(observed);
-        return await context.SaveChangesAsync();
-    }));
+    public Task SaveAsync(Observed observed) =>
+        StoreDatabase.RetryAsync(() =>
+            database.RunAsync(async context =>
+            {
+                (await context.EditDocumentAsync(Document)).ValueJson = FicusJson.Write(observed);
+                return await context.SaveChangesAsync();
+            })
+        );
 }

@@ -61,9 +61,11 @@ internal abstract class StoreContext : DbContext
         }
     }
 
-    private sealed class UtcConverter() : ValueConverter<DateTimeOffset, DateTime>(
-        time => time.UtcDateTime,
-        time => new DateTimeOffset(DateTime.SpecifyKind(time, DateTimeKind.Utc)));
+    private sealed class UtcConverter()
+        : ValueConverter<DateTimeOffset, DateTime>(
+            time => time.UtcDateTime,
+            time => new DateTimeOffset(DateTime.SpecifyKind(time, DateTimeKind.Utc))
+        );
 }
 
 internal sealed class SqliteContext : StoreContext
@@ -75,7 +77,9 @@ internal sealed class SqliteContext : StoreContext
 internal sealed class PostgresContext : StoreContext
 {
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
-        optionsBuilder.UseNpgsql(Connection, options => options.MigrationsHistoryTable(HistoryTable)).AddInterceptors(IdleLimit.Instance);
+        optionsBuilder
+            .UseNpgsql(Connection, options => options.MigrationsHistoryTable(HistoryTable))
+            .AddInterceptors(IdleLimit.Instance);
 
     /// <summary>Has the server end the transaction of a replica that froze in it, which would otherwise lock the others out.</summary>
     private sealed class IdleLimit : DbTransactionInterceptor
@@ -83,7 +87,11 @@ internal sealed class PostgresContext : StoreContext
         public static readonly IdleLimit Instance = new();
 
         public override async ValueTask<DbTransaction> TransactionStartedAsync(
-            DbConnection connection, TransactionEndEventData eventData, DbTransaction result, CancellationToken cancellationToken = default)
+            DbConnection connection,
+            TransactionEndEventData eventData,
+            DbTransaction result,
+            CancellationToken cancellationToken = default
+        )
         {
             if (eventData.Context is StoreContext { IsMigrating: false })
             {

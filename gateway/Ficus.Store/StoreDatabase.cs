@@ -25,37 +25,44 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
     // The drivers would wait half a minute on a server that has vanished, and a replica would learn nothing meanwhile.
     private const int CommandSeconds = 10;
 
-    private readonly Lazy<string> _connection = new(() => config.Provider == StoreProvider.Sqlite ? Anchor(config.Connection, baseDirectory) : config.Connection);
+    private readonly Lazy<string> _connection = new(() =>
+        config.Provider == StoreProvider.Sqlite ? Anchor(config.Connection, baseDirectory) : config.Connection
+    );
     private volatile bool _owesMigration;
 
-    public StoreContext Open() => config.Provider switch
-    {
-        StoreProvider.Postgres => new PostgresContext { Connection = _connection.Value },
-        StoreProvider.SqlServer => new SqlServerContext { Connection = _connection.Value },
-        _ => new SqliteContext { Connection = _connection.Value },
-    };
+    public StoreContext Open() =>
+        config.Provider switch
+        {
+            StoreProvider.Postgres => new PostgresContext { Connection = _connection.Value },
+            StoreProvider.SqlServer => new SqlServerContext { Connection = _connection.Value },
+            _ => new SqliteContext { Connection = _connection.Value },
+        };
 
     /// <summary>If this fails, it is tried again before any later work.</summary>
     public async Task MigrateAsync(CancellationToken cancellation)
     {
         _owesMigration = true;
-        await RetryAsync(() => InContextAsync(async context =>
-        {
-            var applied = (await context.Database.GetAppliedMigrationsAsync(cancellation)).ToList();
-            var known = context.Database.GetMigrations().ToList();
-            if (applied.Except(known).FirstOrDefault() is { } unknown)
+        await RetryAsync(() =>
+            InContextAsync(async context =>
             {
-                throw new StoreUnavailableException($"The store was written by a newer Ficus (it has the migration {unknown}). Upgrade Ficus.");
-            }
+                var applied = (await context.Database.GetAppliedMigrationsAsync(cancellation)).ToList();
+                var known = context.Database.GetMigrations().ToList();
+                if (applied.Except(known).FirstOrDefault() is { } unknown)
+                {
+                    throw new StoreUnavailableException(
+                        $"The store was written by a newer Ficus (it has the migration {unknown}). Upgrade Ficus."
+                    );
+                }
 
-            context.IsMigrating = true;
-            for (var done = applied.Count; done < known.Count;)
-            {
-                done = await MigrateFromAsync(context, done, cancellation);
-            }
+                context.IsMigrating = true;
+                for (var done = applied.Count; done < known.Count; )
+                {
+                    done = await MigrateFromAsync(context, done, cancellation);
+                }
 
-            return true;
-        }));
+                return true;
+            })
+        );
         _owesMigration = false;
     }
 
@@ -114,23 +121,35 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
         }
         catch (Exception error) when (error is DbUpdateConcurrencyException || IsRace(error.GetBaseException()))
         {
-            throw new StoreConflictException("Another process changed the store at the same moment. Look at 'ficus status', and try again.");
+            throw new StoreConflictException(
+                "Another process changed the store at the same moment. Look at 'ficus status', and try again."
+            );
         }
         catch (Exception error) when (IsStoreFault(error))
         {
-            throw new StoreUnavailableException($"The {config.Provider.ToString().ToLowerInvariant()} store cannot be used: {error.GetBaseException().Message.TrimEnd('.')}.", error);
+            throw new StoreUnavailableException(
+                $"The {config.Provider.ToString().ToLowerInvariant()} store cannot be used: {error.GetBaseException().Message.TrimEnd('.')}.",
+                error
+            );
         }
     }
 
     // Two processes made the same row, table or database, or they deadlocked.
-    private static bool IsRace(Exception error) => error
-        is SqliteException { SqliteExtendedErrorCode: 1555 or 2067 }
-        or PostgresException { SqlState: "23505" or "40P01" or "42P04" or "42P07" or "42710" }
-        or SqlException { Number: 2627 or 2601 or 1205 or 1801 or 2714 };
+    private static bool IsRace(Exception error) =>
+        error
+            is SqliteException { SqliteExtendedErrorCode: 1555 or 2067 }
+                or PostgresException { SqlState: "23505" or "40P01" or "42P04" or "42P07" or "42710" }
+                or SqlException { Number: 2627 or 2601 or 1205 or 1801 or 2714 };
 
     // EF Core wraps transient faults in InvalidOperationException; drivers throw ArgumentException for a bad connection string.
     private static bool IsStoreFault(Exception error) =>
-        error is DbException or DbUpdateException or TimeoutException or IOException or System.Net.Sockets.SocketException or ArgumentException
+        error
+            is DbException
+                or DbUpdateException
+                or TimeoutException
+                or IOException
+                or System.Net.Sockets.SocketException
+                or ArgumentException
         || error.InnerException is DbException or DbUpdateException;
 
     /// <summary>Makes a SQLite connection string's path relative to the file that gave it.</summary>
@@ -139,10 +158,14 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
         var settings = new SqliteConnectionStringBuilder(connection);
         if (settings.DataSource is "" or ":memory:" || settings.Mode == SqliteOpenMode.Memory)
         {
-            throw new StoreUnavailableException("A sqlite database needs a file, or nothing would survive a restart. Use \"Data Source=ficus.db\".");
+            throw new StoreUnavailableException(
+                "A sqlite database needs a file, or nothing would survive a restart. Use \"Data Source=ficus.db\"."
+            );
         }
 
-        settings.DataSource = settings.DataSource.StartsWith("file:", StringComparison.Ordinal) ? settings.DataSource : Path.GetFullPath(settings.DataSource, baseDirectory);
+        settings.DataSource = settings.DataSource.StartsWith("file:", StringComparison.Ordinal)
+            ? settings.DataSource
+            : Path.GetFullPath(settings.DataSource, baseDirectory);
         return settings.ToString();
     }
 }

@@ -7,7 +7,9 @@ using Shop.Orders;
 using Shop.Pricing;
 
 var builder = WebApplication.CreateBuilder(args);
-builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Error).AddFilter("Microsoft.EntityFrameworkCore", LogLevel.Warning);
+builder
+    .Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Error)
+    .AddFilter("Microsoft.EntityFrameworkCore", LogLevel.Warning);
 builder.Services.AddDbContext<ShopContext>(options =>
 {
     var connection = builder.Configuration["Database:Connection"] ?? "Data Source=shop.db";
@@ -15,7 +17,9 @@ builder.Services.AddDbContext<ShopContext>(options =>
     {
         null or "sqlite" => options.UseSqlite(connection),
         "sqlserver" => options.UseSqlServer(connection),
-        var other => throw new InvalidOperationException($"Database:Provider is 'sqlite' or 'sqlserver', not '{other}'."),
+        var other => throw new InvalidOperationException(
+            $"Database:Provider is 'sqlite' or 'sqlserver', not '{other}'."
+        ),
     };
 });
 builder.Services.AddDataProtection().PersistKeysToFileSystem(new("shop-keys"));
@@ -23,12 +27,18 @@ builder.Services.AddScoped<Checkout>().AddSingleton(TimeProvider.System).AddCont
 builder.Services.AddRazorPages();
 
 // Until --Ficus:Url or FICUS_URL names a gateway, every call goes to LegacyPricing.
-builder.Services.AddHttpContextAccessor().AddScoped<IPricing, LegacyPricing>().AddSeam<IPricing, CentPricing>("pricing", seam =>
-{
-    (seam.Gateway, seam.Token) = (builder.Configuration.GetValue<Uri>("Ficus:Url"), builder.Configuration["Ficus:Token"] ?? seam.Token);
-    seam.User = scope => scope.GetRequiredService<IHttpContextAccessor>().HttpContext?.Request.Headers["X-User-Id"];
-    seam.FlagFolder = "shop-flags";
-});
+builder
+    .Services.AddHttpContextAccessor()
+    .AddScoped<IPricing, LegacyPricing>()
+    .AddSeam<IPricing, CentPricing>("pricing", seam =>
+    {
+        (seam.Gateway, seam.Token) = (
+            builder.Configuration.GetValue<Uri>("Ficus:Url"),
+            builder.Configuration["Ficus:Token"] ?? seam.Token
+        );
+        seam.User = scope => scope.GetRequiredService<IHttpContextAccessor>().HttpContext?.Request.Headers["X-User-Id"];
+        seam.FlagFolder = "shop-flags";
+    });
 using var traces = TraceFile.Start("shop", builder.Configuration["Traces"]);
 
 var app = builder.Build();

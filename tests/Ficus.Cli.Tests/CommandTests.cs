@@ -26,7 +26,17 @@ public sealed class CommandTests
         await TwoRequestsAndAnHourAsync(2);
         await shell.FicusAsync("status");
         await TwoRequestsAndAnHourAsync(4);
-        await shell.FicusAsync("rollout", "orders", "0.5%", "--user", "@ann", "--group", "beta=50", "--exclude-user", "bob");
+        await shell.FicusAsync(
+            "rollout",
+            "orders",
+            "0.5%",
+            "--user",
+            "@ann",
+            "--group",
+            "beta=50",
+            "--exclude-user",
+            "bob"
+        );
         await shell.FicusAsync("flags", "export");
         await shell.FicusAsync("rollback", "orders", "--reason", "Checkout is slow");
         await shell.FicusAsync("rollout", "orders", "100", "--exclude-group", "vip");
@@ -83,7 +93,10 @@ public sealed class CommandTests
     {
         await using var gateway = await StartAsync();
         await gateway.ForceRolloutAsync(100);
-        var file = gateway.Folder.Write("ficus.yaml", $"admin: {{ listen: '{gateway.Admin.BaseAddress}', token: {Token} }}\nlegacy: ${{UNSET}}\nroutes: {{ orders: [");
+        var file = gateway.Folder.Write(
+            "ficus.yaml",
+            $"admin: {{ listen: '{gateway.Admin.BaseAddress}', token: {Token} }}\nlegacy: ${{UNSET}}\nroutes: {{ orders: ["
+        );
 
         var run = await Shell.RunAsync("rollback", "orders", "-c", file);
 
@@ -95,9 +108,15 @@ public sealed class CommandTests
     {
         await using var gateway = await StartAsync();
         var shell = new Shell(gateway);
-        var file = gateway.Folder.Write("appsettings.json", """{"Logging":{},"feature_management":{"feature_flags":[{"id":"orders","enabled":true},{"id":"dark","enabled":true}]}}""");
+        var file = gateway.Folder.Write(
+            "appsettings.json",
+            """{"Logging":{},"feature_management":{"feature_flags":[{"id":"orders","enabled":true},{"id":"dark","enabled":true}]}}"""
+        );
 
-        var (refused, forced) = (await shell.FicusAsync("flags", "import", file), await shell.FicusAsync("flags", "import", file, "--force", "--reason", "a & b"));
+        var (refused, forced) = (
+            await shell.FicusAsync("flags", "import", file),
+            await shell.FicusAsync("flags", "import", file, "--force", "--reason", "a & b")
+        );
 
         Assert.Equal((3, 0, "service"), (refused.ExitCode, forced.ExitCode, await gateway.GetAsync()));
         Assert.Contains("no route with a service: dark", forced.Out, StringComparison.Ordinal);
@@ -110,12 +129,24 @@ public sealed class CommandTests
         await using var gateway = await StartAsync();
         using var down = new ClosedPort();
         using var folder = new TempFolder();
-        Task<Run> StatusAsync(object address, string token) => Shell.RunAsync("status", "-c", folder.Write("ficus.yaml", $"admin: {{ listen: '{address}', token: {token} }}"));
+        Task<Run> StatusAsync(object address, string token) =>
+            Shell.RunAsync(
+                "status",
+                "-c",
+                folder.Write("ficus.yaml", $"admin: {{ listen: '{address}', token: {token} }}")
+            );
 
-        Run[] runs = [await StatusAsync(down.Address, Token), await StatusAsync(gateway.Address, Token), await StatusAsync(gateway.Admin.BaseAddress!, "wrong")];
+        Run[] runs =
+        [
+            await StatusAsync(down.Address, Token),
+            await StatusAsync(gateway.Address, Token),
+            await StatusAsync(gateway.Admin.BaseAddress!, "wrong"),
+        ];
 
         Assert.Equal([4, 4, 2], runs.Select(run => run.ExitCode));
-        Assert.All(runs.Zip(["Is 'ficus serve' running?", "a port of its own", "refused the token"]), pair => Assert.Contains(pair.Second, pair.First.Error, StringComparison.Ordinal));
+        Assert.All(runs.Zip(["Is 'ficus serve' running?", "a port of its own", "refused the token"]), pair =>
+            Assert.Contains(pair.Second, pair.First.Error, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -136,7 +167,9 @@ public sealed class CommandTests
     public async Task Check_lists_every_problem()
     {
         using var folder = new TempFolder();
-        var file = folder.Write("ficus.yaml", """
+        var file = folder.Write(
+            "ficus.yaml",
+            """
             legacy: localhost:5000
             comparers: [missing.dll]
             routes:
@@ -145,9 +178,13 @@ public sealed class CommandTests
                 to: orders
                 compare: { ignore: [generatedAt] }
                 canary: { steps: [1, 100] }
-            """);
+            """
+        );
 
-        var (text, json) = (await Shell.RunAsync("check", "-c", file), await Shell.RunAsync("check", "-c", file, "--json"));
+        var (text, json) = (
+            await Shell.RunAsync("check", "-c", file),
+            await Shell.RunAsync("check", "-c", file, "--json")
+        );
 
         Assert.Equal((2, 2, false), (text.ExitCode, json.ExitCode, (bool)JsonNode.Parse(json.Out)!["valid"]!));
         await Verify(text.Error.Replace(file, "ficus.yaml", StringComparison.Ordinal));

@@ -17,11 +17,23 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        _gateway = TestGateway.With((services, file) => services.AddSingleton(TimeProvider.System).AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config));
-        (_legacy, _service) = (await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder), await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder));
+        _gateway = TestGateway.With(
+            (services, file) =>
+                services
+                    .AddSingleton(TimeProvider.System)
+                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+        );
+        (_legacy, _service) = (
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder),
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder)
+        );
         await _legacy.RunAsync("CREATE TABLE orders (id INTEGER PRIMARY KEY, v int); INSERT INTO orders VALUES (1, 0)");
         await _gateway.RunAsync(File());
-        (_gateway.Legacy.Handler, _gateway.Service.Handler, _shell) = (App(_legacy, "legacy"), App(_service, "service"), new(_gateway));
+        (_gateway.Legacy.Handler, _gateway.Service.Handler, _shell) = (
+            App(_legacy, "legacy"),
+            App(_service, "service"),
+            new(_gateway)
+        );
     }
 
     public Task DisposeAsync() => _gateway.DisposeAsync().AsTask();
@@ -83,7 +95,10 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         using var failed = await _gateway.SendAsync("GET", "/api/orders");
 
         Assert.Equal(("service", HttpStatusCode.BadGateway), (side, failed.StatusCode));
-        Assert.Matches("ficus_sync_lag_seconds{.*set=\"orders\"} [0-9]", await _gateway.Admin.GetStringAsync("/metrics"));
+        Assert.Matches(
+            "ficus_sync_lag_seconds{.*set=\"orders\"} [0-9]",
+            await _gateway.Admin.GetStringAsync("/metrics")
+        );
     }
 
     [Fact]
@@ -111,7 +126,10 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
     [Theory]
     [InlineData("50s", "service")]
     [InlineData("3s", "legacy")]
-    public async Task A_cutover_waits_for_open_writes_and_holds_new_ones_for_whoever_then_owns_the_data(string timeout, string owner)
+    public async Task A_cutover_waits_for_open_writes_and_holds_new_ones_for_whoever_then_owns_the_data(
+        string timeout,
+        string owner
+    )
     {
         _gateway.Save(File(settings: $"cutover: {{ timeout: {timeout} }}"));
         await DataAsync("expand", "--wait");
@@ -125,7 +143,9 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         await Eventually.Async(() => _gateway.Legacy.Seen.Count == 1);
 
         var cutover = _shell.FicusAsync("data", "cutover", "orders", "--force", "--reason", "test");
-        await Eventually.Async(_gateway.StatusAsync, status => status.Data[0].Task?.HeldSince is not null || status.Data[0].Failure is not null);
+        await Eventually.Async(_gateway.StatusAsync, status =>
+            status.Data[0].Task?.HeldSince is not null || status.Data[0].Failure is not null
+        );
         var held = WriteAsync("bob", 2);
         await (owner == "legacy" ? cutover : Task.CompletedTask);
         release.SetResult();
@@ -139,16 +159,20 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         await DataAsync("expand", "--wait");
         await DataAsync("cutover", "--force", "--reason", "test");
 
-        foreach (var (file, reason) in new[]
-        {
-            (TestGateway.FileWith(), "must keep its name, engines and tables"),
-            (File().Replace("data: orders,", "", StringComparison.Ordinal), "sends writes to the service"),
-            (File("methods: GET"), "sends writes to the service"),
-        })
+        foreach (
+            var (file, reason) in new[]
+            {
+                (TestGateway.FileWith(), "must keep its name, engines and tables"),
+                (File().Replace("data: orders,", "", StringComparison.Ordinal), "sends writes to the service"),
+                (File("methods: GET"), "sends writes to the service"),
+            }
+        )
         {
             _gateway.Save(file);
 
-            Assert.Contains((await _gateway.StatusAsync()).File.Errors, error => error.Contains(reason, StringComparison.Ordinal));
+            Assert.Contains((await _gateway.StatusAsync()).File.Errors, error =>
+                error.Contains(reason, StringComparison.Ordinal)
+            );
             Assert.Equal("service", await WriteAsync("ann", 1));
         }
     }
@@ -159,10 +183,23 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         _gateway.Save(File("gates: { quietPeriod: 0 }"));
         string[][] commands =
         [
-            ["data", "plan", "orders"], ["data", "cutover", "orders"], ["data", "expand", "orders", "--wait"], ["data", "cutover", "orders"], ["data", "verify", "orders"],
-            ["rollout", "orders", "100", "--force", "--reason", "test"], ["decommission", "orders"], ["data", "contract", "orders"], ["data", "cutover", "orders"],
-            ["data", "abort", "orders"], ["data", "contract", "orders", "--force", "--reason", "test"], ["decommission", "orders"], ["data", "rollback", "orders"],
-            ["data", "contract", "orders", "--force", "--reason", "test"], ["status"], ["audit", "data:orders"], ["data", "status", "order"],
+            ["data", "plan", "orders"],
+            ["data", "cutover", "orders"],
+            ["data", "expand", "orders", "--wait"],
+            ["data", "cutover", "orders"],
+            ["data", "verify", "orders"],
+            ["rollout", "orders", "100", "--force", "--reason", "test"],
+            ["decommission", "orders"],
+            ["data", "contract", "orders"],
+            ["data", "cutover", "orders"],
+            ["data", "abort", "orders"],
+            ["data", "contract", "orders", "--force", "--reason", "test"],
+            ["decommission", "orders"],
+            ["data", "rollback", "orders"],
+            ["data", "contract", "orders", "--force", "--reason", "test"],
+            ["status"],
+            ["audit", "data:orders"],
+            ["data", "status", "order"],
         ];
 
         foreach (var command in commands)
@@ -173,16 +210,24 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         await Verify(Measured().Replace(_shell.Transcript, "_"));
     }
 
-    private static RequestDelegate App(TestDatabase database, string side) => async context =>
-    {
-        // Not under a name that is compared.
-        context.Response.Headers.Server = side;
-        await (context.Request.Method == "PUT" ? database.RunAsync($"UPDATE orders SET v = {context.Request.Path.Value![^1]}") : Task.CompletedTask);
-        await context.Response.WriteAsync((await database.RowsAsync("SELECT v FROM orders"))[0]);
-    };
+    private static RequestDelegate App(TestDatabase database, string side) =>
+        async context =>
+        {
+            // Not under a name that is compared.
+            context.Response.Headers.Server = side;
+            await (
+                context.Request.Method == "PUT"
+                    ? database.RunAsync($"UPDATE orders SET v = {context.Request.Path.Value![^1]}")
+                    : Task.CompletedTask
+            );
+            await context.Response.WriteAsync((await database.RowsAsync("SELECT v FROM orders"))[0]);
+        };
 
     private string File(string route = "", string settings = "") =>
-        TestGateway.FileWith($"data: orders, {route}", $"data: {{ orders: {{ from: {_legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: }}, {settings} }} }}");
+        TestGateway.FileWith(
+            $"data: orders, {route}",
+            $"data: {{ orders: {{ from: {_legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: }}, {settings} }} }}"
+        );
 
     private async Task DataAsync(string step, params string[] options)
     {

@@ -20,15 +20,29 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
 
     public async Task InitializeAsync()
     {
-        _first = TestGateway.With((services, file) => services.AddSingleton(TimeProvider.System).AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config));
+        _first = TestGateway.With(
+            (services, file) =>
+                services
+                    .AddSingleton(TimeProvider.System)
+                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+        );
         var legacy = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _first.Folder);
         _service = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _first.Folder);
         await legacy.RunAsync("CREATE TABLE orders (id INTEGER PRIMARY KEY)");
-        string File(string store) => TestGateway.FileWith(
-            "data: orders, guard: off, shadow: { percent: 0 }", $"{store}\ndata: {{ orders: {{ from: {legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: }}, maxLag: 1h, cutover: {{ timeout: 1m }} }} }}");
+        string File(string store) =>
+            TestGateway.FileWith(
+                "data: orders, guard: off, shadow: { percent: 0 }",
+                $"{store}\ndata: {{ orders: {{ from: {legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: }}, maxLag: 1h, cutover: {{ timeout: 1m }} }} }}"
+            );
         await _first.RunAsync(File(_store.Direct));
-        _second = await _first.StartReplicaAsync(File(_store.OverLine), (services, _) => services.AddSingleton(TimeProvider.System));
-        (_first.Legacy.Handler, _first.Service.Handler, _shell) = (App(legacy, "legacy"), App(_service, "service"), new(_first));
+        _second = await _first.StartReplicaAsync(File(_store.OverLine), (services, _) =>
+            services.AddSingleton(TimeProvider.System)
+        );
+        (_first.Legacy.Handler, _first.Service.Handler, _shell) = (
+            App(legacy, "legacy"),
+            App(_service, "service"),
+            new(_first)
+        );
         await DataAsync("expand", "--wait");
     }
 
@@ -69,7 +83,10 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
         await Eventually.Async(() => _first.Legacy.Seen.Count == 1);
 
         var cutover = DataAsync("cutover", "--force", "--reason", "test");
-        await Eventually.Async(_first.StatusAsync, status => status.Data[0].Task is { Step: DataStep.Holding, HeldSince: var since } && DateTimeOffset.UtcNow > since!.Value.AddSeconds(1));
+        await Eventually.Async(_first.StatusAsync, status =>
+            status.Data[0].Task is { Step: DataStep.Holding, HeldSince: var since }
+            && DateTimeOffset.UtcNow > since!.Value.AddSeconds(1)
+        );
         var held = SendAsync(_second, "PUT", 2);
         _release.SetResult();
         await cutover;
@@ -96,17 +113,26 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
     private static async Task<string> SendAsync(TestGateway gateway, string method, int user)
     {
         using var response = await gateway.SendAsync(method, $"/api/orders/{user}", null, $"X-User-Id: user-{user}");
-        return response.IsSuccessStatusCode ? await response.Content.ReadAsStringAsync() : $"{(int)response.StatusCode}";
+        return response.IsSuccessStatusCode
+            ? await response.Content.ReadAsStringAsync()
+            : $"{(int)response.StatusCode}";
     }
 
     /// <summary>Any write adds the row, a POST only once released. The answer is the side, and whether it has the row.</summary>
-    private RequestDelegate App(TestDatabase database, string side) => async context =>
-    {
-        var id = context.Request.Path.Value!.Split('/')[^1];
-        await (context.Request.Method == "POST" ? _release.Task : Task.CompletedTask);
-        await (context.Request.Method == "GET" ? Task.CompletedTask : database.RunAsync($"INSERT INTO orders VALUES ({id})"));
-        await context.Response.WriteAsync($"{side} {(await database.RowsAsync($"SELECT count(*) FROM orders WHERE id = {id}"))[0]}");
-    };
+    private RequestDelegate App(TestDatabase database, string side) =>
+        async context =>
+        {
+            var id = context.Request.Path.Value!.Split('/')[^1];
+            await (context.Request.Method == "POST" ? _release.Task : Task.CompletedTask);
+            await (
+                context.Request.Method == "GET"
+                    ? Task.CompletedTask
+                    : database.RunAsync($"INSERT INTO orders VALUES ({id})")
+            );
+            await context.Response.WriteAsync(
+                $"{side} {(await database.RowsAsync($"SELECT count(*) FROM orders WHERE id = {id}"))[0]}"
+            );
+        };
 
     private async Task DataAsync(string step, params string[] options)
     {

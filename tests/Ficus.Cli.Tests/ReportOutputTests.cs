@@ -14,20 +14,36 @@ public sealed class ReportOutputTests : IAsyncLifetime
         _gateway = await ShadowingAsync(FileWith("shadow: { concurrency: 1 }"));
         _shell = new(_gateway);
         var stamp = 0;
-        RequestDelegate Answer(decimal price, string banner) => context =>
-        {
-            context.Response.Headers["X-Banner"] = context.Request.Query.ContainsKey("q") ? banner : "";
-            return context.Response.WriteAsJsonAsync(new
+        RequestDelegate Answer(decimal price, string banner) =>
+            context =>
             {
-                stamp = ++stamp,
-                lines = new[] { new { sku = "A", price = context.Request.Path == "/api/orders/3" ? 1 : price } },
-                note = context.Request.Query.ContainsKey("q") ? $"\e[2J{banner}" : "",
-            });
-        };
+                context.Response.Headers["X-Banner"] = context.Request.Query.ContainsKey("q") ? banner : "";
+                return context.Response.WriteAsJsonAsync(
+                    new
+                    {
+                        stamp = ++stamp,
+                        lines = new[]
+                        {
+                            new { sku = "A", price = context.Request.Path == "/api/orders/3" ? 1 : price },
+                        },
+                        note = context.Request.Query.ContainsKey("q") ? $"\e[2J{banner}" : "",
+                    }
+                );
+            };
 
         // The service's text would be markup in a terminal, in Markdown and in a spreadsheet.
-        (_gateway.Legacy.Handler, _gateway.Service.Handler) = (Answer(9.99m, "Sale"), Answer(9.98m, "=1+1 [red]`a`|<b>, \"x\""));
-        foreach (var (index, path) in new[] { "/api/orders/1", "/api/orders/2?q=it's;$(id)&token=abc", "/api/orders/3" }.Index())
+        (_gateway.Legacy.Handler, _gateway.Service.Handler) = (
+            Answer(9.99m, "Sale"),
+            Answer(9.98m, "=1+1 [red]`a`|<b>, \"x\"")
+        );
+        foreach (
+            var (index, path) in new[]
+            {
+                "/api/orders/1",
+                "/api/orders/2?q=it's;$(id)&token=abc",
+                "/api/orders/3",
+            }.Index()
+        )
         {
             await _gateway.GetAsync(path, "Accept: application/json", "Authorization: Bearer abc");
             await _gateway.ReportAsync(index + 1);
@@ -45,8 +61,16 @@ public sealed class ReportOutputTests : IAsyncLifetime
         var id = Core.Evidence.Discrepancy.IdOf("value", "$.lines[*].price");
         string[][] commands =
         [
-            ["accept", "orders"], ["accept", "orders", id], ["accept", "orders", "7", "--reason", "A guess"], ["accept", "orders", id, "--reason", "Rounded down"],
-            ["report", "orders", "--fail-under", "60%"], ["accept", "orders", "--rules"], ["accept", "orders", id, "--undo"], ["audit", "--last", "2"], ["report", "--html", "orders"], ["report"],
+            ["accept", "orders"],
+            ["accept", "orders", id],
+            ["accept", "orders", "7", "--reason", "A guess"],
+            ["accept", "orders", id, "--reason", "Rounded down"],
+            ["report", "orders", "--fail-under", "60%"],
+            ["accept", "orders", "--rules"],
+            ["accept", "orders", id, "--undo"],
+            ["audit", "--last", "2"],
+            ["report", "--html", "orders"],
+            ["report"],
         ];
 
         foreach (var command in commands)
@@ -63,7 +87,8 @@ public sealed class ReportOutputTests : IAsyncLifetime
     [InlineData("csv", "csv")]
     [InlineData("json", "json")]
     public async Task Report(string format, string extension) =>
-        await Verify(_shell.Scrub((await _shell.FicusAsync("report", "orders", "--format", format)).Out), extension).UseTextForParameters(format);
+        await Verify(_shell.Scrub((await _shell.FicusAsync("report", "orders", "--format", format)).Out), extension)
+            .UseTextForParameters(format);
 
     [Theory]
     [InlineData("0.33", 0)]
@@ -80,7 +105,14 @@ public sealed class ReportOutputTests : IAsyncLifetime
         await _shell.FicusAsync("report", "orders", "--reset");
 
         Assert.Equal(1, (await _shell.FicusAsync("report", "orders", "--fail-under", "0")).ExitCode);
-        Assert.Equal(3, JsonNode.Parse((await _shell.FicusAsync("report", "orders", "--window", "1", "--json")).Out)!["discrepancies"]!.AsArray().Count);
+        Assert.Equal(
+            3,
+            JsonNode.Parse((await _shell.FicusAsync("report", "orders", "--window", "1", "--json")).Out)![
+                "discrepancies"
+            ]!
+                .AsArray()
+                .Count
+        );
     }
 
     [Fact]
@@ -88,10 +120,18 @@ public sealed class ReportOutputTests : IAsyncLifetime
     {
         var example = (await _gateway.ReportAsync(4)).Discrepancies.Single(group => group.Path == "$.note").Examples[0];
 
-        using var curl = Process.Start(new ProcessStartInfo("sh", ["-c", example.Curl]) { RedirectStandardOutput = true, Environment = { ["no_proxy"] = "*" } })!;
+        using var curl = Process.Start(
+            new ProcessStartInfo("sh", ["-c", example.Curl])
+            {
+                RedirectStandardOutput = true,
+                Environment = { ["no_proxy"] = "*" },
+            }
+        )!;
         var output = await curl.StandardOutput.ReadToEndAsync();
 
         Assert.Matches("(?s)9\\.99.*9\\.98", output);
-        Assert.All([_gateway.Legacy, _gateway.Service], side => Assert.Equal("/api/orders/2?q=it's;$(id)&token=[redacted]", side.Seen[^1].Target));
+        Assert.All([_gateway.Legacy, _gateway.Service], side =>
+            Assert.Equal("/api/orders/2?q=it's;$(id)&token=[redacted]", side.Seen[^1].Target)
+        );
     }
 }

@@ -8,7 +8,11 @@ public sealed partial class RolloutCommandTests
     [Fact]
     public async Task An_automatic_rollout()
     {
-        await using var gateway = await StartAsync(FileWith("shadow: { percent: 0 }, gates: { minCompared: 0 }, canary: { steps: [50, { percent: 100, approve: true }], minRequests: 2 }"));
+        await using var gateway = await StartAsync(
+            FileWith(
+                "shadow: { percent: 0 }, gates: { minCompared: 0 }, canary: { steps: [50, { percent: 100, approve: true }], minRequests: 2 }"
+            )
+        );
         var shell = new Shell(gateway);
 
         await shell.FicusAsync("rollout", "orders");

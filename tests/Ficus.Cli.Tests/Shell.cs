@@ -18,28 +18,47 @@ internal sealed partial class Shell(TestGateway gateway)
 
     public static async Task<Run> RunAsync(params string[] args)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         var exitCode = await FicusCommand.RunAsync(args, new Terminal(output, error, useColour: false));
         return new(exitCode, output.ToString(), error.ToString());
     }
 
-    public Task<Run> FicusAsync(params string[] args) => RecordAsync(args, "--url", gateway.Admin.BaseAddress!.AbsoluteUri);
+    public Task<Run> FicusAsync(params string[] args) =>
+        RecordAsync(args, "--url", gateway.Admin.BaseAddress!.AbsoluteUri);
 
     public Task<Run> OfflineAsync(params string[] args) => RecordAsync(args);
 
-    public string Scrub(string text) => Varying().Replace(
-        text.Replace(gateway.Legacy.Address, "http://legacy", StringComparison.Ordinal)
-            .Replace(gateway.Service.Address, "http://service", StringComparison.Ordinal)
-            .Replace(gateway.Address.Authority, "gateway", StringComparison.Ordinal)
-            .Replace(gateway.Folder.Root + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
-            .Replace(gateway.Services.GetRequiredService<ThisReplica>().Name, "replica", StringComparison.Ordinal)
-            .Replace($"{Environment.UserName}@{Environment.MachineName}", "user@host", StringComparison.Ordinal),
-        "N");
+    public string Scrub(string text) =>
+        Varying()
+            .Replace(
+                text.Replace(gateway.Legacy.Address, "http://legacy", StringComparison.Ordinal)
+                    .Replace(gateway.Service.Address, "http://service", StringComparison.Ordinal)
+                    .Replace(gateway.Address.Authority, "gateway", StringComparison.Ordinal)
+                    .Replace(gateway.Folder.Root + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
+                    .Replace(
+                        gateway.Services.GetRequiredService<ThisReplica>().Name,
+                        "replica",
+                        StringComparison.Ordinal
+                    )
+                    .Replace(
+                        $"{Environment.UserName}@{Environment.MachineName}",
+                        "user@host",
+                        StringComparison.Ordinal
+                    ),
+                "N"
+            );
 
     private async Task<Run> RecordAsync(string[] args, params string[] unshown)
     {
         var run = await RunAsync([.. args, "-c", gateway.Folder["ficus.yaml"], .. unshown]);
-        _transcript.Append("$ ficus ").AppendJoin(' ', args).Append('\n').Append(run.Out).Append(run.Error).Append(run.ExitCode == 0 ? "\n" : $"[exit {run.ExitCode}]\n\n");
+        _transcript
+            .Append("$ ficus ")
+            .AppendJoin(' ', args)
+            .Append('\n')
+            .Append(run.Out)
+            .Append(run.Error)
+            .Append(run.ExitCode == 0 ? "\n" : $"[exit {run.ExitCode}]\n\n");
         return run;
     }
 

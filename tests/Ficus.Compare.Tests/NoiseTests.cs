@@ -93,15 +93,24 @@ public sealed class NoiseTests
     [InlineData("UNIX", "-1", 50)]
     [InlineData("RANDOM", "RANDOM", 0)]
     [InlineData("COUNT", "0", 43)]
-    public void A_noisy_part_excuses_neither_the_rest_of_its_value_nor_a_value_of_another_sort(string legacy, string service, int real)
+    public void A_noisy_part_excuses_neither_the_rest_of_its_value_nor_a_value_of_another_sort(
+        string legacy,
+        string service,
+        int real
+    )
     {
-        string Fill(string pattern) => $"[\"{pattern}\"]"
-            .Replace("GUID", $"{new Guid(_random.GetItems<byte>([1, 2, 3], 16))}", StringComparison.Ordinal)
-            .Replace("NOW", $"{new DateTime(2027, 1, 1).AddSeconds(++_ticks):s}", StringComparison.Ordinal)
-            .Replace("UNIX", $"{1_800_000_000 + _ticks}", StringComparison.Ordinal)
-            .Replace("RANDOM", $"{_random.Next()}", StringComparison.Ordinal)
-            .Replace("COUNT", $"{_ticks}", StringComparison.Ordinal)
-            .Replace("KEY", Convert.ToBase64String(_random.GetItems<byte>([1, 2, 255], 16)), StringComparison.Ordinal);
+        string Fill(string pattern) =>
+            $"[\"{pattern}\"]"
+                .Replace("GUID", $"{new Guid(_random.GetItems<byte>([1, 2, 3], 16))}", StringComparison.Ordinal)
+                .Replace("NOW", $"{new DateTime(2027, 1, 1).AddSeconds(++_ticks):s}", StringComparison.Ordinal)
+                .Replace("UNIX", $"{1_800_000_000 + _ticks}", StringComparison.Ordinal)
+                .Replace("RANDOM", $"{_random.Next()}", StringComparison.Ordinal)
+                .Replace("COUNT", $"{_ticks}", StringComparison.Ordinal)
+                .Replace(
+                    "KEY",
+                    Convert.ToBase64String(_random.GetItems<byte>([1, 2, 255], 16)),
+                    StringComparison.Ordinal
+                );
 
         Assert.Equal(real, CountReal(50, () => Fill(legacy), () => Fill(service)));
     }
@@ -121,7 +130,8 @@ public sealed class NoiseTests
     [Fact]
     public void A_noisy_time_may_be_spelt_in_any_way_where_a_rule_allows_that()
     {
-        string Answer(string format) => $"[\"{new DateTime(2027, 1, 1).AddSeconds(++_ticks).ToString(format, CultureInfo.InvariantCulture)}\"]";
+        string Answer(string format) =>
+            $"[\"{new DateTime(2027, 1, 1).AddSeconds(++_ticks).ToString(format, CultureInfo.InvariantCulture)}\"]";
         _rules = "sameInstant: body";
 
         Assert.Equal(0, CountReal(20, () => Answer("s"), () => Answer("r")));
@@ -129,14 +139,23 @@ public sealed class NoiseTests
     }
 
     [Fact]
-    public void Noise_in_one_element_does_not_excuse_the_same_field_in_another() => Assert.Equal(
-        20, CountReal(20, () => $$"""[{"k":"at","v":{{++_ticks}}},{"k":"sum","v":1}]""", () => """[{"k":"at","v":-1},{"k":"sum","v":2}]"""));
+    public void Noise_in_one_element_does_not_excuse_the_same_field_in_another() =>
+        Assert.Equal(
+            20,
+            CountReal(
+                20,
+                () => $$"""[{"k":"at","v":{{++_ticks}}},{"k":"sum","v":1}]""",
+                () => """[{"k":"at","v":-1},{"k":"sum","v":2}]"""
+            )
+        );
 
     [Theory]
     [InlineData("[1,2]", "")]
     [InlineData("[1,3]", "extra $[*]")]
-    public void A_row_added_between_the_answers_is_noise_only_if_legacy_now_shows_the_same_row(string service, string expected) =>
-        Assert.Equal(expected, Judge(() => ++_ticks == 1 ? "[1]" : "[1,2]", () => service).Real.Summary());
+    public void A_row_added_between_the_answers_is_noise_only_if_legacy_now_shows_the_same_row(
+        string service,
+        string expected
+    ) => Assert.Equal(expected, Judge(() => ++_ticks == 1 ? "[1]" : "[1,2]", () => service).Real.Summary());
 
     [Fact]
     public void Learned_noise_holds_when_rechecks_are_rationed_but_not_on_another_endpoint()
@@ -164,7 +183,14 @@ public sealed class NoiseTests
         var (first, answer) = (legacy(), service());
         var differences = JsonBodies(first, answer, _rules);
         var inquiry = _learner.Open("GET /a", differences);
-        for (var round = 0; mayRecheck && differences.Count > 0 && round < NoiseInquiry.MaxRechecks && (round == 0 || inquiry.NeedsRecheck); round++)
+        for (
+            var round = 0;
+            mayRecheck
+                && differences.Count > 0
+                && round < NoiseInquiry.MaxRechecks
+                && (round == 0 || inquiry.NeedsRecheck);
+            round++
+        )
         {
             var again = legacy();
             inquiry.Observe(JsonBodies(first, again, _rules), () => JsonBodies(again, answer, _rules));

@@ -27,11 +27,18 @@ public sealed class RedactionTests
     public void A_value_under_a_sensitive_name_is_withheld_whether_it_differs_or_is_missing(string type, string body)
     {
         var legacy = body.Replace("@", "hunter2", StringComparison.Ordinal);
-        var empty = type switch { "application/json" => "{}", "application/xml" => "<r/>", _ => "" };
+        var empty = type switch
+        {
+            "application/json" => "{}",
+            "application/xml" => "<r/>",
+            _ => "",
+        };
 
         foreach (var service in new[] { body.Replace("@", "hunter3", StringComparison.Ordinal), empty })
         {
-            var shown = string.Concat(Bodies(type, legacy, service).Select(difference => Redactor.Default.Values(difference, "GET /things")));
+            var shown = string.Concat(
+                Bodies(type, legacy, service).Select(difference => Redactor.Default.Values(difference, "GET /things"))
+            );
 
             Assert.Contains(Redactor.Placeholder, shown, StringComparison.Ordinal);
             Assert.DoesNotContain("hunter", shown, StringComparison.Ordinal);
@@ -58,30 +65,46 @@ public sealed class RedactionTests
     [InlineData("total", "1234567890123456789012")]
     [InlineData("stamp", "1798804800000")]
     public void Ordinary_values_stay_readable(string name, string value) =>
-        Assert.Equal(value, Redactor.Default.Values(JsonBodies($"{{\"{name}\":{value}}}", "{}")[0], "GET /products/{id}").Legacy);
+        Assert.Equal(
+            value,
+            Redactor.Default.Values(JsonBodies($"{{\"{name}\":{value}}}", "{}")[0], "GET /products/{id}").Legacy
+        );
 
     [Fact]
     public void A_name_is_personal_on_a_customers_endpoint()
     {
-        var differences = JsonBodies("""{"name":"Ann Lee","all":[{"name":"Ann Lee"}]}""", """{"name":"A. Lee","all":[]}""");
+        var differences = JsonBodies(
+            """{"name":"Ann Lee","all":[{"name":"Ann Lee"}]}""",
+            """{"name":"A. Lee","all":[]}"""
+        );
 
-        Assert.Equal(["[redacted]", """{"name": "[redacted]"}"""], differences.Select(difference => Redactor.Default.Values(difference, "GET /api/customers/{id}").Legacy));
+        Assert.Equal(
+            ["[redacted]", """{"name": "[redacted]"}"""],
+            differences.Select(difference => Redactor.Default.Values(difference, "GET /api/customers/{id}").Legacy)
+        );
     }
 
     [Theory]
-    [InlineData("/a?page=2&api_key=abc&q=ann%40example.com&code=xyz&ticket=ST-1", "/a?page=2&api_key=[redacted]&q=[redacted]&code=[redacted]&ticket=[redacted]")]
+    [InlineData(
+        "/a?page=2&api_key=abc&q=ann%40example.com&code=xyz&ticket=ST-1",
+        "/a?page=2&api_key=[redacted]&q=[redacted]&code=[redacted]&ticket=[redacted]"
+    )]
     [InlineData("/users/ann%40example.com/orders/12", "/users/[redacted]/orders/12")]
     [InlineData("/reset-password/9f8a7b6c/confirm", "/reset-password/[redacted]/confirm")]
     [InlineData("/auth/callback;jsessionid=ABC123", "/auth/[redacted]")]
     [InlineData("/a?cc=4111+1111+1111+1111&PHPSESSID=abc", "/a?cc=[redacted]&PHPSESSID=[redacted]")]
-    public void Urls_are_redacted_through_their_encoding(string url, string expected) => Assert.Equal(expected, Redactor.Default.Url(url));
+    public void Urls_are_redacted_through_their_encoding(string url, string expected) =>
+        Assert.Equal(expected, Redactor.Default.Url(url));
 
     [Fact]
     public void The_file_can_add_names_and_patterns()
     {
         var redactor = new Redactor(["loyalty_number"], [new Regex("NHS[0-9]+")]);
 
-        Assert.Equal("""{"loyaltyNumber": "[redacted]", "note": "[redacted]"}""", redactor.Text("""{"loyaltyNumber": "77", "note": "NHS123"}"""));
+        Assert.Equal(
+            """{"loyaltyNumber": "[redacted]", "note": "[redacted]"}""",
+            redactor.Text("""{"loyaltyNumber": "77", "note": "NHS123"}""")
+        );
     }
 
     [Fact]
@@ -89,16 +112,30 @@ public sealed class RedactionTests
     {
         var filler = string.Concat(Enumerable.Repeat("word ", 10_000));
 
-        var (legacy, _) = Redactor.Default.Values(Bodies("text/plain", $"{filler}old\e[2J {filler}", $"{filler}new {filler}")[0], "GET /");
+        var (legacy, _) = Redactor.Default.Values(
+            Bodies("text/plain", $"{filler}old\e[2J {filler}", $"{filler}new {filler}")[0],
+            "GET /"
+        );
 
         Assert.Contains(@"old\u001b[2J", legacy, StringComparison.Ordinal);
         Assert.InRange(legacy!.Length, 100, 320);
     }
 
     [Theory]
-    [InlineData("application/json", """{"qty":2,"card":{"cvv":123},"note":"ann@example.com"}""", """{"qty":2,"card":{"cvv":"[redacted]"},"note":"[redacted]"}""")]
+    [InlineData(
+        "application/json",
+        """{"qty":2,"card":{"cvv":123},"note":"ann@example.com"}""",
+        """{"qty":2,"card":{"cvv":"[redacted]"},"note":"[redacted]"}"""
+    )]
     [InlineData("application/x-www-form-urlencoded", "qty=2&password=x", "qty=2&password=[redacted]")]
     [InlineData("text/plain", "anything", null)]
-    public void A_request_body_is_kept_only_if_it_can_be_redacted_field_by_field(string type, string body, string? expected) =>
-        Assert.Equal(expected, RequestBodies.Redact(new(Encoding.UTF8.GetBytes(body), type), "POST /orders", Redactor.Default));
+    public void A_request_body_is_kept_only_if_it_can_be_redacted_field_by_field(
+        string type,
+        string body,
+        string? expected
+    ) =>
+        Assert.Equal(
+            expected,
+            RequestBodies.Redact(new(Encoding.UTF8.GetBytes(body), type), "POST /orders", Redactor.Default)
+        );
 }

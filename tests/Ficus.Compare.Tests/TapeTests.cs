@@ -13,65 +13,152 @@ public sealed class TapeTests
 {
     private static readonly string[] Rules =
     [
-        "", "unordered: ['$', '$..*']", "unordered: ['$.a', '$[*]']", "ignore: ['$..id']", "ignore: ['$.*.a', '$[*][*]']", "ignore: ['$..a.*'], unordered: ['$..[*]']",
-        "ignore: ['$[0]'], unordered: ['$']", "ignore: ['$..[''b c'']'], unordered: ['$..id'], keyCase: ignore",
+        "",
+        "unordered: ['$', '$..*']",
+        "unordered: ['$.a', '$[*]']",
+        "ignore: ['$..id']",
+        "ignore: ['$.*.a', '$[*][*]']",
+        "ignore: ['$..a.*'], unordered: ['$..[*]']",
+        "ignore: ['$[0]'], unordered: ['$']",
+        "ignore: ['$..[''b c'']'], unordered: ['$..id'], keyCase: ignore",
     ];
 
     [Fact]
     public void It_reads_just_what_the_framework_reads()
     {
         var fragments = Gen.OneOf(
-            "[", "]", "{", "}", ",", ":", "\"", "\"a\"", "\"a\":", "0", "1", "-", ".", "e", "+", "true", "nul", "null", " ", "\n", "\f", "\0", "é", "\\", "\\n", "\\x", "\\u00e9", "\\u00", "\\ud83d", "\\ude00",
-            "sixteen or more plain bytes");
+            "[",
+            "]",
+            "{",
+            "}",
+            ",",
+            ":",
+            "\"",
+            "\"a\"",
+            "\"a\":",
+            "0",
+            "1",
+            "-",
+            ".",
+            "e",
+            "+",
+            "true",
+            "nul",
+            "null",
+            " ",
+            "\n",
+            "\f",
+            "\0",
+            "é",
+            "\\",
+            "\\n",
+            "\\x",
+            "\\u00e9",
+            "\\u00",
+            "\\ud83d",
+            "\\ude00",
+            "sixteen or more plain bytes"
+        );
         var texts = Gen.OneOf(
             fragments.Array[1, 7].Select(parts => string.Concat(parts)),
-            Gen.Select(PropertyTests.Documents, Gen.Int[0, 1000], Gen.Int[0, 2], fragments, (json, at, cut, fragment) => json[..(at % json.Length)] + fragment + json[Math.Min(json.Length, (at % json.Length) + cut)..]),
-            fragments.Array[0, 4].Select(parts => $"\"{string.Concat(parts)}\""));
+            Gen.Select(PropertyTests.Documents, Gen.Int[0, 1000], Gen.Int[0, 2], fragments, (json, at, cut, fragment) =>
+                json[..(at % json.Length)] + fragment + json[Math.Min(json.Length, (at % json.Length) + cut)..]
+            ),
+            fragments.Array[0, 4].Select(parts => $"\"{string.Concat(parts)}\"")
+        );
 
-        Seeded.Check(texts, text =>
-        {
-            var rewritten = Rewrite(text);
-            Assert.Equal((text, rewritten is not null), (text, Proves(text, rewritten ?? text)));
-        }, runs: 30_000);
+        Seeded.Check(
+            texts,
+            text =>
+            {
+                var rewritten = Rewrite(text);
+                Assert.Equal((text, rewritten is not null), (text, Proves(text, rewritten ?? text)));
+            },
+            runs: 30_000
+        );
     }
 
     [Fact]
     public void Under_any_rules_it_proves_only_what_the_trees_find()
     {
         var compiled = Array.ConvertAll(Rules, rules => Compile(rules, new()));
-        Seeded.Check(Gen.Select(PropertyTests.NearPairs, Gen.Int[0, Rules.Length - 1]), sample =>
-        {
-            var ((legacy, service), index) = sample;
-            var (first, second) = (Encoding.UTF8.GetBytes(legacy), Encoding.UTF8.GetBytes(service));
-            var isMatch = JsonComparer.CompareTrees(new(new(first, "application/json"), new(second, "application/json")) { Rules = compiled[index] })!.Count == 0;
-            var isProven = JsonEquality.IsProven(first, second, compiled[index].JsonMarks);
+        Seeded.Check(
+            Gen.Select(PropertyTests.NearPairs, Gen.Int[0, Rules.Length - 1]),
+            sample =>
+            {
+                var ((legacy, service), index) = sample;
+                var (first, second) = (Encoding.UTF8.GetBytes(legacy), Encoding.UTF8.GetBytes(service));
+                var isMatch =
+                    JsonComparer
+                        .CompareTrees(
+                            new(new(first, "application/json"), new(second, "application/json"))
+                            {
+                                Rules = compiled[index],
+                            }
+                        )!
+                        .Count == 0;
+                var isProven = JsonEquality.IsProven(first, second, compiled[index].JsonMarks);
 
-            // It can follow the first six whole, and then misses no match either.
-            Assert.Equal((Rules[index], isMatch && (isProven || index < 6)), (Rules[index], isProven));
-        }, runs: 12_000);
+                // It can follow the first six whole, and then misses no match either.
+                Assert.Equal((Rules[index], isMatch && (isProven || index < 6)), (Rules[index], isProven));
+            },
+            runs: 12_000
+        );
     }
 
     [Fact]
     public void Leaving_equal_members_out_changes_no_difference()
     {
-        string[] all = [.. Rules, "ignore: ['$[?(@.id == 1)]']", "ignore: ['$.a[?($.id[0] == 1)]']", "tolerance: { '$..a': 1 }"];
+        string[] all =
+        [
+            .. Rules,
+            "ignore: ['$[?(@.id == 1)]']",
+            "ignore: ['$.a[?($.id[0] == 1)]']",
+            "tolerance: { '$..a': 1 }",
+        ];
         var problems = new Problems();
         var (compiled, narrowed) = (Array.ConvertAll(all, rules => Compile(rules, problems)), 0);
         Assert.Empty(problems.All);
-        static IEnumerable<string> Describe(BodyPair bodies) => JsonComparer.CompareTrees(bodies)!.Select(
-            found => string.Join('|', found.Kind, found.Path, found.Location, found.Field, found.Selector, found.Labels, found.Legacy, found.Service));
+        static IEnumerable<string> Describe(BodyPair bodies) =>
+            JsonComparer
+                .CompareTrees(bodies)!
+                .Select(found =>
+                    string.Join(
+                        '|',
+                        found.Kind,
+                        found.Path,
+                        found.Location,
+                        found.Field,
+                        found.Selector,
+                        found.Labels,
+                        found.Legacy,
+                        found.Service
+                    )
+                );
 
-        Seeded.Check(Gen.Select(PropertyTests.NearPairs.Array[3], Gen.Int[0, all.Length - 1]), sample =>
-        {
-            var (parts, rules) = (sample.Item1, compiled[sample.Item2]);
-            var legacy = $$"""{"id":{{parts[0].Legacy}},"a":{{parts[1].Legacy}},"more":{"a":{{parts[2].Legacy}},"\u0069d":{{parts[0].Legacy}} } }""";
-            var service = $$""" { "more": { "id": {{parts[0].Legacy}}, "a": {{parts[2].Service}} }, "a": {{parts[1].Service}}, "id": {{parts[0].Service}} } """;
-            var whole = new BodyPair(new(Encoding.UTF8.GetBytes(legacy), "application/json"), new(Encoding.UTF8.GetBytes(service), "application/json")) { Rules = rules };
-            var narrow = JsonComparer.Narrow(whole, new(rules.JsonMarks, smallest: 3));
+        Seeded.Check(
+            Gen.Select(PropertyTests.NearPairs.Array[3], Gen.Int[0, all.Length - 1]),
+            sample =>
+            {
+                var (parts, rules) = (sample.Item1, compiled[sample.Item2]);
+                var legacy =
+                    $$"""{"id":{{parts[0].Legacy}},"a":{{parts[1].Legacy}},"more":{"a":{{parts[2].Legacy}},"\u0069d":{{parts[0].Legacy}} } }""";
+                var service =
+                    $$""" { "more": { "id": {{parts[0].Legacy}}, "a": {{parts[2].Service}} }, "a": {{parts[1].Service}}, "id": {{parts[0].Service}} } """;
+                var whole = new BodyPair(
+                    new(Encoding.UTF8.GetBytes(legacy), "application/json"),
+                    new(Encoding.UTF8.GetBytes(service), "application/json")
+                )
+                {
+                    Rules = rules,
+                };
+                var narrow = JsonComparer.Narrow(whole, new(rules.JsonMarks, smallest: 3));
 
-            narrowed += narrow == whole ? 0 : 1;
-            Assert.Equal(Describe(whole), Describe(narrow));
-        }, runs: 6000);
+                narrowed += narrow == whole ? 0 : 1;
+                Assert.Equal(Describe(whole), Describe(narrow));
+            },
+            runs: 6000
+        );
         Assert.InRange(narrowed, 2000, 5500);
     }
 
@@ -81,7 +168,11 @@ public sealed class TapeTests
         var columns = string.Concat(Enumerable.Range(0, 50).Select(index => $",\"column {index}\""));
         string Table(string value) => $$"""{"columns":["password"{{columns}}],"rows":[["{{value}}"]]}""";
 
-        Assert.Contains("password", Assert.Single(JsonBodies(Table("one"), Table("two"))).Labels, StringComparison.Ordinal);
+        Assert.Contains(
+            "password",
+            Assert.Single(JsonBodies(Table("one"), Table("two"))).Labels,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -93,7 +184,14 @@ public sealed class TapeTests
     {
         var list = $"[{string.Join(',', Enumerable.Range(0, 100))}]";
 
-        Assert.Equal(expected, JsonBodies(legacy.Replace("LIST", list, StringComparison.Ordinal), service.Replace("LIST", list, StringComparison.Ordinal)).Summary());
+        Assert.Equal(
+            expected,
+            JsonBodies(
+                    legacy.Replace("LIST", list, StringComparison.Ordinal),
+                    service.Replace("LIST", list, StringComparison.Ordinal)
+                )
+                .Summary()
+        );
     }
 
     [Theory]
@@ -107,12 +205,14 @@ public sealed class TapeTests
     [InlineData("""["true",null]""", """[true,null]""", false)]
     [InlineData("""[[1],2]""", """[[1,2]]""", false)]
     [InlineData("""{"é":"😀/"}""", """{"\u00E9":"\ud83d\ude00\/"}""", true)]
-    public void Near_misses(string legacy, string service, bool isEqual) => Assert.Equal(isEqual, Proves(legacy, service));
+    public void Near_misses(string legacy, string service, bool isEqual) =>
+        Assert.Equal(isEqual, Proves(legacy, service));
 
     [Fact]
     public void An_object_with_many_members_in_another_order_is_proven_and_deep_nesting_is_declined()
     {
-        static string Members(IEnumerable<int> keys, int odd = -1) => $"{{{string.Join(',', keys.Select(key => $"\"k{key}\":[{(key == odd ? -1 : key)}]"))}}}";
+        static string Members(IEnumerable<int> keys, int odd = -1) =>
+            $"{{{string.Join(',', keys.Select(key => $"\"k{key}\":[{(key == odd ? -1 : key)}]"))}}}";
         var deep = new string('[', 100_000) + new string(']', 100_000);
 
         Assert.True(Proves(Members(Enumerable.Range(0, 500)), Members(Enumerable.Range(0, 500).Reverse())));
@@ -120,7 +220,8 @@ public sealed class TapeTests
         Assert.False(Proves(deep, deep));
     }
 
-    private static bool Proves(string legacy, string service) => JsonEquality.IsProven(Encoding.UTF8.GetBytes(legacy), Encoding.UTF8.GetBytes(service), new([], []));
+    private static bool Proves(string legacy, string service) =>
+        JsonEquality.IsProven(Encoding.UTF8.GetBytes(legacy), Encoding.UTF8.GetBytes(service), new([], []));
 
     private static string? Rewrite(string text)
     {

@@ -41,7 +41,10 @@ public sealed class ConfigReaderTests
     {
         var route = Files.Routes("a: { paths: /a, to: orders }")[0];
 
-        Assert.Equal((100, 0.999, TimeSpan.FromDays(30)), (route.Gates.MinCompared, route.Gates.MinMatchRate, route.Gates.QuietPeriod));
+        Assert.Equal(
+            (100, 0.999, TimeSpan.FromDays(30)),
+            (route.Gates.MinCompared, route.Gates.MinMatchRate, route.Gates.QuietPeriod)
+        );
         Assert.Equal((100.0, false), (route.Shadow.Percent, route.Shadow.Writes));
     }
 
@@ -57,15 +60,24 @@ public sealed class ConfigReaderTests
     {
         var encoding = Encoding.GetEncoding(encodingName);
 
-        var (config, problems) = Files.Read([.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Full.ReplaceLineEndings(newLine))]);
+        var (config, problems) = Files.Read([
+            .. hasMark ? encoding.GetPreamble() : [],
+            .. encoding.GetBytes(Full.ReplaceLineEndings(newLine)),
+        ]);
 
         Assert.Empty(problems);
         var route = Assert.Single(config.Routes);
         Assert.Equal(["/api/café/{**rest}"], route.Definition.Paths);
         Assert.Equal(["GET", "POST"], route.Definition.Methods);
-        Assert.Equal(("http://127.0.0.1:5001/v2", TimeSpan.FromMilliseconds(250)), (route.Service!.Prefix, route.Service.Timeout));
+        Assert.Equal(
+            ("http://127.0.0.1:5001/v2", TimeSpan.FromMilliseconds(250)),
+            (route.Service!.Prefix, route.Service.Timeout)
+        );
         Assert.Equal((12.5, true, 256 * 1024), (route.Shadow.Percent, route.Shadow.Writes, route.Shadow.CaptureLimit));
-        Assert.Equal([("$.tags", null), ("$.items", "id")], route.Compare.Unordered.Select(rule => (rule.Selector.Text, rule.Key)));
+        Assert.Equal(
+            [("$.tags", null), ("$.items", "id")],
+            route.Compare.Unordered.Select(rule => (rule.Selector.Text, rule.Key))
+        );
         Assert.Equal(0.01m, route.Compare.Tolerance[0].Fraction);
         Assert.Equal(TimeSpan.FromHours(12), route.Gates.QuietPeriod);
     }
@@ -73,15 +85,22 @@ public sealed class ConfigReaderTests
     [Fact]
     public void Keys_and_choices_may_be_in_any_letter_case()
     {
-        var config = Files.Valid("LEGACY: HTTP://127.0.0.1:5000\nStore: { Provider: SQLite }\nServices: { Orders: 'http://127.0.0.1:1' }\nRoutes: { a: { Paths: /a, TO: orders, Gates: { MINCOMPARED: 7, quietperiod: 2H } } }");
+        var config = Files.Valid(
+            "LEGACY: HTTP://127.0.0.1:5000\nStore: { Provider: SQLite }\nServices: { Orders: 'http://127.0.0.1:1' }\nRoutes: { a: { Paths: /a, TO: orders, Gates: { MINCOMPARED: 7, quietperiod: 2H } } }"
+        );
 
-        Assert.Equal(("Orders", 7, TimeSpan.FromHours(2)), (config.Routes[0].Service!.Name, config.Routes[0].Gates.MinCompared, config.Routes[0].Gates.QuietPeriod));
+        Assert.Equal(
+            ("Orders", 7, TimeSpan.FromHours(2)),
+            (config.Routes[0].Service!.Name, config.Routes[0].Gates.MinCompared, config.Routes[0].Gates.QuietPeriod)
+        );
     }
 
     [Fact]
     public void Json_with_tabs_and_comment_lines_is_valid_too()
     {
-        var config = Files.Valid("{\n\t// ours: old\n\t\"legacy\":\"http:\\/\\/127.0.0.1:5000\",\n\t\"routes\": {\n\t\t\"old\": {\"paths\": [\"/old\"], \"to\": null}\n\t}\n}");
+        var config = Files.Valid(
+            "{\n\t// ours: old\n\t\"legacy\":\"http:\\/\\/127.0.0.1:5000\",\n\t\"routes\": {\n\t\t\"old\": {\"paths\": [\"/old\"], \"to\": null}\n\t}\n}"
+        );
 
         Assert.Null(Assert.Single(config.Routes).Service);
     }
@@ -89,7 +108,10 @@ public sealed class ConfigReaderTests
     [Fact]
     public void Routes_can_share_settings_through_anchors()
     {
-        var routes = Files.Routes("a: &shared { paths: /a, to: orders, gates: { minCompared: 5 } }", "b: { <<: *shared, paths: /b }");
+        var routes = Files.Routes(
+            "a: &shared { paths: /a, to: orders, gates: { minCompared: 5 } }",
+            "b: { <<: *shared, paths: /b }"
+        );
 
         Assert.Equal(("/b", 5), (routes[1].Definition.Paths[0], routes[1].Gates.MinCompared));
     }
@@ -98,14 +120,24 @@ public sealed class ConfigReaderTests
     public void Variables_fill_values_but_cannot_add_keys()
     {
         var config = Files.Valid(
-            "legacy: ${OLD:-http://127.0.0.1:5000}\nadmin: { token: '${TOKEN}' }\nstore: { connection: 'Data Source=${DB:-x}$${y}' }", ("TOKEN", "a'},listen:{"), ("DB", ""));
+            "legacy: ${OLD:-http://127.0.0.1:5000}\nadmin: { token: '${TOKEN}' }\nstore: { connection: 'Data Source=${DB:-x}$${y}' }",
+            ("TOKEN", "a'},listen:{"),
+            ("DB", "")
+        );
 
-        Assert.Equal(("http://127.0.0.1:5000", "a'},listen:{", "Data Source=x${y}"), (config.Legacy.Prefix, config.Admin.Token, config.Store.Connection));
+        Assert.Equal(
+            ("http://127.0.0.1:5000", "a'},listen:{", "Data Source=x${y}"),
+            (config.Legacy.Prefix, config.Admin.Token, config.Store.Connection)
+        );
     }
 
     [Theory]
     [InlineData("", 1, "'legacy' is required")]
-    [InlineData("legacy: http://127.0.0.1:5000\nlisen: http://127.0.0.1:1", 2, "Unknown key 'lisen'. Did you mean 'listen'?")]
+    [InlineData(
+        "legacy: http://127.0.0.1:5000\nlisen: http://127.0.0.1:1",
+        2,
+        "Unknown key 'lisen'. Did you mean 'listen'?"
+    )]
     [InlineData("legacy: http://127.0.0.1:5000\nLegacy: http://127.0.0.1:1", 2, "already given on line 1")]
     [InlineData("\nlegacy: ${NOWHERE}", 2, "NOWHERE is not set")]
     [InlineData("legacy: 127.0.0.1:5000", 1, "Expected an http:// or https:// address")]
@@ -133,8 +165,14 @@ public sealed class ConfigReaderTests
 
     [Theory]
     [InlineData("a: { to: orders }", "'paths' is required")]
-    [InlineData("a: { paths: /a, to: order }", "routes.a.to: 'order' is not listed under 'services'. Did you mean 'orders'?")]
-    [InlineData("a: { paths: /a, shadow: { percnt: 1 } }", "routes.a.shadow: Unknown key 'percnt'. Did you mean 'percent'?")]
+    [InlineData(
+        "a: { paths: /a, to: order }",
+        "routes.a.to: 'order' is not listed under 'services'. Did you mean 'orders'?"
+    )]
+    [InlineData(
+        "a: { paths: /a, shadow: { percnt: 1 } }",
+        "routes.a.shadow: Unknown key 'percnt'. Did you mean 'percent'?"
+    )]
     [InlineData("a: { paths: /a, shadow: { percent: 101 } }", "from 0 to 100")]
     [InlineData("a: { paths: /a, shadow: { percent: NaN } }", "from 0 to 100")]
     [InlineData("a: { paths: /a, gates: { minMatchRate: 99.9 } }", "from 0 to 1")]
@@ -157,12 +195,17 @@ public sealed class ConfigReaderTests
 
     [Fact]
     public void All_errors_are_reported_at_once() =>
-        Assert.Equal([1, 2, 3], Files.ProblemsOf("legacy: nowhere\nlisten: 80\nroutes: { a: { paths: a } }").Select(problem => problem.Line));
+        Assert.Equal(
+            [1, 2, 3],
+            Files.ProblemsOf("legacy: nowhere\nlisten: 80\nroutes: { a: { paths: a } }").Select(problem => problem.Line)
+        );
 
     [Fact]
     public void Secrets_are_not_echoed_in_errors()
     {
-        var problems = Files.ProblemsOf("legacy: http://me:hunter2@127.0.0.1\nadmin: { token: 'hunter2 x' }\nstore: { provider: postgres, connection: 'postgres://me:hunter2@db' }");
+        var problems = Files.ProblemsOf(
+            "legacy: http://me:hunter2@127.0.0.1\nadmin: { token: 'hunter2 x' }\nstore: { provider: postgres, connection: 'postgres://me:hunter2@db' }"
+        );
 
         Assert.Equal(3, problems.Count);
         Assert.DoesNotContain(problems, problem => problem.Message.Contains("hunter2", StringComparison.Ordinal));
@@ -173,17 +216,38 @@ public sealed class ConfigReaderTests
     {
         var problem = Assert.Single(Files.Read(Encoding.Latin1.GetBytes(Full)).Problems);
 
-        Assert.Equal((3, "This line is not valid UTF-8 text. Save the file as UTF-8."), (problem.Line, problem.Message));
+        Assert.Equal(
+            (3, "This line is not valid UTF-8 text. Save the file as UTF-8."),
+            (problem.Line, problem.Message)
+        );
     }
 
     [Fact]
     public void Files_past_a_limit_are_refused()
     {
-        var aliasBomb = "a0: &a0 [x, x, x, x]\n" + string.Concat(Enumerable.Range(1, 30).Select(level => $"a{level}: &a{level} [*a{level - 1}, *a{level - 1}, *a{level - 1}]\n"));
+        var aliasBomb =
+            "a0: &a0 [x, x, x, x]\n"
+            + string.Concat(
+                Enumerable
+                    .Range(1, 30)
+                    .Select(level => $"a{level}: &a{level} [*a{level - 1}, *a{level - 1}, *a{level - 1}]\n")
+            );
 
-        Assert.Contains("limit of 2MB", Assert.Single(Files.ProblemsOf(new string('#', 3 << 20))).Message, StringComparison.Ordinal);
-        Assert.Contains("nested deeper", Assert.Single(Files.ProblemsOf(new string('[', 1 << 20))).Message, StringComparison.Ordinal);
-        Assert.Contains("nested deeper", Assert.Single(Files.ProblemsOf(string.Concat(Enumerable.Repeat("- ", 100)) + "x")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "limit of 2MB",
+            Assert.Single(Files.ProblemsOf(new string('#', 3 << 20))).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "nested deeper",
+            Assert.Single(Files.ProblemsOf(new string('[', 1 << 20))).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "nested deeper",
+            Assert.Single(Files.ProblemsOf(string.Concat(Enumerable.Repeat("- ", 100)) + "x")).Message,
+            StringComparison.Ordinal
+        );
         Assert.Contains("500,000 values", Assert.Single(Files.ProblemsOf(aliasBomb)).Message, StringComparison.Ordinal);
     }
 
@@ -192,17 +256,31 @@ public sealed class ConfigReaderTests
     {
         var problems = new Problems();
 
-        var admin = ConfigReader.ReadAdminOnly("legacy: ${UNSET}\nadmin:\n  listen: http://127.0.0.1:9\n  token: t\nroutes: {{{ 'oops"u8, _ => null, problems);
+        var admin = ConfigReader.ReadAdminOnly(
+            "legacy: ${UNSET}\nadmin:\n  listen: http://127.0.0.1:9\n  token: t\nroutes: {{{ 'oops"u8,
+            _ => null,
+            problems
+        );
 
         Assert.Equal((false, 9, "t"), (problems.HasErrors, admin.Listen.Port, admin.Token));
     }
 
     [Fact]
     public void A_damaged_file_gives_problems_on_real_lines_and_never_an_exception() =>
-        Seeded.Check(Gen.Select(Gen.Int[0, Full.Length - 9], Gen.Int[0, 8], Gen.Char["{}[]:,'\"*&!-#$ \n\t\0\\|>%@?aé"].Array[0, 3]), damage =>
-        {
-            var text = Full.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, new string(damage.Item3));
+        Seeded.Check(
+            Gen.Select(
+                Gen.Int[0, Full.Length - 9],
+                Gen.Int[0, 8],
+                Gen.Char["{}[]:,'\"*&!-#$ \n\t\0\\|>%@?aé"].Array[0, 3]
+            ),
+            damage =>
+            {
+                var text = Full.Remove(damage.Item1, damage.Item2).Insert(damage.Item1, new string(damage.Item3));
 
-            Assert.All(Files.ProblemsOf(text), problem => Assert.InRange(problem.Line, 1, text.Count(character => character == '\n') + 2));
-        }, runs: 5000);
+                Assert.All(Files.ProblemsOf(text), problem =>
+                    Assert.InRange(problem.Line, 1, text.Count(character => character == '\n') + 2)
+                );
+            },
+            runs: 5000
+        );
 }

@@ -13,9 +13,15 @@ public sealed class DataSetTests
     private static readonly DataSetConfig Moving = Files.Valid(FileWith($"{Both}, tables: {{ t: {{}} }}")).Data[0];
 
     private static readonly DataRecord Ready = new(
-        new("shop") { Stage = DataStage.Streaming, LastVerify = new(Guid.Empty, Now, [], []) }, new() { CaughtUpAt = Now }, Now.AddSeconds(5));
+        new("shop") { Stage = DataStage.Streaming, LastVerify = new(Guid.Empty, Now, [], []) },
+        new() { CaughtUpAt = Now },
+        Now.AddSeconds(5)
+    );
 
-    private static readonly DataRecord CutOver = Ready with { State = Ready.State with { Stage = DataStage.CutOver, Owner = Side.Service, CutOverAt = Now } };
+    private static readonly DataRecord CutOver = Ready with
+    {
+        State = Ready.State with { Stage = DataStage.CutOver, Owner = Side.Service, CutOverAt = Now },
+    };
 
     [Theory]
     [InlineData(Both + ", tables: {}", "at least one table")]
@@ -38,7 +44,13 @@ public sealed class DataSetTests
         Assert.Empty(ObstaclesTo(DataAction.Cutover, Ready, Now));
         Assert.True(Assert.Single(ObstaclesTo(DataAction.Cutover, Ready, Now.AddSeconds(6))).Forcible);
         Assert.Equal(2, ObstaclesTo(DataAction.Cutover, Ready, Now.AddDays(2)).Count);
-        Assert.False(Assert.Single(ObstaclesTo(DataAction.Cutover, Ready with { Progress = Ready.Progress with { Parked = 1 } }, Now)).Forcible);
+        Assert.False(
+            Assert
+                .Single(
+                    ObstaclesTo(DataAction.Cutover, Ready with { Progress = Ready.Progress with { Parked = 1 } }, Now)
+                )
+                .Forcible
+        );
     }
 
     [Fact]
@@ -73,14 +85,21 @@ public sealed class DataSetTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void No_force_passes_rows_that_changed_uncaptured_and_no_read_is_served_from_them(bool ownerMayHaveLostWrites)
+    public void No_force_passes_rows_that_changed_uncaptured_and_no_read_is_served_from_them(
+        bool ownerMayHaveLostWrites
+    )
     {
         DataRecord Raise(DataRecord record) =>
-            record with { State = Doubts.Raise(record.State, new("It was restored.", ownerMayHaveLostWrites), isInPlace: false) };
+            record with
+            {
+                State = Doubts.Raise(record.State, new("It was restored.", ownerMayHaveLostWrites), isInPlace: false),
+            };
 
         Assert.Contains(ObstaclesTo(DataAction.Cutover, Raise(Ready), Now), obstacle => !obstacle.Forcible);
         Assert.Contains(ObstaclesTo(DataAction.Rollback, Raise(CutOver), Now), obstacle => !obstacle.Forcible);
-        Assert.Contains(ObstaclesTo(DataAction.Contract, Raise(CutOver), Now.AddDays(7)), obstacle => !obstacle.Forcible);
+        Assert.Contains(ObstaclesTo(DataAction.Contract, Raise(CutOver), Now.AddDays(7)), obstacle =>
+            !obstacle.Forcible
+        );
         Assert.Empty(DataTransitions.NextStep(Raise(CutOver), Moving, [], Now)!.Obstacles);
         Assert.Null(Raise(Ready).Lag(Now));
     }
@@ -90,24 +109,46 @@ public sealed class DataSetTests
     {
         var repairing = CutOver.State with { Verifying = new(Guid.Empty, Repair: true) };
         var upgraded = CutOver with { State = Doubts.Upgrade(repairing) };
-        var rewritten = Doubts.Raise(upgraded.State, new("It was rewritten.", OwnerMayHaveLostWrites: false), isInPlace: false);
+        var rewritten = Doubts.Raise(
+            upgraded.State,
+            new("It was rewritten.", OwnerMayHaveLostWrites: false),
+            isInPlace: false
+        );
 
-        var toRepair = DataTransitions.Decide(upgraded, Moving, [], new(DataAction.Verify, "test", Repair: true), Now).Obstacles;
+        var toRepair = DataTransitions
+            .Decide(upgraded, Moving, [], new(DataAction.Verify, "test", Repair: true), Now)
+            .Obstacles;
 
         Assert.False(upgraded.State.Verifying!.Repair);
         Assert.Contains("may exist only in legacy", Assert.Single(toRepair).Remedy, StringComparison.Ordinal);
-        Assert.Empty(ObstaclesTo(DataAction.Rollback, upgraded with { State = rewritten with { NeedsResync = false } }, Now));
+        Assert.Empty(
+            ObstaclesTo(DataAction.Rollback, upgraded with { State = rewritten with { NeedsResync = false } }, Now)
+        );
     }
 
     [Fact]
     public void Old_columns_are_not_dropped_over_a_verify_that_failed()
     {
         var inPlace = Files.Valid(FileWith($"{Legacy}, tables: {{ t: {{ columns: {{ a: b }} }} }}")).Data[0];
-        var (failed, later) = (CutOver with { State = CutOver.State with { LastVerify = new(Guid.Empty, Now, [], [], "It did not finish.") } }, Now.AddDays(7));
+        var (failed, later) = (
+            CutOver with
+            {
+                State = CutOver.State with { LastVerify = new(Guid.Empty, Now, [], [], "It did not finish.") },
+            },
+            Now.AddDays(7)
+        );
 
-        Assert.True(Assert.Single(DataTransitions.Decide(failed, inPlace, [], new(DataAction.Contract, "test"), later).Obstacles).Forcible);
+        Assert.True(
+            Assert
+                .Single(DataTransitions.Decide(failed, inPlace, [], new(DataAction.Contract, "test"), later).Obstacles)
+                .Forcible
+        );
         Assert.Empty(ObstaclesTo(DataAction.Contract, failed, later));
-        Assert.Contains("data verify", DataTransitions.NextStep(CutOver, inPlace, [], later)!.Command, StringComparison.Ordinal);
+        Assert.Contains(
+            "data verify",
+            DataTransitions.NextStep(CutOver, inPlace, [], later)!.Command,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -123,5 +164,6 @@ public sealed class DataSetTests
 
     private static string FileWith(string set) => $"legacy: http://127.0.0.1:5000\ndata:\n  shop: {{ {set} }}\n";
 
-    private static IReadOnlyList<Obstacle> ObstaclesTo(DataAction action, DataRecord record, DateTimeOffset now) => DataTransitions.Decide(record, Moving, [], new(action, "test"), now).Obstacles;
+    private static IReadOnlyList<Obstacle> ObstaclesTo(DataAction action, DataRecord record, DateTimeOffset now) =>
+        DataTransitions.Decide(record, Moving, [], new(action, "test"), now).Obstacles;
 }

@@ -21,7 +21,10 @@ public sealed class EdgeSettingsTests
     [InlineData($"routes: {{ a: {{ paths: /a, auth: {{ roles: [] }} }} }}\n{Auth}", "list is empty")]
     [InlineData($"routes: {{ a: {{ paths: /a, auth: }} }}\n{Auth}", "routes.a.auth")]
     [InlineData($"routes: {{ a: {{ paths: /a, auth: {{ scopes: ['a b'] }} }} }}\n{Auth}", "one scope")]
-    [InlineData($"routes: {{ a: {{ paths: '/a/{{**rest}}', auth: required }}, b: {{ paths: /a/b }} }}\n{Auth}", "routes.b: It takes requests from 'a'")]
+    [InlineData(
+        $"routes: {{ a: {{ paths: '/a/{{**rest}}', auth: required }}, b: {{ paths: /a/b }} }}\n{Auth}",
+        "routes.b: It takes requests from 'a'"
+    )]
     [InlineData($"routes: {{ a: {{ paths: /a, headers: {{ X-User-Roles: staff }} }} }}\n{Auth}", "client's own claim")]
     [InlineData("services: { a: ['http://a', 'https://b'] }", "all http:// or all https://")]
     [InlineData("rateLimit: { requests: 10 }", "'per' is required")]
@@ -50,14 +53,26 @@ public sealed class EdgeSettingsTests
     [InlineData("methods: [GET]", "HEAD")]
     [InlineData("hosts: [admin.test]", "another Host")]
     public void Protection_that_a_client_could_step_around_is_warned_of(string condition, string words) =>
-        Assert.Contains(words, Assert.Single(ProblemsOf(WithRoutes($"a: {{ paths: /a, auth: required, {condition} }}") + Auth), problem => problem.IsWarning).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            words,
+            Assert
+                .Single(ProblemsOf(WithRoutes($"a: {{ paths: /a, auth: required, {condition} }}") + Auth), problem =>
+                    problem.IsWarning
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_route_has_the_file_s_rules_but_for_those_it_gives_or_turns_off()
     {
         var config = Valid(
-            WithRoutes("a: { paths: /a }", "b: { paths: /b, auth: none, rateLimit: off, cors: false, limits: { body: 5GB } }")
-            + "auth: { issuer: a, audience: b, jwks: keys.json, default: Required }\nrateLimit: { requests: 5, per: 1m }\ncors: { origins: '*' }\nlimits: { body: 1MB }");
+            WithRoutes(
+                "a: { paths: /a }",
+                "b: { paths: /b, auth: none, rateLimit: off, cors: false, limits: { body: 5GB } }"
+            )
+                + "auth: { issuer: a, audience: b, jwks: keys.json, default: Required }\nrateLimit: { requests: 5, per: 1m }\ncors: { origins: '*' }\nlimits: { body: 1MB }"
+        );
         var own = config.Routes[1].Edge;
 
         Assert.Equal((config.Edge, AuthMode.Required), (config.Routes[0].Edge, config.Edge.Access.Mode));

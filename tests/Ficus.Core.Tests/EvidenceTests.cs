@@ -20,7 +20,8 @@ public sealed class EvidenceTests
     [InlineData("/rest/api/2/issue/2", "/rest/api/2/issue/{id}")]
     [InlineData("/api/1042", "/api/{id}")]
     [InlineData("/shop/;jsessionid=ABC", "/shop")]
-    public void Identifiers_in_a_path_become_a_placeholder(string path, string template) => Assert.Equal(template, Identifiers.Generalise(path));
+    public void Identifiers_in_a_path_become_a_placeholder(string path, string template) =>
+        Assert.Equal(template, Identifiers.Generalise(path));
 
     [Fact]
     public void Slugs_fold_into_one_template_and_a_busy_neighbour_keeps_its_name()
@@ -32,7 +33,10 @@ public sealed class EvidenceTests
             tree.Add("GET", "/blog/search", 2, Now);
         }
 
-        Assert.Equal([("/blog/search", 1000L), ("/blog/{id}/comments", 500L)], tree.Ranked().Select(endpoint => (endpoint.Template, endpoint.Count)));
+        Assert.Equal(
+            [("/blog/search", 1000L), ("/blog/{id}/comments", 500L)],
+            tree.Ranked().Select(endpoint => (endpoint.Template, endpoint.Count))
+        );
     }
 
     [Fact]
@@ -41,7 +45,14 @@ public sealed class EvidenceTests
         var (tree, random) = (new EndpointTree(), new Random(1));
         for (var request = 0; request < 100_000; request++)
         {
-            tree.Add(Word(request), string.Concat(Enumerable.Range(0, random.Next(1, 12)).Select(_ => $"/{Word(random.Next(random.Next(1, 3000)))}")), 1, Now);
+            tree.Add(
+                Word(request),
+                string.Concat(
+                    Enumerable.Range(0, random.Next(1, 12)).Select(_ => $"/{Word(random.Next(random.Next(1, 3000)))}")
+                ),
+                1,
+                Now
+            );
         }
 
         var endpoints = tree.Ranked();
@@ -55,30 +66,52 @@ public sealed class EvidenceTests
     {
         var groups = new DiscrepancySet([]);
 
-        groups.AddAll(Enumerable.Range(0, 10_000).Select(number => new Discrepancy("value", $"$.f{number}", 1, Now, Now, "rule", [new(Now, "GET", $"/{number}", "", "", "", "")])));
+        groups.AddAll(
+            Enumerable
+                .Range(0, 10_000)
+                .Select(number => new Discrepancy(
+                    "value",
+                    $"$.f{number}",
+                    1,
+                    Now,
+                    Now,
+                    "rule",
+                    [new(Now, "GET", $"/{number}", "", "", "", "")]
+                ))
+        );
 
-        Assert.Equal((DiscrepancySet.MaxGroups + 1, 10_000), (groups.Ranked.Count, groups.Ranked.Sum(group => group.Count)));
-        Assert.Equal(("other", null, Discrepancy.MaxExamples), (groups.Ranked[0].Kind, groups.Ranked[0].Rule, groups.Ranked[0].Examples.Count));
+        Assert.Equal(
+            (DiscrepancySet.MaxGroups + 1, 10_000),
+            (groups.Ranked.Count, groups.Ranked.Sum(group => group.Count))
+        );
+        Assert.Equal(
+            ("other", null, Discrepancy.MaxExamples),
+            (groups.Ranked[0].Kind, groups.Ranked[0].Rule, groups.Ranked[0].Examples.Count)
+        );
     }
 
     [Fact]
-    public void Merged_histograms_give_quantiles_within_their_stated_error() => Seeded.Check(Gen.Double[1, 60_000].Array[1, 200], milliseconds =>
-    {
-        LatencyHistogram[] halves = [new(), new()];
-        foreach (var (index, value) in milliseconds.Index())
+    public void Merged_histograms_give_quantiles_within_their_stated_error() =>
+        Seeded.Check(Gen.Double[1, 60_000].Array[1, 200], milliseconds =>
         {
-            halves[index % 2].Record(TimeSpan.FromMilliseconds(value));
-        }
+            LatencyHistogram[] halves = [new(), new()];
+            foreach (var (index, value) in milliseconds.Index())
+            {
+                halves[index % 2].Record(TimeSpan.FromMilliseconds(value));
+            }
 
-        halves[0].Add(FicusJson.Read<LatencyHistogram>(FicusJson.Write(halves[1])));
+            halves[0].Add(FicusJson.Read<LatencyHistogram>(FicusJson.Write(halves[1])));
 
-        var exact = milliseconds.Order().ElementAt((int)Math.Ceiling(0.95 * milliseconds.Length) - 1);
-        Assert.InRange(halves[0].Milliseconds(0.95)!.Value, (exact * 0.975) - 0.01, (exact * 1.025) + 0.01);
-    });
+            var exact = milliseconds.Order().ElementAt((int)Math.Ceiling(0.95 * milliseconds.Length) - 1);
+            Assert.InRange(halves[0].Milliseconds(0.95)!.Value, (exact * 0.975) - 0.01, (exact * 1.025) + 0.01);
+        });
 
     [Fact]
     public void A_rate_just_short_of_a_threshold_is_not_rounded_up_to_it() =>
-        Assert.Equal(("99.899%", "99.9%", "99.999%"), (Figures.Rate(0.9989999), Figures.Rate(0.999), Figures.Rate(0.9999999)));
+        Assert.Equal(
+            ("99.899%", "99.9%", "99.999%"),
+            (Figures.Rate(0.9989999), Figures.Rate(0.999), Figures.Rate(0.9999999))
+        );
 
     private static string Word(int number) => string.Concat($"{number}".Select(digit => (char)('a' + digit - '0')));
 }

@@ -9,7 +9,12 @@ public sealed class FileEditTests
 
     private static readonly DateTimeOffset Then = DateTimeOffset.UnixEpoch;
     private static readonly DateTimeOffset Now = Then.AddDays(1);
-    private static readonly RouteState Serving = new(Files.Routes(Orders)[0].Definition, Then) { Stage = Stage.Rollout, Flag = Flag.Everyone, FullSince = Then };
+    private static readonly RouteState Serving = new(Files.Routes(Orders)[0].Definition, Then)
+    {
+        Stage = Stage.Rollout,
+        Flag = Flag.Everyone,
+        FullSince = Then,
+    };
 
     [Theory]
     [InlineData("missing or renamed")]
@@ -23,7 +28,9 @@ public sealed class FileEditTests
     [InlineData("without passing a gate", "orders: { paths: '/api/{**rest}', to: orders }")]
     public void An_edit_that_would_move_traffic_between_the_sides_is_refused(string reason, params string[] routes)
     {
-        Assert.Contains(Reconcile(Serving, routes).Problems, problem => problem.Message.Contains(reason, StringComparison.Ordinal));
+        Assert.Contains(Reconcile(Serving, routes).Problems, problem =>
+            problem.Message.Contains(reason, StringComparison.Ordinal)
+        );
         Assert.Empty(Reconcile(Transitions.OnLegacy(Serving, Stage.Shadow), routes).Problems);
     }
 
@@ -42,7 +49,11 @@ public sealed class FileEditTests
     [Fact]
     public void Respelling_a_route_keeps_its_evidence_and_its_quiet_time()
     {
-        var after = Assert.Single(Reconcile(Serving, "orders: { paths: '/API/orders/{**all}', methods: [POST, GET], to: orders }").Edits).After;
+        var after = Assert
+            .Single(
+                Reconcile(Serving, "orders: { paths: '/API/orders/{**all}', methods: [POST, GET], to: orders }").Edits
+            )
+            .After;
 
         Assert.Equal((1, Then), (after.Window, after.FullSince));
     }
@@ -53,7 +64,10 @@ public sealed class FileEditTests
     [InlineData(true, "pay: { paths: /api/orders/pay, methods: GET }")]
     public void A_route_inside_a_moved_one_cannot_let_its_requests_fall_to_it(bool isRefused, params string[] routes)
     {
-        var (problems, inner) = (new Problems(), new RouteState(Files.Routes("pay: { paths: /api/orders/pay }")[0].Definition, Then));
+        var (problems, inner) = (
+            new Problems(),
+            new RouteState(Files.Routes("pay: { paths: /api/orders/pay }")[0].Definition, Then)
+        );
 
         FileEdits.Reconcile([Serving, inner], Files.Routes([Orders, .. routes]), Now, problems);
 
@@ -63,7 +77,10 @@ public sealed class FileEditTests
     [Fact]
     public void Another_service_starts_evidence_and_quiet_time_afresh()
     {
-        var (edits, problems) = Reconcile(Serving, "orders: { paths: '/api/orders/{**rest}', methods: [GET, POST], to: other }");
+        var (edits, problems) = Reconcile(
+            Serving,
+            "orders: { paths: '/api/orders/{**rest}', methods: [GET, POST], to: other }"
+        );
 
         Assert.Empty(problems);
         Assert.Equal((Stage.Rollout, 2, Now), (edits[0].After.Stage, edits[0].After.Window, edits[0].After.FullSince));
@@ -79,7 +96,10 @@ public sealed class FileEditTests
         Assert.Equal((Stage.Legacy, 2, Now), (returned.Stage, returned.Window, returned.WatchedSince));
     }
 
-    private static (IReadOnlyList<FileEdit> Edits, IReadOnlyList<Problem> Problems) Reconcile(RouteState state, params string[] routes)
+    private static (IReadOnlyList<FileEdit> Edits, IReadOnlyList<Problem> Problems) Reconcile(
+        RouteState state,
+        params string[] routes
+    )
     {
         var problems = new Problems();
         return (FileEdits.Reconcile([state], Files.Routes(routes), Now, problems), problems.All);

@@ -54,7 +54,14 @@ internal sealed class GuardRig
 
     public bool Chance(double share) => _random.NextDouble() < share;
 
-    public Decision Ask(Change change) => Transitions.Decide(State, _route, change, new(new(1, State.WatchedSince, null, Shadow), new()) { Steps = _steps }, _clock.GetUtcNow());
+    public Decision Ask(Change change) =>
+        Transitions.Decide(
+            State,
+            _route,
+            change,
+            new(new(1, State.WatchedSince, null, Shadow), new()) { Steps = _steps },
+            _clock.GetUtcNow()
+        );
 
     public GuardRig Do(Change change)
     {
@@ -87,7 +94,18 @@ internal sealed class GuardRig
             Serve(meter);
             List<StepDelta> deltas = meter.Take() is { } delta ? [delta] : [];
             deltas.ForEach(_steps[^1].Add);
-            if (guard.Look(State, _route, deltas.Select(seen => seen.Observation), Tick, _steps[^1], Sync?.Invoke(_clock.GetUtcNow()), _clock.GetUtcNow()) is { } decision)
+            if (
+                guard.Look(
+                    State,
+                    _route,
+                    deltas.Select(seen => seen.Observation),
+                    Tick,
+                    _steps[^1],
+                    Sync?.Invoke(_clock.GetUtcNow()),
+                    _clock.GetUtcNow()
+                ) is
+                { } decision
+            )
             {
                 Decisions.Add(decision);
                 Do(decision.Change);
@@ -104,9 +122,18 @@ internal sealed class GuardRig
         {
             // Users are dealt out evenly, from the first.
             var user = _random.Next(Users);
-            var (side, hash) = (100.0 * user / Users < State.Flag.Percent ? Side.Service : Side.Legacy, Sample.UserOf($"user-{user}"));
-            var (exchange, reply) = (meter.Begin(new(hash, hash, IsDrawn: State.Flag.Percent < 100), side), (side == Side.Service ? Service : Legacy)(user));
-            _open.Enqueue((exchange, reply.Status), reply.LatencyMs is { } latency ? _clock.GetUtcNow().AddMilliseconds(latency) : DateTimeOffset.MaxValue);
+            var (side, hash) = (
+                100.0 * user / Users < State.Flag.Percent ? Side.Service : Side.Legacy,
+                Sample.UserOf($"user-{user}")
+            );
+            var (exchange, reply) = (
+                meter.Begin(new(hash, hash, IsDrawn: State.Flag.Percent < 100), side),
+                (side == Side.Service ? Service : Legacy)(user)
+            );
+            _open.Enqueue(
+                (exchange, reply.Status),
+                reply.LatencyMs is { } latency ? _clock.GetUtcNow().AddMilliseconds(latency) : DateTimeOffset.MaxValue
+            );
             if (side == Side.Legacy && Matches is { } matches)
             {
                 meter.Compared(hash, matches(user));

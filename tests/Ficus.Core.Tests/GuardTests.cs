@@ -14,15 +14,25 @@ public sealed class GuardTests
     [InlineData(100, 2000, 404, "got a 4xx")]
     [InlineData(100, 1, 500, "has given no good answer")]
     [InlineData(50, 2, 404, "has given no good answer")]
-    public void A_service_that_starts_to_fail_everyone_is_rolled_back_at_any_percentage_and_with_any_number_of_users(double percent, int users, int status, string reason)
+    public void A_service_that_starts_to_fail_everyone_is_rolled_back_at_any_percentage_and_with_any_number_of_users(
+        double percent,
+        int users,
+        int status,
+        string reason
+    )
     {
-        var rig = new GuardRig { Users = users }.At(percent).Run(600);
+        var rig = new GuardRig { Users = users }
+            .At(percent)
+            .Run(600);
         Assert.Empty(rig.Decisions);
 
         rig.Service = _ => new(status);
 
         Assert.Contains(reason, rig.Run(users > 2 ? 4 : 12).RolledBackFor, StringComparison.Ordinal);
-        Assert.Equal((Stage.Legacy, new Rollbacks(percent, 1)), (rig.State.Stage, Assert.Single(rig.State.Rollout.Rollbacks)));
+        Assert.Equal(
+            (Stage.Legacy, new Rollbacks(percent, 1)),
+            (rig.State.Stage, Assert.Single(rig.State.Rollout.Rollbacks))
+        );
     }
 
     [Theory]
@@ -44,7 +54,11 @@ public sealed class GuardTests
     [InlineData(50, 0.3, false)]
     [InlineData(90, 1.0, false)]
     [InlineData(50, 1.0, true)]
-    public void An_outage_of_both_sides_is_not_blamed_on_the_service_then_or_afterwards(double percent, double share, bool legacyHangs)
+    public void An_outage_of_both_sides_is_not_blamed_on_the_service_then_or_afterwards(
+        double percent,
+        double share,
+        bool legacyHangs
+    )
     {
         var rig = new GuardRig().At(percent).Run(60);
 
@@ -63,7 +77,9 @@ public sealed class GuardTests
     public void One_heavy_user_who_always_meets_trouble_does_not_bring_the_service_down(int status, int latencyMs)
     {
         // A tenth of the service's requests, and all are that user's.
-        var rig = new GuardRig { Users = 200, Service = user => user == 0 ? new(status, latencyMs) : Reply.Good }.At(5).Run(3600);
+        var rig = new GuardRig { Users = 200, Service = user => user == 0 ? new(status, latencyMs) : Reply.Good }
+            .At(5)
+            .Run(3600);
 
         Assert.Null(rig.RolledBackFor);
     }
@@ -73,7 +89,9 @@ public sealed class GuardTests
     [InlineData(200, 390, 4)]
     public void A_blip_is_let_pass_however_many_users_it_hits(int status, int latencyMs, double seconds)
     {
-        var rig = new GuardRig { RequestsPerTick = 400, Users = 100_000 }.At(25).Run(30);
+        var rig = new GuardRig { RequestsPerTick = 400, Users = 100_000 }
+            .At(25)
+            .Run(30);
 
         for (var blip = 0; blip < 3; blip++)
         {
@@ -91,13 +109,25 @@ public sealed class GuardTests
     [InlineData("guard: { latencyRatio: 2 }", 35, false)]
     [InlineData("guard: off", 390, false)]
     public void Latency_within_the_stated_tolerance_is_accepted(string settings, int latencyMs, bool isRolledBack) =>
-        Assert.Equal(isRolledBack, new GuardRig(settings) { Service = _ => new(200, latencyMs) }.At(25).Run(300).RolledBackFor is not null);
+        Assert.Equal(
+            isRolledBack,
+            new GuardRig(settings) { Service = _ => new(200, latencyMs) }
+                .At(25)
+                .Run(300)
+                .RolledBackFor
+                is not null
+        );
 
     [Fact]
     public void At_100_percent_the_limits_allow_for_what_was_usual_on_legacy()
     {
         var rig = new GuardRig();
-        rig.Legacy = rig.Service = _ => new(rig.Chance(0.06) ? 500 : rig.Chance(0.7) ? 404 : 200);
+        rig.Legacy = rig.Service = _ =>
+            new(
+                rig.Chance(0.06) ? 500
+                : rig.Chance(0.7) ? 404
+                : 200
+            );
         Assert.Empty(rig.At(50).Run(120).At(100).Run(600).Decisions);
 
         rig.Service = _ => new(200, 2000);
@@ -109,12 +139,19 @@ public sealed class GuardTests
     [InlineData(100, 0, true)]
     [InlineData(80, 20, false)]
     [InlineData(0, 0, false)]
-    public void Mismatches_roll_back_unless_whoever_forced_the_rollout_accepted_them(int matched, int mismatched, bool isRolledBack)
+    public void Mismatches_roll_back_unless_whoever_forced_the_rollout_accepted_them(
+        int matched,
+        int mismatched,
+        bool isRolledBack
+    )
     {
         var rig = new GuardRig { Shadow = { Matched = matched, Mismatched = mismatched } };
         rig.Matches = _ => rig.Chance(0.8);
 
-        Assert.Equal(isRolledBack, rig.At(10).Run(60).RolledBackFor?.Contains("a different answer", StringComparison.Ordinal) == true);
+        Assert.Equal(
+            isRolledBack,
+            rig.At(10).Run(60).RolledBackFor?.Contains("a different answer", StringComparison.Ordinal) == true
+        );
     }
 
     [Theory]
@@ -122,10 +159,20 @@ public sealed class GuardTests
     [InlineData(false)]
     public void Sync_lag_holds_the_step_and_in_the_end_rolls_back_unless_the_copy_is_legacys(bool legacyOwns)
     {
-        var data = new DataState("shop") { Stage = legacyOwns ? DataStage.Streaming : DataStage.CutOver, Owner = legacyOwns ? Side.Legacy : Side.Service };
-        var rig = new GuardRig("canary: { steps: [50, 100], stepTime: 1m }") { Sync = now => new(new(data, new() { CaughtUpAt = now.AddMinutes(-1) }, now), TimeSpan.FromSeconds(5)) }.Auto();
+        var data = new DataState("shop")
+        {
+            Stage = legacyOwns ? DataStage.Streaming : DataStage.CutOver,
+            Owner = legacyOwns ? Side.Legacy : Side.Service,
+        };
+        var rig = new GuardRig("canary: { steps: [50, 100], stepTime: 1m }")
+        {
+            Sync = now => new(new(data, new() { CaughtUpAt = now.AddMinutes(-1) }, now), TimeSpan.FromSeconds(5)),
+        }.Auto();
 
-        Assert.Equal((50, AlertKind.Concern), (rig.Run(290).State.Flag.Percent, Assert.Single(rig.State.Rollout.Alerts).Kind));
+        Assert.Equal(
+            (50, AlertKind.Concern),
+            (rig.Run(290).State.Flag.Percent, Assert.Single(rig.State.Rollout.Alerts).Kind)
+        );
         Assert.Equal(legacyOwns, rig.Run(20).RolledBackFor is not null);
     }
 
@@ -133,7 +180,11 @@ public sealed class GuardTests
     public void A_rollback_says_that_the_writes_stay_with_a_service_that_owns_the_data()
     {
         var data = new DataState("shop") { Stage = DataStage.CutOver, Owner = Side.Service };
-        var rig = new GuardRig { Service = _ => new(500), Sync = now => new(new(data, new() { CaughtUpAt = now }, now), TimeSpan.FromSeconds(5)) };
+        var rig = new GuardRig
+        {
+            Service = _ => new(500),
+            Sync = now => new(new(data, new() { CaughtUpAt = now }, now), TimeSpan.FromSeconds(5)),
+        };
 
         Assert.EndsWith("run 'ficus data rollback shop'.", rig.At(50).Run(5).RolledBackFor, StringComparison.Ordinal);
     }
@@ -141,19 +192,35 @@ public sealed class GuardTests
     [Fact]
     public void No_traffic_neither_passes_nor_fails_a_rollout_and_is_reported_once()
     {
-        var rig = new GuardRig { RequestsPerTick = 0 }.Auto().Run(7200);
+        var rig = new GuardRig { RequestsPerTick = 0 }
+            .Auto()
+            .Run(7200);
 
-        Assert.Equal((1, AlertKind.NoEvidence), (rig.State.Flag.Percent, Assert.IsType<Change.Alert>(Assert.Single(rig.Decisions).Change).Kind));
+        Assert.Equal(
+            (1, AlertKind.NoEvidence),
+            (rig.State.Flag.Percent, Assert.IsType<Change.Alert>(Assert.Single(rig.Decisions).Change).Kind)
+        );
     }
 
     [Fact]
     public void A_step_needs_its_time_and_its_requests_and_more_than_one_user_of_many()
     {
         var healthy = new GuardRig("canary: { steps: [10, 20, 100], stepTime: 1m }").Auto();
-        var oneUser = new GuardRig("guard: off") { Users = 1000, Service = user => user == 0 ? Reply.Good : new(null, 1) }.At(20).Auto().Run(3000);
+        var oneUser = new GuardRig("guard: off")
+        {
+            Users = 1000,
+            Service = user => user == 0 ? Reply.Good : new(null, 1),
+        }
+            .At(20)
+            .Auto()
+            .Run(3000);
 
         Assert.Equal((10, 20), (healthy.Run(59).State.Flag.Percent, healthy.Run(1.2).State.Flag.Percent));
-        Assert.EndsWith("for 1 user.", Assert.Single(oneUser.Ask(new Change.Approve()).Obstacles).Missing, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "for 1 user.",
+            Assert.Single(oneUser.Ask(new Change.Approve()).Obstacles).Missing,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -168,7 +235,12 @@ public sealed class GuardTests
     [Fact]
     public void A_slow_legacy_with_little_traffic_does_not_hide_mismatches()
     {
-        var rig = new GuardRig { RequestsPerTick = 0, Shadow = { Matched = 100 }, Matches = _ => false };
+        var rig = new GuardRig
+        {
+            RequestsPerTick = 0,
+            Shadow = { Matched = 100 },
+            Matches = _ => false,
+        };
         rig.Legacy = rig.Service = _ => new(200, rig.Chance(0.5) ? 100 : 1500);
         rig.At(10);
 
@@ -202,7 +274,9 @@ public sealed class GuardTests
     [Fact]
     public void Coming_back_from_0_percent_accepts_no_new_mismatches()
     {
-        var rig = new GuardRig { Shadow = { Matched = 100 }, Matches = user => user % 2 == 0 }.At(5).At(0);
+        var rig = new GuardRig { Shadow = { Matched = 100 }, Matches = user => user % 2 == 0 }
+            .At(5)
+            .At(0);
         rig.Shadow.Mismatched = 100;
 
         Assert.NotNull(rig.At(5).Run(60).RolledBackFor);
@@ -212,7 +286,12 @@ public sealed class GuardTests
     [InlineData(50, 4, 500, 0.2)]
     [InlineData(100, 1, 500, 0.5)]
     [InlineData(100, 1, 404, 0.8)]
-    public void With_too_few_users_to_prove_anything_a_failing_step_is_held_for_a_person(double percent, int users, int status, double share)
+    public void With_too_few_users_to_prove_anything_a_failing_step_is_held_for_a_person(
+        double percent,
+        int users,
+        int status,
+        double share
+    )
     {
         var rig = new GuardRig($"canary: {{ steps: [{percent}], stepTime: 1m }}") { Users = users };
         rig.Service = _ => new(rig.Chance(share) ? status : 200);
@@ -235,31 +314,51 @@ public sealed class GuardTests
     [Fact]
     public void A_step_that_needs_approval_is_waited_for_and_approving_early_needs_force()
     {
-        var rig = new GuardRig("canary: { steps: [25, { percent: 50, approve: true, time: 1m }, 100], stepTime: 10s }").Auto();
+        var rig = new GuardRig(
+            "canary: { steps: [25, { percent: 50, approve: true, time: 1m }, 100], stepTime: 10s }"
+        ).Auto();
         Assert.False(rig.Ask(new Change.Approve()).IsAllowed(force: false));
 
         Assert.True(rig.Run(60).Ask(new Change.Approve()).IsAllowed(force: false));
         Assert.Equal(50, rig.Do(new Change.Approve()).Run(50).State.Flag.Percent);
 
-        Assert.Equal(["await-approval", "advance", "finish"], rig.Run(60).Decisions.Select(decision => decision.Change.Action));
+        Assert.Equal(
+            ["await-approval", "advance", "finish"],
+            rig.Run(60).Decisions.Select(decision => decision.Change.Action)
+        );
         Assert.Equal((true, false), (rig.State.Flag.ReachesEveryone, rig.State.Rollout.IsAuto));
     }
 
     [Fact]
     public void The_sequential_test_keeps_its_false_alarm_rate_at_the_edge_of_the_tolerance_however_often_it_looks()
     {
-        int Alarms(double share) => Enumerable.Range(1, 200).Count(seed =>
-        {
-            var (random, test) = (new Random(seed), new SequentialTest(0.25, falseAlarmRate: 0.1, TimeSpan.FromMilliseconds(1), firstRound: 0));
-            var isAgainst = Enumerable.Range(0, 300).Select(_ => random.NextDouble() < share).ToList();
-            return Enumerable.Range(0, 600).Any(second =>
-            {
-                // The same users come back again and again, the first few most of all.
-                var events = Enumerable.Range(0, 5).Select(_ => (int)Math.Pow(isAgainst.Count, random.NextDouble())).Select(user => (user, isAgainst[user]));
-                test.Add(events, new(TimeSpan.FromSeconds(second), default, default), new(TimeSpan.FromSeconds(second + 1), default, default));
-                return test.Proof is not null;
-            });
-        });
+        int Alarms(double share) =>
+            Enumerable
+                .Range(1, 200)
+                .Count(seed =>
+                {
+                    var (random, test) = (
+                        new Random(seed),
+                        new SequentialTest(0.25, falseAlarmRate: 0.1, TimeSpan.FromMilliseconds(1), firstRound: 0)
+                    );
+                    var isAgainst = Enumerable.Range(0, 300).Select(_ => random.NextDouble() < share).ToList();
+                    return Enumerable
+                        .Range(0, 600)
+                        .Any(second =>
+                        {
+                            // The same users come back again and again, the first few most of all.
+                            var events = Enumerable
+                                .Range(0, 5)
+                                .Select(_ => (int)Math.Pow(isAgainst.Count, random.NextDouble()))
+                                .Select(user => (user, isAgainst[user]));
+                            test.Add(
+                                events,
+                                new(TimeSpan.FromSeconds(second), default, default),
+                                new(TimeSpan.FromSeconds(second + 1), default, default)
+                            );
+                            return test.Proof is not null;
+                        });
+                });
 
         Assert.InRange(Alarms(0.25), 0, 20);
         Assert.InRange(Alarms(0.5), 190, 200);

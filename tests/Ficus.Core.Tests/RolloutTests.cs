@@ -18,7 +18,9 @@ public sealed class RolloutTests
     [InlineData("guard: { errorRate: 2 }", "Did you mean 'errorRatio'")]
     public void A_mistake_in_the_settings_is_named_with_its_line(string settings, string expected)
     {
-        var problem = Assert.Single(Files.ProblemsOf(Files.WithRoutes($"orders: {{ paths: /a, to: orders, {settings} }}")));
+        var problem = Assert.Single(
+            Files.ProblemsOf(Files.WithRoutes($"orders: {{ paths: /a, to: orders, {settings} }}"))
+        );
 
         Assert.Contains(expected, problem.Message, StringComparison.Ordinal);
         Assert.Equal(4, problem.Line);
@@ -29,13 +31,23 @@ public sealed class RolloutTests
     [InlineData("{ url: 'https://ann:s3cret@hooks.example.com' }")]
     [InlineData("{ url: 'https://hooks.example.com', secret: 'whsec_s3cret!' }")]
     public void A_bad_webhook_is_refused_without_being_echoed(string webhook) =>
-        Assert.DoesNotContain("s3cret", Assert.Single(Files.ProblemsOf($"legacy: http://127.0.0.1:5000\nwebhook: {webhook}")).Message, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "s3cret",
+            Assert.Single(Files.ProblemsOf($"legacy: http://127.0.0.1:5000\nwebhook: {webhook}")).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Files_differ_by_meaning_and_not_by_layout_or_by_a_replicas_own_ports()
     {
-        var first = Files.Valid(Files.WithRoutes("orders: { paths: [/a], to: orders }", "feed: { paths: /b }") + "listen: http://127.0.0.1:1");
-        var second = Files.Valid(Files.WithRoutes("news: { paths: /b }", "orders:  # moved\n    To: 'orders'\n    paths: /a") + "listen: http://127.0.0.1:2\nidentity: ip");
+        var first = Files.Valid(
+            Files.WithRoutes("orders: { paths: [/a], to: orders }", "feed: { paths: /b }")
+                + "listen: http://127.0.0.1:1"
+        );
+        var second = Files.Valid(
+            Files.WithRoutes("news: { paths: /b }", "orders:  # moved\n    To: 'orders'\n    paths: /a")
+                + "listen: http://127.0.0.1:2\nidentity: ip"
+        );
 
         Assert.Equal(["identity", "routes.feed", "routes.news"], FileParts.Differences(first.Parts, second.Parts));
     }
@@ -59,8 +71,16 @@ public sealed class RolloutTests
     {
         Change[] byPeople =
         [
-            new Change.Auto(Flag.Nobody), new Change.Pause(), new Change.Resume(), new Change.Approve(), new Change.Shadow(), new Change.Rollback(), new Change.ResetEvidence(),
-            new Change.Rollout(Flag.Nobody), new Change.Rollout(new() { Percent = 30 }), new Change.Rollout(new() { Users = ["ann"] }, Replace: true),
+            new Change.Auto(Flag.Nobody),
+            new Change.Pause(),
+            new Change.Resume(),
+            new Change.Approve(),
+            new Change.Shadow(),
+            new Change.Rollback(),
+            new Change.ResetEvidence(),
+            new Change.Rollout(Flag.Nobody),
+            new Change.Rollout(new() { Percent = 30 }),
+            new Change.Rollout(new() { Users = ["ann"] }, Replace: true),
         ];
         Change[] all = [.. byPeople, new Change.Advance(), new Change.AwaitApproval(), new Change.Rollback("cause")];
         var resumed = 0;
@@ -76,9 +96,16 @@ public sealed class RolloutTests
 
                 Assert.True(before.IsRollingOut || !after.IsRollingOut || change is Change.Auto or Change.Rollout);
                 Assert.True(before.Rollout.IsAuto || !after.Rollout.IsAuto || change is Change.Auto);
-                Assert.True(after.Rollout.IsAuto ? after.IsRollingOut : after.Rollout is { IsPaused: false, AwaitsApproval: false });
+                Assert.True(
+                    after.Rollout.IsAuto
+                        ? after.IsRollingOut
+                        : after.Rollout is { IsPaused: false, AwaitsApproval: false }
+                );
                 Assert.True(after.Rollout.RolledBack is null || after.Stage == Stage.Legacy);
-                Assert.Equal(after.IsRollingOut && (before.Flag != after.Flag || before.Window != after.Window), after.Rollout.Step > before.Rollout.Step);
+                Assert.Equal(
+                    after.IsRollingOut && (before.Flag != after.Flag || before.Window != after.Window),
+                    after.Rollout.Step > before.Rollout.Step
+                );
                 Assert.Equal(rollbacks, after.Rollout.Rollbacks.Sum(entry => entry.Count));
             }
         });

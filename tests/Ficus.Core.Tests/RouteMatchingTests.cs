@@ -17,7 +17,8 @@ public sealed class RouteMatchingTests
         "v2: { paths: '/api/orders/{**rest}', headers: { X-Version: '2' } }",
         "versioned: { paths: '/api/orders/{**rest}', headers: { X-Version: '*' } }",
         "admin: { paths: '/admin/{**rest}' }",
-        "package: { paths: '/pkg/{name}' }");
+        "package: { paths: '/pkg/{name}' }"
+    );
 
     [Theory]
     [InlineData("GET", "/", null)]
@@ -35,8 +36,13 @@ public sealed class RouteMatchingTests
     [InlineData("GET", "/api/orders", "orders", "notexample.com")]
     [InlineData("POST", "/api/orders", "v2", "shop", "2")]
     [InlineData("GET", "/api/orders", "versioned", "shop", "3")]
-    public void The_most_specific_route_takes_the_request(string method, string path, string? route, string host = "shop", string? version = null) =>
-        Assert.Equal(route, Match(Table, path, method, host, version)?.Claim.Route.Name);
+    public void The_most_specific_route_takes_the_request(
+        string method,
+        string path,
+        string? route,
+        string host = "shop",
+        string? version = null
+    ) => Assert.Equal(route, Match(Table, path, method, host, version)?.Claim.Route.Name);
 
     [Theory]
     [InlineData("/x/../admin", "admin")]
@@ -83,7 +89,9 @@ public sealed class RouteMatchingTests
         var problems = Files.ProblemsOf(Files.WithRoutes($"one: {{ {first} }}", $"two: {{ {second} }}"));
 
         Assert.Equal(isAmbiguous ? [5] : [], problems.Select(problem => problem.Line));
-        Assert.All(problems, problem => Assert.Contains("route 'one' (line 4)", problem.Message, StringComparison.Ordinal));
+        Assert.All(problems, problem =>
+            Assert.Contains("route 'one' (line 4)", problem.Message, StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -103,31 +111,75 @@ public sealed class RouteMatchingTests
     [InlineData("/d/{page?}", "/v2/{page=1}", "/d", "/v2/1")]
     [InlineData("/b/{id}", "/v2/{id}.json", "/b/1/", "/v2/1.json")]
     public void A_rewrite_keeps_the_clients_spelling(string template, string rewrite, string path, string expected) =>
-        Assert.Equal(expected, PathRewrite.Apply(PathTemplate.Parse(rewrite), Match(TableOf($"a: {{ paths: '{template}' }}"), path)!));
+        Assert.Equal(
+            expected,
+            PathRewrite.Apply(PathTemplate.Parse(rewrite), Match(TableOf($"a: {{ paths: '{template}' }}"), path)!)
+        );
 
     [Fact]
     public void Overlap_and_cover_agree_with_what_the_templates_match()
     {
         string[] words = ["a", "b", "1"];
-        var paths = Enumerable.Range(0, 5).SelectMany(length => Enumerable.Range(0, length)
-            .Aggregate((IEnumerable<string>)[""], (prefixes, _) => prefixes.SelectMany(_ => words, (prefix, word) => $"{prefix}/{word}"))).ToList();
-        var templates = Gen.Select(Gen.OneOf("a", "b", "1", "{p#}", "{p#:int}", "{p#:alpha}").Array[0, 3], Gen.OneOf("", "{last?}", "{**rest}"), (segments, last) =>
-            PathTemplate.Parse("/" + string.Join('/', segments.Select((segment, index) => segment.Replace("#", $"{index}", StringComparison.Ordinal)).Append(last)).TrimEnd('/')));
+        var paths = Enumerable
+            .Range(0, 5)
+            .SelectMany(length =>
+                Enumerable
+                    .Range(0, length)
+                    .Aggregate((IEnumerable<string>)[""], (prefixes, _) =>
+                        prefixes.SelectMany(_ => words, (prefix, word) => $"{prefix}/{word}")
+                    )
+            )
+            .ToList();
+        var templates = Gen.Select(
+            Gen.OneOf("a", "b", "1", "{p#}", "{p#:int}", "{p#:alpha}").Array[0, 3],
+            Gen.OneOf("", "{last?}", "{**rest}"),
+            (segments, last) =>
+                PathTemplate.Parse(
+                    "/"
+                        + string.Join(
+                                '/',
+                                segments
+                                    .Select(
+                                        (segment, index) => segment.Replace("#", $"{index}", StringComparison.Ordinal)
+                                    )
+                                    .Append(last)
+                            )
+                            .TrimEnd('/')
+                )
+        );
 
-        Seeded.Check(Gen.Select(templates, templates), pair =>
-        {
-            var (first, second) = (Matched(pair.Item1), Matched(pair.Item2));
-            Assert.True(!first.Overlaps(second) || TemplateRelations.Overlap(pair.Item1, pair.Item2), $"{pair.Item1.Text} overlaps {pair.Item2.Text}");
-            Assert.True(first.IsSupersetOf(second) || !TemplateRelations.Covers(pair.Item1, pair.Item2), $"{pair.Item1.Text} does not cover {pair.Item2.Text}");
-            Assert.True(TemplateRelations.Covers(pair.Item1, pair.Item1));
-        }, runs: 2000);
+        Seeded.Check(
+            Gen.Select(templates, templates),
+            pair =>
+            {
+                var (first, second) = (Matched(pair.Item1), Matched(pair.Item2));
+                Assert.True(
+                    !first.Overlaps(second) || TemplateRelations.Overlap(pair.Item1, pair.Item2),
+                    $"{pair.Item1.Text} overlaps {pair.Item2.Text}"
+                );
+                Assert.True(
+                    first.IsSupersetOf(second) || !TemplateRelations.Covers(pair.Item1, pair.Item2),
+                    $"{pair.Item1.Text} does not cover {pair.Item2.Text}"
+                );
+                Assert.True(TemplateRelations.Covers(pair.Item1, pair.Item1));
+            },
+            runs: 2000
+        );
 
-        HashSet<string> Matched(PathTemplate template) => [.. paths.Where(path => template.Match(path.Length == 0 ? "/" : path) is not null)];
+        HashSet<string> Matched(PathTemplate template) =>
+            [.. paths.Where(path => template.Match(path.Length == 0 ? "/" : path) is not null)];
     }
 
-    private static RouteTable TableOf(params string[] routes) => new(Files.Routes(routes).Select(route => route.Definition));
+    private static RouteTable TableOf(params string[] routes) =>
+        new(Files.Routes(routes).Select(route => route.Definition));
 
-    private static RouteMatch? Match(RouteTable table, string path, string method = "GET", string host = "shop", string? version = null)
+    private static RouteMatch? Match(
+        RouteTable table,
+        string path,
+        string method = "GET",
+        string host = "shop",
+        string? version = null
+    )
     {
         var request = new DefaultHttpContext { Request = { Method = method, Host = new(host) } }.Request;
         request.Headers["X-Version"] = version;

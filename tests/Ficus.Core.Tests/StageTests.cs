@@ -10,7 +10,12 @@ public sealed class StageTests
     private static readonly DateTimeOffset Start = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
     private static readonly RouteConfig Route = Files.Routes("orders: { paths: /a, to: orders }")[0];
     private static readonly RouteState Shadowed = new(Route.Definition, Start) { Stage = Stage.Shadow };
-    private static readonly RouteState Full = Shadowed with { Stage = Stage.Rollout, Flag = Flag.Everyone, FullSince = Start };
+    private static readonly RouteState Full = Shadowed with
+    {
+        Stage = Stage.Rollout,
+        Flag = Flag.Everyone,
+        FullSince = Start,
+    };
 
     [Theory]
     [InlineData(0, 0, 0, 0, false)]
@@ -19,9 +24,22 @@ public sealed class StageTests
     [InlineData(999, 0, 1, 0, true)]
     [InlineData(998, 0, 1, 0, false)]
     [InlineData(998, 0, 0, 2, false)]
-    public void Starting_a_rollout_needs_enough_comparisons_that_match(int matched, int noise, int mismatched, int failed, bool isAllowed)
+    public void Starting_a_rollout_needs_enough_comparisons_that_match(
+        int matched,
+        int noise,
+        int mismatched,
+        int failed,
+        bool isAllowed
+    )
     {
-        var tally = new Tally { Matched = matched, Noise = noise, Mismatched = mismatched, Failed = failed, Skipped = { [SkipReason.Write] = 1_000_000 } };
+        var tally = new Tally
+        {
+            Matched = matched,
+            Noise = noise,
+            Mismatched = mismatched,
+            Failed = failed,
+            Skipped = { [SkipReason.Write] = 1_000_000 },
+        };
 
         var decision = Decide(Shadowed, To(10), tally);
 
@@ -31,9 +49,22 @@ public sealed class StageTests
     [Fact]
     public void A_refusal_says_what_is_missing_and_when_it_will_be_met()
     {
-        var obstacle = Assert.Single(Decide(Shadowed, To(10), new() { Matched = 25, FirstComparedAt = Start }, days: 1).Obstacles);
+        var obstacle = Assert.Single(
+            Decide(Shadowed, To(10), new() { Matched = 25, FirstComparedAt = Start }, days: 1).Obstacles
+        );
 
-        Assert.Equal(new("25 of the 100 comparisons needed are in.", "At the rate so far, that is met in about 3d.", true, Start.AddDays(4)) { Need = Need.Comparisons }, obstacle);
+        Assert.Equal(
+            new(
+                "25 of the 100 comparisons needed are in.",
+                "At the rate so far, that is met in about 3d.",
+                true,
+                Start.AddDays(4)
+            )
+            {
+                Need = Need.Comparisons,
+            },
+            obstacle
+        );
     }
 
     [Fact]
@@ -43,11 +74,27 @@ public sealed class StageTests
     [Fact]
     public void Raising_the_percentage_keeps_the_users_already_named()
     {
-        var state = Full with { Flag = new() { Percent = 5, Users = ["ann"], ExcludedUsers = ["bob", "cy"] } };
+        var state = Full with
+        {
+            Flag = new()
+            {
+                Percent = 5,
+                Users = ["ann"],
+                ExcludedUsers = ["bob", "cy"],
+            },
+        };
 
         var next = Decide(state, new Change.Rollout(new() { Percent = 20, Users = ["cy"] })).Next;
 
-        Assert.Equal(new Flag { Percent = 20, Users = ["ann", "cy"], ExcludedUsers = ["bob"] }, next.Flag);
+        Assert.Equal(
+            new Flag
+            {
+                Percent = 20,
+                Users = ["ann", "cy"],
+                ExcludedUsers = ["bob"],
+            },
+            next.Flag
+        );
     }
 
     [Fact]
@@ -65,7 +112,18 @@ public sealed class StageTests
     [Fact]
     public void An_exclusion_outlasts_a_rollback()
     {
-        var rolledBack = Decide(Full with { Flag = new() { Percent = 5, Users = ["ann"], ExcludedUsers = ["bob"] } }, new Change.Rollback()).Next;
+        var rolledBack = Decide(
+            Full with
+            {
+                Flag = new()
+                {
+                    Percent = 5,
+                    Users = ["ann"],
+                    ExcludedUsers = ["bob"],
+                },
+            },
+            new Change.Rollback()
+        ).Next;
 
         Assert.Equal(new Flag { Percent = 50, ExcludedUsers = ["bob"] }, Decide(rolledBack, To(50)).Next.Flag);
     }
@@ -75,7 +133,9 @@ public sealed class StageTests
     {
         var traffic = new Traffic { Fallbacks = 1, LastLegacyAt = Start.AddDays(10) };
 
-        var obstacle = Assert.Single(Decide(Full, new Change.Decommission(false), traffic: traffic, days: 39).Obstacles);
+        var obstacle = Assert.Single(
+            Decide(Full, new Change.Decommission(false), traffic: traffic, days: 39).Obstacles
+        );
 
         Assert.Equal(Start.AddDays(40), obstacle.MetAt);
         Assert.Contains("fallbacks count", obstacle.Missing, StringComparison.Ordinal);
@@ -84,11 +144,16 @@ public sealed class StageTests
 
     [Fact]
     public void A_route_with_no_traffic_still_waits_out_the_quiet_period() =>
-        Assert.Equal(Start.AddDays(30), Assert.Single(Decide(Full, new Change.Decommission(false), days: 29).Obstacles).MetAt);
+        Assert.Equal(
+            Start.AddDays(30),
+            Assert.Single(Decide(Full, new Change.Decommission(false), days: 29).Obstacles).MetAt
+        );
 
     [Fact]
     public void A_connection_still_open_on_legacy_is_not_quiet() =>
-        Assert.Single(Decide(Full, new Change.Decommission(false), traffic: new() { OpenOnLegacy = 1 }, days: 99).Obstacles);
+        Assert.Single(
+            Decide(Full, new Change.Decommission(false), traffic: new() { OpenOnLegacy = 1 }, days: 99).Obstacles
+        );
 
     [Fact]
     public void One_excluded_user_keeps_a_route_from_being_decommissioned_even_by_force()
@@ -103,7 +168,12 @@ public sealed class StageTests
     {
         var route = Route with { Deprecation = new(Start, Start.AddDays(90), null) };
 
-        var obstacles = Gates.Gone(Full, route, new(new(1, Start, null, new()), new() { LastServiceAt = Start.AddDays(50) }), Start.AddDays(60));
+        var obstacles = Gates.Gone(
+            Full,
+            route,
+            new(new(1, Start, null, new()), new() { LastServiceAt = Start.AddDays(50) }),
+            Start.AddDays(60)
+        );
 
         Assert.Equal([Start.AddDays(80), Start.AddDays(90)], obstacles.Select(obstacle => obstacle.MetAt));
     }
@@ -111,50 +181,84 @@ public sealed class StageTests
     [Fact]
     public void No_sequence_of_steps_walks_round_a_gate()
     {
-        var flags = Gen.Select(Gen.OneOf(0, 0.5, 50, 100, 100), Gen.Int[0, 5], (percent, extra) =>
-            new Flag { Percent = percent, Users = extra == 0 ? ["ann"] : [], ExcludedUsers = extra == 1 ? ["bob"] : [] });
+        var flags = Gen.Select(Gen.OneOf(0, 0.5, 50, 100, 100), Gen.Int[0, 5], (percent, extra) => new Flag
+            {
+                Percent = percent,
+                Users = extra == 0 ? ["ann"] : [],
+                ExcludedUsers = extra == 1 ? ["bob"] : [],
+            });
         var changes = Gen.Frequency(
             (5, Gen.Select(flags, Gen.Bool, Change (flag, replace) => new Change.Rollout(flag, replace))),
-            (4, Gen.OneOf<Change>(new Change.Shadow(), new Change.Rollback(), new Change.ResetEvidence(), new Change.Decommission(false), new Change.Decommission(false))));
+            (
+                4,
+                Gen.OneOf<Change>(
+                    new Change.Shadow(),
+                    new Change.Rollback(),
+                    new Change.ResetEvidence(),
+                    new Change.Decommission(false),
+                    new Change.Decommission(false)
+                )
+            )
+        );
         var decommissioned = 0;
 
-        Seeded.Check(Gen.Select(changes, Gen.OneOf(0, 99, 100), Gen.OneOf(0, 1, 29, 31), Gen.Int[0, 7]).Array[1, 25], steps =>
-        {
-            var (state, day, lastDayNotFull) = (new RouteState(Route.Definition, Start), 0, 0);
-            foreach (var (change, matched, wait, luck) in steps)
+        Seeded.Check(
+            Gen.Select(changes, Gen.OneOf(0, 99, 100), Gen.OneOf(0, 1, 29, 31), Gen.Int[0, 7]).Array[1, 25],
+            steps =>
             {
-                day += wait;
-                lastDayNotFull = state.Flag.ReachesEveryone ? lastDayNotFull : day;
-                var decision = Decide(state, change, new() { Matched = matched }, days: day);
-                var next = decision.IsAllowed(force: luck == 0) ? decision.Next : state;
-                if (state.Stage == Stage.Decommissioned)
+                var (state, day, lastDayNotFull) = (new RouteState(Route.Definition, Start), 0, 0);
+                foreach (var (change, matched, wait, luck) in steps)
                 {
-                    Assert.Equal(state with { Window = next.Window }, next);
-                }
-                else if (change is Change.Rollback or Change.Shadow)
-                {
-                    Assert.Equal((true, false), (decision.IsAllowed(force: false), next.HasLeftLegacy));
-                }
-                else if (next.Stage == Stage.Decommissioned)
-                {
-                    Assert.True(state.Flag.ReachesEveryone && (luck == 0 || day - lastDayNotFull >= 30));
-                    decommissioned++;
-                }
-                else if (change is Change.Rollout)
-                {
-                    Assert.True(state.Stage == Stage.Rollout ? decision.IsAllowed(force: false) : next.Stage != Stage.Rollout || luck == 0 || matched >= 100);
-                }
+                    day += wait;
+                    lastDayNotFull = state.Flag.ReachesEveryone ? lastDayNotFull : day;
+                    var decision = Decide(state, change, new() { Matched = matched }, days: day);
+                    var next = decision.IsAllowed(force: luck == 0) ? decision.Next : state;
+                    if (state.Stage == Stage.Decommissioned)
+                    {
+                        Assert.Equal(state with { Window = next.Window }, next);
+                    }
+                    else if (change is Change.Rollback or Change.Shadow)
+                    {
+                        Assert.Equal((true, false), (decision.IsAllowed(force: false), next.HasLeftLegacy));
+                    }
+                    else if (next.Stage == Stage.Decommissioned)
+                    {
+                        Assert.True(state.Flag.ReachesEveryone && (luck == 0 || day - lastDayNotFull >= 30));
+                        decommissioned++;
+                    }
+                    else if (change is Change.Rollout)
+                    {
+                        Assert.True(
+                            state.Stage == Stage.Rollout
+                                ? decision.IsAllowed(force: false)
+                                : next.Stage != Stage.Rollout || luck == 0 || matched >= 100
+                        );
+                    }
 
-                Assert.True(next.Stage is Stage.Rollout or Stage.Decommissioned || !next.HasLeftLegacy);
-                state = next;
-            }
-        }, runs: 2000);
+                    Assert.True(next.Stage is Stage.Rollout or Stage.Decommissioned || !next.HasLeftLegacy);
+                    state = next;
+                }
+            },
+            runs: 2000
+        );
 
         Assert.True(decommissioned > 50, "The walks should reach the last stage.");
     }
 
     private static Change.Rollout To(double percent) => new(new() { Percent = percent });
 
-    private static Decision Decide(RouteState state, Change change, Tally? tally = null, Traffic? traffic = null, int days = 0) =>
-        Transitions.Decide(state, Route, change, new(new(1, Start, null, tally ?? new()), traffic ?? new()), Start.AddDays(days));
+    private static Decision Decide(
+        RouteState state,
+        Change change,
+        Tally? tally = null,
+        Traffic? traffic = null,
+        int days = 0
+    ) =>
+        Transitions.Decide(
+            state,
+            Route,
+            change,
+            new(new(1, Start, null, tally ?? new()), traffic ?? new()),
+            Start.AddDays(days)
+        );
 }

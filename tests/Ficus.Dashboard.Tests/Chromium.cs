@@ -11,10 +11,22 @@ public sealed class Chromium : IAsyncLifetime, ICollectionFixture<Chromium>
     public async Task InitializeAsync()
     {
         var path = Environment.GetEnvironmentVariable("FICUS_TEST_CHROMIUM")
-            ?? Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists)
-            ?? throw new InvalidOperationException("Run tools/test, which installs Chromium, or set FICUS_TEST_CHROMIUM to a browser's path.");
+            ?? Environment
+                .GetEnvironmentVariable("PATH")!
+                .Split(Path.PathSeparator)
+                .Select(folder => Path.Combine(folder, "chromium"))
+                .FirstOrDefault(File.Exists)
+            ?? throw new InvalidOperationException(
+                "Run tools/test, which installs Chromium, or set FICUS_TEST_CHROMIUM to a browser's path."
+            );
         _playwright = await Playwright.CreateAsync();
-        Browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = path, Args = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"] });
+        Browser = await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = path,
+                Args = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"],
+            }
+        );
         SetDefaultExpectTimeout((float)Eventually.Limit.TotalMilliseconds);
     }
 

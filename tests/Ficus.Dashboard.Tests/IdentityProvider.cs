@@ -29,23 +29,60 @@ internal static class IdentityProvider
             }
 
             var key = Published.Rsa.ExportParameters(includePrivateParameters: false);
-            await response.WriteAsJsonAsync<object>(context.Request.Path.Value switch
-            {
-                "/keys" => new { keys = new[] { new { kty = "RSA", kid = "key", n = Base64Url.EncodeToString(key.Modulus), e = Base64Url.EncodeToString(key.Exponent) } } },
-                "/token" when await context.Request.ReadFormAsync() is var form && form["client_secret"] == Secret
-                    && Base64Url.EncodeToString(SHA256.HashData(Encoding.ASCII.GetBytes($"{form["code_verifier"]}"))) == challenge =>
-                    new { token_type = "Bearer", access_token = "unused", id_token = IdToken(issuer, nonce, group, isGenuine ? Published : Forged) },
-                _ => new { issuer, authorization_endpoint = $"{issuer}/authorize", token_endpoint = $"{issuer}/token", jwks_uri = $"{issuer}/keys" },
-            });
+            await response.WriteAsJsonAsync<object>(
+                context.Request.Path.Value switch
+                {
+                    "/keys" => new
+                    {
+                        keys = new[]
+                        {
+                            new
+                            {
+                                kty = "RSA",
+                                kid = "key",
+                                n = Base64Url.EncodeToString(key.Modulus),
+                                e = Base64Url.EncodeToString(key.Exponent),
+                            },
+                        },
+                    },
+                    "/token"
+                        when await context.Request.ReadFormAsync() is var form
+                            && form["client_secret"] == Secret
+                            && Base64Url.EncodeToString(
+                                SHA256.HashData(Encoding.ASCII.GetBytes($"{form["code_verifier"]}"))
+                            ) == challenge => new
+                    {
+                        token_type = "Bearer",
+                        access_token = "unused",
+                        id_token = IdToken(issuer, nonce, group, isGenuine ? Published : Forged),
+                    },
+                    _ => new
+                    {
+                        issuer,
+                        authorization_endpoint = $"{issuer}/authorize",
+                        token_endpoint = $"{issuer}/token",
+                        jwks_uri = $"{issuer}/keys",
+                    },
+                }
+            );
         };
         return provider;
     }
 
-    private static string IdToken(string issuer, string nonce, string group, SecurityKey key) => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
-    {
-        Issuer = issuer,
-        Audience = "ficus",
-        Claims = new Dictionary<string, object> { ["sub"] = "1", ["email"] = "ops@example.com", ["groups"] = new[] { "everyone", group }, ["nonce"] = nonce },
-        SigningCredentials = new(key, SecurityAlgorithms.RsaSha256),
-    });
+    private static string IdToken(string issuer, string nonce, string group, SecurityKey key) =>
+        new JsonWebTokenHandler().CreateToken(
+            new SecurityTokenDescriptor
+            {
+                Issuer = issuer,
+                Audience = "ficus",
+                Claims = new Dictionary<string, object>
+                {
+                    ["sub"] = "1",
+                    ["email"] = "ops@example.com",
+                    ["groups"] = new[] { "everyone", group },
+                    ["nonce"] = nonce,
+                },
+                SigningCredentials = new(key, SecurityAlgorithms.RsaSha256),
+            }
+        );
 }

@@ -13,12 +13,28 @@ public sealed class JourneyTests(Chromium chromium)
     [Fact]
     public async Task A_route_is_reviewed_rolled_out_rolled_back_and_decommissioned()
     {
-        await using var gateway = await new TestGateway { AdminSettings = "tokens: { ops: { token: ops-0123456789abcdef, role: operator } }" }
-            .RunAsync(FileWith("gates: { minCompared: 10 }, guard: { latencyMargin: 1m, maxLatency: 1m }"));
-        gateway.Legacy.AnswerJson(_ => new { price = 9.99, lines = Enumerable.Range(1, 50), side = "legacy" });
-        gateway.Service.AnswerJson(_ => new { price = 9.98, lines = Enumerable.Range(1, 50), side = "service" });
-        async Task<int> OnServiceAsync() => (await Task.WhenAll(Enumerable.Range(0, 40).Select(user => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{user}"))))
-            .Count(body => body.Contains("service", StringComparison.Ordinal));
+        await using var gateway = await new TestGateway
+        {
+            AdminSettings = "tokens: { ops: { token: ops-0123456789abcdef, role: operator } }",
+        }.RunAsync(FileWith("gates: { minCompared: 10 }, guard: { latencyMargin: 1m, maxLatency: 1m }"));
+        gateway.Legacy.AnswerJson(_ => new
+        {
+            price = 9.99,
+            lines = Enumerable.Range(1, 50),
+            side = "legacy",
+        });
+        gateway.Service.AnswerJson(_ => new
+        {
+            price = 9.98,
+            lines = Enumerable.Range(1, 50),
+            side = "service",
+        });
+        async Task<int> OnServiceAsync() =>
+            (
+                await Task.WhenAll(
+                    Enumerable.Range(0, 40).Select(user => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{user}"))
+                )
+            ).Count(body => body.Contains("service", StringComparison.Ordinal));
         await using var visit = await Visit.StartAsync(chromium, gateway, token: "ops-0123456789abcdef");
         var page = visit.Page;
 
@@ -41,7 +57,11 @@ public sealed class JourneyTests(Chromium chromium)
         await Expect(page.Locator(".row.current mark")).ToHaveTextAsync(["9.99", "9.98"]);
         await Expect(page.Locator(".fold")).ToContainTextAsync("51 lines, 1 with differences");
         await visit.Button("Copy as curl").ClickAsync();
-        Assert.Contains($"{gateway.Service.Address}/api/orders/", await visit.ClipboardAsync(), StringComparison.Ordinal);
+        Assert.Contains(
+            $"{gateway.Service.Address}/api/orders/",
+            await visit.ClipboardAsync(),
+            StringComparison.Ordinal
+        );
         await visit.Button("Replay now").ClickAsync();
         await visit.SeesAsync("Replayed: not fixed");
         foreach (var left in new[] { 1, 0 })
@@ -87,7 +107,8 @@ public sealed class JourneyTests(Chromium chromium)
         await gateway.RouteAsync(route => route.Flag.ReachesEveryone);
         await visit.Link("See the quiet period").ClickAsync();
         await Expect(visit.Card("Who still reaches legacy")).ToContainTextAsync("Excluded by the flag");
-        await Expect(page.GetByRole(AriaRole.Timer)).ToContainTextAsync(new System.Text.RegularExpressions.Regex("^(29|30)days"));
+        await Expect(page.GetByRole(AriaRole.Timer))
+            .ToContainTextAsync(new System.Text.RegularExpressions.Regex("^(29|30)days"));
         gateway.Clock.Advance(TimeSpan.FromDays(30));
 
         // The session has run out too, and signing in again leads back here.
@@ -97,7 +118,10 @@ public sealed class JourneyTests(Chromium chromium)
         await visit.Button("Decommission").ClickAsync();
         await visit.AnswerAsync("Decommission", typed: "orders");
         await visit.SeesAsync("Nothing on this route reaches legacy");
-        Assert.Equal((40, Stage.Decommissioned), (await OnServiceAsync(), (await gateway.StatusAsync()).Routes[0].Stage));
+        Assert.Equal(
+            (40, Stage.Decommissioned),
+            (await OnServiceAsync(), (await gateway.StatusAsync()).Routes[0].Stage)
+        );
 
         await page.Locator(".tabs").GetByText("Audit").ClickAsync();
         await Expect(page.Locator(".timeline li").First).ToContainTextAsync("rollout 100% → decommissionedby ops");
@@ -122,17 +146,34 @@ public sealed class JourneyTests(Chromium chromium)
         await visit.Button("Apply").ClickAsync();
 
         await visit.SeesAsync("That did not go through");
-        Assert.Equal([("rollback", false), ("resume", false), ("pause", false), ("auto", true)], (await gateway.AuditAsync()).Entries.SkipLast(1).Select(entry => (entry.Action, entry.Forced)));
+        Assert.Equal(
+            [("rollback", false), ("resume", false), ("pause", false), ("auto", true)],
+            (await gateway.AuditAsync()).Entries.SkipLast(1).Select(entry => (entry.Action, entry.Forced))
+        );
     }
 
     [Fact]
     public async Task A_data_set_is_expanded_repaired_cut_over_rolled_back_and_contracted()
     {
-        await using var gateway = With((services, file) => services.AddSingleton(TimeProvider.System).AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config));
-        var (legacy, service) = (await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder), await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder));
-        await legacy.RunAsync("CREATE TABLE items (id INTEGER PRIMARY KEY, v int); INSERT INTO items VALUES (1, 1), (2, -1)");
-        await service.RunAsync("CREATE TABLE items (id INTEGER PRIMARY KEY, v int CHECK (v > 0)); INSERT INTO items VALUES (9, 9)");
-        await gateway.RunAsync($"legacy: LEGACY\ndata: {{ stock: {{ from: {legacy.Yaml}, to: {service.Yaml}, tables: {{ items: }}, maxLag: 1m, cutover: {{ timeout: 1m }}, gates: {{ coolingOff: 0 }} }} }}");
+        await using var gateway = With(
+            (services, file) =>
+                services
+                    .AddSingleton(TimeProvider.System)
+                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+        );
+        var (legacy, service) = (
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder),
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder)
+        );
+        await legacy.RunAsync(
+            "CREATE TABLE items (id INTEGER PRIMARY KEY, v int); INSERT INTO items VALUES (1, 1), (2, -1)"
+        );
+        await service.RunAsync(
+            "CREATE TABLE items (id INTEGER PRIMARY KEY, v int CHECK (v > 0)); INSERT INTO items VALUES (9, 9)"
+        );
+        await gateway.RunAsync(
+            $"legacy: LEGACY\ndata: {{ stock: {{ from: {legacy.Yaml}, to: {service.Yaml}, tables: {{ items: }}, maxLag: 1m, cutover: {{ timeout: 1m }}, gates: {{ coolingOff: 0 }} }} }}"
+        );
         await using var visit = await Visit.StartAsync(chromium, gateway, "/data");
         async Task TakeAsync(string step, string warning, string? typed = null)
         {
@@ -160,6 +201,12 @@ public sealed class JourneyTests(Chromium chromium)
         await TakeAsync("Contract", "This cannot be undone", typed: "stock");
 
         await Eventually.Async(gateway.StatusAsync, status => status.Data[0].Stage == DataStage.Contracted);
-        Assert.Equal((2, 2), ((await legacy.RowsAsync("SELECT id FROM items")).Count, (await service.RowsAsync("SELECT id FROM items")).Count));
+        Assert.Equal(
+            (2, 2),
+            (
+                (await legacy.RowsAsync("SELECT id FROM items")).Count,
+                (await service.RowsAsync("SELECT id FROM items")).Count
+            )
+        );
     }
 }

@@ -12,13 +12,22 @@ public sealed class SafetyTests(Chromium chromium)
         gateway.Legacy.AnswerJson(_ => new Dictionary<string, string> { [Markup] = "safe" });
         gateway.Service.AnswerJson(_ => new Dictionary<string, string> { [Markup] = Markup });
         await gateway.GetAsync();
-        await gateway.ChangeAsync($"discrepancies/{(await gateway.ReportAsync(1)).Discrepancies[0].Id}/accept", new { reason = Markup, actor = Markup });
+        await gateway.ChangeAsync(
+            $"discrepancies/{(await gateway.ReportAsync(1)).Discrepancies[0].Id}/accept",
+            new { reason = Markup, actor = Markup }
+        );
         await Visit.FicusAsync(gateway, "report", "--html", gateway.Folder["report.html"]);
         await using var visit = await Visit.StartAsync(chromium, gateway, "/routes/orders/review?show=accepted");
         async Task AssertInertAsync(string where)
         {
             await Expect(visit.Page.Locator(where).First).ToContainTextAsync(Markup);
-            Assert.Equal((0, false), (await visit.Page.Locator("body script, img[src=x]").CountAsync(), await visit.Page.EvaluateAsync<bool>("'ran' in window")));
+            Assert.Equal(
+                (0, false),
+                (
+                    await visit.Page.Locator("body script, img[src=x]").CountAsync(),
+                    await visit.Page.EvaluateAsync<bool>("'ran' in window")
+                )
+            );
         }
 
         await AssertInertAsync(".row.current .service");
@@ -29,11 +38,20 @@ public sealed class SafetyTests(Chromium chromium)
         await using (var other = await visit.Page.Context.NewPageAsync())
         {
             await other.GotoAsync(visit.Page.Url);
-            Assert.Contains("TrustedHTML", (await Assert.ThrowsAsync<PlaywrightException>(() => other.EvaluateAsync("document.body.innerHTML = '<b>'"))).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "TrustedHTML",
+                (
+                    await Assert.ThrowsAsync<PlaywrightException>(() =>
+                        other.EvaluateAsync("document.body.innerHTML = '<b>'")
+                    )
+                ).Message,
+                StringComparison.Ordinal
+            );
         }
 
         List<string> fetched = [];
-        visit.Page.Request += (_, request) => fetched.AddRange(request.Frame.Url.StartsWith("file:", StringComparison.Ordinal) ? [request.Url] : []);
+        visit.Page.Request += (_, request) =>
+            fetched.AddRange(request.Frame.Url.StartsWith("file:", StringComparison.Ordinal) ? [request.Url] : []);
         await visit.Page.GotoAsync(new Uri(gateway.Folder["report.html"]).AbsoluteUri);
         await AssertInertAsync(".diff .service");
         await visit.SeesAsync("Gate to a rollout");
@@ -43,17 +61,24 @@ public sealed class SafetyTests(Chromium chromium)
     [Fact]
     public async Task A_viewer_sees_everything_and_has_no_control_that_changes_anything()
     {
-        await using var gateway = await new TestGateway { AdminSettings = "tokens: { audit: { token: audit-0123456789abcdef, role: viewer } }" }.RunAsync(FileWith());
+        await using var gateway = await new TestGateway
+        {
+            AdminSettings = "tokens: { audit: { token: audit-0123456789abcdef, role: viewer } }",
+        }.RunAsync(FileWith());
         await gateway.ForceRolloutAsync(50);
         await gateway.GetAsync("/api/orders", "X-User-Id: alice");
         await gateway.ReportAsync(1);
         await using var visit = await Visit.StartAsync(chromium, gateway, token: "audit-0123456789abcdef");
 
-        foreach (var (place, buttons) in new[]
-        {
-            ("/", new[] { "Roll back orders" }), ("/routes/orders", ["Roll back orders", "Apply", "100%", "Start the automatic ramp"]),
-            ("/routes/orders/review", ["Accept", "Replay now", "Start afresh"]), ("/routes/orders/decommission", ["Decommission"]),
-        })
+        foreach (
+            var (place, buttons) in new[]
+            {
+                ("/", new[] { "Roll back orders" }),
+                ("/routes/orders", ["Roll back orders", "Apply", "100%", "Start the automatic ramp"]),
+                ("/routes/orders/review", ["Accept", "Replay now", "Start afresh"]),
+                ("/routes/orders/decommission", ["Decommission"]),
+            }
+        )
         {
             await visit.GoAsync(place);
             await Task.WhenAll(buttons.Select(button => Expect(visit.Button(button)).ToBeDisabledAsync()));
@@ -76,7 +101,10 @@ public sealed class SafetyTests(Chromium chromium)
 
         await visit.Page.GotoAsync(await Visit.FicusAsync(gateway, "dashboard"));
         await visit.SeesAsync($"{Environment.UserName}@{Environment.MachineName}");
-        Assert.Equal(("#/", ""), (new Uri(visit.Page.Url).Fragment, await visit.Page.EvaluateAsync<string>("document.cookie")));
+        Assert.Equal(
+            ("#/", ""),
+            (new Uri(visit.Page.Url).Fragment, await visit.Page.EvaluateAsync<string>("document.cookie"))
+        );
         await visit.Page.GotoAsync($"{gateway.Address}api/v1/status");
         Assert.DoesNotContain(gateway.Legacy.Seen, request => request.Headers.ContainsKey("Cookie"));
 
@@ -92,12 +120,17 @@ public sealed class SafetyTests(Chromium chromium)
     [InlineData("support", true, "ops@example.comViewer")]
     [InlineData("sales", true, "Your account has no role here")]
     [InlineData("platform", false, "Signing in with the provider failed")]
-    public async Task Single_sign_on_gives_the_role_of_the_persons_group_and_returns_to_the_shared_link(string group, bool isGenuine, string expected)
+    public async Task Single_sign_on_gives_the_role_of_the_persons_group_and_returns_to_the_shared_link(
+        string group,
+        bool isGenuine,
+        string expected
+    )
     {
         await using var provider = await IdentityProvider.StartAsync(group, isGenuine);
         await using var gateway = await new TestGateway
         {
-            AdminSettings = $"oidc: {{ authority: '{provider.Address}', clientId: ficus, clientSecret: {IdentityProvider.Secret}, operators: platform, viewers: support }}",
+            AdminSettings =
+                $"oidc: {{ authority: '{provider.Address}', clientId: ficus, clientSecret: {IdentityProvider.Secret}, operators: platform, viewers: support }}",
         }.RunAsync(FileWith());
         await using var visit = await Visit.StartAsync(chromium, gateway, "/routes/orders?user=bob", token: null);
 

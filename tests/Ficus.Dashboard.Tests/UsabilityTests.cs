@@ -9,7 +9,16 @@ public sealed class UsabilityTests(Chromium chromium)
     [Fact]
     public async Task Of_500_routes_a_few_are_drawn_and_a_search_keeps_its_focus_through_live_updates()
     {
-        await using var gateway = await StartAsync(FileWith(top: string.Join('\n', Enumerable.Range(1, 499).Select(number => $"  route-{number}: {{ paths: /r{number}/list, to: orders }}"))));
+        await using var gateway = await StartAsync(
+            FileWith(
+                top: string.Join(
+                    '\n',
+                    Enumerable
+                        .Range(1, 499)
+                        .Select(number => $"  route-{number}: {{ paths: /r{number}/list, to: orders }}")
+                )
+            )
+        );
         await using var visit = await Visit.StartAsync(chromium, gateway);
         await visit.SeesAsync("0 of 500");
         Assert.InRange(await ElementsAsync(visit), 100, MostElements);
@@ -28,15 +37,20 @@ public sealed class UsabilityTests(Chromium chromium)
     [Fact]
     public async Task A_megabyte_with_thousands_of_differences_opens_at_the_chosen_one_and_draws_only_what_is_near()
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { captureLimit: 2MB, timeout: 1m }, compare: { learnNoise: false }"));
-        static object Catalog(int offset) => Enumerable.Range(0, 12_000).Select(id => new
-        {
-            id,
-            title = $"A rather long-winded title for item {id % 100}",
-            price = id + (id % 4 == 0 ? offset : 0),
-            stock = id == 11_001 ? offset : 0,
-            sku = $"SKU-{id}",
-        });
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { captureLimit: 2MB, timeout: 1m }, compare: { learnNoise: false }")
+        );
+        static object Catalog(int offset) =>
+            Enumerable
+                .Range(0, 12_000)
+                .Select(id => new
+                {
+                    id,
+                    title = $"A rather long-winded title for item {id % 100}",
+                    price = id + (id % 4 == 0 ? offset : 0),
+                    stock = id == 11_001 ? offset : 0,
+                    sku = $"SKU-{id}",
+                });
         gateway.Legacy.AnswerJson(_ => Catalog(0));
         gateway.Service.AnswerJson(_ => Catalog(1));
         Assert.InRange((await gateway.GetAsync()).Length, 1 << 20, 2 << 20);
@@ -64,15 +78,36 @@ public sealed class UsabilityTests(Chromium chromium)
     {
         await using var gateway = await StartAsync(FileWith(top: "  feed: { paths: /feed }"));
         await gateway.ForceRolloutAsync(50);
-        await Task.WhenAll(gateway.GetAsync("/api/orders", "X-User-Id: alice"), gateway.GetAsync("/feed"), gateway.GetAsync("/customers/7"));
+        await Task.WhenAll(
+            gateway.GetAsync("/api/orders", "X-User-Id: alice"),
+            gateway.GetAsync("/feed"),
+            gateway.GetAsync("/customers/7")
+        );
         await gateway.ReportAsync(1);
-        await using var visit = await Visit.StartAsync(chromium, gateway, options: new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
+        await using var visit = await Visit.StartAsync(
+            chromium,
+            gateway,
+            options: new()
+            {
+                ViewportSize = new() { Width = width, Height = 800 },
+                ColorScheme = scheme,
+            }
+        );
 
-        foreach (var (place, text) in new[]
-        {
-            ("/", "Share of all requests"), ("/routes/orders", "Requests a second"), ("/routes/orders/review", "Status 200"), ("/routes/feed/decommission", "has no service"),
-            ("/review", "Compared routes"), ("/data", "There are no data sets"), ("/decommission", "to go"), ("/audit", "Forced"), ("/routes/ordres", "Did you mean 'orders'"),
-        })
+        foreach (
+            var (place, text) in new[]
+            {
+                ("/", "Share of all requests"),
+                ("/routes/orders", "Requests a second"),
+                ("/routes/orders/review", "Status 200"),
+                ("/routes/feed/decommission", "has no service"),
+                ("/review", "Compared routes"),
+                ("/data", "There are no data sets"),
+                ("/decommission", "to go"),
+                ("/audit", "Forced"),
+                ("/routes/ordres", "Did you mean 'orders'"),
+            }
+        )
         {
             await visit.GoAsync(place);
             await visit.SeesAsync(text);

@@ -19,7 +19,10 @@ internal sealed class Visit : IAsyncDisposable
         page.Console += (_, message) =>
         {
             // The browser also logs each refusal by the gateway, which tests ask for.
-            if (message.Type == "error" && !message.Text.StartsWith("Failed to load resource", StringComparison.Ordinal))
+            if (
+                message.Type == "error"
+                && !message.Text.StartsWith("Failed to load resource", StringComparison.Ordinal)
+            )
             {
                 _faults.Enqueue(message.Text);
             }
@@ -30,9 +33,22 @@ internal sealed class Visit : IAsyncDisposable
 
     public ILocator Dialog => Page.GetByRole(AriaRole.Dialog);
 
-    public static async Task<Visit> StartAsync(Chromium chromium, TestGateway gateway, string place = "/", string? token = Token, BrowserNewContextOptions? options = null)
+    public static async Task<Visit> StartAsync(
+        Chromium chromium,
+        TestGateway gateway,
+        string place = "/",
+        string? token = Token,
+        BrowserNewContextOptions? options = null
+    )
     {
-        var context = await chromium.Browser.NewContextAsync(options ?? new() { ViewportSize = new() { Width = 1440, Height = 900 }, Permissions = ["clipboard-read", "clipboard-write"] });
+        var context = await chromium.Browser.NewContextAsync(
+            options
+                ?? new()
+                {
+                    ViewportSize = new() { Width = 1440, Height = 900 },
+                    Permissions = ["clipboard-read", "clipboard-write"],
+                }
+        );
         var visit = new Visit(await context.NewPageAsync(), gateway);
         await visit.GoAsync(place);
         if (token is not null)
@@ -48,7 +64,10 @@ internal sealed class Visit : IAsyncDisposable
     public static async Task<string> FicusAsync(TestGateway gateway, params string[] args)
     {
         using var output = new StringWriter();
-        var exitCode = await FicusCommand.RunAsync([.. args, "-c", gateway.Folder["ficus.yaml"], "--url", gateway.Admin.BaseAddress!.AbsoluteUri], new Terminal(output, output, useColour: false));
+        var exitCode = await FicusCommand.RunAsync(
+            [.. args, "-c", gateway.Folder["ficus.yaml"], "--url", gateway.Admin.BaseAddress!.AbsoluteUri],
+            new Terminal(output, output, useColour: false)
+        );
         Assert.True(exitCode == 0, $"{output}");
         return $"{output}".Trim();
     }
@@ -82,12 +101,19 @@ internal sealed class Visit : IAsyncDisposable
             await Page.EvaluateAsync(new BundledAxeScriptProvider().GetScript());
         }
 
-        Assert.Empty(await Page.EvaluateAsync<string[]>("""
-            axe.run({ resultTypes: ['violations'] }).then(result =>
-              result.violations.flatMap(rule => rule.nodes.map(node => `${location.hash} ${rule.id}: ${node.html} ${node.failureSummary}`)))
-            """));
-        Assert.Empty(await Page.EvaluateAsync<string[]>(
-            "[...document.querySelectorAll('html, .table:has(button)')].filter(box => box.scrollWidth > box.clientWidth).map(box => location.hash + box.textContent.slice(0, 30))"));
+        Assert.Empty(
+            await Page.EvaluateAsync<string[]>(
+                """
+                axe.run({ resultTypes: ['violations'] }).then(result =>
+                  result.violations.flatMap(rule => rule.nodes.map(node => `${location.hash} ${rule.id}: ${node.html} ${node.failureSummary}`)))
+                """
+            )
+        );
+        Assert.Empty(
+            await Page.EvaluateAsync<string[]>(
+                "[...document.querySelectorAll('html, .table:has(button)')].filter(box => box.scrollWidth > box.clientWidth).map(box => location.hash + box.textContent.slice(0, 30))"
+            )
+        );
     }
 
     public async ValueTask DisposeAsync()

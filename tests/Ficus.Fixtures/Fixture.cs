@@ -34,8 +34,11 @@ internal sealed class Fixture(string folder, Engine engine)
     public static string StoreHashOf(string connection)
     {
         string[] ignored = ["password", "pwd", "user", "timeout"];
-        var place = connection.Split(';').Where(setting => !ignored.Any(
-            key => setting.Split('=')[0].Contains(key, StringComparison.OrdinalIgnoreCase)));
+        var place = connection
+            .Split(';')
+            .Where(setting =>
+                !ignored.Any(key => setting.Split('=')[0].Contains(key, StringComparison.OrdinalIgnoreCase))
+            );
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join(';', place))), 0, 4);
     }
 
@@ -78,8 +81,11 @@ internal sealed class Fixture(string folder, Engine engine)
     public static string Spell(IEnumerable<Question> questions) => JsonSerializer.Serialize(questions, Json) + "\n";
 
     // History is shown for 90 days, after which the fixture would seem to have lost it.
-    private static Task MoveHistoryToTodayAsync(Database store) => store.RunAsync($"""
-        UPDATE ficus_history SET "Start" = "Start"
-          + ({DateTimeOffset.UtcNow.ToUnixTimeSeconds()} - (SELECT max("Start") FROM ficus_history)) / 86400 * 86400;
-        """);
+    private static Task MoveHistoryToTodayAsync(Database store) =>
+        store.RunAsync(
+            $"""
+            UPDATE ficus_history SET "Start" = "Start"
+              + ({DateTimeOffset.UtcNow.ToUnixTimeSeconds()} - (SELECT max("Start") FROM ficus_history)) / 86400 * 86400;
+            """
+        );
 }

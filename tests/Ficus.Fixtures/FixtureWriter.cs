@@ -69,9 +69,16 @@ internal sealed class FixtureWriter(string ficus, string format)
         Save(site, path, Fixture.Spell(answered));
     }
 
-    private static void Save(Site site, string path, string text) => File.WriteAllText(path, text
-        .Replace("\r\n", "\n", StringComparison.Ordinal)
-        .Replace($"{Environment.UserName}@{Environment.MachineName}", "operator@example", StringComparison.Ordinal)
-        .Replace(site.Variables["BACKENDS"], "http://backends.example", StringComparison.Ordinal)
-        .Replace(site.Folder, "{folder}", StringComparison.Ordinal));
+    private static void Save(Site site, string path, string text) =>
+        File.WriteAllText(
+            path,
+            text.Replace("\r\n", "\n", StringComparison.Ordinal)
+                .Replace(
+                    $"{Environment.UserName}@{Environment.MachineName}",
+                    "operator@example",
+                    StringComparison.Ordinal
+                )
+                .Replace(site.Variables["BACKENDS"], "http://backends.example", StringComparison.Ordinal)
+                .Replace(site.Folder, "{folder}", StringComparison.Ordinal)
+        );
 }

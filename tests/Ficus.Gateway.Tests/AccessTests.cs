@@ -7,21 +7,30 @@ namespace Ficus.Gateway.Tests;
 
 public sealed class AccessTests : IAsyncLifetime
 {
-    private const string Operator = "operator-0123456789", Viewer = "viewer-0123456789";
-    private const string People = $"tokens: {{ ops: {{ token: {Operator}, role: operator }}, audit: {{ token: {Viewer}, role: viewer }} }}";
+    private const string Operator = "operator-0123456789",
+        Viewer = "viewer-0123456789";
+    private const string People =
+        $"tokens: {{ ops: {{ token: {Operator}, role: operator }}, audit: {{ token: {Viewer}, role: viewer }} }}";
 
     private TestGateway _gateway = null!;
 
-    public async Task InitializeAsync() => _gateway = await new TestGateway { AdminSettings = People }.RunAsync(FileWith());
+    public async Task InitializeAsync() =>
+        _gateway = await new TestGateway { AdminSettings = People }.RunAsync(FileWith());
 
     public Task DisposeAsync() => _gateway.DisposeAsync().AsTask();
 
     [Fact]
     public async Task A_viewer_can_read_and_is_refused_every_change_that_the_api_has()
     {
-        var changes = JsonNode.Parse(await _gateway.Admin.GetStringAsync("/api/v1/openapi.json"))!["paths"]!.AsObject()
-            .SelectMany(path => path.Value!.AsObject(), (path, operation) => (Method: operation.Key, Path: path.Key.Replace("{route}", "orders", StringComparison.Ordinal)))
-            .Where(operation => operation.Method != "get").ToList();
+        var changes = JsonNode.Parse(await _gateway.Admin.GetStringAsync("/api/v1/openapi.json"))!["paths"]!
+            .AsObject()
+            .SelectMany(
+                path => path.Value!.AsObject(),
+                (path, operation) =>
+                    (Method: operation.Key, Path: path.Key.Replace("{route}", "orders", StringComparison.Ordinal))
+            )
+            .Where(operation => operation.Method != "get")
+            .ToList();
         var session = await SignInAsync(new { token = Viewer });
 
         Assert.InRange(changes.Count, 20, 100);
@@ -38,8 +47,18 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task The_audit_names_the_holder_of_a_named_token_whatever_they_claim()
     {
-        await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", [$"Authorization: Bearer {Operator}"], new { actor = "someone else" });
-        await StatusOfAsync("POST", "/api/v1/routes/orders/rollback", await SignInAsync(new { token = Operator }), new { actor = "someone else" });
+        await StatusOfAsync(
+            "POST",
+            "/api/v1/routes/orders/shadow",
+            [$"Authorization: Bearer {Operator}"],
+            new { actor = "someone else" }
+        );
+        await StatusOfAsync(
+            "POST",
+            "/api/v1/routes/orders/rollback",
+            await SignInAsync(new { token = Operator }),
+            new { actor = "someone else" }
+        );
 
         Assert.Equal(["ops", "ops", "file"], (await _gateway.AuditAsync()).Entries.Select(entry => entry.Actor));
     }
@@ -47,15 +66,34 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task A_change_by_cookie_needs_the_sessions_own_header_and_the_dashboards_own_origin()
     {
-        var (session, other) = (await SignInAsync(new { token = Operator }), await SignInAsync(new { token = Operator }));
+        var (session, other) = (
+            await SignInAsync(new { token = Operator }),
+            await SignInAsync(new { token = Operator })
+        );
 
-        foreach (var headers in new[] { [session[0]], [session[0], other[1]], new[] { session[0], session[1], "Sec-Fetch-Site: same-site" } })
+        foreach (
+            var headers in new[]
+            {
+                [session[0]],
+                [session[0], other[1]],
+                new[] { session[0], session[1], "Sec-Fetch-Site: same-site" },
+            }
+        )
         {
-            Assert.Equal(HttpStatusCode.Forbidden, await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", headers));
+            Assert.Equal(
+                HttpStatusCode.Forbidden,
+                await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", headers)
+            );
         }
 
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusOfAsync("POST", "/session", ["Sec-Fetch-Site: cross-site"], new { token = Operator }));
-        Assert.Equal(HttpStatusCode.OK, await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", [.. session, "Sec-Fetch-Site: same-origin"]));
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await StatusOfAsync("POST", "/session", ["Sec-Fetch-Site: cross-site"], new { token = Operator })
+        );
+        Assert.Equal(
+            HttpStatusCode.OK,
+            await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", [.. session, "Sec-Fetch-Site: same-origin"])
+        );
     }
 
     [Fact]
@@ -68,7 +106,12 @@ public sealed class AccessTests : IAsyncLifetime
 
         Assert.Equal(
             (HttpStatusCode.OK, HttpStatusCode.Forbidden, HttpStatusCode.Unauthorized),
-            (await StatusOfAsync("GET", "/api/v1/status", ops), await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", ops), await StatusOfAsync("GET", "/api/v1/status", audit)));
+            (
+                await StatusOfAsync("GET", "/api/v1/status", ops),
+                await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", ops),
+                await StatusOfAsync("GET", "/api/v1/status", audit)
+            )
+        );
         _gateway.Clock.Advance(TimeSpan.FromHours(13));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("GET", "/api/v1/status", ops));
     }
@@ -76,15 +119,28 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task A_link_signs_in_for_ten_minutes_with_its_makers_role_and_a_session_can_make_none()
     {
-        var link = await ReadAsync<LinkView>(await SendAsync("GET", "/api/v1/link?actor=ops", [$"Authorization: Bearer {Viewer}"]));
+        var link = await ReadAsync<LinkView>(
+            await SendAsync("GET", "/api/v1/link?actor=ops", [$"Authorization: Bearer {Viewer}"])
+        );
         var ticket = new { ticket = link.Url.Split("ticket=")[1] };
 
         var session = await SignInAsync(ticket);
         _gateway.Clock.Advance(TimeSpan.FromMinutes(11));
 
-        Assert.Equal(("audit", Core.Configuration.AdminRole.Viewer), await ReadAsync<SessionView>(await SendAsync("GET", "/session", session)) is var view ? (view.Name, view.Role) : default);
+        Assert.Equal(
+            ("audit", Core.Configuration.AdminRole.Viewer),
+            await ReadAsync<SessionView>(await SendAsync("GET", "/session", session)) is var view
+                ? (view.Name, view.Role)
+                : default
+        );
         Assert.Equal(HttpStatusCode.BadRequest, await StatusOfAsync("GET", "/api/v1/link", session));
-        Assert.Equal((HttpStatusCode.Unauthorized, HttpStatusCode.Unauthorized), (await StatusOfAsync("POST", "/session", [], ticket), await StatusOfAsync("POST", "/session", [], new { ticket = "?!" })));
+        Assert.Equal(
+            (HttpStatusCode.Unauthorized, HttpStatusCode.Unauthorized),
+            (
+                await StatusOfAsync("POST", "/session", [], ticket),
+                await StatusOfAsync("POST", "/session", [], new { ticket = "?!" })
+            )
+        );
     }
 
     [Fact]
@@ -93,16 +149,31 @@ public sealed class AccessTests : IAsyncLifetime
         var session = await SignInAsync(new { token = Operator });
         for (var attempt = 0; attempt < 3 * Attempts.Allowed; attempt++)
         {
-            Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("GET", "/metrics", ["Authorization: Bearer stale"]));
+            Assert.Equal(
+                HttpStatusCode.Unauthorized,
+                await StatusOfAsync("GET", "/metrics", ["Authorization: Bearer stale"])
+            );
         }
 
         for (var guess = 1; guess < Attempts.Allowed; guess++)
         {
-            Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("POST", "/session", [], new { token = $"guess-{guess}" }));
+            Assert.Equal(
+                HttpStatusCode.Unauthorized,
+                await StatusOfAsync("POST", "/session", [], new { token = $"guess-{guess}" })
+            );
         }
 
-        Assert.Equal(HttpStatusCode.TooManyRequests, await StatusOfAsync("POST", "/session", [], new { token = Operator }));
-        Assert.Equal((HttpStatusCode.TooManyRequests, HttpStatusCode.OK), (await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"]), await StatusOfAsync("GET", "/metrics", session)));
+        Assert.Equal(
+            HttpStatusCode.TooManyRequests,
+            await StatusOfAsync("POST", "/session", [], new { token = Operator })
+        );
+        Assert.Equal(
+            (HttpStatusCode.TooManyRequests, HttpStatusCode.OK),
+            (
+                await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"]),
+                await StatusOfAsync("GET", "/metrics", session)
+            )
+        );
         _gateway.Clock.Advance(Attempts.Window);
         await _gateway.StatusAsync();
     }
@@ -116,15 +187,24 @@ public sealed class AccessTests : IAsyncLifetime
 
         using var response = await SendAsync("POST", "/session", [], new { token = Token });
 
-        Assert.EndsWith("; path=/dashboard; secure; samesite=strict; httponly", response.Headers.GetValues("Set-Cookie").Single(), StringComparison.Ordinal);
+        Assert.EndsWith(
+            "; path=/dashboard; secure; samesite=strict; httponly",
+            response.Headers.GetValues("Set-Cookie").Single(),
+            StringComparison.Ordinal
+        );
     }
 
     /// <returns>The cookie and the header that the dashboard would send.</returns>
     private async Task<string[]> SignInAsync(object proof)
     {
         using var response = await SendAsync("POST", "/session", [], proof);
-        var cookie = $"Cookie: {response.EnsureSuccessStatusCode().Headers.GetValues("Set-Cookie").Single().Split(';')[0]}";
-        return [cookie, $"{Doorkeeper.CsrfHeader}: {(await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]))).Csrf}"];
+        var cookie =
+            $"Cookie: {response.EnsureSuccessStatusCode().Headers.GetValues("Set-Cookie").Single().Split(';')[0]}";
+        return
+        [
+            cookie,
+            $"{Doorkeeper.CsrfHeader}: {(await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]))).Csrf}",
+        ];
     }
 
     private async Task<HttpStatusCode> StatusOfAsync(string method, string path, string[] headers, object? body = null)
@@ -136,7 +216,10 @@ public sealed class AccessTests : IAsyncLifetime
     private async Task<HttpResponseMessage> SendAsync(string method, string path, string[] headers, object? body = null)
     {
         using var client = NewClient(_gateway.Admin.BaseAddress!);
-        using var request = new HttpRequestMessage(HttpMethod.Parse(method), $"/dashboard{path}") { Content = method == "GET" ? null : JsonContent.Create(body ?? new { }) };
+        using var request = new HttpRequestMessage(HttpMethod.Parse(method), $"/dashboard{path}")
+        {
+            Content = method == "GET" ? null : JsonContent.Create(body ?? new { }),
+        };
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
         {
             request.Headers.Add(header[0], header[1]);

@@ -12,20 +12,42 @@ public sealed class AdminTests
     public async Task Everything_that_openapi_describes_needs_the_token_except_the_health_probes()
     {
         await using var gateway = await StartAsync();
-        var described = JsonNode.Parse(await gateway.Admin.GetStringAsync("/api/v1/openapi.json"))!["paths"]!.AsObject()
-            .SelectMany(path => path.Value!.AsObject(), (path, operation) => (Method: operation.Key, Path: path.Key.Replace("{", "", StringComparison.Ordinal).Replace("}", "", StringComparison.Ordinal))).ToList();
+        var described = JsonNode.Parse(await gateway.Admin.GetStringAsync("/api/v1/openapi.json"))!["paths"]!
+            .AsObject()
+            .SelectMany(
+                path => path.Value!.AsObject(),
+                (path, operation) =>
+                    (
+                        Method: operation.Key,
+                        Path: path.Key.Replace("{", "", StringComparison.Ordinal)
+                            .Replace("}", "", StringComparison.Ordinal)
+                    )
+            )
+            .ToList();
         using var stranger = NewClient(gateway.Admin.BaseAddress!);
 
         Assert.Equal(38, described.Count);
         foreach (var token in new[] { null, "wrong", Token[..^1] })
         {
             stranger.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token);
-            foreach (var (method, path) in described.Concat([("GET", "/metrics"), ("GET", "/api/v1/openapi.json"), ("GET", "/dashboard/api/v1/status"), ("GET", "/unknown")]))
+            foreach (
+                var (method, path) in described.Concat([
+                    ("GET", "/metrics"),
+                    ("GET", "/api/v1/openapi.json"),
+                    ("GET", "/dashboard/api/v1/status"),
+                    ("GET", "/unknown"),
+                ])
+            )
             {
                 using var request = new HttpRequestMessage(HttpMethod.Parse(method), path);
                 using var response = await stranger.SendAsync(request);
 
-                Assert.Equal(path.StartsWith("/health/", StringComparison.Ordinal) ? HttpStatusCode.OK : HttpStatusCode.Unauthorized, response.StatusCode);
+                Assert.Equal(
+                    path.StartsWith("/health/", StringComparison.Ordinal)
+                        ? HttpStatusCode.OK
+                        : HttpStatusCode.Unauthorized,
+                    response.StatusCode
+                );
             }
         }
     }
@@ -33,7 +55,10 @@ public sealed class AdminTests
     [Fact]
     public async Task The_public_listener_serves_the_hosts_own_endpoints_and_none_of_the_admin_api()
     {
-        await using var gateway = await new TestGateway { ConfigureApp = app => app.MapGet("/own/{name}", () => "host") }.RunAsync(FileWith());
+        await using var gateway = await new TestGateway
+        {
+            ConfigureApp = app => app.MapGet("/own/{name}", () => "host"),
+        }.RunAsync(FileWith());
 
         Assert.Equal("host", await gateway.GetAsync("/own/page"));
         foreach (var path in new[] { "/api/v1/status", "/health/live", "/metrics", "/site.css" })
@@ -52,13 +77,23 @@ public sealed class AdminTests
     [InlineData("orders", """{"percent":5,"groups":[{"name":"a","percent":-1}]}""", 400, "from 0 to 100")]
     [InlineData("orders", "{", 400, "LineNumber")]
     [InlineData("order", """{"percent":5}""", 404, "Did you mean 'orders'?")]
-    public async Task A_bad_request_names_its_fault_and_changes_nothing(string route, string json, int status, string detail)
+    public async Task A_bad_request_names_its_fault_and_changes_nothing(
+        string route,
+        string json,
+        int status,
+        string detail
+    )
     {
         await using var gateway = await StartAsync();
         await gateway.ForceRolloutAsync(1);
 
         var problem = await ReadAsync<ProblemView>(
-            await gateway.Admin.PostAsync($"/api/v1/routes/{route}/rollout", new StringContent(json, Encoding.UTF8, "application/json")), (HttpStatusCode)status);
+            await gateway.Admin.PostAsync(
+                $"/api/v1/routes/{route}/rollout",
+                new StringContent(json, Encoding.UTF8, "application/json")
+            ),
+            (HttpStatusCode)status
+        );
 
         Assert.Contains(detail, problem.Detail, StringComparison.OrdinalIgnoreCase);
         Assert.Equal(1, (await gateway.StatusAsync()).Routes[0].Percent);
@@ -92,8 +127,17 @@ public sealed class AdminTests
         await gateway.ForceRolloutAsync(50);
 
         store.Line.Cut();
-        Assert.Equal(("legacy", "service"), (await gateway.GetAsync("/api/orders", "X-User-Id: alice"), await gateway.GetAsync("/api/orders", "X-User-Id: bob")));
-        await ReadAsync<ProblemView>(await gateway.PostAsync("rollout", new { percent = 100 }), HttpStatusCode.ServiceUnavailable);
+        Assert.Equal(
+            ("legacy", "service"),
+            (
+                await gateway.GetAsync("/api/orders", "X-User-Id: alice"),
+                await gateway.GetAsync("/api/orders", "X-User-Id: bob")
+            )
+        );
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync("rollout", new { percent = 100 }),
+            HttpStatusCode.ServiceUnavailable
+        );
         await Eventually.Async(() => gateway.Log.Entries.Any(entry => entry.Name == "StoreFailed"));
         await gateway.GetAsync("/api/orders", "X-User-Id: alice");
         store.Line.Mend();

@@ -16,7 +16,10 @@ public sealed class FailureTests
         var read = await gateway.GetAsync();
         using var write = await gateway.SendAsync("POST", "/api/orders", new StringContent("order"));
 
-        Assert.Equal(("legacy", HttpStatusCode.BadGateway, "application/problem+json"), (read, write.StatusCode, write.Content.Headers.ContentType?.MediaType));
+        Assert.Equal(
+            ("legacy", HttpStatusCode.BadGateway, "application/problem+json"),
+            (read, write.StatusCode, write.Content.Headers.ContentType?.MediaType)
+        );
         Assert.Equal("GET", Assert.Single(gateway.Legacy.Seen).Method);
         var traffic = (await gateway.StatusAsync()).Routes[0].Traffic;
         Assert.Equal((1, 1, 2), (traffic.Fallbacks, traffic.Legacy, traffic.ServiceFailures));
@@ -52,7 +55,10 @@ public sealed class FailureTests
     [InlineData("POST", "Content-Length: 0")]
     [InlineData("DELETE", "X-No-Body: 1")]
     [InlineData("PUT", "Content-Length: 1\r\nExpect: 100-continue")]
-    public async Task A_write_is_not_sent_again_when_a_reused_connection_closes_without_an_answer(string method, string header)
+    public async Task A_write_is_not_sent_again_when_a_reused_connection_closes_without_an_answer(
+        string method,
+        string header
+    )
     {
         ConcurrentQueue<string> received = [];
         using var service = new RawServer(async connection =>
@@ -69,7 +75,9 @@ public sealed class FailureTests
         (await gateway.SendAsync("DELETE", "/api/orders/warm")).Dispose();
         using var client = await RawConnection.OpenAsync(gateway.Address);
 
-        await client.SendAsync($"{method} /api/orders/1 HTTP/1.1\r\nHost: a\r\n{header}\r\n\r\n{(method == "PUT" ? "x" : "")}");
+        await client.SendAsync(
+            $"{method} /api/orders/1 HTTP/1.1\r\nHost: a\r\n{header}\r\n\r\n{(method == "PUT" ? "x" : "")}"
+        );
 
         Assert.EndsWith("502", await client.ReadAsync("502"), StringComparison.Ordinal);
         Assert.Single(received);
@@ -93,7 +101,10 @@ public sealed class FailureTests
         headersSeen.SetResult();
 
         await Assert.ThrowsAnyAsync<IOException>(body.ReadToEndAsync);
-        Assert.Equal(0, (await gateway.RouteAsync(route => route.Traffic is { ServiceFailures: 1, Service: 1 })).Traffic.Fallbacks);
+        Assert.Equal(
+            0,
+            (await gateway.RouteAsync(route => route.Traffic is { ServiceFailures: 1, Service: 1 })).Traffic.Fallbacks
+        );
     }
 
     [Theory]
@@ -103,7 +114,8 @@ public sealed class FailureTests
     public async Task A_client_that_disconnects_is_no_failure_of_either_side(int percent, string request)
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Legacy.Handler = gateway.Service.Handler = context => Task.Delay(Timeout.Infinite, context.RequestAborted);
+        gateway.Legacy.Handler = gateway.Service.Handler = context =>
+            Task.Delay(Timeout.Infinite, context.RequestAborted);
         await gateway.ForceRolloutAsync(percent);
 
         using (var client = await RawConnection.OpenAsync(gateway.Address))
@@ -114,7 +126,10 @@ public sealed class FailureTests
 
         var report = await gateway.ReportAsync(percent == 0 ? 1 : 0);
         var traffic = (await gateway.RouteAsync(route => route.Traffic.Legacy + route.Traffic.Service == 1)).Traffic;
-        Assert.Equal((0, 0, 0, 0), (traffic.LegacyFailures, traffic.ServiceFailures, traffic.Fallbacks, report.Compared));
+        Assert.Equal(
+            (0, 0, 0, 0),
+            (traffic.LegacyFailures, traffic.ServiceFailures, traffic.Fallbacks, report.Compared)
+        );
         Assert.Equal(percent == 0 ? 1 : 0, report.SkipReasons.GetValueOrDefault(SkipReason.ClientDisconnected));
     }
 
@@ -129,6 +144,8 @@ public sealed class FailureTests
         Assert.Equal(HttpStatusCode.BadGateway, response.StatusCode);
         Assert.Equal(1, (await gateway.ReportAsync(1)).SkipReasons[SkipReason.LegacyFailed]);
         Assert.Contains(gateway.Log.Entries, entry => entry.Name == "BackendFailed");
-        Assert.DoesNotContain(gateway.Log.Entries, entry => entry.Message.Contains("hunter2", StringComparison.Ordinal));
+        Assert.DoesNotContain(gateway.Log.Entries, entry =>
+            entry.Message.Contains("hunter2", StringComparison.Ordinal)
+        );
     }
 }

@@ -29,12 +29,46 @@ public sealed class GateTests
     {
         await using var gateway = await ShadowingAsync();
 
-        await ReadAsync<ProblemView>(await gateway.PostAsync("rollout", new { percent = 10, force = true, reason = " " }), HttpStatusCode.BadRequest);
-        await gateway.ChangeAsync("rollout", new { percent = 10, force = true, reason = "launch day", actor = "ops" });
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync(
+                "rollout",
+                new
+                {
+                    percent = 10,
+                    force = true,
+                    reason = " ",
+                }
+            ),
+            HttpStatusCode.BadRequest
+        );
+        await gateway.ChangeAsync(
+            "rollout",
+            new
+            {
+                percent = 10,
+                force = true,
+                reason = "launch day",
+                actor = "ops",
+            }
+        );
 
         var entries = (await gateway.AuditAsync()).Entries;
         Assert.Equal(["rollout", "shadow", "add"], entries.Select(entry => entry.Action));
-        Assert.Equal(new(entries[0].Id, TestClock.Start, "ops", "orders", "rollout", "shadow", "rollout 10%", "launch day", true, entries[0].Evidence), entries[0]);
+        Assert.Equal(
+            new(
+                entries[0].Id,
+                TestClock.Start,
+                "ops",
+                "orders",
+                "rollout",
+                "shadow",
+                "rollout 10%",
+                "launch day",
+                true,
+                entries[0].Evidence
+            ),
+            entries[0]
+        );
         Assert.Contains("Overruled: 0 of the 100 comparisons", entries[0].Evidence, StringComparison.Ordinal);
     }
 
@@ -65,7 +99,8 @@ public sealed class GateTests
     public async Task A_route_that_nobody_replaces_announces_its_sunset_and_then_answers_410()
     {
         await using var gateway = await StartAsync(
-            "legacy: LEGACY\nroutes:\n  orders: { paths: /feed, deprecation: { date: 2027-03-01, sunset: 2027-06-01, link: 'https://example.com/feed' } }");
+            "legacy: LEGACY\nroutes:\n  orders: { paths: /feed, deprecation: { date: 2027-03-01, sunset: 2027-06-01, link: 'https://example.com/feed' } }"
+        );
         using var announced = await gateway.SendAsync("GET", "/feed");
         await RefusedAsync(gateway, "shadow");
         await RefusedAsync(gateway, "decommission", new { force = true, reason = "test" });
@@ -77,11 +112,21 @@ public sealed class GateTests
         await gateway.ChangeAsync("decommission", new { gone = true });
         using var gone = await gateway.SendAsync("POST", "/feed");
 
-        Assert.Equal((HttpStatusCode.OK, HttpStatusCode.Gone, 1), (announced.StatusCode, gone.StatusCode, gateway.Legacy.Seen.Count));
+        Assert.Equal(
+            (HttpStatusCode.OK, HttpStatusCode.Gone, 1),
+            (announced.StatusCode, gone.StatusCode, gateway.Legacy.Seen.Count)
+        );
         Assert.Equal(new DateTimeOffset(2027, 6, 1, 0, 0, 0, TimeSpan.Zero), early.MetAt);
-        Assert.All([announced, gone], response => Assert.Equal(
-            ("@1803859200", "Tue, 01 Jun 2027 00:00:00 GMT", "<https://example.com/feed>; rel=\"deprecation\""),
-            (response.Headers.GetValues("Deprecation").Single(), response.Headers.GetValues("Sunset").Single(), response.Headers.GetValues("Link").Single())));
+        Assert.All([announced, gone], response =>
+            Assert.Equal(
+                ("@1803859200", "Tue, 01 Jun 2027 00:00:00 GMT", "<https://example.com/feed>; rel=\"deprecation\""),
+                (
+                    response.Headers.GetValues("Deprecation").Single(),
+                    response.Headers.GetValues("Sunset").Single(),
+                    response.Headers.GetValues("Link").Single()
+                )
+            )
+        );
     }
 
     [Fact]
@@ -91,11 +136,16 @@ public sealed class GateTests
         var seen = (await gateway.ForceRolloutAsync(10)).Version;
         await gateway.ChangeAsync("rollout", new { percent = 0, expectedVersion = seen });
 
-        await ReadAsync<ProblemView>(await gateway.PostAsync("rollout", new { percent = 50, expectedVersion = seen }), HttpStatusCode.PreconditionFailed);
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync("rollout", new { percent = 50, expectedVersion = seen }),
+            HttpStatusCode.PreconditionFailed
+        );
 
         Assert.Equal(0, (await gateway.StatusAsync()).Routes[0].Percent);
     }
 
     private static async Task<Obstacle> RefusedAsync(TestGateway gateway, string action, object? body = null) =>
-        Assert.Single((await ReadAsync<ProblemView>(await gateway.PostAsync(action, body), HttpStatusCode.Conflict)).Obstacles);
+        Assert.Single(
+            (await ReadAsync<ProblemView>(await gateway.PostAsync(action, body), HttpStatusCode.Conflict)).Obstacles
+        );
 }

@@ -13,7 +13,12 @@ public sealed class GuardingTests
     // Latency on a busy test machine says nothing of either side.
     private const string Lenient = "guard: { latencyMargin: 1m, maxLatency: 1m }";
 
-    private static readonly object Auto = new { auto = true, force = true, reason = "test" };
+    private static readonly object Auto = new
+    {
+        auto = true,
+        force = true,
+        reason = "test",
+    };
 
     [Theory]
     [InlineData("errors", "The service failed")]
@@ -25,23 +30,42 @@ public sealed class GuardingTests
         await using var gateway = await StartAsync(FileWith($"{Lenient}, shadow: {{ percent: 0 }}"));
         gateway.Service.Handler = async context =>
         {
-            (context.Response.StatusCode, context.Response.ContentLength) = (fault == "errors" ? 500 : fault == "not found" ? 404 : 200, fault == "breaks off" ? 100 : null);
+            (context.Response.StatusCode, context.Response.ContentLength) = (
+                fault == "errors" ? 500
+                : fault == "not found" ? 404
+                : 200,
+                fault == "breaks off" ? 100 : null
+            );
             await (fault == "breaks off" ? context.Response.Body.FlushAsync() : Task.CompletedTask);
             (fault == "resets" ? context : null)?.Abort();
         };
         await gateway.ForceRolloutAsync(25);
 
-        await using (new Crowd(visit => Record.ExceptionAsync(() => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit}"))))
+        await using (
+            new Crowd(visit =>
+                Record.ExceptionAsync(() => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit}"))
+            )
+        )
         {
             await gateway.RouteAsync(route => route.Stage == Stage.Legacy);
         }
 
         await gateway.RestartAsync();
         var (route, entry) = ((await gateway.StatusAsync()).Routes[0], (await gateway.AuditAsync()).Entries[0]);
-        Assert.Equal(("guard", "rollback", "rollout 25%", route.Rollout.RolledBack?.Reason), (entry.Actor, entry.Action, entry.From, entry.Reason));
-        Assert.True(entry.Reason!.StartsWith(reason, StringComparison.Ordinal) || entry.Reason.Contains("users sampled", StringComparison.Ordinal), entry.Reason);
+        Assert.Equal(
+            ("guard", "rollback", "rollout 25%", route.Rollout.RolledBack?.Reason),
+            (entry.Actor, entry.Action, entry.From, entry.Reason)
+        );
+        Assert.True(
+            entry.Reason!.StartsWith(reason, StringComparison.Ordinal)
+                || entry.Reason.Contains("users sampled", StringComparison.Ordinal),
+            entry.Reason
+        );
         Assert.StartsWith("At 25%: the service had ", entry.Evidence, StringComparison.Ordinal);
-        Assert.Equal((1, fault == "not found" ? 0 : 1), (Assert.Single(route.Rollout.Stages).Rollbacks, Math.Round(route.Rollout.Stages[0].ErrorRateDelta!.Value)));
+        Assert.Equal(
+            (1, fault == "not found" ? 0 : 1),
+            (Assert.Single(route.Rollout.Stages).Rollbacks, Math.Round(route.Rollout.Stages[0].ErrorRateDelta!.Value))
+        );
     }
 
     [Fact]
@@ -55,7 +79,10 @@ public sealed class GuardingTests
         };
         await gateway.ForceRolloutAsync(100);
         gateway.Client.Timeout = TimeSpan.FromSeconds(2);
-        await using var crowd = new Crowd(visit => Record.ExceptionAsync(() => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit}")), clients: 20);
+        await using var crowd = new Crowd(
+            visit => Record.ExceptionAsync(() => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit}")),
+            clients: 20
+        );
 
         Assert.NotNull((await gateway.RouteAsync(route => route.Stage == Stage.Legacy)).Rollout.RolledBack);
     }
@@ -64,15 +91,40 @@ public sealed class GuardingTests
     public async Task Named_users_are_guarded_too_but_are_no_part_of_the_comparison()
     {
         await using var gateway = await StartAsync(FileWith(Lenient));
-        gateway.Legacy.Handler = gateway.Service.Handler = context => Answer(context, context.Request.Headers.ContainsKey("X-User-Groups") && context.Request.Path.Value![^1] == '0' ? 404 : 200);
-        await gateway.ChangeAsync("rollout", new { percent = 5, groups = new[] { new GroupShare("staff", 100) }, force = true, reason = "test" });
-        await using var crowd = new Crowd(visit => gateway.GetAsync($"/api/orders/{visit}", [$"X-User-Id: user-{visit}", .. visit % 2 == 0 ? ["X-User-Groups: staff"] : Array.Empty<string>()]));
+        gateway.Legacy.Handler = gateway.Service.Handler = context =>
+            Answer(
+                context,
+                context.Request.Headers.ContainsKey("X-User-Groups") && context.Request.Path.Value![^1] == '0'
+                    ? 404
+                    : 200
+            );
+        await gateway.ChangeAsync(
+            "rollout",
+            new
+            {
+                percent = 5,
+                groups = new[] { new GroupShare("staff", 100) },
+                force = true,
+                reason = "test",
+            }
+        );
+        await using var crowd = new Crowd(visit =>
+            gateway.GetAsync(
+                $"/api/orders/{visit}",
+                [$"X-User-Id: user-{visit}", .. visit % 2 == 0 ? ["X-User-Groups: staff"] : Array.Empty<string>()]
+            )
+        );
 
         await crowd.MoreAsync(1200);
         Assert.Equal(Stage.Rollout, (await gateway.StatusAsync()).Routes[0].Stage);
-        gateway.Service.Handler = context => Answer(context, context.Request.Headers.ContainsKey("X-User-Groups") ? 500 : 200);
+        gateway.Service.Handler = context =>
+            Answer(context, context.Request.Headers.ContainsKey("X-User-Groups") ? 500 : 200);
 
-        Assert.Contains("got a server error", (await gateway.RouteAsync(route => route.Stage == Stage.Legacy)).Rollout.RolledBack!.Reason, StringComparison.Ordinal);
+        Assert.Contains(
+            "got a server error",
+            (await gateway.RouteAsync(route => route.Stage == Stage.Legacy)).Rollout.RolledBack!.Reason,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -87,13 +139,21 @@ public sealed class GuardingTests
 
         gateway.Service.Handler = context => context.Response.WriteAsync("something else");
 
-        Assert.Contains("a different answer", (await gateway.RouteAsync(route => route.Stage == Stage.Legacy)).Rollout.RolledBack!.Reason, StringComparison.Ordinal);
+        Assert.Contains(
+            "a different answer",
+            (await gateway.RouteAsync(route => route.Stage == Stage.Legacy)).Rollout.RolledBack!.Reason,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task An_automatic_rollout_goes_on_after_a_restart_and_waits_for_time_and_for_people()
     {
-        await using var gateway = await StartAsync(FileWith($"{Lenient}, canary: {{ steps: [25, 50, {{ percent: 100, approve: true }}], minRequests: 20, stepTime: 2s }}"));
+        await using var gateway = await StartAsync(
+            FileWith(
+                $"{Lenient}, canary: {{ steps: [25, 50, {{ percent: 100, approve: true }}], minRequests: 20, stepTime: 2s }}"
+            )
+        );
         async Task<RouteView> ServeUntilAsync(Func<RouteView, bool> holds)
         {
             await using var crowd = Crowd.Reading(gateway);
@@ -109,15 +169,26 @@ public sealed class GuardingTests
         gateway.Clock.Advance(TimeSpan.FromMinutes(10));
         await ServeUntilAsync(route => route.Rollout.Waiting.Count == 0);
         await gateway.ChangeAsync("resume");
-        Assert.Equal("ficus approve orders", (await ServeUntilAsync(route => route.Rollout.AwaitsApproval)).Next!.Command);
+        Assert.Equal(
+            "ficus approve orders",
+            (await ServeUntilAsync(route => route.Rollout.AwaitsApproval)).Next!.Command
+        );
         await gateway.ChangeAsync("approve");
         gateway.Clock.Advance(TimeSpan.FromMinutes(10));
         var end = await ServeUntilAsync(route => !route.Rollout.Auto);
 
-        Assert.Equal([25, 50, 100], end.Rollout.Stages.Where(stage => stage.Service is { Requests: >= 20, Latency.P99: > 0 }).Select(stage => stage.Percent));
+        Assert.Equal(
+            [25, 50, 100],
+            end.Rollout.Stages.Where(stage => stage.Service is { Requests: >= 20, Latency.P99: > 0 })
+                .Select(stage => stage.Percent)
+        );
         Assert.Equal(
             ["add", "auto", "advance", "pause", "resume", "await-approval", "approve", "finish"],
-            (await gateway.AuditAsync()).Entries.Select(entry => entry.Action).Where(action => action != "alert").Reverse());
+            (await gateway.AuditAsync())
+                .Entries.Select(entry => entry.Action)
+                .Where(action => action != "alert")
+                .Reverse()
+        );
     }
 
     [Fact]
@@ -128,25 +199,52 @@ public sealed class GuardingTests
         var status = 503;
         hook.Handler = async context =>
         {
-            var (headers, body) = (context.Request.Headers, await new StreamReader(context.Request.Body).ReadToEndAsync());
-            var signature = HMACSHA256.HashData("the key"u8, Encoding.UTF8.GetBytes($"{headers["webhook-id"]}.{headers["webhook-timestamp"]}.{body}"));
+            var (headers, body) = (
+                context.Request.Headers,
+                await new StreamReader(context.Request.Body).ReadToEndAsync()
+            );
+            var signature = HMACSHA256.HashData(
+                "the key"u8,
+                Encoding.UTF8.GetBytes($"{headers["webhook-id"]}.{headers["webhook-timestamp"]}.{body}")
+            );
             context.Response.StatusCode = body.Contains("poison", StringComparison.Ordinal) ? 400 : status;
-            posts.Enqueue((context.Response.StatusCode, headers["webhook-id"]!, headers["webhook-signature"] == $"v1,{Convert.ToBase64String(signature)}", JsonNode.Parse(body)!));
+            posts.Enqueue(
+                (
+                    context.Response.StatusCode,
+                    headers["webhook-id"]!,
+                    headers["webhook-signature"] == $"v1,{Convert.ToBase64String(signature)}",
+                    JsonNode.Parse(body)!
+                )
+            );
         };
-        await using var gateway = await StartAsync(FileWith(top: $"webhook: {{ url: '{hook.Address}/s3cret', secret: whsec_{Convert.ToBase64String("the key"u8)} }}"));
+        await using var gateway = await StartAsync(
+            FileWith(
+                top: $"webhook: {{ url: '{hook.Address}/s3cret', secret: whsec_{Convert.ToBase64String("the key"u8)} }}"
+            )
+        );
 
         await gateway.ChangeAsync("shadow", new { reason = "<!channel> & all" });
         await gateway.ChangeAsync("reset", new { reason = "poison" });
         await gateway.ForceRolloutAsync(5);
-        Assert.Equal(new(3, "It answered 503."), (await Eventually.Async(gateway.StatusAsync, now => now.Webhook!.LastError is not null)).Webhook);
+        Assert.Equal(
+            new(3, "It answered 503."),
+            (await Eventually.Async(gateway.StatusAsync, now => now.Webhook!.LastError is not null)).Webhook
+        );
         await gateway.RestartAsync();
         status = 200;
         await Eventually.Async(gateway.StatusAsync, now => now.Webhook!.Pending == 0);
 
         var delivered = posts.Where(post => post.Status == 200).ToList();
         Assert.Equal(["route.shadow", "route.rollout"], delivered.Select(post => (string)post.Body["type"]!));
-        Assert.StartsWith("Ficus, orders: shadow by api, from legacy to shadow.\n&lt;!channel&gt; &amp; all\n", (string)delivered[0].Body["text"]!, StringComparison.Ordinal);
-        Assert.Equal((posts.First().Id, 3, true), (delivered[0].Id, posts.DistinctBy(post => post.Id).Count(), posts.All(post => post.IsSigned)));
+        Assert.StartsWith(
+            "Ficus, orders: shadow by api, from legacy to shadow.\n&lt;!channel&gt; &amp; all\n",
+            (string)delivered[0].Body["text"]!,
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            (posts.First().Id, 3, true),
+            (delivered[0].Id, posts.DistinctBy(post => post.Id).Count(), posts.All(post => post.IsSigned))
+        );
         Assert.DoesNotContain(gateway.Log.Entries, entry => entry.Message.Contains("s3cret", StringComparison.Ordinal));
     }
 

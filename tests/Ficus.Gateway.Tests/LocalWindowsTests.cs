@@ -30,7 +30,9 @@ public sealed class LocalWindowsTests
     {
         var windows = Limit(1);
 
-        var passed = Enumerable.Range(10_000, 2 * LocalWindows.MostClients).Count(key => windows.Take((UInt128)key) is null);
+        var passed = Enumerable
+            .Range(10_000, 2 * LocalWindows.MostClients)
+            .Count(key => windows.Take((UInt128)key) is null);
 
         Assert.Equal(passed, windows.Clients);
         Assert.InRange(passed, LocalWindows.MostClients, LocalWindows.MostClients + 4096);
@@ -39,5 +41,6 @@ public sealed class LocalWindowsTests
         Assert.Equal(0, windows.Clients);
     }
 
-    private LocalWindows Limit(int requests) => new(new("", requests, TimeSpan.FromMinutes(1), LimitedBy.All, new(IdentityKind.Ip, "")), _time);
+    private LocalWindows Limit(int requests) =>
+        new(new("", requests, TimeSpan.FromMinutes(1), LimitedBy.All, new(IdentityKind.Ip, "")), _time);
 }

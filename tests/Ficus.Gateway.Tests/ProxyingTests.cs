@@ -6,7 +6,13 @@ namespace Ficus.Gateway.Tests;
 public sealed class ProxyingTests
 {
     private static readonly string[] OddTargets =
-        ["/pkg/@scope%2fname", "/a%252Fb", "/?q=a+b%20c&&x", "/a//b/./%7e/../c;v=1?", "/%E9%ff/[x]{y}|^?a=%zz&b=\"<>"];
+    [
+        "/pkg/@scope%2fname",
+        "/a%252Fb",
+        "/?q=a+b%20c&&x",
+        "/a//b/./%7e/../c;v=1?",
+        "/%E9%ff/[x]{y}|^?a=%zz&b=\"<>",
+    ];
 
     [Fact]
     public async Task Legacy_the_shadow_and_the_service_all_get_the_targets_bytes()
@@ -44,15 +50,36 @@ public sealed class ProxyingTests
     public async Task No_spelling_of_a_switched_off_path_reaches_legacy()
     {
         await using var gateway = await StartAsync();
-        await gateway.ChangeAsync("decommission", new { gone = true, force = true, reason = "test" });
+        await gateway.ChangeAsync(
+            "decommission",
+            new
+            {
+                gone = true,
+                force = true,
+                reason = "test",
+            }
+        );
 
-        foreach (var (target, status) in new[]
+        foreach (
+            var (target, status) in new[]
+            {
+                ("/x/../api/orders", 410),
+                ("/x/%2E%2e/API/orders/1", 410),
+                ("//api//orders", 410),
+                ("/api%2forders", 410),
+                ("/api/orders;a=1", 410),
+                ("/api/orders#x", 410),
+                ("http://shop.test/api/orders", 410),
+                ("/x%2f..%2fapi/orders", 400),
+                ("/x/..;/api/orders", 400),
+            }
+        )
         {
-            ("/x/../api/orders", 410), ("/x/%2E%2e/API/orders/1", 410), ("//api//orders", 410), ("/api%2forders", 410), ("/api/orders;a=1", 410),
-            ("/api/orders#x", 410), ("http://shop.test/api/orders", 410), ("/x%2f..%2fapi/orders", 400), ("/x/..;/api/orders", 400),
-        })
-        {
-            Assert.StartsWith($"HTTP/1.1 {status}", await RawConnection.ExchangeAsync(gateway.Address, $"GET {target}"), StringComparison.Ordinal);
+            Assert.StartsWith(
+                $"HTTP/1.1 {status}",
+                await RawConnection.ExchangeAsync(gateway.Address, $"GET {target}"),
+                StringComparison.Ordinal
+            );
         }
 
         Assert.Empty(gateway.Legacy.Seen);
@@ -77,15 +104,22 @@ public sealed class ProxyingTests
     [Fact]
     public async Task A_service_can_have_its_own_host_a_base_path_and_a_rewritten_path()
     {
-        await using var gateway = await ShadowingAsync(FileWith("rewrite: '/orders/{**rest}'", service: "{ addresses: 'SERVICE/v2/', preserveHost: false }"));
+        await using var gateway = await ShadowingAsync(
+            FileWith("rewrite: '/orders/{**rest}'", service: "{ addresses: 'SERVICE/v2/', preserveHost: false }")
+        );
 
         await gateway.GetAsync("/api/orders/7?x=1", "Host: shop.test");
         await gateway.ReportAsync(1);
         await gateway.ForceRolloutAsync(100);
         await gateway.GetAsync("/api/orders/7?x=1", "Host: shop.test");
 
-        Assert.Equal(Enumerable.Repeat(("/v2/orders/7?x=1", new Uri(gateway.Service.Address).Authority), 2), gateway.Service.Seen.Select(request => (request.Target, request.Headers["Host"])));
-        Assert.All(gateway.Legacy.Seen, request => Assert.Equal(("/api/orders/7?x=1", "shop.test"), (request.Target, request.Headers["Host"])));
+        Assert.Equal(
+            Enumerable.Repeat(("/v2/orders/7?x=1", new Uri(gateway.Service.Address).Authority), 2),
+            gateway.Service.Seen.Select(request => (request.Target, request.Headers["Host"]))
+        );
+        Assert.All(gateway.Legacy.Seen, request =>
+            Assert.Equal(("/api/orders/7?x=1", "shop.test"), (request.Target, request.Headers["Host"]))
+        );
     }
 
     [Theory]
@@ -110,7 +144,8 @@ public sealed class ProxyingTests
     [Fact]
     public async Task Headers_pass_as_they_are_and_the_response_gains_none()
     {
-        const string Head = "HTTP/1.1 299 Fine Anyway\r\nDate: Mon, 01 Mar 2027 09:00:00 GMT\r\nContent-Length: 0\r\nSet-Cookie: a=1; Expires=Mon, 01 Mar 2027 09:00:00 GMT\r\nSet-Cookie: b=2\r\nConnection: close\r\n\r\n";
+        const string Head =
+            "HTTP/1.1 299 Fine Anyway\r\nDate: Mon, 01 Mar 2027 09:00:00 GMT\r\nContent-Length: 0\r\nSet-Cookie: a=1; Expires=Mon, 01 Mar 2027 09:00:00 GMT\r\nSet-Cookie: b=2\r\nConnection: close\r\n\r\n";
         var received = "";
         using var legacy = new RawServer(async connection =>
         {
@@ -118,12 +153,27 @@ public sealed class ProxyingTests
             await connection.SendAsync(Head);
         });
         await using var gateway = await StartAsync(FileWith(legacy: legacy.Address));
-        string[] sent = ["Cookie: a=1; b=2", "Upgrade-Insecure-Requests: 1", "traceparent: 00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01", "Accept: a/b,c/d;q=0.5", $"X-Long: {new string('x', 40_000)}"];
+        string[] sent =
+        [
+            "Cookie: a=1; b=2",
+            "Upgrade-Insecure-Requests: 1",
+            "traceparent: 00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01",
+            "Accept: a/b,c/d;q=0.5",
+            $"X-Long: {new string('x', 40_000)}",
+        ];
 
         var response = await RawConnection.ExchangeAsync(gateway.Address, "GET /", sent);
 
         Assert.Equal(Head.Split("\r\n").Order(), response.Split("\r\n").Order());
-        Assert.Equal(sent.Append("Host: shop.test").Order(), received.Trim().Split("\r\n").Skip(1).Where(line => !line.StartsWith("X-Forwarded-", StringComparison.Ordinal)).Order());
+        Assert.Equal(
+            sent.Append("Host: shop.test").Order(),
+            received
+                .Trim()
+                .Split("\r\n")
+                .Skip(1)
+                .Where(line => !line.StartsWith("X-Forwarded-", StringComparison.Ordinal))
+                .Order()
+        );
     }
 
     [Theory]
@@ -162,12 +212,16 @@ public sealed class ProxyingTests
     {
         await using var gateway = await ShadowingAsync(FileWith("shadow: { writes: true }"));
         gateway.Legacy.Handler = gateway.Service.Handler = async context =>
-            await context.Response.WriteAsync($"[{context.Request.ContentType}|{await new StreamReader(context.Request.Body).ReadToEndAsync()}]");
+            await context.Response.WriteAsync(
+                $"[{context.Request.ContentType}|{await new StreamReader(context.Request.Body).ReadToEndAsync()}]"
+            );
         using var form = new StringContent("a=1+2&b=%zz&&a", Encoding.ASCII, "application/x-www-form-urlencoded");
         using var chunked = await RawConnection.OpenAsync(gateway.Address);
 
         using var response = await gateway.SendAsync("POST", "/api/orders", form);
-        await chunked.SendAsync("POST /api/orders HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n3\r\nabc\r\n2\r\nde\r\n0\r\n\r\n");
+        await chunked.SendAsync(
+            "POST /api/orders HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n3\r\nabc\r\n2\r\nde\r\n0\r\n\r\n"
+        );
 
         Assert.Equal($"[{form.Headers.ContentType}|a=1+2&b=%zz&&a]", await response.Content.ReadAsStringAsync());
         Assert.EndsWith("[|abcde]", await chunked.ReadAsync("]"), StringComparison.Ordinal);
@@ -180,7 +234,9 @@ public sealed class ProxyingTests
         using var legacy = new RawServer(async connection =>
         {
             await connection.ReadAsync("\r\n\r\n");
-            await connection.SendAsync($"HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\n{await connection.ReadAsync("!")}");
+            await connection.SendAsync(
+                $"HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\n{await connection.ReadAsync("!")}"
+            );
         });
         await using var gateway = await StartAsync(FileWith(legacy: legacy.Address));
         using var client = await RawConnection.OpenAsync(gateway.Address);
@@ -197,12 +253,20 @@ public sealed class ProxyingTests
     [InlineData("", "127.0.0.1", "http", false)]
     [InlineData("trustedProxies: [10.0.0.0/8]", "127.0.0.1", "http", false)]
     [InlineData("trustedProxies: [127.0.0.1]", "203.0.113.9, 127.0.0.1", "https", true)]
-    public async Task Forwarding_and_marker_headers_are_believed_only_from_configured_proxies(string top, string forwardedFor, string scheme, bool isBelieved)
+    public async Task Forwarding_and_marker_headers_are_believed_only_from_configured_proxies(
+        string top,
+        string forwardedFor,
+        string scheme,
+        bool isBelieved
+    )
     {
         await using var gateway = await ShadowingAsync(FileWith("compare: { learnNoise: false }", top));
         string[] claims = ["X-Ficus-Shadow", "X_Ficus_Shadow", "Forwarded", "X-Real-IP", "X-Forwarded-Prefix"];
 
-        await gateway.GetAsync("/api/orders", ["X-Forwarded-For: 203.0.113.9", "X-Forwarded-Proto: https", .. claims.Select(name => $"{name}: 1")]);
+        await gateway.GetAsync(
+            "/api/orders",
+            ["X-Forwarded-For: 203.0.113.9", "X-Forwarded-Proto: https", .. claims.Select(name => $"{name}: 1")]
+        );
 
         var seen = Assert.Single(gateway.Legacy.Seen).Headers;
         Assert.Equal((forwardedFor, scheme), (seen["X-Forwarded-For"], seen["X-Forwarded-Proto"]));
@@ -219,18 +283,28 @@ public sealed class ProxyingTests
         var identities = new System.Collections.Concurrent.ConcurrentDictionary<string, string>();
 
         // As IIS does, legacy remembers who authenticated on a connection.
-        gateway.Legacy.Handler = context => context.Response.WriteAsync(context.Request.Headers.Authorization is [{ } given]
-            ? identities[context.Connection.Id] = given
-            : identities.GetValueOrDefault(context.Connection.Id, "anonymous"));
-        using HttpClient ann = NewClient(gateway.Address), bob = NewClient(gateway.Address);
+        gateway.Legacy.Handler = context =>
+            context.Response.WriteAsync(
+                context.Request.Headers.Authorization is [{ } given]
+                    ? identities[context.Connection.Id] = given
+                    : identities.GetValueOrDefault(context.Connection.Id, "anonymous")
+            );
+        using HttpClient ann = NewClient(gateway.Address),
+            bob = NewClient(gateway.Address);
 
         foreach (var (client, name) in new[] { (ann, "ann"), (bob, "bob") })
         {
-            using var signIn = new HttpRequestMessage(HttpMethod.Get, "/api/orders") { Headers = { Authorization = new(scheme, name) } };
+            using var signIn = new HttpRequestMessage(HttpMethod.Get, "/api/orders")
+            {
+                Headers = { Authorization = new(scheme, name) },
+            };
             (await client.SendAsync(signIn)).Dispose();
         }
 
-        Assert.Equal(("anonymous", $"{scheme} ann", $"{scheme} bob"), (await gateway.GetAsync("/"), await ann.GetStringAsync("/api/orders"), await bob.GetStringAsync("/")));
+        Assert.Equal(
+            ("anonymous", $"{scheme} ann", $"{scheme} bob"),
+            (await gateway.GetAsync("/"), await ann.GetStringAsync("/api/orders"), await bob.GetStringAsync("/"))
+        );
         Assert.Equal(3, (await gateway.ReportAsync(3)).SkipReasons[Core.Evidence.SkipReason.ConnectionAuth]);
         Assert.Empty(gateway.Service.Seen);
     }

@@ -11,14 +11,20 @@ public sealed class ReloadTests
         await using var gateway = await StartAsync();
         await gateway.ForceRolloutAsync(100);
         using var stop = new CancellationTokenSource();
-        var load = Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(async () =>
-        {
-            while (!stop.IsCancellationRequested)
-            {
-                Assert.Matches("^(legacy|service)$", await gateway.GetAsync());
-                await Task.Delay(2);
-            }
-        })));
+        var load = Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(_ =>
+                    Task.Run(async () =>
+                    {
+                        while (!stop.IsCancellationRequested)
+                        {
+                            Assert.Matches("^(legacy|service)$", await gateway.GetAsync());
+                            await Task.Delay(2);
+                        }
+                    })
+                )
+        );
 
         foreach (var side in new[] { "legacy", "service", "legacy" })
         {
@@ -42,7 +48,10 @@ public sealed class ReloadTests
 
         var file = (await gateway.StatusAsync()).File;
         Assert.Equal(("service", false), (await gateway.GetAsync(), file.InForce));
-        Assert.Matches(@"ficus\.yaml:5:\d+: error: routes\.orders: Unknown key 'shadw'\. Did you mean 'shadow'\?$", Assert.Single(file.Errors));
+        Assert.Matches(
+            @"ficus\.yaml:5:\d+: error: routes\.orders: Unknown key 'shadw'\. Did you mean 'shadow'\?$",
+            Assert.Single(file.Errors)
+        );
         gateway.Save(FileWith());
         Assert.True((await gateway.StatusAsync()).File.InForce);
     }
@@ -55,7 +64,11 @@ public sealed class ReloadTests
 
         File.Delete(gateway.Folder["ficus.yaml"]);
 
-        Assert.Contains("no such file", Assert.Single((await gateway.StatusAsync()).File.Errors), StringComparison.Ordinal);
+        Assert.Contains(
+            "no such file",
+            Assert.Single((await gateway.StatusAsync()).File.Errors),
+            StringComparison.Ordinal
+        );
         Assert.Equal("service", await gateway.GetAsync());
     }
 
@@ -67,7 +80,11 @@ public sealed class ReloadTests
 
         gateway.Save(FileWith().Replace("orders: { paths", "renamed: { paths", StringComparison.Ordinal));
 
-        Assert.Contains("ficus rollback orders", (await gateway.StatusAsync()).File.Errors[0], StringComparison.Ordinal);
+        Assert.Contains(
+            "ficus rollback orders",
+            (await gateway.StatusAsync()).File.Errors[0],
+            StringComparison.Ordinal
+        );
         Assert.Equal("service", await gateway.GetAsync());
         await gateway.ChangeAsync("rollback");
         Assert.Equal("renamed", Assert.Single((await gateway.StatusAsync()).Routes).Name);
@@ -82,7 +99,11 @@ public sealed class ReloadTests
 
         gateway.Save("legacy: LEGACY");
 
-        Assert.Contains("'orders' is missing or renamed", (await Assert.ThrowsAsync<ConfigException>(gateway.RestartAsync)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "'orders' is missing or renamed",
+            (await Assert.ThrowsAsync<ConfigException>(gateway.RestartAsync)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]

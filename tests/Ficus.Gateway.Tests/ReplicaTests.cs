@@ -32,7 +32,15 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
     public async Task A_flip_is_in_force_on_every_replica_that_the_answer_does_not_name()
     {
         var taken = 0;
-        foreach (var (through, other, percent) in new[] { (_first, _second, 100), (_second, _first, 0), (_second, _first, 100), (_first, _second, 0) })
+        foreach (
+            var (through, other, percent) in new[]
+            {
+                (_first, _second, 100),
+                (_second, _first, 0),
+                (_second, _first, 100),
+                (_first, _second, 0),
+            }
+        )
         {
             if ((await through.ForceRolloutAsync(percent)).Behind.Count == 0)
             {
@@ -47,7 +55,10 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
         _store.Line.Mend();
 
         Assert.NotEqual(0, taken);
-        Assert.Equal(((await _first.StatusAsync()).Replicas.Single(replica => !replica.Self).Name, "legacy"), (Assert.Single(change.Behind), whileCut));
+        Assert.Equal(
+            ((await _first.StatusAsync()).Replicas.Single(replica => !replica.Self).Name, "legacy"),
+            (Assert.Single(change.Behind), whileCut)
+        );
         await Eventually.Async(() => _second.GetAsync(), side => side == "service");
     }
 
@@ -74,7 +85,9 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
     public async Task One_replica_runs_the_guard_on_what_the_others_see_and_another_takes_over_from_it()
     {
         await Eventually.Async(_first.StatusAsync, status => status.Replicas.Count(replica => replica.Guard) == 1);
-        var (holder, other) = (await _first.StatusAsync()).Replicas.Single(replica => replica.Guard).Self ? (_first, _second) : (_second, _first);
+        var (holder, other) = (await _first.StatusAsync()).Replicas.Single(replica => replica.Guard).Self
+            ? (_first, _second)
+            : (_second, _first);
         _first.Service.Handler = context => throw new InvalidOperationException();
         await using var crowd = Crowd.Reading(other);
 
@@ -96,7 +109,13 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
 
         var status = await Eventually.Async(_first.StatusAsync, now => now.Replicas.All(replica => replica.Live));
         var refusal = await Eventually.Async(
-            async () => await ReadAsync<ProblemView>(await _first.PostAsync("rollout", new { percent = 5 }, "feed"), HttpStatusCode.Conflict), problem => problem.Obstacles.Count > 1);
+            async () =>
+                await ReadAsync<ProblemView>(
+                    await _first.PostAsync("rollout", new { percent = 5 }, "feed"),
+                    HttpStatusCode.Conflict
+                ),
+            problem => problem.Obstacles.Count > 1
+        );
 
         Assert.Equal(["routes.feed"], status.Replicas.Single(replica => !replica.Self).Differs);
         Assert.Equal(Stage.Shadow, status.Routes.Single(route => route.Name == "feed").Stage);
@@ -125,8 +144,20 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
 
         await _second.RestartAsync();
 
-        Assert.Equal(("legacy", "service"), (await _second.GetAsync("/api/orders", "X-User-Id: alice"), await _second.GetAsync("/api/orders", "X-User-Id: bob")));
-        Assert.Contains("store cannot be used", (await ReadAsync<ProblemView>(await _second.PostAsync("rollback"), HttpStatusCode.ServiceUnavailable)).Detail, StringComparison.Ordinal);
+        Assert.Equal(
+            ("legacy", "service"),
+            (
+                await _second.GetAsync("/api/orders", "X-User-Id: alice"),
+                await _second.GetAsync("/api/orders", "X-User-Id: bob")
+            )
+        );
+        Assert.Contains(
+            "store cannot be used",
+            (
+                await ReadAsync<ProblemView>(await _second.PostAsync("rollback"), HttpStatusCode.ServiceUnavailable)
+            ).Detail,
+            StringComparison.Ordinal
+        );
         await _first.ForceRolloutAsync(100);
         _store.Line.Mend();
         await Eventually.Async(() => _second.GetAsync("/api/orders", "X-User-Id: alice"), side => side == "service");
@@ -142,8 +173,19 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
     {
         await _second.StopAsync();
         _store.Line.Cut();
-        _second.Save(FileWith(top: _store.OverLine.Replace("ficus_test_", snapshot == "of another store" ? "other_" : "ficus_test_", StringComparison.Ordinal)));
-        File.Move(_second.Folder["ficus.snapshot.json"], _second.Folder[snapshot == "of another store" ? "ficus.snapshot.json" : "aside"]);
+        _second.Save(
+            FileWith(
+                top: _store.OverLine.Replace(
+                    "ficus_test_",
+                    snapshot == "of another store" ? "other_" : "ficus_test_",
+                    StringComparison.Ordinal
+                )
+            )
+        );
+        File.Move(
+            _second.Folder["ficus.snapshot.json"],
+            _second.Folder[snapshot == "of another store" ? "ficus.snapshot.json" : "aside"]
+        );
         _second.Folder.Write(snapshot == "damaged" ? "ficus.snapshot.json" : "aside", "{ \"routes\": [");
 
         await Assert.ThrowsAsync<StoreUnavailableException>(_second.RestartAsync);
@@ -171,6 +213,16 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
         await _first.RouteAsync(route => route.Next!.Obstacles.Count > 0);
 
         Assert.Contains("ended without saving its counts", loss.Next!.Obstacles[0].Missing, StringComparison.Ordinal);
-        Assert.Contains("is silent", Assert.Single((await ReadAsync<ProblemView>(await _first.PostAsync("decommission"), HttpStatusCode.Conflict)).Obstacles).Missing, StringComparison.Ordinal);
+        Assert.Contains(
+            "is silent",
+            Assert
+                .Single(
+                    (
+                        await ReadAsync<ProblemView>(await _first.PostAsync("decommission"), HttpStatusCode.Conflict)
+                    ).Obstacles
+                )
+                .Missing,
+            StringComparison.Ordinal
+        );
     }
 }

@@ -12,7 +12,9 @@ public sealed class ReportingTests
     [InlineData(false, 0, 60)]
     public async Task Ids_need_no_rule_unless_learning_is_turned_off(bool learns, int noise, int mismatched)
     {
-        await using var gateway = await ShadowingAsync(FileWith($"compare: {{ learnNoise: {learns}, rechecksPerSecond: 2 }}"));
+        await using var gateway = await ShadowingAsync(
+            FileWith($"compare: {{ learnNoise: {learns}, rechecksPerSecond: 2 }}")
+        );
         gateway.Legacy.AnswerJson(_ => new { id = Guid.NewGuid(), price = 1 });
         gateway.Service.AnswerJson(_ => new { price = 1, id = Guid.NewGuid() });
 
@@ -43,7 +45,9 @@ public sealed class ReportingTests
     public async Task Rechecks_and_log_events_keep_to_their_rate()
     {
         // With its stopwatch stopped, the gateway gets one second's allowance and no more.
-        await using var gateway = await With((services, _) => services.AddSingleton<TimeProvider>(new StoppedStopwatch()))
+        await using var gateway = await With(
+                (services, _) => services.AddSingleton<TimeProvider>(new StoppedStopwatch())
+            )
             .RunAsync(FileWith("shadow: { concurrency: 1 }, compare: { rechecksPerSecond: 5 }"));
         await gateway.ChangeAsync("shadow");
         gateway.Legacy.AnswerJson(_ => new { price = 1 });
@@ -55,13 +59,23 @@ public sealed class ReportingTests
         Assert.Equal(5, gateway.Legacy.Seen.Count(request => request.Headers.ContainsKey("X-Ficus-Recheck")));
         var events = gateway.Log.Entries.Where(entry => entry.Name == "Mismatch").ToList();
         Assert.Equal(2, events.Count);
-        Assert.Equal(("orders", "GET /api/orders/{id}", "value", "$.price"), (events[0].Fields["Route"], events[0].Fields["Endpoint"], events[0].Fields["Kind"], events[0].Fields["Path"]));
+        Assert.Equal(
+            ("orders", "GET /api/orders/{id}", "value", "$.price"),
+            (
+                events[0].Fields["Route"],
+                events[0].Fields["Endpoint"],
+                events[0].Fields["Kind"],
+                events[0].Fields["Path"]
+            )
+        );
     }
 
     [Fact]
     public async Task Comparisons_that_wait_for_a_recheck_leave_without_one_once_others_have_settled_their_fields()
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { concurrency: 100, timeout: 5m }, compare: { rechecksPerSecond: 2 }"));
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { concurrency: 100, timeout: 5m }, compare: { rechecksPerSecond: 2 }")
+        );
         var release = new TaskCompletionSource();
         gateway.Legacy.AnswerJson(_ => new { id = Guid.NewGuid(), price = 1 });
         gateway.Service.Handler = async context =>
@@ -75,7 +89,10 @@ public sealed class ReportingTests
         release.SetResult();
 
         var report = await gateway.ReportAsync(100);
-        Assert.Equal(("$.price", 100, "$.id"), (Assert.Single(report.Discrepancies).Path, report.Mismatched, Assert.Single(report.LearnedNoise).Path));
+        Assert.Equal(
+            ("$.price", 100, "$.id"),
+            (Assert.Single(report.Discrepancies).Path, report.Mismatched, Assert.Single(report.LearnedNoise).Path)
+        );
         Assert.InRange(gateway.Legacy.Seen.Count(request => request.Headers.ContainsKey("X-Ficus-Recheck")), 3, 50);
     }
 
@@ -99,13 +116,24 @@ public sealed class ReportingTests
     public async Task Discrepancies_are_ranked_and_count_responses_not_elements()
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Legacy.AnswerJson(_ => new { items = Enumerable.Range(1, 5).Select(id => new { id, price = 10 }), note = "a" });
-        gateway.Service.AnswerJson(context => new { items = Enumerable.Range(1, 5).Select(id => new { id, price = 11 }), note = context.Request.Path == "/api/orders/2" ? "b" : "a" });
+        gateway.Legacy.AnswerJson(_ => new
+        {
+            items = Enumerable.Range(1, 5).Select(id => new { id, price = 10 }),
+            note = "a",
+        });
+        gateway.Service.AnswerJson(context => new
+        {
+            items = Enumerable.Range(1, 5).Select(id => new { id, price = 11 }),
+            note = context.Request.Path == "/api/orders/2" ? "b" : "a",
+        });
 
         await gateway.GetManyAsync(8);
 
         var report = await gateway.ReportAsync(8);
-        Assert.Equal([("$.items[*].price", 8L, 3), ("$.note", 1L, 1)], report.Discrepancies.Select(group => (group.Path, group.Count, group.Examples.Count)));
+        Assert.Equal(
+            [("$.items[*].price", 8L, 3), ("$.note", 1L, 1)],
+            report.Discrepancies.Select(group => (group.Path, group.Count, group.Examples.Count))
+        );
         Assert.True(report.LegacyLatency.P50 > 0 && report.ServiceLatency.P99 > 0);
     }
 
@@ -131,34 +159,58 @@ public sealed class ReportingTests
     [Fact]
     public async Task No_credential_or_personal_datum_reaches_the_store_the_report_or_the_log()
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { writes: true }", "redact: { fields: [loyalty], patterns: ['NHS[0-9]+'] }"));
-        static RequestDelegate Answer(string side) => context =>
-        {
-            context.Response.Headers.SetCookie = $"{side}=SECRET";
-            context.Response.Headers["X-Api-Key"] = $"SECRET{side}";
-            context.Response.Headers.Location = $"/next?access_token=SECRET{side}";
-            return context.Response.WriteAsJsonAsync(new Dictionary<string, object>
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { writes: true }", "redact: { fields: [loyalty], patterns: ['NHS[0-9]+'] }")
+        );
+        static RequestDelegate Answer(string side) =>
+            context =>
             {
-                ["password"] = $"SECRET{side}",
-                ["loyalty"] = $"SECRET{side}",
-                ["note"] = $"{side} SECRET@example.com NHS1234",
-                [side] = new { token = "SECRET" },
-                ["byMail"] = new Dictionary<string, string> { ["SECRET@example.com"] = side },
-            });
-        };
+                context.Response.Headers.SetCookie = $"{side}=SECRET";
+                context.Response.Headers["X-Api-Key"] = $"SECRET{side}";
+                context.Response.Headers.Location = $"/next?access_token=SECRET{side}";
+                return context.Response.WriteAsJsonAsync(
+                    new Dictionary<string, object>
+                    {
+                        ["password"] = $"SECRET{side}",
+                        ["loyalty"] = $"SECRET{side}",
+                        ["note"] = $"{side} SECRET@example.com NHS1234",
+                        [side] = new { token = "SECRET" },
+                        ["byMail"] = new Dictionary<string, string> { ["SECRET@example.com"] = side },
+                    }
+                );
+            };
         (gateway.Legacy.Handler, gateway.Service.Handler) = (Answer("old"), Answer("new"));
-        string[] headers = ["Authorization: Basic SECRET", "Cookie: sid=SECRET", "X-Custom: SECRET", "X-User-Id: SECRET"];
+        string[] headers =
+        [
+            "Authorization: Basic SECRET",
+            "Cookie: sid=SECRET",
+            "X-Custom: SECRET",
+            "X-User-Id: SECRET",
+        ];
 
         await gateway.GetAsync("/api/orders/SECRET%40example.com?api_key=SECRET&page=2", headers);
         await gateway.GetAsync("/elsewhere/SECRET@example.com?token=SECRET");
-        (await gateway.SendAsync("POST", "/api/orders", new StringContent("""{"card":{"cvv":"SECRET"},"qty":2}""", Encoding.UTF8, "application/json"), headers)).Dispose();
+        (
+            await gateway.SendAsync(
+                "POST",
+                "/api/orders",
+                new StringContent("""{"card":{"cvv":"SECRET"},"qty":2}""", Encoding.UTF8, "application/json"),
+                headers
+            )
+        ).Dispose();
 
         Assert.Equal(10, (await gateway.ReportAsync(2)).Discrepancies.Count);
-        var shown = await gateway.Admin.GetStringAsync("/api/v1/routes/orders/report") + await gateway.Admin.GetStringAsync("/api/v1/status");
+        var shown =
+            await gateway.Admin.GetStringAsync("/api/v1/routes/orders/report")
+            + await gateway.Admin.GetStringAsync("/api/v1/status");
         await gateway.StopAsync();
-        var stored = string.Concat(Directory.GetFiles(gateway.Folder.Root, "ficus.db*").Select(file => File.ReadAllText(file, Encoding.Latin1)));
+        var stored = string.Concat(
+            Directory.GetFiles(gateway.Folder.Root, "ficus.db*").Select(file => File.ReadAllText(file, Encoding.Latin1))
+        );
         Assert.All([shown, stored], text => Assert.Contains("page=2", text, StringComparison.Ordinal));
-        Assert.All([shown, stored, .. gateway.Log.Entries.Select(entry => entry.Message)], text => Assert.DoesNotMatch("SECRET|NHS1234", text));
+        Assert.All([shown, stored, .. gateway.Log.Entries.Select(entry => entry.Message)], text =>
+            Assert.DoesNotMatch("SECRET|NHS1234", text)
+        );
     }
 
     [Fact]
@@ -174,7 +226,10 @@ public sealed class ReportingTests
         var before = (await gateway.StatusAsync()).Unmatched;
         gateway.Save(FileWith(top: "  users: { paths: '/users/{id}' }"));
 
-        Assert.Equal([("/users/{id}", 2L), ("/about", 1L)], before.Top.Select(endpoint => (endpoint.Template, endpoint.Count)));
+        Assert.Equal(
+            [("/users/{id}", 2L), ("/about", 1L)],
+            before.Top.Select(endpoint => (endpoint.Template, endpoint.Count))
+        );
         Assert.Equal("/about", Assert.Single((await gateway.StatusAsync()).Unmatched.Top).Template);
     }
 

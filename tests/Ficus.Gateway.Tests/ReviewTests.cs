@@ -20,7 +20,10 @@ public sealed class ReviewTests
         await using var gateway = await WithBugsAsync("gates: { minCompared: 10 }");
         await gateway.GetManyAsync(10);
         await gateway.ReportAsync(10);
-        await ReadAsync<ProblemView>(await gateway.PostAsync($"discrepancies/{Price}/accept"), HttpStatusCode.BadRequest);
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync($"discrepancies/{Price}/accept"),
+            HttpStatusCode.BadRequest
+        );
 
         await gateway.ChangeAsync($"discrepancies/{Price}/accept", new { reason = "Rounded: see #4" });
         var partly = await gateway.ReportAsync(10);
@@ -29,11 +32,19 @@ public sealed class ReviewTests
         var wholly = await gateway.ReportAsync(10);
         await gateway.ChangeAsync($"discrepancies/{Price}/unaccept");
 
-        Assert.Equal((10, 9, 0, 0.9, 1), (partly.Mismatched, partly.Accepted, partly.MatchRate, partly.PassRate, partly.Next!.Obstacles.Count));
+        Assert.Equal(
+            (10, 9, 0, 0.9, 1),
+            (partly.Mismatched, partly.Accepted, partly.MatchRate, partly.PassRate, partly.Next!.Obstacles.Count)
+        );
         Assert.Equal((10, 0, 0), (wholly.Accepted, wholly.Matched, wholly.Next!.Obstacles.Count));
-        Assert.Equal((0, "unaccept"), ((await gateway.ReportAsync(10)).Accepted, (await gateway.AuditAsync()).Entries[0].Action));
+        Assert.Equal(
+            (0, "unaccept"),
+            ((await gateway.ReportAsync(10)).Accepted, (await gateway.AuditAsync()).Entries[0].Action)
+        );
 
-        gateway.Save($"legacy: LEGACY\nservices: {{ orders: SERVICE }}\nroutes:\n  orders:\n    paths: /api/orders/{{**rest}}\n    to: orders\n    {wholly.AcceptedRules!.Replace("\n", "\n    ", StringComparison.Ordinal)}");
+        gateway.Save(
+            $"legacy: LEGACY\nservices: {{ orders: SERVICE }}\nroutes:\n  orders:\n    paths: /api/orders/{{**rest}}\n    to: orders\n    {wholly.AcceptedRules!.Replace("\n", "\n    ", StringComparison.Ordinal)}"
+        );
         await gateway.ChangeAsync("reset");
         await gateway.GetManyAsync(10);
         Assert.Equal(10, (await gateway.ReportAsync(10)).Matched);
@@ -50,7 +61,10 @@ public sealed class ReviewTests
 
         var failure = Assert.Single((await gateway.ReportAsync(1)).Discrepancies);
 
-        await ReadAsync<ProblemView>(await gateway.PostAsync($"discrepancies/{failure.Id}/accept", new { reason = "test" }), HttpStatusCode.BadRequest);
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync($"discrepancies/{failure.Id}/accept", new { reason = "test" }),
+            HttpStatusCode.BadRequest
+        );
     }
 
     [Fact]
@@ -58,11 +72,16 @@ public sealed class ReviewTests
     {
         await using var gateway = await WithBugsAsync();
         var (legacy, buggy) = (gateway.Legacy.Handler, gateway.Service.Handler);
-        static RequestDelegate Guarded(RequestDelegate handler) => context => context.Request.Headers.Authorization.Count > 0 ? handler(context) : Task.FromResult(context.Response.StatusCode = 401);
+        static RequestDelegate Guarded(RequestDelegate handler) =>
+            context =>
+                context.Request.Headers.Authorization.Count > 0
+                    ? handler(context)
+                    : Task.FromResult(context.Response.StatusCode = 401);
         (gateway.Legacy.Handler, gateway.Service.Handler) = (Guarded(legacy), Guarded(buggy));
         await gateway.GetAsync("/api/orders/1", "Authorization: Bearer abc");
         await gateway.ReportAsync(1);
-        async Task<ReplayOutcome> ReplayAsync() => (await ReadAsync<ReplayView>(await gateway.PostAsync($"discrepancies/{Price}/replay"))).Outcome;
+        async Task<ReplayOutcome> ReplayAsync() =>
+            (await ReadAsync<ReplayView>(await gateway.PostAsync($"discrepancies/{Price}/replay"))).Outcome;
 
         var before = await ReplayAsync();
         gateway.Service.Handler = Guarded(legacy);
@@ -71,8 +90,14 @@ public sealed class ReviewTests
         var withoutLogin = await ReplayAsync();
         (gateway.Legacy.Handler, gateway.Service.Handler) = (legacy, buggy);
 
-        Assert.Equal((ReplayOutcome.StillThere, ReplayOutcome.Gone, ReplayOutcome.Inconclusive, ReplayOutcome.StillThere), (before, fixedNow, withoutLogin, await ReplayAsync()));
-        Assert.Equal((1, 1), ((await gateway.ReportAsync(1)).Compared, (await gateway.StatusAsync()).Routes[0].Traffic.Legacy));
+        Assert.Equal(
+            (ReplayOutcome.StillThere, ReplayOutcome.Gone, ReplayOutcome.Inconclusive, ReplayOutcome.StillThere),
+            (before, fixedNow, withoutLogin, await ReplayAsync())
+        );
+        Assert.Equal(
+            (1, 1),
+            ((await gateway.ReportAsync(1)).Compared, (await gateway.StatusAsync()).Routes[0].Traffic.Legacy)
+        );
     }
 
     [Fact]
@@ -82,7 +107,10 @@ public sealed class ReviewTests
         (await gateway.SendAsync("POST", "/api/orders/1")).Dispose();
         await gateway.ReportAsync(1);
 
-        await ReadAsync<ProblemView>(await gateway.PostAsync($"discrepancies/{Price}/replay"), HttpStatusCode.BadRequest);
+        await ReadAsync<ProblemView>(
+            await gateway.PostAsync($"discrepancies/{Price}/replay"),
+            HttpStatusCode.BadRequest
+        );
 
         Assert.Equal((1, 1), (gateway.Legacy.Seen.Count, gateway.Service.Seen.Count));
     }
@@ -90,12 +118,16 @@ public sealed class ReviewTests
     [Theory]
     [InlineData("", 5)]
     [InlineData("compare: { keepResponses: false }", 0)]
-    public async Task One_pair_of_responses_is_kept_for_a_discrepancy_unless_that_is_off_and_goes_with_its_window(string settings, int rows)
+    public async Task One_pair_of_responses_is_kept_for_a_discrepancy_unless_that_is_off_and_goes_with_its_window(
+        string settings,
+        int rows
+    )
     {
         await using var gateway = await WithBugsAsync(settings);
         await gateway.GetManyAsync(3);
         await gateway.ReportAsync(3);
-        Task<HttpResponseMessage> DiffAsync() => gateway.Admin.GetAsync($"/api/v1/routes/orders/discrepancies/{Price}/diff?window=1");
+        Task<HttpResponseMessage> DiffAsync() =>
+            gateway.Admin.GetAsync($"/api/v1/routes/orders/discrepancies/{Price}/diff?window=1");
 
         await gateway.ChangeAsync("reset");
         var exhibit = await ReadAsync<Exhibit>(await DiffAsync());
@@ -109,15 +141,36 @@ public sealed class ReviewTests
     public async Task The_explanation_names_the_side_that_the_user_really_gets()
     {
         await using var gateway = await StartAsync(FileWith("guard: off"));
-        await gateway.ChangeAsync("rollout", new { percent = 25, groups = new[] { new GroupShare("beta", 50) }, excludedUsers = new[] { "user-9" }, force = true, reason = "test" });
+        await gateway.ChangeAsync(
+            "rollout",
+            new
+            {
+                percent = 25,
+                groups = new[] { new GroupShare("beta", 50) },
+                excludedUsers = new[] { "user-9" },
+                force = true,
+                reason = "test",
+            }
+        );
         List<Explanation> answers = [];
 
         foreach (var user in Enumerable.Range(0, 40).Select(number => $"user-{number}").Append("alice"))
         {
-            answers.Add(await ReadAsync<Explanation>(await gateway.Admin.GetAsync($"/api/v1/routes/orders/side?user={user}&group=beta")));
+            answers.Add(
+                await ReadAsync<Explanation>(
+                    await gateway.Admin.GetAsync($"/api/v1/routes/orders/side?user={user}&group=beta")
+                )
+            );
             var isOn = await gateway.GetAsync("/api/orders", $"X-User-Id: {user}", "X-User-Groups: beta") == "service";
 
-            Assert.Equal((isOn, isOn), (answers[^1].Side == Side.Service, answers[^1].Why.Contains("among", StringComparison.Ordinal) || (answers[^1].Bucket < 25 && user != "user-9")));
+            Assert.Equal(
+                (isOn, isOn),
+                (
+                    answers[^1].Side == Side.Service,
+                    answers[^1].Why.Contains("among", StringComparison.Ordinal)
+                        || (answers[^1].Bucket < 25 && user != "user-9")
+                )
+            );
         }
 
         Assert.Equal((63.0526, "The user is excluded by name."), (answers[^1].Bucket, answers[9].Why));
@@ -128,21 +181,54 @@ public sealed class ReviewTests
     {
         await using var gateway = await StartAsync(FileWith("guard: off", "trustedProxies: 127.0.0.1"));
         gateway.Service.Handler = _ => throw new InvalidOperationException();
-        await gateway.ChangeAsync("rollout", new { percent = 100, excludedUsers = new[] { "batch" }, force = true, reason = "test" });
+        await gateway.ChangeAsync(
+            "rollout",
+            new
+            {
+                percent = 100,
+                excludedUsers = new[] { "batch" },
+                force = true,
+                reason = "test",
+            }
+        );
         await gateway.GetManyAsync(2);
         await gateway.GetAsync("/home");
-        await gateway.GetAsync("/api/orders/7", "X-User-Id: batch", "User-Agent: nightly/2 (ann@example.com)", "X-Forwarded-For: 203.0.113.9");
+        await gateway.GetAsync(
+            "/api/orders/7",
+            "X-User-Id: batch",
+            "User-Agent: nightly/2 (ann@example.com)",
+            "X-Forwarded-For: 203.0.113.9"
+        );
         await gateway.RestartAsync();
 
-        foreach (var (path, legacy) in new[] { ("history?range=15m", 2), ("routes/orders/history?range=24h", 1), ("routes/orders/history?range=90d", 1) })
+        foreach (
+            var (path, legacy) in new[]
+            {
+                ("history?range=15m", 2),
+                ("routes/orders/history?range=24h", 1),
+                ("routes/orders/history?range=90d", 1),
+            }
+        )
         {
             var point = Assert.Single((await gateway.Admin.GetFromJsonAsync<HistoryView>($"/api/v1/{path}"))!.Points);
-            Assert.Equal((legacy, 0, 2, 2, true), (point.Legacy.Requests, point.Legacy.Errors, point.Service.Requests, point.Service.Errors, point.Service.P99 > 0));
+            Assert.Equal(
+                (legacy, 0, 2, 2, true),
+                (
+                    point.Legacy.Requests,
+                    point.Legacy.Errors,
+                    point.Service.Requests,
+                    point.Service.Errors,
+                    point.Service.P99 > 0
+                )
+            );
         }
 
         Assert.Equal(
             new("nightly/2", "203.0.113.0/24", "GET /api/orders/{id}", LegacyCause.Excluded, 1, TestClock.Start),
-            Assert.Single((await ReadAsync<CallersView>(await gateway.Admin.GetAsync("/api/v1/routes/orders/callers"))).Callers));
+            Assert.Single(
+                (await ReadAsync<CallersView>(await gateway.Admin.GetAsync("/api/v1/routes/orders/callers"))).Callers
+            )
+        );
     }
 
     [Fact]
@@ -152,7 +238,14 @@ public sealed class ReviewTests
         await gateway.GetAsync("/api/customers/7/cards/9");
         await gateway.GetAsync("/");
 
-        gateway.Save(FileWith(top: string.Join('\n', (await gateway.StatusAsync()).Unmatched.Top.Select(endpoint => endpoint.Proposal))));
+        gateway.Save(
+            FileWith(
+                top: string.Join(
+                    '\n',
+                    (await gateway.StatusAsync()).Unmatched.Top.Select(endpoint => endpoint.Proposal)
+                )
+            )
+        );
 
         var status = await gateway.StatusAsync();
         Assert.Equal(["orders", "home", "customers-item-cards-item"], status.Routes.Select(route => route.Name));
@@ -164,7 +257,11 @@ public sealed class ReviewTests
     {
         var gateway = await ShadowingAsync(FileWith(settings));
         gateway.Legacy.AnswerJson(_ => new { price = 1, tag = "a" });
-        gateway.Service.AnswerJson(context => new { price = 2, tag = context.Request.Path == "/api/orders/10" ? "b" : "a" });
+        gateway.Service.AnswerJson(context => new
+        {
+            price = 2,
+            tag = context.Request.Path == "/api/orders/10" ? "b" : "a",
+        });
         return gateway;
     }
 }

@@ -14,12 +14,24 @@ public sealed class ShadowingTests
     {
         await using var gateway = await ShadowingAsync(FileWith("compare: { learnNoise: false }"));
 
-        using var response = await gateway.SendAsync("GET", "/api/orders/1?a=b", null, "Authorization: Bearer x", "Cookie: a=1; b=2");
+        using var response = await gateway.SendAsync(
+            "GET",
+            "/api/orders/1?a=b",
+            null,
+            "Authorization: Bearer x",
+            "Cookie: a=1; b=2"
+        );
 
-        Assert.Equal(("legacy", false), (await response.Content.ReadAsStringAsync(), response.Headers.Contains("Set-Cookie")));
+        Assert.Equal(
+            ("legacy", false),
+            (await response.Content.ReadAsStringAsync(), response.Headers.Contains("Set-Cookie"))
+        );
         Assert.Equal(1, (await gateway.ReportAsync(1)).Mismatched);
         var (original, copy) = (Assert.Single(gateway.Legacy.Seen), Assert.Single(gateway.Service.Seen));
-        Assert.Equal(original.Headers.Append(new("X-Ficus-Shadow", "1")).OrderBy(header => header.Key), copy.Headers.OrderBy(header => header.Key));
+        Assert.Equal(
+            original.Headers.Append(new("X-Ficus-Shadow", "1")).OrderBy(header => header.Key),
+            copy.Headers.OrderBy(header => header.Key)
+        );
     }
 
     [Fact]
@@ -47,7 +59,10 @@ public sealed class ShadowingTests
         (await gateway.SendAsync("DELETE", "/api/orders/1")).Dispose();
 
         var report = await gateway.ReportAsync(1);
-        Assert.Equal(optsIn ? (1, 0) : (0, 1), (report.Mismatched, report.SkipReasons.GetValueOrDefault(SkipReason.Write)));
+        Assert.Equal(
+            optsIn ? (1, 0) : (0, 1),
+            (report.Mismatched, report.SkipReasons.GetValueOrDefault(SkipReason.Write))
+        );
         Assert.Equal(optsIn ? ["1"] : [], gateway.Service.Seen.Select(request => request.Headers["X-Ficus-Shadow"]));
         Assert.Single(gateway.Legacy.Seen);
     }
@@ -74,7 +89,9 @@ public sealed class ShadowingTests
     [Fact]
     public async Task When_the_shadow_hangs_the_queue_stays_bounded_and_drops_are_counted()
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { queue: 10, concurrency: 2, timeout: 5m }, compare: { learnNoise: false }"));
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { queue: 10, concurrency: 2, timeout: 5m }, compare: { learnNoise: false }")
+        );
         var release = new TaskCompletionSource();
         gateway.Service.Handler = _ => release.Task;
 
@@ -89,9 +106,14 @@ public sealed class ShadowingTests
     [Theory]
     [InlineData("legacy", false)]
     [InlineData("service", true)]
-    public async Task Only_a_flood_of_mismatches_is_sampled_and_what_is_passed_over_is_counted(string answer, bool isSampled)
+    public async Task Only_a_flood_of_mismatches_is_sampled_and_what_is_passed_over_is_counted(
+        string answer,
+        bool isSampled
+    )
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { mismatchesPerSecond: 1 }, compare: { learnNoise: false }"));
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { mismatchesPerSecond: 1 }, compare: { learnNoise: false }")
+        );
         gateway.Service.Handler = context => context.Response.WriteAsync(answer);
 
         await gateway.GetManyAsync(100);
@@ -152,14 +174,19 @@ public sealed class ShadowingTests
     public async Task A_service_that_gives_no_answer_has_failed(bool isDown, string path)
     {
         using var down = new ClosedPort();
-        await using var gateway = await ShadowingAsync(isDown ? FileWith(service: down.Address) : FileWith("shadow: { timeout: 100ms }"));
+        await using var gateway = await ShadowingAsync(
+            isDown ? FileWith(service: down.Address) : FileWith("shadow: { timeout: 100ms }")
+        );
         gateway.Service.Handler = context => Task.Delay(Timeout.Infinite, context.RequestAborted);
 
         Assert.Equal("legacy", await gateway.GetAsync());
 
         var report = await gateway.ReportAsync(1);
         Assert.Equal((1, 1, 0.0), (report.Compared, report.Failed, report.MatchRate));
-        Assert.Equal(("failed", path, null), (report.Discrepancies[0].Kind, report.Discrepancies[0].Path, report.Discrepancies[0].Rule));
+        Assert.Equal(
+            ("failed", path, null),
+            (report.Discrepancies[0].Kind, report.Discrepancies[0].Path, report.Discrepancies[0].Rule)
+        );
     }
 
     [Theory]
@@ -177,11 +204,19 @@ public sealed class ShadowingTests
         };
 
         var download = await gateway.Client.GetByteArrayAsync("/api/orders");
-        using var upload = await gateway.SendAsync("PUT", "/api/orders", new ByteArrayContent(large), announcesLength ? [] : ["Transfer-Encoding: chunked"]);
+        using var upload = await gateway.SendAsync(
+            "PUT",
+            "/api/orders",
+            new ByteArrayContent(large),
+            announcesLength ? [] : ["Transfer-Encoding: chunked"]
+        );
 
         Assert.Equal(large, download);
         Assert.Equal(SHA256.HashData(large), await upload.Content.ReadAsByteArrayAsync());
-        Assert.Equal([new(SkipReason.RequestTooLarge, 1), new(SkipReason.ResponseTooLarge, 1)], (await gateway.ReportAsync(2)).SkipReasons);
+        Assert.Equal(
+            [new(SkipReason.RequestTooLarge, 1), new(SkipReason.ResponseTooLarge, 1)],
+            (await gateway.ReportAsync(2)).SkipReasons
+        );
         Assert.Empty(gateway.Service.Seen);
     }
 
@@ -206,12 +241,13 @@ public sealed class ShadowingTests
     public async Task An_answer_that_turns_on_one_sides_validator_is_skipped()
     {
         await using var gateway = await ShadowingAsync();
-        static RequestDelegate Tagged(string tag) => context =>
-        {
-            context.Response.Headers.ETag = tag;
-            context.Response.StatusCode = context.Request.Headers.IfNoneMatch == tag ? 304 : 200;
-            return context.Response.StatusCode == 304 ? Task.CompletedTask : context.Response.WriteAsync("same");
-        };
+        static RequestDelegate Tagged(string tag) =>
+            context =>
+            {
+                context.Response.Headers.ETag = tag;
+                context.Response.StatusCode = context.Request.Headers.IfNoneMatch == tag ? 304 : 200;
+                return context.Response.StatusCode == 304 ? Task.CompletedTask : context.Response.WriteAsync("same");
+            };
         (gateway.Legacy.Handler, gateway.Service.Handler) = (Tagged("\"old\""), Tagged("\"new\""));
 
         foreach (var tag in new[] { "old", "new", "stale" })
@@ -227,15 +263,22 @@ public sealed class ShadowingTests
     public async Task Legacys_304_does_not_hide_a_service_that_fails_and_a_write_that_it_refused_is_not_copied()
     {
         await using var gateway = await ShadowingAsync(FileWith("shadow: { writes: true }"));
-        gateway.Legacy.Handler = context => Results.StatusCode(context.Request.Method == "GET" ? 304 : 412).ExecuteAsync(context);
+        gateway.Legacy.Handler = context =>
+            Results.StatusCode(context.Request.Method == "GET" ? 304 : 412).ExecuteAsync(context);
         gateway.Service.Handler = context => Results.StatusCode(500).ExecuteAsync(context);
-        using var write = new HttpRequestMessage(HttpMethod.Put, "/api/orders/1") { Headers = { { "If-Match", "\"old\"" } } };
+        using var write = new HttpRequestMessage(HttpMethod.Put, "/api/orders/1")
+        {
+            Headers = { { "If-Match", "\"old\"" } },
+        };
 
         await gateway.GetAsync("/api/orders", "If-None-Match: \"old\"");
         (await gateway.Client.SendAsync(write)).Dispose();
 
         var report = await gateway.ReportAsync(2);
-        Assert.Equal((1, 1, 1), (report.Mismatched, report.SkipReasons[SkipReason.Conditional], gateway.Service.Seen.Count));
+        Assert.Equal(
+            (1, 1, 1),
+            (report.Mismatched, report.SkipReasons[SkipReason.Conditional], gateway.Service.Seen.Count)
+        );
     }
 
     [Fact]
@@ -243,13 +286,19 @@ public sealed class ShadowingTests
     {
         await using var gateway = await ShadowingAsync(FileWith("gates: { minCompared: 1 }, shadow: { timeout: 3s }"));
         gateway.Legacy.Handler = context => context.Response.WriteAsync("same");
-        gateway.Service.Handler = context => context.Request.Query.Count > 0 ? Task.Delay(Timeout.Infinite, context.RequestAborted) : context.Response.WriteAsync("same");
+        gateway.Service.Handler = context =>
+            context.Request.Query.Count > 0
+                ? Task.Delay(Timeout.Infinite, context.RequestAborted)
+                : context.Response.WriteAsync("same");
         await gateway.GetAsync();
         await gateway.ReportAsync(1);
         await gateway.GetAsync("/api/orders?hang");
         await Eventually.Async(() => gateway.Service.Seen.Count == 2);
 
-        using var refusal = await gateway.Admin.PostAsync("/api/v1/routes/orders/rollout", new StringContent("""{"percent":100}""", null, "application/json"));
+        using var refusal = await gateway.Admin.PostAsync(
+            "/api/v1/routes/orders/rollout",
+            new StringContent("""{"percent":100}""", null, "application/json")
+        );
 
         Assert.Contains("The match rate is", await refusal.Content.ReadAsStringAsync(), StringComparison.Ordinal);
     }
@@ -257,14 +306,19 @@ public sealed class ShadowingTests
     [Fact]
     public async Task Sampling_copies_a_share_and_counts_the_rest()
     {
-        await using var gateway = await ShadowingAsync(FileWith("shadow: { percent: 25 }, compare: { learnNoise: false }"));
+        await using var gateway = await ShadowingAsync(
+            FileWith("shadow: { percent: 25 }, compare: { learnNoise: false }")
+        );
 
         await gateway.GetManyAsync(400);
 
         // More than six standard deviations either way.
         var report = await gateway.ReportAsync(400);
         Assert.InRange(report.Compared, 45, 160);
-        Assert.Equal((400L, (int)report.Compared), (report.Compared + report.SkipReasons[SkipReason.NotSampled], gateway.Service.Seen.Count));
+        Assert.Equal(
+            (400L, (int)report.Compared),
+            (report.Compared + report.SkipReasons[SkipReason.NotSampled], gateway.Service.Seen.Count)
+        );
     }
 
     [Fact]
@@ -293,7 +347,10 @@ public sealed class ShadowingTests
         comparer.Release.Set();
 
         var found = Assert.Single((await gateway.ReportAsync(50)).Discrepancies);
-        Assert.Equal(("side", "whole", 50, "ignore: [\"at:whole\"]"), (found.Kind, found.Path, found.Count, found.Rule));
+        Assert.Equal(
+            ("side", "whole", 50, "ignore: [\"at:whole\"]"),
+            (found.Kind, found.Path, found.Count, found.Rule)
+        );
     }
 
     private sealed class BlockingComparer : IBodyComparer, IDisposable

@@ -15,8 +15,16 @@ namespace Ficus.Gateway.Tests;
 /// <summary>Each side waits for the other before it goes on, so any buffering would hang the test.</summary>
 public sealed class StreamingTests
 {
-    private static readonly Marshaller<string> Utf8 = Marshallers.Create(Encoding.UTF8.GetBytes, bytes => Encoding.UTF8.GetString(bytes));
-    private static readonly Method<string, string> Shout = new(MethodType.DuplexStreaming, "shop.Echo", "Shout", Utf8, Utf8);
+    private static readonly Marshaller<string> Utf8 = Marshallers.Create(Encoding.UTF8.GetBytes, bytes =>
+        Encoding.UTF8.GetString(bytes)
+    );
+    private static readonly Method<string, string> Shout = new(
+        MethodType.DuplexStreaming,
+        "shop.Echo",
+        "Shout",
+        Utf8,
+        Utf8
+    );
 
     [Fact]
     public async Task A_websocket_passes_is_never_shadowed_and_keeps_its_route_from_being_quiet()
@@ -34,14 +42,23 @@ public sealed class StreamingTests
         var echo = new byte[4];
 
         await socket.ConnectAsync(new($"ws://{gateway.Address.Authority}/api/orders/live"), CancellationToken.None);
-        await socket.SendAsync("ping"u8.ToArray(), WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None);
+        await socket.SendAsync(
+            "ping"u8.ToArray(),
+            WebSocketMessageType.Text,
+            endOfMessage: true,
+            CancellationToken.None
+        );
         await socket.ReceiveAsync(echo, CancellationToken.None).WaitAsync(Eventually.Limit);
         await gateway.ForceRolloutAsync(100);
 
         Assert.Equal("ping"u8, echo);
         Assert.Equal(1, (await gateway.ReportAsync(1)).SkipReasons[SkipReason.Upgrade]);
         Assert.Empty(gateway.Service.Seen);
-        Assert.Contains("still serving 1 request", (await gateway.StatusAsync()).Routes[0].Next!.Obstacles[0].Missing, StringComparison.Ordinal);
+        Assert.Contains(
+            "still serving 1 request",
+            (await gateway.StatusAsync()).Routes[0].Next!.Obstacles[0].Missing,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -74,14 +91,23 @@ public sealed class StreamingTests
     public async Task A_duplex_grpc_call_passes_with_its_trailers_on_the_port_that_serves_http1()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listener => listener.Protocols = HttpProtocols.Http2));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, 0, listener => listener.Protocols = HttpProtocols.Http2)
+            );
         builder.Services.AddSingleton<IServiceMethodProvider<Echo>, Echo>().AddGrpc();
         await using var legacy = builder.Build();
         legacy.MapGrpcService<Echo>();
         await legacy.StartAsync();
         await using var gateway = await StartAsync(FileWith(legacy: legacy.Urls.Single()));
-        using var channel = GrpcChannel.ForAddress(gateway.Address, new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
-        using var call = channel.CreateCallInvoker().AsyncDuplexStreamingCall(Shout, null, new(deadline: DateTime.UtcNow + Eventually.Limit));
+        using var channel = GrpcChannel.ForAddress(
+            gateway.Address,
+            new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
+        );
+        using var call = channel
+            .CreateCallInvoker()
+            .AsyncDuplexStreamingCall(Shout, null, new(deadline: DateTime.UtcNow + Eventually.Limit));
 
         foreach (var word in new[] { "one", "two" })
         {
@@ -99,14 +125,15 @@ public sealed class StreamingTests
 
     internal sealed class Echo : IServiceMethodProvider<Echo>
     {
-        public void OnServiceMethodDiscovery(ServiceMethodProviderContext<Echo> context) => context.AddDuplexStreamingMethod(Shout, [], async (_, words, replies, call) =>
-        {
-            await foreach (var word in words.ReadAllAsync())
+        public void OnServiceMethodDiscovery(ServiceMethodProviderContext<Echo> context) =>
+            context.AddDuplexStreamingMethod(Shout, [], async (_, words, replies, call) =>
             {
-                await replies.WriteAsync(word.ToUpperInvariant());
-            }
+                await foreach (var word in words.ReadAllAsync())
+                {
+                    await replies.WriteAsync(word.ToUpperInvariant());
+                }
 
-            call.ResponseTrailers.Add("done", "yes");
-        });
+                call.ResponseTrailers.Add("done", "yes");
+            });
     }
 }

@@ -51,15 +51,20 @@ internal sealed class Monolith : IAsyncDisposable
 {
     private readonly ServiceProvider _services;
 
-    public Monolith(Uri? gateway, string token = TestGateway.Token, string? flags = null) => _services = new ServiceCollection().AddSingleton(this).AddScoped<Visit>()
-        .AddLogging(logging => logging.AddProvider(Log))
-        .AddScoped<IOrders, Legacy>().AddSeam<IOrders, Service>("orders", seam =>
-        {
-            (seam.Gateway, seam.Token, seam.FlagFolder) = (gateway, token, flags);
-            seam.User = scope => scope.GetRequiredService<Visit>().User;
-            seam.PrepareScope = (caller, shadow) => shadow.GetRequiredService<Visit>().User = caller.GetRequiredService<Visit>().User;
-        })
-        .BuildServiceProvider(new ServiceProviderOptions { ValidateScopes = true, ValidateOnBuild = true });
+    public Monolith(Uri? gateway, string token = TestGateway.Token, string? flags = null) =>
+        _services = new ServiceCollection()
+            .AddSingleton(this)
+            .AddScoped<Visit>()
+            .AddLogging(logging => logging.AddProvider(Log))
+            .AddScoped<IOrders, Legacy>()
+            .AddSeam<IOrders, Service>("orders", seam =>
+            {
+                (seam.Gateway, seam.Token, seam.FlagFolder) = (gateway, token, flags);
+                seam.User = scope => scope.GetRequiredService<Visit>().User;
+                seam.PrepareScope = (caller, shadow) =>
+                    shadow.GetRequiredService<Visit>().User = caller.GetRequiredService<Visit>().User;
+            })
+            .BuildServiceProvider(new ServiceProviderOptions { ValidateScopes = true, ValidateOnBuild = true });
 
     public Func<Call, Task<object?>> Read { get; set; } = call => Task.FromResult<object?>(call.Side);
 
@@ -84,7 +89,8 @@ internal sealed class Monolith : IAsyncDisposable
 
     private abstract class Side(Monolith app, Visit visit, string name) : IOrders
     {
-        public Task<object?> ReadAsync(int id, Basket? basket, CancellationToken cancellation) => app.Read(new(name, id, basket, visit, cancellation));
+        public Task<object?> ReadAsync(int id, Basket? basket, CancellationToken cancellation) =>
+            app.Read(new(name, id, basket, visit, cancellation));
 
         public async ValueTask<T> EchoAsync<T>(T value)
         {
@@ -100,8 +106,6 @@ internal sealed class Monolith : IAsyncDisposable
             return name;
         }
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

@@ -31,8 +31,10 @@ public sealed class InProcessTests
     [Fact]
     public async Task An_app_keeps_each_user_on_the_side_that_the_released_app_chose()
     {
-        var exchanges = Exchanges().Where(exchange => exchange.Answer!["audience"] is not null)
-            .Where(exchange => !(bool)exchange.Answer!["everyone"]!).ToList();
+        var exchanges = Exchanges()
+            .Where(exchange => exchange.Answer!["audience"] is not null)
+            .Where(exchange => !(bool)exchange.Answer!["everyone"]!)
+            .ToList();
         var calls = exchanges.SelectMany(exchange => exchange.Body!["calls"]!.AsArray()).ToList();
         var chosen = calls.ToDictionary(call => (string)call!["user"]!, call => (bool)call!["onService"]!);
         Assert.Contains(true, chosen.Values);

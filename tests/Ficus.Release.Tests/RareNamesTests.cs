@@ -14,23 +14,41 @@ public sealed class RareNamesTests
 {
     private static readonly string[] SkipsOfAnApp =
     [
-        "not-sampled", "write", "request-too-large", "response-too-large", "client-disconnected", "queue-full",
-        "stopped", "internal-error", "not-copyable",
+        "not-sampled",
+        "write",
+        "request-too-large",
+        "response-too-large",
+        "client-disconnected",
+        "queue-full",
+        "stopped",
+        "internal-error",
+        "not-copyable",
     ];
 
     [Fact]
-    public void Every_reason_for_a_skip_keeps_its_name() => AssertKept<SkipReason>(
-    [
-        .. SkipsOfAnApp, "upgrade", "stream", "connection-auth", "already-shadow", "conditional", "request-incomplete",
-        "legacy-failed", "sync-lag", "many-mismatches", "no-body", "learning", "refused-write",
-    ]);
+    public void Every_reason_for_a_skip_keeps_its_name() =>
+        AssertKept<SkipReason>([
+            .. SkipsOfAnApp,
+            "upgrade",
+            "stream",
+            "connection-auth",
+            "already-shadow",
+            "conditional",
+            "request-incomplete",
+            "legacy-failed",
+            "sync-lag",
+            "many-mismatches",
+            "no-body",
+            "learning",
+            "refused-write",
+        ]);
 
     [Fact]
     public void Every_reason_that_an_app_gives_for_a_skip_keeps_its_name() => AssertKept<SeamSkip>(SkipsOfAnApp);
 
     [Fact]
-    public void Every_kind_of_traffic_in_the_metrics_keeps_its_name() => AssertKept<TrafficCount>(
-        ["legacy", "service", "fallbacks", "gone", "legacy-failures", "service-failures"]);
+    public void Every_kind_of_traffic_in_the_metrics_keeps_its_name() =>
+        AssertKept<TrafficCount>(["legacy", "service", "fallbacks", "gone", "legacy-failures", "service-failures"]);
 
     [Fact]
     public void An_observation_that_waits_in_the_store_for_the_guard_reads_back_whole()
@@ -52,7 +70,8 @@ public sealed class RareNamesTests
         Format1.AssertNothingLost(Losses.Between(JsonNode.Parse(Stored), JsonNode.Parse(written)));
     }
 
-    private static void AssertKept<T>(string[] released) where T : struct, Enum
+    private static void AssertKept<T>(string[] released)
+        where T : struct, Enum
     {
         var today = FicusJson.Read<string[]>(FicusJson.Write(Enum.GetValues<T>()));
         Format1.AssertNothingLost(released.Except(today));

@@ -7,8 +7,9 @@ namespace Ficus.Release.Tests;
 /// </summary>
 public sealed class SurfaceTests
 {
-    private static readonly Lazy<Task<Dictionary<string, SortedSet<string>>>> Today =
-        new(() => Surfaces.ObserveAsync(Format1.TodaysFicus));
+    private static readonly Lazy<Task<Dictionary<string, SortedSet<string>>>> Today = new(() =>
+        Surfaces.ObserveAsync(Format1.TodaysFicus)
+    );
 
     [Fact]
     public async Task Every_released_command_keeps_its_arguments_and_options() =>

@@ -11,7 +11,9 @@ public sealed class UpgradeTests
     [Theory]
     [InlineData(Engine.Sqlite)]
     [InlineData(Engine.Postgres)]
-    internal async Task Capture_is_upgraded_under_live_writes_and_loses_none_of_them_nor_any_that_was_pending(Engine engine)
+    internal async Task Capture_is_upgraded_under_live_writes_and_loses_none_of_them_nor_any_that_was_pending(
+        Engine engine
+    )
     {
         await using var site = await Format1.RestoreAsync("streaming", engine);
         var legacy = OrderTables.OnLegacy(site);
@@ -30,7 +32,9 @@ public sealed class UpgradeTests
         await site.StartGatewayAsync(withWorker: true);
         await site.Gateway.CatchUpAsync("orders");
         var writtenByThen = Volatile.Read(ref written);
-        await site.Gateway.WaitForAsync("data/orders", _ => Volatile.Read(ref written) > writtenByThen || writing.IsFaulted);
+        await site.Gateway.WaitForAsync("data/orders", _ =>
+            Volatile.Read(ref written) > writtenByThen || writing.IsFaulted
+        );
         await stop.CancelAsync();
         await writing;
         await site.Gateway.CatchUpAsync("orders");
@@ -60,7 +64,11 @@ public sealed class UpgradeTests
         await using var site = await Format1.RestoreAsync("streaming", engine);
         await site.StartGatewayAsync();
         Assert.True((bool)(await site.Gateway.GetAsync("data/prices"))["lastVerify"]!["isClean"]!);
-        await site.Gateway.AdminAsync("POST", "/api/v1/data/prices/cutover", new JsonObject { ["force"] = true, ["reason"] = "The lag is unknown" });
+        await site.Gateway.AdminAsync(
+            "POST",
+            "/api/v1/data/prices/cutover",
+            new JsonObject { ["force"] = true, ["reason"] = "The lag is unknown" }
+        );
 
         site.StartWorker();
 
@@ -84,7 +92,10 @@ public sealed class UpgradeTests
         await site.FicusAsync("data rollback orders");
 
         Assert.Contains("earlier release", contract.Error, StringComparison.Ordinal);
-        Assert.Equal(["1"], await site.Legacy.RowsAsync("SELECT order_id FROM order_lines WHERE sku = 'never copied';"));
+        Assert.Equal(
+            ["1"],
+            await site.Legacy.RowsAsync("SELECT order_id FROM order_lines WHERE sku = 'never copied';")
+        );
     }
 
     [Fact]
@@ -105,7 +116,11 @@ public sealed class UpgradeTests
 
         // The statement with which the release's worker starts each write. With no row changed, it gives up its lease.
         var lease = DateTimeOffset.UtcNow.AddYears(100).ToUnixTimeMilliseconds();
-        Assert.Empty(await site.Legacy.RowsAsync($"UPDATE ficus_orders_legacy_state SET epoch = {lease} WHERE epoch <= {lease} RETURNING 1;"));
+        Assert.Empty(
+            await site.Legacy.RowsAsync(
+                $"UPDATE ficus_orders_legacy_state SET epoch = {lease} WHERE epoch <= {lease} RETURNING 1;"
+            )
+        );
     }
 
     [Fact]

@@ -24,10 +24,17 @@ public sealed class MigrationTests
     {
         using var context = Unconnected(StoreProvider.SqlServer);
 
-        var script = (TSqlScript)new TSql150Parser(initialQuotedIdentifiers: true).Parse(new StringReader(context.GetService<IMigrator>().GenerateScript()), out var errors);
+        var script = (TSqlScript)
+            new TSql150Parser(initialQuotedIdentifiers: true).Parse(
+                new StringReader(context.GetService<IMigrator>().GenerateScript()),
+                out var errors
+            );
 
         Assert.Empty(errors);
-        Assert.Equal(context.Model.GetEntityTypes().Count(), script.Batches.SelectMany(batch => batch.Statements).OfType<CreateTableStatement>().Count());
+        Assert.Equal(
+            context.Model.GetEntityTypes().Count(),
+            script.Batches.SelectMany(batch => batch.Statements).OfType<CreateTableStatement>().Count()
+        );
     }
 
     [Theory]
@@ -36,15 +43,27 @@ public sealed class MigrationTests
     [InlineData(nameof(StoreProvider.Sqlite), "Data Source=not-a-database", "not a database")]
     [InlineData(nameof(StoreProvider.Sqlite), "Dta Source=ficus.db", "dta source")]
     [InlineData(nameof(StoreProvider.Postgres), "Host=127.0.0.1;Port=CLOSED;Password=hunter2", "refused")]
-    [InlineData(nameof(StoreProvider.SqlServer), "Server=127.0.0.1,CLOSED;User Id=u;Password=hunter2;Connect Timeout=1", "sqlserver store")]
+    [InlineData(
+        nameof(StoreProvider.SqlServer),
+        "Server=127.0.0.1,CLOSED;User Id=u;Password=hunter2;Connect Timeout=1",
+        "sqlserver store"
+    )]
     public async Task A_store_that_cannot_be_opened_says_why(string provider, string connection, string reason)
     {
         using var folder = new TempFolder();
         using var closed = new ClosedPort();
         folder.Write("not-a-database", new string('x', 4096));
-        var database = new StoreDatabase(new(Enum.Parse<StoreProvider>(provider), connection.Replace("CLOSED", $"{closed.Port}", StringComparison.Ordinal)), folder.Root);
+        var database = new StoreDatabase(
+            new(
+                Enum.Parse<StoreProvider>(provider),
+                connection.Replace("CLOSED", $"{closed.Port}", StringComparison.Ordinal)
+            ),
+            folder.Root
+        );
 
-        var failure = await Assert.ThrowsAsync<StoreUnavailableException>(() => database.MigrateAsync(CancellationToken.None));
+        var failure = await Assert.ThrowsAsync<StoreUnavailableException>(() =>
+            database.MigrateAsync(CancellationToken.None)
+        );
 
         Assert.Contains(reason, failure.Message, StringComparison.OrdinalIgnoreCase);
         Assert.DoesNotContain("hunter2", failure.Message, StringComparison.Ordinal);
@@ -58,12 +77,21 @@ public sealed class MigrationTests
         using var folder = new TempFolder();
         var config = Databases.Fresh(Enum.Parse<StoreProvider>(provider));
 
-        await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(() => new StoreDatabase(config, folder.Root).MigrateAsync(CancellationToken.None))));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 8)
+                .Select(_ =>
+                    Task.Run(() => new StoreDatabase(config, folder.Root).MigrateAsync(CancellationToken.None))
+                )
+        );
 
         await using var context = new StoreDatabase(config, folder.Root).Open();
         Assert.Equal(context.Database.GetMigrations(), await context.Database.GetAppliedMigrationsAsync());
     }
 
     private static StoreContext Unconnected(StoreProvider provider) =>
-        new StoreDatabase(new(provider, provider == StoreProvider.Sqlite ? "Data Source=unused.db" : "Server=127.0.0.1"), Path.GetTempPath()).Open();
+        new StoreDatabase(
+            new(provider, provider == StoreProvider.Sqlite ? "Data Source=unused.db" : "Server=127.0.0.1"),
+            Path.GetTempPath()
+        ).Open();
 }

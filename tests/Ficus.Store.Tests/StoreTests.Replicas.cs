@@ -9,35 +9,81 @@ public abstract partial class StoreTests
     [Fact]
     public async Task Batches_from_several_replicas_at_once_are_summed_and_none_counts_twice()
     {
-        var state = await SaveAsync(Orders with { Stage = Stage.Rollout, Flag = new() { Percent = 25 }, Rollout = new() { Step = 1 } });
-
-        await Task.WhenAll(Enumerable.Range(1, 4).Select(number => Task.Run(async () =>
-        {
-            var replica = Guid.NewGuid();
-            for (var round = 0; round < 5; round++)
+        var state = await SaveAsync(
+            Orders with
             {
-                var batch = Batch(window: 1, mismatches: 3, Now, _ => "$.a") with { Unmatched = [new("GET", "/home", 2, Now)], Steps = [Delta(step: 1, latencyMs: 10 * number, users: [7, 100 + number])] };
-                await _evidence.AddAsync(replica, batch);
-                await _evidence.AddAsync(replica, batch);
+                Stage = Stage.Rollout,
+                Flag = new() { Percent = 25 },
+                Rollout = new() { Step = 1 },
             }
-        })));
+        );
 
-        var (evidence, steps) = ((await _evidence.ReadCurrentAsync("ORDERS", CancellationToken.None))["orders"], new StepStore(_database));
+        await Task.WhenAll(
+            Enumerable
+                .Range(1, 4)
+                .Select(number =>
+                    Task.Run(async () =>
+                    {
+                        var replica = Guid.NewGuid();
+                        for (var round = 0; round < 5; round++)
+                        {
+                            var batch = Batch(window: 1, mismatches: 3, Now, _ => "$.a") with
+                            {
+                                Unmatched = [new("GET", "/home", 2, Now)],
+                                Steps = [Delta(step: 1, latencyMs: 10 * number, users: [7, 100 + number])],
+                            };
+                            await _evidence.AddAsync(replica, batch);
+                            await _evidence.AddAsync(replica, batch);
+                        }
+                    })
+                )
+        );
+
+        var (evidence, steps) = (
+            (await _evidence.ReadCurrentAsync("ORDERS", CancellationToken.None))["orders"],
+            new StepStore(_database)
+        );
         var service = (await steps.ReadAsync([state]))[state.Name].Service;
-        Assert.Equal((60, 60, 40), (evidence.Window.Tally.Compared, evidence.Traffic.Legacy, Assert.Single(await _evidence.ReadUnmatchedAsync(CancellationToken.None)).Count));
+        Assert.Equal(
+            (60, 60, 40),
+            (
+                evidence.Window.Tally.Compared,
+                evidence.Traffic.Legacy,
+                Assert.Single(await _evidence.ReadUnmatchedAsync(CancellationToken.None)).Count
+            )
+        );
         Assert.Equal((20, 5), (service.Answers.Good, service.Users.Estimate()));
-        Assert.Equal((20, 40), (Math.Round(service.Latency.Milliseconds(0.5)!.Value), Math.Round(service.Latency.Milliseconds(0.99)!.Value, MidpointRounding.ToPositiveInfinity)));
-        Assert.Equal((20, 0), ((await steps.TakeObservationsAsync())["orders"].Count(), (await steps.TakeObservationsAsync()).Count));
+        Assert.Equal(
+            (20, 40),
+            (
+                Math.Round(service.Latency.Milliseconds(0.5)!.Value),
+                Math.Round(service.Latency.Milliseconds(0.99)!.Value, MidpointRounding.ToPositiveInfinity)
+            )
+        );
+        Assert.Equal(
+            (20, 0),
+            ((await steps.TakeObservationsAsync())["orders"].Count(), (await steps.TakeObservationsAsync()).Count)
+        );
     }
 
     [Fact]
     public async Task Late_counts_of_an_earlier_step_are_not_added_to_a_later_one()
     {
-        var state = await SaveAsync(Orders with { Stage = Stage.Rollout, Flag = new() { Percent = 25 }, Rollout = new() { Step = 2 } });
+        var state = await SaveAsync(
+            Orders with
+            {
+                Stage = Stage.Rollout,
+                Flag = new() { Percent = 25 },
+                Rollout = new() { Step = 2 },
+            }
+        );
 
         foreach (var step in new[] { 1, 2, 1 })
         {
-            await _evidence.AddAsync(Replica, new([], new Dictionary<string, Traffic>(), null) { Steps = [Delta(step, latencyMs: 1, users: [step])] });
+            await _evidence.AddAsync(
+                Replica,
+                new([], new Dictionary<string, Traffic>(), null) { Steps = [Delta(step, latencyMs: 1, users: [step])] }
+            );
         }
 
         Assert.Equal([2], (await new StepStore(_database).ReadAsync([state]))[state.Name].Service.Users.Smallest);
@@ -51,7 +97,9 @@ public abstract partial class StoreTests
         await replicas.TakeGuardAsync(Replica, next);
 
         await Assert.ThrowsAsync<StoreConflictException>(() => replicas.TakeGuardAsync(Replica, Guid.NewGuid()));
-        await Assert.ThrowsAsync<StoreConflictException>(() => _routes.SaveAsync([ChangeTo(state) with { Guard = Replica, IsAnnounced = true }]));
+        await Assert.ThrowsAsync<StoreConflictException>(() =>
+            _routes.SaveAsync([ChangeTo(state) with { Guard = Replica, IsAnnounced = true }])
+        );
         await _routes.SaveAsync([ChangeTo(state) with { Guard = next, IsAnnounced = true }]);
 
         Assert.Equal((2, 1), (await _routes.ReadVersionAsync(), await new NoticeStore(_database).CountAsync()));
@@ -62,16 +110,27 @@ public abstract partial class StoreTests
     {
         var (state, sets) = (await SaveAsync(Orders), new DataStore(_database));
         var seen = await sets.UpdateAsync("shop", record => (record.State with { Owner = Side.Service }, null));
-        await sets.UpdateAsync("shop", record => (record.State with { Task = new(DataAction.Rollback, "someone", Now) }, null));
+        await sets.UpdateAsync("shop", record =>
+            (record.State with { Task = new(DataAction.Rollback, "someone", Now) }, null)
+        );
 
-        await Assert.ThrowsAsync<StoreConflictException>(() => _routes.SaveAsync([ChangeTo(state) with { Data = seen.State }]));
+        await Assert.ThrowsAsync<StoreConflictException>(() =>
+            _routes.SaveAsync([ChangeTo(state) with { Data = seen.State }])
+        );
     }
 
     [Fact]
     public async Task A_replica_that_was_given_up_is_no_loss_if_it_comes_back()
     {
         var (replicas, parts) = (new ReplicaStore(_database), new Dictionary<string, string> { ["legacy"] = "1" });
-        var replica = new ReplicaRecord(Replica, "web-1", Now, Now, Beat: 1, new(0, "", new Dictionary<string, long>(), new Dictionary<string, byte[]>()));
+        var replica = new ReplicaRecord(
+            Replica,
+            "web-1",
+            Now,
+            Now,
+            Beat: 1,
+            new(0, "", new Dictionary<string, long>(), new Dictionary<string, byte[]>())
+        );
         await replicas.BeatAsync(replica, parts, havePartsChanged: true);
 
         await replicas.GiveUpAsync(replica, Now);
@@ -88,6 +147,23 @@ public abstract partial class StoreTests
     {
         var latency = new LatencyHistogram();
         latency.Record(TimeSpan.FromMilliseconds(latencyMs));
-        return new("Orders", 25, new(step, default, new(1, 1, 0, 0, 0), new() { [Signal.OnService] = [.. users.Select(user => new Sample(user, Side.Service, Answer.Good, 0).Pack())] }), new(), latency);
+        return new(
+            "Orders",
+            25,
+            new(
+                step,
+                default,
+                new(1, 1, 0, 0, 0),
+                new()
+                {
+                    [Signal.OnService] =
+                    [
+                        .. users.Select(user => new Sample(user, Side.Service, Answer.Good, 0).Pack()),
+                    ],
+                }
+            ),
+            new(),
+            latency
+        );
     }
 }

@@ -19,7 +19,10 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
 {
     private static readonly Guid Replica = Guid.NewGuid();
     private static readonly DateTimeOffset Now = TestClock.Start;
-    private static readonly RouteState Orders = new(new("Orders", ["/api/{**rest}"], ["GET"], [], new Dictionary<string, string> { ["x-v"] = "2" }, "orders", null), Now);
+    private static readonly RouteState Orders = new(
+        new("Orders", ["/api/{**rest}"], ["GET"], [], new Dictionary<string, string> { ["x-v"] = "2" }, "orders", null),
+        Now
+    );
 
     private readonly TempFolder _folder = new();
     private readonly StoreDatabase _database;
@@ -52,14 +55,23 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         var state = Orders with
         {
             Stage = Stage.Rollout,
-            Flag = new() { Percent = 0.1, Users = ["josé", "'; DROP TABLE x; --\0"], Groups = [new("beta", 12.5)], ExcludedGroups = ["vip"] },
+            Flag = new()
+            {
+                Percent = 0.1,
+                Users = ["josé", "'; DROP TABLE x; --\0"],
+                Groups = [new("beta", 12.5)],
+                ExcludedGroups = ["vip"],
+            },
             FullSince = Now.ToOffset(TimeSpan.FromHours(5)).AddMilliseconds(1).ToUniversalTime(),
         };
 
         await SaveAsync(state);
         await _database.MigrateAsync(CancellationToken.None);
 
-        Assert.Equal(FicusJson.Write(state with { Version = 1 }), FicusJson.Write(Assert.Single(await _routes.LoadAsync(CancellationToken.None))));
+        Assert.Equal(
+            FicusJson.Write(state with { Version = 1 }),
+            FicusJson.Write(Assert.Single(await _routes.LoadAsync(CancellationToken.None)))
+        );
     }
 
     [Fact]
@@ -83,10 +95,20 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
     {
         var saved = await SaveAsync(Orders);
 
-        var failures = await Task.WhenAll(Enumerable.Range(1, 6).Select(percent =>
-            Task.Run(() => Record.ExceptionAsync(() => SaveAsync(saved with { Flag = new() { Percent = percent } })))));
+        var failures = await Task.WhenAll(
+            Enumerable
+                .Range(1, 6)
+                .Select(percent =>
+                    Task.Run(() =>
+                        Record.ExceptionAsync(() => SaveAsync(saved with { Flag = new() { Percent = percent } }))
+                    )
+                )
+        );
 
-        Assert.Equal((1, 5), (failures.Count(failure => failure is null), failures.Count(failure => failure is StoreConflictException)));
+        Assert.Equal(
+            (1, 5),
+            (failures.Count(failure => failure is null), failures.Count(failure => failure is StoreConflictException))
+        );
         Assert.Equal(2, (await _routes.ReadAuditAsync(null, null, 10, CancellationToken.None)).Count);
     }
 
@@ -96,7 +118,9 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         var saved = await SaveAsync(Orders);
         var other = Orders with { Definition = Orders.Definition with { Name = "other" } };
 
-        await Assert.ThrowsAsync<StoreConflictException>(() => _routes.SaveAsync([ChangeTo(other), ChangeTo(saved with { Version = 7 })]));
+        await Assert.ThrowsAsync<StoreConflictException>(() =>
+            _routes.SaveAsync([ChangeTo(other), ChangeTo(saved with { Version = 7 })])
+        );
 
         Assert.Single(await _routes.LoadAsync(CancellationToken.None));
     }
@@ -120,15 +144,24 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         await SaveAsync(Orders);
         for (var batch = 0; batch < 20; batch++)
         {
-            await _evidence.AddAsync(Replica, Batch(window: 1, mismatches: 5000, Now.AddMinutes(batch), _ => "$.price"));
+            await _evidence.AddAsync(
+                Replica,
+                Batch(window: 1, mismatches: 5000, Now.AddMinutes(batch), _ => "$.price")
+            );
         }
 
         var (real, noise) = await _evidence.ReadDiscrepanciesAsync("orders", 1, CancellationToken.None);
         var current = (await _evidence.ReadCurrentAsync(null, CancellationToken.None))["Orders"];
 
         var row = Assert.Single(real);
-        Assert.Equal((100_000, Now, Now.AddMinutes(19), Discrepancy.MaxExamples), (row.Count, row.FirstSeen, row.LastSeen, row.Examples.Count));
-        Assert.Equal((100_000, 100_000, Now.AddMinutes(19)), (current.Window.Tally.Mismatched, current.Traffic.Legacy, current.Traffic.LastLegacyAt));
+        Assert.Equal(
+            (100_000, Now, Now.AddMinutes(19), Discrepancy.MaxExamples),
+            (row.Count, row.FirstSeen, row.LastSeen, row.Examples.Count)
+        );
+        Assert.Equal(
+            (100_000, 100_000, Now.AddMinutes(19)),
+            (current.Window.Tally.Mismatched, current.Traffic.Legacy, current.Traffic.LastLegacyAt)
+        );
         Assert.Equal(1, await _database.RunAsync(context => context.Discrepancies.CountAsync()));
         Assert.Empty(noise);
     }
@@ -142,7 +175,10 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         await _evidence.AddAsync(Replica, batch);
         await _evidence.AddAsync(Replica, batch);
 
-        Assert.Equal(3, (await _evidence.ReadCurrentAsync(null, CancellationToken.None))["orders"].Window.Tally.Compared);
+        Assert.Equal(
+            3,
+            (await _evidence.ReadCurrentAsync(null, CancellationToken.None))["orders"].Window.Tally.Compared
+        );
     }
 
     [Fact]
@@ -151,7 +187,12 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         await SaveAsync(Orders);
         for (var batch = 0; batch < 3; batch++)
         {
-            await _evidence.AddAsync(Replica, Batch(window: 1, mismatches: 150, Now, number => $"$.{(number % 2 == 0 ? "f" : "F")}{batch}_{number / 2}"));
+            await _evidence.AddAsync(
+                Replica,
+                Batch(window: 1, mismatches: 150, Now, number =>
+                    $"$.{(number % 2 == 0 ? "f" : "F")}{batch}_{number / 2}"
+                )
+            );
         }
 
         var (real, _) = await _evidence.ReadDiscrepanciesAsync("orders", 1, CancellationToken.None);
@@ -179,14 +220,19 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task A_store_from_a_newer_release_is_refused()
     {
-        await _database.RunAsync(context => context.Database.ExecuteSqlRawAsync("INSERT INTO ficus_migrations VALUES ('99990101000000_Future', '99')"));
+        await _database.RunAsync(context =>
+            context.Database.ExecuteSqlRawAsync("INSERT INTO ficus_migrations VALUES ('99990101000000_Future', '99')")
+        );
 
-        var refusal = await Assert.ThrowsAsync<StoreUnavailableException>(() => _database.MigrateAsync(CancellationToken.None));
+        var refusal = await Assert.ThrowsAsync<StoreUnavailableException>(() =>
+            _database.MigrateAsync(CancellationToken.None)
+        );
 
         Assert.Contains("newer Ficus", refusal.Message, StringComparison.Ordinal);
     }
 
-    private static StateChange ChangeTo(RouteState state) => new(state, new(0, Now, "tester", state.Name, "rollout", $"v{state.Version}", "to", "why", true, "evidence"));
+    private static StateChange ChangeTo(RouteState state) =>
+        new(state, new(0, Now, "tester", state.Name, "rollout", $"v{state.Version}", "to", "why", true, "evidence"));
 
     private static EvidenceBatch Batch(int window, int mismatches, DateTimeOffset at, Func<int, string> path)
     {
@@ -194,10 +240,27 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         for (var number = 0; number < mismatches; number++)
         {
             delta.Tally.Count(Outcome.Mismatched, at);
-            delta.Discrepancies.Add(new("value", path(number), 1, at, at, "rule", [new(at, "GET", $"/{at.Minute}/{number}", "$", "1", "2", "curl")]));
+            delta.Discrepancies.Add(
+                new(
+                    "value",
+                    path(number),
+                    1,
+                    at,
+                    at,
+                    "rule",
+                    [new(at, "GET", $"/{at.Minute}/{number}", "$", "1", "2", "curl")]
+                )
+            );
         }
 
-        return new([delta], new Dictionary<string, Traffic> { ["Orders"] = new() { Legacy = mismatches, LastLegacyAt = at } }, null);
+        return new(
+            [delta],
+            new Dictionary<string, Traffic>
+            {
+                ["Orders"] = new() { Legacy = mismatches, LastLegacyAt = at },
+            },
+            null
+        );
     }
 
     private async Task<RouteState> SaveAsync(RouteState state) => (await _routes.SaveAsync([ChangeTo(state)]))[0];

@@ -7,7 +7,9 @@ public abstract partial class EngineSuite
     [Fact]
     public async Task Only_the_owner_can_be_written_no_key_collides_and_a_rollback_keeps_the_services_writes()
     {
-        await Legacy.RunAsync("CREATE TABLE users (id {ID}, login varchar(20)); INSERT INTO users (login) VALUES ('a'), ('b'), ('c'); DELETE FROM users WHERE login = 'c'");
+        await Legacy.RunAsync(
+            "CREATE TABLE users (id {ID}, login varchar(20)); INSERT INTO users (login) VALUES ('a'), ('b'), ('c'); DELETE FROM users WHERE login = 'c'"
+        );
         await _rig.ExpandAsync("users: {}");
         await AssertFencedAsync(Service, "users");
 
@@ -44,7 +46,8 @@ public abstract partial class EngineSuite
     {
         await FillItemsAsync(1);
         await _rig.ExpandAsync("items: {}", "cutover: { timeout: 2s }");
-        _rig.Log.OnMessage = message => Thread.Sleep(message.EndsWith("Fenced saved", StringComparison.Ordinal) ? 2100 : 0);
+        _rig.Log.OnMessage = message =>
+            Thread.Sleep(message.EndsWith("Fenced saved", StringComparison.Ordinal) ? 2100 : 0);
 
         await _rig.AskAsync(DataAction.Cutover);
         var state = (await _rig.UntilAsync(record => record.State.Task is null)).State;
@@ -60,12 +63,21 @@ public abstract partial class EngineSuite
     {
         await FillItemsAsync(1);
         await _rig.ExpandAsync("items: {}");
-        var (epoch, stale) = ((await _rig.CatchUpAsync()).State.Epoch, await Engines.Database.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None));
+        var (epoch, stale) = (
+            (await _rig.CatchUpAsync()).State.Epoch,
+            await Engines.Database.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None)
+        );
         await using var _ = stale;
-        var woken = new Copying.SideDatabase(stale, await Engines.SchemaReader.DescribeAsync(stale, _rig.Set, Side.Legacy), epoch);
+        var woken = new Copying.SideDatabase(
+            stale,
+            await Engines.SchemaReader.DescribeAsync(stale, _rig.Set, Side.Legacy),
+            epoch
+        );
 
         // To the worker, this is another one taking over. It gives the lease up, and takes it again with a higher epoch.
-        Assert.NotNull(await _rig.Store.TryLeaseAsync(Rig.Name, DateTimeOffset.MaxValue.AddYears(-7000), DateTimeOffset.UnixEpoch));
+        Assert.NotNull(
+            await _rig.Store.TryLeaseAsync(Rig.Name, DateTimeOffset.MaxValue.AddYears(-7000), DateTimeOffset.UnixEpoch)
+        );
         await _rig.UntilAsync(record => record.HasWorker(DateTimeOffset.UtcNow));
         await _rig.CatchUpAsync();
 
@@ -104,7 +116,9 @@ public abstract partial class EngineSuite
         await Service.RunAsync("UPDATE items SET qty = 0");
         await AssertFencedAsync(Legacy, "items");
         Assert.DoesNotContain(await Service.SchemaAsync(), name => name.Contains("ficus", StringComparison.Ordinal));
-        Assert.DoesNotContain(await Legacy.SchemaAsync(), name => name.Contains("_log", StringComparison.Ordinal) || name.Contains("_state", StringComparison.Ordinal));
+        Assert.DoesNotContain(await Legacy.SchemaAsync(), name =>
+            name.Contains("_log", StringComparison.Ordinal) || name.Contains("_state", StringComparison.Ordinal)
+        );
         await _rig.DoAsync(DataAction.Contract, drop: true);
         Assert.Empty(await Legacy.SchemaAsync());
     }
@@ -116,9 +130,17 @@ public abstract partial class EngineSuite
         await _rig.ExpandAsync("items: { where: qty = 1 }");
         await _rig.DoAsync(DataAction.Cutover);
 
-        Assert.Contains("items has rows that 'where' left behind", await _rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains(
+            "items has rows that 'where' left behind",
+            await _rig.TryAsync(DataAction.Contract, drop: true),
+            StringComparison.Ordinal
+        );
         _rig.Configure("items: {}");
-        Assert.Contains("is not what it was at the cutover", await _rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains(
+            "is not what it was at the cutover",
+            await _rig.TryAsync(DataAction.Contract, drop: true),
+            StringComparison.Ordinal
+        );
         Assert.Equal(["1", "2"], await Legacy.RowsAsync("SELECT id FROM items"));
         await AssertFencedAsync(Legacy, "items");
         await _rig.DoAsync(DataAction.Contract);
@@ -127,12 +149,18 @@ public abstract partial class EngineSuite
     [Fact]
     public async Task Syncing_back_parks_a_change_rather_than_delete_a_row_that_never_moved()
     {
-        await Legacy.RunAsync("CREATE TABLE users (id int PRIMARY KEY, moves int, email varchar(9) UNIQUE); CREATE TABLE bills (id int PRIMARY KEY, payer int REFERENCES users, moves int)");
-        await Legacy.RunAsync("INSERT INTO users VALUES (1, 1, 'a'), (2, 0, 'b'), (3, 1, 'c'); INSERT INTO bills VALUES (1, 1, 0), (2, 3, 1)");
+        await Legacy.RunAsync(
+            "CREATE TABLE users (id int PRIMARY KEY, moves int, email varchar(9) UNIQUE); CREATE TABLE bills (id int PRIMARY KEY, payer int REFERENCES users, moves int)"
+        );
+        await Legacy.RunAsync(
+            "INSERT INTO users VALUES (1, 1, 'a'), (2, 0, 'b'), (3, 1, 'c'); INSERT INTO bills VALUES (1, 1, 0), (2, 3, 1)"
+        );
         await _rig.ExpandAsync("users: { where: moves = 1 }, bills: { where: moves = 1 }");
         await _rig.DoAsync(DataAction.Cutover);
 
-        await Service.RunAsync("INSERT INTO users VALUES (4, 1, 'b'); DELETE FROM users WHERE id IN (1, 3); DELETE FROM bills");
+        await Service.RunAsync(
+            "INSERT INTO users VALUES (4, 1, 'b'); DELETE FROM users WHERE id IN (1, 3); DELETE FROM bills"
+        );
 
         await _rig.CatchUpAsync();
         var parked = await _rig.UntilAsync(record => record.Progress.Parked <= 2);
@@ -144,6 +172,10 @@ public abstract partial class EngineSuite
     private static async Task AssertFencedAsync(TestDatabase side, string table)
     {
         var refusal = await Assert.ThrowsAnyAsync<DbException>(() => side.RunAsync($"DELETE FROM {table}"));
-        Assert.Contains(side.Config.Provider == StoreProvider.SqlServer ? "block predicate" : $"Ficus: {table} is read-only", refusal.Message, StringComparison.Ordinal);
+        Assert.Contains(
+            side.Config.Provider == StoreProvider.SqlServer ? "block predicate" : $"Ficus: {table} is read-only",
+            refusal.Message,
+            StringComparison.Ordinal
+        );
     }
 }

@@ -32,9 +32,11 @@ public abstract partial class EngineSuite(string from, string to) : IAsyncLifeti
 
     public Task DisposeAsync() => _rig.DisposeAsync().AsTask();
 
-    private static string Rows(int count, Func<int, string> row) => string.Join(", ", Enumerable.Range(1, count).Select(number => $"({row(number)})"));
+    private static string Rows(int count, Func<int, string> row) =>
+        string.Join(", ", Enumerable.Range(1, count).Select(number => $"({row(number)})"));
 
-    private Task FillItemsAsync(int count) => Legacy.RunAsync($"{Items}; INSERT INTO items VALUES {Rows(count, id => $"{id}, 'item {id}', {id}")}");
+    private Task FillItemsAsync(int count) =>
+        Legacy.RunAsync($"{Items}; INSERT INTO items VALUES {Rows(count, id => $"{id}, 'item {id}', {id}")}");
 
     private async Task OnBothAsync(string sql)
     {

@@ -15,7 +15,15 @@ public sealed class HandoverModelTests
         var worlds = Enumerable.Range(1, 1500).Select(seed => new World(seed, checksEpochs: true)).ToList();
 
         Assert.Empty(worlds.Select(world => world.Run()).OfType<string>());
-        Assert.All(new[] { worlds.Sum(world => world.Flips), worlds.Sum(world => world.Undos), worlds.Sum(world => world.StaleWritesRefused) }, count => Assert.InRange(count, 500, int.MaxValue));
+        Assert.All(
+            new[]
+            {
+                worlds.Sum(world => world.Flips),
+                worlds.Sum(world => world.Undos),
+                worlds.Sum(world => world.StaleWritesRefused),
+            },
+            count => Assert.InRange(count, 500, int.MaxValue)
+        );
     }
 
     [Fact]
@@ -62,8 +70,10 @@ public sealed class HandoverModelTests
             for (var step = 0; step < 1500 && _fault is null; step++)
             {
                 Act(_random.Next(200));
-                _fault ??= _sides.All(side => !side.IsFenced) ? "both sides are open"
-                    : _acknowledged.Any(row => _sides[(int)_state.Owner].Rows.GetValueOrDefault(row.Key) != row.Value) ? "the owner lacks an acknowledged write"
+                _fault ??=
+                    _sides.All(side => !side.IsFenced) ? "both sides are open"
+                    : _acknowledged.Any(row => _sides[(int)_state.Owner].Rows.GetValueOrDefault(row.Key) != row.Value)
+                        ? "the owner lacks an acknowledged write"
                     : null;
             }
 
@@ -76,8 +86,10 @@ public sealed class HandoverModelTests
                 _workers[^1].MoveNext();
             }
 
-            _fault ??= _state.Task is not null || _sides[(int)_state.Owner].IsFenced ? "the owner is left fenced"
-                : _sides[0].Rows.Except(_sides[1].Rows).Any() || _sides[1].Rows.Except(_sides[0].Rows).Any() ? "the copy differs"
+            _fault ??=
+                _state.Task is not null || _sides[(int)_state.Owner].IsFenced ? "the owner is left fenced"
+                : _sides[0].Rows.Except(_sides[1].Rows).Any() || _sides[1].Rows.Except(_sides[0].Rows).Any()
+                    ? "the copy differs"
                 : null;
             return _fault is null ? null : $"Seed {seed}: {_fault}.";
         }
@@ -102,7 +114,13 @@ public sealed class HandoverModelTests
 
         private void Ask()
         {
-            var (next, obstacles) = DataTransitions.Decide(Record, Set, [], new(_state.Owner == Side.Legacy ? DataAction.Cutover : DataAction.Rollback, ""), _now);
+            var (next, obstacles) = DataTransitions.Decide(
+                Record,
+                Set,
+                [],
+                new(_state.Owner == Side.Legacy ? DataAction.Cutover : DataAction.Rollback, ""),
+                _now
+            );
             Save(obstacles.All(obstacle => obstacle.Forcible) ? next : _state);
         }
 
@@ -111,7 +129,11 @@ public sealed class HandoverModelTests
         private void PollStore()
         {
             _gateway.Publish(Record);
-            Save(_state.Task is { Step: DataStep.Holding } && !_gateway.HasOpenWrites ? Handover.Advance(_state, _now) : _state);
+            Save(
+                _state.Task is { Step: DataStep.Holding } && !_gateway.HasOpenWrites
+                    ? Handover.Advance(_state, _now)
+                    : _state
+            );
         }
 
         private void StartWrite()
@@ -154,22 +176,39 @@ public sealed class HandoverModelTests
             while (_state is var seen && seen.Epoch == epoch)
             {
                 var (owner, copy) = (_sides[(int)seen.Owner], _sides[(int)DataState.Other(seen.Owner)]);
-                var (isLate, effect) = seen.Task is { } task ? (Handover.Deadline(task, Set) <= _now, Handover.EffectOf(task)) : (false, Effect.CatchUp);
+                var (isLate, effect) = seen.Task is { } task
+                    ? (Handover.Deadline(task, Set) <= _now, Handover.EffectOf(task))
+                    : (false, Effect.CatchUp);
                 yield return true;
-                foreach (var isAlive in isLate ? [] : effect switch
-                {
-                    Effect.Wait => [],
-                    Effect.Fence or Effect.Open => [Guarded(owner, epoch, () => owner.IsFenced = effect == Effect.Fence)],
-                    _ => Pump(owner, copy, epoch),
-                })
+                foreach (
+                    var isAlive in isLate
+                        ? []
+                        : effect switch
+                        {
+                            Effect.Wait => [],
+                            Effect.Fence or Effect.Open =>
+                            [
+                                Guarded(owner, epoch, () => owner.IsFenced = effect == Effect.Fence),
+                            ],
+                            _ => Pump(owner, copy, epoch),
+                        }
+                )
                 {
                     yield return isAlive;
                 }
 
-                if (seen.Task is not null && _state.Epoch == epoch && _state.Task == seen.Task && (isLate || effect != Effect.Wait))
+                if (
+                    seen.Task is not null
+                    && _state.Epoch == epoch
+                    && _state.Task == seen.Task
+                    && (isLate || effect != Effect.Wait)
+                )
                 {
                     Save(isLate ? Handover.GiveUp(_state, "late") : Handover.Advance(_state, _now));
-                    (Flips, Undos) = (Flips + (_state.Task?.Step == DataStep.Flipped ? 1 : 0), Undos + (_state.Task?.Step == DataStep.Undoing ? 1 : 0));
+                    (Flips, Undos) = (
+                        Flips + (_state.Task?.Step == DataStep.Flipped ? 1 : 0),
+                        Undos + (_state.Task?.Step == DataStep.Undoing ? 1 : 0)
+                    );
                 }
             }
         }

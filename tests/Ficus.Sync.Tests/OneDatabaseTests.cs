@@ -2,23 +2,26 @@ namespace Ficus.Sync.Tests;
 
 public sealed class OneDatabaseTests
 {
-    private const string Pairs = "orders: { columns: { CustID: customer_id, Qty: quantity }, types: { quantity: bigint, cents: int }, compute: { cents: Euros * 100 }, reverse: { Euros: cents / 100 } }";
+    private const string Pairs =
+        "orders: { columns: { CustID: customer_id, Qty: quantity }, types: { quantity: bigint, cents: int }, compute: { cents: Euros * 100 }, reverse: { Euros: cents / 100 } }";
 
     public static TheoryData<string> Engines =>
-    [
-        "Sqlite",
-        "Postgres",
+        [
+            "Sqlite",
+            "Postgres",
 #if SQLSERVER
-        "SqlServer",
+            "SqlServer",
 #endif
-    ];
+        ];
 
     [Theory]
     [MemberData(nameof(Engines))]
     public async Task A_new_table_takes_over_from_the_old_one_beside_it(string engine)
     {
         await using var rig = await Rig.StartAsync(engine, to: null);
-        await rig.Legacy.RunAsync("CREATE TABLE old_items (id {ID}, nm varchar(9)); INSERT INTO old_items (nm) VALUES ('a')");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE old_items (id {ID}, nm varchar(9)); INSERT INTO old_items (nm) VALUES ('a')"
+        );
         await rig.ExpandAsync("old_items: { to: items, columns: { nm: name } }");
 
         await rig.Legacy.RunAsync("INSERT INTO old_items (nm) VALUES ('b')");
@@ -28,7 +31,9 @@ public sealed class OneDatabaseTests
 
         Assert.Equal(["1|a", "2|b", "3|c"], await rig.Legacy.RowsAsync("SELECT * FROM old_items"));
         await rig.DoAsync(DataAction.Contract, drop: true);
-        Assert.DoesNotContain(await rig.Legacy.SchemaAsync(), name => name.Contains("ficus", StringComparison.Ordinal) || name.Contains("old_", StringComparison.Ordinal));
+        Assert.DoesNotContain(await rig.Legacy.SchemaAsync(), name =>
+            name.Contains("ficus", StringComparison.Ordinal) || name.Contains("old_", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -36,13 +41,17 @@ public sealed class OneDatabaseTests
     public async Task New_columns_are_kept_in_step_with_the_old_until_contract_drops_those(string engine)
     {
         await using var rig = await Rig.StartAsync(engine, to: null);
-        await rig.Legacy.RunAsync("CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, '1', 1), (2, 20, '2', 2), (3, 30, NULL, 3)");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, '1', 1), (2, 20, '2', 2), (3, 30, NULL, 3)"
+        );
         await rig.ExpandAsync(Pairs, "backfill: { chunk: 2 }");
 
-        await rig.Legacy.RunAsync("""
+        await rig.Legacy.RunAsync(
+            """
             UPDATE orders SET CustID = 11, Euros = 5 WHERE id = 1; UPDATE orders SET quantity = 9, cents = 700 WHERE id = 2;
             INSERT INTO orders (id, CustID, Qty, Euros) VALUES (4, 40, '4', 4); INSERT INTO orders (id, customer_id, quantity, cents) VALUES (5, 50, 5, 500)
-            """);
+            """
+        );
 
         string[] expected = ["1|11|1|5", "2|20|9|7", "3|30|NULL|3", "4|40|4|4", "5|50|5|5"];
         Assert.Equal(expected, await rig.Legacy.RowsAsync("SELECT id, CustID, Qty, Euros FROM orders"));
@@ -57,7 +66,9 @@ public sealed class OneDatabaseTests
     public async Task A_value_that_does_not_convert_fails_no_write_is_reported_and_abort_takes_the_new_columns_away()
     {
         await using var rig = await Rig.StartAsync("Postgres", to: null);
-        await rig.Legacy.RunAsync("CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, 'many', 1), (2, 20, '2', 2)");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, 'many', 1), (2, 20, '2', 2)"
+        );
         var before = await rig.Legacy.SchemaAsync();
         await rig.ExpandAsync(Pairs);
 
@@ -72,24 +83,38 @@ public sealed class OneDatabaseTests
     public async Task No_write_fails_for_a_type_with_no_equality_a_function_that_raises_or_the_writers_search_path()
     {
         await using var rig = await Rig.StartAsync("Postgres", to: null);
-        await rig.Legacy.RunAsync("""
+        await rig.Legacy.RunAsync(
+            """
             CREATE TABLE t (id int PRIMARY KEY, doc json, price int);
             CREATE FUNCTION in_cents(int) RETURNS int LANGUAGE plpgsql AS 'BEGIN IF $1 < 0 THEN RAISE ''negative''; END IF; RETURN 100 * $1; END'
-            """);
-        await rig.ExpandAsync("t: { columns: { doc: body }, compute: { cents: in_cents(price) }, types: { cents: int } }");
+            """
+        );
+        await rig.ExpandAsync(
+            "t: { columns: { doc: body }, compute: { cents: in_cents(price) }, types: { cents: int } }"
+        );
 
-        await rig.Legacy.RunAsync("SET search_path = ''; INSERT INTO public.t VALUES (1, '[1]', 1), (2, '[2]', -1); UPDATE public.t SET body = '[3]' WHERE id = 1");
+        await rig.Legacy.RunAsync(
+            "SET search_path = ''; INSERT INTO public.t VALUES (1, '[1]', 1), (2, '[2]', -1); UPDATE public.t SET body = '[3]' WHERE id = 1"
+        );
 
-        Assert.Equal(["1|[3]|[3]|100", "2|[2]|[2]|NULL"], await rig.Legacy.RowsAsync("SELECT id, doc, body, cents FROM t"));
+        Assert.Equal(
+            ["1|[3]|[3]|100", "2|[2]|[2]|NULL"],
+            await rig.Legacy.RowsAsync("SELECT id, doc, body, cents FROM t")
+        );
     }
 
     [Theory]
     [InlineData(false, "1|10|note|mine")]
     [InlineData(true, "1|note|mine|10")]
-    public async Task Only_columns_that_were_expanded_are_dropped_whatever_the_file_says_by_then(bool isContract, string expected)
+    public async Task Only_columns_that_were_expanded_are_dropped_whatever_the_file_says_by_then(
+        bool isContract,
+        string expected
+    )
     {
         await using var rig = await Rig.StartAsync("Sqlite", to: null);
-        await rig.Legacy.RunAsync("CREATE TABLE t (id int PRIMARY KEY, a int, note text, mine text); INSERT INTO t VALUES (1, 10, 'note', 'mine')");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE t (id int PRIMARY KEY, a int, note text, mine text); INSERT INTO t VALUES (1, 10, 'note', 'mine')"
+        );
         await rig.ExpandAsync("t: { columns: { a: b } }");
         await (isContract ? rig.DoAsync(DataAction.Cutover) : Task.CompletedTask);
 
@@ -110,7 +135,11 @@ public sealed class OneDatabaseTests
         rig.Service = new(rig.Legacy.Config with { Connection = rig.Legacy.Config.Connection + ";Pooling=false" });
         rig.Configure("t: {}");
 
-        Assert.Contains("t would be copied onto itself", await rig.TryAsync(DataAction.Expand), StringComparison.Ordinal);
+        Assert.Contains(
+            "t would be copied onto itself",
+            await rig.TryAsync(DataAction.Expand),
+            StringComparison.Ordinal
+        );
         await rig.Legacy.RunAsync("INSERT INTO t VALUES (1)");
     }
 }

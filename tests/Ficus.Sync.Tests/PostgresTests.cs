@@ -12,7 +12,8 @@ public sealed class PostgresTests
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
         await rig.Legacy.RunAsync(Items);
         await rig.ExpandAsync("items: {}");
-        await using DbConnection slow = await rig.Legacy.OpenAsync(), rolledBack = await rig.Legacy.OpenAsync();
+        await using DbConnection slow = await rig.Legacy.OpenAsync(),
+            rolledBack = await rig.Legacy.OpenAsync();
 
         await rig.Legacy.RunAsync(slow, "BEGIN; INSERT INTO items VALUES (100, 0)");
         await rig.Legacy.RunAsync(rolledBack, "BEGIN; INSERT INTO items VALUES (999, 0); ROLLBACK");
@@ -49,7 +50,9 @@ public sealed class PostgresTests
         rig.Configure("items: {}");
 
         await rig.AskAsync(DataAction.Expand);
-        await rig.UntilAsync(record => record.Progress.Waiting?.Contains("lock timeout", StringComparison.Ordinal) == true);
+        await rig.UntilAsync(record =>
+            record.Progress.Waiting?.Contains("lock timeout", StringComparison.Ordinal) == true
+        );
 
         // Behind a DDL statement that did not give up, these would hang for as long as the transaction.
         for (var id = 1; id <= 20; id++)
@@ -71,7 +74,10 @@ public sealed class PostgresTests
         await rig.Service.RunAsync(vacuum, "BEGIN; LOCK items IN SHARE UPDATE EXCLUSIVE MODE");
 
         await rig.AskAsync(DataAction.Cutover);
-        await Eventually.Async(() => rig.Service.RowsAsync("SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'items'::regclass"), waiting => waiting.Count > 0);
+        await Eventually.Async(
+            () => rig.Service.RowsAsync("SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'items'::regclass"),
+            waiting => waiting.Count > 0
+        );
         var meanwhile = (await rig.UntilAsync(_ => true)).State;
         await rig.Service.RunAsync(vacuum, "COMMIT");
 
@@ -83,8 +89,12 @@ public sealed class PostgresTests
     public async Task Keys_with_quotes_tabs_and_backslashes_are_piped_paged_and_verified()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync(@"CREATE TABLE t (a text, b text, v int, PRIMARY KEY (a, b)); INSERT INTO t SELECT x, y, 1 FROM unnest(ARRAY['', 'it''s', E'\t', '\t', '\', E'\n@p0', '\N']) x, unnest(ARRAY['', '\.']) y");
-        await rig.Service.RunAsync(@"CREATE TABLE t (a text, b text, v int, PRIMARY KEY (a, b)); INSERT INTO t VALUES ('\t', '', 2), (E'\t', 'extra', 2)");
+        await rig.Legacy.RunAsync(
+            @"CREATE TABLE t (a text, b text, v int, PRIMARY KEY (a, b)); INSERT INTO t SELECT x, y, 1 FROM unnest(ARRAY['', 'it''s', E'\t', '\t', '\', E'\n@p0', '\N']) x, unnest(ARRAY['', '\.']) y"
+        );
+        await rig.Service.RunAsync(
+            @"CREATE TABLE t (a text, b text, v int, PRIMARY KEY (a, b)); INSERT INTO t VALUES ('\t', '', 2), (E'\t', 'extra', 2)"
+        );
 
         await rig.ExpandAsync("t: {}", "backfill: { chunk: 1 }");
 
@@ -104,7 +114,9 @@ public sealed class PostgresTests
         await rig.DoAsync(DataAction.Cutover);
 
         await Assert.ThrowsAnyAsync<DbException>(() => rig.Legacy.RunAsync(old, "INSERT INTO items VALUES (1, 1)"));
-        await Assert.ThrowsAnyAsync<DbException>(() => rig.Legacy.RunAsync("ROLLBACK; SET session_replication_role = replica; INSERT INTO items VALUES (1, 1)"));
+        await Assert.ThrowsAnyAsync<DbException>(() =>
+            rig.Legacy.RunAsync("ROLLBACK; SET session_replication_role = replica; INSERT INTO items VALUES (1, 1)")
+        );
     }
 
     [Fact]
@@ -112,14 +124,24 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
         var (owner, app, admin) = ($"o{Guid.NewGuid():N}", $"a{Guid.NewGuid():N}", rig.Legacy);
-        TestDatabase As(string role) => new(admin.Config with
-        {
-            Connection = new DbConnectionStringBuilder { ConnectionString = admin.Config.Connection, ["Username"] = role, ["Password"] = role }.ConnectionString,
-        });
-        await admin.RunAsync($"""
+        TestDatabase As(string role) =>
+            new(
+                admin.Config with
+                {
+                    Connection = new DbConnectionStringBuilder
+                    {
+                        ConnectionString = admin.Config.Connection,
+                        ["Username"] = role,
+                        ["Password"] = role,
+                    }.ConnectionString,
+                }
+            );
+        await admin.RunAsync(
+            $"""
             CREATE ROLE {owner} LOGIN PASSWORD '{owner}'; CREATE ROLE {app} LOGIN PASSWORD '{app}'; GRANT CREATE ON SCHEMA public TO {owner};
             {Items}; ALTER TABLE items OWNER TO {owner}; GRANT ALL ON items TO {app}
-            """);
+            """
+        );
 
         rig.Legacy = As(app);
         var refused = await rig.PlanAsync("items: {}");
@@ -136,13 +158,19 @@ public sealed class PostgresTests
     public async Task Copied_values_arrive_as_they_are_despite_the_targets_triggers_generated_and_identity_columns()
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
-        await rig.Legacy.RunAsync("CREATE TABLE items (id INTEGER PRIMARY KEY, v int, stamp text); INSERT INTO items VALUES (7, 1, 'old')");
-        await rig.Service.RunAsync("""
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE items (id INTEGER PRIMARY KEY, v int, stamp text); INSERT INTO items VALUES (7, 1, 'old')"
+        );
+        await rig.Service.RunAsync(
+            """
             CREATE TABLE items (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, v int, stamp text, twice int GENERATED ALWAYS AS (2 * v) STORED);
             CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.stamp = ''touched''; RETURN NEW; END';
             CREATE TRIGGER touch BEFORE INSERT OR UPDATE ON items FOR EACH ROW EXECUTE FUNCTION touch()
-            """);
-        Assert.Contains((await rig.PlanAsync("items: {}")).Warnings, warning => warning.Contains("(touch) do not run", StringComparison.Ordinal));
+            """
+        );
+        Assert.Contains((await rig.PlanAsync("items: {}")).Warnings, warning =>
+            warning.Contains("(touch) do not run", StringComparison.Ordinal)
+        );
 
         await rig.ExpandAsync("items: {}");
         await rig.Legacy.RunAsync("UPDATE items SET v = 2; INSERT INTO items VALUES (8, 3, 'new')");
@@ -156,14 +184,18 @@ public sealed class PostgresTests
     public async Task Its_own_types_partitions_and_keys_that_depend_on_the_writers_settings_move_exactly()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync("""
+        await rig.Legacy.RunAsync(
+            """
             CREATE TABLE "Odd ""Name" (at timestamptz, flag boolean, code char(4), tags text[], doc jsonb, span interval, cash money, n numeric, f float8, b bytea, PRIMARY KEY (at, flag, code)) PARTITION BY LIST (flag);
             CREATE TABLE yes PARTITION OF "Odd ""Name" DEFAULT;
             INSERT INTO yes VALUES ('infinity', true, 'a', '{"x,y",NULL}', '{"b": 1.50}', '1 mon 2 days', 12.34, 1.50, 'NaN', '\x005c')
-            """);
+            """
+        );
         await rig.ExpandAsync("'Odd \"Name': {}");
 
-        await rig.Legacy.RunAsync("SET timezone = 'Asia/Kolkata'; SET datestyle = 'German'; INSERT INTO yes SELECT '2027-02-01 00:00:00.123456', false, 'b', tags, doc, span, cash, n, 0.1, b FROM yes");
+        await rig.Legacy.RunAsync(
+            "SET timezone = 'Asia/Kolkata'; SET datestyle = 'German'; INSERT INTO yes SELECT '2027-02-01 00:00:00.123456', false, 'b', tags, doc, span, cash, n, 0.1, b FROM yes"
+        );
 
         await rig.AssertSameAsync("SELECT t::text FROM \"Odd \"\"Name\" t");
     }
@@ -191,7 +223,9 @@ public sealed class PostgresTests
         await rig.Legacy.RunAsync("CREATE TABLE t (id int PRIMARY KEY, v int); INSERT INTO t VALUES (1, 1), (2, 2)");
         await rig.ExpandAsync("t: {}");
 
-        await rig.Legacy.RunAsync("BEGIN; ALTER TABLE t RENAME id TO k; INSERT INTO t VALUES (3, 3); UPDATE t SET v = 9; DELETE FROM t WHERE k = 1; ALTER TABLE t RENAME k TO id; COMMIT");
+        await rig.Legacy.RunAsync(
+            "BEGIN; ALTER TABLE t RENAME id TO k; INSERT INTO t VALUES (3, 3); UPDATE t SET v = 9; DELETE FROM t WHERE k = 1; ALTER TABLE t RENAME k TO id; COMMIT"
+        );
 
         await rig.AssertSameAsync("SELECT id, v FROM t");
         Assert.Equal(["2|9", "3|9"], await rig.Service.RowsAsync("SELECT id, v FROM t"));
@@ -201,13 +235,15 @@ public sealed class PostgresTests
     public async Task A_first_expand_that_fails_at_its_second_table_leaves_nothing_on_the_first()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync($"""
+        await rig.Legacy.RunAsync(
+            $"""
             {Items};
             CREATE TABLE second (id int PRIMARY KEY);
             CREATE FUNCTION forbid() RETURNS event_trigger LANGUAGE plpgsql
               AS $$ BEGIN IF current_query() LIKE '%second%' THEN RAISE 'forbidden'; END IF; END $$;
             CREATE EVENT TRIGGER forbid ON ddl_command_start WHEN TAG IN ('CREATE TRIGGER') EXECUTE FUNCTION forbid()
-            """);
+            """
+        );
         var before = await rig.Legacy.SchemaAsync();
         rig.Configure("items: {}, second: {}");
 
@@ -223,7 +259,9 @@ public sealed class PostgresTests
         await rig.ExpandAsync("items: {}");
         const string Widen = "ALTER TABLE items DROP CONSTRAINT items_pkey, ADD PRIMARY KEY (id, v)";
 
-        await rig.WithoutWorkerAsync(() => Task.WhenAll(rig.Service.RunAsync(Widen), rig.Legacy.RunAsync($"{Widen}; INSERT INTO items VALUES (1, 2)")));
+        await rig.WithoutWorkerAsync(() =>
+            Task.WhenAll(rig.Service.RunAsync(Widen), rig.Legacy.RunAsync($"{Widen}; INSERT INTO items VALUES (1, 2)"))
+        );
         await rig.StartWorkerAsync();
         await rig.UntilAsync(record => record.Progress.Halted?.Contains("key", StringComparison.Ordinal) == true);
         await rig.DoAsync(DataAction.Expand);
@@ -236,14 +274,25 @@ public sealed class PostgresTests
     [InlineData("numeric", "1.0", "1.00", "2")]
     [InlineData("interval", "1 day", "24:00:00", "1 mon")]
     [InlineData("float8", "0", "-0", "2")]
-    public async Task A_key_that_is_rewritten_in_an_equal_spelling_keeps_its_row(string type, string before, string after, string other)
+    public async Task A_key_that_is_rewritten_in_an_equal_spelling_keeps_its_row(
+        string type,
+        string before,
+        string after,
+        string other
+    )
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync($"CREATE TABLE t (k {type} PRIMARY KEY); INSERT INTO t VALUES ('{before}'), ('{other}')");
-        await rig.Service.RunAsync($"CREATE TABLE t (k {type} PRIMARY KEY, own text); INSERT INTO t VALUES ('{before}', 'kept')");
+        await rig.Legacy.RunAsync(
+            $"CREATE TABLE t (k {type} PRIMARY KEY); INSERT INTO t VALUES ('{before}'), ('{other}')"
+        );
+        await rig.Service.RunAsync(
+            $"CREATE TABLE t (k {type} PRIMARY KEY, own text); INSERT INTO t VALUES ('{before}', 'kept')"
+        );
         await rig.ExpandAsync("t: {}");
 
-        await rig.Legacy.RunAsync($"UPDATE t SET k = '{after}' WHERE k = '{before}'; DELETE FROM t WHERE k = '{other}'");
+        await rig.Legacy.RunAsync(
+            $"UPDATE t SET k = '{after}' WHERE k = '{before}'; DELETE FROM t WHERE k = '{other}'"
+        );
 
         await rig.AssertSameAsync("SELECT k::text FROM t");
         Assert.Equal([$"{after}|kept"], await rig.Service.RowsAsync("SELECT k::text, own FROM t"));
@@ -252,12 +301,21 @@ public sealed class PostgresTests
     [Theory]
     [InlineData("Postgres", "CREATE EXTENSION citext;", "citext")]
     [InlineData("Sqlite", "", "text COLLATE NOCASE")]
-    public async Task A_key_that_changes_only_in_letter_case_keeps_its_row_and_its_children(string engine, string preparation, string type)
+    public async Task A_key_that_changes_only_in_letter_case_keeps_its_row_and_its_children(
+        string engine,
+        string preparation,
+        string type
+    )
     {
         await using var rig = await Rig.StartAsync(engine, engine);
-        var children = $"CREATE TABLE c (id int PRIMARY KEY, k {type} NOT NULL REFERENCES t ON UPDATE CASCADE ON DELETE CASCADE); INSERT INTO c VALUES (1, 'bob')";
-        await rig.Legacy.RunAsync($"{preparation} CREATE TABLE t (k {type} PRIMARY KEY); INSERT INTO t VALUES ('bob'), ('cy'); {children}");
-        await rig.Service.RunAsync($"{preparation} CREATE TABLE t (k {type} PRIMARY KEY, own text); INSERT INTO t VALUES ('bob', 'kept'); {children}");
+        var children =
+            $"CREATE TABLE c (id int PRIMARY KEY, k {type} NOT NULL REFERENCES t ON UPDATE CASCADE ON DELETE CASCADE); INSERT INTO c VALUES (1, 'bob')";
+        await rig.Legacy.RunAsync(
+            $"{preparation} CREATE TABLE t (k {type} PRIMARY KEY); INSERT INTO t VALUES ('bob'), ('cy'); {children}"
+        );
+        await rig.Service.RunAsync(
+            $"{preparation} CREATE TABLE t (k {type} PRIMARY KEY, own text); INSERT INTO t VALUES ('bob', 'kept'); {children}"
+        );
         await rig.ExpandAsync("t: {}, c: {}");
 
         await rig.Legacy.RunAsync("UPDATE t SET k = 'Bob' WHERE k = 'bob'; DELETE FROM t WHERE k = 'cy'");
@@ -270,10 +328,14 @@ public sealed class PostgresTests
     public async Task Switching_one_partitions_triggers_off_halts_sync_until_every_row_is_checked()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
-        await rig.Legacy.RunAsync($"{Items} PARTITION BY HASH (id); CREATE TABLE part PARTITION OF items FOR VALUES WITH (MODULUS 1, REMAINDER 0)");
+        await rig.Legacy.RunAsync(
+            $"{Items} PARTITION BY HASH (id); CREATE TABLE part PARTITION OF items FOR VALUES WITH (MODULUS 1, REMAINDER 0)"
+        );
         await rig.ExpandAsync("items: {}");
 
-        await rig.Legacy.RunAsync("BEGIN; ALTER TABLE part DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE part ENABLE TRIGGER ALL; COMMIT");
+        await rig.Legacy.RunAsync(
+            "BEGIN; ALTER TABLE part DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE part ENABLE TRIGGER ALL; COMMIT"
+        );
 
         await rig.UntilAsync(record => record.Progress.Halted is not null);
         await rig.DoAsync(DataAction.Expand);
@@ -288,12 +350,16 @@ public sealed class PostgresTests
         await rig.Legacy.RunAsync(Items);
         await rig.ExpandAsync("items: {}");
 
-        await rig.Legacy.RunAsync("BEGIN; ALTER TABLE items DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE items ENABLE TRIGGER ALL; COMMIT");
+        await rig.Legacy.RunAsync(
+            "BEGIN; ALTER TABLE items DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE items ENABLE TRIGGER ALL; COMMIT"
+        );
         await rig.Service.RunAsync("ALTER TABLE items ENABLE TRIGGER ALL");
         await rig.Legacy.RunAsync("INSERT INTO items VALUES (2, 2)");
 
         await Assert.ThrowsAnyAsync<DbException>(() => rig.Service.RunAsync("INSERT INTO items VALUES (3, 3)"));
-        await rig.UntilAsync(record => record.Progress.Halted?.Contains("changes may have been missed", StringComparison.Ordinal) == true);
+        await rig.UntilAsync(record =>
+            record.Progress.Halted?.Contains("changes may have been missed", StringComparison.Ordinal) == true
+        );
         await rig.DoAsync(DataAction.Expand);
         await rig.UntilAsync(record => !record.State.NeedsResync);
         await rig.AssertSameAsync("SELECT id FROM items");
@@ -303,7 +369,9 @@ public sealed class PostgresTests
     public async Task Plan_names_the_types_and_schemas_that_the_service_lacks_and_a_column_that_would_stop_being_generated()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync("CREATE SCHEMA sales; CREATE TYPE mood AS ENUM ('ok'); CREATE TABLE sales.t (id int PRIMARY KEY, m mood, twice int GENERATED ALWAYS AS (2 * id) STORED)");
+        await rig.Legacy.RunAsync(
+            "CREATE SCHEMA sales; CREATE TYPE mood AS ENUM ('ok'); CREATE TABLE sales.t (id int PRIMARY KEY, m mood, twice int GENERATED ALWAYS AS (2 * id) STORED)"
+        );
 
         var lacking = await rig.PlanAsync("sales.t: {}");
         await rig.Service.RunAsync("CREATE SCHEMA sales; CREATE TYPE mood AS ENUM ('ok')");
@@ -311,32 +379,50 @@ public sealed class PostgresTests
         Assert.Collection(
             lacking.Errors,
             error => Assert.Contains("Run: CREATE SCHEMA \"sales\"", error, StringComparison.Ordinal),
-            error => Assert.Contains("has no type mood for t.m", error, StringComparison.Ordinal));
-        Assert.Contains(lacking.Warnings, warning => warning.Contains("t.twice is generated in legacy", StringComparison.Ordinal));
+            error => Assert.Contains("has no type mood for t.m", error, StringComparison.Ordinal)
+        );
+        Assert.Contains(lacking.Warnings, warning =>
+            warning.Contains("t.twice is generated in legacy", StringComparison.Ordinal)
+        );
         Assert.Empty((await rig.PlanAsync("sales.t: {}")).Errors);
-        Assert.Contains("has no type big int for t.m", Assert.Single((await rig.PlanAsync("sales.t: { types: { m: big int } }")).Errors), StringComparison.Ordinal);
+        Assert.Contains(
+            "has no type big int for t.m",
+            Assert.Single((await rig.PlanAsync("sales.t: { types: { m: big int } }")).Errors),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task Syncing_back_to_sqlite_keeps_its_spelling_of_booleans_and_its_numbers_in_a_column_with_no_type()
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
-        await rig.Legacy.RunAsync("CREATE TABLE t (id int PRIMARY KEY, rails boolean, plain boolean, x, word, n int); INSERT INTO t VALUES (1, 't', 1, 5, '5', 0), (2, 'f', 0, 2.5, 'a', 0)");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE t (id int PRIMARY KEY, rails boolean, plain boolean, x, word, n int); INSERT INTO t VALUES (1, 't', 1, 5, '5', 0), (2, 'f', 0, 2.5, 'a', 0)"
+        );
         await rig.ExpandAsync("t: {}");
         await rig.DoAsync(DataAction.Cutover);
 
         await rig.Service.RunAsync("UPDATE t SET n = 1; INSERT INTO t VALUES (3, true, true, '007', '7', 1)");
 
         await rig.AssertSameAsync("SELECT id, n FROM t");
-        Assert.Equal(["'f' 0 2.5 'a'", "'t' 1 '007' '7'", "'t' 1 5 '5'"], await rig.Legacy.RowsAsync("SELECT concat_ws(' ', quote(rails), quote(plain), quote(x), quote(word)) FROM t"));
+        Assert.Equal(
+            ["'f' 0 2.5 'a'", "'t' 1 '007' '7'", "'t' 1 5 '5'"],
+            await rig.Legacy.RowsAsync(
+                "SELECT concat_ws(' ', quote(rails), quote(plain), quote(x), quote(word)) FROM t"
+            )
+        );
     }
 
     [Fact]
     public async Task A_sequence_that_two_tables_share_ends_past_the_keys_of_both()
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
-        await rig.Legacy.RunAsync("CREATE TABLE a (id INTEGER PRIMARY KEY); CREATE TABLE b (id INTEGER PRIMARY KEY); INSERT INTO a VALUES (50); INSERT INTO b VALUES (5)");
-        await rig.Service.RunAsync("CREATE SEQUENCE ids; CREATE TABLE a (id int PRIMARY KEY DEFAULT nextval('ids')); CREATE TABLE b (id int PRIMARY KEY DEFAULT nextval('ids'))");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE a (id INTEGER PRIMARY KEY); CREATE TABLE b (id INTEGER PRIMARY KEY); INSERT INTO a VALUES (50); INSERT INTO b VALUES (5)"
+        );
+        await rig.Service.RunAsync(
+            "CREATE SEQUENCE ids; CREATE TABLE a (id int PRIMARY KEY DEFAULT nextval('ids')); CREATE TABLE b (id int PRIMARY KEY DEFAULT nextval('ids'))"
+        );
         await rig.ExpandAsync("a: {}, b: {}");
 
         await rig.DoAsync(DataAction.Cutover);

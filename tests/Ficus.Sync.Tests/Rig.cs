@@ -34,19 +34,27 @@ internal sealed class Rig : IAsyncDisposable
     {
         var rig = new Rig();
         rig.Legacy = await TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(from), rig._folder);
-        rig.Service = to is null ? rig.Legacy : await TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(to), rig._folder);
+        rig.Service = to is null
+            ? rig.Legacy
+            : await TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(to), rig._folder);
         var database = new StoreDatabase(new(), rig._folder.Root);
         await database.MigrateAsync(CancellationToken.None);
         rig.Store = new(database);
         var replica = new ThisReplica(0, TimeProvider.System);
-        rig._gateway = new(rig.Store, replica, new(new(database), replica, TimeProvider.System, NullLoggerFactory.Instance), TimeProvider.System);
+        rig._gateway = new(
+            rig.Store,
+            replica,
+            new(new(database), replica, TimeProvider.System, NullLoggerFactory.Instance),
+            TimeProvider.System
+        );
         return rig;
     }
 
     public void Configure(string tables, string settings = "")
     {
         var problems = new Problems();
-        var file = $"legacy: http://127.0.0.1:1\ndata:\n  {Name}: {{ from: {Legacy.Yaml}, to: {Service.Yaml}, tables: {{ {tables} }}, {settings} }}";
+        var file =
+            $"legacy: http://127.0.0.1:1\ndata:\n  {Name}: {{ from: {Legacy.Yaml}, to: {Service.Yaml}, tables: {{ {tables} }}, {settings} }}";
         _set = ConfigReader.Read(Encoding.UTF8.GetBytes(file), _ => null, problems).Data[0];
         Assert.Empty(problems.All);
     }
@@ -75,11 +83,17 @@ internal sealed class Rig : IAsyncDisposable
     public async Task<DataState> AskAsync(DataAction action, bool repair = false, bool drop = false)
     {
         var asked = (await Store.UpdateAsync(Name, record =>
-        {
-            var (next, obstacles) = DataTransitions.Decide(record, _set, [], new(action, "test", repair, drop), DateTimeOffset.UtcNow);
-            Assert.DoesNotContain(obstacles, obstacle => !obstacle.Forcible);
-            return (next, null);
-        })).State;
+            {
+                var (next, obstacles) = DataTransitions.Decide(
+                    record,
+                    _set,
+                    [],
+                    new(action, "test", repair, drop),
+                    DateTimeOffset.UtcNow
+                );
+                Assert.DoesNotContain(obstacles, obstacle => !obstacle.Forcible);
+                return (next, null);
+            })).State;
         if (_workers.Count == 0)
         {
             await StartWorkerAsync();
@@ -111,13 +125,17 @@ internal sealed class Rig : IAsyncDisposable
         return UntilAsync(record => record.Lag(now) is not null && record.Progress.CaughtUpAt > now);
     }
 
-    public async Task<DataRecord> UntilAsync(Func<DataRecord, bool> holds) => (await Eventually.Async(
-        async () =>
-        {
-            await _gateway.RefreshAsync(always: true);
-            return new Shown(_gateway[Name].Record);
-        },
-        shown => holds(shown.Record))).Record;
+    public async Task<DataRecord> UntilAsync(Func<DataRecord, bool> holds) =>
+        (
+            await Eventually.Async(
+                async () =>
+                {
+                    await _gateway.RefreshAsync(always: true);
+                    return new Shown(_gateway[Name].Record);
+                },
+                shown => holds(shown.Record)
+            )
+        ).Record;
 
     /// <summary>Waits for sync, then checks with queries of the test's own, and with verify, that both sides agree.</summary>
     public async Task AssertSameAsync(params string[] queries)
@@ -134,10 +152,12 @@ internal sealed class Rig : IAsyncDisposable
 
     /// <summary>The obstacles that not even --force passes.</summary>
     public List<string> HardObstaclesTo(DataAction action, DataRecord record) =>
-    [
-        .. DataTransitions.Decide(record, _set, [], new(action, "test"), DateTimeOffset.UtcNow).Obstacles
-            .Where(obstacle => !obstacle.Forcible).Select(obstacle => obstacle.Missing),
-    ];
+        [
+            .. DataTransitions
+                .Decide(record, _set, [], new(action, "test"), DateTimeOffset.UtcNow)
+                .Obstacles.Where(obstacle => !obstacle.Forcible)
+                .Select(obstacle => obstacle.Missing),
+        ];
 
     /// <summary>Makes a change while no worker runs. The next step that is asked for starts one.</summary>
     public async Task WithoutWorkerAsync(Func<Task> change)
@@ -174,6 +194,15 @@ internal sealed class Rig : IAsyncDisposable
 
     private sealed record Shown(DataRecord Record)
     {
-        public override string ToString() => FicusJson.Write(new { Record.State.Stage, Record.State.Task, Record.State.Failure, Record.Progress });
+        public override string ToString() =>
+            FicusJson.Write(
+                new
+                {
+                    Record.State.Stage,
+                    Record.State.Task,
+                    Record.State.Failure,
+                    Record.Progress,
+                }
+            );
     }
 }

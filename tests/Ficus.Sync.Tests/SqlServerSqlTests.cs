@@ -15,16 +15,39 @@ public sealed class SqlServerSqlTests
 
     private static readonly string[] Types =
     [
-        "int", "nvarchar(20) COLLATE Latin1_General_CI_AS", "datetime", "bit", "decimal(38,10)", "money", "float", "varchar(max) COLLATE Latin1_General_CI_AS",
-        "varbinary(max)", "uniqueidentifier", "date", "time(7)", "datetime2(7)", "datetimeoffset(7)", "xml",
+        "int",
+        "nvarchar(20) COLLATE Latin1_General_CI_AS",
+        "datetime",
+        "bit",
+        "decimal(38,10)",
+        "money",
+        "float",
+        "varchar(max) COLLATE Latin1_General_CI_AS",
+        "varbinary(max)",
+        "uniqueidentifier",
+        "date",
+        "time(7)",
+        "datetime2(7)",
+        "datetimeoffset(7)",
+        "xml",
     ];
 
-    private static readonly Table Orders = new("dbo", "Or]der's", [.. Types.Select((type, index) => Sql.Parse($"c {index}", type) with { IsIdentity = index == 0 })], ["c 0", "c 1", "c 2"])
+    private static readonly Table Orders = new(
+        "dbo",
+        "Or]der's",
+        [.. Types.Select((type, index) => Sql.Parse($"c {index}", type) with { IsIdentity = index == 0 })],
+        ["c 0", "c 1", "c 2"]
+    )
     {
         Uniques = [new([("c 4", null), ("c 9", null)])],
     };
 
-    private static readonly Installation At = new("my-set", Side.Legacy, "dbo", [Orders, Orders with { Name = "Lines" }]);
+    private static readonly Installation At = new(
+        "my-set",
+        Side.Legacy,
+        "dbo",
+        [Orders, Orders with { Name = "Lines" }]
+    );
 
     private static readonly Assignment[] Assignments = [new(Orders.Columns[4], "[c 5] * 100", ["c 5", "c 4"])];
 
@@ -36,40 +59,81 @@ public sealed class SqlServerSqlTests
         var statements =
             from source in new object[] { Sql, Sql.Capture }
             from method in source.GetType().GetMethods(BindingFlags.Public | BindingFlags.Instance)
-            where !fragments.Contains(method.Name) && !method.IsSpecialName && (method.ReturnType == typeof(string) || method.ReturnType == typeof(IEnumerable<string>))
+            where
+                !fragments.Contains(method.Name)
+                && !method.IsSpecialName
+                && (method.ReturnType == typeof(string) || method.ReturnType == typeof(IEnumerable<string>))
             from variant in new[] { true, false }
-            let result = method.Invoke(source, [.. method.GetParameters().Select(parameter => ArgumentFor(parameter, variant))])
+            let result = method.Invoke(
+                source,
+                [.. method.GetParameters().Select(parameter => ArgumentFor(parameter, variant))]
+            )
             from statement in result as IEnumerable<string> ?? [(string)result!]
             select (method.Name, statement);
-        var catalog = typeof(Catalog).GetProperties().Select(query => (query.Name, (string)query.GetValue(Sql.Catalog)!));
-        var foreign = Enum.GetValues<Kind>().SelectMany(_ => new[] { true, false }, (kind, isIndexed) =>
-            ("TypeFor", $"CREATE TABLE t (c {Sql.TypeFor(PostgresDialect.Instance.Parse("c", "numeric(9,2)") with { Kind = kind, Length = 20 }, isIndexed)})"));
+        var catalog = typeof(Catalog)
+            .GetProperties()
+            .Select(query => (query.Name, (string)query.GetValue(Sql.Catalog)!));
+        var foreign = Enum.GetValues<Kind>()
+            .SelectMany(
+                _ => new[] { true, false },
+                (kind, isIndexed) =>
+                    (
+                        "TypeFor",
+                        $"CREATE TABLE t (c {Sql.TypeFor(PostgresDialect.Instance.Parse("c", "numeric(9,2)") with { Kind = kind, Length = 20 }, isIndexed)})"
+                    )
+            );
 
-        List<(string Source, string Text)> all = [.. statements, .. catalog, .. foreign, ("Session", SqlServerDatabase.SessionSettings), ("Version", SqlServerCapture.CurrentVersion)];
+        List<(string Source, string Text)> all =
+        [
+            .. statements,
+            .. catalog,
+            .. foreign,
+            ("Session", SqlServerDatabase.SessionSettings),
+            ("Version", SqlServerCapture.CurrentVersion),
+        ];
 
         Assert.InRange(all.DistinctBy(statement => statement.Source).Count(), 35, int.MaxValue);
-        Assert.Empty(all.SelectMany(statement => ErrorsIn(statement.Text).Select(error => $"{statement.Source}: {error.Message} in {statement.Text}")));
+        Assert.Empty(
+            all.SelectMany(statement =>
+                ErrorsIn(statement.Text).Select(error => $"{statement.Source}: {error.Message} in {statement.Text}")
+            )
+        );
         Assert.NotEmpty(ErrorsIn("SELECT 1 FROM t LIMIT 1"));
     }
 
     [Fact]
-    public void Keys_are_bound_with_the_columns_exact_type_and_paged_on_the_whole_tuple() => Assert.Contains(
-        "([c 0] = CONVERT(int, @p0) AND [c 1] = CONVERT(nvarchar(20), @p1 COLLATE Latin1_General_CI_AS) AND [c 2] > CONVERT(datetime, @p2, 121))",
-        Sql.SelectAfter(new(Orders, Orders.Columns), hasStart: true, limit: 10),
-        StringComparison.Ordinal);
+    public void Keys_are_bound_with_the_columns_exact_type_and_paged_on_the_whole_tuple() =>
+        Assert.Contains(
+            "([c 0] = CONVERT(int, @p0) AND [c 1] = CONVERT(nvarchar(20), @p1 COLLATE Latin1_General_CI_AS) AND [c 2] > CONVERT(datetime, @p2, 121))",
+            Sql.SelectAfter(new(Orders, Orders.Columns), hasStart: true, limit: 10),
+            StringComparison.Ordinal
+        );
 
-    private static object ArgumentFor(ParameterInfo parameter, bool variant) => parameter switch
-    {
-        { Name: "by" or "key" } => Orders.KeyColumns,
-        { Name: "select" } => "SELECT 1 FROM t",
-        { Name: "childrenFirst" } => new[] { Orders },
-        { Name: "forward" or "back" or "assignments" } => Assignments,
-        _ => new object[]
+    private static object ArgumentFor(ParameterInfo parameter, bool variant) =>
+        parameter switch
         {
-            Orders, At, Orders.Columns[0], Orders.Columns, variant ? Role.Owner : Role.Copy, variant, 1, 42L, "name",
-            new Selection(Orders, [.. Orders.Columns, Orders.Columns[5] with { Expression = "[c 5] * 2" }], variant ? "[c 3] = 1" : null),
-        }.First(parameter.ParameterType.IsInstanceOfType),
-    };
+            { Name: "by" or "key" } => Orders.KeyColumns,
+            { Name: "select" } => "SELECT 1 FROM t",
+            { Name: "childrenFirst" } => new[] { Orders },
+            { Name: "forward" or "back" or "assignments" } => Assignments,
+            _ => new object[]
+            {
+                Orders,
+                At,
+                Orders.Columns[0],
+                Orders.Columns,
+                variant ? Role.Owner : Role.Copy,
+                variant,
+                1,
+                42L,
+                "name",
+                new Selection(
+                    Orders,
+                    [.. Orders.Columns, Orders.Columns[5] with { Expression = "[c 5] * 2" }],
+                    variant ? "[c 3] = 1" : null
+                ),
+            }.First(parameter.ParameterType.IsInstanceOfType),
+        };
 
     private static IList<ParseError> ErrorsIn(string statement)
     {

@@ -9,7 +9,12 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 
 namespace Ficus.Testing;
 
-internal sealed record SeenRequest(string Method, string Target, IReadOnlyDictionary<string, string> Headers, string Connection);
+internal sealed record SeenRequest(
+    string Method,
+    string Target,
+    IReadOnlyDictionary<string, string> Headers,
+    string Connection
+);
 
 /// <summary>A real server on a free loopback port. It notes what it receives, and by default answers with its name.</summary>
 internal sealed class Backend : IAsyncDisposable
@@ -21,22 +26,32 @@ internal sealed class Backend : IAsyncDisposable
     {
         Handler = context => context.Response.WriteAsync(name);
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            Listeners.MakeTransparent(kestrel);
-            kestrel.Limits.MaxRequestBodySize = null;
-            kestrel.Listen(at ?? new(IPAddress.Loopback, 0), listener => configure?.Invoke(listener));
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                Listeners.MakeTransparent(kestrel);
+                kestrel.Limits.MaxRequestBodySize = null;
+                kestrel.Listen(at ?? new(IPAddress.Loopback, 0), listener => configure?.Invoke(listener));
+            });
         _app = builder.Build();
-        _app.UseWebSockets().Run(context =>
-        {
-            _seen.Enqueue(new(
-                context.Request.Method,
-                context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget,
-                context.Request.Headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase),
-                context.Connection.Id));
-            return Handler(context);
-        });
+        _app.UseWebSockets()
+            .Run(context =>
+            {
+                _seen.Enqueue(
+                    new(
+                        context.Request.Method,
+                        context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget,
+                        context.Request.Headers.ToDictionary(
+                            header => header.Key,
+                            header => header.Value.ToString(),
+                            StringComparer.OrdinalIgnoreCase
+                        ),
+                        context.Connection.Id
+                    )
+                );
+                return Handler(context);
+            });
     }
 
     public RequestDelegate Handler { get; set; }
@@ -47,7 +62,11 @@ internal sealed class Backend : IAsyncDisposable
 
     public IReadOnlyList<SeenRequest> Seen => [.. _seen];
 
-    public static async Task<Backend> StartAsync(string name, Action<ListenOptions>? configure = null, IPEndPoint? at = null)
+    public static async Task<Backend> StartAsync(
+        string name,
+        Action<ListenOptions>? configure = null,
+        IPEndPoint? at = null
+    )
     {
         var backend = new Backend(name, configure, at);
         await backend._app.StartAsync();
@@ -55,7 +74,8 @@ internal sealed class Backend : IAsyncDisposable
         return backend;
     }
 
-    public void AnswerJson(Func<HttpContext, object> answer) => Handler = context => context.Response.WriteAsJsonAsync(answer(context));
+    public void AnswerJson(Func<HttpContext, object> answer) =>
+        Handler = context => context.Response.WriteAsJsonAsync(answer(context));
 
     public async ValueTask DisposeAsync()
     {

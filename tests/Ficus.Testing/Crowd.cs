@@ -10,17 +10,25 @@ internal sealed class Crowd : IAsyncDisposable
     /// <param name="visit">Given the visit's number.</param>
     /// <param name="clients">How many at once.</param>
     /// <param name="pauseMs">Between one client's visits.</param>
-    public Crowd(Func<long, Task> visit, int clients = 4, int pauseMs = 15) => _running = Task.WhenAll(Enumerable.Range(0, clients).Select(_ => Task.Run(async () =>
-    {
-        while (!_stop.IsCancellationRequested)
-        {
-            await visit(Interlocked.Increment(ref _visits));
-            await Task.Delay(pauseMs);
-        }
-    })));
+    public Crowd(Func<long, Task> visit, int clients = 4, int pauseMs = 15) =>
+        _running = Task.WhenAll(
+            Enumerable
+                .Range(0, clients)
+                .Select(_ =>
+                    Task.Run(async () =>
+                    {
+                        while (!_stop.IsCancellationRequested)
+                        {
+                            await visit(Interlocked.Increment(ref _visits));
+                            await Task.Delay(pauseMs);
+                        }
+                    })
+                )
+        );
 
     /// <summary>Reads the route "orders" as a thousand users in turn.</summary>
-    public static Crowd Reading(TestGateway gateway) => new(visit => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit % 1000}"));
+    public static Crowd Reading(TestGateway gateway) =>
+        new(visit => gateway.GetAsync("/api/orders/1", $"X-User-Id: user-{visit % 1000}"));
 
     public Task MoreAsync(int visits)
     {

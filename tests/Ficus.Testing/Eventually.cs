@@ -8,7 +8,11 @@ internal static class Eventually
 {
     public static readonly TimeSpan Limit = TimeSpan.FromSeconds(60);
 
-    public static async Task<T> Async<T>(Func<Task<T>> read, Func<T, bool> holds, [CallerArgumentExpression(nameof(holds))] string condition = "")
+    public static async Task<T> Async<T>(
+        Func<Task<T>> read,
+        Func<T, bool> holds,
+        [CallerArgumentExpression(nameof(holds))] string condition = ""
+    )
     {
         var clock = Stopwatch.StartNew();
         while (true)

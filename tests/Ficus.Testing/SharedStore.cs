@@ -9,9 +9,15 @@ internal sealed class SharedStore : IDisposable
 {
     public SharedStore()
     {
-        var connection = new DbConnectionStringBuilder { ConnectionString = Databases.Fresh(StoreProvider.Postgres).Connection };
+        var connection = new DbConnectionStringBuilder
+        {
+            ConnectionString = Databases.Fresh(StoreProvider.Postgres).Connection,
+        };
         Direct = $"store: {{ provider: postgres, connection: '{connection}' }}";
-        Line = new((string)connection["Host"], connection.TryGetValue("Port", out var port) ? Convert.ToInt32(port, CultureInfo.InvariantCulture) : 5432);
+        Line = new(
+            (string)connection["Host"],
+            connection.TryGetValue("Port", out var port) ? Convert.ToInt32(port, CultureInfo.InvariantCulture) : 5432
+        );
         (connection["Host"], connection["Port"]) = ("127.0.0.1", Line.Port);
         OverLine = $"store: {{ provider: postgres, connection: '{connection}' }}";
     }

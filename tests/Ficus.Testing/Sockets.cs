@@ -34,7 +34,9 @@ internal sealed class RawConnection(TcpClient socket) : IDisposable
     public static async Task<string> ExchangeAsync(Uri server, string requestLine, params string[] headers)
     {
         using var connection = await OpenAsync(server);
-        await connection.SendAsync($"{requestLine} HTTP/1.1\r\nHost: shop.test\r\nConnection: close\r\n{string.Concat(headers.Select(header => header + "\r\n"))}\r\n");
+        await connection.SendAsync(
+            $"{requestLine} HTTP/1.1\r\nHost: shop.test\r\nConnection: close\r\n{string.Concat(headers.Select(header => header + "\r\n"))}\r\n"
+        );
         return await connection.ReadAsync(until: null);
     }
 
@@ -44,7 +46,10 @@ internal sealed class RawConnection(TcpClient socket) : IDisposable
     {
         using var limit = new CancellationTokenSource(Eventually.Limit);
         var (text, next) = ("", new byte[1]);
-        while ((until is null || !text.EndsWith(until, StringComparison.Ordinal)) && await _stream.ReadAsync(next, limit.Token) > 0)
+        while (
+            (until is null || !text.EndsWith(until, StringComparison.Ordinal))
+            && await _stream.ReadAsync(next, limit.Token) > 0
+        )
         {
             text += (char)next[0];
         }

@@ -51,7 +51,10 @@ internal sealed class TcpRelay : IDisposable
             if (!_isCut)
             {
                 await server.ConnectAsync(host, port);
-                await Task.WhenAny(client.GetStream().CopyToAsync(server.GetStream()), server.GetStream().CopyToAsync(client.GetStream()));
+                await Task.WhenAny(
+                    client.GetStream().CopyToAsync(server.GetStream()),
+                    server.GetStream().CopyToAsync(client.GetStream())
+                );
             }
         }
     }

@@ -2,7 +2,12 @@ namespace Ficus.Testing;
 
 internal sealed class TempFolder(string? parent = null) : IDisposable
 {
-    public string Root { get; } = (parent is null ? Directory.CreateTempSubdirectory("ficus-test-") : Directory.CreateDirectory(Path.Combine(parent, $"{Guid.NewGuid():N}"))).FullName;
+    public string Root { get; } =
+        (
+            parent is null
+                ? Directory.CreateTempSubdirectory("ficus-test-")
+                : Directory.CreateDirectory(Path.Combine(parent, $"{Guid.NewGuid():N}"))
+        ).FullName;
 
     public string this[string name] => Path.Combine(Root, name);
 

@@ -48,17 +48,24 @@ internal sealed class TestGateway : IAsyncDisposable
     public IServiceProvider Services => _app!.Services;
 
     /// <summary>A file with the one route "orders", on /api/orders.</summary>
-    public static string FileWith(string route = "", string top = "", string legacy = "LEGACY", string service = "SERVICE") => $$"""
-        legacy: {{legacy}}
-        services:
-          orders: {{service}}
-        routes:
-          orders: { paths: ["/api/orders/{**rest}"], to: orders, {{route}} }
-        {{top}}
-        """;
+    public static string FileWith(
+        string route = "",
+        string top = "",
+        string legacy = "LEGACY",
+        string service = "SERVICE"
+    ) =>
+        $$"""
+            legacy: {{legacy}}
+            services:
+              orders: {{service}}
+            routes:
+              orders: { paths: ["/api/orders/{**rest}"], to: orders, {{route}} }
+            {{top}}
+            """;
 
     /// <summary>One that is yet to be run, with more services. They are told the path of its file.</summary>
-    public static TestGateway With(Action<IServiceCollection, string> configure) => new() { ConfigureServices = configure };
+    public static TestGateway With(Action<IServiceCollection, string> configure) =>
+        new() { ConfigureServices = configure };
 
     public static Task<TestGateway> StartAsync(string? file = null) => new TestGateway().RunAsync(file ?? FileWith());
 
@@ -70,7 +77,18 @@ internal sealed class TestGateway : IAsyncDisposable
     }
 
     public static HttpClient NewClient(Uri address) =>
-        new(new SocketsHttpHandler { UseProxy = false, UseCookies = false, AllowAutoRedirect = false }) { BaseAddress = address, Timeout = Eventually.Limit };
+        new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AllowAutoRedirect = false,
+            }
+        )
+        {
+            BaseAddress = address,
+            Timeout = Eventually.Limit,
+        };
 
     public async Task<TestGateway> RunAsync(string file)
     {
@@ -83,22 +101,33 @@ internal sealed class TestGateway : IAsyncDisposable
     /// <summary>Another gateway in a folder of its own, with this one's backends and clock.</summary>
     public async Task<TestGateway> StartReplicaAsync(string file, Action<IServiceCollection, string>? configure = null)
     {
-        var replica = new TestGateway { Legacy = Legacy, Service = Service, Clock = Clock, ConfigureServices = configure ?? ((_, _) => { }), _ownsBackends = false };
+        var replica = new TestGateway
+        {
+            Legacy = Legacy,
+            Service = Service,
+            Clock = Clock,
+            ConfigureServices = configure ?? ((_, _) => { }),
+            _ownsBackends = false,
+        };
         replica.Save(file);
         await replica.RestartAsync();
         return replica;
     }
 
-    public void Save(string file) => Folder.Write(
-        "ficus.yaml",
-        $"{file.Replace("LEGACY", Legacy.Address, StringComparison.Ordinal).Replace("SERVICE", Service.Address, StringComparison.Ordinal)}\n"
-        + $"admin: {{ listen: 'http://127.0.0.1:0', token: {Token}, {AdminSettings} }}\n");
+    public void Save(string file) =>
+        Folder.Write(
+            "ficus.yaml",
+            $"{file.Replace("LEGACY", Legacy.Address, StringComparison.Ordinal).Replace("SERVICE", Service.Address, StringComparison.Ordinal)}\n"
+                + $"admin: {{ listen: 'http://127.0.0.1:0', token: {Token}, {AdminSettings} }}\n"
+        );
 
     public async Task RestartAsync()
     {
         await StopAsync();
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, CleartextHttp2.Allow));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, CleartextHttp2.Allow));
         builder.Logging.AddProvider(Log).AddFilter("Microsoft", LogLevel.Warning);
         builder.Services.AddSingleton<TimeProvider>(Clock).AddFicus(Folder["ficus.yaml"]);
         ConfigureServices(builder.Services, Folder["ficus.yaml"]);
@@ -122,9 +151,20 @@ internal sealed class TestGateway : IAsyncDisposable
         }
     }
 
-    public Task<HttpResponseMessage> SendAsync(string method, string path, HttpContent? body = null, params string[] headers) => SendAsync(Client, method, path, body, headers);
+    public Task<HttpResponseMessage> SendAsync(
+        string method,
+        string path,
+        HttpContent? body = null,
+        params string[] headers
+    ) => SendAsync(Client, method, path, body, headers);
 
-    public static async Task<HttpResponseMessage> SendAsync(HttpClient client, string method, string path, HttpContent? body, params string[] headers)
+    public static async Task<HttpResponseMessage> SendAsync(
+        HttpClient client,
+        string method,
+        string path,
+        HttpContent? body,
+        params string[] headers
+    )
     {
         using var request = new HttpRequestMessage(new(method), path) { Content = body };
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
@@ -153,20 +193,33 @@ internal sealed class TestGateway : IAsyncDisposable
     public Task<HttpResponseMessage> PostAsync(string action, object? body = null, string route = "orders") =>
         Admin.PostAsJsonAsync($"/api/v1/routes/{route}/{action}", body ?? new { });
 
-    public async Task<ChangeView> ChangeAsync(string action, object? body = null, string route = "orders") => await ReadAsync<ChangeView>(await PostAsync(action, body, route));
+    public async Task<ChangeView> ChangeAsync(string action, object? body = null, string route = "orders") =>
+        await ReadAsync<ChangeView>(await PostAsync(action, body, route));
 
-    public Task<ChangeView> ForceRolloutAsync(double percent) => ChangeAsync("rollout", new { percent, force = true, reason = "test" });
+    public Task<ChangeView> ForceRolloutAsync(double percent) =>
+        ChangeAsync(
+            "rollout",
+            new
+            {
+                percent,
+                force = true,
+                reason = "test",
+            }
+        );
 
     public async Task<StatusView> StatusAsync() => await ReadAsync<StatusView>(await Admin.GetAsync("/api/v1/status"));
 
-    public async Task<RouteView> RouteAsync(Func<RouteView, bool> until) => await Eventually.Async(async () => (await StatusAsync()).Routes[0], until);
+    public async Task<RouteView> RouteAsync(Func<RouteView, bool> until) =>
+        await Eventually.Async(async () => (await StatusAsync()).Routes[0], until);
 
     public async Task<AuditView> AuditAsync() => await ReadAsync<AuditView>(await Admin.GetAsync("/api/v1/audit"));
 
     /// <summary>The report, once this many requests have been compared or skipped.</summary>
-    public Task<ReportView> ReportAsync(int requests, string query = "") => Eventually.Async(
-        async () => await ReadAsync<ReportView>(await Admin.GetAsync($"/api/v1/routes/orders/report{query}")),
-        report => report.Compared + report.Skipped >= requests && report.Pending == 0);
+    public Task<ReportView> ReportAsync(int requests, string query = "") =>
+        Eventually.Async(
+            async () => await ReadAsync<ReportView>(await Admin.GetAsync($"/api/v1/routes/orders/report{query}")),
+            report => report.Compared + report.Skipped >= requests && report.Pending == 0
+        );
 
     public static async Task<T> ReadAsync<T>(HttpResponseMessage response, HttpStatusCode expected = HttpStatusCode.OK)
     {

@@ -18,18 +18,26 @@ internal sealed class TestLog : ILoggerProvider, ILogger
 
     public ILogger CreateLogger(string categoryName) => this;
 
-    public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+    public IDisposable? BeginScope<TState>(TState state)
+        where TState : notnull => null;
 
     public bool IsEnabled(LogLevel logLevel) => true;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
-        var fields = (state as IEnumerable<KeyValuePair<string, object?>>)?.DistinctBy(field => field.Key).ToDictionary() ?? [];
+        var fields = (state as IEnumerable<KeyValuePair<string, object?>>)
+            ?.DistinctBy(field => field.Key)
+            .ToDictionary()
+            ?? [];
         _entries.Enqueue(new(eventId.Name, formatter(state, exception) + exception, fields));
         OnMessage(formatter(state, exception));
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -13,7 +13,9 @@ internal static class FicusCommand
     public static async Task<int> RunAsync(IReadOnlyList<string> args, Terminal terminal)
     {
         var cli = new CommandKit(terminal);
-        var root = new RootCommand("Moves a live monolith's routes to new services, with evidence that each step is safe.")
+        var root = new RootCommand(
+            "Moves a live monolith's routes to new services, with evidence that each step is safe."
+        )
         {
             cli.Config,
             DemoCommand.Create(cli),
@@ -51,7 +53,14 @@ internal static class FicusCommand
             }
 
             // Serve and demo handle signals themselves, since they need longer than the library would give them.
-            return await parsed.InvokeAsync(new() { Output = terminal.Out, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return await parsed.InvokeAsync(
+                new()
+                {
+                    Output = terminal.Out,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (Exception error) when (AsFailure(error) is { } failure)
         {
@@ -60,13 +69,14 @@ internal static class FicusCommand
         }
     }
 
-    private static CommandException? AsFailure(Exception error) => error switch
-    {
-        CommandException failure => failure,
-        ConfigException => new(ExitCode.BadUsage, error.Message),
-        StoreUnavailableException or StoreConflictException => new(ExitCode.Unreachable, error.Message),
-        _ => null,
-    };
+    private static CommandException? AsFailure(Exception error) =>
+        error switch
+        {
+            CommandException failure => failure,
+            ConfigException => new(ExitCode.BadUsage, error.Message),
+            StoreUnavailableException or StoreConflictException => new(ExitCode.Unreachable, error.Message),
+            _ => null,
+        };
 
     private static string DescribeUsageError(ParseResult parsed, RootCommand root)
     {
@@ -76,7 +86,13 @@ internal static class FicusCommand
             return $"{UserText.Quote(unknown)} is not a command. {Suggestions.For(unknown, [.. command.Subcommands.Select(known => known.Name)])}";
         }
 
-        var path = string.Concat(command.Parents.OfType<Command>().Append(command).Where(step => step != root).Select(step => $" {step.Name}"));
+        var path = string.Concat(
+            command
+                .Parents.OfType<Command>()
+                .Append(command)
+                .Where(step => step != root)
+                .Select(step => $" {step.Name}")
+        );
         return string.Join('\n', [.. parsed.Errors.Select(error => error.Message), $"See 'ficus{path} --help'."]);
     }
 }

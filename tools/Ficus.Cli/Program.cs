@@ -3,4 +3,7 @@ using Ficus.Cli.Output;
 
 Rehearsal.Start(args);
 Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-return await FicusCommand.RunAsync(args, new Terminal(Console.Out, Console.Error, useColour: !Console.IsOutputRedirected));
+return await FicusCommand.RunAsync(
+    args,
+    new Terminal(Console.Out, Console.Error, useColour: !Console.IsOutputRedirected)
+);

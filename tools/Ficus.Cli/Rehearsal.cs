@@ -14,7 +14,8 @@ internal static class Rehearsal
         }
     }
 
-    private static void ReadStatus() => StatusJson.Read("""{"routes":[{"stage":"legacy","percent":0,"traffic":{}}],"data":[]}""");
+    private static void ReadStatus() =>
+        StatusJson.Read("""{"routes":[{"stage":"legacy","percent":0,"traffic":{}}],"data":[]}""");
 
     // It opens no connection. The other engines share most of the code.
     private static void BuildStoreModel()

@@ -12,5 +12,7 @@ internal sealed partial class StatusJson : JsonSerializerContext
 {
     private static readonly StatusJson Spelling = new(FicusJson.Configure(new(JsonSerializerDefaults.Web)));
 
-    public static StatusView Read(string json) => JsonSerializer.Deserialize(json, Spelling.StatusView) ?? throw new JsonException("Expected a status, found null.");
+    public static StatusView Read(string json) =>
+        JsonSerializer.Deserialize(json, Spelling.StatusView)
+        ?? throw new JsonException("Expected a status, found null.");
 }

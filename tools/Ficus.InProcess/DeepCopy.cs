@@ -14,12 +14,39 @@ internal sealed class NotCopyableException(string message) : Exception(message);
 /// </summary>
 internal sealed class DeepCopy : IEqualityComparer<object>
 {
-    private const int MostBytes = 1 << 20, BytesForObject = 50, Deepest = 200;
+    private const int MostBytes = 1 << 20,
+        BytesForObject = 50,
+        Deepest = 200;
 
-    private static readonly Func<object, object> Shallow = (Func<object, object>)typeof(object).GetMethod(nameof(MemberwiseClone), BindingFlags.Instance | BindingFlags.NonPublic)!.CreateDelegate(typeof(Func<object, object>));
+    private static readonly Func<object, object> Shallow =
+        (Func<object, object>)
+            typeof(object)
+                .GetMethod(nameof(MemberwiseClone), BindingFlags.Instance | BindingFlags.NonPublic)!
+                .CreateDelegate(typeof(Func<object, object>));
     private static readonly ConcurrentDictionary<Type, Plan?> Plans = new();
-    private static readonly Type[] Shared = [typeof(string), typeof(decimal), typeof(Uri), typeof(MemberInfo), typeof(IFormatProvider), typeof(TimeZoneInfo), typeof(DBNull), typeof(IEqualityComparer), typeof(IComparer)];
-    private static readonly Type[] Alive = [typeof(IDisposable), typeof(IAsyncDisposable), typeof(Delegate), typeof(IQueryable), typeof(IServiceProvider), typeof(IntPtr), typeof(Pointer), typeof(WeakReference)];
+    private static readonly Type[] Shared =
+    [
+        typeof(string),
+        typeof(decimal),
+        typeof(Uri),
+        typeof(MemberInfo),
+        typeof(IFormatProvider),
+        typeof(TimeZoneInfo),
+        typeof(DBNull),
+        typeof(IEqualityComparer),
+        typeof(IComparer),
+    ];
+    private static readonly Type[] Alive =
+    [
+        typeof(IDisposable),
+        typeof(IAsyncDisposable),
+        typeof(Delegate),
+        typeof(IQueryable),
+        typeof(IServiceProvider),
+        typeof(IntPtr),
+        typeof(Pointer),
+        typeof(WeakReference),
+    ];
 
     private readonly Dictionary<object, object> _copies;
 
@@ -38,26 +65,53 @@ internal sealed class DeepCopy : IEqualityComparer<object>
     /// <returns>Null if every value of the type can be shared.</returns>
     private static Plan? PlanFor(Type type)
     {
-        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
-        if (Alive.Any(alive => alive.IsAssignableFrom(type)) || HashesByIdentity(type) || (!IsShared(type) && Lineage(type).Skip(1).Any(step => step.GetMethod("Finalize", Own) is not null)))
+        const BindingFlags Own =
+            BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        if (
+            Alive.Any(alive => alive.IsAssignableFrom(type))
+            || HashesByIdentity(type)
+            || (!IsShared(type) && Lineage(type).Skip(1).Any(step => step.GetMethod("Finalize", Own) is not null))
+        )
         {
             throw new NotCopyableException($"a {type.Name} cannot be copied.");
         }
 
         var fields = Lineage(type).SelectMany(step => step.GetFields(Own)).ToList();
-        return IsShared(type) ? null : new([.. fields.Where(field => !IsPlain(field.FieldType))], !type.IsArray && (type.IsValueType || fields.TrueForAll(field => field.IsInitOnly)));
+        return IsShared(type)
+            ? null
+            : new(
+                [.. fields.Where(field => !IsPlain(field.FieldType))],
+                !type.IsArray && (type.IsValueType || fields.TrueForAll(field => field.IsInitOnly))
+            );
     }
 
-    private static bool IsPlain(Type type) => (type.IsPrimitive && type != typeof(IntPtr)) || type.IsEnum || type == typeof(string) || type == typeof(decimal) || type == typeof(DateTime) || type == typeof(Guid);
+    private static bool IsPlain(Type type) =>
+        (type.IsPrimitive && type != typeof(IntPtr))
+        || type.IsEnum
+        || type == typeof(string)
+        || type == typeof(decimal)
+        || type == typeof(DateTime)
+        || type == typeof(Guid);
 
-    private static bool IsShared(Type type) => IsPlain(type) || Shared.Any(shared => shared.IsAssignableFrom(type))
+    private static bool IsShared(Type type) =>
+        IsPlain(type)
+        || Shared.Any(shared => shared.IsAssignableFrom(type))
         || (type.Assembly == typeof(object).Assembly && ArgumentsOf(type, typeof(IEqualityComparer<>)).Any());
 
     // Such a table would not find its own copied keys. Entities' collections are often these, but are only walked, so sets pass.
-    private static bool HashesByIdentity(Type type) => ArgumentsOf(type, typeof(IDictionary<,>)).Any(key => key.IsClass && !IsShared(key) && key.GetMethod(nameof(GetHashCode), Type.EmptyTypes)!.DeclaringType == typeof(object) && key != typeof(object));
+    private static bool HashesByIdentity(Type type) =>
+        ArgumentsOf(type, typeof(IDictionary<,>))
+            .Any(key =>
+                key.IsClass
+                && !IsShared(key)
+                && key.GetMethod(nameof(GetHashCode), Type.EmptyTypes)!.DeclaringType == typeof(object)
+                && key != typeof(object)
+            );
 
     private static IEnumerable<Type> ArgumentsOf(Type type, Type face) =>
-        type.GetInterfaces().Where(own => own.IsGenericType && own.GetGenericTypeDefinition() == face).Select(own => own.GenericTypeArguments[0]);
+        type.GetInterfaces()
+            .Where(own => own.IsGenericType && own.GetGenericTypeDefinition() == face)
+            .Select(own => own.GenericTypeArguments[0]);
 
     private static IEnumerable<Type> Lineage(Type? type) => type is null ? [] : Lineage(type.BaseType).Append(type);
 
@@ -74,10 +128,18 @@ internal sealed class DeepCopy : IEqualityComparer<object>
             return known;
         }
 
-        Bytes += BytesForObject + (value is not Array array ? 0 : array.GetType().GetElementType()!.IsPrimitive ? Buffer.ByteLength(array) : 8L * array.Length);
+        Bytes +=
+            BytesForObject
+            + (
+                value is not Array array ? 0
+                : array.GetType().GetElementType()!.IsPrimitive ? Buffer.ByteLength(array)
+                : 8L * array.Length
+            );
         if (Bytes > MostBytes || depth > Deepest)
         {
-            throw new NotCopyableException($"a value is larger than {MostBytes >> 20} MB, or deeper than {Deepest} levels.");
+            throw new NotCopyableException(
+                $"a value is larger than {MostBytes >> 20} MB, or deeper than {Deepest} levels."
+            );
         }
 
         var (copy, isFixed) = (_copies[value] = Shallow(value), plan.IsReadOnly);
@@ -89,9 +151,21 @@ internal sealed class DeepCopy : IEqualityComparer<object>
             field.SetValue(copy, partCopy);
         }
 
-        for (var index = 0; copy is Array items && !IsPlain(items.GetType().GetElementType()!) && index < items.Length; index++)
+        for (
+            var index = 0;
+            copy is Array items && !IsPlain(items.GetType().GetElementType()!) && index < items.Length;
+            index++
+        )
         {
-            items.SetValue(Copy(items.Rank == 1 ? items.GetValue(index) : throw new NotCopyableException("an array of objects has several dimensions."), depth + 1), index);
+            items.SetValue(
+                Copy(
+                    items.Rank == 1
+                        ? items.GetValue(index)
+                        : throw new NotCopyableException("an array of objects has several dimensions."),
+                    depth + 1
+                ),
+                index
+            );
         }
 
         return _copies[value] = isFixed ? value : copy;

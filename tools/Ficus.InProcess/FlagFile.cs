@@ -5,7 +5,10 @@ namespace Ficus.InProcess;
 /// <summary>The last flag on disk, so that an app which starts while the gateway is away does not move its users back.</summary>
 internal sealed class FlagFile(string folder, Uri route, SeamLog log)
 {
-    private readonly string _path = Path.Combine(folder, $"{Uri.EscapeDataString($"{route.Authority}-{route.Segments[route.Segments.Length - 1]}".Replace(':', '-'))}.json");
+    private readonly string _path = Path.Combine(
+        folder,
+        $"{Uri.EscapeDataString($"{route.Authority}-{route.Segments[route.Segments.Length - 1]}".Replace(':', '-'))}.json"
+    );
     private string? _written;
 
     public SeamFlag? Read(Func<string, SeamFlag?> parse)
@@ -34,7 +37,10 @@ internal sealed class FlagFile(string folder, Uri route, SeamLog log)
             var draft = $"{_path}.{Guid.NewGuid():N}";
             Directory.CreateDirectory(folder);
             File.WriteAllText(draft, text);
-            (File.Exists(_path) ? (from, to) => File.Replace(from, to, null) : (Action<string, string>)File.Move)(draft, _path);
+            (File.Exists(_path) ? (from, to) => File.Replace(from, to, null) : (Action<string, string>)File.Move)(
+                draft,
+                _path
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

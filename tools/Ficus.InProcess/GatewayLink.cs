@@ -9,7 +9,10 @@ namespace Ficus.InProcess;
 /// <summary>Trades reports for the flag, a few times a second, on a thread of its own. While that fails, the last flag holds.</summary>
 internal sealed class GatewayLink : IDisposable
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250), AfterFailure = TimeSpan.FromSeconds(1), Patience = TimeSpan.FromSeconds(5), FirstWait = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250),
+        AfterFailure = TimeSpan.FromSeconds(1),
+        Patience = TimeSpan.FromSeconds(5),
+        FirstWait = TimeSpan.FromSeconds(2);
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
@@ -17,7 +20,10 @@ internal sealed class GatewayLink : IDisposable
     };
 
     // The token must not be handed to a proxy or to wherever a redirect points.
-    private readonly HttpClient _http = new(new HttpClientHandler { UseProxy = false, AllowAutoRedirect = false }) { Timeout = Patience };
+    private readonly HttpClient _http = new(new HttpClientHandler { UseProxy = false, AllowAutoRedirect = false })
+    {
+        Timeout = Patience,
+    };
     private readonly ManualResetEventSlim _stop = new();
     private readonly Outbox _outbox;
     private readonly SeamLog _log;
@@ -36,7 +42,10 @@ internal sealed class GatewayLink : IDisposable
             return;
         }
 
-        var (url, asked) = (new Uri($"{gateway.AbsoluteUri.TrimEnd('/')}/api/v1/seams/{Uri.EscapeDataString(route)}"), new TaskCompletionSource<bool>());
+        var (url, asked) = (
+            new Uri($"{gateway.AbsoluteUri.TrimEnd('/')}/api/v1/seams/{Uri.EscapeDataString(route)}"),
+            new TaskCompletionSource<bool>()
+        );
         _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {options.Token?.Trim()}");
         _file = options.FlagFolder is { } folder ? new(folder, url, log) : null;
         _flag = _file?.Read(text => JsonSerializer.Deserialize<SeamFlag>(text, Json)) ?? _flag;
@@ -57,22 +66,30 @@ internal sealed class GatewayLink : IDisposable
 
     private void Run(Uri url, TaskCompletionSource<bool> asked)
     {
-        bool isStopping, isSent;
+        bool isStopping,
+            isSent;
         do
         {
             isStopping = _stop.IsSet;
             isSent = Exchange(url);
             asked.TrySetResult(isSent);
-            _stop.Wait(!isSent ? AfterFailure : _outbox.HasComparisons ? TimeSpan.Zero : Interval);
-        }
-        while (!isStopping || (isSent && _outbox.HasComparisons));
+            _stop.Wait(
+                !isSent ? AfterFailure
+                : _outbox.HasComparisons ? TimeSpan.Zero
+                : Interval
+            );
+        } while (!isStopping || (isSent && _outbox.HasComparisons));
     }
 
     private bool Exchange(Uri url)
     {
         try
         {
-            using var content = new StringContent(JsonSerializer.Serialize(_unsent ??= _outbox.Take(), Json), Encoding.UTF8, "application/json");
+            using var content = new StringContent(
+                JsonSerializer.Serialize(_unsent ??= _outbox.Take(), Json),
+                Encoding.UTF8,
+                "application/json"
+            );
             using var response = _http.PostAsync(url, content).GetAwaiter().GetResult();
             var text = response.Content.ReadAsStringAsync().GetAwaiter().GetResult();
             if (response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge)
@@ -85,7 +102,9 @@ internal sealed class GatewayLink : IDisposable
             using var answer = JsonDocument.Parse(text);
             if (!response.IsSuccessStatusCode || !answer.RootElement.TryGetProperty("everyone", out _))
             {
-                return Note($"The gateway answered {(int)response.StatusCode}: {(answer.RootElement.TryGetProperty("detail", out var detail) ? detail : "")}");
+                return Note(
+                    $"The gateway answered {(int)response.StatusCode}: {(answer.RootElement.TryGetProperty("detail", out var detail) ? detail : "")}"
+                );
             }
 
             (_flag, _unsent) = (answer.Deserialize<SeamFlag>(Json)!, null);
@@ -94,7 +113,11 @@ internal sealed class GatewayLink : IDisposable
         }
         catch (Exception error)
         {
-            return Note(error is JsonException ? $"What answers at {url.Authority} is not the gateway's admin API." : $"The gateway at {url.Authority} cannot be reached ({error.GetBaseException().Message}).");
+            return Note(
+                error is JsonException
+                    ? $"What answers at {url.Authority} is not the gateway's admin API."
+                    : $"The gateway at {url.Authority} cannot be reached ({error.GetBaseException().Message})."
+            );
         }
     }
 
@@ -102,7 +125,9 @@ internal sealed class GatewayLink : IDisposable
     {
         if (trouble != _trouble)
         {
-            (trouble is null ? _log.News : (Action<string>)_log.Trouble)(trouble is null ? "The gateway answers again." : $"{trouble} The last flag holds.");
+            (trouble is null ? _log.News : (Action<string>)_log.Trouble)(
+                trouble is null ? "The gateway answers again." : $"{trouble} The last flag holds."
+            );
         }
 
         return (_trouble = trouble) is null;

@@ -5,7 +5,8 @@ namespace Ficus.InProcess;
 /// <summary>What waits for the next report, in bounded memory. Calls and skips are always counted, however long the gateway is away.</summary>
 internal sealed class Outbox
 {
-    private const int MostCalls = 1000, MostCharactersHeld = 4 << 20;
+    private const int MostCalls = 1000,
+        MostCharactersHeld = 4 << 20;
 
     // With one comparison more, a report is then still within the admin API's limit.
     private const int CharactersInReport = 100_000;
@@ -55,18 +56,33 @@ internal sealed class Outbox
             size += SizeOf(call);
         }
 
-        for (size = 0; size < CharactersInReport && _comparisons.TryDequeue(out var comparison); size += SizeOf(comparison))
+        for (
+            size = 0;
+            size < CharactersInReport && _comparisons.TryDequeue(out var comparison);
+            size += SizeOf(comparison)
+        )
         {
             comparisons.Add(comparison);
         }
 
         Interlocked.Add(ref _callsHeld, -calls.Count);
         Interlocked.Add(ref _charactersHeld, -size);
-        var skips = Enumerable.Range(0, _skips.Length).Select(reason => (Reason: (SeamSkip)reason, Count: Interlocked.Exchange(ref _skips[reason], 0))).Where(skip => skip.Count > 0);
-        return new(Guid.NewGuid(), Interlocked.Exchange(ref _counts[0], 0), Interlocked.Exchange(ref _counts[1], 0), calls, comparisons, skips.ToDictionary(skip => skip.Reason, skip => skip.Count));
+        var skips = Enumerable
+            .Range(0, _skips.Length)
+            .Select(reason => (Reason: (SeamSkip)reason, Count: Interlocked.Exchange(ref _skips[reason], 0)))
+            .Where(skip => skip.Count > 0);
+        return new(
+            Guid.NewGuid(),
+            Interlocked.Exchange(ref _counts[0], 0),
+            Interlocked.Exchange(ref _counts[1], 0),
+            calls,
+            comparisons,
+            skips.ToDictionary(skip => skip.Reason, skip => skip.Count)
+        );
     }
 
-    private static int SizeOf(SeamCall call) => 20 + (call.User?.Length ?? 0) + (call.Groups?.Sum(group => group.Length) ?? 0);
+    private static int SizeOf(SeamCall call) =>
+        20 + (call.User?.Length ?? 0) + (call.Groups?.Sum(group => group.Length) ?? 0);
 
     private static int SizeOf(SeamComparison comparison) => 100 + SizeOf(comparison.Call) + comparison.Characters();
 }

@@ -38,7 +38,9 @@ internal sealed class Seam : IDisposable
         if (within is not null && !method.IsSafe)
         {
             within.TriedToWrite = true;
-            throw new InvalidOperationException($"A shadow called {method.Name}, which is not marked [SafeToRunTwice].");
+            throw new InvalidOperationException(
+                $"A shadow called {method.Name}, which is not marked [SafeToRunTwice]."
+            );
         }
 
         // Finding the user may itself take this interface.
@@ -47,7 +49,10 @@ internal sealed class Seam : IDisposable
             return method.Invoke(() => flag.Everyone ? proxy.Service : proxy.Legacy, arguments, _ => { });
         }
 
-        using var fresh = proxy.IsShared && (flag.Audience is not null || flag.Shadow is not null) ? new FreshScope(_scopes.CreateAsyncScope()) : null;
+        using var fresh =
+            proxy.IsShared && (flag.Audience is not null || flag.Shadow is not null)
+                ? new FreshScope(_scopes.CreateAsyncScope())
+                : null;
         var scope = fresh?.Scope.ServiceProvider ?? proxy.Scope;
         var user = within?.User ?? (flag is { Audience: null, Shadow: null } ? null : UserOf(proxy, scope));
         var isOnService = flag.Everyone || (flag.Audience is not null && IsIn(flag.Audience, user!));
@@ -59,12 +64,23 @@ internal sealed class Seam : IDisposable
             return method.Invoke(Target, arguments, _ => { });
         }
 
-        var shadow = isOnService || flag.Shadow is null ? null : _shadows.TryPrepare(flag.Shadow, method, arguments, scope, user!);
+        var shadow =
+            isOnService || flag.Shadow is null
+                ? null
+                : _shadows.TryPrepare(flag.Shadow, method, arguments, scope, user!);
         var clock = Stopwatch.StartNew();
         return method.Invoke(Target, arguments, outcome =>
         {
             var call = new SeamCall(isOnService, _shadows.StatusOf(outcome), clock.Elapsed.TotalMilliseconds);
-            call = flag.Step is null || user is null ? call : call with { Step = flag.Step, User = user.UserId, Groups = [.. user.Groups] };
+            call =
+                flag.Step is null || user is null
+                    ? call
+                    : call with
+                    {
+                        Step = flag.Step,
+                        User = user.UserId,
+                        Groups = [.. user.Groups],
+                    };
             _outbox.Add(call);
             if (shadow is not null)
             {
@@ -80,14 +96,28 @@ internal sealed class Seam : IDisposable
     }
 
     private bool IsIn(Audience audience, TargetingContext user) =>
-        Targeting.EvaluateAsync(new() { FeatureName = _route, Settings = new TargetingFilterSettings { Audience = audience } }, user).GetAwaiter().GetResult();
+        Targeting
+            .EvaluateAsync(
+                new()
+                {
+                    FeatureName = _route,
+                    Settings = new TargetingFilterSettings { Audience = audience },
+                },
+                user
+            )
+            .GetAwaiter()
+            .GetResult();
 
     private TargetingContext UserOf(SeamProxy proxy, IServiceProvider scope)
     {
         _isFindingUser = true;
         try
         {
-            return new() { UserId = _options.User?.Invoke(scope) is { Length: > 0 } id ? id : proxy.Visitor, Groups = _options.Groups?.Invoke(scope).Where(group => group is not null).ToList() ?? [] };
+            return new()
+            {
+                UserId = _options.User?.Invoke(scope) is { Length: > 0 } id ? id : proxy.Visitor,
+                Groups = _options.Groups?.Invoke(scope).Where(group => group is not null).ToList() ?? [],
+            };
         }
         catch (Exception error)
         {

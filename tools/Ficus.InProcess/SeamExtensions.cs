@@ -15,40 +15,83 @@ public static class SeamExtensions
     /// <param name="route">The name of a route with "inProcess: true" in the gateway's file.</param>
     /// <param name="configure">Changes the options.</param>
     /// <exception cref="InvalidOperationException">The type is no interface that can be proxied, it has not exactly one registration, or the gateway's address is not usable.</exception>
-    public static IServiceCollection AddSeam<TInterface, TNew>(this IServiceCollection services, string route, Action<SeamOptions>? configure = null)
+    public static IServiceCollection AddSeam<TInterface, TNew>(
+        this IServiceCollection services,
+        string route,
+        Action<SeamOptions>? configure = null
+    )
         where TInterface : class
         where TNew : class, TInterface
     {
-        if (!typeof(TInterface).IsInterface || services.Where(service => service.ServiceType == typeof(TInterface) && !service.IsKeyedService).ToList() is not [var registered])
+        if (
+            !typeof(TInterface).IsInterface
+            || services.Where(service => service.ServiceType == typeof(TInterface) && !service.IsKeyedService).ToList()
+                is not [var registered]
+        )
         {
-            throw new InvalidOperationException($"AddSeam needs an interface with one legacy implementation, registered before it. {typeof(TInterface).Name} is not that.");
+            throw new InvalidOperationException(
+                $"AddSeam needs an interface with one legacy implementation, registered before it. {typeof(TInterface).Name} is not that."
+            );
         }
 
-        if (typeof(TInterface).GetInterfaces().Append(typeof(TInterface)).SelectMany(face => face.GetMethods()).FirstOrDefault(SeamMethod.CannotBeProxied) is { } method)
+        if (
+            typeof(TInterface)
+                .GetInterfaces()
+                .Append(typeof(TInterface))
+                .SelectMany(face => face.GetMethods())
+                .FirstOrDefault(SeamMethod.CannotBeProxied) is
+            { } method
+        )
         {
-            throw new InvalidOperationException($"{typeof(TInterface).Name}.{method.Name} takes or returns a span, a pointer or a reference, which cannot pass through a seam.");
+            throw new InvalidOperationException(
+                $"{typeof(TInterface).Name}.{method.Name} takes or returns a span, a pointer or a reference, which cannot pass through a seam."
+            );
         }
 
         var options = new SeamOptions();
         configure?.Invoke(options);
-        options.Gateway ??= Environment.GetEnvironmentVariable("FICUS_URL") is { Length: > 0 } url ? new(url, UriKind.RelativeOrAbsolute) : null;
+        options.Gateway ??= Environment.GetEnvironmentVariable("FICUS_URL") is { Length: > 0 } url
+            ? new(url, UriKind.RelativeOrAbsolute)
+            : null;
         if (options.Gateway is not (null or { IsAbsoluteUri: true, Scheme: "http" or "https" }))
         {
-            throw new InvalidOperationException($"The gateway's admin address is like http://127.0.0.1:8081, not '{options.Gateway}'.");
+            throw new InvalidOperationException(
+                $"The gateway's admin address is like http://127.0.0.1:8081, not '{options.Gateway}'."
+            );
         }
 
         // Owned by the container, so that its last report is sent when the app stops.
         DecoratedService<TInterface>? legacy = null;
-        services.AddSingleton(root => new Owned<TInterface>(new(
-            route, options, new(scope => scope.GetRequiredDecoratedService(legacy!), scope => scope.GetRequiredService<TNew>()),
-            root.GetRequiredService<IServiceScopeFactory>(), root.GetService<ILoggerFactory>()?.CreateLogger("Ficus") ?? NullLogger.Instance)));
+        services.AddSingleton(root => new Owned<TInterface>(
+            new(
+                route,
+                options,
+                new(scope => scope.GetRequiredDecoratedService(legacy!), scope => scope.GetRequiredService<TNew>()),
+                root.GetRequiredService<IServiceScopeFactory>(),
+                root.GetService<ILoggerFactory>()?.CreateLogger("Ficus") ?? NullLogger.Instance
+            )
+        ));
 
         // Given the seam itself, a new implementation that hands some methods on would call itself for ever.
-        services.TryAdd(typeof(TNew).GetConstructors().Any(constructor => constructor.GetParameters().Any(parameter => parameter.ParameterType == typeof(TInterface)))
-            ? ServiceDescriptor.Describe(typeof(TNew), scope => ActivatorUtilities.CreateInstance<TNew>(scope, scope.GetRequiredDecoratedService(legacy!)), registered.Lifetime)
-            : ServiceDescriptor.Describe(typeof(TNew), typeof(TNew), registered.Lifetime));
+        services.TryAdd(
+            typeof(TNew)
+                .GetConstructors()
+                .Any(constructor =>
+                    constructor.GetParameters().Any(parameter => parameter.ParameterType == typeof(TInterface))
+                )
+                ? ServiceDescriptor.Describe(
+                    typeof(TNew),
+                    scope => ActivatorUtilities.CreateInstance<TNew>(scope, scope.GetRequiredDecoratedService(legacy!)),
+                    registered.Lifetime
+                )
+                : ServiceDescriptor.Describe(typeof(TNew), typeof(TNew), registered.Lifetime)
+        );
         var isShared = registered.Lifetime == ServiceLifetime.Singleton;
-        return services.Decorate((inner, scope) => SeamProxy.Around(inner, scope.GetRequiredService<Owned<TInterface>>().Seam, scope, isShared), out legacy);
+        return services.Decorate(
+            (inner, scope) =>
+                SeamProxy.Around(inner, scope.GetRequiredService<Owned<TInterface>>().Seam, scope, isShared),
+            out legacy
+        );
     }
 
     private sealed record Owned<TInterface>(Seam Seam) : IDisposable

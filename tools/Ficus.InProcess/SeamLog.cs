@@ -10,9 +10,16 @@ internal sealed partial class SeamLog(string route, ILogger logger)
     public void Threw(string work, Exception error)
     {
         var (now, until) = (DateTime.UtcNow.Ticks, Interlocked.Read(ref _quietUntil));
-        if (now > until && Interlocked.CompareExchange(ref _quietUntil, now + (10 * TimeSpan.TicksPerSecond), until) == until)
+        if (
+            now > until
+            && Interlocked.CompareExchange(ref _quietUntil, now + (10 * TimeSpan.TicksPerSecond), until) == until
+        )
         {
-            Warn(logger, route, $"{work} failed: {(error is NotCopyableException ? error.Message : $"{error.GetType().Name} {error.StackTrace}")}");
+            Warn(
+                logger,
+                route,
+                $"{work} failed: {(error is NotCopyableException ? error.Message : $"{error.GetType().Name} {error.StackTrace}")}"
+            );
         }
     }
 

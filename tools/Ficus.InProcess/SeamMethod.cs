@@ -18,13 +18,25 @@ internal sealed class SeamMethod
     private SeamMethod(MethodInfo method)
     {
         (_method, Parameters) = (method, method.GetParameters());
-        IsSafe = method.IsDefined(typeof(SafeToRunTwiceAttribute)) || method.DeclaringType!.IsDefined(typeof(SafeToRunTwiceAttribute));
-        var (type, shape) = (method.ReturnType, method.ReturnType.IsGenericType ? method.ReturnType.GetGenericTypeDefinition() : null);
-        _watch = type == typeof(Task) ? (task, ended) => Watch((Task)task, ended)
+        IsSafe =
+            method.IsDefined(typeof(SafeToRunTwiceAttribute))
+            || method.DeclaringType!.IsDefined(typeof(SafeToRunTwiceAttribute));
+        var (type, shape) = (
+            method.ReturnType,
+            method.ReturnType.IsGenericType ? method.ReturnType.GetGenericTypeDefinition() : null
+        );
+        _watch =
+            type == typeof(Task) ? (task, ended) => Watch((Task)task, ended)
             : type == typeof(ValueTask) ? (task, ended) => new ValueTask(Watch(((ValueTask)task).AsTask(), ended))
-            : shape == typeof(Task<>) || shape == typeof(ValueTask<>) ? (Func<object, Action<Outcome>, object>)typeof(SeamMethod)
-                .GetMethod(shape == typeof(Task<>) ? nameof(WatchTask) : nameof(WatchValueTask), BindingFlags.Static | BindingFlags.NonPublic)!
-                .MakeGenericMethod(type.GenericTypeArguments).CreateDelegate(typeof(Func<object, Action<Outcome>, object>))
+            : shape == typeof(Task<>) || shape == typeof(ValueTask<>)
+                ? (Func<object, Action<Outcome>, object>)
+                    typeof(SeamMethod)
+                        .GetMethod(
+                            shape == typeof(Task<>) ? nameof(WatchTask) : nameof(WatchValueTask),
+                            BindingFlags.Static | BindingFlags.NonPublic
+                        )!
+                        .MakeGenericMethod(type.GenericTypeArguments)
+                        .CreateDelegate(typeof(Func<object, Action<Outcome>, object>))
             : null;
     }
 
@@ -35,8 +47,16 @@ internal sealed class SeamMethod
     public bool IsSafe { get; }
 
     /// <summary>A proxy passes values as objects, which these cannot be.</summary>
-    public static bool CannotBeProxied(MethodInfo method) => method.ReturnType.IsByRef || method.GetParameters().Select(parameter => parameter.ParameterType).Append(method.ReturnType)
-        .Select(type => type.IsByRef ? type.GetElementType()! : type).Any(type => type.IsPointer || type.CustomAttributes.Any(mark => mark.AttributeType.Name == "IsByRefLikeAttribute"));
+    public static bool CannotBeProxied(MethodInfo method) =>
+        method.ReturnType.IsByRef
+        || method
+            .GetParameters()
+            .Select(parameter => parameter.ParameterType)
+            .Append(method.ReturnType)
+            .Select(type => type.IsByRef ? type.GetElementType()! : type)
+            .Any(type =>
+                type.IsPointer || type.CustomAttributes.Any(mark => mark.AttributeType.Name == "IsByRefLikeAttribute")
+            );
 
     public static SeamMethod Of(MethodInfo method) => Known.GetOrAdd(method, known => new(known));
 
@@ -63,29 +83,52 @@ internal sealed class SeamMethod
         }
 
         var outputs = Parameters.Where(parameter => parameter.ParameterType.IsByRef && !parameter.IsIn).ToList();
-        ended(new(outputs.Count == 0 ? returned : outputs.Select(output => (Name: output.Name!, Value: arguments[output.Position])).Append((Name: "return", Value: returned)).ToDictionary(part => part.Name, part => part.Value), null));
+        ended(
+            new(
+                outputs.Count == 0
+                    ? returned
+                    : outputs
+                        .Select(output => (Name: output.Name!, Value: arguments[output.Position]))
+                        .Append((Name: "return", Value: returned))
+                        .ToDictionary(part => part.Name, part => part.Value),
+                null
+            )
+        );
         return returned;
     }
 
-    private static Task Watch(Task task, Action<Outcome> ended) => After(task, () => ended(new(null, ErrorOf(task)))).Unwrap();
+    private static Task Watch(Task task, Action<Outcome> ended) =>
+        After(task, () => ended(new(null, ErrorOf(task)))).Unwrap();
 
     private static Task<T> WatchTask<T>(object returned, Action<Outcome> ended)
     {
         var task = (Task<T>)returned;
-        return After(task, () => ended(ErrorOf(task) is { } error ? new(null, error) : new(task.Result, null))).Unwrap();
+        return After(task, () => ended(ErrorOf(task) is { } error ? new(null, error) : new(task.Result, null)))
+            .Unwrap();
     }
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1859", Justification = "It is called through a delegate that returns an object.")]
-    private static object WatchValueTask<T>(object returned, Action<Outcome> ended) => new ValueTask<T>(WatchTask<T>(((ValueTask<T>)returned).AsTask(), ended));
+    [System.Diagnostics.CodeAnalysis.SuppressMessage(
+        "Performance",
+        "CA1859",
+        Justification = "It is called through a delegate that returns an object."
+    )]
+    private static object WatchValueTask<T>(object returned, Action<Outcome> ended) =>
+        new ValueTask<T>(WatchTask<T>(((ValueTask<T>)returned).AsTask(), ended));
 
     // Unlike an await, this hands on the task's own exceptions and cancellation as they are.
-    private static Task<T> After<T>(T task, Action action) where T : Task => task.ContinueWith(
-        _ =>
-        {
-            action();
-            return task;
-        },
-        CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+    private static Task<T> After<T>(T task, Action action)
+        where T : Task =>
+        task.ContinueWith(
+            _ =>
+            {
+                action();
+                return task;
+            },
+            CancellationToken.None,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default
+        );
 
-    private static Exception? ErrorOf(Task task) => task.IsCanceled ? new OperationCanceledException() : task.Exception?.InnerException;
+    private static Exception? ErrorOf(Task task) =>
+        task.IsCanceled ? new OperationCanceledException() : task.Exception?.InnerException;
 }

@@ -26,14 +26,21 @@ public sealed class SeamOptions
 
     /// <summary>Where the last flag is kept, for a start while the gateway is unreachable. By default "ficus" in the user's local application data; null keeps none.</summary>
     public string? FlagFolder { get; set; } =
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } data ? Path.Combine(data, "ficus") : null;
+        Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        )
+            is { Length: > 0 } data
+            ? Path.Combine(data, "ficus")
+            : null;
 
     /// <summary>How arguments and results are written for comparing. What JSON does not show is not compared.</summary>
-    public JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
-    {
-        IncludeFields = true,
-        ReferenceHandler = ReferenceHandler.IgnoreCycles,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        Converters = { new JsonStringEnumConverter() },
-    };
+    public JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web)
+        {
+            IncludeFields = true,
+            ReferenceHandler = ReferenceHandler.IgnoreCycles,
+            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+            Converters = { new JsonStringEnumConverter() },
+        };
 }

@@ -25,7 +25,8 @@ internal class SeamProxy : DispatchProxy
     /// <summary>An id for a caller who has none. It holds for the scope, so that one request stays on one side.</summary>
     public string Visitor => IsShared ? $"{Guid.NewGuid()}" : Visitors.GetValue(Scope, _ => $"{Guid.NewGuid()}");
 
-    public static T Around<T>(T legacy, Seam seam, IServiceProvider scope, bool isShared) where T : class
+    public static T Around<T>(T legacy, Seam seam, IServiceProvider scope, bool isShared)
+        where T : class
     {
         var standIn = Create<T, SeamProxy>();
         var proxy = (SeamProxy)(object)standIn;
@@ -43,7 +44,9 @@ internal class SeamProxy : DispatchProxy
             return null;
         }
 
-        return targetMethod.DeclaringType == typeof(IAsyncDisposable) ? new ValueTask(DisposeBothAsync()) : _seam.Call(this, SeamMethod.Of(targetMethod), args);
+        return targetMethod.DeclaringType == typeof(IAsyncDisposable)
+            ? new ValueTask(DisposeBothAsync())
+            : _seam.Call(this, SeamMethod.Of(targetMethod), args);
     }
 
     private async Task DisposeBothAsync()

@@ -14,11 +14,21 @@ internal sealed record Aftermath(Outcome Outcome, object?[] Arguments, TimeSpan 
 /// <param name="Arguments">A copy of the arguments.</param>
 /// <param name="Scopes">A scope for the service, and two for legacy's rechecks if there may be any.</param>
 /// <param name="User">Who the call was from.</param>
-internal sealed record Shadow(SeamShadow Rules, SeamMethod Method, object?[] Arguments, AsyncServiceScope[] Scopes, TargetingContext User)
+internal sealed record Shadow(
+    SeamShadow Rules,
+    SeamMethod Method,
+    object?[] Arguments,
+    AsyncServiceScope[] Scopes,
+    TargetingContext User
+)
 {
     private static readonly AsyncLocal<Shadow?> Flowing = new();
 
-    private readonly (CultureInfo Formats, CultureInfo Words, IPrincipal? Principal) _caller = (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture, Thread.CurrentPrincipal);
+    private readonly (CultureInfo Formats, CultureInfo Words, IPrincipal? Principal) _caller = (
+        CultureInfo.CurrentCulture,
+        CultureInfo.CurrentUICulture,
+        Thread.CurrentPrincipal
+    );
     private volatile bool _isRunning;
 
     /// <summary>Null except within a shadow's own run. A timer that it started is not part of it afterwards.</summary>
@@ -32,9 +42,16 @@ internal sealed record Shadow(SeamShadow Rules, SeamMethod Method, object?[] Arg
     /// <summary>Runs to the end on this thread, with the caller's culture and principal but not its transaction or request.</summary>
     public Aftermath Run(Func<object> implementation, CancellationToken deadline)
     {
-        var arguments = new DeepCopy().Of(Arguments).Select((argument, index) => Method.Parameters[index].ParameterType == typeof(CancellationToken) ? deadline : argument).ToArray();
+        var arguments = new DeepCopy()
+            .Of(Arguments)
+            .Select(
+                (argument, index) =>
+                    Method.Parameters[index].ParameterType == typeof(CancellationToken) ? deadline : argument
+            )
+            .ToArray();
         var (ended, clock) = (new TaskCompletionSource<Aftermath>(), new Stopwatch());
-        (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture, Thread.CurrentPrincipal, Flowing.Value, _isRunning) = (_caller.Formats, _caller.Words, _caller.Principal, this, true);
+        (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture, Thread.CurrentPrincipal, Flowing.Value, _isRunning) =
+            (_caller.Formats, _caller.Words, _caller.Principal, this, true);
         try
         {
             var returned = Method.Invoke(
@@ -44,10 +61,17 @@ internal sealed record Shadow(SeamShadow Rules, SeamMethod Method, object?[] Arg
                     clock.Start();
                     return target;
                 },
-                arguments, outcome => ended.TrySetResult(new(outcome, arguments, clock.Elapsed)));
+                arguments,
+                outcome => ended.TrySetResult(new(outcome, arguments, clock.Elapsed))
+            );
 
             // Its exception is in the outcome, and must not surface as one that nobody observed.
-            _ = (returned as Task)?.ContinueWith(task => task.Exception, CancellationToken.None, TaskContinuationOptions.OnlyOnFaulted, TaskScheduler.Default);
+            _ = (returned as Task)?.ContinueWith(
+                task => task.Exception,
+                CancellationToken.None,
+                TaskContinuationOptions.OnlyOnFaulted,
+                TaskScheduler.Default
+            );
         }
         catch (Exception error)
         {

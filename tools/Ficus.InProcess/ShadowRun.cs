@@ -24,7 +24,15 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             return SeamSkip.ResponseTooLarge;
         }
 
-        var timedOut = new SeamComparison(shadow.Rules.Window, shadow.Method.Name, arguments, call, expected, Service: null, shadow.Rules.TimeoutMs);
+        var timedOut = new SeamComparison(
+            shadow.Rules.Window,
+            shadow.Method.Name,
+            arguments,
+            call,
+            expected,
+            Service: null,
+            shadow.Rules.TimeoutMs
+        );
         using var deadline = new CancellationTokenSource(TimeSpan.FromMilliseconds(shadow.Rules.TimeoutMs));
         Aftermath service;
         using (deadline.Token.Register(() => report(timedOut)))
@@ -37,20 +45,45 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             return SeamSkip.Write;
         }
 
-        var compared = deadline.IsCancellationRequested ? timedOut : timedOut with { Service = ServiceAnswerOf(service, arguments), ServiceMs = service.Time.TotalMilliseconds };
+        var compared = deadline.IsCancellationRequested
+            ? timedOut
+            : timedOut with
+            {
+                Service = ServiceAnswerOf(service, arguments),
+                ServiceMs = service.Time.TotalMilliseconds,
+            };
         var wantsRecheck = compared.Service is { Status: < 500 } answer && answer != expected;
         compared = compared with { WasRationed = shadow.Scopes.Length > 1 && !mayRecheck(wantsRecheck) };
-        var rechecks = shadow.Scopes.Skip(1).Where(_ => wantsRecheck && !compared.WasRationed).Select(scope => AnswerOf(shadow.Run(() => sides.Legacy(scope.ServiceProvider), deadline.Token), arguments));
+        var rechecks = shadow
+            .Scopes.Skip(1)
+            .Where(_ => wantsRecheck && !compared.WasRationed)
+            .Select(scope =>
+                AnswerOf(shadow.Run(() => sides.Legacy(scope.ServiceProvider), deadline.Token), arguments)
+            );
         report(compared with { Rechecks = [.. rechecks.OfType<SeamAnswer>()] });
         return null;
     }
 
-    private string? Write(object?[] arguments) => json.Write(
-        shadow.Method.Parameters.Where(parameter => parameter.ParameterType != typeof(CancellationToken) && !parameter.IsOut).ToDictionary(parameter => parameter.Name!, parameter => arguments[parameter.Position]), _limit);
+    private string? Write(object?[] arguments) =>
+        json.Write(
+            shadow
+                .Method.Parameters.Where(parameter =>
+                    parameter.ParameterType != typeof(CancellationToken) && !parameter.IsOut
+                )
+                .ToDictionary(parameter => parameter.Name!, parameter => arguments[parameter.Position]),
+            _limit
+        );
 
-    private SeamAnswer? AnswerOf(Aftermath call, string argumentsBefore) => (json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit), Write(call.Arguments)) is ({ } result, { } arguments)
-        ? new(statusOf(call.Outcome), result, call.Outcome.Error?.GetType().FullName, arguments == argumentsBefore ? null : arguments)
-        : null;
+    private SeamAnswer? AnswerOf(Aftermath call, string argumentsBefore) =>
+        (json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit), Write(call.Arguments))
+            is ({ } result, { } arguments)
+            ? new(
+                statusOf(call.Outcome),
+                result,
+                call.Outcome.Error?.GetType().FullName,
+                arguments == argumentsBefore ? null : arguments
+            )
+            : null;
 
     // Legacy's answer could be written and was within the limit, so these count against the service.
     private SeamAnswer ServiceAnswerOf(Aftermath call, string argumentsBefore)

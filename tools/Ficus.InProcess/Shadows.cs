@@ -4,9 +4,16 @@ using Microsoft.FeatureManagement.FeatureFilters;
 namespace Ficus.InProcess;
 
 /// <summary>A bounded queue of shadows, run on a few threads of its own, so that one that blocks costs the app nothing. Nothing here throws at a caller.</summary>
-internal sealed class Shadows(SeamOptions options, Implementations sides, IServiceScopeFactory scopes, Outbox outbox, SeamLog log) : IDisposable
+internal sealed class Shadows(
+    SeamOptions options,
+    Implementations sides,
+    IServiceScopeFactory scopes,
+    Outbox outbox,
+    SeamLog log
+) : IDisposable
 {
-    private const int Threads = 4, MostBytesHeld = 32 << 20;
+    private const int Threads = 4,
+        MostBytesHeld = 32 << 20;
 
     private readonly BlockingCollection<Action> _work = [];
     private readonly ValueWriter _json = new(options.Json);
@@ -17,15 +24,28 @@ internal sealed class Shadows(SeamOptions options, Implementations sides, IServi
     private long _bytesHeld;
     private long _turn;
 
-    public int StatusOf(Outcome outcome) => outcome.Error is not { } error ? 200 : error is OperationCanceledException || Try(() => options.IsExpected(error)) ? 400 : 500;
+    public int StatusOf(Outcome outcome) =>
+        outcome.Error is not { } error ? 200
+        : error is OperationCanceledException || Try(() => options.IsExpected(error)) ? 400
+        : 500;
 
     /// <summary>Before legacy runs, since it may change its arguments.</summary>
-    public Shadow? TryPrepare(SeamShadow rules, SeamMethod method, object?[] arguments, IServiceProvider caller, TargetingContext user)
+    public Shadow? TryPrepare(
+        SeamShadow rules,
+        SeamMethod method,
+        object?[] arguments,
+        IServiceProvider caller,
+        TargetingContext user
+    )
     {
         // Steps of the golden ratio spread a sample evenly, with no generator to share between threads.
-        var skipped = !method.IsSafe ? SeamSkip.Write
+        var skipped =
+            !method.IsSafe ? SeamSkip.Write
             : Interlocked.Increment(ref _turn) * 0.6180339887498949 % 1 * 100 >= rules.Percent ? SeamSkip.NotSampled
-            : Volatile.Read(ref _queued) >= rules.Queue || Interlocked.Read(ref _bytesHeld) > MostBytesHeld || outbox.IsFull ? SeamSkip.QueueFull
+            : Volatile.Read(ref _queued) >= rules.Queue
+            || Interlocked.Read(ref _bytesHeld) > MostBytesHeld
+            || outbox.IsFull
+                ? SeamSkip.QueueFull
             : (SeamSkip?)null;
         Shadow? shadow = null;
         if (skipped is null && Try(Prepare))
@@ -39,7 +59,13 @@ internal sealed class Shadows(SeamOptions options, Implementations sides, IServi
         bool Prepare()
         {
             var copier = new DeepCopy();
-            shadow = new(rules, method, copier.Of(WithoutTokens(arguments)), [.. Enumerable.Range(0, rules.RechecksPerSecond > 0 ? 3 : 1).Select(_ => scopes.CreateAsyncScope())], user);
+            shadow = new(
+                rules,
+                method,
+                copier.Of(WithoutTokens(arguments)),
+                [.. Enumerable.Range(0, rules.RechecksPerSecond > 0 ? 3 : 1).Select(_ => scopes.CreateAsyncScope())],
+                user
+            );
             Interlocked.Increment(ref _queued);
             Hold(shadow, copier);
             Array.ForEach(shadow.Scopes, scope => options.PrepareScope?.Invoke(caller, scope.ServiceProvider));
@@ -52,13 +78,23 @@ internal sealed class Shadows(SeamOptions options, Implementations sides, IServi
     {
         if (legacy.Error is OperationCanceledException || !Try(Enqueue))
         {
-            End(shadow, legacy.Error is OperationCanceledException ? SeamSkip.ClientDisconnected : SeamSkip.NotCopyable);
+            End(
+                shadow,
+                legacy.Error is OperationCanceledException ? SeamSkip.ClientDisconnected : SeamSkip.NotCopyable
+            );
         }
 
         bool Enqueue()
         {
             var copier = new DeepCopy();
-            var copy = new Aftermath(legacy with { Result = copier.Of(legacy.Result) }, copier.Of(WithoutTokens(arguments)), TimeSpan.Zero);
+            var copy = new Aftermath(
+                legacy with
+                {
+                    Result = copier.Of(legacy.Result),
+                },
+                copier.Of(WithoutTokens(arguments)),
+                TimeSpan.Zero
+            );
             Hold(shadow, copier);
             _work.Add(() => Run(shadow, call, copy));
             if (_threads < Threads && Interlocked.Increment(ref _threads) <= Threads)
@@ -76,7 +112,8 @@ internal sealed class Shadows(SeamOptions options, Implementations sides, IServi
         outbox.Skip(SeamSkip.Stopped, Volatile.Read(ref _queued));
     }
 
-    private static object?[] WithoutTokens(object?[] arguments) => [.. arguments.Select(argument => argument is CancellationToken ? null : argument)];
+    private static object?[] WithoutTokens(object?[] arguments) =>
+        [.. arguments.Select(argument => argument is CancellationToken ? null : argument)];
 
     private void Hold(Shadow shadow, DeepCopy copier)
     {
@@ -95,7 +132,18 @@ internal sealed class Shadows(SeamOptions options, Implementations sides, IServi
     private void Run(Shadow shadow, SeamCall call, Aftermath legacy)
     {
         var (skipped, reports) = ((SeamSkip?)SeamSkip.NotCopyable, 0);
-        Try(() => _work.IsAddingCompleted || (skipped = new ShadowRun(shadow, sides, _json, StatusOf).Run(call, legacy, takesTurn => MayRecheck(shadow.Rules, takesTurn), Report)) is null);
+        Try(() =>
+            _work.IsAddingCompleted
+            || (
+                skipped = new ShadowRun(shadow, sides, _json, StatusOf).Run(
+                    call,
+                    legacy,
+                    takesTurn => MayRecheck(shadow.Rules, takesTurn),
+                    Report
+                )
+            )
+                is null
+        );
         End(shadow, reports > 0 ? null : skipped);
 
         void Report(SeamComparison comparison)

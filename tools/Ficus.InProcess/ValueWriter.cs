@@ -35,8 +35,13 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
     private static void ShowAll(JsonTypeInfo info)
     {
         var type = info.Type;
-        var isOpaque = info is { Kind: JsonTypeInfoKind.Object, Properties.Count: 0 } && (type.IsInterface || type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length > 0);
-        if ((isOpaque && !type.IsClass) || (info.Kind == JsonTypeInfoKind.Enumerable && typeof(NameObjectCollectionBase).IsAssignableFrom(type)))
+        var isOpaque =
+            info is { Kind: JsonTypeInfoKind.Object, Properties.Count: 0 }
+            && (type.IsInterface || type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length > 0);
+        if (
+            (isOpaque && !type.IsClass)
+            || (info.Kind == JsonTypeInfoKind.Enumerable && typeof(NameObjectCollectionBase).IsAssignableFrom(type))
+        )
         {
             throw Opaque(type);
         }
@@ -52,27 +57,38 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
         if (!type.IsSealed && info.PolymorphismOptions is null)
         {
             var known = new JsonPolymorphismOptions();
-            foreach (var derived in type.Assembly.GetTypes().Where(other => other.IsSubclassOf(type) && other is { IsAbstract: false, ContainsGenericParameters: false }))
+            foreach (
+                var derived in type
+                    .Assembly.GetTypes()
+                    .Where(other =>
+                        other.IsSubclassOf(type) && other is { IsAbstract: false, ContainsGenericParameters: false }
+                    )
+            )
             {
                 known.DerivedTypes.Add(new(derived, derived.FullName!));
             }
 
             info.PolymorphismOptions = known.DerivedTypes.Count > 0 ? known : null;
-            info.OnSerializing += value => _ = known.DerivedTypes.Count == 0 && value.GetType() != type ? throw Opaque(value.GetType()) : 0;
+            info.OnSerializing += value =>
+                _ = known.DerivedTypes.Count == 0 && value.GetType() != type ? throw Opaque(value.GetType()) : 0;
         }
     }
 
-    private static NotCopyableException Opaque(Type type) => new($"JSON would not show what a {type.Name} holds. Add a converter for it to the seam's Json.");
+    private static NotCopyableException Opaque(Type type) =>
+        new($"JSON would not show what a {type.Name} holds. Add a converter for it to the seam's Json.");
 
     private sealed class AsText<T> : JsonConverter<T>
     {
-        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => throw new NotSupportedException();
+        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            throw new NotSupportedException();
 
-        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => writer.WriteStringValue(FormattableString.Invariant($"{value}"));
+        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(FormattableString.Invariant($"{value}"));
     }
 
     private sealed class BoundedStream(int limit) : MemoryStream
     {
-        public override void Write(byte[] buffer, int offset, int count) => base.Write(buffer, offset, Length + count <= limit ? count : throw new InternalBufferOverflowException());
+        public override void Write(byte[] buffer, int offset, int count) =>
+            base.Write(buffer, offset, Length + count <= limit ? count : throw new InternalBufferOverflowException());
     }
 }

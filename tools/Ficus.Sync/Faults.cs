@@ -25,14 +25,20 @@ internal sealed class RowException(string message) : Exception(message);
 internal static class Faults
 {
     /// <summary>Keys and databases' messages may hold personal data, and both are stored and shown.</summary>
-    public static string Clean(string text) => UserText.Printable(UserText.Shorten(Redactor.Default.Shapes(UserText.Shorten(text, 4000).ReplaceLineEndings(" ")), 1000));
+    public static string Clean(string text) =>
+        UserText.Printable(
+            UserText.Shorten(Redactor.Default.Shapes(UserText.Shorten(text, 4000).ReplaceLineEndings(" ")), 1000)
+        );
 
-    public static string Describe(Exception error) => Clean(error switch
-    {
-        Npgsql.PostgresException { SqlState: Npgsql.PostgresErrorCodes.LockNotAvailable } =>
-            "Another session's transaction holds a lock that sync needs (lock timeout).",
-        Npgsql.PostgresException postgres => postgres.MessageText,
-        Npgsql.NpgsqlException { InnerException: { } cause } => $"{error.Message}: {cause.Message}",
-        _ => error.Message,
-    });
+    public static string Describe(Exception error) =>
+        Clean(
+            error switch
+            {
+                Npgsql.PostgresException { SqlState: Npgsql.PostgresErrorCodes.LockNotAvailable } =>
+                    "Another session's transaction holds a lock that sync needs (lock timeout).",
+                Npgsql.PostgresException postgres => postgres.MessageText,
+                Npgsql.NpgsqlException { InnerException: { } cause } => $"{error.Message}: {cause.Message}",
+                _ => error.Message,
+            }
+        );
 }

@@ -13,12 +13,20 @@ namespace Ficus.Compare.Contracts;
 /// <param name="Url">The path and query for the service.</param>
 /// <param name="Headers">Those that cannot be credentials.</param>
 /// <param name="Except">Differences to overlook, each as its kind and path: where legacy differed from itself, and what was accepted.</param>
-internal sealed record ContractCase(string Name, string Method, string Url, IReadOnlyDictionary<string, string> Headers, IReadOnlyList<string> Except);
+internal sealed record ContractCase(
+    string Name,
+    string Method,
+    string Url,
+    IReadOnlyDictionary<string, string> Headers,
+    IReadOnlyList<string> Except
+);
 
 /// <summary>Holds a service to answers that legacy once gave, by meaning. The tests that 'ficus export-tests' writes are built on it.</summary>
 public sealed class Contract
 {
-    private static readonly IReadOnlyList<IBodyComparer> Comparers = BodyComparers.InOrder(new ServiceCollection().AddBodyComparers().BuildServiceProvider().GetServices<IBodyComparer>());
+    private static readonly IReadOnlyList<IBodyComparer> Comparers = BodyComparers.InOrder(
+        new ServiceCollection().AddBodyComparers().BuildServiceProvider().GetServices<IBodyComparer>()
+    );
 
     private readonly Dictionary<string, ContractCase> _cases;
     private readonly RedactConfig _redact;
@@ -31,9 +39,16 @@ public sealed class Contract
     public Contract(string rules, string requests)
     {
         var problems = new Problems();
-        var root = YamlLoader.Load(rules.ReplaceLineEndings("\n"), problems) is { } document ? new Setting(document, "", problems, Environment.GetEnvironmentVariable).Section("compare", "redact") : null;
-        var (compare, redact) = (new CompareRules(CompareReader.Read(root?["compare"]), problems), ConfigReader.ReadRedact(root?["redact"]));
-        _redact = problems.HasErrors ? throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules")))) : redact;
+        var root = YamlLoader.Load(rules.ReplaceLineEndings("\n"), problems) is { } document
+            ? new Setting(document, "", problems, Environment.GetEnvironmentVariable).Section("compare", "redact")
+            : null;
+        var (compare, redact) = (
+            new CompareRules(CompareReader.Read(root?["compare"]), problems),
+            ConfigReader.ReadRedact(root?["redact"])
+        );
+        _redact = problems.HasErrors
+            ? throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules"))))
+            : redact;
         _comparer = new(Comparers, compare, Redactor.Default, 2 * Transcripts.LargestBody);
         _cases = FicusJson.Read<List<ContractCase>>(requests).ToDictionary(request => request.Name);
     }
@@ -45,7 +60,10 @@ public sealed class Contract
     public HttpRequestMessage RequestFor(string name, Uri service)
     {
         var recorded = _cases[name];
-        var url = new Uri(service.AbsoluteUri.TrimEnd('/') + recorded.Url, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+        var url = new Uri(
+            service.AbsoluteUri.TrimEnd('/') + recorded.Url,
+            new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }
+        );
         var request = new HttpRequestMessage(new(recorded.Method), url);
         foreach (var (header, value) in recorded.Headers)
         {
@@ -56,9 +74,18 @@ public sealed class Contract
     }
 
     /// <summary>Writes an answer as a snapshot holds it, redacted. So are the values of headers that were added to its request.</summary>
-    public async Task<string> TranscribeAsync(string name, HttpResponseMessage response) => Transcribe(
-        name, CapturedResponse.HeadOf(response) with { Body = await response.Content.ReadAsByteArrayAsync() },
-        response.RequestMessage?.Headers.NonValidated.Select(header => KeyValuePair.Create(header.Key, $"{header.Value}")) ?? []);
+    public async Task<string> TranscribeAsync(string name, HttpResponseMessage response) =>
+        Transcribe(
+            name,
+            CapturedResponse.HeadOf(response) with
+            {
+                Body = await response.Content.ReadAsByteArrayAsync(),
+            },
+            response.RequestMessage?.Headers.NonValidated.Select(header =>
+                KeyValuePair.Create(header.Key, $"{header.Value}")
+            )
+                ?? []
+        );
 
     /// <summary>Compares two snapshots under the rules.</summary>
     /// <returns>The differences, which are none if the service keeps the contract.</returns>
@@ -66,13 +93,26 @@ public sealed class Contract
     {
         var recorded = _cases[name];
         var url = new Uri($"http://{recorded.Headers.GetValueOrDefault("Host") ?? "localhost"}{recorded.Url}");
-        var differences = _comparer.Compare(Transcripts.Read(legacy), Transcripts.Read(service), url) ?? throw new FormatException("The snapshot is too large to compare.");
-        return [.. differences.Where(difference => !recorded.Except.Contains(Difference.KeyOf(difference.Kind, difference.Path)))];
+        var differences = _comparer.Compare(Transcripts.Read(legacy), Transcripts.Read(service), url)
+            ?? throw new FormatException("The snapshot is too large to compare.");
+        return
+        [
+            .. differences.Where(difference =>
+                !recorded.Except.Contains(Difference.KeyOf(difference.Kind, difference.Path))
+            ),
+        ];
     }
 
     internal string Transcribe(string name, CapturedResponse response, IEnumerable<KeyValuePair<string, string>> sent)
     {
-        var secrets = sent.Where(header => !_cases[name].Headers.Keys.Contains(header.Key, StringComparer.OrdinalIgnoreCase)).Select(header => header.Value);
-        return Transcripts.Write(response, _cases[name].Url.Split('?')[0], new(_redact.Fields, [.. _redact.Patterns, .. Redactor.PatternsFor(secrets)]));
+        var secrets = sent.Where(header =>
+                !_cases[name].Headers.Keys.Contains(header.Key, StringComparer.OrdinalIgnoreCase)
+            )
+            .Select(header => header.Value);
+        return Transcripts.Write(
+            response,
+            _cases[name].Url.Split('?')[0],
+            new(_redact.Fields, [.. _redact.Patterns, .. Redactor.PatternsFor(secrets)])
+        );
     }
 }

@@ -20,13 +20,22 @@ internal static partial class Transcripts
     {
         var (bytes, fault, _) = ContentCodings.Decode(response, LargestBody);
         var body = new ResponseBody(bytes, response.Header("Content-Type"));
-        var text = fault == DecodeFault.None && body.Text is { } plain
-            ? Redact(plain, body.MediaType, endpoint, redactor).ReplaceLineEndings("\n")
-            : $"[{bytes.Length} bytes with the SHA-256 {Convert.ToHexStringLower(SHA256.HashData(bytes.Span))}]";
+        var text =
+            fault == DecodeFault.None && body.Text is { } plain
+                ? Redact(plain, body.MediaType, endpoint, redactor).ReplaceLineEndings("\n")
+                : $"[{bytes.Length} bytes with the SHA-256 {Convert.ToHexStringLower(SHA256.HashData(bytes.Span))}]";
 
         // A cookie's expiry is read against its response's date.
-        var headers = response.Headers.Where(header => HeaderComparer.Counts(header.Key) || (header.Key.Equals("Date", StringComparison.OrdinalIgnoreCase) && response.Header("Set-Cookie") is not null))
-            .OrderBy(header => header.Key, StringComparer.OrdinalIgnoreCase).Select(header => $"{header.Key}: {UserText.Printable(Redact(header, redactor))}\n");
+        var headers = response
+            .Headers.Where(header =>
+                HeaderComparer.Counts(header.Key)
+                || (
+                    header.Key.Equals("Date", StringComparison.OrdinalIgnoreCase)
+                    && response.Header("Set-Cookie") is not null
+                )
+            )
+            .OrderBy(header => header.Key, StringComparer.OrdinalIgnoreCase)
+            .Select(header => $"{header.Key}: {UserText.Printable(Redact(header, redactor))}\n");
         return $"{response.Status}\n{string.Concat(headers)}\n{text}";
     }
 
@@ -35,29 +44,42 @@ internal static partial class Transcripts
     {
         var parts = transcript.TrimStart('\uFEFF').ReplaceLineEndings("\n").Split("\n\n", 2);
         var head = parts[0].Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        var headers = head.Skip(1).Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
-            ? KeyValuePair.Create(name, value)
-            : throw new FormatException($"Expected a header or an empty line in the snapshot, found {UserText.Quote(line)}."));
+        var headers = head.Skip(1)
+            .Select(line =>
+                line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
+                    ? KeyValuePair.Create(name, value)
+                    : throw new FormatException(
+                        $"Expected a header or an empty line in the snapshot, found {UserText.Quote(line)}."
+                    )
+            );
 
         // The mark overrides whatever character set the answer was first sent in.
         return int.TryParse(head.FirstOrDefault(), CultureInfo.InvariantCulture, out var status)
-            ? new(status, [.. headers], parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : [])
+            ? new(
+                status,
+                [.. headers],
+                parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : []
+            )
             : throw new FormatException("A snapshot begins with a status, on a line of its own.");
     }
 
-    private static string Redact(KeyValuePair<string, string> header, Redactor redactor) => header.Key.ToLowerInvariant() switch
-    {
-        "set-cookie" => CookieValue().Replace(header.Value, "=redacted"),
-        "www-authenticate" or "access-control-allow-credentials" => redactor.Text(header.Value),
-        var name => redactor.IsSensitive(name) ? Redactor.Placeholder : redactor.Text(header.Value),
-    };
+    private static string Redact(KeyValuePair<string, string> header, Redactor redactor) =>
+        header.Key.ToLowerInvariant() switch
+        {
+            "set-cookie" => CookieValue().Replace(header.Value, "=redacted"),
+            "www-authenticate" or "access-control-allow-credentials" => redactor.Text(header.Value),
+            var name => redactor.IsSensitive(name) ? Redactor.Placeholder : redactor.Text(header.Value),
+        };
 
     private static string Redact(string text, string mediaType, string endpoint, Redactor redactor)
     {
         try
         {
             return new JsonComparer().CanCompare(mediaType)
-                ? JsonSerializer.Serialize(RequestBodies.Redact(JsonNode.Parse(text), "", endpoint, redactor), FicusJson.Indented)
+                ? JsonSerializer.Serialize(
+                    RequestBodies.Redact(JsonNode.Parse(text), "", endpoint, redactor),
+                    FicusJson.Indented
+                )
                 : redactor.Text(new HtmlComparer().CanCompare(mediaType) ? WithoutSecretFields(text, redactor) : text);
         }
         catch (Exception error) when (error is JsonException or ArgumentException or InvalidOperationException)
@@ -66,15 +88,25 @@ internal static partial class Transcripts
         }
     }
 
-    private static string WithoutSecretFields(string html, Redactor redactor) => FieldTag().Replace(html, tag =>
-        redactor.IsSensitive(FieldValue().Replace(tag.Value, "")) || HtmlComparer.PerRequestField().IsMatch(FieldName().Match(tag.Value).Groups[1].Value)
-            ? FieldValue().Replace(tag.Value, $" $1=\"{Redactor.Placeholder}\"")
-            : tag.Value);
+    private static string WithoutSecretFields(string html, Redactor redactor) =>
+        FieldTag()
+            .Replace(html, tag =>
+                redactor.IsSensitive(FieldValue().Replace(tag.Value, ""))
+                || HtmlComparer.PerRequestField().IsMatch(FieldName().Match(tag.Value).Groups[1].Value)
+                    ? FieldValue().Replace(tag.Value, $" $1=\"{Redactor.Placeholder}\"")
+                    : tag.Value
+            );
 
-    [GeneratedRegex("""<(input|meta)\s("[^"]*"|'[^']*'|[^'">])*>""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        """<(input|meta)\s("[^"]*"|'[^']*'|[^'">])*>""",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.NonBacktracking
+    )]
     private static partial Regex FieldTag();
 
-    [GeneratedRegex("""\s(value|content)\s*=\s*("[^"]*"|'[^']*'|[^\s>]*)""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """\s(value|content)\s*=\s*("[^"]*"|'[^']*'|[^\s>]*)""",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex FieldValue();
 
     [GeneratedRegex("""\sname\s*=\s*["']?([^"'\s>]*)""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

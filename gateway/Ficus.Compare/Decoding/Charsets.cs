@@ -19,7 +19,12 @@ internal static partial class Charsets
         }
 
         var marked = TextFiles.EncodingFromMark(bytes);
-        var encoding = marked ?? Named(charset ?? (Declared(bytes) is var declared && !IsUtf16(declared) ? declared : null) ?? (Utf8.IsValid(bytes) ? "utf-8" : "windows-1252"));
+        var encoding = marked
+            ?? Named(
+                charset
+                    ?? (Declared(bytes) is var declared && !IsUtf16(declared) ? declared : null)
+                    ?? (Utf8.IsValid(bytes) ? "utf-8" : "windows-1252")
+            );
         try
         {
             return encoding?.GetString(bytes[(marked?.Preamble.Length ?? 0)..]);
@@ -34,18 +39,28 @@ internal static partial class Charsets
     public static string? FlawOf(ResponseBody body)
     {
         var bytes = body.Bytes.Span;
-        return body.Charset is not null || TextFiles.EncodingFromMark(bytes) is not null ? null : body.MediaType.Split('/', '+')[^1] switch
-        {
-            "xml" when IsUtf16(Declared(bytes)) => "it declares UTF-16, but is not",
-            "json" or "xml" when !Utf8.IsValid(bytes) && Declared(bytes) is null => "it is not UTF-8, and names no other character set",
-            "html" when !Ascii.IsValid(bytes) && Utf8.IsValid(bytes) && Declared(bytes) is null && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true =>
-                "it is UTF-8, but does not say so",
-            _ => null,
-        };
+        return body.Charset is not null || TextFiles.EncodingFromMark(bytes) is not null
+            ? null
+            : body.MediaType.Split('/', '+')[^1] switch
+            {
+                "xml" when IsUtf16(Declared(bytes)) => "it declares UTF-16, but is not",
+                "json" or "xml" when !Utf8.IsValid(bytes) && Declared(bytes) is null =>
+                    "it is not UTF-8, and names no other character set",
+                "html"
+                    when !Ascii.IsValid(bytes)
+                        && Utf8.IsValid(bytes)
+                        && Declared(bytes) is null
+                        && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true =>
+                    "it is UTF-8, but does not say so",
+                _ => null,
+            };
     }
 
     private static string? Declared(ReadOnlySpan<byte> bytes) =>
-        Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)])) is { Success: true } match ? match.Groups[1].Value.ToLowerInvariant() : null;
+        Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)]))
+            is { Success: true } match
+            ? match.Groups[1].Value.ToLowerInvariant()
+            : null;
 
     // A declaration readable as ASCII cannot be right about UTF-16; .NET's StringWriter produces such XML.
     private static bool IsUtf16(string? declared) => declared?.StartsWith("utf-16", StringComparison.Ordinal) == true;
@@ -53,11 +68,19 @@ internal static partial class Charsets
     private static Encoding? Named(string charset)
     {
         // Browsers read Latin-1 as windows-1252, and servers rely on it.
-        var name = charset switch { "iso-8859-1" or "latin1" or "latin-1" => "windows-1252", "utf8" => "utf-8", _ => charset };
+        var name = charset switch
+        {
+            "iso-8859-1" or "latin1" or "latin-1" => "windows-1252",
+            "utf8" => "utf-8",
+            _ => charset,
+        };
         try
         {
-            return CodePagesEncodingProvider.Instance.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
-                ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return CodePagesEncodingProvider.Instance.GetEncoding(
+                name,
+                EncoderFallback.ExceptionFallback,
+                DecoderFallback.ExceptionFallback
+            ) ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
@@ -71,6 +94,9 @@ internal static partial class Charsets
     [GeneratedRegex("^(image|audio|video|font)/|^application/(octet-stream|pdf|zip)$")]
     private static partial Regex BinaryType();
 
-    [GeneratedRegex("""(?:^<\?xml[^>]*\sencoding|<meta[^>]*\bcharset)\s*=\s*["']?([\w-]+)""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """(?:^<\?xml[^>]*\sencoding|<meta[^>]*\bcharset)\s*=\s*["']?([\w-]+)""",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Declaration();
 }

@@ -2,12 +2,21 @@ using System.IO.Compression;
 
 namespace Ficus.Compare.Decoding;
 
-internal enum DecodeFault { None, TooLarge, Unreadable }
+internal enum DecodeFault
+{
+    None,
+    TooLarge,
+    Unreadable,
+}
 
 /// <param name="Bytes">On a fault, those that came in.</param>
 /// <param name="Fault">Why it was not decoded.</param>
 /// <param name="Flaw">What is wrong with the stream's end, which some clients forgive and others do not.</param>
-internal readonly record struct DecodedBody(ReadOnlyMemory<byte> Bytes, DecodeFault Fault = DecodeFault.None, string? Flaw = null);
+internal readonly record struct DecodedBody(
+    ReadOnlyMemory<byte> Bytes,
+    DecodeFault Fault = DecodeFault.None,
+    string? Flaw = null
+);
 
 internal static class ContentCodings
 {
@@ -21,7 +30,11 @@ internal static class ContentCodings
             return new(response.Body, DecodeFault.TooLarge);
         }
 
-        var codings = response.Header("Content-Encoding")?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        var codings = response
+            .Header("Content-Encoding")
+            ?.ToLowerInvariant()
+            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            ?? [];
         if (codings.Length is 0 or > MaxLayers)
         {
             return new(response.Body, codings.Length == 0 ? DecodeFault.None : DecodeFault.Unreadable);
@@ -50,7 +63,7 @@ internal static class ContentCodings
         {
             using var decoder = Open(coding, bytes, source);
             Span<byte> chunk = stackalloc byte[8192];
-            for (int read; (read = decoder.Read(chunk)) > 0;)
+            for (int read; (read = decoder.Read(chunk)) > 0; )
             {
                 if (source.IsSpent)
                 {
@@ -67,27 +80,36 @@ internal static class ContentCodings
 
             return new(SoFar(), Flaw: source.HasStrayBytes ? "stray bytes follow its compressed stream" : null);
         }
-        catch (Exception error) when (error is InvalidDataException or InvalidOperationException or IOException or ZstdSharp.ZstdException)
+        catch (Exception error)
+            when (error is InvalidDataException or InvalidOperationException or IOException or ZstdSharp.ZstdException)
         {
-            return source.IsSpent || error is EndOfStreamException ? Unfinished() : new(default, DecodeFault.Unreadable);
+            return source.IsSpent || error is EndOfStreamException
+                ? Unfinished()
+                : new(default, DecodeFault.Unreadable);
         }
 
         ReadOnlyMemory<byte> SoFar() => decoded.GetBuffer().AsMemory(0, (int)decoded.Length);
 
         // Two bodies that yield nothing must not pass as equal.
-        DecodedBody Unfinished() => decoded.Length > 0 ? new(SoFar(), Flaw: "its compressed stream is cut short") : new(default, DecodeFault.Unreadable);
+        DecodedBody Unfinished() =>
+            decoded.Length > 0
+                ? new(SoFar(), Flaw: "its compressed stream is cut short")
+                : new(default, DecodeFault.Unreadable);
     }
 
-    private static Stream Open(string coding, byte[] bytes, CompressedBytes source) => coding switch
-    {
-        "gzip" or "x-gzip" => new GZipStream(source, CompressionMode.Decompress),
-        "br" => new BrotliStream(source, CompressionMode.Decompress),
-        // This decoder itself throws at an early end.
-        "zstd" => new ZstdSharp.DecompressionStream(new MemoryStream(bytes)),
-        // RFC 9110 means zlib by "deflate", but IIS and others send the raw stream. RFC 1950 gives the header check.
-        "deflate" when bytes is [var method, var flags, ..] && (method & 0x0F) == 8 && ((method << 8) | flags) % 31 == 0 =>
-            new ZLibStream(source, CompressionMode.Decompress),
-        "deflate" => new DeflateStream(source, CompressionMode.Decompress),
-        _ => throw new InvalidDataException($"Unknown content coding '{coding}'."),
-    };
+    private static Stream Open(string coding, byte[] bytes, CompressedBytes source) =>
+        coding switch
+        {
+            "gzip" or "x-gzip" => new GZipStream(source, CompressionMode.Decompress),
+            "br" => new BrotliStream(source, CompressionMode.Decompress),
+            // This decoder itself throws at an early end.
+            "zstd" => new ZstdSharp.DecompressionStream(new MemoryStream(bytes)),
+            // RFC 9110 means zlib by "deflate", but IIS and others send the raw stream. RFC 1950 gives the header check.
+            "deflate"
+                when bytes is [var method, var flags, ..]
+                    && (method & 0x0F) == 8
+                    && ((method << 8) | flags) % 31 == 0 => new ZLibStream(source, CompressionMode.Decompress),
+            "deflate" => new DeflateStream(source, CompressionMode.Decompress),
+            _ => throw new InvalidDataException($"Unknown content coding '{coding}'."),
+        };
 }

@@ -12,7 +12,8 @@ internal sealed class BytesComparer : IBodyComparer
         if (legacy.SequenceEqual(service))
         {
             // The same bytes under another charset are other text.
-            return bodies.Legacy.Text is null || bodies.Service.Text is null || bodies.Legacy.Text == bodies.Service.Text
+            return
+                bodies.Legacy.Text is null || bodies.Service.Text is null || bodies.Legacy.Text == bodies.Service.Text
                 ? []
                 : [WholeBody(Kinds.Value, $"read as {bodies.Legacy.Charset}", $"read as {bodies.Service.Charset}")];
         }
@@ -29,7 +30,8 @@ internal sealed class BytesComparer : IBodyComparer
         var stretch = Math.Max(64, (legacy.Length / 16) + 1);
         return
         [
-            .. Enumerable.Range(0, ((legacy.Length - 1) / stretch) + 1)
+            .. Enumerable
+                .Range(0, ((legacy.Length - 1) / stretch) + 1)
                 .Select(index => (index * stretch)..Math.Min(bodies.Legacy.Bytes.Length, (index + 1) * stretch))
                 .Where(range => !bodies.Legacy.Bytes.Span[range].SequenceEqual(bodies.Service.Bytes.Span[range]))
                 .Select(range => WholeBody(Kinds.Value, expected, actual, $" from {range.Start}")),
@@ -37,5 +39,11 @@ internal sealed class BytesComparer : IBodyComparer
     }
 
     public static Difference WholeBody(string kind, string legacy, string service, string part = "") =>
-        new(kind, "body", legacy, service) { Part = part, Field = $"body{part}", Selector = "body", IsHarmless = true };
+        new(kind, "body", legacy, service)
+        {
+            Part = part,
+            Field = $"body{part}",
+            Selector = "body",
+            IsHarmless = true,
+        };
 }

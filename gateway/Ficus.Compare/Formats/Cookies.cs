@@ -17,19 +17,41 @@ internal static partial class Cookies
     // Expires counts in seconds and is written a moment apart from Date.
     private static readonly ToleranceRule ClockSlack = new(new("", default), Amount: 5);
 
-    public static void AddTo(Node root, string prefix, IEnumerable<string> headers, string? date, string? otherSidesCookies)
+    public static void AddTo(
+        Node root,
+        string prefix,
+        IEnumerable<string> headers,
+        string? date,
+        string? otherSidesCookies
+    )
     {
-        foreach (var sameName in headers.Select(header => header.Split(';', StringSplitOptions.TrimEntries)).GroupBy(parts => parts[0].Split('=')[0].Trim()))
+        foreach (
+            var sameName in headers
+                .Select(header => header.Split(';', StringSplitOptions.TrimEntries))
+                .GroupBy(parts => parts[0].Split('=')[0].Trim())
+        )
         {
             foreach (var (index, parts) in sameName.Index())
             {
                 // With no '=', what looks like a name is the value (RFC 6265bis, section 5.6).
                 var name = parts[0].Contains('=', StringComparison.Ordinal) ? sameName.Key : "(no name)";
-                var cookie = root.AddMember(prefix + name + (index == 0 ? "" : $" ({index + 1})"), new(NodeType.Object));
-                AddAttributes(cookie, [.. parts[1..].Select(part => FoldedCookie().Replace(part, ", …"))], date, otherSidesCookies);
+                var cookie = root.AddMember(
+                    prefix + name + (index == 0 ? "" : $" ({index + 1})"),
+                    new(NodeType.Object)
+                );
+                AddAttributes(
+                    cookie,
+                    [.. parts[1..].Select(part => FoldedCookie().Replace(part, ", …"))],
+                    date,
+                    otherSidesCookies
+                );
 
                 // A cookie that is being deleted may hold anything.
-                if (parts[0].Split('=', 2) is [_, "" or "\"\""] && cookie.Members.GetValueOrDefault("lifetime")?.Value != Expired && !cookie.Members.ContainsKey("empty"))
+                if (
+                    parts[0].Split('=', 2) is [_, "" or "\"\""]
+                    && cookie.Members.GetValueOrDefault("lifetime")?.Value != Expired
+                    && !cookie.Members.ContainsKey("empty")
+                )
                 {
                     cookie.AddMember("empty", new(NodeType.String, "true"));
                 }
@@ -40,7 +62,11 @@ internal static partial class Cookies
     private static void AddAttributes(Node cookie, string[] parts, string? date, string? otherSidesCookies)
     {
         Dictionary<string, string> attributes = [];
-        foreach (var pair in parts.Where(part => part.Length > 0).Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries)))
+        foreach (
+            var pair in parts
+                .Where(part => part.Length > 0)
+                .Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries))
+        )
         {
             attributes[pair[0].ToLowerInvariant()] = pair.ElementAtOrDefault(1) ?? "true";
         }
@@ -49,18 +75,30 @@ internal static partial class Cookies
         attributes.Remove("expires", out var expires);
         foreach (var (name, value) in attributes)
         {
-            cookie.AddMember(name, new(NodeType.String, name == "path" ? value : value.TrimStart('.').ToLowerInvariant()));
+            cookie.AddMember(
+                name,
+                new(NodeType.String, name == "path" ? value : value.TrimStart('.').ToLowerInvariant())
+            );
         }
 
         if ((maxAge ?? expires) is { } spelled)
         {
             // A date that both sides give is fixed, and does not depend on when each answered.
             var isFixed = maxAge is null && otherSidesCookies?.Contains(spelled, StringComparison.Ordinal) == true;
-            var seconds = long.TryParse(maxAge, CultureInfo.InvariantCulture, out var given) ? given
+            var seconds =
+                long.TryParse(maxAge, CultureInfo.InvariantCulture, out var given) ? given
                 : Instants.Parse(expires ?? "")?.UtcTicks < LongPast.UtcTicks ? 0
-                : isFixed ? null : SecondsBetween(date, expires);
-            var lifetime = seconds switch { null => spelled, <= 0 => Expired, _ => seconds.Value.ToString(CultureInfo.InvariantCulture) };
-            cookie.AddMember("lifetime", new(NodeType.String, lifetime)).Loosen(leeway => leeway with { Tolerances = [ClockSlack] });
+                : isFixed ? null
+                : SecondsBetween(date, expires);
+            var lifetime = seconds switch
+            {
+                null => spelled,
+                <= 0 => Expired,
+                _ => seconds.Value.ToString(CultureInfo.InvariantCulture),
+            };
+            cookie
+                .AddMember("lifetime", new(NodeType.String, lifetime))
+                .Loosen(leeway => leeway with { Tolerances = [ClockSlack] });
         }
     }
 

@@ -35,8 +35,18 @@ internal sealed partial class CssPathStyle : PathStyle
         // As in "Password: <b>...</b>", or "<b>Password:</b> ...".
         var leads = new[] { headings[0], node.Index > 0 ? node.Parent!.Items[node.Index - 1] : null }
             .Select(before => (before is { Items: [.., var last] } ? last : before)?.Value.TrimEnd())
-            .OfType<string>().Where(text => text.EndsWith(':')).Select(text => text[Math.Max(0, text.Length - 40)..]);
-        return string.Join(' ', headings.Where(heading => heading?.Name is "th" or "dt" or "label").SelectMany(heading => heading!.Items).Select(text => text.Value).Concat(leads).Append(base.Labels(node)));
+            .OfType<string>()
+            .Where(text => text.EndsWith(':'))
+            .Select(text => text[Math.Max(0, text.Length - 40)..]);
+        return string.Join(
+            ' ',
+            headings
+                .Where(heading => heading?.Name is "th" or "dt" or "label")
+                .SelectMany(heading => heading!.Items)
+                .Select(text => text.Value)
+                .Concat(leads)
+                .Append(base.Labels(node))
+        );
     }
 
     private string Write(Node node, bool withPositions)
@@ -49,12 +59,21 @@ internal sealed partial class CssPathStyle : PathStyle
         var (ordinal, siblings) = node.Index < 0 ? (1, 1) : PlaceOf(node);
 
         // A few bare paragraphs or cells are different things, not a list, so one rule must not cover them all.
-        var standsAlone = !node.IsLeaf && siblings is > 1 and <= MostUnlikeSiblings && !node.Members.ContainsKey("class") && !node.Members.ContainsKey("id")
+        var standsAlone =
+            !node.IsLeaf
+            && siblings is > 1 and <= MostUnlikeSiblings
+            && !node.Members.ContainsKey("class")
+            && !node.Members.ContainsKey("id")
             && node.Name is not ("li" or "tr" or "option" or "article" or "input");
         var position = standsAlone || (withPositions && ordinal > 1) ? ordinal : (int?)null;
         if (node.IsLeaf)
         {
-            return Write(parent, withPositions) + (node.Index < 0 ? $"@{node.Name}" : position is null ? "" : $" text {position}");
+            return Write(parent, withPositions)
+                + (
+                    node.Index < 0 ? $"@{node.Name}"
+                    : position is null ? ""
+                    : $" text {position}"
+                );
         }
 
         var tag = node.Name.Replace(":", "\\:", StringComparison.Ordinal);
@@ -63,7 +82,9 @@ internal sealed partial class CssPathStyle : PathStyle
             return $"{tag}#{id}{(position is null ? "" : $":nth-of-type({position})")}";
         }
 
-        var step = tag + string.Concat(Stable(node, "class").Take(2).Select(name => $".{name}"))
+        var step =
+            tag
+            + string.Concat(Stable(node, "class").Take(2).Select(name => $".{name}"))
             + string.Concat(Stable(node, "name").Take(1).Select(name => $"[name={name}]"))
             + (position is null ? "" : $":nth-of-type({position})");
         return parent.Parent is null ? step : $"{Write(parent, withPositions)} > {step}";
@@ -72,7 +93,9 @@ internal sealed partial class CssPathStyle : PathStyle
     private static IEnumerable<string> Stable(Node element, string attribute)
     {
         var value = element.Members.GetValueOrDefault(attribute)?.Value ?? "";
-        return (attribute == "class" ? value.Split(' ') : [value]).Where(name => Identifier().IsMatch(name) && !Identifiers.LooksLikeOne(name));
+        return (attribute == "class" ? value.Split(' ') : [value]).Where(name =>
+            Identifier().IsMatch(name) && !Identifiers.LooksLikeOne(name)
+        );
     }
 
     // A name that ends in a digit, such as row12, is likely one of many.

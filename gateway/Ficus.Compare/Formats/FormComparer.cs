@@ -19,7 +19,9 @@ internal sealed class FormComparer : IBodyComparer
         var fields = form.Split('&', StringSplitOptions.RemoveEmptyEntries)
             .Select(field => field.Split('=', 2))
             .GroupBy(field => Unescape(field[0]), field => (JsonNode?)Unescape(field.ElementAtOrDefault(1) ?? ""))
-            .Select(values => KeyValuePair.Create(values.Key, values.Count() == 1 ? values.First() : new JsonArray([.. values])));
+            .Select(values =>
+                KeyValuePair.Create(values.Key, values.Count() == 1 ? values.First() : new JsonArray([.. values]))
+            );
         return FicusJson.Write(new JsonObject(fields));
     }
 

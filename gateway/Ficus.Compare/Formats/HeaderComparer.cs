@@ -16,14 +16,34 @@ internal static partial class HeaderComparer
     private const string HeaderPrefix = "header:";
 
     private static readonly FrozenSet<string> TokenLists = FrozenSet.Create(
-        "cache-control", "vary", "pragma", "content-language", "access-control-allow-headers", "access-control-expose-headers");
+        "cache-control",
+        "vary",
+        "pragma",
+        "content-language",
+        "access-control-allow-headers",
+        "access-control-expose-headers"
+    );
 
-    public static IReadOnlyList<Difference> Compare(CapturedResponse legacy, CapturedResponse service, Uri requestUrl, CompareRules rules, Redactor redactor, SideBySide? layout = null) =>
-        layout is null && AreSpeltAlike(legacy, service) ? [] : new TreeDiff(new HeaderStyle(), rules, redactor, layout).Between(Build(legacy, service, requestUrl, rules), Build(service, legacy, requestUrl, rules));
+    public static IReadOnlyList<Difference> Compare(
+        CapturedResponse legacy,
+        CapturedResponse service,
+        Uri requestUrl,
+        CompareRules rules,
+        Redactor redactor,
+        SideBySide? layout = null
+    ) =>
+        layout is null && AreSpeltAlike(legacy, service)
+            ? []
+            : new TreeDiff(new HeaderStyle(), rules, redactor, layout).Between(
+                Build(legacy, service, requestUrl, rules),
+                Build(service, legacy, requestUrl, rules)
+            );
 
     /// <summary>The common case, which needs no rules: each header that counts is on both sides, letter for letter.</summary>
     public static bool AreSpeltAlike(CapturedResponse legacy, CapturedResponse service) =>
-        legacy.Headers.Count + service.Headers.Count <= FewHeaders && AreAllIn(legacy, service) && AreAllIn(service, legacy);
+        legacy.Headers.Count + service.Headers.Count <= FewHeaders
+        && AreAllIn(legacy, service)
+        && AreAllIn(service, legacy);
 
     public static bool Counts(string name) => !Incidental().IsMatch(name);
 
@@ -33,8 +53,13 @@ internal static partial class HeaderComparer
         {
             // A cookie's expiry is read against its response's date, and two cookies on one line are not two cookies.
             var name = response.Headers[index].Key;
-            if ((response.Header(name) != other.Header(name) && Counts(name))
-                || (name.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase) && (response.Header("Date") != other.Header("Date") || CookieCount(response) != CookieCount(other))))
+            if (
+                (response.Header(name) != other.Header(name) && Counts(name))
+                || (
+                    name.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase)
+                    && (response.Header("Date") != other.Header("Date") || CookieCount(response) != CookieCount(other))
+                )
+            )
             {
                 return false;
             }
@@ -43,28 +68,45 @@ internal static partial class HeaderComparer
         return true;
     }
 
-    private static int CookieCount(CapturedResponse response) => response.Headers.Count(header => header.Key.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase));
+    private static int CookieCount(CapturedResponse response) =>
+        response.Headers.Count(header => header.Key.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase));
 
     private static Node Build(CapturedResponse response, CapturedResponse other, Uri requestUrl, CompareRules rules)
     {
         var root = new Node(NodeType.Object);
-        foreach (var header in response.Headers.GroupBy(header => header.Key.ToLowerInvariant(), header => header.Value.Trim()))
+        foreach (
+            var header in response.Headers.GroupBy(
+                header => header.Key.ToLowerInvariant(),
+                header => header.Value.Trim()
+            )
+        )
         {
             if (header.Key == "set-cookie")
             {
                 Cookies.AddTo(root, CookiePrefix, header, response.Header("Date"), other.Header("Set-Cookie"));
             }
-            else if (Counts(header.Key) && (header.Key, response.Status) is not ("content-type", 204) && Normalise(header.Key, string.Join(", ", header), requestUrl) is { } value)
+            else if (
+                Counts(header.Key)
+                && (header.Key, response.Status) is not ("content-type", 204)
+                && Normalise(header.Key, string.Join(", ", header), requestUrl) is { } value
+            )
             {
-                root.AddMember(HeaderPrefix + CultureInfo.InvariantCulture.TextInfo.ToTitleCase(header.Key), new(NodeType.String, value));
+                root.AddMember(
+                    HeaderPrefix + CultureInfo.InvariantCulture.TextInfo.ToTitleCase(header.Key),
+                    new(NodeType.String, value)
+                );
             }
         }
 
-        return rules.Mark(root, selector => root.Members.Values.Where(member => member.Name.Split(':', 2) switch
-        {
-            ["header", var name] => selector.Kind == SelectorKind.Header && selector.Names(name),
-            var cookie => selector.Kind == SelectorKind.Cookie ? selector.Names(cookie[1]) : selector.Kind == SelectorKind.Header && selector.Names("Set-Cookie"),
-        }));
+        return rules.Mark(root, selector => root.Members.Values.Where(member =>
+                member.Name.Split(':', 2) switch
+                {
+                    ["header", var name] => selector.Kind == SelectorKind.Header && selector.Names(name),
+                    var cookie => selector.Kind == SelectorKind.Cookie
+                        ? selector.Names(cookie[1])
+                        : selector.Kind == SelectorKind.Header && selector.Names("Set-Cookie"),
+                }
+            ));
     }
 
     private static string? Normalise(string name, string value, Uri requestUrl)
@@ -72,40 +114,60 @@ internal static partial class HeaderComparer
         if (TokenLists.Contains(name))
         {
             // Compression is not compared, so neither is the Vary that announces it.
-            return InAnyOrder(Split(value.ToLowerInvariant(), ',').Where(token => name != "vary" || token != "accept-encoding"));
+            return InAnyOrder(
+                Split(value.ToLowerInvariant(), ',').Where(token => name != "vary" || token != "accept-encoding")
+            );
         }
 
         return name switch
         {
             // The charset shows in the decoded text, and a boundary is arbitrary.
-            "content-type" => string.Join("; ", Split(value.ToLowerInvariant().Replace("\"", "", StringComparison.Ordinal), ';')
-                .Where(part => !part.StartsWith("charset=", StringComparison.Ordinal) && !part.StartsWith("boundary=", StringComparison.Ordinal))),
+            "content-type" => string.Join(
+                "; ",
+                Split(value.ToLowerInvariant().Replace("\"", "", StringComparison.Ordinal), ';')
+                    .Where(part =>
+                        !part.StartsWith("charset=", StringComparison.Ordinal)
+                        && !part.StartsWith("boundary=", StringComparison.Ordinal)
+                    )
+            ),
             // Methods are case-sensitive (RFC 9110, section 9.1).
             "allow" or "access-control-allow-methods" => InAnyOrder(Split(value, ',')),
             "strict-transport-security" => InAnyOrder(Split(value.ToLowerInvariant(), ';')),
             "content-disposition" when ContentDispositionHeaderValue.TryParse(value, out var disposition) => InAnyOrder(
-                disposition.Parameters.Select(parameter => $"{parameter.Name.Value!.ToLowerInvariant()}={parameter.GetUnescapedValue()}").Append(disposition.DispositionType.Value!.ToLowerInvariant())),
-            "location" or "content-location" when Uri.TryCreate(requestUrl, value, out var target) => target.AbsoluteUri,
+                disposition
+                    .Parameters.Select(parameter =>
+                        $"{parameter.Name.Value!.ToLowerInvariant()}={parameter.GetUnescapedValue()}"
+                    )
+                    .Append(disposition.DispositionType.Value!.ToLowerInvariant())
+            ),
+            "location" or "content-location" when Uri.TryCreate(requestUrl, value, out var target) =>
+                target.AbsoluteUri,
             _ => value,
         };
     }
 
-    private static string? InAnyOrder(IEnumerable<string> items) => string.Join(", ", items.Distinct().Order(StringComparer.Ordinal)) is { Length: > 0 } list ? list : null;
+    private static string? InAnyOrder(IEnumerable<string> items) =>
+        string.Join(", ", items.Distinct().Order(StringComparer.Ordinal)) is { Length: > 0 } list ? list : null;
 
-    private static string[] Split(string value, char separator) => value.Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Split(string value, char separator) =>
+        value.Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    [GeneratedRegex("""
-        ^(date|server|via|age|alt-svc|connection|keep-alive|transfer-encoding|trailer|upgrade|accept-ranges
-        |content-length|content-encoding|content-md5|(content-|repr-)?digest|etag|last-modified
-        |x-powered-by|x-aspnet(mvc)?-version|x-sourcefiles|x-runtime|x-response-time|server-timing|x-envoy-.*|x-ficus-.*
-        |traceparent|tracestate|traceresponse|b3|x-b3-.*|request-context|x-cloud-trace-context|cf-ray
-        |(.*-)?(request|trace|span|correlation)-?id)$
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """
+            ^(date|server|via|age|alt-svc|connection|keep-alive|transfer-encoding|trailer|upgrade|accept-ranges
+            |content-length|content-encoding|content-md5|(content-|repr-)?digest|etag|last-modified
+            |x-powered-by|x-aspnet(mvc)?-version|x-sourcefiles|x-runtime|x-response-time|server-timing|x-envoy-.*|x-ficus-.*
+            |traceparent|tracestate|traceresponse|b3|x-b3-.*|request-context|x-cloud-trace-context|cf-ray
+            |(.*-)?(request|trace|span|correlation)-?id)$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Incidental();
 
     private sealed class HeaderStyle : PathStyle
     {
-        public override string Path(Node node) => node.Parent?.Parent is null ? node.Name : $"{node.Parent.Name};{node.Name}";
+        public override string Path(Node node) =>
+            node.Parent?.Parent is null ? node.Name : $"{node.Parent.Name};{node.Name}";
 
         public override string Location(Node node) => Path(node);
 

@@ -17,45 +17,61 @@ internal sealed partial class HtmlComparer : IBodyComparer
 
     public bool CanCompare(string mediaType) => mediaType is "text/html" or "application/xhtml+xml";
 
-    public IReadOnlyList<Difference>? Compare(BodyPair bodies) => Mislabelled(bodies.Legacy.Text)?.Compare(bodies) ?? TreeDiff.Of(bodies, new CssPathStyle(), Parse);
+    public IReadOnlyList<Difference>? Compare(BodyPair bodies) =>
+        Mislabelled(bodies.Legacy.Text)?.Compare(bodies) ?? TreeDiff.Of(bodies, new CssPathStyle(), Parse);
 
     /// <summary>text/html is the default of PHP and ASP.NET, so much that is no page goes out under it.</summary>
-    private static IBodyComparer? Mislabelled(string? text) => text.AsSpan().TrimStart() switch
-    {
-        ['{' or '[', ..] => new JsonComparer(),
-        var start when start.StartsWith("<?xml") && !start.Contains("<html", StringComparison.OrdinalIgnoreCase) => new XmlComparer(),
-        _ => null,
-    };
+    private static IBodyComparer? Mislabelled(string? text) =>
+        text.AsSpan().TrimStart() switch
+        {
+            ['{' or '[', ..] => new JsonComparer(),
+            var start when start.StartsWith("<?xml") && !start.Contains("<html", StringComparison.OrdinalIgnoreCase) =>
+                new XmlComparer(),
+            _ => null,
+        };
 
     /// <summary>The parser drops rows and cells that have no table, though a script that fetches them puts them in one.</summary>
-    private static string WithTable(string text) => FirstLandmark().Match(text) is var first && first.Groups[1].Success ? text.Insert(first.Index, "<table>") : text;
+    private static string WithTable(string text) =>
+        FirstLandmark().Match(text) is var first && first.Groups[1].Success
+            ? text.Insert(first.Index, "<table>")
+            : text;
 
     private static Node? Parse(string text, CompareRules rules)
     {
         // The parser slows with the square of the depth, so the depth is checked now and then while it runs.
         var (created, previous) = (0, default(IElement));
-        var parser = new HtmlParser(new HtmlParserOptions
-        {
-            OnCreated = (element, _) =>
+        var parser = new HtmlParser(
+            new HtmlParserOptions
             {
-                if (++created % MaxDepth == 0)
+                OnCreated = (element, _) =>
                 {
-                    CheckDepth(previous!.Ancestors().Count());
-                }
+                    if (++created % MaxDepth == 0)
+                    {
+                        CheckDepth(previous!.Ancestors().Count());
+                    }
 
-                previous = element;
-            },
-        });
+                    previous = element;
+                },
+            }
+        );
         try
         {
             using var document = parser.ParseDocument(WithTable(text));
             Dictionary<IElement, Node> nodes = [];
             var root = Build(document.DocumentElement, nodes, keepsSpacing: false, depth: 0);
-            root.AddMember("doctype", new(NodeType.String, $"{document.Doctype?.Name} {document.Doctype?.PublicIdentifier}".Trim()));
-            return rules.MarkBody(root, SelectorKind.Css, selector => document.QuerySelectorAll(selector.Text)
-                .Select(element => nodes.GetValueOrDefault(element))
-                .Select(node => selector.Attribute is null ? node : node?.Members.GetValueOrDefault(selector.Attribute))
-                .OfType<Node>());
+            root.AddMember(
+                "doctype",
+                new(NodeType.String, $"{document.Doctype?.Name} {document.Doctype?.PublicIdentifier}".Trim())
+            );
+            return rules.MarkBody(root, SelectorKind.Css, selector =>
+                document
+                    .QuerySelectorAll(selector.Text)
+                    .Select(element => nodes.GetValueOrDefault(element))
+                    .Select(node =>
+                        selector.Attribute is null ? node : node?.Members.GetValueOrDefault(selector.Attribute)
+                    )
+                    .OfType<Node>()
+            );
         }
         catch (InvalidDataException)
         {
@@ -73,7 +89,11 @@ internal sealed partial class HtmlComparer : IBodyComparer
 
         keepsSpacing |= element.LocalName is "pre" or "textarea";
         var (run, isAfterInline) = (new System.Text.StringBuilder(), false);
-        foreach (var child in (element is IHtmlTemplateElement template ? template.Content.ChildNodes : element.ChildNodes).Append(null))
+        foreach (
+            var child in (
+                element is IHtmlTemplateElement template ? template.Content.ChildNodes : element.ChildNodes
+            ).Append(null)
+        )
         {
             run.Append((child as IText)?.Data);
             if (child is not (IElement or null))
@@ -81,8 +101,24 @@ internal sealed partial class HtmlComparer : IBodyComparer
                 continue;
             }
 
-            var isBeforeInline = child is IElement { LocalName: "a" or "b" or "i" or "u" or "em" or "strong" or "span" or "small" or "code" or "sub" or "sup" or "time" };
-            var text = keepsSpacing ? run.ToString()
+            var isBeforeInline =
+                child is IElement
+                {
+                    LocalName: "a"
+                        or "b"
+                        or "i"
+                        or "u"
+                        or "em"
+                        or "strong"
+                        or "span"
+                        or "small"
+                        or "code"
+                        or "sub"
+                        or "sup"
+                        or "time"
+                };
+            var text =
+                keepsSpacing ? run.ToString()
                 : element.LocalName is "script" or "style" ? Indentation().Replace(run.ToString(), "\n").Trim(' ', '\n')
                 : AsRendered(run.ToString(), isAfterInline, isBeforeInline);
             run.Clear();
@@ -109,22 +145,44 @@ internal sealed partial class HtmlComparer : IBodyComparer
         return isBeforeInline ? text : text.TrimEnd(' ');
     }
 
-    private static string ValueOf(IElement element, IAttr attribute) => (element.LocalName, attribute.Name) switch
-    {
-        ("input", "value") or ("meta", "content") when attribute.Value.Length > 0 && PerRequestField().IsMatch(element.GetAttribute("name") ?? "") => Masked,
-        (_, "nonce") => Masked,
-        (_, "class") => string.Join(' ', element.ClassList.Distinct().Order(StringComparer.Ordinal)),
-        (_, "checked" or "selected" or "disabled" or "readonly" or "required" or "multiple" or "async" or "defer" or "autofocus") => "",
-        _ => attribute.Value,
-    };
+    private static string ValueOf(IElement element, IAttr attribute) =>
+        (element.LocalName, attribute.Name) switch
+        {
+            ("input", "value")
+            or ("meta", "content")
+                when attribute.Value.Length > 0 && PerRequestField().IsMatch(element.GetAttribute("name") ?? "") =>
+                Masked,
+            (_, "nonce") => Masked,
+            (_, "class") => string.Join(' ', element.ClassList.Distinct().Order(StringComparer.Ordinal)),
+            (
+                _,
+                "checked"
+                    or "selected"
+                    or "disabled"
+                    or "readonly"
+                    or "required"
+                    or "multiple"
+                    or "async"
+                    or "defer"
+                    or "autofocus"
+            ) => "",
+            _ => attribute.Value,
+        };
 
-    private static int CheckDepth(int depth) => depth <= MaxDepth ? depth : throw new InvalidDataException("The page is nested too deeply.");
+    private static int CheckDepth(int depth) =>
+        depth <= MaxDepth ? depth : throw new InvalidDataException("The page is nested too deeply.");
 
     // Anti-forgery tokens and view state of ASP.NET, Rails, Django, Laravel, Spring and JSF.
-    [GeneratedRegex("^(__RequestVerificationToken|__VIEWSTATE.*|__EVENTVALIDATION|authenticity_token|_token|.*faces.ViewState|.*[cx]srf.*)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^(__RequestVerificationToken|__VIEWSTATE.*|__EVENTVALIDATION|authenticity_token|_token|.*faces.ViewState|.*[cx]srf.*)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     public static partial Regex PerRequestField();
 
-    [GeneratedRegex(@"<(?:(t[rdh]|thead|tbody|tfoot|caption|col|colgroup)|!doctype|html|body|table)[\s/>]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"<(?:(t[rdh]|thead|tbody|tfoot|caption|col|colgroup)|!doctype|html|body|table)[\s/>]",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex FirstLandmark();
 
     [GeneratedRegex(@"[ \t\r\n\f]+")]

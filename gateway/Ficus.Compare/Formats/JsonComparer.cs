@@ -11,22 +11,34 @@ namespace Ficus.Compare.Formats;
 internal sealed class JsonComparer : IBodyComparer
 {
     // Parsers disagree on which of two equal keys wins, so such a body is left to be compared as text.
-    private static readonly JsonDocumentOptions Options = new() { MaxDepth = JsonTape.MaxDepth, AllowDuplicateProperties = false };
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        MaxDepth = JsonTape.MaxDepth,
+        AllowDuplicateProperties = false,
+    };
 
     public bool CanCompare(string mediaType) =>
         mediaType.EndsWith("json", StringComparison.Ordinal) || mediaType.EndsWith("/jsonl", StringComparison.Ordinal);
 
     public IReadOnlyList<Difference>? Compare(BodyPair bodies) =>
-        bodies is not { Layout: null, Legacy.Charset: null or "utf-8", Service.Charset: null or "utf-8" } ? CompareTrees(bodies)
+        bodies is not { Layout: null, Legacy.Charset: null or "utf-8", Service.Charset: null or "utf-8" }
+            ? CompareTrees(bodies)
         : JsonEquality.IsProven(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span, bodies.Rules.JsonMarks) ? []
         : CompareTrees(Narrow(bodies, new(bodies.Rules.JsonMarks)));
 
     /// <summary>Bodies that have the same differences, and less else. A filter may select by any value, so it needs them whole.</summary>
-    public static BodyPair Narrow(BodyPair bodies, EqualParts equal) => !bodies.Rules.FiltersJson && equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is var (legacy, service)
-        ? new(new(legacy, bodies.Legacy.MediaType), new(service, bodies.Service.MediaType)) { Rules = bodies.Rules, Redactor = bodies.Redactor }
-        : bodies;
+    public static BodyPair Narrow(BodyPair bodies, EqualParts equal) =>
+        !bodies.Rules.FiltersJson
+        && equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is var (legacy, service)
+            ? new(new(legacy, bodies.Legacy.MediaType), new(service, bodies.Service.MediaType))
+            {
+                Rules = bodies.Rules,
+                Redactor = bodies.Redactor,
+            }
+            : bodies;
 
-    public static IReadOnlyList<Difference>? CompareTrees(BodyPair bodies) => TreeDiff.Of(bodies, new JsonPathStyle(), (text, rules) => Parse(text, rules) ?? ParseLines(text, rules));
+    public static IReadOnlyList<Difference>? CompareTrees(BodyPair bodies) =>
+        TreeDiff.Of(bodies, new JsonPathStyle(), (text, rules) => Parse(text, rules) ?? ParseLines(text, rules));
 
     public static Node? Parse(string text, CompareRules rules)
     {
@@ -43,14 +55,20 @@ internal sealed class JsonComparer : IBodyComparer
         }
 
         var json = rules.Uses(SelectorKind.JsonPath) ? JsonNode.Parse(text, documentOptions: Options) : null;
-        return rules.MarkBody(root, SelectorKind.JsonPath, selector => selector.JsonPath!.Evaluate(json).Matches.Select(match => Follow(root, match.Location!)));
+        return rules.MarkBody(root, SelectorKind.JsonPath, selector =>
+            selector.JsonPath!.Evaluate(json).Matches.Select(match => Follow(root, match.Location!))
+        );
     }
 
     /// <summary>Reads one object on each line, as streaming endpoints send, as an array. Its name keeps it from matching a real array.</summary>
     private static Node? ParseLines(string text, CompareRules rules)
     {
         var lines = text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        if (lines.Length < 2 || !Array.TrueForAll(lines, line => line is ['{', .., '}']) || Parse($"[{string.Join(',', lines)}]", rules) is not { } root)
+        if (
+            lines.Length < 2
+            || !Array.TrueForAll(lines, line => line is ['{', .., '}'])
+            || Parse($"[{string.Join(',', lines)}]", rules) is not { } root
+        )
         {
             return null;
         }
@@ -59,11 +77,12 @@ internal sealed class JsonComparer : IBodyComparer
         return root.Items.Count == lines.Length ? root : null;
     }
 
-    private static Node Follow(Node root, JsonPath location) => location.Segments.Aggregate(root, (node, segment) => segment.Selectors[0] switch
-    {
-        IndexSelector { Index: var index } => node.Items[index < 0 ? node.Items.Count + index : index],
-        var name => node.Members[((NameSelector)name).Name],
-    });
+    private static Node Follow(Node root, JsonPath location) =>
+        location.Segments.Aggregate(root, (node, segment) => segment.Selectors[0] switch
+            {
+                IndexSelector { Index: var index } => node.Items[index < 0 ? node.Items.Count + index : index],
+                var name => node.Members[((NameSelector)name).Name],
+            });
 
     private static Node Build(JsonElement element)
     {

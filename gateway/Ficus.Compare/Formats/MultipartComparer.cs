@@ -9,12 +9,27 @@ internal sealed class MultipartComparer : IBodyComparer
 
     public IReadOnlyList<Difference>? Compare(BodyPair bodies)
     {
-        var alike = new BodyPair(WithCommonBoundary(bodies.Legacy), WithCommonBoundary(bodies.Service)) { Rules = bodies.Rules, Redactor = bodies.Redactor, Layout = bodies.Layout };
-        return alike.Legacy.Bytes.Span.SequenceEqual(alike.Service.Bytes.Span) ? [] : new TextComparer().Compare(alike) ?? new BytesComparer().Compare(alike);
+        var alike = new BodyPair(WithCommonBoundary(bodies.Legacy), WithCommonBoundary(bodies.Service))
+        {
+            Rules = bodies.Rules,
+            Redactor = bodies.Redactor,
+            Layout = bodies.Layout,
+        };
+        return alike.Legacy.Bytes.Span.SequenceEqual(alike.Service.Bytes.Span)
+            ? []
+            : new TextComparer().Compare(alike) ?? new BytesComparer().Compare(alike);
     }
 
     // Latin-1 maps each byte to one character and back.
-    private static ResponseBody WithCommonBoundary(ResponseBody body) => body.Boundary is not { Length: > 0 } boundary
-        ? body
-        : new(Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(body.Bytes.Span).Replace($"--{boundary}", "--(boundary)", StringComparison.Ordinal)), body.MediaType);
+    private static ResponseBody WithCommonBoundary(ResponseBody body) =>
+        body.Boundary is not { Length: > 0 } boundary
+            ? body
+            : new(
+                Encoding.Latin1.GetBytes(
+                    Encoding
+                        .Latin1.GetString(body.Bytes.Span)
+                        .Replace($"--{boundary}", "--(boundary)", StringComparison.Ordinal)
+                ),
+                body.MediaType
+            );
 }

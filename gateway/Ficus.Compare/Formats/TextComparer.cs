@@ -39,11 +39,12 @@ internal sealed class TextComparer : IBodyComparer
         return rules.MarkBody(root, SelectorKind.Body, _ => []);
     }
 
-    private static string? Endings(string text) => text.AsSpan().Count('\n') switch
-    {
-        0 => null,
-        var lines => text.AsSpan().Count("\r\n") == lines ? "CRLF" : "LF",
-    };
+    private static string? Endings(string text) =>
+        text.AsSpan().Count('\n') switch
+        {
+            0 => null,
+            var lines => text.AsSpan().Count("\r\n") == lines ? "CRLF" : "LF",
+        };
 
     private sealed class LineStyle : PathStyle
     {
@@ -54,6 +55,9 @@ internal sealed class TextComparer : IBodyComparer
         public override string Field(Node node) => Location(node);
 
         /// <summary>A line is shown whole, so in a table one sensitive column in the heading withholds it.</summary>
-        public override string Labels(Node node) => (node.Parent ?? node).Items[0].Value is { Length: < 2000 } first && first.AsSpan().ContainsAny(",;\t") ? first : "";
+        public override string Labels(Node node) =>
+            (node.Parent ?? node).Items[0].Value is { Length: < 2000 } first && first.AsSpan().ContainsAny(",;\t")
+                ? first
+                : "";
     }
 }

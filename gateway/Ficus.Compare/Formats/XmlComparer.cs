@@ -12,7 +12,11 @@ internal sealed class XmlComparer : IBodyComparer
     private const string TextName = "text()";
 
     private static readonly XName SchemaType = XName.Get("type", "http://www.w3.org/2001/XMLSchema-instance");
-    private static readonly XName[] FaultCodes = ["faultcode", XName.Get("Value", "http://www.w3.org/2003/05/soap-envelope")];
+    private static readonly XName[] FaultCodes =
+    [
+        "faultcode",
+        XName.Get("Value", "http://www.w3.org/2003/05/soap-envelope"),
+    ];
 
     // No DTD is read, so nothing is fetched or expanded. A body that uses a DTD's entity fails, and is compared as text.
     private static readonly XmlReaderSettings Settings = new()
@@ -24,7 +28,8 @@ internal sealed class XmlComparer : IBodyComparer
     };
 
     public bool CanCompare(string mediaType) =>
-        mediaType.EndsWith("/xml", StringComparison.Ordinal) || (mediaType.EndsWith("+xml", StringComparison.Ordinal) && mediaType != "application/xhtml+xml");
+        mediaType.EndsWith("/xml", StringComparison.Ordinal)
+        || (mediaType.EndsWith("+xml", StringComparison.Ordinal) && mediaType != "application/xhtml+xml");
 
     public IReadOnlyList<Difference>? Compare(BodyPair bodies) => TreeDiff.Of(bodies, new XPathStyle(), Parse);
 
@@ -39,7 +44,10 @@ internal sealed class XmlComparer : IBodyComparer
         var (root, twin) = Build(source);
         var document = new XDocument(twin);
         return rules.MarkBody(root, SelectorKind.XPath, selector =>
-            ((IEnumerable<object>)document.XPathEvaluate(selector.Text)).Select(found => ((XObject)found).Annotation<Node>()).OfType<Node>());
+            ((IEnumerable<object>)document.XPathEvaluate(selector.Text))
+                .Select(found => ((XObject)found).Annotation<Node>())
+                .OfType<Node>()
+        );
     }
 
     private static XElement? Load(string text)
@@ -72,7 +80,10 @@ internal sealed class XmlComparer : IBodyComparer
         var twin = Tie(new XElement(source.Name.LocalName), node);
         foreach (var attribute in source.Attributes().Where(attribute => !attribute.IsNamespaceDeclaration))
         {
-            var member = node.AddMember(attribute.Name.ToString(), new(NodeType.String, attribute.Name == SchemaType ? Resolve(attribute.Value, source) : attribute.Value));
+            var member = node.AddMember(
+                attribute.Name.ToString(),
+                new(NodeType.String, attribute.Name == SchemaType ? Resolve(attribute.Value, source) : attribute.Value)
+            );
             if (attribute.Name.LocalName != "xmlns" && twin.Attribute(attribute.Name.LocalName) is null)
             {
                 twin.Add(Tie(new XAttribute(attribute.Name.LocalName, attribute.Value), member));
@@ -93,7 +104,17 @@ internal sealed class XmlComparer : IBodyComparer
             run.Clear();
             if (text.Length > 0 || !hasElements)
             {
-                twin.Add(Tie(new XText(text), node.AddItem(new(NodeType.String, FaultCodes.Contains(source.Name) ? Resolve(text.Trim(), source) : text) { Name = TextName })));
+                twin.Add(
+                    Tie(
+                        new XText(text),
+                        node.AddItem(
+                            new(NodeType.String, FaultCodes.Contains(source.Name) ? Resolve(text.Trim(), source) : text)
+                            {
+                                Name = TextName,
+                            }
+                        )
+                    )
+                );
             }
 
             if (child is XElement element)
@@ -111,11 +132,14 @@ internal sealed class XmlComparer : IBodyComparer
     private static string Resolve(string name, XElement scope)
     {
         var parts = name.Split(':', 2);
-        var space = parts is [{ Length: > 0 } prefix, _] ? scope.GetNamespaceOfPrefix(prefix) : scope.GetDefaultNamespace();
+        var space = parts is [{ Length: > 0 } prefix, _]
+            ? scope.GetNamespaceOfPrefix(prefix)
+            : scope.GetDefaultNamespace();
         return space is null ? name : $"{{{space}}}{parts[^1]}";
     }
 
-    private static T Tie<T>(T twin, Node node) where T : XObject
+    private static T Tie<T>(T twin, Node node)
+        where T : XObject
     {
         twin.AddAnnotation(node);
         return twin;
@@ -137,7 +161,8 @@ internal sealed class XmlComparer : IBodyComparer
                 null => $"/{name}",
                 var parent when node.Index < 0 => $"{Write(parent, withPositions)}/@{name}",
                 { Items.Count: 1 } parent when name == TextName => Write(parent, withPositions),
-                var parent => $"{Write(parent, withPositions)}/{name}{(withPositions && PlaceOf(node).Ordinal is > 1 and var position ? $"[{position}]" : "")}",
+                var parent =>
+                    $"{Write(parent, withPositions)}/{name}{(withPositions && PlaceOf(node).Ordinal is > 1 and var position ? $"[{position}]" : "")}",
             };
         }
     }

@@ -47,5 +47,6 @@ internal sealed class FieldHistory
         _selfRate += ((legacyDiffered ? 1 : 0) - _selfRate) / _rechecks;
     }
 
-    public void Judged(bool isNoise) => Streak = isNoise ? Math.Clamp(Streak + 1, 1, 1000) : Math.Clamp(Streak - 1, -1000, -1);
+    public void Judged(bool isNoise) =>
+        Streak = isNoise ? Math.Clamp(Streak + 1, 1, 1000) : Math.Clamp(Streak - 1, -1000, -1);
 }

@@ -19,7 +19,10 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
             {
                 return _rechecks == 0
                     ? suspects.Any(suspect => suspect.SettledAsNoise is null)
-                    : suspects.Any(suspect => suspect.Unexplained.Count > 0 && (suspect.History.Flickers || (_rechecks == 1 && suspect.History.Streak == 0)));
+                    : suspects.Any(suspect =>
+                        suspect.Unexplained.Count > 0
+                        && (suspect.History.Flickers || (_rechecks == 1 && suspect.History.Streak == 0))
+                    );
             }
         }
     }
@@ -27,9 +30,15 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
     /// <param name="legacyAgainstItself">The differences between legacy's first answer and its new one.</param>
     /// <param name="newAgainstService">Gives the differences between legacy's new answer and the service's.</param>
     /// <returns>False if the new answer says nothing about the fields, as with a 429 or a 500.</returns>
-    public bool Observe(IReadOnlyList<Difference> legacyAgainstItself, Func<IReadOnlyList<Difference>?> newAgainstService)
+    public bool Observe(
+        IReadOnlyList<Difference> legacyAgainstItself,
+        Func<IReadOnlyList<Difference>?> newAgainstService
+    )
     {
-        if (legacyAgainstItself is [{ Kind: Kinds.Status }] && suspects is not [{ Differences: [{ Kind: Kinds.Status }] }])
+        if (
+            legacyAgainstItself is [{ Kind: Kinds.Status }]
+            && suspects is not [{ Differences: [{ Kind: Kinds.Status }] }]
+        )
         {
             return false;
         }
@@ -38,8 +47,15 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
 
         // A row that appeared between the two answers is noise only if the service shows what legacy now shows.
         var variedFields = legacyAgainstItself.Select(difference => (difference.Kind, difference.Field)).ToHashSet();
-        var serviceAgrees = suspects.Any(suspect => !suspect.IsFreeToVary && suspect.Differences.Select(Suspect.PlaceOf).Any(varied.Contains))
-            && newAgainstService()?.All(difference => difference.Kind is Kinds.Value or Kinds.Order && variedFields.Contains((difference.Kind, difference.Field))) == true;
+        var serviceAgrees =
+            suspects.Any(suspect =>
+                !suspect.IsFreeToVary && suspect.Differences.Select(Suspect.PlaceOf).Any(varied.Contains)
+            )
+            && newAgainstService()
+                ?.All(difference =>
+                    difference.Kind is Kinds.Value or Kinds.Order
+                    && variedFields.Contains((difference.Kind, difference.Field))
+                ) == true;
         lock (histories)
         {
             foreach (var suspect in suspects)
@@ -66,8 +82,13 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
     {
         lock (histories)
         {
-            var byVerdict = suspects.ToLookup(suspect => _rechecks > 0 ? suspect.Judge() : suspect.SettledAsNoise == true);
-            return new([.. byVerdict[false].SelectMany(suspect => suspect.Differences)], [.. byVerdict[true].SelectMany(suspect => suspect.Differences)]);
+            var byVerdict = suspects.ToLookup(suspect =>
+                _rechecks > 0 ? suspect.Judge() : suspect.SettledAsNoise == true
+            );
+            return new(
+                [.. byVerdict[false].SelectMany(suspect => suspect.Differences)],
+                [.. byVerdict[true].SelectMany(suspect => suspect.Differences)]
+            );
         }
     }
 }

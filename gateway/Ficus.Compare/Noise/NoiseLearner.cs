@@ -22,7 +22,10 @@ internal sealed class NoiseLearner
     {
         if (!_comparisons.TryGetValue(endpoint, out var count))
         {
-            count = Volatile.Read(ref _endpoints) <= MaxEntries && Interlocked.Increment(ref _endpoints) > 0 ? _comparisons.GetOrAdd(endpoint, new StrongBox<long>()) : new();
+            count =
+                Volatile.Read(ref _endpoints) <= MaxEntries && Interlocked.Increment(ref _endpoints) > 0
+                    ? _comparisons.GetOrAdd(endpoint, new StrongBox<long>())
+                    : new();
         }
 
         return Interlocked.Increment(ref count.Value);
@@ -46,7 +49,10 @@ internal sealed class NoiseLearner
             {
                 var key = (endpoint, same.Key.Kind, same.Key.Field);
                 var history = _histories.GetValueOrDefault(key) ?? (_histories[key] = new());
-                history.ServiceDiffered(comparison, same.All(difference => difference.Service?.Trim('"') is "0" or "0.0" or "0.00"));
+                history.ServiceDiffered(
+                    comparison,
+                    same.All(difference => difference.Service?.Trim('"') is "0" or "0.0" or "0.00")
+                );
                 suspects.Add(new([.. same], history));
             }
 

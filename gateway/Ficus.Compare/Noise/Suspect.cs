@@ -18,18 +18,22 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
     public bool IsFreeToVary => Differences[0].Kind is Kinds.Value or Kinds.Order;
 
     /// <summary>The verdict that earlier rechecks support without a new one, if any.</summary>
-    public bool? SettledAsNoise => History.Streak switch
-    {
-        >= Settled when IsFreeToVary && !History.IsStuckAtZero => true,
-        <= -Settled => false,
-        _ => null,
-    };
+    public bool? SettledAsNoise =>
+        History.Streak switch
+        {
+            >= Settled when IsFreeToVary && !History.IsStuckAtZero => true,
+            <= -Settled => false,
+            _ => null,
+        };
 
-    public static (string Kind, string Location, string Part) PlaceOf(Difference difference) => (difference.Kind, difference.Location, difference.Part);
+    public static (string Kind, string Location, string Part) PlaceOf(Difference difference) =>
+        (difference.Kind, difference.Location, difference.Part);
 
     /// <summary>Strikes off what legacy varied in: that very part, or the wording of the whole value.</summary>
-    public void Explain(HashSet<(string Kind, string Location, string Part)> varied) => Unexplained.RemoveAll(difference =>
-        Excuses(difference.Part).Any(part => varied.Contains((difference.Kind, difference.Location, part))));
+    public void Explain(HashSet<(string Kind, string Location, string Part)> varied) =>
+        Unexplained.RemoveAll(difference =>
+            Excuses(difference.Part).Any(part => varied.Contains((difference.Kind, difference.Location, part)))
+        );
 
     public bool Judge()
     {
@@ -41,7 +45,8 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
     /// <summary>A time that is nearly right is excused by any change in legacy's. Any other needs legacy's to move more than a clock does.</summary>
     private static string[] Excuses(string part)
     {
-        var word = part.Replace(Words.Ticked, "", StringComparison.Ordinal).Replace(Words.Drifted, "", StringComparison.Ordinal);
+        var word = part.Replace(Words.Ticked, "", StringComparison.Ordinal)
+            .Replace(Words.Drifted, "", StringComparison.Ordinal);
         return !part.StartsWith(" word", StringComparison.Ordinal) ? [part]
             : word == part ? ["", word, word + Words.Drifted]
             : ["", word, word + Words.Drifted, word + Words.Ticked];

@@ -12,7 +12,13 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
     private readonly Dictionary<string, bool> _isWithheld = [];
     private readonly Dictionary<string, string> _names = [];
 
-    public string Name(string name) => _names.GetValueOrDefault(name) ?? (_names[name] = UserText.Printable(UserText.Shorten(redactor.Shapes(UserText.Shorten(name, 4096)), NameLength)));
+    public string Name(string name) =>
+        _names.GetValueOrDefault(name)
+        ?? (
+            _names[name] = UserText.Printable(
+                UserText.Shorten(redactor.Shapes(UserText.Shorten(name, 4096)), NameLength)
+            )
+        );
 
     /// <param name="legacy">Legacy's leaf, if it has one.</param>
     /// <param name="service">The service's.</param>
@@ -32,22 +38,39 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
         }
 
         // Free text may name anyone, and where it is the same it shows the reader nothing.
-        var both = style.Showing == Showing.Everything && legacy!.Value is { Length: > LongestPhrase } text && text.Contains(' ', StringComparison.Ordinal)
-            ? $"[the same {text.Length} characters]"
-            : Excerpt(first, null).Legacy;
+        var both =
+            style.Showing == Showing.Everything
+            && legacy!.Value is { Length: > LongestPhrase } text
+            && text.Contains(' ', StringComparison.Ordinal)
+                ? $"[the same {text.Length} characters]"
+                : Excerpt(first, null).Legacy;
         return (both, both);
 
-        string? Show(Node? node) => node?.Type == NodeType.String && style.QuotesStrings ? $"\"{node.Value}\"" : node?.Value;
+        string? Show(Node? node) =>
+            node?.Type == NodeType.String && style.QuotesStrings ? $"\"{node.Value}\"" : node?.Value;
 
-        static string? Withhold(Node? node) => node?.Type == NodeType.Null ? node.Value : node is null ? null : Redactor.Placeholder;
+        static string? Withhold(Node? node) =>
+            node?.Type == NodeType.Null ? node.Value
+            : node is null ? null
+            : Redactor.Placeholder;
     }
 
-    private (string? Legacy, string? Service) Excerpt(string? legacy, string? service) => redactor.Values(new(Kinds.Value, "", legacy, service) { IsHarmless = true }, "");
+    private (string? Legacy, string? Service) Excerpt(string? legacy, string? service) =>
+        redactor.Values(new(Kinds.Value, "", legacy, service) { IsHarmless = true }, "");
 
     private bool IsWithheld(Node? node, PathStyle style, string above)
     {
         // These say what an element holds, and are not themselves what it holds.
-        if (node is null or { Index: < 0, Name: "name" or "type" or "class", Parent: { Type: NodeType.Element, Name: "input" or "textarea" or "select" } } || style.IsHarmless(node))
+        if (
+            node
+                is null
+                    or {
+                        Index: < 0,
+                        Name: "name" or "type" or "class",
+                        Parent: { Type: NodeType.Element, Name: "input" or "textarea" or "select" }
+                    }
+            || style.IsHarmless(node)
+        )
         {
             return false;
         }
@@ -55,7 +78,8 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
         var names = $"{above} {style.Labels(node)} {node.Name}";
         if (!_isWithheld.TryGetValue(names, out var isWithheld))
         {
-            isWithheld = _isWithheld[names] = redactor.IsSensitive(names) || SensitiveNames.IsPersonsName($"{endpoint} {style.Path(node)}");
+            isWithheld = _isWithheld[names] =
+                redactor.IsSensitive(names) || SensitiveNames.IsPersonsName($"{endpoint} {style.Path(node)}");
         }
 
         return isWithheld;

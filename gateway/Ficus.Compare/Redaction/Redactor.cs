@@ -17,23 +17,44 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     private readonly SensitiveNames _names = new(fields);
 
     public static Redactor For(FicusConfig config) =>
-        new(config.Redact.Fields.Concat(config.Identity.Where(source => source.Kind == IdentityKind.Query).Select(source => source.Name)), config.Redact.Patterns);
+        new(
+            config.Redact.Fields.Concat(
+                config.Identity.Where(source => source.Kind == IdentityKind.Query).Select(source => source.Name)
+            ),
+            config.Redact.Patterns
+        );
 
     /// <summary>Patterns for the values of headers that are known to be secret: each whole, and what follows a scheme such as "Bearer".</summary>
     public static List<Regex> PatternsFor(IEnumerable<string> secrets) =>
-        [.. secrets.SelectMany(secret => new[] { secret, secret.Split(' ', '=')[^1] }).Where(secret => secret.Length >= 6).Distinct().Select(secret => new Regex(Regex.Escape(secret)))];
+        [
+            .. secrets
+                .SelectMany(secret => new[] { secret, secret.Split(' ', '=')[^1] })
+                .Where(secret => secret.Length >= 6)
+                .Distinct()
+                .Select(secret => new Regex(Regex.Escape(secret))),
+        ];
 
     /// <summary>Whether a value under these names, from outermost to innermost, is withheld.</summary>
     public bool IsSensitive(string names) => _names.Match(names);
 
-    public string Text(string text) => RedactNamedValues(UrlParameter().Replace(
-        Shapes(text), pair => IsSensitiveParameter(pair.Groups["name"].Value) ? pair.Groups["lead"].Value + Placeholder : pair.Value));
+    public string Text(string text) =>
+        RedactNamedValues(
+            UrlParameter()
+                .Replace(Shapes(text), pair =>
+                    IsSensitiveParameter(pair.Groups["name"].Value)
+                        ? pair.Groups["lead"].Value + Placeholder
+                        : pair.Value
+                )
+        );
 
     /// <summary>Redacts only what can be told by its shape. For paths, in which a sensitive name is not followed by its value.</summary>
     public string Shapes(string text)
     {
         text = patterns.Aggregate(text, (redacted, pattern) => pattern.Replace(redacted, Placeholder));
-        return CardNumber().Replace(SecretShape().Replace(text, Placeholder), digits => PassesLuhn(digits.Value) ? Placeholder : digits.Value);
+        return CardNumber()
+            .Replace(SecretShape().Replace(text, Placeholder), digits =>
+                PassesLuhn(digits.Value) ? Placeholder : digits.Value
+            );
     }
 
     /// <summary>Redacts a path and query, which may hide a value behind percent-encoding.</summary>
@@ -41,15 +62,34 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     {
         var parts = pathAndQuery.Split('?', 2);
         var segments = parts[0].Split('/');
-        var path = string.Join('/', segments.Select((segment, index) =>
-            // The segment after /token/ or /reset-password/ is the secret, unless it is a plain word.
-            Hides(segment) || (index > 0 && IsSensitive(segments[index - 1]) && segment is not ['{', ..] && segment.Length > 5 && !segment.All(char.IsAsciiLetterLower)) ? Placeholder : segment));
-        var query = parts.ElementAtOrDefault(1)?.Split('&').Select(parameter => parameter.Split('=', 2) switch
-        {
-            [var name, ..] when Hides(name) => Placeholder,
-            [var name, var value] when IsSensitiveParameter(name) || Hides(value) => $"{name}={Placeholder}",
-            _ => parameter,
-        });
+        var path = string.Join(
+            '/',
+            segments.Select(
+                (segment, index) =>
+                    // The segment after /token/ or /reset-password/ is the secret, unless it is a plain word.
+                    Hides(segment)
+                    || (
+                        index > 0
+                        && IsSensitive(segments[index - 1])
+                        && segment is not ['{', ..]
+                        && segment.Length > 5
+                        && !segment.All(char.IsAsciiLetterLower)
+                    )
+                        ? Placeholder
+                        : segment
+            )
+        );
+        var query = parts
+            .ElementAtOrDefault(1)
+            ?.Split('&')
+            .Select(parameter =>
+                parameter.Split('=', 2) switch
+                {
+                    [var name, ..] when Hides(name) => Placeholder,
+                    [var name, var value] when IsSensitiveParameter(name) || Hides(value) => $"{name}={Placeholder}",
+                    _ => parameter,
+                }
+            );
         return query is null ? path : $"{path}?{string.Join('&', query)}";
     }
 
@@ -58,7 +98,13 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     /// <param name="endpoint">The request's path, which tells a customer's name from a product's.</param>
     public (string? Legacy, string? Service) Values(Difference difference, string endpoint)
     {
-        var isWithheld = !difference.IsHarmless && (IsSensitive(difference.Location) || IsSensitive(difference.Labels) || SensitiveNames.IsPersonsName($"{endpoint} {difference.Path}"));
+        var isWithheld =
+            !difference.IsHarmless
+            && (
+                IsSensitive(difference.Location)
+                || IsSensitive(difference.Labels)
+                || SensitiveNames.IsPersonsName($"{endpoint} {difference.Path}")
+            );
         var namesPeople = SensitiveNames.IsPersonsName($"{endpoint} {difference.Path} name");
 
         // Only a wide margin around what will be shown is searched: a megabyte would take seconds.
@@ -69,23 +115,33 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
 
         string? Around(string? value) => value?[margin..Math.Min(value.Length, margin + (2 * Margin))];
 
-        string? Redact(string? value) => value switch
-        {
-            null or "null" => value,
-            _ when difference.IsHarmless || difference.Kind == Kinds.KeyCase => Text(value),
-            _ when isWithheld => Placeholder,
-            _ => namesPeople ? NameValue().Replace(Text(value), "${lead}" + Placeholder) : Text(value),
-        };
+        string? Redact(string? value) =>
+            value switch
+            {
+                null or "null" => value,
+                _ when difference.IsHarmless || difference.Kind == Kinds.KeyCase => Text(value),
+                _ when isWithheld => Placeholder,
+                _ => namesPeople ? NameValue().Replace(Text(value), "${lead}" + Placeholder) : Text(value),
+            };
     }
 
     private string RedactNamedValues(string text)
     {
         var (redacted, copied) = (new System.Text.StringBuilder(), 0);
-        for (var name = NameBeforeValue().Match(text); name.Success; name = NameBeforeValue().Match(text, Math.Max(copied, name.Index + name.Length)))
+        for (
+            var name = NameBeforeValue().Match(text);
+            name.Success;
+            name = NameBeforeValue().Match(text, Math.Max(copied, name.Index + name.Length))
+        )
         {
-            if (IsSensitive(name.Groups["name"].Value) && ValueAfterName().Match(text, name.Index + name.Length) is { Success: true } value)
+            if (
+                IsSensitive(name.Groups["name"].Value)
+                && ValueAfterName().Match(text, name.Index + name.Length) is { Success: true } value
+            )
             {
-                redacted.Append(text, copied, value.Index - copied).Append(value.Value[0] == '"' ? $"\"{Placeholder}\"" : Placeholder);
+                redacted
+                    .Append(text, copied, value.Index - copied)
+                    .Append(value.Value[0] == '"' ? $"\"{Placeholder}\"" : Placeholder);
                 copied = value.Index + value.Length;
             }
         }
@@ -94,31 +150,45 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     }
 
     // These are harmless in a body, but in a URL they carry the secrets of OAuth and CAS, or name a person.
-    private bool IsSensitiveParameter(string name) => name is "code" or "state" or "ticket" or "name" or "user" || IsSensitive(Uri.UnescapeDataString(name));
+    private bool IsSensitiveParameter(string name) =>
+        name is "code" or "state" or "ticket" or "name" or "user" || IsSensitive(Uri.UnescapeDataString(name));
 
     private bool Hides(string encoded) =>
-        new[] { encoded, encoded.Replace('+', ' ') }.Select(Uri.UnescapeDataString).Distinct().Any(plain => Text(plain) != plain);
+        new[] { encoded, encoded.Replace('+', ' ') }
+            .Select(Uri.UnescapeDataString)
+            .Distinct()
+            .Any(plain => Text(plain) != plain);
 
     private static string? Excerpt(string? text, int start) =>
-        text is null ? null : UserText.Printable(UserText.Shorten(start == 0 ? text : $"…{text.AsSpan(start)}", ShownLength));
+        text is null
+            ? null
+            : UserText.Printable(UserText.Shorten(start == 0 ? text : $"…{text.AsSpan(start)}", ShownLength));
 
     private static bool PassesLuhn(string number) =>
-        number.Where(char.IsAsciiDigit).Reverse().Select((digit, index) => (digit - '0') << (index % 2)).Sum(term => (term / 10) + (term % 10)) % 10 == 0;
+        number
+            .Where(char.IsAsciiDigit)
+            .Reverse()
+            .Select((digit, index) => (digit - '0') << (index % 2))
+            .Sum(term => (term / 10) + (term % 10)) % 10
+        == 0;
 
     // Each alternative starts at a boundary and is bounded, which keeps the search linear.
-    [GeneratedRegex("""
-        (?<![\w.+-])[\w.+-]{1,64}(@|%40)[\w-]{1,63}(\.[\w-]{1,63}){0,5}\.[A-Za-z]{2,24}\b  # e-mail address
-        |(?<![\w-])eyJ[\w-]{5,}\.[\w-]{2,}\.[\w-]*                                        # JSON web token
-        |\b(Bearer|Basic|Negotiate|NTLM)\s[\w+/=.~-]{8,}                                   # authorization value
-        |(?<=://)[^/\s:@]{1,200}:[^/\s@]{1,200}(?=@)                                       # password in a URL
-        |(?<![\w+/-])(?=[\w+-]{0,60}[a-z][0-9]?[A-Z])(?=[\w+-]{0,60}[0-9])[\w+-]{32,}={0,2} # random key
-        |\b[0-9a-fA-F]{32,}\b                                                              # long hex key
-        |\b(sk|pk|rk|ghp|gho|xox[abp])[_-][\w-]{12,}|\bAKIA[0-9A-Z]{16}\b                  # well-known key prefixes
-        |\b[0-9]{3}-[0-9]{2}-[0-9]{4}\b                                                    # US social security number
-        |\b[A-Z]{2}[0-9]{2}(\ ?[0-9A-Z]{4}){3,7}(\ ?[0-9A-Z]{1,3})?\b                      # IBAN
-        |(?<![\w:.])\+[0-9][0-9\ ()-]{7,18}[0-9]\b                                         # international phone number
-        |(\([0-9]{3}\)\ ?|\b[0-9]{3}-)[0-9]{3}-[0-9]{4}\b                                  # North American phone number
-        """, RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex(
+        """
+            (?<![\w.+-])[\w.+-]{1,64}(@|%40)[\w-]{1,63}(\.[\w-]{1,63}){0,5}\.[A-Za-z]{2,24}\b  # e-mail address
+            |(?<![\w-])eyJ[\w-]{5,}\.[\w-]{2,}\.[\w-]*                                        # JSON web token
+            |\b(Bearer|Basic|Negotiate|NTLM)\s[\w+/=.~-]{8,}                                   # authorization value
+            |(?<=://)[^/\s:@]{1,200}:[^/\s@]{1,200}(?=@)                                       # password in a URL
+            |(?<![\w+/-])(?=[\w+-]{0,60}[a-z][0-9]?[A-Z])(?=[\w+-]{0,60}[0-9])[\w+-]{32,}={0,2} # random key
+            |\b[0-9a-fA-F]{32,}\b                                                              # long hex key
+            |\b(sk|pk|rk|ghp|gho|xox[abp])[_-][\w-]{12,}|\bAKIA[0-9A-Z]{16}\b                  # well-known key prefixes
+            |\b[0-9]{3}-[0-9]{2}-[0-9]{4}\b                                                    # US social security number
+            |\b[A-Z]{2}[0-9]{2}(\ ?[0-9A-Z]{4}){3,7}(\ ?[0-9A-Z]{1,3})?\b                      # IBAN
+            |(?<![\w:.])\+[0-9][0-9\ ()-]{7,18}[0-9]\b                                         # international phone number
+            |(\([0-9]{3}\)\ ?|\b[0-9]{3}-)[0-9]{3}-[0-9]{4}\b                                  # North American phone number
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex SecretShape();
 
     [GeneratedRegex(@"(?<![\w.-])[2-6]([ -]?[0-9]){13,18}(?![\w-])")]

@@ -24,7 +24,9 @@ internal static class RequestBodies
 
         try
         {
-            return new JsonComparer().CanCompare(body.MediaType) ? FicusJson.Write(Redact(JsonNode.Parse(text), "", endpoint, redactor)) : null;
+            return new JsonComparer().CanCompare(body.MediaType)
+                ? FicusJson.Write(Redact(JsonNode.Parse(text), "", endpoint, redactor))
+                : null;
         }
         catch (Exception error) when (error is JsonException or ArgumentException or InvalidOperationException)
         {
@@ -32,14 +34,25 @@ internal static class RequestBodies
         }
     }
 
-    public static JsonNode? Redact(JsonNode? node, string names, string endpoint, Redactor redactor) => node switch
-    {
-        null => null,
-        _ when redactor.IsSensitive(names) || SensitiveNames.IsPersonsName($"{endpoint} {names}") => Redactor.Placeholder,
-        JsonObject members => new JsonObject(members
-            .Select(member => KeyValuePair.Create(redactor.Text(member.Key), Redact(member.Value, $"{names} {member.Key}", endpoint, redactor)))
-            .DistinctBy(member => member.Key)),
-        JsonArray items => new JsonArray([.. items.Select(item => Redact(item, names, endpoint, redactor))]),
-        _ => redactor.Text(node.ToString()) is var redacted && redacted != node.ToString() ? redacted : node.DeepClone(),
-    };
+    public static JsonNode? Redact(JsonNode? node, string names, string endpoint, Redactor redactor) =>
+        node switch
+        {
+            null => null,
+            _ when redactor.IsSensitive(names) || SensitiveNames.IsPersonsName($"{endpoint} {names}") =>
+                Redactor.Placeholder,
+            JsonObject members => new JsonObject(
+                members
+                    .Select(member =>
+                        KeyValuePair.Create(
+                            redactor.Text(member.Key),
+                            Redact(member.Value, $"{names} {member.Key}", endpoint, redactor)
+                        )
+                    )
+                    .DistinctBy(member => member.Key)
+            ),
+            JsonArray items => new JsonArray([.. items.Select(item => Redact(item, names, endpoint, redactor))]),
+            _ => redactor.Text(node.ToString()) is var redacted && redacted != node.ToString()
+                ? redacted
+                : node.DeepClone(),
+        };
 }

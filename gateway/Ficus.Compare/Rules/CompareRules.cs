@@ -21,7 +21,8 @@ internal sealed class CompareRules
     {
         IgnoreKeyCase = config.IgnoreKeyCase;
         _masksEverywhere = [.. config.Mask.Where(mask => mask.Selector is null).Select(mask => mask.Pattern)];
-        List<Selector> ignored = [.. config.Ignore.Select(text => Parse(text, problems)).OfType<Selector>()], unordered = [];
+        List<Selector> ignored = [.. config.Ignore.Select(text => Parse(text, problems)).OfType<Selector>()],
+            unordered = [];
         foreach (var selector in ignored)
         {
             _ignoredKinds.Add(selector.Kind);
@@ -31,12 +32,18 @@ internal sealed class CompareRules
 
         foreach (var rule in config.Unordered)
         {
-            unordered.AddRange(Add(rule.Selector, node => node.Unordered = rule, problems) is { } selector ? [selector] : []);
+            unordered.AddRange(
+                Add(rule.Selector, node => node.Unordered = rule, problems) is { } selector ? [selector] : []
+            );
         }
 
         foreach (var rule in config.Tolerance)
         {
-            Add(rule.Selector, node => node.Loosen(leeway => leeway with { Tolerances = [.. leeway.Tolerances, rule] }), problems);
+            Add(
+                rule.Selector,
+                node => node.Loosen(leeway => leeway with { Tolerances = [.. leeway.Tolerances, rule] }),
+                problems
+            );
         }
 
         foreach (var selector in config.SameInstant)
@@ -46,11 +53,19 @@ internal sealed class CompareRules
 
         foreach (var rule in config.Mask)
         {
-            Add(rule.Selector, node => node.Loosen(leeway => leeway with { Masks = [.. leeway.Masks, rule.Pattern] }), problems);
+            Add(
+                rule.Selector,
+                node => node.Loosen(leeway => leeway with { Masks = [.. leeway.Masks, rule.Pattern] }),
+                problems
+            );
         }
 
         JsonMarks = new(JsonPaths(ignored), JsonPaths(unordered));
-        FiltersJson = _rules.SelectMany(rule => rule.Selector.JsonPath?.Segments ?? []).SelectMany(segment => segment.Selectors).OfType<Json.Path.FilterSelector>().Any();
+        FiltersJson = _rules
+            .SelectMany(rule => rule.Selector.JsonPath?.Segments ?? [])
+            .SelectMany(segment => segment.Selectors)
+            .OfType<Json.Path.FilterSelector>()
+            .Any();
     }
 
     public JsonMarks JsonMarks { get; }
@@ -63,7 +78,11 @@ internal sealed class CompareRules
     public bool Ignores(SelectorKind kind) => _ignoredKinds.Contains(kind);
 
     public bool Ignores(Difference difference) =>
-        _ignoredPaths.Count > 0 && (_ignoredPaths.Contains(difference.Path) || _ignoredPaths.Contains(Difference.KeyOf(difference.Kind, difference.Path)));
+        _ignoredPaths.Count > 0
+        && (
+            _ignoredPaths.Contains(difference.Path)
+            || _ignoredPaths.Contains(Difference.KeyOf(difference.Kind, difference.Path))
+        );
 
     public bool Uses(SelectorKind kind) => _rules.Exists(rule => rule.Selector.Kind == kind);
 
@@ -88,9 +107,12 @@ internal sealed class CompareRules
 
     /// <summary>Marks a body's tree, where "body" names the root in any format.</summary>
     public Node MarkBody(Node root, SelectorKind language, Func<Selector, IEnumerable<Node>> select) =>
-        Mark(root, selector => selector.Kind == SelectorKind.Body ? [root] : selector.Kind == language ? select(selector) : []);
+        Mark(root, selector => selector.Kind == SelectorKind.Body ? [root]
+            : selector.Kind == language ? select(selector)
+            : []);
 
-    private static IEnumerable<Json.Path.JsonPath> JsonPaths(List<Selector> selectors) => selectors.Select(selector => selector.JsonPath).OfType<Json.Path.JsonPath>();
+    private static IEnumerable<Json.Path.JsonPath> JsonPaths(List<Selector> selectors) =>
+        selectors.Select(selector => selector.JsonPath).OfType<Json.Path.JsonPath>();
 
     private Selector? Add(Located? text, Action<Node> mark, Problems problems)
     {

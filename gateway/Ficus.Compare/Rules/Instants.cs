@@ -27,13 +27,20 @@ internal static partial class Instants
 
         // A time with no offset counts as UTC, so that the gateway's own time zone cannot change a result.
         var finer = FinerThanTicks().Match(text);
-        return (Iso().IsMatch(text) || HttpDate().IsMatch(text))
-            && DateTimeOffset.TryParse(text.Remove(finer.Index, finer.Length), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
-                ? new(time.UtcTicks, finer.Value.TrimEnd('0'))
-                : null;
+        return
+            (Iso().IsMatch(text) || HttpDate().IsMatch(text))
+            && DateTimeOffset.TryParse(
+                text.Remove(finer.Index, finer.Length),
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out var time
+            )
+            ? new(time.UtcTicks, finer.Value.TrimEnd('0'))
+            : null;
     }
 
-    public static TimeSpan Apart(Instant first, Instant second) => TimeSpan.FromTicks(Math.Abs(first.UtcTicks - second.UtcTicks));
+    public static TimeSpan Apart(Instant first, Instant second) =>
+        TimeSpan.FromTicks(Math.Abs(first.UtcTicks - second.UtcTicks));
 
     [GeneratedRegex(@"^(?:(?<s>[0-9]{10})|(?<ms>[0-9]{13})|/Date\((?<ms>-?[0-9]{1,14})(?:[+-][0-9]{4})?\)/)$")]
     private static partial Regex Epoch();

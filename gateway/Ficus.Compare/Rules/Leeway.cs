@@ -30,17 +30,26 @@ internal sealed record Leeway(IReadOnlyList<Regex> Masks, IReadOnlyList<Toleranc
     {
         if (tolerance.Time is { } time)
         {
-            return Instants.Parse(legacy) is { } first && Instants.Parse(service) is { } second && Instants.Apart(first, second) <= time;
+            return Instants.Parse(legacy) is { } first
+                && Instants.Parse(service) is { } second
+                && Instants.Apart(first, second) <= time;
         }
 
-        return Number(legacy) is { } expected && Number(service) is { } actual
-            && Math.Abs(expected - actual) <= (tolerance.Amount ?? (decimal)Math.Min(1e28, (double)Math.Abs(expected) * (double)tolerance.Fraction!.Value));
+        return Number(legacy) is { } expected
+            && Number(service) is { } actual
+            && Math.Abs(expected - actual)
+                <= (
+                    tolerance.Amount
+                    ?? (decimal)Math.Min(1e28, (double)Math.Abs(expected) * (double)tolerance.Fraction!.Value)
+                );
     }
 
     // With a leading zero it is a code, such as a postcode, and not an amount.
     private static decimal? Number(string text) =>
-        text.Count(char.IsAsciiDigit) <= MaxExactDigits && text is not ['0', >= '0' and <= '9', ..]
-        && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e28m
+        text.Count(char.IsAsciiDigit) <= MaxExactDigits
+        && text is not ['0', >= '0' and <= '9', ..]
+        && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && Math.Abs(number) < 1e28m
             ? number
             : null;
 }

@@ -5,7 +5,17 @@ using Json.Path;
 
 namespace Ficus.Compare.Rules;
 
-internal enum SelectorKind { Status, Header, Cookie, Body, JsonPath, XPath, Css, ReportedPath }
+internal enum SelectorKind
+{
+    Status,
+    Header,
+    Cookie,
+    Body,
+    JsonPath,
+    XPath,
+    Css,
+    ReportedPath,
+}
 
 /// <summary>Names the part of a response that a rule applies to.</summary>
 internal sealed partial record Selector(SelectorKind Kind, string Text)
@@ -16,25 +26,36 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
     public string? Attribute { get; private init; }
 
     /// <exception cref="FormatException">The text is not a selector.</exception>
-    public static Selector Parse(string text) => (text.Split(':', 2) is [var prefix, var rest] ? (prefix.ToLowerInvariant(), rest.Trim()) : (text.ToLowerInvariant(), null)) switch
-    {
-        ("status", null) => new(SelectorKind.Status, ""),
-        ("body", null) => new(SelectorKind.Body, ""),
-        ("header", { Length: > 0 } name) => new(SelectorKind.Header, name),
-        ("cookie", { Length: > 0 } name) => new(SelectorKind.Cookie, name),
-        ("at", { Length: > 0 } path) => new(SelectorKind.ReportedPath, path),
-        (Kinds.Missing or Kinds.Extra, { Length: > 0 } path) => new(SelectorKind.ReportedPath, $"{text[..text.IndexOf(':', StringComparison.Ordinal)].ToLowerInvariant()} {path}"),
-        ("css", { } css) => ParseCss(css),
-        _ when text.StartsWith('$') => ParseJsonPath(text),
-        _ when text.StartsWith('/') => ParseXPath(text),
-        _ when !BareName().IsMatch(text) => ParseCss(text),
-        _ => throw new FormatException($"Say what it names: \"$.{text}\" in JSON, \"//{text}\" in XML, \"css:{text}\" in HTML, or \"header:{text}\"."),
-    };
+    public static Selector Parse(string text) =>
+        (
+            text.Split(':', 2) is [var prefix, var rest]
+                ? (prefix.ToLowerInvariant(), rest.Trim())
+                : (text.ToLowerInvariant(), null)
+        ) switch
+        {
+            ("status", null) => new(SelectorKind.Status, ""),
+            ("body", null) => new(SelectorKind.Body, ""),
+            ("header", { Length: > 0 } name) => new(SelectorKind.Header, name),
+            ("cookie", { Length: > 0 } name) => new(SelectorKind.Cookie, name),
+            ("at", { Length: > 0 } path) => new(SelectorKind.ReportedPath, path),
+            (Kinds.Missing or Kinds.Extra, { Length: > 0 } path) => new(
+                SelectorKind.ReportedPath,
+                $"{text[..text.IndexOf(':', StringComparison.Ordinal)].ToLowerInvariant()} {path}"
+            ),
+            ("css", { } css) => ParseCss(css),
+            _ when text.StartsWith('$') => ParseJsonPath(text),
+            _ when text.StartsWith('/') => ParseXPath(text),
+            _ when !BareName().IsMatch(text) => ParseCss(text),
+            _ => throw new FormatException(
+                $"Say what it names: \"$.{text}\" in JSON, \"//{text}\" in XML, \"css:{text}\" in HTML, or \"header:{text}\"."
+            ),
+        };
 
     /// <summary>Matches a header's or cookie's name; a final '*' stands for any ending.</summary>
-    public bool Names(string name) => Text.EndsWith('*')
-        ? name.StartsWith(Text[..^1], StringComparison.OrdinalIgnoreCase)
-        : name.Equals(Text, StringComparison.OrdinalIgnoreCase);
+    public bool Names(string name) =>
+        Text.EndsWith('*')
+            ? name.StartsWith(Text[..^1], StringComparison.OrdinalIgnoreCase)
+            : name.Equals(Text, StringComparison.OrdinalIgnoreCase);
 
     private static Selector ParseJsonPath(string text)
     {
@@ -44,7 +65,10 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         }
         catch (Exception error) when (error is PathParseException or IndexOutOfRangeException or ArgumentException)
         {
-            throw new FormatException("This is not valid JSONPath. Write a name with other characters than letters, digits and '_' as $['the-name'].", error);
+            throw new FormatException(
+                "This is not valid JSONPath. Write a name with other characters than letters, digits and '_' as $['the-name'].",
+                error
+            );
         }
     }
 
@@ -59,7 +83,10 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         }
         catch (XPathException error)
         {
-            throw new FormatException($"This is not usable XPath 1.0 (write names without their namespace prefix): {error.Message}", error);
+            throw new FormatException(
+                $"This is not usable XPath 1.0 (write names without their namespace prefix): {error.Message}",
+                error
+            );
         }
     }
 
@@ -68,8 +95,13 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         var attribute = AttributeSuffix().Match(text);
         var css = attribute.Success ? text[..attribute.Index] : text;
         return css.Length > 0 && new CssSelectorParser().ParseSelector(css) is not null
-            ? new(SelectorKind.Css, css) { Attribute = attribute.Success ? attribute.Groups[1].Value.ToLowerInvariant() : null }
-            : throw new FormatException("This is not a valid CSS selector. JSONPath starts with '$', and XPath with '/'.");
+            ? new(SelectorKind.Css, css)
+            {
+                Attribute = attribute.Success ? attribute.Groups[1].Value.ToLowerInvariant() : null,
+            }
+            : throw new FormatException(
+                "This is not a valid CSS selector. JSONPath starts with '$', and XPath with '/'."
+            );
     }
 
     // Valid as CSS, but as likely a JSON field whose "$." was forgotten.

@@ -9,8 +9,12 @@ internal static class SuggestedRules
     public static string? For(Difference difference)
     {
         // A JSON string is also a double-quoted YAML string; "$${" keeps the file from reading a variable.
-        var text = difference.Kind is Kinds.Missing or Kinds.Extra ? $"{difference.Kind}:{difference.Path}" : difference.Selector;
-        var selector = JsonSerializer.Serialize(text, FicusJson.Indented).Replace("${", "$${", StringComparison.Ordinal);
+        var text = difference.Kind is Kinds.Missing or Kinds.Extra
+            ? $"{difference.Kind}:{difference.Path}"
+            : difference.Selector;
+        var selector = JsonSerializer
+            .Serialize(text, FicusJson.Indented)
+            .Replace("${", "$${", StringComparison.Ordinal);
         var isReportedPath = difference.Selector.StartsWith("at:", StringComparison.Ordinal);
         return difference.Kind switch
         {

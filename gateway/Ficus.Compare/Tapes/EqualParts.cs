@@ -44,7 +44,14 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
         return [.. kept];
     }
 
-    private void Find(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service, Range legacyObject, Range serviceObject, ulong state, int level)
+    private void Find(
+        ReadOnlySpan<byte> legacy,
+        ReadOnlySpan<byte> service,
+        Range legacyObject,
+        Range serviceObject,
+        ulong state,
+        int level
+    )
     {
         var theirs = LargeMembers(service, serviceObject);
         foreach (var (name, mine) in theirs.Count == 0 ? [] : LargeMembers(legacy, legacyObject))
@@ -56,7 +63,10 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
             }
 
             var inner = marks.Enter(state, Encoding.UTF8.GetBytes(name), isItem: false);
-            if (legacy[mine].SequenceEqual(service[twin]) || JsonEquality.IsProven(legacy[mine], service[twin], marks, inner))
+            if (
+                legacy[mine].SequenceEqual(service[twin])
+                || JsonEquality.IsProven(legacy[mine], service[twin], marks, inner)
+            )
             {
                 _inLegacy.Add(mine);
                 _inService.Add(twin);
@@ -80,11 +90,14 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
         try
         {
             var reader = new Utf8JsonReader(json[within], new JsonReaderOptions { MaxDepth = JsonTape.MaxDepth });
-            for (reader.Read(); reader.Read() && reader.TokenType == JsonTokenType.PropertyName;)
+            for (reader.Read(); reader.Read() && reader.TokenType == JsonTokenType.PropertyName; )
             {
                 var name = reader;
                 reader.Read();
-                var (start, isContainer) = ((int)reader.TokenStartIndex, reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray);
+                var (start, isContainer) = (
+                    (int)reader.TokenStartIndex,
+                    reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray
+                );
                 reader.Skip();
                 if (isContainer && reader.BytesConsumed - start >= smallest)
                 {

@@ -14,7 +14,10 @@ internal static class Escapes
         character = default;
         if (Unit(text) is { } first)
         {
-            return Rune.TryCreate(first, out character) ? UnitLength : Unit(text[UnitLength..]) is { } second && Rune.TryCreate(first, second, out character) ? 2 * UnitLength : 0;
+            return Rune.TryCreate(first, out character) ? UnitLength
+                : Unit(text[UnitLength..]) is { } second && Rune.TryCreate(first, second, out character)
+                    ? 2 * UnitLength
+                : 0;
         }
 
         var index = text.Length > 1 ? "\"\\/bfnrt"u8.IndexOf(text[1]) : -1;
@@ -23,5 +26,9 @@ internal static class Escapes
     }
 
     private static char? Unit(ReadOnlySpan<byte> text) =>
-        text is [(byte)'\\', (byte)'u', _, _, _, _, ..] && Utf8Parser.TryParse(text[2..UnitLength], out ushort unit, out var digits, 'x') && digits == 4 ? (char)unit : null;
+        text is [(byte)'\\', (byte)'u', _, _, _, _, ..]
+        && Utf8Parser.TryParse(text[2..UnitLength], out ushort unit, out var digits, 'x')
+        && digits == 4
+            ? (char)unit
+            : null;
 }

@@ -29,12 +29,14 @@ internal readonly ref struct JsonEquality
         _theirs = service.Tokens;
     }
 
-    public static bool IsProven(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service, JsonMarks marks) => IsProven(legacy, service, marks, marks.AtRoot);
+    public static bool IsProven(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service, JsonMarks marks) =>
+        IsProven(legacy, service, marks, marks.AtRoot);
 
     /// <summary>For a part of each body, at which the rules are in this state.</summary>
     public static bool IsProven(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service, JsonMarks marks, ulong state)
     {
-        JsonTape first = new(legacy, marks), second = new(service, marks);
+        JsonTape first = new(legacy, marks),
+            second = new(service, marks);
         var isEqual = first.TryRead(state) && second.TryRead(state) && new JsonEquality(first, second).AreEqual(0, 0);
         first.Dispose();
         second.Dispose();
@@ -53,8 +55,19 @@ internal readonly ref struct JsonEquality
         var hash = (ulong)token.Kind;
         for (var (inner, end) = (at + 1, at + token.Span); inner < end; inner += tokens[inner].Span)
         {
-            var place = token.Kind == TokenKind.Object ? TagOf(tape.TextOf(tokens[inner++])) : token.Kind == TokenKind.Array ? (ulong)(inner - at) : 0;
-            hash += Mix(place ^ (tokens[inner].Kind < TokenKind.Object ? HashOfText(tape.TextOf(tokens[inner])) + (ulong)tokens[inner].Kind : HashOf(tape, tokens, inner)), (ulong)Seed | 1);
+            var place =
+                token.Kind == TokenKind.Object ? TagOf(tape.TextOf(tokens[inner++]))
+                : token.Kind == TokenKind.Array ? (ulong)(inner - at)
+                : 0;
+            hash += Mix(
+                place
+                    ^ (
+                        tokens[inner].Kind < TokenKind.Object
+                            ? HashOfText(tape.TextOf(tokens[inner])) + (ulong)tokens[inner].Kind
+                            : HashOf(tape, tokens, inner)
+                    ),
+                (ulong)Seed | 1
+            );
         }
 
         return hash;
@@ -62,31 +75,47 @@ internal readonly ref struct JsonEquality
 
     /// <summary>Most values are so short that calling the library would cost more than hashing them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong HashOfText(ReadOnlySpan<byte> text) => text.Length switch
-    {
-        < 4 => (ulong)TagOf(text) << 32,
-        < 8 => Mix(BitConverter.ToUInt32(text) | ((ulong)BitConverter.ToUInt32(text[^4..]) << 32), (ulong)(Seed + text.Length)),
-        <= 16 => Mix(BitConverter.ToUInt64(text) ^ (ulong)Seed, BitConverter.ToUInt64(text[^8..]) - (ulong)Seed) + ((ulong)text.Length << 8),
-        _ => XxHash3.HashToUInt64(text, Seed),
-    };
+    private static ulong HashOfText(ReadOnlySpan<byte> text) =>
+        text.Length switch
+        {
+            < 4 => (ulong)TagOf(text) << 32,
+            < 8 => Mix(
+                BitConverter.ToUInt32(text) | ((ulong)BitConverter.ToUInt32(text[^4..]) << 32),
+                (ulong)(Seed + text.Length)
+            ),
+            <= 16 => Mix(BitConverter.ToUInt64(text) ^ (ulong)Seed, BitConverter.ToUInt64(text[^8..]) - (ulong)Seed)
+                + ((ulong)text.Length << 8),
+            _ => XxHash3.HashToUInt64(text, Seed),
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong first, ulong second) => Math.BigMul(first, second, out var low) ^ low;
 
     /// <summary>The same for equal names, and never 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint TagOf(ReadOnlySpan<byte> name) => name.IsEmpty ? 1 : (uint)(name.Length << 24 | name[^1] << 16 | name[name.Length / 2] << 8 | name[0]) | 1U << 31;
+    private static uint TagOf(ReadOnlySpan<byte> name) =>
+        name.IsEmpty ? 1 : (uint)(name.Length << 24 | name[^1] << 16 | name[name.Length / 2] << 8 | name[0]) | 1U << 31;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AreEqual(int mine, int theirs)
     {
-        ref readonly Token first = ref _mine[mine], second = ref _theirs[theirs];
-        return first.Kind == second.Kind && (first.Kind >= TokenKind.Object
-            ? first.Length == second.Length && HaveEqualContents(first.Kind, mine + 1, theirs + 1, mine + first.Span)
-            : _legacy.TextOf(first).SequenceEqual(_service.TextOf(second)) || (first.Kind == TokenKind.Number && AreOneNumber(_legacy.TextOf(first), _service.TextOf(second))));
+        ref readonly Token first = ref _mine[mine],
+            second = ref _theirs[theirs];
+        return first.Kind == second.Kind
+            && (
+                first.Kind >= TokenKind.Object
+                    ? first.Length == second.Length
+                        && HaveEqualContents(first.Kind, mine + 1, theirs + 1, mine + first.Span)
+                    : _legacy.TextOf(first).SequenceEqual(_service.TextOf(second))
+                        || (
+                            first.Kind == TokenKind.Number
+                            && AreOneNumber(_legacy.TextOf(first), _service.TextOf(second))
+                        )
+            );
     }
 
-    private static bool AreOneNumber(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second) => Numbers.Canonical(Encoding.ASCII.GetString(first)) == Numbers.Canonical(Encoding.ASCII.GetString(second));
+    private static bool AreOneNumber(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second) =>
+        Numbers.Canonical(Encoding.ASCII.GetString(first)) == Numbers.Canonical(Encoding.ASCII.GetString(second));
 
     // Both sides have the same number of tokens left throughout, so one end serves for both.
     private bool HaveEqualContents(TokenKind kind, int mine, int theirs, int end)
@@ -136,8 +165,7 @@ internal readonly ref struct JsonEquality
             do
             {
                 twin = tags[(twin + 1)..].IndexOf(tag) is >= 0 and var further ? twin + 1 + further : -1;
-            }
-            while (twin >= 0 && !AreEqual(at, places[twin]));
+            } while (twin >= 0 && !AreEqual(at, places[twin]));
 
             if (twin < 0 || !AreEqual(at + 1, places[twin] + 1))
             {
@@ -162,7 +190,7 @@ internal readonly ref struct JsonEquality
         }
 
         Span<int> twins = stackalloc int[Batch];
-        for (var at = mine; at < mine + length;)
+        for (var at = mine; at < mine + length; )
         {
             var count = 0;
             for (var ahead = at; count < Batch && ahead < mine + length; ahead += skip + _mine[ahead + skip].Span)
@@ -203,7 +231,8 @@ internal readonly ref struct JsonEquality
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Warm(ReadOnlySpan<int> twins)
     {
-        const int TokensInALine = 5, Lines = 6;
+        const int TokensInALine = 5,
+            Lines = 6;
         var sum = 0;
         for (var offset = 1; offset < Lines * TokensInALine && _theirs.Length > 20_000; offset += TokensInALine)
         {

@@ -36,7 +36,9 @@ internal sealed class JsonMarks
         {
             var bit = BitOperations.TrailingZeroCount(state);
             var (wanted, isDescendant) = _steps[bit];
-            next |= (isDescendant ? 1UL << bit : 0) | (wanted is null || (!isItem && name.SequenceEqual(wanted)) ? 2UL << bit : 0);
+            next |=
+                (isDescendant ? 1UL << bit : 0)
+                | (wanted is null || (!isItem && name.SequenceEqual(wanted)) ? 2UL << bit : 0);
         }
 
         return next;
@@ -45,13 +47,23 @@ internal sealed class JsonMarks
     /// <returns>The bit that is set where the rule applies, or 0 if it cannot be followed.</returns>
     private ulong Add(JsonPath path)
     {
-        if (_steps.Count + path.Segments.Length >= 64 || !Array.TrueForAll(path.Segments, segment => segment.Selectors is [NameSelector or WildcardSelector]))
+        if (
+            _steps.Count + path.Segments.Length >= 64
+            || !Array.TrueForAll(path.Segments, segment => segment.Selectors is [NameSelector or WildcardSelector])
+        )
         {
             return 0;
         }
 
         AtRoot |= 1UL << _steps.Count;
-        _steps.AddRange(path.Segments.Select(segment => (segment.Selectors[0] is NameSelector named ? Encoding.UTF8.GetBytes(named.Name) : null, segment.IsRecursive)));
+        _steps.AddRange(
+            path.Segments.Select(segment =>
+                (
+                    segment.Selectors[0] is NameSelector named ? Encoding.UTF8.GetBytes(named.Name) : null,
+                    segment.IsRecursive
+                )
+            )
+        );
         _steps.Add(default);
         return 1UL << (_steps.Count - 1);
     }

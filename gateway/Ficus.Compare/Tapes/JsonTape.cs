@@ -5,7 +5,15 @@ using System.Text.Unicode;
 
 namespace Ficus.Compare.Tapes;
 
-internal enum TokenKind { String, Number, Literal, Object, Array, UnorderedArray }
+internal enum TokenKind
+{
+    String,
+    Number,
+    Literal,
+    Object,
+    Array,
+    UnorderedArray,
+}
 
 /// <summary>A value, or a member's name. A negative start points into the unescaped text. A container's length counts the tokens inside it.</summary>
 internal readonly record struct Token(TokenKind Kind, int Start, int Length)
@@ -31,12 +39,16 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
     public readonly ReadOnlySpan<Token> Tokens => _tokens.AsSpan(0, _count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly ReadOnlySpan<byte> TextOf(in Token token) => token.Start >= 0 ? _json.Slice(token.Start, token.Length) : _unescaped.AsSpan(~token.Start, token.Length);
+    public readonly ReadOnlySpan<byte> TextOf(in Token token) =>
+        token.Start >= 0 ? _json.Slice(token.Start, token.Length) : _unescaped.AsSpan(~token.Start, token.Length);
 
     /// <summary>The first byte of a token, or any other.</summary>
     public readonly char Peek(in Token token) => ByteAt(token.Start);
 
-    public bool TryRead(ulong state) => Utf8.IsValid(_json) && ReadValue(SkipSpace(0), state, depth: 0) is >= 0 and var end && SkipSpace(end) == _json.Length;
+    public bool TryRead(ulong state) =>
+        Utf8.IsValid(_json)
+        && ReadValue(SkipSpace(0), state, depth: 0) is >= 0 and var end
+        && SkipSpace(end) == _json.Length;
 
     public readonly void Dispose()
     {
@@ -49,15 +61,16 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
 
     // Each reader is given where its value starts, and returns where it ends, or -1.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int ReadValue(int at, ulong state, int depth) => ByteAt(at) switch
-    {
-        '"' => ReadString(at + 1),
-        '{' or '[' => depth < MaxDepth ? ReadContainer(at, state, depth + 1) : -1,
-        't' => ReadLiteral(at, "true"u8),
-        'f' => ReadLiteral(at, "false"u8),
-        'n' => ReadLiteral(at, "null"u8),
-        _ => ReadNumber(at),
-    };
+    private int ReadValue(int at, ulong state, int depth) =>
+        ByteAt(at) switch
+        {
+            '"' => ReadString(at + 1),
+            '{' or '[' => depth < MaxDepth ? ReadContainer(at, state, depth + 1) : -1,
+            't' => ReadLiteral(at, "true"u8),
+            'f' => ReadLiteral(at, "false"u8),
+            'n' => ReadLiteral(at, "null"u8),
+            _ => ReadNumber(at),
+        };
 
     private int ReadContainer(int at, ulong state, int depth)
     {
@@ -72,7 +85,8 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
                 return -1;
             }
 
-            var inner = state == 0 ? 0 : marks.Enter(state, isObject ? TextOf(_tokens[first]) : default, isItem: !isObject);
+            var inner =
+                state == 0 ? 0 : marks.Enter(state, isObject ? TextOf(_tokens[first]) : default, isItem: !isObject);
             if ((at = ReadValue(isObject ? SkipSpace(at + 1) : at, inner, depth)) < 0)
             {
                 return -1;
@@ -82,7 +96,13 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
             isMore = ByteAt(at = SkipSpace(at)) == ',';
         }
 
-        _tokens[own] = new(isObject ? TokenKind.Object : marks.IsUnordered(state) ? TokenKind.UnorderedArray : TokenKind.Array, 0, _count - own - 1);
+        _tokens[own] = new(
+            isObject ? TokenKind.Object
+                : marks.IsUnordered(state) ? TokenKind.UnorderedArray
+                : TokenKind.Array,
+            0,
+            _count - own - 1
+        );
         return ByteAt(at) == close ? at + 1 : -1;
     }
 
@@ -129,7 +149,10 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
         for (; at <= _json.Length - Vector128<byte>.Count; at += Vector128<byte>.Count)
         {
             var bytes = Vector128.Create(_json.Slice(at, Vector128<byte>.Count));
-            var stops = Vector128.Equals(bytes, Vector128.Create((byte)'"')) | Vector128.Equals(bytes, Vector128.Create((byte)'\\')) | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
+            var stops =
+                Vector128.Equals(bytes, Vector128.Create((byte)'"'))
+                | Vector128.Equals(bytes, Vector128.Create((byte)'\\'))
+                | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
             if (stops.ExtractMostSignificantBits() is not 0 and var found)
             {
                 return at + (int)uint.TrailingZeroCount(found);

@@ -56,7 +56,8 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
         }
 
         var (mine, theirs) = (FieldsOf(first), FieldsOf(second));
-        return mine.Count(field => theirs.TryGetValue(field.Key, out var hash) && hash == field.Value) / (double)Math.Max(1, Math.Max(mine.Count, theirs.Count));
+        return mine.Count(field => theirs.TryGetValue(field.Key, out var hash) && hash == field.Value)
+            / (double)Math.Max(1, Math.Max(mine.Count, theirs.Count));
     }
 
     private ulong Compute(Node node)
@@ -78,7 +79,10 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
         for (var index = 0; index < node.Items.Count; index++)
         {
             var item = node.Items[index];
-            hash = item.IsIgnored ? hash : node.Unordered is null ? Mix(Of(item), hash) : hash + Mix(Of(item), 0);
+            hash =
+                item.IsIgnored ? hash
+                : node.Unordered is null ? Mix(Of(item), hash)
+                : hash + Mix(Of(item), 0);
         }
 
         return Mix(hash, 1);
@@ -86,7 +90,8 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
 
     private string Fold(string name) => ignoreKeyCase ? name.ToUpperInvariant() : name;
 
-    private static ulong Hash(string text, ulong seed) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);
+    private static ulong Hash(string text, ulong seed) =>
+        XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);
 
     private static ulong Mix(ulong value, ulong seed) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes([value, seed]));
 }

@@ -7,8 +7,16 @@ internal static class Leaves
     public static bool Match(Node legacy, Node service)
     {
         var isSameType = legacy.Type == service.Type;
-        if (isSameType && (legacy.Value == service.Value
-            || (legacy.Type == NodeType.Number && Numbers.Canonical(legacy.Value) == Numbers.Canonical(service.Value))))
+        if (
+            isSameType
+            && (
+                legacy.Value == service.Value
+                || (
+                    legacy.Type == NodeType.Number
+                    && Numbers.Canonical(legacy.Value) == Numbers.Canonical(service.Value)
+                )
+            )
+        )
         {
             return true;
         }
@@ -18,21 +26,31 @@ internal static class Leaves
         // The one rule that reaches across types: Unix time as a number against an ISO string.
         return isSameType
             ? leeway.Accepts(legacy.Value, service.Value)
-            : leeway.SameInstant && Instants.Parse(legacy.Value) is { } instant && instant == Instants.Parse(service.Value);
+            : leeway.SameInstant
+                && Instants.Parse(legacy.Value) is { } instant
+                && instant == Instants.Parse(service.Value);
     }
 
     /// <summary>Whether two subtrees are the same throughout, which is far quicker to see than where they differ.</summary>
     public static bool AreSpeltAlike(Node legacy, Node service)
     {
-        if (legacy.Type != service.Type || legacy.Value != service.Value || legacy.Members.Count != service.Members.Count || legacy.Items.Count != service.Items.Count
-            || legacy.IsIgnored != service.IsIgnored)
+        if (
+            legacy.Type != service.Type
+            || legacy.Value != service.Value
+            || legacy.Members.Count != service.Members.Count
+            || legacy.Items.Count != service.Items.Count
+            || legacy.IsIgnored != service.IsIgnored
+        )
         {
             return false;
         }
 
         for (var index = 0; index < legacy.Items.Count; index++)
         {
-            if (legacy.Items[index].Name != service.Items[index].Name || !AreSpeltAlike(legacy.Items[index], service.Items[index]))
+            if (
+                legacy.Items[index].Name != service.Items[index].Name
+                || !AreSpeltAlike(legacy.Items[index], service.Items[index])
+            )
             {
                 return false;
             }
@@ -62,9 +80,12 @@ internal static class Leaves
             return legacy.IsLeaf && service.IsLeaf && Match(legacy, service) ? 1 : 0;
         }
 
-        var parts = Math.Max(legacy.Members.Count, service.Members.Count) + Math.Max(legacy.Items.Count, service.Items.Count);
-        var agreed = legacy.Members.Sum(member => service.Members.TryGetValue(member.Key, out var partner) ? Agreement(member.Value, partner) : 0)
-            + legacy.Items.Zip(service.Items, Agreement).Sum();
+        var parts =
+            Math.Max(legacy.Members.Count, service.Members.Count) + Math.Max(legacy.Items.Count, service.Items.Count);
+        var agreed =
+            legacy.Members.Sum(member =>
+                service.Members.TryGetValue(member.Key, out var partner) ? Agreement(member.Value, partner) : 0
+            ) + legacy.Items.Zip(service.Items, Agreement).Sum();
         return parts == 0 ? 1 : agreed / parts;
     }
 }

@@ -15,8 +15,14 @@ internal static class Numbers
     {
         var parts = number.Split('e', 'E');
         var exponent = 0;
-        if (parts.Length > 2 || parts[0].AsSpan().ContainsAnyExcept(MantissaCharacters)
-            || (parts.Length == 2 && !int.TryParse(parts[1], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out exponent)))
+        if (
+            parts.Length > 2
+            || parts[0].AsSpan().ContainsAnyExcept(MantissaCharacters)
+            || (
+                parts.Length == 2
+                && !int.TryParse(parts[1], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out exponent)
+            )
+        )
         {
             return number;
         }
@@ -28,6 +34,9 @@ internal static class Numbers
         var significant = digits.TrimEnd('0');
         return significant.Length == 0
             ? "0"
-            : string.Create(CultureInfo.InvariantCulture, $"{(number[0] == '-' ? "-" : "")}{significant}e{(long)exponent - decimals + digits.Length - significant.Length}");
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(number[0] == '-' ? "-" : "")}{significant}e{(long)exponent - decimals + digits.Length - significant.Length}"
+            );
     }
 }

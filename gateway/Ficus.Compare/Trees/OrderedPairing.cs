@@ -11,7 +11,9 @@ internal static class OrderedPairing
     public static Pairing Fill(Pairing blank)
     {
         var byPosition = blank.Blank();
-        byPosition.JoinAll(Enumerable.Range(0, Math.Min(blank.Legacy.Count, blank.Service.Count)).Select(index => (index, index)));
+        byPosition.JoinAll(
+            Enumerable.Range(0, Math.Min(blank.Legacy.Count, blank.Service.Count)).Select(index => (index, index))
+        );
         var unequal = byPosition.Pairs.Count(pair => !blank.AreEqual(pair.Legacy, pair.Service));
         if (byPosition.IsComplete && (unequal <= 1 || byPosition.AllMatch))
         {
@@ -37,7 +39,11 @@ internal static class OrderedPairing
         }
 
         // Plain values that merely coincide are no sign that anything moved.
-        var edits = moved + blank.FreeLegacy().Count + blank.FreeService().Count + blank.Pairs.Count(pair => !blank.AreEqual(pair.Legacy, pair.Service));
+        var edits =
+            moved
+            + blank.FreeLegacy().Count
+            + blank.FreeService().Count
+            + blank.Pairs.Count(pair => !blank.AreEqual(pair.Legacy, pair.Service));
         return byPosition.IsComplete && !hasIdentities && unequal < 2 * edits ? byPosition : blank;
     }
 
@@ -66,8 +72,14 @@ internal static class OrderedPairing
         }
         else
         {
-            IEnumerable<(int Legacy, int Service)>[] fromEitherEnd = [legacy.Zip(service), legacy[^shorter..].Zip(service[^shorter..])];
-            pairing.JoinAll(fromEitherEnd.MaxBy(pairs => pairs.Sum(pair => pairing.Similarity(pair.Legacy, pair.Service)))!);
+            IEnumerable<(int Legacy, int Service)>[] fromEitherEnd =
+            [
+                legacy.Zip(service),
+                legacy[^shorter..].Zip(service[^shorter..]),
+            ];
+            pairing.JoinAll(
+                fromEitherEnd.MaxBy(pairs => pairs.Sum(pair => pairing.Similarity(pair.Legacy, pair.Service)))!
+            );
         }
     }
 
@@ -75,18 +87,24 @@ internal static class OrderedPairing
     private static void JoinMostSimilar(Pairing pairing, List<int> legacy, List<int> service)
     {
         // Slightly above nothing, so that dissimilar items in one place still count as a changed value.
-        double Gain(int row, int column) => pairing.CanJoin(legacy[row], service[column]) ? 0.01 + pairing.Similarity(legacy[row], service[column]) : -1;
+        double Gain(int row, int column) =>
+            pairing.CanJoin(legacy[row], service[column])
+                ? 0.01 + pairing.Similarity(legacy[row], service[column])
+                : -1;
 
         var best = new double[legacy.Count + 1, service.Count + 1];
         for (var row = legacy.Count - 1; row >= 0; row--)
         {
             for (var column = service.Count - 1; column >= 0; column--)
             {
-                best[row, column] = Math.Max(Gain(row, column) + best[row + 1, column + 1], Math.Max(best[row + 1, column], best[row, column + 1]));
+                best[row, column] = Math.Max(
+                    Gain(row, column) + best[row + 1, column + 1],
+                    Math.Max(best[row + 1, column], best[row, column + 1])
+                );
             }
         }
 
-        for (var (row, column) = (0, 0); row < legacy.Count && column < service.Count;)
+        for (var (row, column) = (0, 0); row < legacy.Count && column < service.Count; )
         {
             if (best[row, column] == Gain(row, column) + best[row + 1, column + 1])
             {
@@ -102,7 +120,8 @@ internal static class OrderedPairing
     /// <summary>The most pairs that keep their order, by patience sorting.</summary>
     private static List<(int Legacy, int Service)> LongestRising(List<(int Legacy, int Service)> pairs)
     {
-        List<int> pileTops = [], pileValues = [];
+        List<int> pileTops = [],
+            pileValues = [];
         var previous = new int[pairs.Count];
         foreach (var (index, pair) in pairs.Index())
         {

@@ -26,21 +26,30 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     public bool IsComplete => Legacy.Count == Service.Count && Array.TrueForAll(_isTaken, isTaken => isTaken);
 
     /// <summary>Whether these are plain values that all match as paired, tolerances included.</summary>
-    public bool AllMatch => Pairs.All(pair => Legacy[pair.Legacy].IsLeaf && Service[pair.Service].IsLeaf && Leaves.Match(Legacy[pair.Legacy], Service[pair.Service]));
+    public bool AllMatch =>
+        Pairs.All(pair =>
+            Legacy[pair.Legacy].IsLeaf
+            && Service[pair.Service].IsLeaf
+            && Leaves.Match(Legacy[pair.Legacy], Service[pair.Service])
+        );
 
     public int? PartnerOf(int legacyIndex) => _partners[legacyIndex];
 
-    public List<int> FreeLegacy(int from = 0, int? to = null) => [.. Enumerable.Range(from, (to ?? Legacy.Count) - from).Where(index => _partners[index] is null)];
+    public List<int> FreeLegacy(int from = 0, int? to = null) =>
+        [.. Enumerable.Range(from, (to ?? Legacy.Count) - from).Where(index => _partners[index] is null)];
 
-    public List<int> FreeService(int from = 0, int? to = null) => [.. Enumerable.Range(from, (to ?? Service.Count) - from).Where(index => !_isTaken[index])];
+    public List<int> FreeService(int from = 0, int? to = null) =>
+        [.. Enumerable.Range(from, (to ?? Service.Count) - from).Where(index => !_isTaken[index])];
 
     public Pairing Blank() => new(Legacy, Service, Fingerprints);
 
-    public bool AreEqual(int legacyIndex, int serviceIndex) => Fingerprints.Of(Legacy[legacyIndex]) == Fingerprints.Of(Service[serviceIndex]);
+    public bool AreEqual(int legacyIndex, int serviceIndex) =>
+        Fingerprints.Of(Legacy[legacyIndex]) == Fingerprints.Of(Service[serviceIndex]);
 
     public bool CanJoin(int legacyIndex, int serviceIndex) => Legacy[legacyIndex].Name == Service[serviceIndex].Name;
 
-    public double Similarity(int legacyIndex, int serviceIndex) => Fingerprints.Similarity(Legacy[legacyIndex], Service[serviceIndex]);
+    public double Similarity(int legacyIndex, int serviceIndex) =>
+        Fingerprints.Similarity(Legacy[legacyIndex], Service[serviceIndex]);
 
     public void Join(int legacyIndex, int serviceIndex)
     {
@@ -62,7 +71,12 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     public void JoinBy<TKey>(Func<Node, TKey?> key)
     {
         var waiting = FreeService().ToLookup(index => key(Service[index]));
-        JoinAll(FreeLegacy().GroupBy(index => key(Legacy[index])).Where(same => same.Key is not null).SelectMany(same => same.Zip(waiting[same.Key])));
+        JoinAll(
+            FreeLegacy()
+                .GroupBy(index => key(Legacy[index]))
+                .Where(same => same.Key is not null)
+                .SelectMany(same => same.Zip(waiting[same.Key]))
+        );
     }
 
     /// <summary>The pairs of free items whose key occurs once in each list.</summary>
@@ -72,8 +86,8 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
         return
         [
             .. from mine in Unique(Legacy, key)
-               where _partners[mine.Value] is null && theirs.TryGetValue(mine.Key, out var partner) && !_isTaken[partner]
-               select (mine.Value, theirs[mine.Key]),
+            where _partners[mine.Value] is null && theirs.TryGetValue(mine.Key, out var partner) && !_isTaken[partner]
+            select (mine.Value, theirs[mine.Key]),
         ];
     }
 
@@ -90,14 +104,21 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
             return false;
         }
 
-        var best = Fingerprints.FieldsOf(Legacy[free[0]]).Keys
-            .OrderBy(field => !field.EndsWith("id", StringComparison.OrdinalIgnoreCase))
+        var best = Fingerprints
+            .FieldsOf(Legacy[free[0]])
+            .Keys.OrderBy(field => !field.EndsWith("id", StringComparison.OrdinalIgnoreCase))
             .Take(MaxKeyCandidates)
-            .Select(field => UniqueMatches(item => Fingerprints.FieldsOf(item).TryGetValue(field, out var hash) ? hash : null))
+            .Select(field =>
+                UniqueMatches(item => Fingerprints.FieldsOf(item).TryGetValue(field, out var hash) ? hash : null)
+            )
             .MaxBy(Score);
 
         // A field such as "rank" matches too, but joins items that have little else in common.
-        if (best is not { Count: > 0 } || Score(best) < 0.3 * best.Count || Score(best) < Score([.. free.Zip(freeService)]))
+        if (
+            best is not { Count: > 0 }
+            || Score(best) < 0.3 * best.Count
+            || Score(best) < Score([.. free.Zip(freeService)])
+        )
         {
             return false;
         }
@@ -107,10 +128,14 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     }
 
     private double Score(List<(int Legacy, int Service)> pairs) =>
-        pairs.Count == 0 ? 0 : pairs.Count * pairs.Take(PairsSampled).Average(pair => Similarity(pair.Legacy, pair.Service));
+        pairs.Count == 0
+            ? 0
+            : pairs.Count * pairs.Take(PairsSampled).Average(pair => Similarity(pair.Legacy, pair.Service));
 
     private static Dictionary<ulong, int> Unique(IReadOnlyList<Node> items, Func<Node, ulong?> key) =>
-        items.Index().GroupBy(entry => key(entry.Item), entry => entry.Index)
+        items
+            .Index()
+            .GroupBy(entry => key(entry.Item), entry => entry.Index)
             .Where(same => same.Key is not null && same.Count() == 1)
             .ToDictionary(same => same.Key!.Value, same => same.First());
 }

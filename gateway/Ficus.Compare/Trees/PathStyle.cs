@@ -1,7 +1,12 @@
 namespace Ficus.Compare.Trees;
 
 /// <summary>How much of a document is kept to be shown. Only where values have names can all of it be redacted.</summary>
-internal enum Showing { Everything, NearDifferences, OnlyDifferences }
+internal enum Showing
+{
+    Everything,
+    NearDifferences,
+    OnlyDifferences,
+}
 
 /// <summary>How a format names its nodes in reports and rules.</summary>
 internal abstract class PathStyle
@@ -20,7 +25,8 @@ internal abstract class PathStyle
     public virtual string Field(Node node) => Path(node);
 
     /// <summary>Text outside the path that says what the node holds, for redaction.</summary>
-    public virtual string Labels(Node node) => Snippets.LabelsOf(node.IsLeaf ? node.Parent : node) + Snippets.NameBeside(node);
+    public virtual string Labels(Node node) =>
+        Snippets.LabelsOf(node.IsLeaf ? node.Parent : node) + Snippets.NameBeside(node);
 
     public virtual bool IsHarmless(Node node) => false;
 

@@ -37,12 +37,14 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         (_style, _beyondLimit) = (style, 0);
         _tree.Clear();
         Walk(legacy, service, new(0, "", [], ByPosition: false, OrderId: null));
-        Rows.AddRange(style.Showing switch
-        {
-            Showing.Everything => _tree,
-            Showing.OnlyDifferences => _tree.Where(row => row.Ids is not null),
-            _ => NearDifferences(),
-        });
+        Rows.AddRange(
+            style.Showing switch
+            {
+                Showing.Everything => _tree,
+                Showing.OnlyDifferences => _tree.Where(row => row.Ids is not null),
+                _ => NearDifferences(),
+            }
+        );
         Rows.AddRange(_beyondLimit > 0 ? [new(0) { Omitted = _beyondLimit }] : []);
     }
 
@@ -52,7 +54,9 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         for (var index = 0; index < _tree.Count; index++)
         {
             var from = Math.Max(0, index - Context);
-            if (_tree.FindIndex(from, Math.Min(_tree.Count, index + Context + 1) - from, row => row.Ids is not null) < 0)
+            if (
+                _tree.FindIndex(from, Math.Min(_tree.Count, index + Context + 1) - from, row => row.Ids is not null) < 0
+            )
             {
                 omitted++;
                 continue;
@@ -75,9 +79,20 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
     private void Walk(Node? legacy, Node? service, Place place)
     {
-        List<string> ids = [.. place.Ids.Concat(new[] { legacy, service }.OfType<Node>().SelectMany(node => _marks.GetValueOrDefault(node) ?? [])).Distinct()];
+        List<string> ids =
+        [
+            .. place
+                .Ids.Concat(
+                    new[] { legacy, service }.OfType<Node>().SelectMany(node => _marks.GetValueOrDefault(node) ?? [])
+                )
+                .Distinct(),
+        ];
         var either = (legacy ?? service)!;
-        if (legacy is not null && service is not null && (legacy.IsLeaf != service.IsLeaf || (!legacy.IsLeaf && legacy.Type != service.Type)))
+        if (
+            legacy is not null
+            && service is not null
+            && (legacy.IsLeaf != service.IsLeaf || (!legacy.IsLeaf && legacy.Type != service.Type))
+        )
         {
             Walk(legacy, null, place with { Ids = ids });
             Walk(null, service, place with { Ids = ids });
@@ -86,7 +101,8 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
         if (either.IsLeaf)
         {
-            var (first, second) = _tree.Count < MaxRows ? redactor.Values(legacy, service, _style, place.Names) : default;
+            var (first, second) =
+                _tree.Count < MaxRows ? redactor.Values(legacy, service, _style, place.Names) : default;
             Emit(place, Label(legacy) + first, Label(service) + second, ids, isMoved: legacy?.Value != service?.Value);
             return;
         }
@@ -101,13 +117,23 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
             Ids = isAlone ? ids : [],
         };
         string? orderId = null;
-        inner = legacy is not null && _reordered.TryGetValue(legacy, out orderId) ? inner with { ByPosition = true, OrderId = orderId } : inner;
+        inner =
+            legacy is not null && _reordered.TryGetValue(legacy, out orderId)
+                ? inner with
+                {
+                    ByPosition = true,
+                    OrderId = orderId,
+                }
+                : inner;
         if (hasBrackets)
         {
             Emit(place, Open(legacy), Open(service), orderId is null ? ids : [.. ids, orderId], isMoved: isAlone);
         }
 
-        foreach (var (first, second) in Members(legacy, service, inner.ByPosition).Concat(Items(legacy, service, inner.ByPosition)))
+        foreach (
+            var (first, second) in Members(legacy, service, inner.ByPosition)
+                .Concat(Items(legacy, service, inner.ByPosition))
+        )
         {
             Walk(first, second, inner);
         }
@@ -127,16 +153,37 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
                 return;
             }
 
-            _tree.Add(marks.Count == 0 && first == second ? new(at.Depth) { Both = first } : new(at.Depth) { Legacy = first, Service = second, Ids = marks.Count > 0 ? marks : null });
+            _tree.Add(
+                marks.Count == 0 && first == second
+                    ? new(at.Depth) { Both = first }
+                    : new(at.Depth)
+                    {
+                        Legacy = first,
+                        Service = second,
+                        Ids = marks.Count > 0 ? marks : null,
+                    }
+            );
         }
     }
 
     private static IEnumerable<(Node?, Node?)> Members(Node? legacy, Node? service, bool byPosition)
     {
         List<(Node?, Node? Service)> pairs =
-            [.. (legacy?.Members.Values.AsEnumerable() ?? []).Select(member => (member, service?.Members.GetValueOrDefault(member.Name) ?? (service is null || byPosition ? null : member.Partner)))];
+        [
+            .. (legacy?.Members.Values.AsEnumerable() ?? []).Select(member =>
+                (
+                    member,
+                    service?.Members.GetValueOrDefault(member.Name)
+                        ?? (service is null || byPosition ? null : member.Partner)
+                )
+            ),
+        ];
         var paired = pairs.Select(pair => pair.Service).ToHashSet();
-        return pairs.Concat((service?.Members.Values.AsEnumerable() ?? []).Where(member => !paired.Contains(member)).Select(member => ((Node?)null, (Node?)member)));
+        return pairs.Concat(
+            (service?.Members.Values.AsEnumerable() ?? [])
+                .Where(member => !paired.Contains(member))
+                .Select(member => ((Node?)null, (Node?)member))
+        );
     }
 
     // Where the order differs, pairing the items that belong together would hide just that.
@@ -145,7 +192,10 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         var (first, second, next) = (legacy?.Items ?? [], service?.Items ?? [], 0);
         for (var index = 0; index < first.Count; index++)
         {
-            var partner = byPosition ? second.ElementAtOrDefault(index) : service is null ? null : first[index].Partner;
+            var partner =
+                byPosition ? second.ElementAtOrDefault(index)
+                : service is null ? null
+                : first[index].Partner;
             for (; next <= partner?.Index; next++)
             {
                 if (!byPosition && second[next].Partner is null)
@@ -163,14 +213,22 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         }
     }
 
-    private string Label(Node? node) => node is not { Index: < 0, Parent: { } parent } ? ""
+    private string Label(Node? node) =>
+        node is not { Index: < 0, Parent: { } parent } ? ""
         : parent.Type == NodeType.Element ? $"@{redactor.Name(LocalName(node))}: "
         : _style.QuotesStrings ? $"\"{redactor.Name(node.Name)}\": "
         : $"{redactor.Name(_style.Path(node))}: ";
 
-    private string? Open(Node? node) => node is null ? null : node.Type == NodeType.Element ? $"<{redactor.Name(LocalName(node))}>" : Label(node) + (node.Type == NodeType.Object ? "{" : "[");
+    private string? Open(Node? node) =>
+        node is null ? null
+        : node.Type == NodeType.Element ? $"<{redactor.Name(LocalName(node))}>"
+        : Label(node) + (node.Type == NodeType.Object ? "{" : "[");
 
-    private string? Close(Node? node) => node is null ? null : node.Type == NodeType.Element ? $"</{redactor.Name(LocalName(node))}>" : node.Type == NodeType.Object ? "}" : "]";
+    private string? Close(Node? node) =>
+        node is null ? null
+        : node.Type == NodeType.Element ? $"</{redactor.Name(LocalName(node))}>"
+        : node.Type == NodeType.Object ? "}"
+        : "]";
 
     private static string LocalName(Node node) => node.Name[(node.Name.LastIndexOf('}') + 1)..];
 

@@ -20,19 +20,43 @@ internal static class Snippets
     public static bool MayHoldHeadings(string name) => HeadingLists.Contains(name);
 
     /// <summary>What an element's attributes say that it holds.</summary>
-    public static string LabelsOf(Node? node) => node?.Type == NodeType.Element
-        ? string.Join(' ', node.Members.Values.Where(member => member.Name is "class" or "id" or "name" or "type").Select(member => member.Value))
-        : "";
+    public static string LabelsOf(Node? node) =>
+        node?.Type == NodeType.Element
+            ? string.Join(
+                ' ',
+                node.Members.Values.Where(member => member.Name is "class" or "id" or "name" or "type")
+                    .Select(member => member.Value)
+            )
+            : "";
 
     /// <summary>In { "name": "password", "value": ... }, what the value is called. In a list of rows, its column's heading.</summary>
-    public static string NameBeside(Node node) => node.Name.StartsWith("val", StringComparison.OrdinalIgnoreCase) && node.Parent is { Type: NodeType.Object } pair
-        ? string.Join(' ', pair.Members.Values.Where(member => member.Name.ToLowerInvariant() is "name" or "key" or "field" or "type" or "label").Select(member => member.Value))
-        : node is { Index: >= 0, Parent: { Type: NodeType.Array, Parent: { Type: NodeType.Array } rows } } ? ColumnOf(rows, node.Index)
+    public static string NameBeside(Node node) =>
+        node.Name.StartsWith("val", StringComparison.OrdinalIgnoreCase) && node.Parent is { Type: NodeType.Object } pair
+            ? string.Join(
+                ' ',
+                pair.Members.Values.Where(member =>
+                        member.Name.ToLowerInvariant() is "name" or "key" or "field" or "type" or "label"
+                    )
+                    .Select(member => member.Value)
+            )
+        : node is { Index: >= 0, Parent: { Type: NodeType.Array, Parent: { Type: NodeType.Array } rows } }
+            ? ColumnOf(rows, node.Index)
         : "";
 
-    private static string ColumnOf(Node rows, int index) => string.Join(' ', HeadingLists.Select(name => rows.Parent?.Members.GetValueOrDefault(name)).Append(rows.Items[0])
-        .Select(headings => headings?.Items.ElementAtOrDefault(index))
-        .Select(heading => (heading?.Members.GetValueOrDefault("name") ?? heading) is { Type: NodeType.String, Value.Length: <= 64 } name ? name.Value : ""));
+    private static string ColumnOf(Node rows, int index) =>
+        string.Join(
+            ' ',
+            HeadingLists
+                .Select(name => rows.Parent?.Members.GetValueOrDefault(name))
+                .Append(rows.Items[0])
+                .Select(headings => headings?.Items.ElementAtOrDefault(index))
+                .Select(heading =>
+                    (heading?.Members.GetValueOrDefault("name") ?? heading)
+                        is { Type: NodeType.String, Value.Length: <= 64 } name
+                        ? name.Value
+                        : ""
+                )
+        );
 
     private static IEnumerable<string> Headings(Node node) =>
         node.Items.Take(20).SelectMany(item => node.Name is "th" or "dt" ? [$" {item.Value}"] : Headings(item));
@@ -48,7 +72,11 @@ internal static class Snippets
         var isElement = node.Type == NodeType.Element;
         var names = $"{context} {node.Name} {LabelsOf(node)}";
         names += string.Concat(node.Name is "table" or "tr" or "dl" ? Headings(node).Take(50) : []);
-        text.Append(isElement ? $"<{node.Name}>" : node.Type == NodeType.Object ? "{" : "[");
+        text.Append(
+            isElement ? $"<{node.Name}>"
+            : node.Type == NodeType.Object ? "{"
+            : "["
+        );
         foreach (var (index, child) in (isElement ? node.Items : node.Members.Values.Concat(node.Items)).Index())
         {
             text.Append(index == 0 || isElement ? "" : ", ");
@@ -69,6 +97,10 @@ internal static class Snippets
             }
         }
 
-        text.Append(isElement ? $"</{node.Name.Split('}')[^1]}>" : node.Type == NodeType.Object ? "}" : "]");
+        text.Append(
+            isElement ? $"</{node.Name.Split('}')[^1]}>"
+            : node.Type == NodeType.Object ? "}"
+            : "]"
+        );
     }
 }

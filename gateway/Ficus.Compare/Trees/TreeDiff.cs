@@ -16,9 +16,14 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
     private readonly List<Difference> _found = [];
 
     /// <summary>Compares the bodies as trees, or gives null if either is not of the format.</summary>
-    public static IReadOnlyList<Difference>? Of(BodyPair bodies, PathStyle style, Func<string, CompareRules, Node?> parse) =>
+    public static IReadOnlyList<Difference>? Of(
+        BodyPair bodies,
+        PathStyle style,
+        Func<string, CompareRules, Node?> parse
+    ) =>
         bodies is { Legacy.Text: { } legacyText, Service.Text: { } serviceText }
-        && parse(legacyText, bodies.Rules) is { } legacy && parse(serviceText, bodies.Rules) is { } service
+        && parse(legacyText, bodies.Rules) is { } legacy
+        && parse(serviceText, bodies.Rules) is { } service
             ? new TreeDiff(style, bodies.Rules, bodies.Redactor, bodies.Layout).Between(legacy, service)
             : null;
 
@@ -28,7 +33,9 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         layout?.Add(legacy, service, style);
 
         // What was not looked at must not pass as noise with the rest.
-        return _found.Count < MaxDifferences ? _found : [.. _found, new(Kinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true }];
+        return _found.Count < MaxDifferences
+            ? _found
+            : [.. _found, new(Kinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true }];
     }
 
     private void Compare(Node legacy, Node service)
@@ -61,7 +68,11 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             return;
         }
 
-        if (Instants.Parse(legacy.Value) is { } instant && instant == Instants.Parse(service.Value) && legacy.Value != service.Value)
+        if (
+            Instants.Parse(legacy.Value) is { } instant
+            && instant == Instants.Parse(service.Value)
+            && legacy.Value != service.Value
+        )
         {
             Report(Kinds.TimeFormat, legacy, service);
         }
@@ -122,7 +133,11 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             return;
         }
 
-        var pairing = new Pairing([.. legacy.Items.Where(item => !item.IsIgnored)], [.. service.Items.Where(item => !item.IsIgnored)], _fingerprints);
+        var pairing = new Pairing(
+            [.. legacy.Items.Where(item => !item.IsIgnored)],
+            [.. service.Items.Where(item => !item.IsIgnored)],
+            _fingerprints
+        );
         if ((legacy.Unordered ?? service.Unordered) is { } unordered)
         {
             UnorderedPairing.Fill(pairing, unordered.Key);
@@ -160,17 +175,22 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
     {
         var field = style.Field(at) + part;
         layout?.Mark(at, kind, style.Path(at));
-        if (_found.Count < MaxDifferences && ++CollectionsMarshal.GetValueRefOrAddDefault(_reported, (kind, field), out _) <= MaxForOneField)
+        if (
+            _found.Count < MaxDifferences
+            && ++CollectionsMarshal.GetValueRefOrAddDefault(_reported, (kind, field), out _) <= MaxForOneField
+        )
         {
-            _found.Add(new(kind, style.Path(at), legacy, service)
-            {
-                Location = style.Location(at),
-                Part = part,
-                Field = field,
-                Selector = style.Selector(at),
-                Labels = style.Labels(at),
-                IsHarmless = style.IsHarmless(at),
-            });
+            _found.Add(
+                new(kind, style.Path(at), legacy, service)
+                {
+                    Location = style.Location(at),
+                    Part = part,
+                    Field = field,
+                    Selector = style.Selector(at),
+                    Labels = style.Labels(at),
+                    IsHarmless = style.IsHarmless(at),
+                }
+            );
         }
     }
 

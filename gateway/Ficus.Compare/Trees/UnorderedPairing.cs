@@ -40,7 +40,8 @@ internal static class UnorderedPairing
         }
     }
 
-    private static IEnumerable<int> InOrder(IReadOnlyList<Node> numbers) => Enumerable.Range(0, numbers.Count).OrderBy(index => Figures.ParseNumber(numbers[index].Value));
+    private static IEnumerable<int> InOrder(IReadOnlyList<Node> numbers) =>
+        Enumerable.Range(0, numbers.Count).OrderBy(index => Figures.ParseNumber(numbers[index].Value));
 
     private static void JoinClosestFirst(Pairing pairing, List<int> legacy, List<int> service)
     {
@@ -62,9 +63,15 @@ internal static class UnorderedPairing
 
     /// <summary>Follows a key such as "id", "product.sku" or "@id" to a property, attribute or child element.</summary>
     private static Node? KeyOf(Node item, string key) =>
-        Child(item, key) ?? key.TrimStart('$', '.').Split('.').Aggregate((Node?)item, (node, name) => node is null ? null : Child(node, name));
+        Child(item, key)
+        ?? key.TrimStart('$', '.')
+            .Split('.')
+            .Aggregate((Node?)item, (node, name) => node is null ? null : Child(node, name));
 
     private static Node? Child(Node node, string name) =>
         node.Members.GetValueOrDefault(name)
-        ?? node.Members.Values.Concat(node.Items).FirstOrDefault(child => child.Name.Split('}')[^1].Equals(name.TrimStart('@'), StringComparison.OrdinalIgnoreCase));
+        ?? node.Members.Values.Concat(node.Items)
+            .FirstOrDefault(child =>
+                child.Name.Split('}')[^1].Equals(name.TrimStart('@'), StringComparison.OrdinalIgnoreCase)
+            );
 }

@@ -10,7 +10,8 @@ namespace Ficus.Compare.Trees;
 internal static partial class Words
 {
     /// <summary>How a Unix time changed: as a clock does between two answers, or further, but not by as much as a time zone.</summary>
-    public const string Ticked = " ticked", Drifted = " drifted";
+    public const string Ticked = " ticked",
+        Drifted = " drifted";
 
     private const int MostParts = 50;
 
@@ -33,38 +34,58 @@ internal static partial class Words
         }
 
         var (expected, actual) = (Split(legacy), Split(service));
-        List<string> parts = expected.Length != actual.Length
-            ? []
-            : [.. expected.Index().Where(word => word.Item != actual[word.Index]).Select(word => $" word {word.Index}{HowChanged(word.Item, actual[word.Index])}")];
+        List<string> parts =
+            expected.Length != actual.Length
+                ? []
+                :
+                [
+                    .. expected
+                        .Index()
+                        .Where(word => word.Item != actual[word.Index])
+                        .Select(word => $" word {word.Index}{HowChanged(word.Item, actual[word.Index])}"),
+                ];
         return parts.Count is 0 or > MostParts ? [""] : parts;
     }
 
     // Only an address is cut at slashes, since random base64 has them too.
-    private static string[] Split(string text) => [.. Break().Split(text).SelectMany(word => Address().IsMatch(word) ? word.Split('/') : [word])];
+    private static string[] Split(string text) =>
+        [.. Break().Split(text).SelectMany(word => Address().IsMatch(word) ? word.Split('/') : [word])];
 
     /// <summary>Empty for an ordinary change. Any other is noise only if legacy changes in that same way.</summary>
-    private static string HowChanged(string legacy, string service) => (ShapeOf(legacy), ShapeOf(service)) switch
-    {
-        var (from, to) when from != to => $" {from} to {to}",
-        ("time" or "local time", _) => Between(legacy, service) <= Near ? "" : " far",
+    private static string HowChanged(string legacy, string service) =>
+        (ShapeOf(legacy), ShapeOf(service)) switch
+        {
+            var (from, to) when from != to => $" {from} to {to}",
+            ("time" or "local time", _) => Between(legacy, service) <= Near ? "" : " far",
 
-        // A random number may pass for a Unix time, but two of them are hardly ever minutes apart.
-        _ when (UnixTime().Match(legacy).Groups[1].Value, UnixTime().Match(service).Groups[1].Value) is var (first, second) && first.Length == second.Length
-            && Between(first, second) is { } apart => HowFar(apart),
-        _ => "",
-    };
+            // A random number may pass for a Unix time, but two of them are hardly ever minutes apart.
+            _ when (UnixTime().Match(legacy).Groups[1].Value, UnixTime().Match(service).Groups[1].Value)
+                    is var (first, second)
+                    && first.Length == second.Length
+                    && Between(first, second) is { } apart => HowFar(apart),
+            _ => "",
+        };
 
-    private static string HowFar(TimeSpan apart) => apart <= Moment ? Ticked : apart <= Near ? Drifted : "";
+    private static string HowFar(TimeSpan apart) =>
+        apart <= Moment ? Ticked
+        : apart <= Near ? Drifted
+        : "";
 
-    private static TimeSpan? Between(string legacy, string service) => Instants.Parse(legacy) is { } first && Instants.Parse(service) is { } second ? Instants.Apart(first, second) : null;
+    private static TimeSpan? Between(string legacy, string service) =>
+        Instants.Parse(legacy) is { } first && Instants.Parse(service) is { } second
+            ? Instants.Apart(first, second)
+            : null;
 
-    private static string ShapeOf(string word) => word switch
-    {
-        "" => "empty",
-        _ when Guid.TryParseExact(word, "D", out var guid) => guid == Guid.Empty ? "empty" : "guid",
-        _ when !word.All(char.IsAsciiDigit) && Instants.Parse(word) is not null => EndsWithoutZone().IsMatch(word) ? "local time" : "time",
-        _ => "other",
-    };
+    private static string ShapeOf(string word) =>
+        word switch
+        {
+            "" => "empty",
+            _ when Guid.TryParseExact(word, "D", out var guid) => guid == Guid.Empty ? "empty" : "guid",
+            _ when !word.All(char.IsAsciiDigit) && Instants.Parse(word) is not null => EndsWithoutZone().IsMatch(word)
+                ? "local time"
+                : "time",
+            _ => "other",
+        };
 
     [GeneratedRegex("""([\s,;|"'&?]+)""")]
     private static partial Regex Break();

@@ -16,14 +16,25 @@ internal sealed record AdminConfig
 }
 
 /// <summary>An app may only read the flags of in-process routes, and report their calls.</summary>
-internal enum AdminRole { Viewer, Operator, App }
+internal enum AdminRole
+{
+    Viewer,
+    Operator,
+    App,
+}
 
 internal sealed record NamedToken(string Name, string Token, AdminRole Role);
 
 internal sealed record OidcProvider(Uri Authority, string ClientId, string? ClientSecret, string Scopes);
 
 /// <summary>Who may sign in through OpenID Connect: those whose role claim has one of the listed values. "*" stands for anyone.</summary>
-internal sealed record OidcConfig(OidcProvider Provider, string NameClaim, string RoleClaim, IReadOnlyList<string> Operators, IReadOnlyList<string> Viewers)
+internal sealed record OidcConfig(
+    OidcProvider Provider,
+    string NameClaim,
+    string RoleClaim,
+    IReadOnlyList<string> Operators,
+    IReadOnlyList<string> Viewers
+)
 {
     public AdminRole? RoleOf(IReadOnlyCollection<string> values) =>
         Operators.Any(value => value == "*" || values.Contains(value)) ? AdminRole.Operator

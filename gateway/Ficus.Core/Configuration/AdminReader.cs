@@ -15,14 +15,21 @@ internal static class AdminReader
         var section = setting?.Section("listen", "token", "url", "tokens", "oidc");
         var admin = new AdminConfig { Token = ReadToken(section?["token"]) };
         admin = admin with { Listen = ConfigReader.ReadListen(section?["listen"], mayUseTls: false) ?? admin.Listen };
-        return !withPeople ? admin : admin with
-        {
-            Url = section?["url"]?.Parse(
-                text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" } ? url : null,
-                "an address with no path, such as https://ficus.example.com"),
-            Tokens = ReadTokens(section?["tokens"], admin.Token),
-            Oidc = section?["oidc"] is { } oidc ? ReadOidc(oidc) : null,
-        };
+        return !withPeople
+            ? admin
+            : admin with
+            {
+                Url = section?["url"]?.Parse(
+                    text =>
+                        Uri.TryCreate(text, UriKind.Absolute, out var url)
+                        && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
+                            ? url
+                            : null,
+                    "an address with no path, such as https://ficus.example.com"
+                ),
+                Tokens = ReadTokens(section?["tokens"], admin.Token),
+                Oidc = section?["oidc"] is { } oidc ? ReadOidc(oidc) : null,
+            };
     }
 
     private static string? ReadToken(Setting? setting)
@@ -43,11 +50,17 @@ internal static class AdminReader
         {
             if (name.Length is 0 or > 100 || name.ToLowerInvariant() is "guard" or "worker" or "file")
             {
-                value.Fail("A token's name has 1 to 100 characters, and is not one that Ficus uses in the audit: guard, worker or file.", place);
+                value.Fail(
+                    "A token's name has 1 to 100 characters, and is not one that Ficus uses in the audit: guard, worker or file.",
+                    place
+                );
             }
 
             var entry = value.Section("token", "role");
-            var role = Enum.Parse<AdminRole>(entry.Required("role", "viewer")?.Choice("viewer", "operator", "app") ?? "viewer", ignoreCase: true);
+            var role = Enum.Parse<AdminRole>(
+                entry.Required("role", "viewer")?.Choice("viewer", "operator", "app") ?? "viewer",
+                ignoreCase: true
+            );
             if (ReadToken(entry.Required("token", "\"${ANNS_TOKEN}\"")) is not { } token)
             {
                 continue;
@@ -55,7 +68,9 @@ internal static class AdminReader
 
             if (token.Length < ShortestNamedToken || token == shared || tokens.Exists(other => other.Token == token))
             {
-                entry["token"]!.Fail($"A named token has at least {ShortestNamedToken} characters, and is nobody else's.");
+                entry["token"]!.Fail(
+                    $"A named token has at least {ShortestNamedToken} characters, and is nobody else's."
+                );
             }
 
             tokens.Add(new(UserText.Printable(name), token, role));
@@ -66,18 +81,43 @@ internal static class AdminReader
 
     private static OidcConfig? ReadOidc(Setting setting)
     {
-        var oidc = setting.Section("authority", "clientId", "clientSecret", "scopes", "nameClaim", "roleClaim", "operators", "viewers");
+        var oidc = setting.Section(
+            "authority",
+            "clientId",
+            "clientSecret",
+            "scopes",
+            "nameClaim",
+            "roleClaim",
+            "operators",
+            "viewers"
+        );
         var authority = oidc.Required("authority", "https://login.example.com")?.TrustworthyUrl();
         var clientId = oidc.Required("clientId", "ficus")?.Text();
-        var (operators, viewers) = (oidc["operators"]?.List(item => item.Text()) ?? [], oidc["viewers"]?.List(item => item.Text()) ?? []);
+        var (operators, viewers) = (
+            oidc["operators"]?.List(item => item.Text()) ?? [],
+            oidc["viewers"]?.List(item => item.Text()) ?? []
+        );
         if (setting.IsMap && operators.Count + viewers.Count == 0)
         {
-            setting.Fail("Say who may sign in, with 'operators' or 'viewers': values of the role claim, or \"*\" for anyone that the provider knows.");
+            setting.Fail(
+                "Say who may sign in, with 'operators' or 'viewers': values of the role claim, or \"*\" for anyone that the provider knows."
+            );
         }
 
         var scopes = string.Join(' ', oidc["scopes"]?.List(item => item.Text()) ?? ["profile", "email"]);
         return authority is null || clientId is null
             ? null
-            : new(new(authority, clientId, oidc["clientSecret"]?.Text() is { Length: > 0 } secret ? secret : null, scopes), oidc["nameClaim"]?.Text() ?? "email", oidc["roleClaim"]?.Text() ?? "groups", operators, viewers);
+            : new(
+                new(
+                    authority,
+                    clientId,
+                    oidc["clientSecret"]?.Text() is { Length: > 0 } secret ? secret : null,
+                    scopes
+                ),
+                oidc["nameClaim"]?.Text() ?? "email",
+                oidc["roleClaim"]?.Text() ?? "groups",
+                operators,
+                viewers
+            );
     }
 }

@@ -36,11 +36,18 @@ internal sealed record BackendConfig(string Name, IReadOnlyList<BackendAddress> 
 
     /// <summary>Whether the connections, health and circuit of one may go on serving the other.</summary>
     public bool IsSameAs(BackendConfig other) =>
-        Addresses.SequenceEqual(other.Addresses) && Tls?.Anywhere == other.Tls?.Anywhere && this with { Addresses = other.Addresses, Tls = other.Tls } == other;
+        Addresses.SequenceEqual(other.Addresses)
+        && Tls?.Anywhere == other.Tls?.Anywhere
+        && this with { Addresses = other.Addresses, Tls = other.Tls } == other;
 }
 
 /// <summary>How an address's host becomes instances: as it is, by its A and AAAA records, or by its SRV records.</summary>
-internal enum Lookup { None, Dns, Srv }
+internal enum Lookup
+{
+    None,
+    Dns,
+    Srv,
+}
 
 internal sealed record BackendAddress(Uri Url, Lookup Lookup = Lookup.None)
 {
@@ -59,7 +66,15 @@ internal sealed record RetryConfig(int Attempts, TimeSpan Delay);
 internal sealed record BreakerConfig(double FailureRate, int MinRequests, TimeSpan Window, TimeSpan BreakFor);
 
 /// <summary>Paths of certificates to present and to trust, with the place to blame if they cannot be read.</summary>
-internal sealed record TlsConfig(string Section, Place Place, string? Certificate, string? Key, string? Password, string? Ca, string? ServerName)
+internal sealed record TlsConfig(
+    string Section,
+    Place Place,
+    string? Certificate,
+    string? Key,
+    string? Password,
+    string? Ca,
+    string? ServerName
+)
 {
     /// <summary>Equal for the same settings, whichever line they are on.</summary>
     public TlsConfig Anywhere => this with { Place = default };

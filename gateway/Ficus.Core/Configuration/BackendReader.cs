@@ -7,27 +7,59 @@ internal static class BackendReader
 {
     private const int DefaultBulkhead = 1000;
 
-    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(1), Second = TimeSpan.FromSeconds(1), Hour = TimeSpan.FromHours(1);
-    private static readonly string[] Keys = ["addresses", "timeout", "preserveHost", "protocol", "balance", "affinity", "health", "dns", "retry", "breaker", "bulkhead", "tls", "tracedAs"];
+    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(1),
+        Second = TimeSpan.FromSeconds(1),
+        Hour = TimeSpan.FromHours(1);
+    private static readonly string[] Keys =
+    [
+        "addresses",
+        "timeout",
+        "preserveHost",
+        "protocol",
+        "balance",
+        "affinity",
+        "health",
+        "dns",
+        "retry",
+        "breaker",
+        "bulkhead",
+        "tls",
+        "tracedAs",
+    ];
 
-    public static Section? SectionOf(Setting setting, bool isService) => setting.IsMap ? setting.Section(isService ? [.. Keys, "fallback", "layer", "domain", "calls"] : Keys) : null;
+    public static Section? SectionOf(Setting setting, bool isService) =>
+        setting.IsMap ? setting.Section(isService ? [.. Keys, "fallback", "layer", "domain", "calls"] : Keys) : null;
 
     public static BackendConfig Read(string name, Setting setting, bool isService)
     {
         var section = SectionOf(setting, isService);
-        var addresses = (section is null ? setting : section.Required("addresses", "[http://127.0.0.1:5001]"))?.NonEmptyList(ReadAddress) ?? [];
-        var timeout = section?["timeout"]?.Duration(Shortest, TimeSpan.FromDays(1)) ?? (isService ? TimeSpan.FromSeconds(60) : null);
-        var backend = new BackendConfig(name, addresses.Count > 0 ? [.. addresses.Distinct()] : new FicusConfig().Legacy.Addresses, timeout);
+        var addresses = (
+            section is null ? setting : section.Required("addresses", "[http://127.0.0.1:5001]")
+        )?.NonEmptyList(ReadAddress) ?? [];
+        var timeout = section?["timeout"]?.Duration(Shortest, TimeSpan.FromDays(1))
+            ?? (isService ? TimeSpan.FromSeconds(60) : null);
+        var backend = new BackendConfig(
+            name,
+            addresses.Count > 0 ? [.. addresses.Distinct()] : new FicusConfig().Legacy.Addresses,
+            timeout
+        );
         if (addresses.DistinctBy(address => address.Url.Scheme).Count() > 1)
         {
             setting.Fail("The addresses are either all http:// or all https://.");
         }
-        else if (section?["tls"] is { } tls && addresses.FirstOrDefault(address => address.Url.Scheme != "https") is { } plain)
+        else if (
+            section?["tls"] is { } tls
+            && addresses.FirstOrDefault(address => address.Url.Scheme != "https") is { } plain
+        )
         {
             tls.Fail($"{plain.Prefix} is not https://, so nothing here would apply to it.");
         }
 
-        if (timeout is null && section?["health"] is null && (addresses.Count > 1 || addresses.Any(address => address.Lookup != Lookup.None)))
+        if (
+            timeout is null
+            && section?["health"] is null
+            && (addresses.Count > 1 || addresses.Any(address => address.Lookup != Lookup.None))
+        )
         {
             setting.Warn("With neither 'health' nor 'timeout', an instance that hangs stays in use.");
         }
@@ -36,12 +68,16 @@ internal static class BackendReader
         {
             PreserveHost = section?["preserveHost"]?.Switch() ?? true,
             SpeaksHttp2 = section?["protocol"]?.Choice("http1", "http2") == "http2",
-            Balance = section?["balance"]?.Choice("powerOfTwoChoices", "roundRobin", "leastRequests", "random") ?? backend.Balance,
+            Balance = section?["balance"]?.Choice("powerOfTwoChoices", "roundRobin", "leastRequests", "random")
+                ?? backend.Balance,
             HasAffinity = section?["affinity"]?.Switch() ?? false,
             Health = section?["health"] is { } health ? ReadHealth(health) : null,
             Dns = ReadDns(section?["dns"], backend.Dns),
             Retry = section?["retry"] is { } retry ? ReadRetry(retry) : null,
-            Breaker = section?["breaker"] is { } breaker && (breaker.IsMap || breaker.Switch() == true) ? ReadBreaker(breaker) : null,
+            Breaker =
+                section?["breaker"] is { } breaker && (breaker.IsMap || breaker.Switch() == true)
+                    ? ReadBreaker(breaker)
+                    : null,
             Bulkhead = section?["bulkhead"]?.WholeNumber(1, 1_000_000) ?? (isService ? DefaultBulkhead : null),
             FallsBack = section?["fallback"]?.Switch() ?? true,
             Tls = section?["tls"] is { } files ? ReadTls(files, isForClients: false) : null,
@@ -50,11 +86,26 @@ internal static class BackendReader
 
     public static TlsConfig ReadTls(Setting setting, bool isForClients)
     {
-        var tls = setting.Section(isForClients ? ["certificate", "key", "password"] : ["certificate", "key", "password", "ca", "serverName"]);
-        var certificate = isForClients || tls["key"] is not null || tls["password"] is not null ? tls.Required("certificate", "tls.crt") : tls["certificate"];
+        var tls = setting.Section(
+            isForClients ? ["certificate", "key", "password"] : ["certificate", "key", "password", "ca", "serverName"]
+        );
+        var certificate =
+            isForClients || tls["key"] is not null || tls["password"] is not null
+                ? tls.Required("certificate", "tls.crt")
+                : tls["certificate"];
         return new(
-            setting.Name, setting.Place, certificate?.FilePath(), tls["key"]?.FilePath(), tls["password"]?.Text(), tls["ca"]?.FilePath(),
-            tls["serverName"]?.Parse(text => Uri.CheckHostName(text) == UriHostNameType.Unknown ? null : text, "a host name such as orders.internal"));
+            setting.Name,
+            setting.Place,
+            certificate?.FilePath(),
+            tls["key"]?.FilePath(),
+            tls["password"]?.Text(),
+            tls["ca"]?.FilePath(),
+            tls["serverName"]
+                ?.Parse(
+                    text => Uri.CheckHostName(text) == UriHostNameType.Unknown ? null : text,
+                    "a host name such as orders.internal"
+                )
+        );
     }
 
     private static BackendAddress? ReadAddress(Setting setting)
@@ -69,13 +120,23 @@ internal static class BackendReader
         var address = setting.Parse(
             text =>
             {
-                var lookup = text.StartsWith("dns+", StringComparison.OrdinalIgnoreCase) ? Lookup.Dns : text.StartsWith("srv+", StringComparison.OrdinalIgnoreCase) ? Lookup.Srv : Lookup.None;
-                return Uri.TryCreate(lookup == Lookup.None ? text : text[4..], UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", Query: "", Fragment: "" }
+                var lookup =
+                    text.StartsWith("dns+", StringComparison.OrdinalIgnoreCase) ? Lookup.Dns
+                    : text.StartsWith("srv+", StringComparison.OrdinalIgnoreCase) ? Lookup.Srv
+                    : Lookup.None;
+                return
+                    Uri.TryCreate(lookup == Lookup.None ? text : text[4..], UriKind.Absolute, out var url)
+                    && url is { Scheme: "http" or "https", Query: "", Fragment: "" }
                     ? new BackendAddress(url, lookup)
                     : null;
             },
-            "an http:// or https:// address such as http://127.0.0.1:5000, or one to look up such as dns+http://orders:8080");
-        if (address is { Lookup: not Lookup.None, Url.HostNameType: UriHostNameType.IPv4 or UriHostNameType.IPv6 } or { Lookup: Lookup.Srv, Url.IsDefaultPort: false })
+            "an http:// or https:// address such as http://127.0.0.1:5000, or one to look up such as dns+http://orders:8080"
+        );
+        if (
+            address
+            is { Lookup: not Lookup.None, Url.HostNameType: UriHostNameType.IPv4 or UriHostNameType.IPv6 }
+                or { Lookup: Lookup.Srv, Url.IsDefaultPort: false }
+        )
         {
             setting.Fail("dns+ takes a name, and srv+ a name with no port: the records give that.");
         }
@@ -87,18 +148,30 @@ internal static class BackendReader
     {
         var health = setting.IsMap ? setting.Section("path", "interval", "timeout", "failures") : null;
         return new(
-            (health is null ? setting : health.Required("path", "/health"))?.Parse(text => text is ['/', ..] && !text.AsSpan().ContainsAnyExceptInRange('!', '~') ? text : null, "a path such as /health") ?? "/",
+            (health is null ? setting : health.Required("path", "/health"))?.Parse(
+                text => text is ['/', ..] && !text.AsSpan().ContainsAnyExceptInRange('!', '~') ? text : null,
+                "a path such as /health"
+            )
+                ?? "/",
             health?["interval"]?.Duration(50 * Shortest, Hour) ?? 5 * Second,
             health?["timeout"]?.Duration(Shortest, Hour) ?? 2 * Second,
-            health?["failures"]?.WholeNumber(1, 100) ?? 2);
+            health?["failures"]?.WholeNumber(1, 100) ?? 2
+        );
     }
 
     private static DnsConfig ReadDns(Setting? setting, DnsConfig defaults)
     {
         var dns = setting?.Section("server", "refresh");
         return new(
-            dns?["server"]?.Parse(text => IPEndPoint.TryParse(text, out var server) ? $"{new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)}" : null, "an IP address and a port, such as 127.0.0.1:8600"),
-            dns?["refresh"]?.Duration(100 * Shortest, Hour) ?? defaults.Refresh);
+            dns?["server"]?.Parse(
+                text =>
+                    IPEndPoint.TryParse(text, out var server)
+                        ? $"{new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)}"
+                        : null,
+                "an IP address and a port, such as 127.0.0.1:8600"
+            ),
+            dns?["refresh"]?.Duration(100 * Shortest, Hour) ?? defaults.Refresh
+        );
     }
 
     private static RetryConfig? ReadRetry(Setting setting)
@@ -117,6 +190,7 @@ internal static class BackendReader
             breaker?["failureRate"]?.Number(0.01, 1) ?? 0.5,
             breaker?["minRequests"]?.WholeNumber(2, 1_000_000) ?? 20,
             breaker?["window"]?.Duration(500 * Shortest, Hour) ?? 10 * Second,
-            breaker?["breakFor"]?.Duration(500 * Shortest, Hour) ?? 5 * Second);
+            breaker?["breakFor"]?.Duration(500 * Shortest, Hour) ?? 5 * Second
+        );
     }
 }

@@ -10,13 +10,27 @@ internal static class CompareReader
     public static CompareConfig Read(Setting? setting)
     {
         var defaults = new CompareConfig();
-        var compare = setting?.Section("ignore", "unordered", "tolerance", "sameInstant", "mask", "keyCase", "learnNoise", "rechecksPerSecond", "keepResponses");
+        var compare = setting?.Section(
+            "ignore",
+            "unordered",
+            "tolerance",
+            "sameInstant",
+            "mask",
+            "keyCase",
+            "learnNoise",
+            "rechecksPerSecond",
+            "keepResponses"
+        );
         return new()
         {
             Ignore = compare?["ignore"]?.List(ReadLocated) ?? [],
             Unordered = compare?["unordered"]?.List(ReadUnordered) ?? [],
-            Tolerance = [.. (compare?["tolerance"]?.Entries(StringComparer.Ordinal) ?? [])
-                .Select(entry => ReadTolerance(new(entry.Key, entry.Place), entry.Value)).OfType<ToleranceRule>()],
+            Tolerance =
+            [
+                .. (compare?["tolerance"]?.Entries(StringComparer.Ordinal) ?? [])
+                    .Select(entry => ReadTolerance(new(entry.Key, entry.Place), entry.Value))
+                    .OfType<ToleranceRule>(),
+            ],
             SameInstant = compare?["sameInstant"]?.List(ReadLocated) ?? [],
             Mask = compare?["mask"]?.List(ReadMask) ?? [],
             IgnoreKeyCase = compare?["keyCase"]?.Choice("exact", "ignore") == "ignore",
@@ -33,11 +47,15 @@ internal static class CompareReader
         try
         {
             // The text it runs on comes from clients and backends, so matching must take linear time.
-            return setting.Text() is { } pattern ? new(pattern, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant) : null;
+            return setting.Text() is { } pattern
+                ? new(pattern, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant)
+                : null;
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            setting.Fail($"Not a usable regular expression: {(error is NotSupportedException ? "Lookarounds, backreferences and very large repeats are not supported." : error.Message)}");
+            setting.Fail(
+                $"Not a usable regular expression: {(error is NotSupportedException ? "Lookarounds, backreferences and very large repeats are not supported." : error.Message)}"
+            );
             return null;
         }
     }
@@ -57,12 +75,18 @@ internal static class CompareReader
         return regex is not null && ReadRegex(regex) is { } pattern ? new(selector, pattern) : null;
     }
 
-    private static ToleranceRule? ReadTolerance(Located selector, Setting setting) => setting.Parse(
-        text => Figures.ParseNumber(text.TrimEnd('%')) switch
-        {
-            >= 0 and <= 1e15 and var percent when text.EndsWith('%') => new ToleranceRule(selector, Fraction: (decimal)percent / 100),
-            >= 0 and <= 1e15 and var amount => new(selector, Amount: (decimal)amount),
-            _ => Durations.Parse(text) is { } time ? new(selector, Time: time) : null,
-        },
-        "an amount (0.01), a share (0.5%) or a duration (2s)");
+    private static ToleranceRule? ReadTolerance(Located selector, Setting setting) =>
+        setting.Parse(
+            text =>
+                Figures.ParseNumber(text.TrimEnd('%')) switch
+                {
+                    >= 0 and <= 1e15 and var percent when text.EndsWith('%') => new ToleranceRule(
+                        selector,
+                        Fraction: (decimal)percent / 100
+                    ),
+                    >= 0 and <= 1e15 and var amount => new(selector, Amount: (decimal)amount),
+                    _ => Durations.Parse(text) is { } time ? new(selector, Time: time) : null,
+                },
+            "an amount (0.01), a share (0.5%) or a duration (2s)"
+        );
 }

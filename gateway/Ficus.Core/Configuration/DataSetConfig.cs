@@ -3,7 +3,13 @@ using Ficus.Core.Documents;
 namespace Ficus.Core.Configuration;
 
 /// <summary>A group of tables that move together. Property initialisers are the file's defaults.</summary>
-internal sealed record DataSetConfig(string Name, Place Place, StoreConfig From, StoreConfig To, IReadOnlyList<TableConfig> Tables)
+internal sealed record DataSetConfig(
+    string Name,
+    Place Place,
+    StoreConfig From,
+    StoreConfig To,
+    IReadOnlyList<TableConfig> Tables
+)
 {
     /// <summary>The most rows in one backfill transaction.</summary>
     public int Chunk { get; init; } = 1_000_000;
@@ -27,7 +33,8 @@ internal sealed record DataSetConfig(string Name, Place Place, StoreConfig From,
     public bool IsInPlace => From == To && Tables.Count > 0 && Tables.All(table => table.IsOwnTarget);
 
     /// <summary>What Ficus installs depends on this, so it cannot change while the set is under way.</summary>
-    public string Layout => $"{From.Provider} to {To.Provider}: {string.Join(", ", Tables.Select(table => $"{table.Name} -> {table.Target}"))}".ToLowerInvariant();
+    public string Layout =>
+        $"{From.Provider} to {To.Provider}: {string.Join(", ", Tables.Select(table => $"{table.Name} -> {table.Target}"))}".ToLowerInvariant();
 }
 
 /// <summary>How one legacy table maps to the service's. Names are matched in any letter case.</summary>
@@ -63,12 +70,26 @@ internal sealed record TableConfig(string Name, string Target)
 /// <param name="Truncate">Cuts text that is too long.</param>
 /// <param name="StripNul">Removes NUL characters.</param>
 /// <param name="Zone">The time zone of times that carry no offset.</param>
-internal sealed record ConvertRules(bool Round = false, bool Truncate = false, bool StripNul = false, string? Zone = null)
+internal sealed record ConvertRules(
+    bool Round = false,
+    bool Truncate = false,
+    bool StripNul = false,
+    string? Zone = null
+)
 {
     public static readonly ConvertRules None = new();
 
     public bool IsLossy => Round || Truncate || StripNul;
 
     public override string ToString() =>
-        string.Join(", ", new[] { Round ? "round" : null, Truncate ? "truncate" : null, StripNul ? "strip-nul" : null, Zone is null ? null : $"zone:{Zone}" }.OfType<string>());
+        string.Join(
+            ", ",
+            new[]
+            {
+                Round ? "round" : null,
+                Truncate ? "truncate" : null,
+                StripNul ? "strip-nul" : null,
+                Zone is null ? null : $"zone:{Zone}",
+            }.OfType<string>()
+        );
 }

@@ -10,17 +10,31 @@ internal static partial class DataSetReader
     {
         if (!SetName().IsMatch(name))
         {
-            setting.Fail("A data set's name is up to 32 letters, digits, '-' and '_', and starts with a letter.", place);
+            setting.Fail(
+                "A data set's name is up to 32 letters, digits, '-' and '_', and starts with a letter.",
+                place
+            );
         }
 
         var set = setting.Section("from", "to", "tables", "backfill", "maxLag", "cutover", "gates", "stickyClients");
-        var from = ConfigReader.ReadDatabase(set.Required("from", "{ provider: postgres, connection: \"${LEGACY_DB}\" }"), isStore: false);
+        var from = ConfigReader.ReadDatabase(
+            set.Required("from", "{ provider: postgres, connection: \"${LEGACY_DB}\" }"),
+            isStore: false
+        );
         var to = set["to"] is { } target ? ConfigReader.ReadDatabase(target, isStore: false) : from;
         var listed = set.Required("tables", "{ Orders: {} }");
 
         // Sorted, since the change log refers to a table by its place in this list.
-        List<TableConfig> tables = [.. (listed?.Entries() ?? []).Select(entry => ReadTable(entry.Key, entry.Value)).OrderBy(table => table.Name, StringComparer.OrdinalIgnoreCase)];
-        var (backfill, gates) = (set["backfill"]?.Section("chunk", "rowsPerSecond"), set["gates"]?.Section("verifyAge", "coolingOff"));
+        List<TableConfig> tables =
+        [
+            .. (listed?.Entries() ?? [])
+                .Select(entry => ReadTable(entry.Key, entry.Value))
+                .OrderBy(table => table.Name, StringComparer.OrdinalIgnoreCase),
+        ];
+        var (backfill, gates) = (
+            set["backfill"]?.Section("chunk", "rowsPerSecond"),
+            set["gates"]?.Section("verifyAge", "coolingOff")
+        );
         var config = new DataSetConfig(name, place, from, to, tables);
         CheckTables(config, listed);
         return config with
@@ -28,7 +42,10 @@ internal static partial class DataSetReader
             Chunk = backfill?["chunk"]?.WholeNumber(1, 1_000_000) ?? config.Chunk,
             RowsPerSecond = backfill?["rowsPerSecond"]?.WholeNumber(1, int.MaxValue),
             MaxLag = set["maxLag"]?.Duration(TimeSpan.FromSeconds(1), TimeSpan.FromDays(1)) ?? config.MaxLag,
-            CutoverTimeout = set["cutover"]?.Section("timeout")["timeout"]?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromMinutes(10)) ?? config.CutoverTimeout,
+            CutoverTimeout = set["cutover"]
+                ?.Section("timeout")["timeout"]
+                ?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromMinutes(10))
+                ?? config.CutoverTimeout,
             HasStickyClients = set["stickyClients"]?.Switch() ?? config.HasStickyClients,
             VerifyAge = gates?["verifyAge"]?.Duration(TimeSpan.FromSeconds(1), Durations.Longest) ?? config.VerifyAge,
             CoolingOff = gates?["coolingOff"]?.Duration(TimeSpan.Zero, Durations.Longest) ?? config.CoolingOff,
@@ -41,12 +58,23 @@ internal static partial class DataSetReader
         Dictionary<(StoreConfig?, string), string> owners = [];
         foreach (var set in sets)
         {
-            var claims = set.Tables.SelectMany(table => new (StoreConfig?, string)[] { (set.From, table.Name), (set.To, table.Target) }).Append((null, set.Name.Replace('-', '_')));
+            var claims = set
+                .Tables.SelectMany(table =>
+                    new (StoreConfig?, string)[] { (set.From, table.Name), (set.To, table.Target) }
+                )
+                .Append((null, set.Name.Replace('-', '_')));
             foreach (var (database, name) in claims)
             {
-                if (!owners.TryAdd((database, name.ToUpperInvariant()), set.Name) && owners[(database, name.ToUpperInvariant())] is var other && other != set.Name)
+                if (
+                    !owners.TryAdd((database, name.ToUpperInvariant()), set.Name)
+                    && owners[(database, name.ToUpperInvariant())] is var other
+                    && other != set.Name
+                )
                 {
-                    problems.Error(set.Place, $"data.{set.Name}: {UserText.Quote(name)} is taken by the data set '{other}'.");
+                    problems.Error(
+                        set.Place,
+                        $"data.{set.Name}: {UserText.Quote(name)} is taken by the data set '{other}'."
+                    );
                 }
             }
         }
@@ -59,10 +87,17 @@ internal static partial class DataSetReader
             listed.Fail("Name at least one table.");
         }
 
-        var names = set.Tables.Select(table => table.Target).Concat(set.From == set.To && !set.IsInPlace ? set.Tables.Select(table => table.Name) : []);
-        if (names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        var names = set
+            .Tables.Select(table => table.Target)
+            .Concat(set.From == set.To && !set.IsInPlace ? set.Tables.Select(table => table.Name) : []);
+        if (
+            names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is
+            { } twice
+        )
         {
-            listed!.Fail($"{UserText.Quote(twice.Key)} would be written from two places. In one database, either every table gets a new name with 'to', or none does.");
+            listed!.Fail(
+                $"{UserText.Quote(twice.Key)} would be written from two places. In one database, either every table gets a new name with 'to', or none does."
+            );
         }
     }
 
@@ -76,25 +111,43 @@ internal static partial class DataSetReader
             Where = table["where"]?.Text(),
             Compute = ReadMap(table["compute"], value => value.Text() ?? ""),
             Reverse = ReadMap(table["reverse"], value => value.Text() ?? ""),
-            Types = ReadMap(table["types"], value => value.Parse(text => TypeName().IsMatch(text) ? text : null, "a column type such as bigint or numeric(12,2)") ?? ""),
-            Convert = ReadMap(table["convert"], value => value.List(item => item).Aggregate(ConvertRules.None, AddRule)),
+            Types = ReadMap(table["types"], value =>
+                value.Parse(
+                    text => TypeName().IsMatch(text) ? text : null,
+                    "a column type such as bigint or numeric(12,2)"
+                ) ?? ""
+            ),
+            Convert = ReadMap(table["convert"], value =>
+                value.List(item => item).Aggregate(ConvertRules.None, AddRule)
+            ),
         };
     }
 
-    private static ConvertRules AddRule(ConvertRules rules, Setting rule) => rule.Parse(
-        text => text.ToLowerInvariant() switch
-        {
-            "round" => rules with { Round = true },
-            "truncate" => rules with { Truncate = true },
-            "strip-nul" => rules with { StripNul = true },
-            "utc" => rules with { Zone = "UTC" },
-            ['z', 'o', 'n', 'e', ':', ..] when TimeZoneInfo.TryFindSystemTimeZoneById(text[5..].Trim(), out var zone) => rules with { Zone = zone.Id },
-            _ => null,
-        },
-        "round, truncate, strip-nul, utc, or a known time zone such as zone:Europe/Paris") ?? rules;
+    private static ConvertRules AddRule(ConvertRules rules, Setting rule) =>
+        rule.Parse(
+            text =>
+                text.ToLowerInvariant() switch
+                {
+                    "round" => rules with { Round = true },
+                    "truncate" => rules with { Truncate = true },
+                    "strip-nul" => rules with { StripNul = true },
+                    "utc" => rules with { Zone = "UTC" },
+                    ['z', 'o', 'n', 'e', ':', ..]
+                        when TimeZoneInfo.TryFindSystemTimeZoneById(text[5..].Trim(), out var zone) => rules with
+                    {
+                        Zone = zone.Id,
+                    },
+                    _ => null,
+                },
+            "round, truncate, strip-nul, utc, or a known time zone such as zone:Europe/Paris"
+        ) ?? rules;
 
     private static Dictionary<string, T> ReadMap<T>(Setting? setting, Func<Setting, T> read) =>
-        (setting?.Entries() ?? []).ToDictionary(entry => entry.Key, entry => read(entry.Value), StringComparer.OrdinalIgnoreCase);
+        (setting?.Entries() ?? []).ToDictionary(
+            entry => entry.Key,
+            entry => read(entry.Value),
+            StringComparer.OrdinalIgnoreCase
+        );
 
     [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9_-]{0,31}\z")]
     private static partial Regex SetName();

@@ -26,9 +26,16 @@ internal sealed record AccessRule(AuthMode Mode, IReadOnlyList<string> Scopes, I
 }
 
 /// <summary>How clients' bearer tokens are verified.</summary>
-internal sealed record AuthConfig(IReadOnlyList<string> Issuers, IReadOnlyList<string> Audiences, IReadOnlyList<string> Secrets, KeyLocation? Keys, Place Place)
+internal sealed record AuthConfig(
+    IReadOnlyList<string> Issuers,
+    IReadOnlyList<string> Audiences,
+    IReadOnlyList<string> Secrets,
+    KeyLocation? Keys,
+    Place Place
+)
 {
-    public const string UserHeader = "X-User-Id", RolesHeader = "X-User-Roles";
+    public const string UserHeader = "X-User-Id",
+        RolesHeader = "X-User-Roles";
 
     public string UserClaim { get; init; } = "sub";
 
@@ -42,7 +49,12 @@ internal sealed record AuthConfig(IReadOnlyList<string> Issuers, IReadOnlyList<s
 /// <summary>Where the issuer's public keys are. Exactly one of the three is set.</summary>
 internal sealed record KeyLocation(Uri? Authority, Uri? Url, string? File, TimeSpan Refresh);
 
-internal enum LimitedBy { Source, User, All }
+internal enum LimitedBy
+{
+    Source,
+    User,
+    All,
+}
 
 /// <summary>The name tells budgets apart: a route's, or empty for the one that all other requests share.</summary>
 internal sealed record RateLimitRule(string Name, int Requests, TimeSpan Per, LimitedBy By, IdentitySource Source);
@@ -50,7 +62,14 @@ internal sealed record RateLimitRule(string Name, int Requests, TimeSpan Per, Li
 internal sealed record RedisConfig(string Connection, TimeSpan Timeout, Place Place);
 
 /// <summary>In each list, "*" stands for any.</summary>
-internal sealed record CorsConfig(IReadOnlyList<string> Origins, IReadOnlyList<string> Methods, IReadOnlyList<string> Headers, IReadOnlyList<string> Expose, bool Credentials, TimeSpan MaxAge);
+internal sealed record CorsConfig(
+    IReadOnlyList<string> Origins,
+    IReadOnlyList<string> Methods,
+    IReadOnlyList<string> Headers,
+    IReadOnlyList<string> Expose,
+    bool Credentials,
+    TimeSpan MaxAge
+);
 
 /// <summary>What the listener puts up with. The least rate is in bytes a second, and zero turns it off.</summary>
 internal sealed record ListenerLimits(int Headers = 128 << 10, int MinRate = 240, int? Connections = null)
@@ -66,4 +85,11 @@ internal sealed record ShutdownConfig(TimeSpan Delay, TimeSpan Drain);
 internal sealed record TelemetryConfig(bool Correlates, OtlpConfig? Otlp);
 
 /// <summary>The headers are spelt as the exporter takes them: name=value pairs, percent-encoded.</summary>
-internal sealed record OtlpConfig(Uri Endpoint, bool IsGrpc, string? Headers, double TracedShare, TimeSpan Interval, string ServiceName);
+internal sealed record OtlpConfig(
+    Uri Endpoint,
+    bool IsGrpc,
+    string? Headers,
+    double TracedShare,
+    TimeSpan Interval,
+    string ServiceName
+);

@@ -38,7 +38,8 @@ internal sealed record FicusConfig
     /// <summary>Legacy and every service, with or without an address.</summary>
     public IReadOnlyList<Placement> Placements { get; init; } = [];
 
-    public IReadOnlyList<IdentitySource> Identity { get; init; } = [new(IdentityKind.Header, AuthConfig.UserHeader), new(IdentityKind.Visitor, "")];
+    public IReadOnlyList<IdentitySource> Identity { get; init; } =
+    [new(IdentityKind.Header, AuthConfig.UserHeader), new(IdentityKind.Visitor, "")];
 
     public IReadOnlyList<IdentitySource> Groups { get; init; } = [new(IdentityKind.Header, "X-User-Groups")];
 
@@ -65,22 +66,41 @@ internal sealed record FicusConfig
 /// <summary>Text from the file that a later step checks, with the place to blame.</summary>
 internal sealed record Located(string Text, Place Place);
 
-internal enum StoreProvider { Sqlite, Postgres, SqlServer }
+internal enum StoreProvider
+{
+    Sqlite,
+    Postgres,
+    SqlServer,
+}
 
-internal sealed record StoreConfig(StoreProvider Provider = StoreProvider.Sqlite, string Connection = "Data Source=ficus.db");
+internal sealed record StoreConfig(
+    StoreProvider Provider = StoreProvider.Sqlite,
+    string Connection = "Data Source=ficus.db"
+);
 
-internal enum IdentityKind { Claim, Header, Cookie, Query, Ip, Visitor }
+internal enum IdentityKind
+{
+    Claim,
+    Header,
+    Cookie,
+    Query,
+    Ip,
+    Visitor,
+}
 
 internal sealed record IdentitySource(IdentityKind Kind, string Name)
 {
-    public static IdentitySource? Parse(string text) => text.Split(':', 2, StringSplitOptions.TrimEntries) switch
-    {
-        [var kind] when KindOf(kind) is IdentityKind.Ip or IdentityKind.Visitor => new(KindOf(kind)!.Value, ""),
-        [var kind, { Length: > 0 } name] when KindOf(kind) is { } named and not (IdentityKind.Ip or IdentityKind.Visitor) => new(named, name),
-        _ => null,
-    };
+    public static IdentitySource? Parse(string text) =>
+        text.Split(':', 2, StringSplitOptions.TrimEntries) switch
+        {
+            [var kind] when KindOf(kind) is IdentityKind.Ip or IdentityKind.Visitor => new(KindOf(kind)!.Value, ""),
+            [var kind, { Length: > 0 } name]
+                when KindOf(kind) is { } named and not (IdentityKind.Ip or IdentityKind.Visitor) => new(named, name),
+            _ => null,
+        };
 
-    private static IdentityKind? KindOf(string text) => text.All(char.IsAsciiLetter) && Enum.TryParse<IdentityKind>(text, ignoreCase: true, out var kind) ? kind : null;
+    private static IdentityKind? KindOf(string text) =>
+        text.All(char.IsAsciiLetter) && Enum.TryParse<IdentityKind>(text, ignoreCase: true, out var kind) ? kind : null;
 }
 
 internal sealed record RedactConfig(IReadOnlyList<string> Fields, IReadOnlyList<Regex> Patterns);

@@ -12,7 +12,8 @@ internal static class OperationsReader
         var shutdown = setting?.Section("delay", "drain");
         return new(
             shutdown?["delay"]?.Duration(TimeSpan.Zero, TimeSpan.FromMinutes(10)) ?? defaults.Delay,
-            shutdown?["drain"]?.Duration(TimeSpan.FromSeconds(1), TimeSpan.FromHours(1)) ?? defaults.Drain);
+            shutdown?["drain"]?.Duration(TimeSpan.FromSeconds(1), TimeSpan.FromHours(1)) ?? defaults.Drain
+        );
     }
 
     public static TelemetryConfig ReadTelemetry(Setting setting)
@@ -23,22 +24,49 @@ internal static class OperationsReader
 
     private static OtlpConfig? ReadOtlp(Setting setting)
     {
-        var otlp = setting.IsMap ? setting.Section("endpoint", "protocol", "headers", "percent", "interval", "serviceName") : null;
+        var otlp = setting.IsMap
+            ? setting.Section("endpoint", "protocol", "headers", "percent", "interval", "serviceName")
+            : null;
         var source = otlp is null ? setting : otlp.Required("endpoint", "http://127.0.0.1:4317");
 
         // Empty turns it off, so that one file can serve with and without a collector: "${OTLP:-}".
-        var endpoint = source?.Text() is not { Length: > 0 } ? null : source.Parse(
-            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", Query: "", UserInfo: "" } ? url : null, "a collector's address, such as http://127.0.0.1:4317");
+        var endpoint = source?.Text() is not { Length: > 0 }
+            ? null
+            : source.Parse(
+                text =>
+                    Uri.TryCreate(text, UriKind.Absolute, out var url)
+                    && url is { Scheme: "http" or "https", Query: "", UserInfo: "" }
+                        ? url
+                        : null,
+                "a collector's address, such as http://127.0.0.1:4317"
+            );
         var (protocol, percent) = (otlp?["protocol"]?.Choice("grpc", "http"), otlp?["percent"]?.Number(0, 100) ?? 100);
-        var interval = otlp?["interval"]?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromHours(1)) ?? TimeSpan.FromSeconds(30);
-        var (headers, name) = (string.Join(',', (otlp?["headers"]?.Entries() ?? []).Select(ReadHeader)), otlp?["serviceName"]?.Word() ?? "ficus");
-        return endpoint is null ? null : new(endpoint, protocol is null ? endpoint.Port == GrpcPort : protocol == "grpc", headers.Length > 0 ? headers : null, percent / 100, interval, name);
+        var interval = otlp?["interval"]?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromHours(1))
+            ?? TimeSpan.FromSeconds(30);
+        var (headers, name) = (
+            string.Join(',', (otlp?["headers"]?.Entries() ?? []).Select(ReadHeader)),
+            otlp?["serviceName"]?.Word() ?? "ficus"
+        );
+        return endpoint is null
+            ? null
+            : new(
+                endpoint,
+                protocol is null ? endpoint.Port == GrpcPort : protocol == "grpc",
+                headers.Length > 0 ? headers : null,
+                percent / 100,
+                interval,
+                name
+            );
     }
 
     private static string ReadHeader((string Key, Place Place, Setting Value) header)
     {
         var value = header.Value.Text() ?? "";
-        if (!RouteReader.IsToken(header.Key) || value.AsSpan().ContainsAnyExceptInRange(' ', '~') || value.Contains(',', StringComparison.Ordinal))
+        if (
+            !RouteReader.IsToken(header.Key)
+            || value.AsSpan().ContainsAnyExceptInRange(' ', '~')
+            || value.Contains(',', StringComparison.Ordinal)
+        )
         {
             header.Value.Fail("Expected a header's name, and a value in ASCII with no comma.", header.Place);
         }

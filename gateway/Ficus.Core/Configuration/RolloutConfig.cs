@@ -6,11 +6,17 @@ namespace Ficus.Core.Configuration;
 internal sealed record CanaryStep(double Percent, TimeSpan Time, bool NeedsApproval = false);
 
 /// <summary>The steps of an automatic rollout, in rising order, and the evidence that each needs.</summary>
-internal sealed record CanaryConfig(IReadOnlyList<CanaryStep> Steps, TimeSpan StepTime, int MinRequests = 100, int MinUsers = 10)
+internal sealed record CanaryConfig(
+    IReadOnlyList<CanaryStep> Steps,
+    TimeSpan StepTime,
+    int MinRequests = 100,
+    int MinUsers = 10
+)
 {
     public static readonly CanaryConfig Default = Of([1, 5, 10, 25, 50, 100], TimeSpan.FromMinutes(10));
 
-    public static CanaryConfig Of(IEnumerable<double> percentages, TimeSpan stepTime) => new([.. percentages.Select(percent => new CanaryStep(percent, stepTime))], stepTime);
+    public static CanaryConfig Of(IEnumerable<double> percentages, TimeSpan stepTime) =>
+        new([.. percentages.Select(percent => new CanaryStep(percent, stepTime))], stepTime);
 
     public CanaryStep? After(double percent) => Steps.FirstOrDefault(step => step.Percent > percent);
 
@@ -46,7 +52,8 @@ internal sealed record GuardConfig
     public TimeSpan MaxLagTime { get; init; } = TimeSpan.FromMinutes(5);
 
     /// <param name="usualP99">Legacy's, in milliseconds, if it is known.</param>
-    public TimeSpan? LatencyLimit(double? usualP99) => MaxLatency ?? (usualP99 is { } p99 ? TimeSpan.FromMilliseconds(Math.Max(1000, 3 * p99)) : null);
+    public TimeSpan? LatencyLimit(double? usualP99) =>
+        MaxLatency ?? (usualP99 is { } p99 ? TimeSpan.FromMilliseconds(Math.Max(1000, 3 * p99)) : null);
 }
 
 /// <summary>Where changes of stage and the guard's decisions are posted. With a key, they are signed.</summary>

@@ -12,13 +12,19 @@ internal static class RolloutReader
 
     public static CanaryConfig ReadCanary(Setting? setting)
     {
-        var (defaults, canary) = (CanaryConfig.Default, setting?.Section("steps", "stepTime", "minRequests", "minUsers"));
+        var (defaults, canary) = (
+            CanaryConfig.Default,
+            setting?.Section("steps", "stepTime", "minRequests", "minUsers")
+        );
         var stepTime = ReadTime(canary?["stepTime"]) ?? defaults.StepTime;
         return new(
-            canary?["steps"] is { } steps ? ReadSteps(steps, stepTime) : [.. defaults.Steps.Select(step => step with { Time = stepTime })],
+            canary?["steps"] is { } steps
+                ? ReadSteps(steps, stepTime)
+                : [.. defaults.Steps.Select(step => step with { Time = stepTime })],
             stepTime,
             canary?["minRequests"]?.WholeNumber(1, 1_000_000_000) ?? defaults.MinRequests,
-            canary?["minUsers"]?.WholeNumber(1, UserSketch.Size) ?? defaults.MinUsers);
+            canary?["minUsers"]?.WholeNumber(1, UserSketch.Size) ?? defaults.MinUsers
+        );
     }
 
     public static GuardConfig ReadGuard(Setting? setting, GateConfig gates)
@@ -32,14 +38,25 @@ internal static class RolloutReader
         }
 
         var guard = setting.Section(
-            "falseAlarmRate", "errorRatio", "errorFloor", "latencyRatio", "latencyMargin", "maxErrorRate", "maxClientErrorRate", "maxLatency", "minMatchRate", "maxLagTime");
+            "falseAlarmRate",
+            "errorRatio",
+            "errorFloor",
+            "latencyRatio",
+            "latencyMargin",
+            "maxErrorRate",
+            "maxClientErrorRate",
+            "maxLatency",
+            "minMatchRate",
+            "maxLagTime"
+        );
         return new()
         {
             FalseAlarmRate = guard["falseAlarmRate"]?.Number(0.000001, 0.5) ?? defaults.FalseAlarmRate,
             ErrorRatio = guard["errorRatio"]?.Number(1, 1000) ?? defaults.ErrorRatio,
             ErrorFloor = guard["errorFloor"]?.Number(0, 1) ?? defaults.ErrorFloor,
             LatencyRatio = guard["latencyRatio"]?.Number(1, 1000) ?? defaults.LatencyRatio,
-            LatencyMargin = guard["latencyMargin"]?.Duration(TimeSpan.Zero, TimeSpan.FromHours(1)) ?? defaults.LatencyMargin,
+            LatencyMargin = guard["latencyMargin"]?.Duration(TimeSpan.Zero, TimeSpan.FromHours(1))
+                ?? defaults.LatencyMargin,
             MaxErrorRate = guard["maxErrorRate"]?.Number(0.0001, 1) ?? defaults.MaxErrorRate,
             MaxClientErrorRate = guard["maxClientErrorRate"]?.Number(0.0001, 1) ?? defaults.MaxClientErrorRate,
             MaxLatency = guard["maxLatency"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromHours(1)),
@@ -58,7 +75,10 @@ internal static class RolloutReader
             return null;
         }
 
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url is not { Scheme: "http" or "https", UserInfo: "" })
+        if (
+            !Uri.TryCreate(text, UriKind.Absolute, out var url)
+            || url is not { Scheme: "http" or "https", UserInfo: "" }
+        )
         {
             address.Fail("Expected an http:// or https:// address with no user name or password.");
             return null;
@@ -104,13 +124,22 @@ internal static class RolloutReader
         {
             var step = item.IsMap ? item.Section("percent", "time", "approve") : null;
             var percent = (step is null ? item : step.Required("percent", "50"))?.Parse(
-                text => Figures.ParseNumber(text.TrimEnd('%')) is > 0 and <= 100 and var number ? number : (double?)null, "a percentage above 0, up to 100");
+                text =>
+                    Figures.ParseNumber(text.TrimEnd('%')) is > 0 and <= 100 and var number ? number : (double?)null,
+                "a percentage above 0, up to 100"
+            );
             if (percent <= steps.LastOrDefault()?.Percent)
             {
-                item.Fail($"The steps must rise, but {Figures.Percent(percent.Value)} follows {Figures.Percent(steps[^1].Percent)}.");
+                item.Fail(
+                    $"The steps must rise, but {Figures.Percent(percent.Value)} follows {Figures.Percent(steps[^1].Percent)}."
+                );
             }
 
-            steps.AddRange(percent is null ? [] : [new(percent.Value, ReadTime(step?["time"]) ?? stepTime, step?["approve"]?.Switch() ?? false)]);
+            steps.AddRange(
+                percent is null
+                    ? []
+                    : [new(percent.Value, ReadTime(step?["time"]) ?? stepTime, step?["approve"]?.Switch() ?? false)]
+            );
         }
 
         return steps;

@@ -32,10 +32,18 @@ internal sealed record RouteConfig(RouteDefinition Definition, Place Place, Back
     public bool StatesAccess { get; init; }
 
     /// <summary>Whether its service would be sent the very requests that legacy is, at legacy's address.</summary>
-    public bool LeadsBackTo(BackendConfig legacy) => !IsInProcess && Service?.Prefix == legacy.Prefix && Definition.Rewrite is null;
+    public bool LeadsBackTo(BackendConfig legacy) =>
+        !IsInProcess && Service?.Prefix == legacy.Prefix && Definition.Rewrite is null;
 }
 
-internal sealed record ShadowConfig(double Percent = 100, bool Writes = false, int CaptureLimit = 1 << 20, int Queue = 1000, int Concurrency = 64, int MismatchesPerSecond = 100)
+internal sealed record ShadowConfig(
+    double Percent = 100,
+    bool Writes = false,
+    int CaptureLimit = 1 << 20,
+    int Queue = 1000,
+    int Concurrency = 64,
+    int MismatchesPerSecond = 100
+)
 {
     public const int LargestCaptureLimit = 16 << 20;
 
@@ -77,7 +85,12 @@ internal sealed record CompareConfig
 internal sealed record UnorderedRule(Located Selector, string? Key);
 
 /// <summary>Exactly one of an absolute amount, a fraction of legacy's value, and a time is set.</summary>
-internal sealed record ToleranceRule(Located Selector, decimal? Amount = null, decimal? Fraction = null, TimeSpan? Time = null);
+internal sealed record ToleranceRule(
+    Located Selector,
+    decimal? Amount = null,
+    decimal? Fraction = null,
+    TimeSpan? Time = null
+);
 
 /// <summary>With no selector, the mask applies to every header and value.</summary>
 internal sealed record MaskRule(Located? Selector, Regex Pattern);

@@ -7,18 +7,70 @@ namespace Ficus.Core.Configuration;
 
 internal static partial class RouteReader
 {
-    private static readonly string[] UsualMethods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "QUERY"];
-    private static readonly string[] OnlyForRequests = ["paths", "methods", "hosts", "headers", "to", "rewrite", "deprecation", "data", "auth", "rateLimit", "cors", "limits"];
+    private static readonly string[] UsualMethods =
+    [
+        "GET",
+        "HEAD",
+        "POST",
+        "PUT",
+        "PATCH",
+        "DELETE",
+        "OPTIONS",
+        "TRACE",
+        "QUERY",
+    ];
+    private static readonly string[] OnlyForRequests =
+    [
+        "paths",
+        "methods",
+        "hosts",
+        "headers",
+        "to",
+        "rewrite",
+        "deprecation",
+        "data",
+        "auth",
+        "rateLimit",
+        "cors",
+        "limits",
+    ];
 
-    public static RouteConfig Read(string name, Place place, Setting setting, Dictionary<string, BackendConfig> services, FicusConfig file)
+    public static RouteConfig Read(
+        string name,
+        Place place,
+        Setting setting,
+        Dictionary<string, BackendConfig> services,
+        FicusConfig file
+    )
     {
         if (!RouteName().IsMatch(name))
         {
-            setting.Fail("A route's name is up to 64 letters, digits, '-', '_' and '.', and starts with a letter or digit.", place);
+            setting.Fail(
+                "A route's name is up to 64 letters, digits, '-', '_' and '.', and starts with a letter or digit.",
+                place
+            );
         }
 
         var route = setting.Section(
-            "paths", "methods", "hosts", "headers", "to", "rewrite", "shadow", "compare", "gates", "deprecation", "data", "canary", "guard", "auth", "rateLimit", "cors", "limits", "inProcess");
+            "paths",
+            "methods",
+            "hosts",
+            "headers",
+            "to",
+            "rewrite",
+            "shadow",
+            "compare",
+            "gates",
+            "deprecation",
+            "data",
+            "canary",
+            "guard",
+            "auth",
+            "rateLimit",
+            "cors",
+            "limits",
+            "inProcess"
+        );
         if (route["inProcess"]?.Switch() == true)
         {
             foreach (var key in OnlyForRequests)
@@ -27,38 +79,68 @@ internal static partial class RouteReader
             }
 
             var inMonolith = file.Legacy with { Name = "in-process" };
-            return WithEvidenceRules(new(new(name, [], [], [], ReadHeaders(null), inMonolith.Name, Rewrite: null), place, inMonolith) { IsInProcess = true, Shadow = ReadShadow(route["shadow"]), Edge = file.Edge }, route);
+            return WithEvidenceRules(
+                new(new(name, [], [], [], ReadHeaders(null), inMonolith.Name, Rewrite: null), place, inMonolith)
+                {
+                    IsInProcess = true,
+                    Shadow = ReadShadow(route["shadow"]),
+                    Edge = file.Edge,
+                },
+                route
+            );
         }
 
         var paths = route.Required("paths", "[\"/api/orders/{**rest}\"]")?.NonEmptyList(ReadPath) ?? [];
-        var service = ReadNamed(route["to"], "services", services, file.Placements.Skip(1).Select(placed => placed.Name));
-        var data = ReadNamed(route["data"], "data", file.Data.ToDictionary(set => set.Name, StringComparer.OrdinalIgnoreCase));
+        var service = ReadNamed(
+            route["to"],
+            "services",
+            services,
+            file.Placements.Skip(1).Select(placed => placed.Name)
+        );
+        var data = ReadNamed(
+            route["data"],
+            "data",
+            file.Data.ToDictionary(set => set.Name, StringComparer.OrdinalIgnoreCase)
+        );
         var shadow = ReadShadow(route["shadow"]);
         if (data is not null && route["to"] is null)
         {
-            route["data"]!.Fail("A route with a data set needs 'to': its writes go there once the service owns the data.");
+            route["data"]!.Fail(
+                "A route with a data set needs 'to': its writes go there once the service owns the data."
+            );
         }
         else if (data is not null && shadow.Writes)
         {
-            route["shadow"]!.Warn("Writes on a route with a data set are never shadowed: sync already brings them to the copy.");
+            route["shadow"]!.Warn(
+                "Writes on a route with a data set are never shadowed: sync already brings them to the copy."
+            );
         }
 
         var definition = new RouteDefinition(
             name,
             [.. paths.Select(path => path.Text)],
             route["methods"]?.NonEmptyList(ReadMethod) ?? [],
-            route["hosts"]?.NonEmptyList(item => item.Parse(
-                text => HostName().IsMatch(text) ? text.ToLowerInvariant() : null, "a host such as shop.example.com or *.example.com")) ?? [],
+            route["hosts"]
+                ?.NonEmptyList(item =>
+                    item.Parse(
+                        text => HostName().IsMatch(text) ? text.ToLowerInvariant() : null,
+                        "a host such as shop.example.com or *.example.com"
+                    )
+                )
+                ?? [],
             ReadHeaders(route["headers"]),
             service?.Name,
             ReadRewrite(route["rewrite"], paths),
-            data?.Name);
+            data?.Name
+        );
         return WithEvidenceRules(new(definition, place, service), route) with
         {
             Shadow = shadow with { Writes = shadow.Writes && data is null },
             Deprecation = ReadDeprecation(route["deprecation"]),
             Edge = EdgeReader.ReadRoute(route, name, file.Edge, canVerify: file.Auth is not null),
-            OnlyGuards = (route["to"] ?? route["deprecation"]) is null && (route["auth"] ?? route["rateLimit"] ?? route["cors"] ?? route["limits"]) is not null,
+            OnlyGuards =
+                (route["to"] ?? route["deprecation"]) is null
+                && (route["auth"] ?? route["rateLimit"] ?? route["cors"] ?? route["limits"]) is not null,
             StatesAccess = route["auth"] is not null,
         };
     }
@@ -69,10 +151,22 @@ internal static partial class RouteReader
     private static RouteConfig WithEvidenceRules(RouteConfig config, Section route)
     {
         var gates = ReadGates(route["gates"]);
-        return config with { Compare = CompareReader.Read(route["compare"]), Gates = gates, Canary = RolloutReader.ReadCanary(route["canary"]), Guard = RolloutReader.ReadGuard(route["guard"], gates) };
+        return config with
+        {
+            Compare = CompareReader.Read(route["compare"]),
+            Gates = gates,
+            Canary = RolloutReader.ReadCanary(route["canary"]),
+            Guard = RolloutReader.ReadGuard(route["guard"], gates),
+        };
     }
 
-    private static T? ReadNamed<T>(Setting? setting, string section, Dictionary<string, T> listed, IEnumerable<string>? withoutAddress = null) where T : class
+    private static T? ReadNamed<T>(
+        Setting? setting,
+        string section,
+        Dictionary<string, T> listed,
+        IEnumerable<string>? withoutAddress = null
+    )
+        where T : class
     {
         if (setting?.Text() is not { } name)
         {
@@ -82,7 +176,9 @@ internal static partial class RouteReader
         if (!listed.TryGetValue(name, out var found))
         {
             var isWithoutAddress = withoutAddress?.Contains(name, StringComparer.OrdinalIgnoreCase) == true;
-            setting.Fail($"{UserText.Quote(name)} is not listed under '{section}'{(isWithoutAddress ? " with an address" : "")}.{(listed.Count > 0 ? $" {Suggestions.For(name, listed.Keys)}" : "")}");
+            setting.Fail(
+                $"{UserText.Quote(name)} is not listed under '{section}'{(isWithoutAddress ? " with an address" : "")}.{(listed.Count > 0 ? $" {Suggestions.For(name, listed.Keys)}" : "")}"
+            );
         }
 
         return found;
@@ -108,7 +204,10 @@ internal static partial class RouteReader
 
     private static string? ReadMethod(Setting setting)
     {
-        var method = setting.Parse(text => Token().IsMatch(text) && text != "*" ? text.ToUpperInvariant() : null, "a method such as GET");
+        var method = setting.Parse(
+            text => Token().IsMatch(text) && text != "*" ? text.ToUpperInvariant() : null,
+            "a method such as GET"
+        );
         if (method is not null && !UsualMethods.Contains(method))
         {
             setting.Warn($"{UserText.Quote(method)} is an unusual method. {Suggestions.For(method, UsualMethods)}");
@@ -142,7 +241,9 @@ internal static partial class RouteReader
 
         foreach (var path in paths)
         {
-            foreach (var missing in rewrite.ParameterNames.Except(path.ParameterNames, StringComparer.OrdinalIgnoreCase))
+            foreach (
+                var missing in rewrite.ParameterNames.Except(path.ParameterNames, StringComparer.OrdinalIgnoreCase)
+            )
             {
                 setting.Fail($"It uses {{{missing}}}, which the path {UserText.Quote(path.Text)} does not have.");
             }
@@ -154,16 +255,26 @@ internal static partial class RouteReader
     private static ShadowConfig ReadShadow(Setting? setting)
     {
         var defaults = new ShadowConfig();
-        var shadow = setting?.Section("percent", "writes", "timeout", "captureLimit", "queue", "concurrency", "mismatchesPerSecond");
+        var shadow = setting?.Section(
+            "percent",
+            "writes",
+            "timeout",
+            "captureLimit",
+            "queue",
+            "concurrency",
+            "mismatchesPerSecond"
+        );
         return new()
         {
             Percent = shadow?["percent"]?.Number(0, 100) ?? defaults.Percent,
             Writes = shadow?["writes"]?.Switch() ?? defaults.Writes,
-            Timeout = shadow?["timeout"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromMinutes(10)) ?? defaults.Timeout,
+            Timeout = shadow?["timeout"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromMinutes(10))
+                ?? defaults.Timeout,
             CaptureLimit = shadow?["captureLimit"]?.Size(ShadowConfig.LargestCaptureLimit) ?? defaults.CaptureLimit,
             Queue = shadow?["queue"]?.WholeNumber(1, 100_000) ?? defaults.Queue,
             Concurrency = shadow?["concurrency"]?.WholeNumber(1, 256) ?? defaults.Concurrency,
-            MismatchesPerSecond = shadow?["mismatchesPerSecond"]?.WholeNumber(1, 1_000_000) ?? defaults.MismatchesPerSecond,
+            MismatchesPerSecond = shadow?["mismatchesPerSecond"]?.WholeNumber(1, 1_000_000)
+                ?? defaults.MismatchesPerSecond,
         };
     }
 
@@ -185,7 +296,9 @@ internal static partial class RouteReader
         var date = deprecation?.Required("date", "2027-01-01")?.Date();
         var sunset = deprecation?["sunset"]?.Date();
         var link = deprecation?["link"]?.Parse(
-            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null, "an http:// or https:// address");
+            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null,
+            "an http:// or https:// address"
+        );
         if (sunset < date)
         {
             // RFC 9745, section 4.

@@ -7,16 +7,24 @@ namespace Ficus.Core.Data;
 /// <summary>Refuses edits of the file that would strand a data set, or send writes to a side that does not own them.</summary>
 internal static class DataEdits
 {
-    public static void Check(IReadOnlyList<DataState> sets, IReadOnlyList<FileEdit> routeEdits, FicusConfig config, Problems problems)
+    public static void Check(
+        IReadOnlyList<DataState> sets,
+        IReadOnlyList<FileEdit> routeEdits,
+        FicusConfig config,
+        Problems problems
+    )
     {
         foreach (var state in sets.Where(state => state.NeedsWorker))
         {
-            var set = config.Data.FirstOrDefault(set => set.Name.Equals(state.Name, StringComparison.OrdinalIgnoreCase));
+            var set = config.Data.FirstOrDefault(set =>
+                set.Name.Equals(state.Name, StringComparison.OrdinalIgnoreCase)
+            );
             if (set?.Layout != state.Layout)
             {
                 problems.Error(
                     set?.Place ?? Place.Start,
-                    $"The data set '{state.Name}' is {state.Describe()}, so it must keep its name, engines and tables until it is aborted or contracted. They were: {state.Layout}");
+                    $"The data set '{state.Name}' is {state.Describe()}, so it must keep its name, engines and tables until it is aborted or contracted. They were: {state.Layout}"
+                );
             }
         }
 
@@ -30,16 +38,26 @@ internal static class DataEdits
                 continue;
             }
 
-            if ((old?.Owner == Side.Service || old?.HoldsWrites == true) && (!isSameSet || !FileEdits.Covers(after.Definition, before.Definition)))
+            if (
+                (old?.Owner == Side.Service || old?.HoldsWrites == true)
+                && (!isSameSet || !FileEdits.Covers(after.Definition, before.Definition))
+            )
             {
-                problems.Error(place, $"The route '{before.Name}' sends writes to the service, which owns '{old.Name}'. It must keep them until 'ficus data rollback {old.Name}'.");
+                problems.Error(
+                    place,
+                    $"The route '{before.Name}' sends writes to the service, which owns '{old.Name}'. It must keep them until 'ficus data rollback {old.Name}'."
+                );
             }
             else if (!isSameSet && before.HasLeftLegacy && after.IsInFile)
             {
-                problems.Error(place, $"routes.{after.Name}: It is at {before.Describe()}, so changing its 'data' would move its writes. Roll the route back first.");
+                problems.Error(
+                    place,
+                    $"routes.{after.Name}: It is at {before.Describe()}, so changing its 'data' would move its writes. Roll the route back first."
+                );
             }
         }
 
-        DataState? Find(string? name) => sets.FirstOrDefault(state => state.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        DataState? Find(string? name) =>
+            sets.FirstOrDefault(state => state.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 }

@@ -3,11 +3,32 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Data;
 
-internal enum Side { Legacy, Service }
+internal enum Side
+{
+    Legacy,
+    Service,
+}
 
-internal enum DataStage { Idle, Backfilling, Streaming, CutOver, Contracted }
+internal enum DataStage
+{
+    Idle,
+    Backfilling,
+    Streaming,
+    CutOver,
+    Contracted,
+}
 
-internal enum DataAction { Expand, Cutover, Rollback, Contract, Abort, Pause, Resume, Verify }
+internal enum DataAction
+{
+    Expand,
+    Cutover,
+    Rollback,
+    Contract,
+    Abort,
+    Pause,
+    Resume,
+    Verify,
+}
 
 /// <summary>How far a task has come. Only a cutover or a rollback goes beyond <see cref="Requested"/>.</summary>
 internal enum DataStep

@@ -17,53 +17,132 @@ internal static class DataTransitions
     /// <param name="change">What is asked.</param>
     /// <param name="now">The time.</param>
     public static (DataState Next, IReadOnlyList<Obstacle> Obstacles) Decide(
-        DataRecord record, DataSetConfig set, IReadOnlyList<RouteState> routes, DataChange change, DateTimeOffset now)
+        DataRecord record,
+        DataSetConfig set,
+        IReadOnlyList<RouteState> routes,
+        DataChange change,
+        DateTimeOffset now
+    )
     {
         var state = record.State;
-        var tasked = state with { Task = new(change.Action, change.Actor, now) { DropLegacyTables = change.DropLegacyTables }, Failure = null };
+        var tasked = state with
+        {
+            Task = new(change.Action, change.Actor, now) { DropLegacyTables = change.DropLegacyTables },
+            Failure = null,
+        };
         var here = $"'{set.Name}' is {FicusJson.Name(state.Stage)}";
         return (change.Action, state.Stage) switch
         {
-            (DataAction.Abort, not (DataStage.CutOver or DataStage.Contracted)) when state.Task is { Action: DataAction.Expand } => (tasked, []),
+            (DataAction.Abort, not (DataStage.CutOver or DataStage.Contracted))
+                when state.Task is { Action: DataAction.Expand } => (tasked, []),
             _ when state.Task is { } task => task.Action == change.Action
                 ? (state, [])
-                : Refuse($"A {FicusJson.Name(task.Action)} is under way.", $"Watch it with 'ficus data status {set.Name}'."),
-            (DataAction.Cutover, DataStage.CutOver or DataStage.Contracted) or (DataAction.Abort, DataStage.Idle) => (state with { Failure = null }, []),
-            (DataAction.Rollback, DataStage.Idle or DataStage.Backfilling or DataStage.Streaming) => (state with { Failure = null }, []),
-            (DataAction.Contract, DataStage.Contracted) => (change.DropLegacyTables ? tasked : state with { Failure = null }, []),
-            (_, DataStage.Contracted) => Refuse($"{here}, the one step that cannot be undone.", "Nothing more is synced."),
+                : Refuse(
+                    $"A {FicusJson.Name(task.Action)} is under way.",
+                    $"Watch it with 'ficus data status {set.Name}'."
+                ),
+            (DataAction.Cutover, DataStage.CutOver or DataStage.Contracted) or (DataAction.Abort, DataStage.Idle) => (
+                state with
+                {
+                    Failure = null,
+                },
+                []
+            ),
+            (DataAction.Rollback, DataStage.Idle or DataStage.Backfilling or DataStage.Streaming) => (
+                state with
+                {
+                    Failure = null,
+                },
+                []
+            ),
+            (DataAction.Contract, DataStage.Contracted) => (
+                change.DropLegacyTables ? tasked : state with { Failure = null },
+                []
+            ),
+            (_, DataStage.Contracted) => Refuse(
+                $"{here}, the one step that cannot be undone.",
+                "Nothing more is synced."
+            ),
             (DataAction.Expand, _) => (tasked with { Layout = set.Layout }, []),
             (_, DataStage.Idle) => Refuse($"{here}.", $"Start with 'ficus data expand {set.Name}'."),
-            (DataAction.Pause or DataAction.Resume, _) => (state with { IsPaused = change.Action == DataAction.Pause }, []),
-            (DataAction.Abort, DataStage.CutOver) => Refuse($"{here}: the service owns the data.", $"Run 'ficus data rollback {set.Name}' first."),
+            (DataAction.Pause or DataAction.Resume, _) => (
+                state with
+                {
+                    IsPaused = change.Action == DataAction.Pause,
+                },
+                []
+            ),
+            (DataAction.Abort, DataStage.CutOver) => Refuse(
+                $"{here}: the service owns the data.",
+                $"Run 'ficus data rollback {set.Name}' first."
+            ),
             (DataAction.Abort, _) => (tasked, []),
-            (DataAction.Contract, not DataStage.CutOver) => Refuse($"{here}: legacy owns the data.", $"Run 'ficus data cutover {set.Name}' first."),
-            (DataAction.Contract, _) => (tasked, [.. RowsCheckedForContract(record), .. Contract(record, set, routes, now)]),
-            (_, DataStage.Backfilling) => Refuse($"{here}.", $"Wait for it with 'ficus data expand {set.Name} --wait'."),
-            (DataAction.Verify, DataStage.CutOver) when change.Repair && set.IsInPlace =>
-                Refuse($"{here}, and a repair would fill the new columns from the old, over the service's writes.", "Mend the rows by hand."),
-            (DataAction.Verify, _) => (state with { Verifying = new(Guid.NewGuid(), change.Repair) }, [.. Running(record), .. RepairIsSafe(state, change)]),
+            (DataAction.Contract, not DataStage.CutOver) => Refuse(
+                $"{here}: legacy owns the data.",
+                $"Run 'ficus data cutover {set.Name}' first."
+            ),
+            (DataAction.Contract, _) => (
+                tasked,
+                [.. RowsCheckedForContract(record), .. Contract(record, set, routes, now)]
+            ),
+            (_, DataStage.Backfilling) => Refuse(
+                $"{here}.",
+                $"Wait for it with 'ficus data expand {set.Name} --wait'."
+            ),
+            (DataAction.Verify, DataStage.CutOver) when change.Repair && set.IsInPlace => Refuse(
+                $"{here}, and a repair would fill the new columns from the old, over the service's writes.",
+                "Mend the rows by hand."
+            ),
+            (DataAction.Verify, _) => (
+                state with
+                {
+                    Verifying = new(Guid.NewGuid(), change.Repair),
+                },
+                [.. Running(record), .. RepairIsSafe(state, change)]
+            ),
             (DataAction.Cutover, _) => (tasked, [.. ReadyForHandover(record), .. Evidence(record, set, now)]),
             _ => (tasked, [.. ReadyForHandover(record), .. LegacyCanStillServe(routes)]),
         };
 
-        (DataState, IReadOnlyList<Obstacle>) Refuse(string missing, string remedy) => (state, [new(missing, remedy, Forcible: false)]);
+        (DataState, IReadOnlyList<Obstacle>) Refuse(string missing, string remedy) =>
+            (state, [new(missing, remedy, Forcible: false)]);
     }
 
     /// <summary>What the other replicas put in the way of a step.</summary>
-    public static IEnumerable<Obstacle> AmongReplicas(DataAction action, DataState state, IReadOnlyList<RouteState> routes, Fleet fleet, DateTimeOffset now) => action switch
-    {
-        DataAction.Cutover => Gates.FilesAgree(fleet, [FileParts.Data(state.Name), .. routes.Select(route => FileParts.Route(route.Name))]),
+    public static IEnumerable<Obstacle> AmongReplicas(
+        DataAction action,
+        DataState state,
+        IReadOnlyList<RouteState> routes,
+        Fleet fleet,
+        DateTimeOffset now
+    ) =>
+        action switch
+        {
+            DataAction.Cutover => Gates.FilesAgree(
+                fleet,
+                [FileParts.Data(state.Name), .. routes.Select(route => FileParts.Route(route.Name))]
+            ),
 
-        // An abort lifts the service's fence, which is all that stops a replica that missed the rollback.
-        DataAction.Abort when state.HeldMilliseconds is not null =>
-            fleet.Silent.Concat(fleet.LastLoss is { } loss && now - loss.Until < TimeSpan.FromDays(1) ? [loss.Replica] : []).Select(replica => new Obstacle(
-                $"The replica {replica} is out of touch, and may still send writes to the service.", "Make sure that it has stopped.", Forcible: true)),
-        _ => [],
-    };
+            // An abort lifts the service's fence, which is all that stops a replica that missed the rollback.
+            DataAction.Abort when state.HeldMilliseconds is not null => fleet
+                .Silent.Concat(
+                    fleet.LastLoss is { } loss && now - loss.Until < TimeSpan.FromDays(1) ? [loss.Replica] : []
+                )
+                .Select(replica => new Obstacle(
+                    $"The replica {replica} is out of touch, and may still send writes to the service.",
+                    "Make sure that it has stopped.",
+                    Forcible: true
+                )),
+            _ => [],
+        };
 
     /// <summary>While something is wrong, the next step is the one that mends it.</summary>
-    public static NextStep? NextStep(DataRecord record, DataSetConfig set, IReadOnlyList<RouteState> routes, DateTimeOffset now)
+    public static NextStep? NextStep(
+        DataRecord record,
+        DataSetConfig set,
+        IReadOnlyList<RouteState> routes,
+        DateTimeOffset now
+    )
     {
         if (NextAction(record, set, now) is not { } action)
         {
@@ -112,7 +191,8 @@ internal static class DataTransitions
         return IsVerified(state, set, now) ? DataAction.Cutover : DataAction.Verify;
     }
 
-    private static bool IsVerified(DataState state, DataSetConfig set, DateTimeOffset now) => state.LastVerify is { IsClean: true } verify && now - verify.At <= set.VerifyAge;
+    private static bool IsVerified(DataState state, DataSetConfig set, DateTimeOffset now) =>
+        state.LastVerify is { IsClean: true } verify && now - verify.At <= set.VerifyAge;
 
     private static IEnumerable<Obstacle> Running(DataRecord record)
     {
@@ -156,7 +236,8 @@ internal static class DataTransitions
             yield return new(
                 $"Every row is being checked again. {state.VerifyVoided}".TrimEnd(),
                 $"Wait for it with 'ficus data expand {state.Name} --wait'.",
-                Forcible: false);
+                Forcible: false
+            );
         }
     }
 
@@ -167,7 +248,8 @@ internal static class DataTransitions
             yield return new(
                 $"{Figures.Count(record.Progress.Parked, "row")} cannot be copied, and would be lost.",
                 $"'ficus data status {record.State.Name}' says why. Mend the row or the constraint, and it is retried.",
-                Forcible: false);
+                Forcible: false
+            );
         }
     }
 
@@ -177,7 +259,11 @@ internal static class DataTransitions
         {
             yield return record.State.LastVerify is { IsClean: false }
                 ? new("The last verify was not clean.", $"Run 'ficus data verify {set.Name} --repair'.", Forcible: true)
-                : new($"There is no clean verify from the last {Durations.Format(set.VerifyAge)}.", $"Run 'ficus data verify {set.Name}'.", Forcible: true);
+                : new(
+                    $"There is no clean verify from the last {Durations.Format(set.VerifyAge)}.",
+                    $"Run 'ficus data verify {set.Name}'.",
+                    Forcible: true
+                );
         }
 
         if (record.Lag(now) is var lag && !(lag <= set.MaxLag))
@@ -185,30 +271,53 @@ internal static class DataTransitions
             yield return new(
                 $"The copy is {(lag is null ? "not known to be current" : $"{Durations.Format(lag.Value)} behind")}; the limit is {Durations.Format(set.MaxLag)}.",
                 $"Wait for it with 'ficus data expand {set.Name} --wait'.",
-                Forcible: true);
+                Forcible: true
+            );
         }
     }
 
     private static IEnumerable<Obstacle> LegacyCanStillServe(IReadOnlyList<RouteState> routes) =>
-        routes.Where(route => route is { Stage: Stage.Decommissioned, Gone: false }).Select(route => new Obstacle(
-            $"The route '{route.Name}' is decommissioned, so its writes cannot go back to legacy.", "The service keeps the data.", Forcible: false));
+        routes
+            .Where(route => route is { Stage: Stage.Decommissioned, Gone: false })
+            .Select(route => new Obstacle(
+                $"The route '{route.Name}' is decommissioned, so its writes cannot go back to legacy.",
+                "The service keeps the data.",
+                Forcible: false
+            ));
 
-    private static IEnumerable<Obstacle> Contract(DataRecord record, DataSetConfig set, IReadOnlyList<RouteState> routes, DateTimeOffset now)
+    private static IEnumerable<Obstacle> Contract(
+        DataRecord record,
+        DataSetConfig set,
+        IReadOnlyList<RouteState> routes,
+        DateTimeOffset now
+    )
     {
         var state = record.State;
         if (record.Progress.Halted is { } reason)
         {
-            yield return new("Sync is halted, so nothing shows that the service has every row.", reason, Forcible: true);
+            yield return new(
+                "Sync is halted, so nothing shows that the service has every row.",
+                reason,
+                Forcible: true
+            );
         }
 
         foreach (var route in routes.Where(route => route.Stage != Stage.Decommissioned))
         {
-            yield return new($"The route '{route.Name}' may still read from legacy.", $"Run 'ficus decommission {route.Name}' first.", Forcible: false);
+            yield return new(
+                $"The route '{route.Name}' may still read from legacy.",
+                $"Run 'ficus decommission {route.Name}' first.",
+                Forcible: false
+            );
         }
 
         if (set.IsInPlace && state.LastVerify is { IsClean: false })
         {
-            yield return new("The last verify was not clean, so the old columns may hold values that the new ones lack.", $"Mend the rows, and run 'ficus data verify {set.Name}'.", Forcible: true);
+            yield return new(
+                "The last verify was not clean, so the old columns may hold values that the new ones lack.",
+                $"Mend the rows, and run 'ficus data verify {set.Name}'.",
+                Forcible: true
+            );
         }
 
         if (state.CutOverAt + set.CoolingOff is { } metAt && metAt > now)
@@ -217,7 +326,8 @@ internal static class DataTransitions
                 $"The cooling-off period of {Durations.Format(set.CoolingOff)} since the cutover has not passed.",
                 $"It ends at {Figures.Time(metAt)}, in {Durations.Format(metAt - now)}.",
                 Forcible: true,
-                metAt);
+                metAt
+            );
         }
     }
 }

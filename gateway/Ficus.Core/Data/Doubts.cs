@@ -127,15 +127,18 @@ internal static class Doubts
     private static DataState WithoutRepair(DataState state) =>
         state.Verifying is { } request ? state with { Verifying = request with { Repair = false } } : state;
 
-    private static DataState StopTask(DataState state, string reason) => state.Task switch
-    {
-        { Action: DataAction.Cutover or DataAction.Rollback } =>
-            Handover.GiveUp(state, $"{reason} See 'ficus data status {state.Name}'."),
-        { Action: DataAction.Contract, IsChecked: false } => state with
+    private static DataState StopTask(DataState state, string reason) =>
+        state.Task switch
         {
-            Task = null,
-            Failure = $"The contract was stopped. {reason} See 'ficus data status {state.Name}'.",
-        },
-        _ => state,
-    };
+            { Action: DataAction.Cutover or DataAction.Rollback } => Handover.GiveUp(
+                state,
+                $"{reason} See 'ficus data status {state.Name}'."
+            ),
+            { Action: DataAction.Contract, IsChecked: false } => state with
+            {
+                Task = null,
+                Failure = $"The contract was stopped. {reason} See 'ficus data status {state.Name}'.",
+            },
+            _ => state,
+        };
 }

@@ -30,58 +30,73 @@ internal static class Handover
 {
     private static readonly TimeSpan CatchUpLimit = TimeSpan.FromMinutes(1);
 
-    public static Effect EffectOf(DataTask task) => task.Step switch
-    {
-        DataStep.Requested => Effect.CatchUp,
-        DataStep.Holding => Effect.Wait,
-        DataStep.Held => Effect.Fence,
-        DataStep.Fenced => Effect.Drain,
-        _ => Effect.Open,
-    };
-
-    /// <summary>When it must give up. Null once it can only go on.</summary>
-    public static DateTimeOffset? Deadline(DataTask task, DataSetConfig set) => task.Step switch
-    {
-        DataStep.Requested => task.RequestedAt + CatchUpLimit,
-        DataStep.Flipped or DataStep.Undoing => null,
-        _ => task.HeldSince + set.CutoverTimeout,
-    };
-
-    /// <summary>The state to save once the step's effect has been performed.</summary>
-    public static DataState Advance(DataState state, DateTimeOffset now) => state.Task! switch
-    {
-        { Step: DataStep.Requested } task => state with { Task = task with { Step = DataStep.Holding, HeldSince = now } },
-        { Step: DataStep.Holding } task => state with { Task = task with { Step = DataStep.Held } },
-        { Step: DataStep.Held } task => state with { Task = task with { Step = DataStep.Fenced } },
-        { Step: DataStep.Fenced } task => state with
+    public static Effect EffectOf(DataTask task) =>
+        task.Step switch
         {
-            Task = task with { Step = DataStep.Flipped },
-            Owner = DataState.Other(state.Owner),
-            Stage = state.Owner == Side.Legacy ? DataStage.CutOver : DataStage.Streaming,
-            CutOverAt = state.Owner == Side.Legacy ? now : null,
-
-            // It vouched for the copy in the other direction.
-            LastVerify = null,
-            Verifying = null,
-            VerifyVoided = null,
-            Doubt = Doubt.None,
-        },
-        var task => state with { Task = null, HeldMilliseconds = task.HeldSince is { } since ? Math.Round((now - since).TotalMilliseconds) : null },
-    };
-
-    public static DataState GiveUp(DataState state, string reason) => state.Task!.Step is DataStep.Flipped or DataStep.Undoing
-        ? state
-        : state with
-        {
-            Task = state.Task.Step == DataStep.Requested ? null : state.Task with { Step = DataStep.Undoing },
-            Failure = $"The {FicusJson.Name(state.Task.Action)} undid itself, and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
+            DataStep.Requested => Effect.CatchUp,
+            DataStep.Holding => Effect.Wait,
+            DataStep.Held => Effect.Fence,
+            DataStep.Fenced => Effect.Drain,
+            _ => Effect.Open,
         };
 
-    public static string TimeoutReason(DataTask task, DataSetConfig set) => task.Step switch
-    {
-        DataStep.Requested => $"Sync did not catch up within {Durations.Format(CatchUpLimit)}.",
-        DataStep.Holding => $"Writes that were open at a gateway did not end within {Durations.Format(set.CutoverTimeout)}.",
-        DataStep.Held => $"The tables could not be fenced within {Durations.Format(set.CutoverTimeout)}. A transaction that has written to them may still be open.",
-        _ => $"The last changes were not applied within {Durations.Format(set.CutoverTimeout)}.",
-    };
+    /// <summary>When it must give up. Null once it can only go on.</summary>
+    public static DateTimeOffset? Deadline(DataTask task, DataSetConfig set) =>
+        task.Step switch
+        {
+            DataStep.Requested => task.RequestedAt + CatchUpLimit,
+            DataStep.Flipped or DataStep.Undoing => null,
+            _ => task.HeldSince + set.CutoverTimeout,
+        };
+
+    /// <summary>The state to save once the step's effect has been performed.</summary>
+    public static DataState Advance(DataState state, DateTimeOffset now) =>
+        state.Task! switch
+        {
+            { Step: DataStep.Requested } task => state with
+            {
+                Task = task with { Step = DataStep.Holding, HeldSince = now },
+            },
+            { Step: DataStep.Holding } task => state with { Task = task with { Step = DataStep.Held } },
+            { Step: DataStep.Held } task => state with { Task = task with { Step = DataStep.Fenced } },
+            { Step: DataStep.Fenced } task => state with
+            {
+                Task = task with { Step = DataStep.Flipped },
+                Owner = DataState.Other(state.Owner),
+                Stage = state.Owner == Side.Legacy ? DataStage.CutOver : DataStage.Streaming,
+                CutOverAt = state.Owner == Side.Legacy ? now : null,
+
+                // It vouched for the copy in the other direction.
+                LastVerify = null,
+                Verifying = null,
+                VerifyVoided = null,
+                Doubt = Doubt.None,
+            },
+            var task => state with
+            {
+                Task = null,
+                HeldMilliseconds = task.HeldSince is { } since ? Math.Round((now - since).TotalMilliseconds) : null,
+            },
+        };
+
+    public static DataState GiveUp(DataState state, string reason) =>
+        state.Task!.Step is DataStep.Flipped or DataStep.Undoing
+            ? state
+            : state with
+            {
+                Task = state.Task.Step == DataStep.Requested ? null : state.Task with { Step = DataStep.Undoing },
+                Failure =
+                    $"The {FicusJson.Name(state.Task.Action)} undid itself, and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
+            };
+
+    public static string TimeoutReason(DataTask task, DataSetConfig set) =>
+        task.Step switch
+        {
+            DataStep.Requested => $"Sync did not catch up within {Durations.Format(CatchUpLimit)}.",
+            DataStep.Holding =>
+                $"Writes that were open at a gateway did not end within {Durations.Format(set.CutoverTimeout)}.",
+            DataStep.Held =>
+                $"The tables could not be fenced within {Durations.Format(set.CutoverTimeout)}. A transaction that has written to them may still be open.",
+            _ => $"The last changes were not applied within {Durations.Format(set.CutoverTimeout)}.",
+        };
 }

@@ -39,16 +39,35 @@ internal sealed record TableProgress(string Name, long Copied, long Total, bool 
 /// <summary>A row that the copy will not take. It is retried, and blocks a cutover.</summary>
 internal sealed record ParkedRow(string Table, string Key, string Reason);
 
-internal enum RowFault { Missing, Extra, Differs }
+internal enum RowFault
+{
+    Missing,
+    Extra,
+    Differs,
+}
 
 /// <summary>Missing and extra are said of the copy. Values are never reported.</summary>
 internal sealed record RowDifference(string Table, RowFault Kind, string Key, IReadOnlyList<string> Columns);
 
 /// <summary>Rows counts the owner's. In flight counts rows that sync rewrote each time they were rechecked. Mended rows count as repaired only.</summary>
-internal sealed record TableVerdict(string Name, long Rows, long Missing, long Extra, long Differing, long Repaired, long InFlight);
+internal sealed record TableVerdict(
+    string Name,
+    long Rows,
+    long Missing,
+    long Extra,
+    long Differing,
+    long Repaired,
+    long InFlight
+);
 
 /// <summary>The outcome of a verify, with the first of its differences. With an error, it did not finish.</summary>
-internal sealed record VerifyResult(Guid Id, DateTimeOffset At, IReadOnlyList<TableVerdict> Tables, IReadOnlyList<RowDifference> Differences, string? Error = null)
+internal sealed record VerifyResult(
+    Guid Id,
+    DateTimeOffset At,
+    IReadOnlyList<TableVerdict> Tables,
+    IReadOnlyList<RowDifference> Differences,
+    string? Error = null
+)
 {
     public bool IsClean => Error is null && Tables.All(table => table.Missing + table.Extra + table.Differing == 0);
 }
@@ -61,12 +80,13 @@ internal sealed record DataRecord(DataState State, SyncProgress Progress, DateTi
     public bool HasWorker(DateTimeOffset now) => LeaseUntil > now;
 
     /// <summary>Why sync has stopped until a person acts.</summary>
-    public string? Halted => (Progress.Halted, State.Doubt) switch
-    {
-        (null, _) => Doubts.HaltReason(State),
-        (var fault, Doubt.CopyMayBeAhead) => $"{State.VerifyVoided} {fault}",
-        (var fault, _) => fault,
-    };
+    public string? Halted =>
+        (Progress.Halted, State.Doubt) switch
+        {
+            (null, _) => Doubts.HaltReason(State),
+            (var fault, Doubt.CopyMayBeAhead) => $"{State.VerifyVoided} {fault}",
+            (var fault, _) => fault,
+        };
 
     /// <summary>How far the copy may be behind. Null while there is no whole copy.</summary>
     public TimeSpan? Lag(DateTimeOffset now)

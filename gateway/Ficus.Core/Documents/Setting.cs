@@ -8,7 +8,12 @@ namespace Ficus.Core.Documents;
 /// A value in the file, read as a type. A value that does not fit is reported with its place and reads as null,
 /// so that the caller takes its default and goes on to find the next problem.
 /// </summary>
-internal sealed partial class Setting(DocumentNode node, string path, Problems problems, Func<string, string?> environment)
+internal sealed partial class Setting(
+    DocumentNode node,
+    string path,
+    Problems problems,
+    Func<string, string?> environment
+)
 {
     private static readonly string[] NeverEmpty = ["auth", "roles", "scopes"];
 
@@ -37,18 +42,21 @@ internal sealed partial class Setting(DocumentNode node, string path, Problems p
         }
 
         var isComplete = true;
-        var expanded = Variable().Replace(text, reference =>
-        {
-            var (name, fallback) = (reference.Groups["name"], reference.Groups["default"]);
-            var value = name.Success ? environment(name.Value) : "${";
-            if (value is null && !fallback.Success)
+        var expanded = Variable()
+            .Replace(text, reference =>
             {
-                Fail($"The environment variable {name.Value} is not set. Set it, or give a default: ${{{name.Value}:-value}}.");
-                isComplete = false;
-            }
+                var (name, fallback) = (reference.Groups["name"], reference.Groups["default"]);
+                var value = name.Success ? environment(name.Value) : "${";
+                if (value is null && !fallback.Success)
+                {
+                    Fail(
+                        $"The environment variable {name.Value} is not set. Set it, or give a default: ${{{name.Value}:-value}}."
+                    );
+                    isComplete = false;
+                }
 
-            return string.IsNullOrEmpty(value) ? fallback.Value : value;
-        });
+                return string.IsNullOrEmpty(value) ? fallback.Value : value;
+            });
         return isComplete ? expanded.Trim() : null;
     }
 
@@ -68,45 +76,79 @@ internal sealed partial class Setting(DocumentNode node, string path, Problems p
         return value;
     }
 
-    public bool? Switch() => Parse<bool?>(
-        text => text.ToLowerInvariant() switch
-        {
-            "true" or "yes" or "on" => true,
-            "false" or "no" or "off" => false,
-            _ => null,
-        },
-        "true or false");
+    public bool? Switch() =>
+        Parse<bool?>(
+            text =>
+                text.ToLowerInvariant() switch
+                {
+                    "true" or "yes" or "on" => true,
+                    "false" or "no" or "off" => false,
+                    _ => null,
+                },
+            "true or false"
+        );
 
-    public double? Number(double min, double max) => Parse(
-        text => Figures.ParseNumber(text) is { } number && number >= min && number <= max ? number : (double?)null,
-        FormattableString.Invariant($"a number from {min} to {max}"));
+    public double? Number(double min, double max) =>
+        Parse(
+            text => Figures.ParseNumber(text) is { } number && number >= min && number <= max ? number : (double?)null,
+            FormattableString.Invariant($"a number from {min} to {max}")
+        );
 
-    public int? WholeNumber(int min, int max) => Parse(
-        text => Figures.ParseNumber(text) is { } number && double.IsInteger(number) && number >= min && number <= max ? (int)number : (int?)null,
-        $"a whole number from {min} to {max}");
+    public int? WholeNumber(int min, int max) =>
+        Parse(
+            text =>
+                Figures.ParseNumber(text) is { } number && double.IsInteger(number) && number >= min && number <= max
+                    ? (int)number
+                    : (int?)null,
+            $"a whole number from {min} to {max}"
+        );
 
-    public TimeSpan? Duration(TimeSpan min, TimeSpan max) => Parse(
-        text => Durations.Parse(text) is { } duration && duration >= min && duration <= max ? duration : (TimeSpan?)null,
-        $"a duration such as 250ms, 30s, 5m, 12h or 30d, from {Durations.Format(min)} to {Durations.Format(max)}");
+    public TimeSpan? Duration(TimeSpan min, TimeSpan max) =>
+        Parse(
+            text =>
+                Durations.Parse(text) is { } duration && duration >= min && duration <= max
+                    ? duration
+                    : (TimeSpan?)null,
+            $"a duration such as 250ms, 30s, 5m, 12h or 30d, from {Durations.Format(min)} to {Durations.Format(max)}"
+        );
 
     public int? Size(int max) => (int?)Size((long)max);
 
-    public long? Size(long max) => Parse(
-        text => ParseSize(text) is { } size && size > 0 && size <= max ? size : (long?)null,
-        $"a size such as 256KB or 4MB, up to {Figures.Size(max)}");
+    public long? Size(long max) =>
+        Parse(
+            text => ParseSize(text) is { } size && size > 0 && size <= max ? size : (long?)null,
+            $"a size such as 256KB or 4MB, up to {Figures.Size(max)}"
+        );
 
     public string? Word() => Parse(text => text.Length > 0 ? text : null, "a value");
 
-    public string? FilePath() => Parse(text => text.Length > 0 && !text.Contains('\0', StringComparison.Ordinal) ? text : null, "the path of a file");
+    public string? FilePath() =>
+        Parse(
+            text => text.Length > 0 && !text.Contains('\0', StringComparison.Ordinal) ? text : null,
+            "the path of a file"
+        );
 
     /// <summary>An address that keys or identities may be taken from.</summary>
-    public Uri? TrustworthyUrl() => Parse(text => Uri.TryCreate(text, UriKind.Absolute, out var url) && Urls.IsTrustworthy(url) ? url : null, "an https:// address");
+    public Uri? TrustworthyUrl() =>
+        Parse(
+            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && Urls.IsTrustworthy(url) ? url : null,
+            "an https:// address"
+        );
 
-    public DateTimeOffset? Date() => Parse(
-        text => DateTimeOffset.TryParseExact(
-            text, ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mm:ssK"],
-            CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var date) ? date : (DateTimeOffset?)null,
-        "a date such as 2027-03-31 or 2027-03-31T12:00:00Z");
+    public DateTimeOffset? Date() =>
+        Parse(
+            text =>
+                DateTimeOffset.TryParseExact(
+                    text,
+                    ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mm:ssK"],
+                    CultureInfo.InvariantCulture,
+                    DateTimeStyles.AssumeUniversal,
+                    out var date
+                )
+                    ? date
+                    : (DateTimeOffset?)null,
+            "a date such as 2027-03-31 or 2027-03-31T12:00:00Z"
+        );
 
     public string? Choice(params string[] choices)
     {
@@ -125,12 +167,15 @@ internal sealed partial class Setting(DocumentNode node, string path, Problems p
     }
 
     /// <summary>Reads a list, leaving out the items that failed. A lone value counts as a list of one.</summary>
-    public IReadOnlyList<T> List<T>(Func<Setting, T?> read) where T : class => node is ListNode list
-        ? [.. list.Items.Select(item => read(new(item, path, problems, environment))).OfType<T>()]
-        : read(this) is { } only ? [only] : [];
+    public IReadOnlyList<T> List<T>(Func<Setting, T?> read)
+        where T : class =>
+        node is ListNode list ? [.. list.Items.Select(item => read(new(item, path, problems, environment))).OfType<T>()]
+        : read(this) is { } only ? [only]
+        : [];
 
     /// <summary>For where an empty list would read as "all", the opposite of what it says.</summary>
-    public IReadOnlyList<T> NonEmptyList<T>(Func<Setting, T?> read) where T : class
+    public IReadOnlyList<T> NonEmptyList<T>(Func<Setting, T?> read)
+        where T : class
     {
         if (node is ListNode { Items.Count: 0 })
         {
@@ -160,11 +205,16 @@ internal sealed partial class Setting(DocumentNode node, string path, Problems p
             if (seen.TryAdd(key, place))
             {
                 var name = UserText.Shorten(key, 80);
-                entries.Add((key, place, new(value, path.Length == 0 ? name : $"{path}.{name}", problems, environment)));
+                entries.Add(
+                    (key, place, new(value, path.Length == 0 ? name : $"{path}.{name}", problems, environment))
+                );
             }
             else
             {
-                Fail($"{UserText.Quote(key)} is already given on line {seen[key].Line}. Put the values together there.", place);
+                Fail(
+                    $"{UserText.Quote(key)} is already given on line {seen[key].Line}. Put the values together there.",
+                    place
+                );
             }
         }
 
@@ -196,10 +246,17 @@ internal sealed partial class Setting(DocumentNode node, string path, Problems p
 
     private string Label(string message) => path.Length == 0 ? message : $"{path}: {message}";
 
-    private static long? ParseSize(string text) => SizeSpelling().Match(text) is { Success: true } match
-        ? long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-            << match.Groups[2].Value.ToUpperInvariant() switch { "K" => 10, "M" => 20, "G" => 30, _ => 0 }
-        : null;
+    private static long? ParseSize(string text) =>
+        SizeSpelling().Match(text) is { Success: true } match
+            ? long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+                << match.Groups[2].Value.ToUpperInvariant() switch
+                {
+                    "K" => 10,
+                    "M" => 20,
+                    "G" => 30,
+                    _ => 0,
+                }
+            : null;
 
     [GeneratedRegex(@"\$\$\{|\$\{(?<name>[A-Za-z_][A-Za-z0-9_]*)(?::-(?<default>[^}]{0,4096}))?\}")]
     private static partial Regex Variable();

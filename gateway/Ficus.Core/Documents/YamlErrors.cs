@@ -9,7 +9,10 @@ internal static partial class YamlErrors
     {
         var lines = text.Split('\n');
         var at = Math.Min(place.Line, lines.Length) - 1;
-        if (message.Contains(" tab", StringComparison.Ordinal) && Array.FindIndex(lines, at, line => line.TrimStart(' ').StartsWith('\t')) is >= 0 and var tab)
+        if (
+            message.Contains(" tab", StringComparison.Ordinal)
+            && Array.FindIndex(lines, at, line => line.TrimStart(' ').StartsWith('\t')) is >= 0 and var tab
+        )
         {
             return (new(tab + 1, 1), "Indent with spaces, not tabs.");
         }
@@ -19,8 +22,11 @@ internal static partial class YamlErrors
             var cause = lines[index].TrimStart(' ') switch
             {
                 ['`', '`', '`', ..] => "Remove the ``` lines around the text.",
-                var line when line.Contains('\u00A0', StringComparison.Ordinal) => "This line has a non-breaking space, as text copied from a page may. Retype its spaces.",
-                var line when message.Contains("anchor or alias", StringComparison.Ordinal) && line.Contains('*', StringComparison.Ordinal) => "A value that starts with * needs quotes.",
+                var line when line.Contains('\u00A0', StringComparison.Ordinal) =>
+                    "This line has a non-breaking space, as text copied from a page may. Retype its spaces.",
+                var line
+                    when message.Contains("anchor or alias", StringComparison.Ordinal)
+                        && line.Contains('*', StringComparison.Ordinal) => "A value that starts with * needs quotes.",
                 _ => null,
             };
             if (cause is not null)
@@ -29,7 +35,10 @@ internal static partial class YamlErrors
             }
         }
 
-        return (place, $"{message.TrimEnd('.')}.{(UnquotedBrackets().IsMatch(lines[at]) ? " Inside [ ] or { }, a value that contains brackets needs quotes." : "")}");
+        return (
+            place,
+            $"{message.TrimEnd('.')}.{(UnquotedBrackets().IsMatch(lines[at]) ? " Inside [ ] or { }, a value that contains brackets needs quotes." : "")}"
+        );
     }
 
     [GeneratedRegex(@"[/$]\{|\[\*\]")]

@@ -39,7 +39,10 @@ internal sealed partial class YamlLoader
         catch (InvalidOperationException)
         {
             // YamlDotNet's scanner throws this for some unclosed brackets.
-            problems.Error(PlaceOf(loader._parser.Current?.End ?? Mark.Empty), "This is not valid YAML. Look for an unclosed bracket or quote.");
+            problems.Error(
+                PlaceOf(loader._parser.Current?.End ?? Mark.Empty),
+                "This is not valid YAML. Look for an unclosed bracket or quote."
+            );
         }
 
         return null;
@@ -65,7 +68,10 @@ internal sealed partial class YamlLoader
         if (_parser.TryConsume<AnchorAlias>(out var alias))
         {
             return _anchors.GetValueOrDefault(alias.Value)
-                ?? throw Refuse(alias, $"No anchor is named {UserText.Quote(alias.Value.Value)}. Quote a value that starts with '*'");
+                ?? throw Refuse(
+                    alias,
+                    $"No anchor is named {UserText.Quote(alias.Value.Value)}. Quote a value that starts with '*'"
+                );
         }
 
         var start = _parser.Consume<NodeEvent>();
@@ -122,7 +128,11 @@ internal sealed partial class YamlLoader
             }
         }
 
-        var inherited = merged?.Entries.ExceptBy(entries.Select(own => own.Key), entry => entry.Key, StringComparer.OrdinalIgnoreCase);
+        var inherited = merged?.Entries.ExceptBy(
+            entries.Select(own => own.Key),
+            entry => entry.Key,
+            StringComparer.OrdinalIgnoreCase
+        );
         return new(PlaceOf(start.Start), [.. entries, .. inherited ?? []]);
     }
 
@@ -134,7 +144,16 @@ internal sealed partial class YamlLoader
         foreach (var character in text)
         {
             line += character == '\n' ? 1 : 0;
-            open = Math.Max(0, open + character switch { '[' or '{' => 1, ']' or '}' => -1, _ => 0 });
+            open = Math.Max(
+                0,
+                open
+                    + character switch
+                    {
+                        '[' or '{' => 1,
+                        ']' or '}' => -1,
+                        _ => 0,
+                    }
+            );
             if (open > MostOpen)
             {
                 return new Place(line, 1);
@@ -144,7 +163,8 @@ internal sealed partial class YamlLoader
         return null;
     }
 
-    private static bool IsNull(Scalar scalar) => scalar is { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" };
+    private static bool IsNull(Scalar scalar) =>
+        scalar is { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" };
 
     private static Place PlaceOf(Mark mark) => new((int)Math.Max(1, mark.Line), (int)Math.Max(1, mark.Column));
 

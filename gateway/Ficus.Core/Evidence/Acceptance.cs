@@ -11,12 +11,19 @@ internal sealed record Acceptance(string Kind, string Path, string? Rule, string
     public static string? ToRules(IEnumerable<Acceptance> accepted)
     {
         List<string> lines = [];
-        foreach (var key in accepted.Where(entry => entry.Rule is not null).Select(entry => (Parts: entry.Rule!.Split(": ", 2), entry.Reason)).GroupBy(rule => rule.Parts[0]))
+        foreach (
+            var key in accepted
+                .Where(entry => entry.Rule is not null)
+                .Select(entry => (Parts: entry.Rule!.Split(": ", 2), entry.Reason))
+                .GroupBy(rule => rule.Parts[0])
+        )
         {
             var rules = key.DistinctBy(rule => rule.Parts[1]).ToList();
-            lines.AddRange(rules[0].Parts[1] is ['[', ..]
-                ? [$"  {key.Key}:", .. rules.Select(rule => $"    - {rule.Parts[1][1..^1]}  # {rule.Reason}")]
-                : [$"  {key.Key}: {rules[0].Parts[1]}  # {rules[0].Reason}"]);
+            lines.AddRange(
+                rules[0].Parts[1] is ['[', ..]
+                    ? [$"  {key.Key}:", .. rules.Select(rule => $"    - {rule.Parts[1][1..^1]}  # {rule.Reason}")]
+                    : [$"  {key.Key}: {rules[0].Parts[1]}  # {rules[0].Reason}"]
+            );
         }
 
         return lines.Count == 0 ? null : string.Join('\n', lines.Prepend("compare:"));

@@ -45,7 +45,12 @@ internal sealed class EndpointTree(int scale = 1)
         var node = _root;
         foreach (var segment in template.Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
-            node = node is null or { IsRest: true } ? node : node.Children.GetValueOrDefault(segment) ?? (node.IsFolded && node != _root ? node.Children.GetValueOrDefault(Identifiers.Placeholder) : null);
+            node = node is null or { IsRest: true }
+                ? node
+                : node.Children.GetValueOrDefault(segment)
+                    ?? (
+                        node.IsFolded && node != _root ? node.Children.GetValueOrDefault(Identifiers.Placeholder) : null
+                    );
         }
 
         return node?.Hits.GetValueOrDefault(method);
@@ -54,10 +59,18 @@ internal sealed class EndpointTree(int scale = 1)
     public IEnumerable<(string Method, string Template, EndpointHits Hits)> All() => List(_root, "");
 
     public IReadOnlyList<LegacyEndpoint> Ranked() =>
-    [
-        .. All().Select(endpoint => new LegacyEndpoint(endpoint.Method, endpoint.Template, endpoint.Hits.Count, endpoint.Hits.LastSeen)).OrderByDescending(endpoint => endpoint.Count)
-            .ThenBy(endpoint => endpoint.Template, StringComparer.Ordinal).ThenBy(endpoint => endpoint.Method, StringComparer.Ordinal),
-    ];
+        [
+            .. All()
+                .Select(endpoint => new LegacyEndpoint(
+                    endpoint.Method,
+                    endpoint.Template,
+                    endpoint.Hits.Count,
+                    endpoint.Hits.LastSeen
+                ))
+                .OrderByDescending(endpoint => endpoint.Count)
+                .ThenBy(endpoint => endpoint.Template, StringComparer.Ordinal)
+                .ThenBy(endpoint => endpoint.Method, StringComparer.Ordinal),
+        ];
 
     private Node Descend(Node parent, string segment, int depth)
     {
@@ -72,7 +85,10 @@ internal sealed class EndpointTree(int scale = 1)
         }
 
         // At the limit, each node may still gain one {**rest} leaf, which at most doubles the size.
-        var name = _nodes >= scale * MaxNodes || segment == Rest ? Rest : parent.IsFolded && depth > 0 ? Identifiers.Placeholder : segment;
+        var name =
+            _nodes >= scale * MaxNodes || segment == Rest ? Rest
+            : parent.IsFolded && depth > 0 ? Identifiers.Placeholder
+            : segment;
         return ChildOf(parent, name);
     }
 
@@ -82,7 +98,9 @@ internal sealed class EndpointTree(int scale = 1)
         var totals = parent.Children.ToDictionary(child => child.Key, child => child.Value.Total());
         var busy = Math.Max(2, 2 * totals.Values.Sum() / totals.Count);
         var placeholder = ChildOf(parent, Identifiers.Placeholder);
-        foreach (var name in totals.Where(child => child.Value <= busy && child.Key[0] != '{').Select(child => child.Key))
+        foreach (
+            var name in totals.Where(child => child.Value <= busy && child.Key[0] != '{').Select(child => child.Key)
+        )
         {
             parent.Children.Remove(name, out var folded);
             Merge(folded!, placeholder);
@@ -117,7 +135,8 @@ internal sealed class EndpointTree(int scale = 1)
     }
 
     private static IEnumerable<(string, string, EndpointHits)> List(Node node, string path) =>
-        node.Hits.Select(hit => (hit.Key, path.Length == 0 ? "/" : path, hit.Value))
+        node
+            .Hits.Select(hit => (hit.Key, path.Length == 0 ? "/" : path, hit.Value))
             .Concat(node.Children.SelectMany(child => List(child.Value, $"{path}/{child.Key}")));
 
     private sealed class Node
@@ -130,7 +149,9 @@ internal sealed class EndpointTree(int scale = 1)
 
         public bool IsFolded { get; set; }
 
-        public EndpointHits HitsOf(string method) => CollectionsMarshal.GetValueRefOrAddDefault(Hits, Methods.Contains(method) ? method : "OTHER", out _) ??= new();
+        public EndpointHits HitsOf(string method) =>
+            CollectionsMarshal.GetValueRefOrAddDefault(Hits, Methods.Contains(method) ? method : "OTHER", out _) ??=
+                new();
 
         public long Total() => Hits.Values.Sum(hit => hit.Count) + Children.Values.Sum(child => child.Total());
     }

@@ -2,18 +2,28 @@ namespace Ficus.Core.Evidence;
 
 /// <summary>What a replica has seen since it last wrote to the store.</summary>
 internal sealed record EvidenceBatch(
-    IReadOnlyList<WindowDelta> Windows, IReadOnlyDictionary<string, Traffic> Traffic, IReadOnlyList<LegacyEndpoint>? Unmatched)
+    IReadOnlyList<WindowDelta> Windows,
+    IReadOnlyDictionary<string, Traffic> Traffic,
+    IReadOnlyList<LegacyEndpoint>? Unmatched
+)
 {
     public IReadOnlyList<StepDelta> Steps { get; init; } = [];
 
     public HistoryDelta? History { get; init; }
 
-    public IReadOnlyDictionary<string, List<LegacyCaller>> Callers { get; init; } = new Dictionary<string, List<LegacyCaller>>();
+    public IReadOnlyDictionary<string, List<LegacyCaller>> Callers { get; init; } =
+        new Dictionary<string, List<LegacyCaller>>();
 
     /// <summary>Lets the store tell a batch that is sent again, after its commit's reply was lost, from a new one.</summary>
     public Guid Id { get; } = Guid.NewGuid();
 
-    public bool IsEmpty => Windows.Count == 0 && Traffic.Count == 0 && Steps.Count == 0 && Callers.Count == 0 && History is null && Unmatched is null;
+    public bool IsEmpty =>
+        Windows.Count == 0
+        && Traffic.Count == 0
+        && Steps.Count == 0
+        && Callers.Count == 0
+        && History is null
+        && Unmatched is null;
 }
 
 internal sealed record WindowDelta(string Route, int Window)

@@ -12,7 +12,14 @@ namespace Ficus.Core.Evidence;
 /// <param name="LegacyStatus">Legacy's status.</param>
 /// <param name="Rows">The answers.</param>
 /// <param name="Request">What can be sent again, unless it was a write or its address was redacted.</param>
-internal sealed record Exhibit(DateTimeOffset At, string Method, string Url, int LegacyStatus, IReadOnlyList<DiffRow> Rows, StoredRequest? Request)
+internal sealed record Exhibit(
+    DateTimeOffset At,
+    string Method,
+    string Url,
+    int LegacyStatus,
+    IReadOnlyList<DiffRow> Rows,
+    StoredRequest? Request
+)
 {
     public static Exhibit Unpack(byte[] packed)
     {
@@ -52,7 +59,11 @@ internal sealed record DiffRow(int Depth)
 }
 
 /// <summary>A safe request with only the headers that cannot be credentials.</summary>
-internal sealed record StoredRequest(string ForLegacy, string ForService, IReadOnlyList<KeyValuePair<string, string>> Headers);
+internal sealed record StoredRequest(
+    string ForLegacy,
+    string ForService,
+    IReadOnlyList<KeyValuePair<string, string>> Headers
+);
 
 /// <summary>An exhibit on its way to the store, for those of these discrepancies that have none yet.</summary>
 internal sealed record PackedExhibit(Guid Id, IReadOnlyList<string> DiscrepancyIds, byte[] Bytes);

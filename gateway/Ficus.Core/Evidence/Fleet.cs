@@ -4,7 +4,11 @@ namespace Ficus.Core.Evidence;
 /// <param name="Differing">Live replicas whose files differ from this one's, with the parts that do.</param>
 /// <param name="Silent">Replicas that have not been heard from, and may be serving with counts that nobody has seen.</param>
 /// <param name="LastLoss">The latest replica that ended without saving its counts.</param>
-internal sealed record Fleet(IReadOnlyList<(string Replica, IReadOnlyList<string> Parts)> Differing, IReadOnlyList<string> Silent, LostCounts? LastLoss)
+internal sealed record Fleet(
+    IReadOnlyList<(string Replica, IReadOnlyList<string> Parts)> Differing,
+    IReadOnlyList<string> Silent,
+    LostCounts? LastLoss
+)
 {
     public static readonly Fleet Alone = new([], [], null);
 }

@@ -39,7 +39,12 @@ internal sealed record HistoryDelta(DateTimeOffset At, IReadOnlyDictionary<strin
 /// <summary>How finely history is kept, and for how long.</summary>
 internal sealed record Grain(int Seconds, TimeSpan Kept)
 {
-    public static readonly IReadOnlyList<Grain> All = [new(10, TimeSpan.FromHours(1)), new(300, TimeSpan.FromDays(1)), new(6 * 3600, TimeSpan.FromDays(90))];
+    public static readonly IReadOnlyList<Grain> All =
+    [
+        new(10, TimeSpan.FromHours(1)),
+        new(300, TimeSpan.FromDays(1)),
+        new(6 * 3600, TimeSpan.FromDays(90)),
+    ];
 
     public long StartOf(DateTimeOffset time) => time.ToUnixTimeSeconds() / Seconds * Seconds;
 }

@@ -29,9 +29,11 @@ internal static class Identifiers
 
     /// <summary>As <see cref="LooksLikeOne"/>, but /api/2/issues and /api/1.0/orders name versions, whose endpoints are their own.</summary>
     public static bool IsOneInPath(ReadOnlySpan<char> segment, ReadOnlySpan<char> before) =>
-        LooksLikeOne(segment) && !(segment is [_] or [_, '.', _] && before.Equals("api", StringComparison.OrdinalIgnoreCase));
+        LooksLikeOne(segment)
+        && !(segment is [_] or [_, '.', _] && before.Equals("api", StringComparison.OrdinalIgnoreCase));
 
-    public static IEnumerable<string> GeneralisedSegments(string path) => Generalise(path).Split('/', StringSplitOptions.RemoveEmptyEntries);
+    public static IEnumerable<string> GeneralisedSegments(string path) =>
+        Generalise(path).Split('/', StringSplitOptions.RemoveEmptyEntries);
 
     public static string Generalise(string path)
     {
@@ -40,10 +42,16 @@ internal static class Identifiers
         foreach (var range in path.AsSpan().Split('/'))
         {
             var segment = path.AsSpan(range);
-            if ((segment = segment.IndexOf(';') is >= 0 and var parameters ? segment[..parameters] : segment).Length > 0)
+            if (
+                (segment = segment.IndexOf(';') is >= 0 and var parameters ? segment[..parameters] : segment).Length > 0
+            )
             {
                 template.AppendLiteral("/");
-                template.AppendFormatted(IsOneInPath(segment.Contains('%') ? Uri.UnescapeDataString(segment) : segment, before) ? Placeholder : segment);
+                template.AppendFormatted(
+                    IsOneInPath(segment.Contains('%') ? Uri.UnescapeDataString(segment) : segment, before)
+                        ? Placeholder
+                        : segment
+                );
                 before = segment;
             }
         }

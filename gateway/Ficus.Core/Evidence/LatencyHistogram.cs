@@ -11,7 +11,8 @@ internal sealed class LatencyHistogram
 
     public SortedDictionary<int, long> Buckets { get; init; } = [];
 
-    public static int BucketOf(TimeSpan latency) => Math.Min(BucketCount - 1, (int)Math.Round(Math.Log(Math.Max(1, latency.TotalMicroseconds), Growth)));
+    public static int BucketOf(TimeSpan latency) =>
+        Math.Min(BucketCount - 1, (int)Math.Round(Math.Log(Math.Max(1, latency.TotalMicroseconds), Growth)));
 
     public static TimeSpan LatencyOf(double bucket) => TimeSpan.FromMicroseconds(Math.Pow(Growth, bucket));
 

@@ -6,7 +6,13 @@ using Ficus.Core.Data;
 namespace Ficus.Core.Evidence;
 
 /// <summary>Time-outs and failures to connect are server errors. None is a request that is still waiting, or whose client gave up.</summary>
-internal enum Answer { Good, ClientError, ServerError, None }
+internal enum Answer
+{
+    Good,
+    ClientError,
+    ServerError,
+    None,
+}
 
 /// <summary>What a list of samples holds.</summary>
 internal enum Signal
@@ -34,7 +40,8 @@ internal readonly record struct Sample(int User, Side Side, Answer Answer, int L
     /// <summary>The same on every replica, and unrelated to the hash by which the flag picks a side.</summary>
     public static int UserOf(string id) => (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(id.AsSpan())) % UserCount);
 
-    public static Sample Unpack(long bits) => new((int)(bits >> 13), (Side)((bits >> 1) & 1), (Answer)((bits >> 2) & 3), (int)((bits >> 4) & 511));
+    public static Sample Unpack(long bits) =>
+        new((int)(bits >> 13), (Side)((bits >> 1) & 1), (Answer)((bits >> 2) & 3), (int)((bits >> 4) & 511));
 
     /// <summary>Never 0, which stands for an empty slot.</summary>
     public long Pack() => ((long)User << 13) | ((long)LatencyBucket << 4) | ((long)Answer << 2) | ((long)Side << 1) | 1;
@@ -52,8 +59,14 @@ internal readonly record struct Answers(long Sent, long Good, long ClientErrors,
     [JsonIgnore]
     public double? ClientErrorRate => Ended > 0 ? (double)ClientErrors / Ended : null;
 
-    public Answers Plus(Answers other, int sign = 1) => new(
-        Sent + (sign * other.Sent), Good + (sign * other.Good), ClientErrors + (sign * other.ClientErrors), ServerErrors + (sign * other.ServerErrors), Abandoned + (sign * other.Abandoned));
+    public Answers Plus(Answers other, int sign = 1) =>
+        new(
+            Sent + (sign * other.Sent),
+            Good + (sign * other.Good),
+            ClientErrors + (sign * other.ClientErrors),
+            ServerErrors + (sign * other.ServerErrors),
+            Abandoned + (sign * other.Abandoned)
+        );
 }
 
 /// <summary>What one replica saw of a rollout's step in a moment, for the guard. Its size does not grow with traffic.</summary>

@@ -16,7 +16,9 @@ internal sealed record RouteEvidence(EvidenceWindow Window, Traffic Traffic)
 
     public Fleet Fleet { get; init; } = Fleet.Alone;
 
-    public StepFigures FiguresOf(RouteState state) => Steps.FirstOrDefault(figures => figures.Step == state.Rollout.Step) ?? new(state.Rollout.Step, state.Flag.Percent);
+    public StepFigures FiguresOf(RouteState state) =>
+        Steps.FirstOrDefault(figures => figures.Step == state.Rollout.Step)
+        ?? new(state.Rollout.Step, state.Flag.Percent);
 
     /// <summary>The figures in words, for the audit.</summary>
     public string Describe()
@@ -60,15 +62,16 @@ internal sealed record Traffic
     [JsonIgnore]
     public long OpenOnLegacy { get; init; }
 
-    public Traffic Plus(Traffic other) => new()
-    {
-        Legacy = Legacy + other.Legacy,
-        Service = Service + other.Service,
-        Fallbacks = Fallbacks + other.Fallbacks,
-        Gone = Gone + other.Gone,
-        LegacyFailures = LegacyFailures + other.LegacyFailures,
-        ServiceFailures = ServiceFailures + other.ServiceFailures,
-        LastLegacyAt = new[] { LastLegacyAt, other.LastLegacyAt }.Max(),
-        LastServiceAt = new[] { LastServiceAt, other.LastServiceAt }.Max(),
-    };
+    public Traffic Plus(Traffic other) =>
+        new()
+        {
+            Legacy = Legacy + other.Legacy,
+            Service = Service + other.Service,
+            Fallbacks = Fallbacks + other.Fallbacks,
+            Gone = Gone + other.Gone,
+            LegacyFailures = LegacyFailures + other.LegacyFailures,
+            ServiceFailures = ServiceFailures + other.ServiceFailures,
+            LastLegacyAt = new[] { LastLegacyAt, other.LastLegacyAt }.Max(),
+            LastServiceAt = new[] { LastServiceAt, other.LastServiceAt }.Max(),
+        };
 }

@@ -1,7 +1,13 @@
 namespace Ficus.Core.Evidence;
 
 /// <summary>An observation with what else goes into the step's sums.</summary>
-internal sealed record StepDelta(string Route, double Percent, Observation Observation, LatencyHistogram LegacyLatency, LatencyHistogram ServiceLatency);
+internal sealed record StepDelta(
+    string Route,
+    double Percent,
+    Observation Observation,
+    LatencyHistogram LegacyLatency,
+    LatencyHistogram ServiceLatency
+);
 
 /// <summary>The sums, over all replicas, of the latest step that a route spent at a percentage. Not thread-safe.</summary>
 internal sealed record StepFigures(int Step, double Percent)

@@ -2,7 +2,13 @@ using System.Text.Json.Serialization;
 
 namespace Ficus.Core.Evidence;
 
-internal enum Outcome { Matched, Noise, Mismatched, Failed }
+internal enum Outcome
+{
+    Matched,
+    Noise,
+    Mismatched,
+    Failed,
+}
 
 /// <summary>Why a request on a shadowed route was not compared.</summary>
 internal enum SkipReason
@@ -99,11 +105,16 @@ internal sealed class Tally
     public long Accepted(IReadOnlyList<Acceptance> accepted)
     {
         var ids = accepted.Select(entry => entry.Id).ToHashSet();
-        return ids.Count == 0 ? 0 : Combinations.Where(combination => combination.Key.Split(' ').All(ids.Contains)).Sum(combination => combination.Value);
+        return ids.Count == 0
+            ? 0
+            : Combinations
+                .Where(combination => combination.Key.Split(' ').All(ids.Contains))
+                .Sum(combination => combination.Value);
     }
 
     /// <summary>The match rate with the accepted responses added, which is what gates go by.</summary>
-    public double? PassRate(IReadOnlyList<Acceptance> accepted) => Compared == 0 ? null : (double)(Matched + Noise + Accepted(accepted)) / Compared;
+    public double? PassRate(IReadOnlyList<Acceptance> accepted) =>
+        Compared == 0 ? null : (double)(Matched + Noise + Accepted(accepted)) / Compared;
 
     public void Skip(SkipReason reason, long count) => Skipped[reason] = Skipped.GetValueOrDefault(reason) + count;
 
@@ -143,7 +154,9 @@ internal sealed class Tally
             }
 
             Endpoints.Clear();
-            Endpoints.UnionWith(tree.Ranked().Take(MaxEndpoints).Select(endpoint => $"{endpoint.Method} {endpoint.Template}"));
+            Endpoints.UnionWith(
+                tree.Ranked().Take(MaxEndpoints).Select(endpoint => $"{endpoint.Method} {endpoint.Template}")
+            );
         }
     }
 

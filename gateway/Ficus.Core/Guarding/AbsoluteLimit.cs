@@ -9,7 +9,13 @@ namespace Ficus.Core.Guarding;
 /// <param name="limit">The tolerated share.</param>
 /// <param name="test">Its test.</param>
 /// <param name="trouble">What such users met, in words.</param>
-internal sealed class AbsoluteLimit(Signal signal, Func<Sample, bool?> isTrouble, double limit, SequentialTest test, string trouble) : Check
+internal sealed class AbsoluteLimit(
+    Signal signal,
+    Func<Sample, bool?> isTrouble,
+    double limit,
+    SequentialTest test,
+    string trouble
+) : Check
 {
     private const int LatestSamples = 20;
     private const int LegacySamples = 200;
@@ -28,12 +34,15 @@ internal sealed class AbsoluteLimit(Signal signal, Func<Sample, bool?> isTrouble
         }
 
         // With little traffic on legacy, one sample may be the first sign of a shared outage. It only buys time.
-        var mayBeShared = interval.IsLegacyDown || (_onLegacy is [.., { IsTrouble: true } latest] && interval.Now.At - latest.At < Benefit);
+        var mayBeShared =
+            interval.IsLegacyDown
+            || (_onLegacy is [.., { IsTrouble: true } latest] && interval.Now.At - latest.At < Benefit);
         test.Add(mayBeShared ? [] : Events(interval, signal), interval.Before, interval.Now);
         return (test.Proof ?? test.Suspicion) is var (against, inFavour, span)
             ? new(
                 $"{Figures.Count(against)} of {Figures.Count(against + inFavour, "user")} sampled in the last {Durations.Format(span.At)} {trouble}; the limit is {Figures.Share(limit)}.",
-                test.Proof is not null)
+                test.Proof is not null
+            )
             : null;
     }
 
@@ -58,6 +67,9 @@ internal sealed class AbsoluteLimit(Signal signal, Func<Sample, bool?> isTrouble
         // The latest few show a sudden outage, and all of them a rate that is only a little too high.
         return IsPast(Math.Min(LatestSamples, _onLegacy.Count)) || IsPast(_onLegacy.Count);
 
-        bool IsPast(int latest) => _onLegacy.TakeLast(latest).Count(sample => sample.IsTrouble) is var troubled && troubled >= LeastTroubled && troubled > limit * latest;
+        bool IsPast(int latest) =>
+            _onLegacy.TakeLast(latest).Count(sample => sample.IsTrouble) is var troubled
+            && troubled >= LeastTroubled
+            && troubled > limit * latest;
     }
 }

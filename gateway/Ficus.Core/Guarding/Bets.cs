@@ -9,11 +9,17 @@ internal sealed class Bets(double toleratedShare)
     /// <summary>How much worse than tolerated each bet supposes the odds to be.</summary>
     private static readonly double[] Odds = [1.5, 3, 7, 30];
 
-    private readonly (double Against, double For)[] _logPayouts = [.. Odds.Select(odds => Math.Log(1 + (toleratedShare * (odds - 1))) is var norm ? (Math.Log(odds) - norm, -norm) : default)];
+    private readonly (double Against, double For)[] _logPayouts =
+    [
+        .. Odds.Select(odds =>
+            Math.Log(1 + (toleratedShare * (odds - 1))) is var norm ? (Math.Log(odds) - norm, -norm) : default
+        ),
+    ];
 
     public int Count => _logPayouts.Length;
 
-    public double LogWinnings(int bet, long against, long inFavour) => (against * _logPayouts[bet].Against) + (inFavour * _logPayouts[bet].For);
+    public double LogWinnings(int bet, long against, long inFavour) =>
+        (against * _logPayouts[bet].Against) + (inFavour * _logPayouts[bet].For);
 
     /// <summary>With the stake spread evenly over the bets.</summary>
     public double LogWinnings(long against, long inFavour)

@@ -12,9 +12,15 @@ namespace Ficus.Core.Guarding;
 /// <param name="percent">The flag's percentage.</param>
 /// <param name="test">Its test.</param>
 /// <param name="describe">Opens the concern, or gives null if the trouble is too rare to matter.</param>
-internal sealed class ComparedWithLegacy(Signal signal, double percent, SequentialTest test, Func<Moment, string?> describe) : Check
+internal sealed class ComparedWithLegacy(
+    Signal signal,
+    double percent,
+    SequentialTest test,
+    Func<Moment, string?> describe
+) : Check
 {
-    public static double ToleratedShare(double percent, double ratio) => ratio * percent / ((ratio * percent) + 100 - percent);
+    public static double ToleratedShare(double percent, double ratio) =>
+        ratio * percent / ((ratio * percent) + 100 - percent);
 
     public override Concern? Look(Interval interval)
     {
@@ -24,7 +30,8 @@ internal sealed class ComparedWithLegacy(Signal signal, double percent, Sequenti
             ? new(
                 $"{opening} Of {Figures.Count(against + inFavour, "user")} affected in the last {Durations.Format(span.At)}, {Figures.Count(against)} "
                     + $"{(against == 1 ? "was" : "were")} on the service, which has {Figures.Percent(percent)} of users.",
-                test.Proof is not null)
+                test.Proof is not null
+            )
             : null;
     }
 }

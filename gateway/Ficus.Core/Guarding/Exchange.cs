@@ -24,7 +24,12 @@ internal sealed class Exchange(StepMeter meter, Caller caller, Side side, long s
     public Outcome? SoFar => _outcome;
 
     /// <summary>Counted at once, since the body may take long. If that then goes wrong, the count is corrected.</summary>
-    public void SawStatus(int status) => Settle(status >= 500 ? Answer.ServerError : status >= 400 ? Answer.ClientError : Answer.Good);
+    public void SawStatus(int status) =>
+        Settle(
+            status >= 500 ? Answer.ServerError
+            : status >= 400 ? Answer.ClientError
+            : Answer.Good
+        );
 
     /// <summary>Only the first call counts.</summary>
     /// <param name="hasFailed">The side gave no answer, or broke off.</param>
@@ -33,7 +38,10 @@ internal sealed class Exchange(StepMeter meter, Caller caller, Side side, long s
     {
         if (Settle(hasFailed ? Answer.ServerError : Answer.None) is { HasEnded: false } counted)
         {
-            _outcome = (hasFailed || wasLeft ? meter.Correct(this, counted, hasFailed) : counted) with { HasEnded = true };
+            _outcome = (hasFailed || wasLeft ? meter.Correct(this, counted, hasFailed) : counted) with
+            {
+                HasEnded = true,
+            };
         }
     }
 

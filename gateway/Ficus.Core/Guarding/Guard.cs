@@ -48,37 +48,71 @@ internal sealed class Guard
     /// <param name="figures">The step's sums so far.</param>
     /// <param name="sync">The route's data set, if it has one.</param>
     /// <param name="now">The time.</param>
-    public GuardDecision? Look(RouteState state, RouteConfig route, IEnumerable<Observation> observations, TimeSpan elapsed, StepFigures figures, SyncView? sync, DateTimeOffset now)
+    public GuardDecision? Look(
+        RouteState state,
+        RouteConfig route,
+        IEnumerable<Observation> observations,
+        TimeSpan elapsed,
+        StepFigures figures,
+        SyncView? sync,
+        DateTimeOffset now
+    )
     {
         List<Observation> latest = [.. observations.Where(observation => observation.Step == _subject.Step)];
-        (_unsettledAt, _goodWhenBlind) = elapsed > Blackout ? (_last.At, _last.Service.Good) : (_unsettledAt, _goodWhenBlind);
+        (_unsettledAt, _goodWhenBlind) =
+            elapsed > Blackout ? (_last.At, _last.Service.Good) : (_unsettledAt, _goodWhenBlind);
         elapsed = elapsed < LongestInterval ? elapsed : LongestInterval;
-        var moment = latest.Aggregate(_last with { At = _last.At + elapsed }, (sum, seen) => new(sum.At, sum.Legacy.Plus(seen.Legacy), sum.Service.Plus(seen.Service)));
+        var moment = latest.Aggregate(_last with { At = _last.At + elapsed }, (sum, seen) =>
+            new(sum.At, sum.Legacy.Plus(seen.Legacy), sum.Service.Plus(seen.Service))
+        );
         var (legacy, service) = (_legacy.Update(_last, moment), _service.Update(_last, moment));
-        var interval = new Interval(_last, moment, latest, IsLegacyDown: 2 * (legacy.Good + legacy.ClientErrors + 1) < legacy.Sent);
+        var interval = new Interval(
+            _last,
+            moment,
+            latest,
+            IsLegacyDown: 2 * (legacy.Good + legacy.ClientErrors + 1) < legacy.Sent
+        );
         _last = moment;
 
         List<Concern> concerns =
         [
-            .. _checks.Select(check => check.Look(interval)).Concat([Lag(sync, elapsed, now), Unexplained(figures, state.Rollout.Baseline), Failing(service, interval.IsLegacyDown)]).OfType<Concern>(),
+            .. _checks
+                .Select(check => check.Look(interval))
+                .Concat([
+                    Lag(sync, elapsed, now),
+                    Unexplained(figures, state.Rollout.Baseline),
+                    Failing(service, interval.IsLegacyDown),
+                ])
+                .OfType<Concern>(),
         ];
         if (route.Guard.IsOn && concerns.Find(concern => concern.IsProven) is { } proven)
         {
-            var reason = proven.Text + (sync?.Record.State is { Owner: Side.Service } data
-                ? $" Only its reads have moved. The service owns the data and still takes the writes; to move them too, run 'ficus data rollback {data.Name}'."
-                : "");
+            var reason =
+                proven.Text
+                + (
+                    sync?.Record.State is { Owner: Side.Service } data
+                        ? $" Only its reads have moved. The service owns the data and still takes the writes; to move them too, run 'ficus data rollback {data.Name}'."
+                        : ""
+                );
             return new(new Change.Rollback(reason), reason);
         }
 
         _concernedFor = concerns.Count > 0 ? _concernedFor + elapsed : TimeSpan.Zero;
         if (concerns.Count == 0)
         {
-            return Ramp.Decide(state, route, figures, now) is { } decision && (decision.Change is Change.Alert || IsSettled(route.Canary, state.Flag.Percent)) ? decision : null;
+            return
+                Ramp.Decide(state, route, figures, now) is { } decision
+                && (decision.Change is Change.Alert || IsSettled(route.Canary, state.Flag.Percent))
+                ? decision
+                : null;
         }
 
         _unsettledAt = moment.At;
         return _concernedFor >= AlertAfter && !state.Rollout.Alerts.Any(alert => alert.Kind == AlertKind.Concern)
-            ? Ramp.Alert(AlertKind.Concern, $"{concerns[0].Text} The guard has not rolled back{(state.Rollout.IsAuto ? ", but holds the step" : "")}; a person should look.")
+            ? Ramp.Alert(
+                AlertKind.Concern,
+                $"{concerns[0].Text} The guard has not rolled back{(state.Rollout.IsAuto ? ", but holds the step" : "")}; a person should look."
+            )
             : null;
     }
 
@@ -87,24 +121,37 @@ internal sealed class Guard
     /// nothing. So it must first watch for a while, and then the second must see a step's worth of requests.
     /// </summary>
     private bool IsSettled(CanaryConfig canary, double percent) =>
-        !(_last.At - _unsettledAt < LongestSettling && _last.At - _unsettledAt < canary.TimeAt(percent)) && !(_last.Service.Good - _goodWhenBlind < Math.Min(canary.MinRequests, 100));
+        !(_last.At - _unsettledAt < LongestSettling && _last.At - _unsettledAt < canary.TimeAt(percent))
+        && !(_last.Service.Good - _goodWhenBlind < Math.Min(canary.MinRequests, 100));
 
     /// <summary>Whoever is to blame, this is no time to move on.</summary>
-    private static Concern? Failing(Answers latest, bool isLegacyDown) => latest is { ServerErrors: >= 3, ServerErrorRate: >= 0.5 }
-        ? new($"The service is failing most of its latest requests{(isLegacyDown ? ", and so is legacy" : "")}.", IsProven: false)
-        : null;
+    private static Concern? Failing(Answers latest, bool isLegacyDown) =>
+        latest is { ServerErrors: >= 3, ServerErrorRate: >= 0.5 }
+            ? new(
+                $"The service is failing most of its latest requests{(isLegacyDown ? ", and so is legacy" : "")}.",
+                IsProven: false
+            )
+            : null;
 
     /// <summary>With few users nothing can be proven, but a step that looks this bad must not pass.</summary>
     private Concern? Unexplained(StepFigures figures, Baseline usual)
     {
         const int LeastForRate = 20;
         var (config, service, legacy) = (_subject.Config, figures.Service.Answers, figures.Legacy.Answers);
-        var (serverErrors, clientErrors) = legacy.Ended >= LeastForRate ? (legacy.ServerErrorRate!.Value, legacy.ClientErrorRate!.Value) : (usual.ServerErrorRate, usual.ClientErrorRate);
-        return Beyond("failed", service.ServerErrors, serverErrors, Math.Max(0.05, config.MaxErrorRate)) ?? Beyond("answered 4xx to", service.ClientErrors, clientErrors, config.MaxClientErrorRate);
+        var (serverErrors, clientErrors) =
+            legacy.Ended >= LeastForRate
+                ? (legacy.ServerErrorRate!.Value, legacy.ClientErrorRate!.Value)
+                : (usual.ServerErrorRate, usual.ClientErrorRate);
+        return Beyond("failed", service.ServerErrors, serverErrors, Math.Max(0.05, config.MaxErrorRate))
+            ?? Beyond("answered 4xx to", service.ClientErrors, clientErrors, config.MaxClientErrorRate);
 
-        Concern? Beyond(string verb, long count, double legacysRate, double margin) => count >= 5 && (double)count / service.Ended is var rate && rate > (config.ErrorRatio * legacysRate) + margin
-            ? new($"In this step the service has {verb} {Figures.Share(rate)} of {Figures.Count(service.Ended, "request")}; legacy's rate is {Figures.Share(legacysRate)}.", IsProven: false)
-            : null;
+        Concern? Beyond(string verb, long count, double legacysRate, double margin) =>
+            count >= 5 && (double)count / service.Ended is var rate && rate > (config.ErrorRatio * legacysRate) + margin
+                ? new(
+                    $"In this step the service has {verb} {Figures.Share(rate)} of {Figures.Count(service.Ended, "request")}; legacy's rate is {Figures.Share(legacysRate)}.",
+                    IsProven: false
+                )
+                : null;
     }
 
     /// <summary>Reads go to the owner while the copy is behind, so no user is harmed yet. Legacy's copy being behind is no fault of the service.</summary>
@@ -115,7 +162,8 @@ internal sealed class Guard
         return lag > sync?.MaxLag
             ? new(
                 $"The copy of '{sync.Record.State.Name}' is {Durations.Format(lag.Value)} behind; the limit is {Durations.Format(sync.MaxLag)}.",
-                sync.Record.State.Owner == Side.Legacy && _laggingFor >= _subject.Config.MaxLagTime)
+                sync.Record.State.Owner == Side.Legacy && _laggingFor >= _subject.Config.MaxLagTime
+            )
             : null;
     }
 }

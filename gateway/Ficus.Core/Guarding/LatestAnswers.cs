@@ -13,7 +13,10 @@ internal sealed class LatestAnswers(Func<Moment, Answers> side)
     public Answers Update(Moment before, Moment now)
     {
         _marks.AddRange(side(now).Sent > side(before).Sent ? [before] : []);
-        while (_marks is [var oldest, ..] && (now.At - oldest.At > Memory || (_marks is [_, var next, ..] && side(now.Since(next)).Sent >= Requests)))
+        while (
+            _marks is [var oldest, ..]
+            && (now.At - oldest.At > Memory || (_marks is [_, var next, ..] && side(now.Since(next)).Sent >= Requests))
+        )
         {
             _marks.RemoveAt(0);
         }

@@ -25,8 +25,15 @@ internal sealed class Persistence(Bets bets, TimeSpan leastTime)
 
     public void Add(long against, long inFavour, Moment span)
     {
-        var healing = Math.Clamp(HealingPerRequest * span.Service.Ended, 0, MostHealingPerSecond * span.At.TotalSeconds);
-        _ceiling = Math.Min(Enough + Leap, Math.Min(_ceiling, (Level * Enough) + Leap) + ((Enough - Leap) * (span.At / leastTime)));
+        var healing = Math.Clamp(
+            HealingPerRequest * span.Service.Ended,
+            0,
+            MostHealingPerSecond * span.At.TotalSeconds
+        );
+        _ceiling = Math.Min(
+            Enough + Leap,
+            Math.Min(_ceiling, (Level * Enough) + Leap) + ((Enough - Leap) * (span.At / leastTime))
+        );
         Level = 0;
         for (var bet = 0; bet < _scores.Length; bet++)
         {

@@ -11,24 +11,38 @@ internal static class Ramp
     private static readonly TimeSpan LeastPatience = TimeSpan.FromMinutes(1);
 
     /// <summary>What the step still lacks.</summary>
-    public static IEnumerable<Obstacle> Obstacles(RouteState state, CanaryConfig canary, StepFigures figures, DateTimeOffset now)
+    public static IEnumerable<Obstacle> Obstacles(
+        RouteState state,
+        CanaryConfig canary,
+        StepFigures figures,
+        DateTimeOffset now
+    )
     {
         var percent = state.Flag.Percent;
         if (state.Rollout.StepSince + canary.TimeAt(percent) is var metAt && metAt > now)
         {
             yield return new(
-                $"The step at {Figures.Percent(percent)} lasts {Durations.Format(canary.TimeAt(percent))}.", $"That is up at {Figures.Time(metAt)}, in {Durations.Format(metAt - now)}.", Forcible: true, metAt);
+                $"The step at {Figures.Percent(percent)} lasts {Durations.Format(canary.TimeAt(percent))}.",
+                $"That is up at {Figures.Time(metAt)}, in {Durations.Format(metAt - now)}.",
+                Forcible: true,
+                metAt
+            );
         }
 
         // A route with few users has fewer still in a small step, and waiting would not bring more.
         var (served, users) = (figures.Service.Answers.Good, figures.Service.Users.Estimate());
-        var usersNeeded = Math.Clamp((long)((users + figures.Legacy.Users.Estimate()) * percent / 100 / 3), 1, canary.MinUsers);
+        var usersNeeded = Math.Clamp(
+            (long)((users + figures.Legacy.Users.Estimate()) * percent / 100 / 3),
+            1,
+            canary.MinUsers
+        );
         if (served < canary.MinRequests || users < usersNeeded)
         {
             yield return new(
                 $"In this step the service has served {Figures.Count(Math.Max(0, served), "request")} without an error, for {Figures.Count(users, "user")}.",
                 $"It needs {Figures.Count(canary.MinRequests, "request")}{(users < usersNeeded ? $" and {Figures.Count(usersNeeded, "user")}" : "")}.",
-                Forcible: true);
+                Forcible: true
+            );
         }
     }
 
@@ -43,18 +57,28 @@ internal static class Ramp
 
         if (Obstacles(state, route.Canary, figures, now).FirstOrDefault() is { } lack)
         {
-            return spent >= 2 * time && spent >= LeastPatience && !rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence)
-                ? Alert(AlertKind.NoEvidence, $"The step is held for lack of traffic. {lack.Missing} {lack.Remedy} To go on without, run 'ficus approve {route.Name} --force --reason TEXT'.")
+            return
+                spent >= 2 * time
+                && spent >= LeastPatience
+                && !rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence)
+                ? Alert(
+                    AlertKind.NoEvidence,
+                    $"The step is held for lack of traffic. {lack.Missing} {lack.Remedy} To go on without, run 'ficus approve {route.Name} --force --reason TEXT'."
+                )
                 : null;
         }
 
-        var passed = $"The step at {Figures.Percent(percent)} has passed, after {Durations.Format(spent)} with nothing against the service.";
+        var passed =
+            $"The step at {Figures.Percent(percent)} has passed, after {Durations.Format(spent)} with nothing against the service.";
         return route.Canary.After(percent) switch
         {
             null => new(new Change.Finish(), $"{passed} The automatic rollout is complete."),
             { NeedsApproval: false } => new(new Change.Advance(), passed),
             _ when rollout.AwaitsApproval => null,
-            var next => new(new Change.AwaitApproval(), $"{passed} Going to {Figures.Percent(next.Percent)} needs a person: run 'ficus approve {route.Name}'."),
+            var next => new(
+                new Change.AwaitApproval(),
+                $"{passed} Going to {Figures.Percent(next.Percent)} needs a person: run 'ficus approve {route.Name}'."
+            ),
         };
     }
 
@@ -65,10 +89,11 @@ internal static class Ramp
     {
         return $"At {Figures.Percent(figures.Percent)}: the service {Of(figures.Service)}; legacy {Of(figures.Legacy)}.";
 
-        static string Of(SideFigures side) => side.Answers is not { Ended: > 0 } answers
-            ? "had no requests"
-            : $"had {Figures.Count(answers.Ended, "request")}, {Figures.Share(answers.ServerErrorRate!.Value)} server errors, {Figures.Share(answers.ClientErrorRate!.Value)} client errors, "
-                + (answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "")
-                + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
+        static string Of(SideFigures side) =>
+            side.Answers is not { Ended: > 0 } answers
+                ? "had no requests"
+                : $"had {Figures.Count(answers.Ended, "request")}, {Figures.Share(answers.ServerErrorRate!.Value)} server errors, {Figures.Share(answers.ClientErrorRate!.Value)} client errors, "
+                    + (answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "")
+                    + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
     }
 }

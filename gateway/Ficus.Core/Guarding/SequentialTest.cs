@@ -5,7 +5,8 @@ namespace Ficus.Core.Guarding;
 /// <summary>A point in a watch: how long it had run, and what the sides had answered by then.</summary>
 internal readonly record struct Moment(TimeSpan At, Answers Legacy, Answers Service)
 {
-    public Moment Since(Moment earlier) => new(At - earlier.At, Legacy.Plus(earlier.Legacy, -1), Service.Plus(earlier.Service, -1));
+    public Moment Since(Moment earlier) =>
+        new(At - earlier.At, Legacy.Plus(earlier.Legacy, -1), Service.Plus(earlier.Service, -1));
 }
 
 /// <summary>The users who counted against the service and in its favour, over a span of the watch.</summary>
@@ -97,7 +98,9 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
         {
             // Every second round lives twice as long, and so on, which leaves a few of every age.
             var oldest = _rounds.FirstOrDefault();
-            _rounds.RemoveAll(round => round != oldest && _nextRound - round.Number >= 4 * (round.Number & -round.Number));
+            _rounds.RemoveAll(round =>
+                round != oldest && _nextRound - round.Number >= 4 * (round.Number & -round.Number)
+            );
             _rounds.Add(new(_nextRound, start, -Math.Log(falseAlarmRate * ShareOf(_nextRound))));
             _nextRound++;
         }
@@ -108,7 +111,10 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
         var (strongest, most) = (0.0, Suspicious);
         foreach (var round in _rounds)
         {
-            var (winnings, count) = (_bets.LogWinnings(round.Against, round.InFavour), new Count(round.Against, round.InFavour, now.Since(round.Start)));
+            var (winnings, count) = (
+                _bets.LogWinnings(round.Against, round.InFavour),
+                new Count(round.Against, round.InFavour, now.Since(round.Start))
+            );
             if (winnings - round.Bar >= strongest)
             {
                 (strongest, _proof) = (winnings - round.Bar, (count, now.At));
@@ -133,6 +139,7 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
 
         public long InFavour { get; private set; }
 
-        public void Add(bool isAgainst) => (Against, InFavour) = isAgainst ? (Against + 1, InFavour) : (Against, InFavour + 1);
+        public void Add(bool isAgainst) =>
+            (Against, InFavour) = isAgainst ? (Against + 1, InFavour) : (Against, InFavour + 1);
     }
 }

@@ -18,13 +18,22 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     private const int Sent = 4;
 
     private static readonly Signal[] Signals = Enum.GetValues<Signal>();
-    private static readonly (Signal Signal, double Share)[] Quantiles = [(Signal.SlowerThanMedian, 0.5), (Signal.SlowerThanP90, 0.9), (Signal.SlowerThanP99, 0.99)];
+    private static readonly (Signal Signal, double Share)[] Quantiles =
+    [
+        (Signal.SlowerThanMedian, 0.5),
+        (Signal.SlowerThanP90, 0.9),
+        (Signal.SlowerThanP99, 0.99),
+    ];
     private static readonly TimeSpan Hanging = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestFollowed = TimeSpan.FromMinutes(2);
 
     // By side: a count for each kind of answer, then of requests sent.
     private readonly long[][] _counts = [new long[Sent + 1], new long[Sent + 1]];
-    private readonly long[][] _latencies = [new long[LatencyHistogram.BucketCount], new long[LatencyHistogram.BucketCount]];
+    private readonly long[][] _latencies =
+    [
+        new long[LatencyHistogram.BucketCount],
+        new long[LatencyHistogram.BucketCount],
+    ];
     private readonly long[][] _samples = [.. Signals.Select(_ => new long[Slots])];
     private readonly Exchange?[] _waiting = new Exchange?[Slots];
     private readonly Exchange?[] _chosen = new Exchange?[2 * Slots];
@@ -40,7 +49,11 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     /// <summary>For a call that was made elsewhere, and has ended.</summary>
     public void Record(Caller caller, Side side, int status, TimeSpan latency)
     {
-        var exchange = Begin(caller, side, time.GetTimestamp() - (long)(latency.TotalSeconds * time.TimestampFrequency));
+        var exchange = Begin(
+            caller,
+            side,
+            time.GetTimestamp() - (long)(latency.TotalSeconds * time.TimestampFrequency)
+        );
         exchange.SawStatus(status);
         exchange.End(hasFailed: false);
     }
@@ -77,8 +90,10 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     public Exchange.Outcome Correct(Exchange exchange, Exchange.Outcome counted, bool hasFailed)
     {
         var waited = time.GetElapsedTime(exchange.SentAt);
-        var outcome = hasFailed ? counted with { Answer = Answer.ServerError }
-            : counted.Answer == Answer.Good && waited - counted.Latency > Hanging ? new(Answer.None, waited, HasEnded: true)
+        var outcome =
+            hasFailed ? counted with { Answer = Answer.ServerError }
+            : counted.Answer == Answer.Good && waited - counted.Latency > Hanging
+                ? new(Answer.None, waited, HasEnded: true)
             : counted;
         if (outcome.Answer != counted.Answer)
         {
@@ -90,7 +105,8 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         return outcome;
     }
 
-    public void Compared(int user, bool hasMatched) => Put(Signal.Compared, new(user, Side.Legacy, hasMatched ? Answer.Good : Answer.ServerError, 0));
+    public void Compared(int user, bool hasMatched) =>
+        Put(Signal.Compared, new(user, Side.Legacy, hasMatched ? Answer.Good : Answer.ServerError, 0));
 
     /// <summary>What has been seen since the last call, or null if nothing. For one caller at a time.</summary>
     public StepDelta? Take()
@@ -115,7 +131,13 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
             return null;
         }
 
-        var delta = new StepDelta(state.Name, state.Flag.Percent, observation, TakeLatencies(Side.Legacy), TakeLatencies(Side.Service));
+        var delta = new StepDelta(
+            state.Name,
+            state.Flag.Percent,
+            observation,
+            TakeLatencies(Side.Legacy),
+            TakeLatencies(Side.Service)
+        );
         LearnSlowness(delta.LegacyLatency);
         return delta;
     }
@@ -137,27 +159,50 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     {
         for (var slot = 0; slot < _chosen.Length; slot++)
         {
-            if (_chosen[slot] is not null && Interlocked.Exchange(ref _chosen[slot], null) is { } chosen && _followed.Count < MostFollowed)
+            if (
+                _chosen[slot] is not null
+                && Interlocked.Exchange(ref _chosen[slot], null) is { } chosen
+                && _followed.Count < MostFollowed
+            )
             {
                 _followed.Add(chosen);
             }
         }
 
         var patience = 1.1 * (Config.LatencyLimit(state.Rollout.Baseline.P99) ?? LongestFollowed);
-        List<long>[] samples = [[], []];
+        List<long>[] samples =
+        [
+            [],
+            [],
+        ];
         _followed.RemoveAll(exchange =>
         {
             var (outcome, waited, caller) = (exchange.SoFar, time.GetElapsedTime(exchange.SentAt), exchange.Caller);
-            var (answer, isDue) = (outcome?.Answer ?? Answer.None, outcome?.HasEnded == true || waited > (outcome is null ? patience : LongestFollowed));
+            var (answer, isDue) = (
+                outcome?.Answer ?? Answer.None,
+                outcome?.HasEnded == true || waited > (outcome is null ? patience : LongestFollowed)
+            );
             if (isDue)
             {
                 var user = answer == Answer.ClientError ? caller.Origin : caller.User;
-                samples[(int)exchange.Side].Add(new Sample(user, exchange.Side, answer, LatencyHistogram.BucketOf(outcome?.Latency ?? waited)).Pack());
+                samples[(int)exchange.Side]
+                    .Add(
+                        new Sample(
+                            user,
+                            exchange.Side,
+                            answer,
+                            LatencyHistogram.BucketOf(outcome?.Latency ?? waited)
+                        ).Pack()
+                    );
             }
 
             return isDue;
         });
-        foreach (var (signal, side) in new[] { (Signal.OnLegacy, Side.Legacy), (Signal.OnService, Side.Service) }.Where(entry => samples[(int)entry.Item2].Count > 0))
+        foreach (
+            var (signal, side) in new[] { (Signal.OnLegacy, Side.Legacy), (Signal.OnService, Side.Service) }.Where(
+                entry => samples[(int)entry.Item2].Count > 0
+            )
+        )
         {
             observation.Samples[signal] = [.. samples[(int)side]];
         }
@@ -186,12 +231,19 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         }
     }
 
-    private void Put(Signal signal, Sample sample) => Volatile.Write(ref _samples[(int)signal][sample.User % Slots], sample.Pack());
+    private void Put(Signal signal, Sample sample) =>
+        Volatile.Write(ref _samples[(int)signal][sample.User % Slots], sample.Pack());
 
     private Answers TakeAnswers(Side side)
     {
         long Take(int index) => Interlocked.Exchange(ref _counts[(int)side][index], 0);
-        return new(Take(Sent), Take((int)Answer.Good), Take((int)Answer.ClientError), Take((int)Answer.ServerError), Take((int)Answer.None));
+        return new(
+            Take(Sent),
+            Take((int)Answer.Good),
+            Take((int)Answer.ClientError),
+            Take((int)Answer.ServerError),
+            Take((int)Answer.None)
+        );
     }
 
     private LatencyHistogram TakeLatencies(Side side) => new LatencyHistogram().TakeFrom(_latencies[(int)side]);
@@ -219,15 +271,21 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
 
         var (at, below) = (-1, 0L);
         _slowness = _usualCount < LeastForQuantiles ? [] : Array.ConvertAll(Quantiles, quantile =>
-        {
-            while (below < quantile.Share * _usualCount)
-            {
-                below += _usualLatencies[++at];
-            }
+                {
+                    while (below < quantile.Share * _usualCount)
+                    {
+                        below += _usualLatencies[++at];
+                    }
 
-            var line = LatencyHistogram.LatencyOf(at + 0.5);
-            return new Slowness(quantile.Signal, line, TimeSpan.FromTicks(Math.Max((line * Config.LatencyRatio).Ticks, (line + Config.LatencyMargin).Ticks)));
-        });
+                    var line = LatencyHistogram.LatencyOf(at + 0.5);
+                    return new Slowness(
+                        quantile.Signal,
+                        line,
+                        TimeSpan.FromTicks(
+                            Math.Max((line * Config.LatencyRatio).Ticks, (line + Config.LatencyMargin).Ticks)
+                        )
+                    );
+                });
     }
 
     private readonly record struct Slowness(Signal Signal, TimeSpan OnLegacy, TimeSpan OnService);

@@ -18,8 +18,19 @@ internal sealed class TotalOutage(bool areClientErrorsUsual, bool hasServed) : C
     {
         var latest = interval.Span.Service;
         _recentGood = (_recentGood * Math.Exp(-(interval.Span.At / Memory))) + Math.Max(0, latest.Good);
-        _run = latest.Good > 0 ? null : _run ?? (latest.Ended + latest.Abandoned > 0 ? (interval.Before, _recentGood / Memory.TotalSeconds) : null);
-        if (_run is not var (start, goodPerSecond) || interval.Now.Since(start) is var (time, legacy, service) && time < Time)
+        _run =
+            latest.Good > 0
+                ? null
+                : _run
+                    ?? (
+                        latest.Ended + latest.Abandoned > 0
+                            ? (interval.Before, _recentGood / Memory.TotalSeconds)
+                            : null
+                    );
+        if (
+            _run is not var (start, goodPerSecond)
+            || interval.Now.Since(start) is var (time, legacy, service) && time < Time
+        )
         {
             return null;
         }
@@ -31,11 +42,15 @@ internal sealed class TotalOutage(bool areClientErrorsUsual, bool hasServed) : C
         }
 
         // A scanner on a quiet route gets only 404s too. It is an outage if they took the place of good answers, or there never were any.
-        var isOutage = failed >= Requests || goodPerSecond * time.TotalSeconds >= Requests || (!hasServed && interval.Now.Service.Good <= 0);
+        var isOutage =
+            failed >= Requests
+            || goodPerSecond * time.TotalSeconds >= Requests
+            || (!hasServed && interval.Now.Service.Good <= 0);
         var isShared = 2 * (legacy.Good + (failed >= Requests ? legacy.ClientErrors : 0)) < legacy.Sent;
         return new(
             $"The service has given no good answer for {Durations.Format(time)}: {Figures.Count(service.ServerErrors, "server error")}, {Figures.Count(service.ClientErrors, "client error")}, "
                 + $"and {Figures.Count(service.Abandoned)} given up on.{(isShared ? " Legacy is failing too." : "")}",
-            isOutage && !isShared);
+            isOutage && !isShared
+        );
     }
 }

@@ -21,8 +21,7 @@ internal static class Cycles
                 do
                 {
                     cycle.Insert(0, callerOf[cycle[0]]);
-                }
-                while (cycle[0] != start);
+                } while (cycle[0] != start);
 
                 named.UnionWith(cycle);
                 yield return cycle;

@@ -10,12 +10,24 @@ internal sealed record TraceExample(string TraceId, IReadOnlyList<string> Steps)
 /// <param name="Count">How many were seen.</param>
 /// <param name="Example">One of them.</param>
 /// <param name="Unprompted">One that no request or event led the caller to make, if any.</param>
-internal sealed record SeenCall(string From, string To, bool IsEvent, long Count, TraceExample Example, TraceExample? Unprompted);
+internal sealed record SeenCall(
+    string From,
+    string To,
+    bool IsEvent,
+    long Count,
+    TraceExample Example,
+    TraceExample? Unprompted
+);
 
 internal sealed record SeenDatabase(string Database, string Service, TraceExample Example);
 
 /// <summary>What traces showed. The store keeps the latest that was published.</summary>
-internal sealed record Observed(DateTimeOffset? At, long Spans, IReadOnlyList<SeenCall> Calls, IReadOnlyList<SeenDatabase> Databases)
+internal sealed record Observed(
+    DateTimeOffset? At,
+    long Spans,
+    IReadOnlyList<SeenCall> Calls,
+    IReadOnlyList<SeenDatabase> Databases
+)
 {
     public static readonly Observed Nothing = new(null, 0, [], []);
 }

@@ -5,7 +5,10 @@ namespace Ficus.Core.Matching;
 /// <summary>The ways in which a backend may read a path. Both keep the client's percent-encoding.</summary>
 internal static class PathReadings
 {
-    private static readonly SearchValues<string> Oddities = SearchValues.Create(["%", "//", "/.", "\\", ";"], StringComparison.Ordinal);
+    private static readonly SearchValues<string> Oddities = SearchValues.Create(
+        ["%", "//", "/.", "\\", ";"],
+        StringComparison.Ordinal
+    );
 
     public static bool HasOneReading(string path) => !path.AsSpan().ContainsAny(Oddities);
 

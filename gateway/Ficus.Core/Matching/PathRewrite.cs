@@ -9,24 +9,44 @@ internal static class PathRewrite
     public static string Apply(PathTemplate rewrite, RouteMatch match)
     {
         var sent = match.Path.Split('/')[1..];
-        var path = "/" + string.Join('/', rewrite.Pattern.PathSegments.Select(segment => Fill(segment, match, sent)).Where(segment => segment.Length > 0));
+        var path =
+            "/"
+            + string.Join(
+                '/',
+                rewrite
+                    .Pattern.PathSegments.Select(segment => Fill(segment, match, sent))
+                    .Where(segment => segment.Length > 0)
+            );
 
         // A slash after a name such as {id}.json was never meant.
-        var wantsSlash = rewrite.Text.EndsWith('/') || (sent.Length > 1 && sent[^1].Length == 0 && rewrite.Pattern.PathSegments is not [.., { IsSimple: false }]);
+        var wantsSlash =
+            rewrite.Text.EndsWith('/')
+            || (
+                sent.Length > 1 && sent[^1].Length == 0 && rewrite.Pattern.PathSegments is not [.., { IsSimple: false }]
+            );
         return wantsSlash && !path.EndsWith('/') ? path + "/" : path;
     }
 
     private static string Fill(RoutePatternPathSegment segment, RouteMatch match, string[] sent)
     {
-        List<string> parts = [.. segment.Parts.Select(part => part switch
-        {
-            RoutePatternParameterPart parameter => ValueOf(parameter.Name, match, sent) is { Length: > 0 } value ? value : Uri.EscapeDataString(parameter.Default as string ?? ""),
-            RoutePatternSeparatorPart separator => separator.Content,
-            _ => new PathString("/" + ((RoutePatternLiteralPart)part).Content).ToUriComponent()[1..],
-        })];
+        List<string> parts =
+        [
+            .. segment.Parts.Select(part =>
+                part switch
+                {
+                    RoutePatternParameterPart parameter => ValueOf(parameter.Name, match, sent) is { Length: > 0 } value
+                        ? value
+                        : Uri.EscapeDataString(parameter.Default as string ?? ""),
+                    RoutePatternSeparatorPart separator => separator.Content,
+                    _ => new PathString("/" + ((RoutePatternLiteralPart)part).Content).ToUriComponent()[1..],
+                }
+            ),
+        ];
 
         // The dot of {name}.{ext?} goes with the extension.
-        return string.Concat(segment.Parts is [.., RoutePatternSeparatorPart, _] && parts[^1].Length == 0 ? parts[..^2] : parts);
+        return string.Concat(
+            segment.Parts is [.., RoutePatternSeparatorPart, _] && parts[^1].Length == 0 ? parts[..^2] : parts
+        );
     }
 
     private static string ValueOf(string name, RouteMatch match, string[] sent)
@@ -35,8 +55,11 @@ internal static class PathRewrite
         foreach (var (index, segment) in template.Pattern.PathSegments.Take(sent.Length).Index())
         {
             // The rest may begin with an empty segment, as in /orders//42, where the matcher below would find nothing.
-            if (PathTemplate.ParameterOf(segment) is { } parameter && parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
-                && (parameter.IsCatchAll ? string.Join('/', sent[index..]) : sent[index]) is { Length: > 0 } spelled)
+            if (
+                PathTemplate.ParameterOf(segment) is { } parameter
+                && parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+                && (parameter.IsCatchAll ? string.Join('/', sent[index..]) : sent[index]) is { Length: > 0 } spelled
+            )
             {
                 return spelled;
             }
@@ -45,7 +68,9 @@ internal static class PathRewrite
         // A default, or part of a segment such as {name}.json. Decoding left %2F as it was, and a bare ".." would climb out.
         var value = template.Match(PathString.FromUriComponent(match.Path))?[name] as string ?? "";
         return value is "." or ".." ? ""
-            : template.Match(new PathString(match.Path))?[name] is string raw && PathString.FromUriComponent($"/{raw}").Value == $"/{value}" ? Uri.EscapeDataString(raw).Replace("%25", "%", StringComparison.Ordinal)
+            : template.Match(new PathString(match.Path))?[name] is string raw
+            && PathString.FromUriComponent($"/{raw}").Value == $"/{value}"
+                ? Uri.EscapeDataString(raw).Replace("%25", "%", StringComparison.Ordinal)
             : Uri.EscapeDataString(value).Replace("%252F", "%2F", StringComparison.OrdinalIgnoreCase);
     }
 }

@@ -31,16 +31,25 @@ internal sealed class PathTemplate
         Text = text;
         Pattern = pattern;
         Precedence = RoutePrecedence.ComputeInbound(template);
-        LiteralPrefix = [.. pattern.PathSegments.Select(LiteralOf).TakeWhile(literal => literal is not null).OfType<string>()];
+        LiteralPrefix =
+        [
+            .. pattern.PathSegments.Select(LiteralOf).TakeWhile(literal => literal is not null).OfType<string>(),
+        ];
         _matcher = new(template, new RouteValueDictionary(pattern.Defaults));
         _constraints =
         [
             .. from parameter in pattern.Parameters
-               from policy in parameter.ParameterPolicies
-               select (parameter.Name, Resolver.Value.ResolveConstraint(policy.Content!)
-                   ?? throw new FormatException($"There is no route constraint '{policy.Content}'.")),
+            from policy in parameter.ParameterPolicies
+            select (
+                parameter.Name,
+                Resolver.Value.ResolveConstraint(policy.Content!)
+                    ?? throw new FormatException($"There is no route constraint '{policy.Content}'.")
+            ),
         ];
-        _takesAnyRest = _constraints.Length == 0 && pattern.PathSegments.Count == LiteralPrefix.Count + 1 && ParameterOf(pattern.PathSegments[^1])?.IsCatchAll == true;
+        _takesAnyRest =
+            _constraints.Length == 0
+            && pattern.PathSegments.Count == LiteralPrefix.Count + 1
+            && ParameterOf(pattern.PathSegments[^1])?.IsCatchAll == true;
     }
 
     public string Text { get; }
@@ -65,10 +74,19 @@ internal sealed class PathTemplate
             {
                 _ when !text.StartsWith('/') => throw new FormatException("A path starts with '/'."),
                 _ when literals.Any(literal => literal.Content.Contains('*', StringComparison.Ordinal)) =>
-                    throw new FormatException("'*' is no wildcard here. Write {id} for one segment, or {**rest} for the rest of the path."),
-                _ when literals.Any(literal => PathString.FromUriComponent($"/{literal.Content}".Replace("%00", "%01", StringComparison.Ordinal)).Value != $"/{literal.Content}") =>
-                    throw new FormatException("Paths are matched once decoded. Write the character itself, such as a space for %20."),
-                { PathSegments.Count: > MaxSegments } => throw new FormatException($"A path has at most {MaxSegments} segments."),
+                    throw new FormatException(
+                        "'*' is no wildcard here. Write {id} for one segment, or {**rest} for the rest of the path."
+                    ),
+                _ when literals.Any(literal =>
+                        PathString
+                            .FromUriComponent($"/{literal.Content}".Replace("%00", "%01", StringComparison.Ordinal))
+                            .Value != $"/{literal.Content}"
+                    ) => throw new FormatException(
+                    "Paths are matched once decoded. Write the character itself, such as a space for %20."
+                ),
+                { PathSegments.Count: > MaxSegments } => throw new FormatException(
+                    $"A path has at most {MaxSegments} segments."
+                ),
                 _ => new PathTemplate(text, pattern).WithConstraintsTried(),
             };
         }
@@ -78,7 +96,8 @@ internal sealed class PathTemplate
         }
     }
 
-    public static string? LiteralOf(RoutePatternPathSegment segment) => segment.Parts is [RoutePatternLiteralPart literal] ? literal.Content : null;
+    public static string? LiteralOf(RoutePatternPathSegment segment) =>
+        segment.Parts is [RoutePatternLiteralPart literal] ? literal.Content : null;
 
     public static RoutePatternParameterPart? ParameterOf(RoutePatternPathSegment segment) =>
         segment.Parts is [RoutePatternParameterPart parameter] ? parameter : null;
@@ -96,7 +115,10 @@ internal sealed class PathTemplate
 
         foreach (var (parameter, constraint) in _constraints)
         {
-            if (values[parameter] is not null && !constraint.Match(null, null, parameter, values, RouteDirection.IncomingRequest))
+            if (
+                values[parameter] is not null
+                && !constraint.Match(null, null, parameter, values, RouteDirection.IncomingRequest)
+            )
             {
                 return null;
             }

@@ -8,7 +8,8 @@ namespace Ficus.Core.Matching;
 /// </summary>
 internal static partial class PossibleReadings
 {
-    private const int MostReadings = 200, MostCharacters = 256 << 10;
+    private const int MostReadings = 200,
+        MostCharacters = 256 << 10;
 
     private static readonly Func<string, string>[] Tidyings =
     [
@@ -48,7 +49,8 @@ internal static partial class PossibleReadings
     }
 
     /// <summary>Whether its dots lead above the root, and so out of the base path that a backend's address may have.</summary>
-    public static bool ClimbsOut(string reading) => !PathReadings.Standard($"/\0{reading}").StartsWith("/\0", StringComparison.Ordinal);
+    public static bool ClimbsOut(string reading) =>
+        !PathReadings.Standard($"/\0{reading}").StartsWith("/\0", StringComparison.Ordinal);
 
     // An application that parses the target as a URL reads //x/admin as /admin on the host x.
     [GeneratedRegex(@"^[/\\]{2,}[^/\\]*[/\\]?")]

@@ -6,11 +6,18 @@ namespace Ficus.Core.Matching;
 internal sealed record RouteClaim(RouteDefinition Route, PathTemplate Path, string? Host)
 {
     /// <summary>Lower is more specific: by path, then host, then headers, then methods.</summary>
-    public (decimal Path, int Host, int Headers, int Methods) Rank { get; } = (
-        Path.Precedence,
-        Host switch { null => 0, ['*', ..] => -Host.Length, _ => int.MinValue },
-        -Route.Headers.Sum(header => header.Value == RouteDefinition.AnyValue ? 1000 : 1001),
-        Route.Methods.Count == 0 ? 1 : 0);
+    public (decimal Path, int Host, int Headers, int Methods) Rank { get; } =
+        (
+            Path.Precedence,
+            Host switch
+            {
+                null => 0,
+                ['*', ..] => -Host.Length,
+                _ => int.MinValue,
+            },
+            -Route.Headers.Sum(header => header.Value == RouteDefinition.AnyValue ? 1000 : 1001),
+            Route.Methods.Count == 0 ? 1 : 0
+        );
 
     /// <summary>For a path that begins with the template's literal prefix.</summary>
     public bool Accepts(HttpRequest request, PathString path) =>
@@ -22,20 +29,34 @@ internal sealed record RouteClaim(RouteDefinition Route, PathTemplate Path, stri
     /// <summary>Whether some request may fit both. When in doubt, it does.</summary>
     public bool Overlaps(RouteClaim other) =>
         TemplateRelations.Overlap(Path, other.Path)
-        && (Route.Methods.Count == 0 || other.Route.Methods.Count == 0 || Route.Methods.Intersect(other.Route.Methods).Any())
+        && (
+            Route.Methods.Count == 0
+            || other.Route.Methods.Count == 0
+            || Route.Methods.Intersect(other.Route.Methods).Any()
+        )
         && (HostCovers(Host, other.Host) || HostCovers(other.Host, Host))
-        && Route.Headers.All(header => !other.Route.Headers.TryGetValue(header.Key, out var theirs)
-            || ValueCovers(header.Value, theirs) || ValueCovers(theirs, header.Value));
+        && Route.Headers.All(header =>
+            !other.Route.Headers.TryGetValue(header.Key, out var theirs)
+            || ValueCovers(header.Value, theirs)
+            || ValueCovers(theirs, header.Value)
+        );
 
     /// <summary>Whether every request that fits the other fits this one. When in doubt, it does not.</summary>
     public bool Covers(RouteClaim other) =>
         TemplateRelations.Covers(Path, other.Path)
-        && (Route.Methods.Count == 0 || (other.Route.Methods.Count > 0 && !other.Route.Methods.Except(Route.Methods).Any()))
+        && (
+            Route.Methods.Count == 0
+            || (other.Route.Methods.Count > 0 && !other.Route.Methods.Except(Route.Methods).Any())
+        )
         && HostCovers(Host, other.Host)
-        && Route.Headers.All(header => other.Route.Headers.TryGetValue(header.Key, out var theirs) && ValueCovers(header.Value, theirs));
+        && Route.Headers.All(header =>
+            other.Route.Headers.TryGetValue(header.Key, out var theirs) && ValueCovers(header.Value, theirs)
+        );
 
     private bool HasHeaders(IHeaderDictionary headers) =>
-        Route.Headers.All(wanted => headers.TryGetValue(wanted.Key, out var sent) && ValueCovers(wanted.Value, sent.ToString()));
+        Route.Headers.All(wanted =>
+            headers.TryGetValue(wanted.Key, out var sent) && ValueCovers(wanted.Value, sent.ToString())
+        );
 
     private static bool HostCovers(string? pattern, string? host) =>
         pattern is null

@@ -14,7 +14,8 @@ internal sealed record RouteDefinition(
     IReadOnlyDictionary<string, string> Headers,
     string? To,
     string? Rewrite,
-    string? Data = null)
+    string? Data = null
+)
 {
     /// <summary>The value of a header condition that asks only for the header to be present.</summary>
     public const string AnyValue = "*";
@@ -32,7 +33,9 @@ internal sealed record RouteDefinition(
             ("rewrite", Rewrite),
             ("data", Data),
         ];
-        return Paths.Count == 0 ? $"{Name}: {{ inProcess: true }}" : $"{Name}: {{ {string.Join(", ", parts.Where(part => part.Value is not null).Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}"))} }}";
+        return Paths.Count == 0
+            ? $"{Name}: {{ inProcess: true }}"
+            : $"{Name}: {{ {string.Join(", ", parts.Where(part => part.Value is not null).Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}"))} }}";
     }
 
     /// <summary>One claim for each path and host, the unit in which specificity is ranked.</summary>

@@ -18,14 +18,17 @@ internal static class RouteOverlaps
         {
             foreach (var (index, (route, claim)) in group.Index())
             {
-                var earlier = group.FindIndex(0, index, other => other.route.Name != route.Name && other.claim.Overlaps(claim));
+                var earlier = group.FindIndex(0, index, other =>
+                    other.route.Name != route.Name && other.claim.Overlaps(claim)
+                );
                 if (earlier >= 0)
                 {
                     var (rival, rivalClaim) = group[earlier];
                     problems.Error(
                         route.Place,
                         $"routes.{route.Name}: {UserText.Quote(claim.Path.Text)} and {UserText.Quote(rivalClaim.Path.Text)} of route '{rival.Name}' "
-                        + $"(line {rival.Place.Line}) can match the same request, and neither is more specific. Tell them apart by path, method, host or header.");
+                            + $"(line {rival.Place.Line}) can match the same request, and neither is more specific. Tell them apart by path, method, host or header."
+                    );
                 }
             }
         }

@@ -57,9 +57,12 @@ internal sealed partial class RouteTable
 
     /// <summary>Matches a path in which placeholders such as {id} stand for a number, a GUID or a word.</summary>
     public RouteMatch? MatchTemplate(string method, string template) =>
-        SamplesOf(template).Select(path => Match(new DefaultHttpContext { Request = { Method = method } }.Request, path)).FirstOrDefault(match => match is not null);
+        SamplesOf(template)
+            .Select(path => Match(new DefaultHttpContext { Request = { Method = method } }.Request, path))
+            .FirstOrDefault(match => match is not null);
 
-    public static IEnumerable<string> SamplesOf(string template) => Samples.Select(sample => Placeholder().Replace(template, sample));
+    public static IEnumerable<string> SamplesOf(string template) =>
+        Samples.Select(sample => Placeholder().Replace(template, sample));
 
     /// <summary>Matches a path with no tidying.</summary>
     public RouteMatch? MatchReading(HttpRequest request, string reading)
@@ -72,8 +75,12 @@ internal sealed partial class RouteTable
     {
         // A longer literal prefix is always the more specific.
         var slash = rest.IndexOf('/');
-        if (branch.Children.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(slash < 0 ? rest : rest[..slash], out var child)
-            && Find(child, request, path, slash < 0 ? [] : rest[(slash + 1)..]) is { } deeper)
+        if (
+            branch
+                .Children.GetAlternateLookup<ReadOnlySpan<char>>()
+                .TryGetValue(slash < 0 ? rest : rest[..slash], out var child)
+            && Find(child, request, path, slash < 0 ? [] : rest[(slash + 1)..]) is { } deeper
+        )
         {
             return deeper;
         }

@@ -42,8 +42,13 @@ internal static class TemplateRelations
                 return true;
             }
 
-            var coversSegment = Shape(wide[index]).Equals(Shape(narrow[index]), AnyCase)
-                || (takesAnyValue && !IsCatchAll(narrow[index]) && (MayBeAbsent(wide[index]) || !MayBeAbsent(narrow[index])));
+            var coversSegment =
+                Shape(wide[index]).Equals(Shape(narrow[index]), AnyCase)
+                || (
+                    takesAnyValue
+                    && !IsCatchAll(narrow[index])
+                    && (MayBeAbsent(wide[index]) || !MayBeAbsent(narrow[index]))
+                );
             if (!coversSegment)
             {
                 return false;
@@ -70,22 +75,31 @@ internal static class TemplateRelations
 
     private static bool IsWholeNumber(RoutePatternPathSegment segment) => HasConstraint(segment, "int", "long");
 
-    private static bool IsNeverNumber(RoutePatternPathSegment segment) => HasConstraint(segment, "alpha", "guid", "bool");
+    private static bool IsNeverNumber(RoutePatternPathSegment segment) =>
+        HasConstraint(segment, "alpha", "guid", "bool");
 
     private static bool HasConstraint(RoutePatternPathSegment segment, params string[] names) =>
-        PathTemplate.ParameterOf(segment)?.ParameterPolicies.Any(policy => names.Contains(policy.Content, StringComparer.OrdinalIgnoreCase)) == true;
+        PathTemplate
+            .ParameterOf(segment)
+            ?.ParameterPolicies.Any(policy => names.Contains(policy.Content, StringComparer.OrdinalIgnoreCase)) == true;
 
-    private static bool IsCatchAll(RoutePatternPathSegment segment) => PathTemplate.ParameterOf(segment) is { IsCatchAll: true };
+    private static bool IsCatchAll(RoutePatternPathSegment segment) =>
+        PathTemplate.ParameterOf(segment) is { IsCatchAll: true };
 
     private static bool MayBeAbsent(RoutePatternPathSegment segment) =>
         PathTemplate.ParameterOf(segment) is { IsCatchAll: true } or { IsOptional: true } or { Default: not null };
 
     /// <summary>A segment without its parameters' names, which do not affect what it matches.</summary>
-    private static string Shape(RoutePatternPathSegment segment) => string.Concat(segment.Parts.Select(part => part switch
-    {
-        RoutePatternParameterPart parameter =>
-            $"{{{parameter.ParameterKind}{parameter.Default is null}:{string.Join(':', parameter.ParameterPolicies.Select(policy => policy.Content))}}}",
-        RoutePatternSeparatorPart separator => separator.Content,
-        _ => Fixed(part),
-    }));
+    private static string Shape(RoutePatternPathSegment segment) =>
+        string.Concat(
+            segment.Parts.Select(part =>
+                part switch
+                {
+                    RoutePatternParameterPart parameter =>
+                        $"{{{parameter.ParameterKind}{parameter.Default is null}:{string.Join(':', parameter.ParameterPolicies.Select(policy => policy.Content))}}}",
+                    RoutePatternSeparatorPart separator => separator.Content,
+                    _ => Fixed(part),
+                }
+            )
+        );
 }

@@ -61,4 +61,14 @@ internal sealed record Decision(RouteState Next, IReadOnlyList<Obstacle> Obstacl
 
 /// <summary>One line of the audit: who changed what, when, why, and on what evidence.</summary>
 internal sealed record AuditEntry(
-    long Id, DateTimeOffset At, string Actor, string Route, string Action, string From, string To, string? Reason, bool Forced, string? Evidence);
+    long Id,
+    DateTimeOffset At,
+    string Actor,
+    string Route,
+    string Action,
+    string From,
+    string To,
+    string? Reason,
+    bool Forced,
+    string? Evidence
+);

@@ -4,7 +4,18 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Stages;
 
-internal enum Need { Other, Comparisons, Successes, MatchRate, Replicas, Everyone, Quiet, Sunset, Owner }
+internal enum Need
+{
+    Other,
+    Comparisons,
+    Successes,
+    MatchRate,
+    Replicas,
+    Everyone,
+    Quiet,
+    Sunset,
+    Owner,
+}
 
 /// <summary>One thing that a gate needs. One that is not met and has no obstacles cannot be judged until an earlier one is met.</summary>
 internal sealed record CheckItem(string Title, bool Met, IReadOnlyList<Obstacle> Obstacles);
@@ -13,28 +24,52 @@ internal sealed record CheckItem(string Title, bool Met, IReadOnlyList<Obstacle>
 internal static class Checklists
 {
     /// <summary>Empty once the route is past this gate.</summary>
-    public static IReadOnlyList<CheckItem> ForRollout(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
+    public static IReadOnlyList<CheckItem> ForRollout(
+        RouteState state,
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    )
     {
         var hasCompared = evidence.Window.Tally.Compared > 0 || route.Gates.MinCompared == 0;
-        return state.Stage > Stage.Shadow || route.Service is null ? [] : Of(
-            Transitions.Decide(state, route, new Change.Rollout(Flag.Everyone), evidence, now),
-            (Need.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
-            (Need.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
-            (Need.Successes, "Not only errors compared", hasCompared),
-            (Need.Replicas, "Every replica has the same route", true));
+        return state.Stage > Stage.Shadow || route.Service is null
+            ? []
+            : Of(
+                Transitions.Decide(state, route, new Change.Rollout(Flag.Everyone), evidence, now),
+                (Need.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
+                (Need.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
+                (Need.Successes, "Not only errors compared", hasCompared),
+                (Need.Replicas, "Every replica has the same route", true)
+            );
     }
 
-    public static IReadOnlyList<CheckItem> ForDecommission(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
+    public static IReadOnlyList<CheckItem> ForDecommission(
+        RouteState state,
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    )
     {
         var isGone = route.Service is null;
         var isCounting = isGone || state.FullSince is not null;
-        return state.Stage == Stage.Decommissioned ? [] : Of(
-            Transitions.Decide(state, route, new Change.Decommission(isGone), evidence, now),
-            (Need.Everyone, isGone ? null : "Everyone is on the service", true),
-            (Need.Quiet, $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}", isCounting),
-            (Need.Sunset, isGone && route.Deprecation?.Sunset is not null ? "The announced sunset has passed" : null, true),
-            (Need.Owner, evidence.Data is null ? null : "The service owns the data", true),
-            (Need.Replicas, "Every replica is counting the same route", isCounting));
+        return state.Stage == Stage.Decommissioned
+            ? []
+            : Of(
+                Transitions.Decide(state, route, new Change.Decommission(isGone), evidence, now),
+                (Need.Everyone, isGone ? null : "Everyone is on the service", true),
+                (
+                    Need.Quiet,
+                    $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}",
+                    isCounting
+                ),
+                (
+                    Need.Sunset,
+                    isGone && route.Deprecation?.Sunset is not null ? "The announced sunset has passed" : null,
+                    true
+                ),
+                (Need.Owner, evidence.Data is null ? null : "The service owns the data", true),
+                (Need.Replicas, "Every replica is counting the same route", isCounting)
+            );
     }
 
     private static List<CheckItem> Of(Decision decision, params (Need Need, string? Title, bool IsJudged)[] needs)
@@ -42,7 +77,13 @@ internal static class Checklists
         var obstacles = decision.Obstacles.ToLookup(obstacle => obstacle.Need);
         return
         [
-            .. needs.Where(need => need.Title is not null).Select(need => new CheckItem(need.Title!, need.IsJudged && !obstacles.Contains(need.Need), [.. obstacles[need.Need]])),
+            .. needs
+                .Where(need => need.Title is not null)
+                .Select(need => new CheckItem(
+                    need.Title!,
+                    need.IsJudged && !obstacles.Contains(need.Need),
+                    [.. obstacles[need.Need]]
+                )),
             .. obstacles[Need.Other].Select(obstacle => new CheckItem(obstacle.Missing, Met: false, [obstacle])),
         ];
     }

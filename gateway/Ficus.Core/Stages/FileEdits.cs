@@ -10,7 +10,12 @@ internal sealed record FileEdit(RouteState? Before, RouteState After, string Act
 /// <summary>Holds a new file against the store: what follows from it, and what it may not do.</summary>
 internal static class FileEdits
 {
-    public static IReadOnlyList<FileEdit> Reconcile(IReadOnlyList<RouteState> stored, IReadOnlyList<RouteConfig> routes, DateTimeOffset now, Problems problems)
+    public static IReadOnlyList<FileEdit> Reconcile(
+        IReadOnlyList<RouteState> stored,
+        IReadOnlyList<RouteConfig> routes,
+        DateTimeOffset now,
+        Problems problems
+    )
     {
         var states = stored.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase);
         List<FileEdit> edits = [];
@@ -23,16 +28,21 @@ internal static class FileEdits
             }
 
             CheckMovedRouteKeepsItsRequests(state, route, problems);
-            edits.Add(state is null
-                ? new(null, new(route.Definition, now), "add")
-                : new(state, Redefine(state, route.Definition, now), state.IsInFile ? "edit" : "add"));
+            edits.Add(
+                state is null
+                    ? new(null, new(route.Definition, now), "add")
+                    : new(state, Redefine(state, route.Definition, now), state.IsInFile ? "edit" : "add")
+            );
         }
 
         foreach (var state in states.Values.Where(state => state.IsInFile))
         {
             if (state.HasLeftLegacy)
             {
-                problems.Error(Place.Start, $"The route '{state.Name}' is missing or renamed, so its traffic would go back to legacy. {Refusal(state)}");
+                problems.Error(
+                    Place.Start,
+                    $"The route '{state.Name}' is missing or renamed, so its traffic would go back to legacy. {Refusal(state)}"
+                );
             }
 
             edits.Add(new(state, Transitions.OnLegacy(state, Stage.Legacy) with { IsInFile = false }, "remove"));
@@ -47,24 +57,40 @@ internal static class FileEdits
     }
 
     /// <summary>Who a request is from decides its side for as long as a flag splits traffic.</summary>
-    public static void CheckIdentity(FicusConfig before, FicusConfig after, IReadOnlyList<RouteState> states, Problems problems)
+    public static void CheckIdentity(
+        FicusConfig before,
+        FicusConfig after,
+        IReadOnlyList<RouteState> states,
+        Problems problems
+    )
     {
-        var changed = (before.Auth is null) != (after.Auth is null) ? "auth" : !before.Identity.SequenceEqual(after.Identity) ? "identity" : !before.Groups.SequenceEqual(after.Groups) ? "groups" : null;
+        var changed =
+            (before.Auth is null) != (after.Auth is null) ? "auth"
+            : !before.Identity.SequenceEqual(after.Identity) ? "identity"
+            : !before.Groups.SequenceEqual(after.Groups) ? "groups"
+            : null;
         bool Splits(RouteState state) =>
-            state is { Stage: Stage.Rollout, Flag: { ReachesAnyone: true, ReachesEveryone: false } } && before.Routes.Any(route => route.Name == state.Name && !route.IsInProcess);
+            state is { Stage: Stage.Rollout, Flag: { ReachesAnyone: true, ReachesEveryone: false } }
+            && before.Routes.Any(route => route.Name == state.Name && !route.IsInProcess);
         if (changed is not null && states.FirstOrDefault(Splits) is { } split)
         {
             problems.Error(
                 Place.Start,
-                $"This change of '{changed}' would deal out the users of '{split.Name}' afresh, excluded ones too. It is at {split.Describe()}. Run 'ficus rollback {split.Name}' first, or restart the gateway to accept that.");
+                $"This change of '{changed}' would deal out the users of '{split.Name}' afresh, excluded ones too. It is at {split.Describe()}. Run 'ficus rollback {split.Name}' first, or restart the gateway to accept that."
+            );
         }
     }
 
     private static RouteState Redefine(RouteState state, RouteDefinition definition, DateTimeOffset now)
     {
         var before = state.Definition;
-        if (state.IsInFile && Covers(before, definition) && Covers(definition, before) && before.Rewrite == definition.Rewrite
-            && string.Equals(before.To, definition.To, StringComparison.OrdinalIgnoreCase))
+        if (
+            state.IsInFile
+            && Covers(before, definition)
+            && Covers(definition, before)
+            && before.Rewrite == definition.Rewrite
+            && string.Equals(before.To, definition.To, StringComparison.OrdinalIgnoreCase)
+        )
         {
             return state with { Definition = definition };
         }
@@ -90,9 +116,12 @@ internal static class FileEdits
         {
             not { HasLeftLegacy: true } => null,
             _ when state.Name != route.Name => "The name's letter case changed, which would deal the users out afresh.",
-            { Gone: false } when route.Service is null => "It has no 'to' any more, so its traffic would go back to legacy.",
-            _ when !Covers(route.Definition, state.Definition) => "It no longer takes all the requests that it took, so some would go back to legacy.",
-            _ when !Covers(state.Definition, route.Definition) => "It takes more requests than it did, which would leave legacy without passing a gate. Give those a route of their own.",
+            { Gone: false } when route.Service is null =>
+                "It has no 'to' any more, so its traffic would go back to legacy.",
+            _ when !Covers(route.Definition, state.Definition) =>
+                "It no longer takes all the requests that it took, so some would go back to legacy.",
+            _ when !Covers(state.Definition, route.Definition) =>
+                "It takes more requests than it did, which would leave legacy without passing a gate. Give those a route of their own.",
             _ => null,
         };
         if (fault is not null)
@@ -109,6 +138,10 @@ internal static class FileEdits
 
     private static string Refusal(RouteState state) =>
         $"It is at {state.Describe()}. "
-        + (state.Stage == Stage.Rollout ? $"Put it back, and run 'ficus rollback {state.Name}' before this edit." : "Put it back.")
+        + (
+            state.Stage == Stage.Rollout
+                ? $"Put it back, and run 'ficus rollback {state.Name}' before this edit."
+                : "Put it back."
+        )
         + $" It was: {state.Definition.ToYaml()}";
 }

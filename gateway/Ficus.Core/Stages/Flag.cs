@@ -34,14 +34,23 @@ internal sealed record Flag
     /// Sets the percentage and adds the targets to those already named, so that raising never drops anyone.
     /// Naming an excluded user or group lifts the exclusion.
     /// </summary>
-    public Flag With(Flag update) => new()
-    {
-        Percent = update.Percent,
-        Users = [.. Users.Union(update.Users)],
-        Groups = [.. update.Groups.UnionBy(Groups, group => group.Name).OrderBy(group => group.Name, StringComparer.Ordinal)],
-        ExcludedUsers = [.. ExcludedUsers.Except(update.Users).Union(update.ExcludedUsers)],
-        ExcludedGroups = [.. ExcludedGroups.Except(update.Groups.Select(group => group.Name)).Union(update.ExcludedGroups)],
-    };
+    public Flag With(Flag update) =>
+        new()
+        {
+            Percent = update.Percent,
+            Users = [.. Users.Union(update.Users)],
+            Groups =
+            [
+                .. update
+                    .Groups.UnionBy(Groups, group => group.Name)
+                    .OrderBy(group => group.Name, StringComparer.Ordinal),
+            ],
+            ExcludedUsers = [.. ExcludedUsers.Except(update.Users).Union(update.ExcludedUsers)],
+            ExcludedGroups =
+            [
+                .. ExcludedGroups.Except(update.Groups.Select(group => group.Name)).Union(update.ExcludedGroups),
+            ],
+        };
 
     /// <summary>What is wrong with the flag, if anything. The library checks no ranges on settings given as objects.</summary>
     public string? FindFault()
@@ -57,8 +66,12 @@ internal sealed record Flag
             return $"A user or group name has 1 to {MaxNameLength} characters.";
         }
 
-        return Groups.Select(group => group.Percent).Append(Percent).Where(percent => percent is not (>= 0 and <= 100))
-            .Select(percent => FormattableString.Invariant($"A percentage is from 0 to 100, not {percent}.")).FirstOrDefault();
+        return Groups
+            .Select(group => group.Percent)
+            .Append(Percent)
+            .Where(percent => percent is not (>= 0 and <= 100))
+            .Select(percent => FormattableString.Invariant($"A percentage is from 0 to 100, not {percent}."))
+            .FirstOrDefault();
     }
 
     /// <summary>Counts users rather than naming them, since the text goes to logs and the audit.</summary>
@@ -68,7 +81,9 @@ internal sealed record Flag
         [
             Figures.Percent(Percent),
             Users.Count > 0 ? $"plus {Figures.Count(Users.Count, "user")}" : null,
-            .. Groups.Take(5).Select(group => $"plus {Figures.Percent(group.Percent)} of group {UserText.Quote(group.Name)}"),
+            .. Groups
+                .Take(5)
+                .Select(group => $"plus {Figures.Percent(group.Percent)} of group {UserText.Quote(group.Name)}"),
             Groups.Count > 5 ? $"plus {Figures.Count(Groups.Count - 5, "more group")}" : null,
             ExcludedUsers.Count > 0 ? $"except {Figures.Count(ExcludedUsers.Count, "user")}" : null,
             ExcludedGroups.Count > 0 ? $"except {Figures.Count(ExcludedGroups.Count, "group")}" : null,
@@ -77,8 +92,12 @@ internal sealed record Flag
     }
 
     public bool Equals(Flag? other) =>
-        other is not null && Percent == other.Percent && Users.SequenceEqual(other.Users) && Groups.SequenceEqual(other.Groups)
-        && ExcludedUsers.SequenceEqual(other.ExcludedUsers) && ExcludedGroups.SequenceEqual(other.ExcludedGroups);
+        other is not null
+        && Percent == other.Percent
+        && Users.SequenceEqual(other.Users)
+        && Groups.SequenceEqual(other.Groups)
+        && ExcludedUsers.SequenceEqual(other.ExcludedUsers)
+        && ExcludedGroups.SequenceEqual(other.ExcludedGroups);
 
     public override int GetHashCode() => HashCode.Combine(Percent, Users.Count, Groups.Count);
 }

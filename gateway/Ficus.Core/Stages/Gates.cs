@@ -9,52 +9,110 @@ namespace Ficus.Core.Stages;
 /// <summary>Each gate maps evidence to the obstacles in the way. None means allowed.</summary>
 internal static class Gates
 {
-    public static IReadOnlyList<Obstacle> Rollout(RouteState state, RouteConfig route, EvidenceWindow window, DateTimeOffset now)
+    public static IReadOnlyList<Obstacle> Rollout(
+        RouteState state,
+        RouteConfig route,
+        EvidenceWindow window,
+        DateTimeOffset now
+    )
     {
         var (tally, gates) = (window.Tally, route.Gates);
         List<Obstacle> obstacles = [];
         if (tally.Compared < gates.MinCompared)
         {
             var (remedy, metAt) = MoreComparisons(state, route, window, now);
-            obstacles.Add(new($"{Figures.Count(tally.Compared)} of the {Figures.Count(gates.MinCompared)} comparisons needed are in.", remedy, Forcible: true, metAt) { Need = Need.Comparisons });
+            obstacles.Add(
+                new(
+                    $"{Figures.Count(tally.Compared)} of the {Figures.Count(gates.MinCompared)} comparisons needed are in.",
+                    remedy,
+                    Forcible: true,
+                    metAt
+                )
+                {
+                    Need = Need.Comparisons,
+                }
+            );
         }
 
         if (tally.Compared > 0 && tally.LegacyErrors == tally.Compared)
         {
-            obstacles.Add(new("Every answer compared was an error, with a status of 400 or above.", "It needs requests that legacy serves successfully.", Forcible: true) { Need = Need.Successes });
+            obstacles.Add(
+                new(
+                    "Every answer compared was an error, with a status of 400 or above.",
+                    "It needs requests that legacy serves successfully.",
+                    Forcible: true
+                )
+                {
+                    Need = Need.Successes,
+                }
+            );
         }
 
         if (tally.PassRate(state.Accepted) is { } rate && rate < gates.MinMatchRate)
         {
             var accepted = tally.Accepted(state.Accepted);
             var faults = tally.Mismatched - accepted + tally.Failed;
-            var dilution = gates.MinMatchRate < 1
-                ? $" Without a reset it takes {Figures.Count((long)Math.Ceiling(faults / (1 - (decimal)gates.MinMatchRate)) - tally.Compared)} more matches in a row."
-                : "";
-            obstacles.Add(new(
-                $"The match rate{(accepted > 0 ? ", with what was accepted," : "")} is {Figures.Rate(rate)}, below {Figures.Rate(gates.MinMatchRate)}: "
-                    + $"{Figures.Count(tally.Mismatched - accepted)} mismatched and {Figures.Count(tally.Failed)} failed, of {Figures.Count(tally.Compared)}.",
-                $"Fix what 'ficus report {route.Name}' lists, then start afresh with 'ficus report {route.Name} --reset'.{dilution}",
-                Forcible: true)
-            { Need = Need.MatchRate });
+            var dilution =
+                gates.MinMatchRate < 1
+                    ? $" Without a reset it takes {Figures.Count((long)Math.Ceiling(faults / (1 - (decimal)gates.MinMatchRate)) - tally.Compared)} more matches in a row."
+                    : "";
+            obstacles.Add(
+                new(
+                    $"The match rate{(accepted > 0 ? ", with what was accepted," : "")} is {Figures.Rate(rate)}, below {Figures.Rate(gates.MinMatchRate)}: "
+                        + $"{Figures.Count(tally.Mismatched - accepted)} mismatched and {Figures.Count(tally.Failed)} failed, of {Figures.Count(tally.Compared)}.",
+                    $"Fix what 'ficus report {route.Name}' lists, then start afresh with 'ficus report {route.Name} --reset'.{dilution}",
+                    Forcible: true
+                )
+                {
+                    Need = Need.MatchRate,
+                }
+            );
         }
 
         return obstacles;
     }
 
     /// <summary>Unless the guard has passed the step and asked, approving overrules it.</summary>
-    public static IReadOnlyList<Obstacle> Approval(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now) => state.Rollout.AwaitsApproval
-        ? []
-        : [.. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now).DefaultIfEmpty(new("The guard has not passed this step.", "'ficus status' shows where it stands.", Forcible: true))];
+    public static IReadOnlyList<Obstacle> Approval(
+        RouteState state,
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    ) =>
+        state.Rollout.AwaitsApproval
+            ? []
+            :
+            [
+                .. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)
+                    .DefaultIfEmpty(
+                        new(
+                            "The guard has not passed this step.",
+                            "'ficus status' shows where it stands.",
+                            Forcible: true
+                        )
+                    ),
+            ];
 
     /// <summary>Replicas that read these parts of the file differently would send one user to different sides.</summary>
     public static IEnumerable<Obstacle> FilesAgree(Fleet fleet, params string[] parts) =>
         from replica in fleet.Differing
         let differing = replica.Parts.Intersect(parts).ToList()
         where differing.Count > 0
-        select new Obstacle($"The file of the replica {replica.Replica} differs in {string.Join(", ", differing)}.", "Give every replica the same file.", Forcible: true) { Need = Need.Replicas };
+        select new Obstacle(
+            $"The file of the replica {replica.Replica} differs in {string.Join(", ", differing)}.",
+            "Give every replica the same file.",
+            Forcible: true
+        )
+        {
+            Need = Need.Replicas,
+        };
 
-    public static IReadOnlyList<Obstacle> Decommission(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
+    public static IReadOnlyList<Obstacle> Decommission(
+        RouteState state,
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    )
     {
         if (state.FullSince is not { } fullSince)
         {
@@ -64,44 +122,113 @@ internal static class Gates
                 new(
                     $"Not everyone is on the service: the route is at {state.Describe()}.",
                     $"Run 'ficus rollout {route.Name} 100{clear}'. The quiet period of {Durations.Format(route.Gates.QuietPeriod)} starts then.",
-                    Forcible: false) { Need = Need.Everyone },
+                    Forcible: false
+                )
+                {
+                    Need = Need.Everyone,
+                },
             ];
         }
 
         var traffic = evidence.Traffic;
         var fallbacks = traffic.LastLegacyAt > fullSince && traffic.Fallbacks > 0 ? " (fallbacks count)" : "";
-        return [.. Quiet(route, evidence, now, (fullSince, "The rollout reached 100%"), (traffic.LastLegacyAt, $"Legacy last served a client{fallbacks}"))];
+        return
+        [
+            .. Quiet(
+                route,
+                evidence,
+                now,
+                (fullSince, "The rollout reached 100%"),
+                (traffic.LastLegacyAt, $"Legacy last served a client{fallbacks}")
+            ),
+        ];
     }
 
     /// <summary>While legacy owns a route's data, its writes must be able to reach legacy.</summary>
-    public static IEnumerable<Obstacle> ServiceOwns(DataState? data) => data is null or { Owner: Side.Service, Task: not { Action: DataAction.Rollback } }
-        ? []
-        : [new($"The service does not own the data set '{data.Name}'.", $"Run 'ficus data cutover {data.Name}'.", Forcible: false) { Need = Need.Owner }];
+    public static IEnumerable<Obstacle> ServiceOwns(DataState? data) =>
+        data is null or { Owner: Side.Service, Task: not { Action: DataAction.Rollback } }
+            ? []
+            :
+            [
+                new(
+                    $"The service does not own the data set '{data.Name}'.",
+                    $"Run 'ficus data cutover {data.Name}'.",
+                    Forcible: false
+                )
+                {
+                    Need = Need.Owner,
+                },
+            ];
 
     /// <summary>Switching a route off cuts off the service's clients as well as legacy's.</summary>
-    public static IReadOnlyList<Obstacle> Gone(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
+    public static IReadOnlyList<Obstacle> Gone(
+        RouteState state,
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    )
     {
         var obstacles = Quiet(
-            route, evidence, now,
-            (state.WatchedSince, "Ficus began to count its traffic"),
-            (evidence.Traffic.LastLegacyAt, "Legacy last served a client"),
-            (evidence.Traffic.LastServiceAt, "The service last served a client")).ToList();
+                route,
+                evidence,
+                now,
+                (state.WatchedSince, "Ficus began to count its traffic"),
+                (evidence.Traffic.LastLegacyAt, "Legacy last served a client"),
+                (evidence.Traffic.LastServiceAt, "The service last served a client")
+            )
+            .ToList();
         if (route.Deprecation?.Sunset is { } sunset && sunset > now)
         {
-            obstacles.Add(new("Clients were promised this route until its sunset.", $"The sunset is at {Figures.Time(sunset)}.", Forcible: true, sunset) { Need = Need.Sunset });
+            obstacles.Add(
+                new(
+                    "Clients were promised this route until its sunset.",
+                    $"The sunset is at {Figures.Time(sunset)}.",
+                    Forcible: true,
+                    sunset
+                )
+                {
+                    Need = Need.Sunset,
+                }
+            );
         }
 
         return obstacles;
     }
 
-    private static IEnumerable<Obstacle> Quiet(RouteConfig route, RouteEvidence evidence, DateTimeOffset now, params (DateTimeOffset? At, string What)[] events)
+    private static IEnumerable<Obstacle> Quiet(
+        RouteConfig route,
+        RouteEvidence evidence,
+        DateTimeOffset now,
+        params (DateTimeOffset? At, string What)[] events
+    )
     {
-        var (period, traffic, loss) = (Durations.Format(route.Gates.QuietPeriod), evidence.Traffic, evidence.Fleet.LastLoss);
-        var (at, what) = events.Append((At: loss?.Until, What: $"The replica {loss?.Replica} ended without saving its counts, and was given up")).MaxBy(candidate => candidate.At);
+        var (period, traffic, loss) = (
+            Durations.Format(route.Gates.QuietPeriod),
+            evidence.Traffic,
+            evidence.Fleet.LastLoss
+        );
+        var (at, what) = events
+            .Append(
+                (
+                    At: loss?.Until,
+                    What: $"The replica {loss?.Replica} ended without saving its counts, and was given up"
+                )
+            )
+            .MaxBy(candidate => candidate.At);
         var metAt = at!.Value + route.Gates.QuietPeriod;
-        foreach (var obstacle in FilesAgree(evidence.Fleet, FileParts.Route(route.Name)).Concat(evidence.Fleet.Silent.Select(replica => new Obstacle(
-            $"The replica {replica} is silent, so what it serves is not being counted.", "If it does not come back, the quiet period starts again.", Forcible: true)
-        { Need = Need.Replicas })))
+        foreach (
+            var obstacle in FilesAgree(evidence.Fleet, FileParts.Route(route.Name))
+                .Concat(
+                    evidence.Fleet.Silent.Select(replica => new Obstacle(
+                        $"The replica {replica} is silent, so what it serves is not being counted.",
+                        "If it does not come back, the quiet period starts again.",
+                        Forcible: true
+                    )
+                    {
+                        Need = Need.Replicas,
+                    })
+                )
+        )
         {
             yield return obstacle;
         }
@@ -111,8 +238,11 @@ internal static class Gates
             yield return new(
                 $"Legacy is still serving {Figures.Count(traffic.OpenOnLegacy, "request")} on this route.",
                 $"The quiet period of {period} starts when the last one ends.",
-                Forcible: true)
-            { Need = Need.Quiet };
+                Forcible: true
+            )
+            {
+                Need = Need.Quiet,
+            };
         }
         else if (metAt > now)
         {
@@ -120,12 +250,20 @@ internal static class Gates
                 $"The route has not been quiet for {period}. {what} at {Figures.Time(at.Value)}.",
                 $"If it stays quiet, that is met at {Figures.Time(metAt)}, in {Durations.Format(metAt - now)}.",
                 Forcible: true,
-                metAt)
-            { Need = Need.Quiet };
+                metAt
+            )
+            {
+                Need = Need.Quiet,
+            };
         }
     }
 
-    private static (string Remedy, DateTimeOffset? MetAt) MoreComparisons(RouteState state, RouteConfig route, EvidenceWindow window, DateTimeOffset now)
+    private static (string Remedy, DateTimeOffset? MetAt) MoreComparisons(
+        RouteState state,
+        RouteConfig route,
+        EvidenceWindow window,
+        DateTimeOffset now
+    )
     {
         var tally = window.Tally;
         if (state.Stage == Stage.Legacy)
@@ -135,9 +273,12 @@ internal static class Gates
 
         if (tally.FirstComparedAt is not { } first || tally.Compared < 2)
         {
-            return (tally.SkippedCount > 0
-                ? $"{Figures.Count(tally.SkippedCount, "request")} went uncompared; 'ficus report {route.Name}' says why."
-                : "It needs traffic on the route; there has been too little to estimate how long.", null);
+            return (
+                tally.SkippedCount > 0
+                    ? $"{Figures.Count(tally.SkippedCount, "request")} went uncompared; 'ficus report {route.Name}' says why."
+                    : "It needs traffic on the route; there has been too little to estimate how long.",
+                null
+            );
         }
 
         var seconds = (now - first).TotalSeconds * (route.Gates.MinCompared - tally.Compared) / tally.Compared;

@@ -20,7 +20,9 @@ internal static class NextSteps
         if (state.Rollout is { IsAuto: true } rollout)
         {
             // Otherwise the guard takes the next step, and nobody need do anything.
-            return rollout.IsPaused ? new($"ficus resume {route.Name}", []) : rollout.AwaitsApproval ? new($"ficus approve {route.Name}", []) : null;
+            return rollout.IsPaused ? new($"ficus resume {route.Name}", [])
+                : rollout.AwaitsApproval ? new($"ficus approve {route.Name}", [])
+                : null;
         }
 
         // After an alert, more traffic is not to be suggested.
@@ -36,8 +38,14 @@ internal static class NextSteps
             _ when route.Service is null => (new Change.Decommission(Gone: true), " --gone"),
             { Stage: Stage.Legacy } => (new Change.Shadow(), ""),
             { Flag.ReachesEveryone: true } => ((Change)new Change.Decommission(Gone: false), ""),
-            _ => (new Change.Rollout(new() { Percent = percent }, clear), $" {percent}{(clear ? " --clear-targets" : "")}"),
+            _ => (
+                new Change.Rollout(new() { Percent = percent }, clear),
+                $" {percent}{(clear ? " --clear-targets" : "")}"
+            ),
         };
-        return new($"ficus {change.Action} {route.Name}{arguments}", Transitions.Decide(state, route, change, evidence, now).Obstacles);
+        return new(
+            $"ficus {change.Action} {route.Name}{arguments}",
+            Transitions.Decide(state, route, change, evidence, now).Obstacles
+        );
     }
 }

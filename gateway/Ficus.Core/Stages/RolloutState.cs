@@ -2,7 +2,11 @@ using Ficus.Core.Evidence;
 
 namespace Ficus.Core.Stages;
 
-internal enum AlertKind { Concern, NoEvidence }
+internal enum AlertKind
+{
+    Concern,
+    NoEvidence,
+}
 
 /// <summary>Something that the guard has told people, and will not tell them again in this step.</summary>
 internal sealed record Alert(AlertKind Kind, DateTimeOffset At, string Text);
@@ -18,14 +22,26 @@ internal sealed record AutomaticRollback(DateTimeOffset At, double Percent, stri
 /// <param name="P99">Legacy's latency in milliseconds, if enough is known.</param>
 /// <param name="MismatchRate">In the shadow when the rollout began, if anything had been compared.</param>
 /// <param name="GivenUpRate">How often clients leave before legacy answers.</param>
-internal sealed record Baseline(double ServerErrorRate = 0, double ClientErrorRate = 0, double? P99 = null, double? MismatchRate = null, double GivenUpRate = 0)
+internal sealed record Baseline(
+    double ServerErrorRate = 0,
+    double ClientErrorRate = 0,
+    double? P99 = null,
+    double? MismatchRate = null,
+    double GivenUpRate = 0
+)
 {
     private const int LeastSamples = 20;
 
     public static Baseline Of(RouteEvidence evidence, double? mismatchRate)
     {
         var (tally, latency) = (evidence.Window.Tally, new LatencyHistogram());
-        var answers = new Answers(0, tally.Compared - tally.LegacyErrors, tally.LegacyErrors - tally.LegacyServerErrors, tally.LegacyServerErrors, tally.Skipped.GetValueOrDefault(SkipReason.ClientDisconnected));
+        var answers = new Answers(
+            0,
+            tally.Compared - tally.LegacyErrors,
+            tally.LegacyErrors - tally.LegacyServerErrors,
+            tally.LegacyServerErrors,
+            tally.Skipped.GetValueOrDefault(SkipReason.ClientDisconnected)
+        );
         latency.Add(tally.LegacyLatency);
         foreach (var step in evidence.Steps)
         {
@@ -35,7 +51,13 @@ internal sealed record Baseline(double ServerErrorRate = 0, double ClientErrorRa
 
         return answers.Ended < LeastSamples
             ? new(MismatchRate: mismatchRate)
-            : new(answers.ServerErrorRate!.Value, answers.ClientErrorRate!.Value, latency.Milliseconds(0.99), mismatchRate, (double)answers.Abandoned / (answers.Ended + answers.Abandoned));
+            : new(
+                answers.ServerErrorRate!.Value,
+                answers.ClientErrorRate!.Value,
+                latency.Milliseconds(0.99),
+                mismatchRate,
+                (double)answers.Abandoned / (answers.Ended + answers.Abandoned)
+            );
     }
 }
 
@@ -69,13 +91,22 @@ internal sealed record RolloutState
 
     public RolloutState Manual() => this with { IsAuto = false, IsPaused = false, AwaitsApproval = false };
 
-    public RolloutState NextStep(DateTimeOffset now) => this with { Step = Step + 1, Ordinal = Ordinal + 1, StepSince = now, AwaitsApproval = false, Alerts = [] };
+    public RolloutState NextStep(DateTimeOffset now) =>
+        this with
+        {
+            Step = Step + 1,
+            Ordinal = Ordinal + 1,
+            StepSince = now,
+            AwaitsApproval = false,
+            Alerts = [],
+        };
 
-    public string Describe() => this switch
-    {
-        { IsAuto: false } => "",
-        { IsPaused: true } => " (automatic, paused)",
-        { AwaitsApproval: true } => " (automatic, awaiting approval)",
-        _ => " (automatic)",
-    };
+    public string Describe() =>
+        this switch
+        {
+            { IsAuto: false } => "",
+            { IsPaused: true } => " (automatic, paused)",
+            { AwaitsApproval: true } => " (automatic, awaiting approval)",
+            _ => " (automatic)",
+        };
 }

@@ -4,7 +4,13 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Stages;
 
-internal enum Stage { Legacy, Shadow, Rollout, Decommissioned }
+internal enum Stage
+{
+    Legacy,
+    Shadow,
+    Rollout,
+    Decommissioned,
+}
 
 /// <summary>Where a route stands, as the store keeps it.</summary>
 /// <param name="Definition">The route as the file last defined it.</param>
@@ -44,10 +50,11 @@ internal sealed record RouteState(RouteDefinition Definition, DateTimeOffset Wat
 
     public string Describe() => Describe(Stage, Flag, Gone) + Rollout.Describe();
 
-    public static string Describe(Stage stage, Flag flag, bool gone) => stage switch
-    {
-        Stage.Rollout => $"rollout {flag.Describe()}",
-        Stage.Decommissioned when gone => "decommissioned (gone)",
-        _ => FicusJson.Name(stage),
-    };
+    public static string Describe(Stage stage, Flag flag, bool gone) =>
+        stage switch
+        {
+            Stage.Rollout => $"rollout {flag.Describe()}",
+            Stage.Decommissioned when gone => "decommissioned (gone)",
+            _ => FicusJson.Name(stage),
+        };
 }

@@ -7,15 +7,28 @@ internal static class Steps
 {
     private const int PercentagesRemembered = 100;
 
-    public static RouteState Follow(RouteState before, RouteState after, Change change, RouteEvidence evidence, DateTimeOffset now)
+    public static RouteState Follow(
+        RouteState before,
+        RouteState after,
+        Change change,
+        RouteEvidence evidence,
+        DateTimeOffset now
+    )
     {
         var hasMoved = before.Stage != after.Stage || before.Flag != after.Flag;
         var rollout = hasMoved ? after.Rollout with { RolledBack = null } : after.Rollout;
         if (after.IsRollingOut && (hasMoved || before.Window != after.Window))
         {
             // Only what passed the gate, or was forced past it, counts as accepted. Coming back from 0 % passes no gate.
-            var mismatchRate = before.Stage == Stage.Rollout ? rollout.Baseline.MismatchRate : 1 - evidence.Window.Tally.PassRate(before.Accepted);
-            rollout = rollout.NextStep(now) with { Ordinal = before.IsRollingOut ? rollout.Ordinal + 1 : 0, Baseline = Baseline.Of(evidence, mismatchRate) };
+            var mismatchRate =
+                before.Stage == Stage.Rollout
+                    ? rollout.Baseline.MismatchRate
+                    : 1 - evidence.Window.Tally.PassRate(before.Accepted);
+            rollout = rollout.NextStep(now) with
+            {
+                Ordinal = before.IsRollingOut ? rollout.Ordinal + 1 : 0,
+                Baseline = Baseline.Of(evidence, mismatchRate),
+            };
         }
         else if (before.IsRollingOut && !after.IsRollingOut)
         {
@@ -24,13 +37,23 @@ internal static class Steps
             rollout = rollout.Manual() with
             {
                 Alerts = [],
-                Rollbacks = after.Stage == Stage.Decommissioned
-                    ? rollout.Rollbacks
-                    : [.. rollout.Rollbacks.Where(earlier => earlier.Percent != percent).TakeLast(PercentagesRemembered - 1), new(percent, count)],
+                Rollbacks =
+                    after.Stage == Stage.Decommissioned
+                        ? rollout.Rollbacks
+                        :
+                        [
+                            .. rollout
+                                .Rollbacks.Where(earlier => earlier.Percent != percent)
+                                .TakeLast(PercentagesRemembered - 1),
+                            new(percent, count),
+                        ],
                 RolledBack = change is Change.Rollback { Cause: { } cause } ? new(now, percent, cause) : null,
             };
         }
 
-        return after with { Rollout = rollout };
+        return after with
+        {
+            Rollout = rollout,
+        };
     }
 }

@@ -11,7 +11,12 @@ namespace Ficus.Core.Stages;
 /// </summary>
 internal static class Takeovers
 {
-    public static void Report(IReadOnlyList<RouteState> stored, IReadOnlyList<RouteConfig> routes, HashSet<string> edited, Problems problems)
+    public static void Report(
+        IReadOnlyList<RouteState> stored,
+        IReadOnlyList<RouteConfig> routes,
+        HashSet<string> edited,
+        Problems problems
+    )
     {
         var moved = stored.Where(state => state.HasLeftLegacy).ToDictionary(state => state.Name);
         if (moved.Count == 0 || edited.Count == 0)
@@ -25,9 +30,13 @@ internal static class Takeovers
             from old in before
             from taker in after
             let names = (Loser: old.Route.Name, Taker: taker.Route.Name)
-            where names.Loser != names.Taker && (edited.Contains(names.Loser) || edited.Contains(names.Taker))
-                && (moved.ContainsKey(names.Loser) || moved.ContainsKey(names.Taker)) && taker.Overlaps(old)
-            where !after.Exists(heir => IsOnSameSide(heir, old) && heir.Covers(old) && Outranks(heir, taker))
+            where
+                names.Loser != names.Taker
+                && (edited.Contains(names.Loser) || edited.Contains(names.Taker))
+                && (moved.ContainsKey(names.Loser) || moved.ContainsKey(names.Taker))
+                && taker.Overlaps(old)
+            where
+                !after.Exists(heir => IsOnSameSide(heir, old) && heir.Covers(old) && Outranks(heir, taker))
                 && !before.Exists(held => IsOnSameSide(held, taker) && held.Covers(taker) && Outranks(held, old))
             select (names.Loser, taker);
         foreach (var (loser, taker) in takeovers)
@@ -36,10 +45,12 @@ internal static class Takeovers
             problems.Error(
                 routes.First(route => route.Name == taker.Route.Name).Place,
                 $"routes.{taker.Route.Name}: {UserText.Quote(taker.Path.Text)} would take requests from '{loser}', and they would change sides, as '{state.Name}' is at {state.Describe()}."
-                + (state.Stage == Stage.Rollout ? $" Run 'ficus rollback {state.Name}' first." : ""));
+                    + (state.Stage == Stage.Rollout ? $" Run 'ficus rollback {state.Name}' first." : "")
+            );
         }
 
-        bool IsOnSameSide(RouteClaim a, RouteClaim b) => a.Route.Name == b.Route.Name || !(moved.ContainsKey(a.Route.Name) || moved.ContainsKey(b.Route.Name));
+        bool IsOnSameSide(RouteClaim a, RouteClaim b) =>
+            a.Route.Name == b.Route.Name || !(moved.ContainsKey(a.Route.Name) || moved.ContainsKey(b.Route.Name));
     }
 
     private static bool Outranks(RouteClaim claim, RouteClaim other) => claim.Rank.CompareTo(other.Rank) < 0;

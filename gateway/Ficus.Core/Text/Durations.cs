@@ -56,6 +56,9 @@ internal static partial class Durations
         return rest == 0 ? whole : $"{whole} {rest}{next.Suffix}";
     }
 
-    [GeneratedRegex(@"^([0-9]{1,12}(?:\.[0-9]{1,6})?) ?(ms|s|m|h|d)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^([0-9]{1,12}(?:\.[0-9]{1,6})?) ?(ms|s|m|h|d)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Spelling();
 }

@@ -25,7 +25,9 @@ internal static class FicusJson
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Compact);
 
     public static T Read<T>(string json) =>
-        JsonSerializer.Deserialize<T>(json, Compact) ?? throw new JsonException($"Expected a {typeof(T).Name}, found null.");
+        JsonSerializer.Deserialize<T>(json, Compact)
+        ?? throw new JsonException($"Expected a {typeof(T).Name}, found null.");
 
-    public static string Name<T>(T value) where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+    public static string Name<T>(T value)
+        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 }

@@ -15,23 +15,29 @@ internal static class Figures
     public static string Rate(double fraction) => Percent((double)(Math.Floor((decimal)fraction * 100_000) / 1000));
 
     /// <summary>A fraction as a percentage, to two significant digits or the whole per cent.</summary>
-    public static string Share(double fraction) => Percent(fraction <= 0 ? 0 : Math.Round(100 * fraction, Math.Clamp(-1 - (int)Math.Floor(Math.Log10(fraction)), 0, 6)));
+    public static string Share(double fraction) =>
+        Percent(
+            fraction <= 0 ? 0 : Math.Round(100 * fraction, Math.Clamp(-1 - (int)Math.Floor(Math.Log10(fraction)), 0, 6))
+        );
 
-    public static string Milliseconds(double? time) => time is { } known ? known.ToString(known < 10 ? "0.#" : "#,0", CultureInfo.InvariantCulture) + " ms" : "-";
+    public static string Milliseconds(double? time) =>
+        time is { } known ? known.ToString(known < 10 ? "0.#" : "#,0", CultureInfo.InvariantCulture) + " ms" : "-";
 
     public static string Time(DateTimeOffset time) =>
         time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
 
-    public static string Size(long bytes) => bytes switch
-    {
-        >= 1 << 30 when bytes % (1 << 30) == 0 => $"{bytes >> 30}GB",
-        >= 1 << 20 when bytes % (1 << 20) == 0 => $"{bytes >> 20}MB",
-        >= 1 << 10 when bytes % (1 << 10) == 0 => $"{bytes >> 10}KB",
-        _ => $"{bytes}B",
-    };
+    public static string Size(long bytes) =>
+        bytes switch
+        {
+            >= 1 << 30 when bytes % (1 << 30) == 0 => $"{bytes >> 30}GB",
+            >= 1 << 20 when bytes % (1 << 20) == 0 => $"{bytes >> 20}MB",
+            >= 1 << 10 when bytes % (1 << 10) == 0 => $"{bytes >> 10}KB",
+            _ => $"{bytes}B",
+        };
 
     public static double? ParseNumber(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
             ? number
             : null;
 }

@@ -18,7 +18,8 @@ internal static class Suggestions
         var (nearest, distance) = valid
             .Select(candidate => (candidate, Levenshtein.Distance(word, candidate.ToLowerInvariant())))
             .MinBy(scored => scored.Item2);
-        var isNear = distance <= Math.Max(word.Length > 2 ? 2 : 1, word.Length / 3)
+        var isNear =
+            distance <= Math.Max(word.Length > 2 ? 2 : 1, word.Length / 3)
             || (word.Length > 2 && nearest.Contains(word, StringComparison.OrdinalIgnoreCase));
         return isNear
             ? $"Did you mean '{nearest}'?"

@@ -34,12 +34,14 @@ internal static class TextFiles
     }
 
     /// <summary>By its mark, or by the zero bytes of UTF-16, or else UTF-8.</summary>
-    public static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => EncodingFromMark(bytes) ?? bytes switch
-    {
-        [not 0, 0, ..] => Marked[3],
-        [0, not 0, ..] => Marked[4],
-        _ => Marked[2],
-    };
+    public static Encoding EncodingOf(ReadOnlySpan<byte> bytes) =>
+        EncodingFromMark(bytes)
+        ?? bytes switch
+        {
+            [not 0, 0, ..] => Marked[3],
+            [0, not 0, ..] => Marked[4],
+            _ => Marked[2],
+        };
 
     public static string? Decode(ReadOnlySpan<byte> bytes, Problems problems)
     {
@@ -52,14 +54,19 @@ internal static class TextFiles
         var encoding = EncodingOf(bytes);
         try
         {
-            return encoding.GetString(bytes).TrimStart('\uFEFF').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+            return encoding
+                .GetString(bytes)
+                .TrimStart('\uFEFF')
+                .Replace("\r\n", "\n", StringComparison.Ordinal)
+                .Replace('\r', '\n');
         }
         catch (DecoderFallbackException)
         {
             Utf8.ToUtf16(bytes, new char[bytes.Length], out var valid, out _, replaceInvalidSequences: false);
             problems.Error(
                 new Place(bytes[..valid].Count((byte)'\n') + 1, 1),
-                $"This line is not valid {encoding.WebName.ToUpperInvariant()} text. Save the file as UTF-8.");
+                $"This line is not valid {encoding.WebName.ToUpperInvariant()} text. Save the file as UTF-8."
+            );
             return null;
         }
     }

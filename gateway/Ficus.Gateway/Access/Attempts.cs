@@ -19,22 +19,36 @@ internal sealed class Attempts(TimeProvider time) : IDisposable
 
     /// <summary>Checks under a lock, so that guesses sent all at once are counted too.</summary>
     /// <exception cref="BadHttpRequestException">The address has guessed too often.</exception>
-    public T? Try<T>(IPAddress? address, string given, Func<T?> check) where T : class
+    public T? Try<T>(IPAddress? address, string given, Func<T?> check)
+        where T : class
     {
         // One client commonly has a whole /64.
-        var key = address?.AddressFamily == AddressFamily.InterNetworkV6 ? Convert.ToHexString(address.GetAddressBytes(), 0, 8) : $"{address}";
+        var key =
+            address?.AddressFamily == AddressFamily.InterNetworkV6
+                ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
+                : $"{address}";
         lock (_lock)
         {
-            var guesses = _wrong.Get<Guesses>(key) is { } known && time.GetUtcNow() - known.Since < Window ? known : new(time.GetUtcNow(), []);
+            var guesses =
+                _wrong.Get<Guesses>(key) is { } known && time.GetUtcNow() - known.Since < Window
+                    ? known
+                    : new(time.GetUtcNow(), []);
             if (guesses.Tokens.Count >= Allowed)
             {
-                throw new BadHttpRequestException("Too many wrong tokens have come from this address. Try again in a minute.", StatusCodes.Status429TooManyRequests);
+                throw new BadHttpRequestException(
+                    "Too many wrong tokens have come from this address. Try again in a minute.",
+                    StatusCodes.Status429TooManyRequests
+                );
             }
 
             var found = check();
             if (found is null && guesses.Tokens.Add(given.GetHashCode(StringComparison.Ordinal)))
             {
-                _wrong.Set(key, guesses, new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = Window });
+                _wrong.Set(
+                    key,
+                    guesses,
+                    new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = Window }
+                );
             }
 
             return found;

@@ -15,35 +15,67 @@ internal sealed class Doorkeeper(Tokens tokens, Sessions sessions)
     public static string? BearerOf(HttpRequest request)
     {
         const string Scheme = "Bearer ";
-        return request.Headers.Authorization.ToString() is var given && given.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? given[Scheme.Length..].Trim() : null;
+        return
+            request.Headers.Authorization.ToString() is var given
+            && given.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? given[Scheme.Length..].Trim()
+            : null;
     }
 
     public async Task AdmitAsync(HttpContext context, RequestDelegate next)
     {
-        var (request, isOpen) = (context.Request, context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null);
-        var person = isOpen ? null
-            : BearerOf(request) is { } given ? tokens.Check(context, given) is { } token ? new(token.Name.Length > 0 ? token.Name : null, token.Role) : null
+        var (request, isOpen) = (
+            context.Request,
+            context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null
+        );
+        var person =
+            isOpen ? null
+            : BearerOf(request) is { } given
+                ? tokens.Check(context, given) is { } token ? new(token.Name.Length > 0 ? token.Name : null, token.Role)
+                    : null
             : await sessions.ReadAsync(context);
         var isChange = !HttpMethods.IsGet(request.Method) && !HttpMethods.IsHead(request.Method);
         context.Features.Set(person);
 
         // The browser says where a request comes from. Another port of the same host is "same-site", and is refused too.
-        if (isChange && (request.Headers["Sec-Fetch-Site"] is [not "same-origin"] || (person?.Csrf is { } csrf && !AdminTokens.Match(csrf, $"{request.Headers[CsrfHeader]}"))))
+        if (
+            isChange
+            && (
+                request.Headers["Sec-Fetch-Site"] is [not "same-origin"]
+                || (person?.Csrf is { } csrf && !AdminTokens.Match(csrf, $"{request.Headers[CsrfHeader]}"))
+            )
+        )
         {
-            await AdminErrors.WriteAsync(context, StatusCodes.Status403Forbidden, "This request did not come from the dashboard. Reload the page.");
+            await AdminErrors.WriteAsync(
+                context,
+                StatusCodes.Status403Forbidden,
+                "This request did not come from the dashboard. Reload the page."
+            );
         }
         else if (!isOpen && person is null)
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
-            await AdminErrors.WriteAsync(context, StatusCodes.Status401Unauthorized, "The admin API needs its token, as 'Authorization: Bearer TOKEN'.");
+            await AdminErrors.WriteAsync(
+                context,
+                StatusCodes.Status401Unauthorized,
+                "The admin API needs its token, as 'Authorization: Bearer TOKEN'."
+            );
         }
         else if (person?.Role == AdminRole.App && context.GetEndpoint()?.Metadata.GetMetadata<ForApps>() is null)
         {
-            await AdminErrors.WriteAsync(context, StatusCodes.Status403Forbidden, $"{person.Name} is an app's token, which serves only for in-process routes.");
+            await AdminErrors.WriteAsync(
+                context,
+                StatusCodes.Status403Forbidden,
+                $"{person.Name} is an app's token, which serves only for in-process routes."
+            );
         }
         else if (isChange && person?.Role == AdminRole.Viewer)
         {
-            await AdminErrors.WriteAsync(context, StatusCodes.Status403Forbidden, $"{person.Name} is a viewer, and can change nothing. That takes the operator role.");
+            await AdminErrors.WriteAsync(
+                context,
+                StatusCodes.Status403Forbidden,
+                $"{person.Name} is a viewer, and can change nothing. That takes the operator role."
+            );
         }
         else
         {

@@ -14,12 +14,21 @@ using Microsoft.AspNetCore.DataProtection.KeyManagement;
 namespace Ficus.Gateway.Access;
 
 /// <summary>The dashboard's sessions. The cookie says how someone signed in; what they may do is looked up in the file on every request.</summary>
-internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys, TimeProvider time, ILoggerFactory loggers)
+internal sealed class Sessions(
+    Tokens tokens,
+    Snapshots snapshots,
+    KeyStore keys,
+    TimeProvider time,
+    ILoggerFactory loggers
+)
 {
     public const string Cookie = CookieAuthenticationDefaults.AuthenticationScheme;
     public const string Oidc = OpenIdConnectDefaults.AuthenticationScheme;
 
-    private const string NameClaim = "name", TokenClaim = "token", RoleClaim = "role", CsrfClaim = "csrf";
+    private const string NameClaim = "name",
+        TokenClaim = "token",
+        RoleClaim = "role",
+        CsrfClaim = "csrf";
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
 
@@ -28,18 +37,27 @@ internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys
 
     private AdminConfig Admin => snapshots.Current.Config.Admin;
 
-    public static ClaimsPrincipal ForToken(string fingerprint, string name) => Principal(name, new Claim(TokenClaim, fingerprint));
+    public static ClaimsPrincipal ForToken(string fingerprint, string name) =>
+        Principal(name, new Claim(TokenClaim, fingerprint));
 
     public void AddTo(IServiceCollection services)
     {
         services.AddSingleton(time).AddDataProtection().SetApplicationName("ficus");
         services.Configure<KeyManagementOptions>(options => options.XmlRepository = new StoredKeys(keys));
-        var authentication = services.AddAuthentication().AddCookie(Cookie, options =>
-        {
-            // Cookies know no ports, so without the path a browser would also send it to the monolith on the same host.
-            options.Cookie = new() { Name = $"ficus_session_{Admin.Url?.Port ?? Admin.Listen.Port}", Path = DashboardFiles.Base, HttpOnly = true, SameSite = SameSiteMode.Strict };
-            (options.ExpireTimeSpan, options.SlidingExpiration) = (TimeSpan.FromHours(12), false);
-        });
+        var authentication = services
+            .AddAuthentication()
+            .AddCookie(Cookie, options =>
+            {
+                // Cookies know no ports, so without the path a browser would also send it to the monolith on the same host.
+                options.Cookie = new()
+                {
+                    Name = $"ficus_session_{Admin.Url?.Port ?? Admin.Listen.Port}",
+                    Path = DashboardFiles.Base,
+                    HttpOnly = true,
+                    SameSite = SameSiteMode.Strict,
+                };
+                (options.ExpireTimeSpan, options.SlidingExpiration) = (TimeSpan.FromHours(12), false);
+            });
         if (Admin.Oidc is { Provider: var provider })
         {
             HasOidc = true;
@@ -47,7 +65,10 @@ internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys
         }
 
         // It would read the keys at the start, and so make that wait for the store.
-        services.Where(service => service.ImplementationType?.Name == "DataProtectionHostedService").ToList().ForEach(service => services.Remove(service));
+        services
+            .Where(service => service.ImplementationType?.Name == "DataProtectionHostedService")
+            .ToList()
+            .ForEach(service => services.Remove(service));
     }
 
     public async Task<Person?> ReadAsync(HttpContext context)
@@ -57,12 +78,23 @@ internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys
             return null;
         }
 
-        var role = user.FindFirstValue(TokenClaim) is { } fingerprint ? tokens.Find(fingerprint)?.Role : Admin.Oidc?.RoleOf([.. user.FindAll(RoleClaim).Select(claim => claim.Value)]);
+        var role = user.FindFirstValue(TokenClaim) is { } fingerprint
+            ? tokens.Find(fingerprint)?.Role
+            : Admin.Oidc?.RoleOf([.. user.FindAll(RoleClaim).Select(claim => claim.Value)]);
         return role is null ? null : new(user.FindFirstValue(NameClaim), role.Value, user.FindFirstValue(CsrfClaim));
     }
 
     private static ClaimsPrincipal Principal(string name, params IEnumerable<Claim> claims) =>
-        new(new ClaimsIdentity([new(NameClaim, UserText.Printable(UserText.Shorten(name, 100))), new(CsrfClaim, RandomNumberGenerator.GetHexString(32)), .. claims], Cookie));
+        new(
+            new ClaimsIdentity(
+                [
+                    new(NameClaim, UserText.Printable(UserText.Shorten(name, 100))),
+                    new(CsrfClaim, RandomNumberGenerator.GetHexString(32)),
+                    .. claims,
+                ],
+                Cookie
+            )
+        );
 
     public static Task TurnAwayAsync(HttpResponse response, string problem)
     {
@@ -72,11 +104,25 @@ internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys
 
     private void Configure(OpenIdConnectOptions options, OidcProvider provider)
     {
-        (options.Authority, options.ClientId, options.ClientSecret) = (provider.Authority.AbsoluteUri, provider.ClientId, provider.ClientSecret);
-        (options.ResponseType, options.ResponseMode, options.SignInScheme, options.MapInboundClaims) = ("code", "query", Cookie, false);
+        (options.Authority, options.ClientId, options.ClientSecret) = (
+            provider.Authority.AbsoluteUri,
+            provider.ClientId,
+            provider.ClientSecret
+        );
+        (options.ResponseType, options.ResponseMode, options.SignInScheme, options.MapInboundClaims) = (
+            "code",
+            "query",
+            Cookie,
+            false
+        );
         options.RequireHttpsMetadata = provider.Authority.Scheme == "https";
         options.Scope.Clear();
-        provider.Scopes.Split(' ', StringSplitOptions.RemoveEmptyEntries).Prepend("openid").Distinct().ToList().ForEach(options.Scope.Add);
+        provider
+            .Scopes.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Prepend("openid")
+            .Distinct()
+            .ToList()
+            .ForEach(options.Scope.Add);
         foreach (var cookie in new[] { options.CorrelationCookie, options.NonceCookie })
         {
             (cookie.SameSite, cookie.SecurePolicy) = (SameSiteMode.Lax, CookieSecurePolicy.SameAsRequest);
@@ -94,14 +140,26 @@ internal sealed class Sessions(Tokens tokens, Snapshots snapshots, KeyStore keys
             var (user, oidc) = (context.Principal!, Admin.Oidc);
 
             // Only the values that the file knows are kept, since someone in hundreds of groups would not fit a cookie.
-            List<string> roles = oidc is null ? [] : [.. user.FindAll(oidc.RoleClaim).Select(claim => claim.Value).Intersect(oidc.Operators.Concat(oidc.Viewers))];
+            List<string> roles = oidc is null
+                ? []
+                :
+                [
+                    .. user.FindAll(oidc.RoleClaim)
+                        .Select(claim => claim.Value)
+                        .Intersect(oidc.Operators.Concat(oidc.Viewers)),
+                ];
             if (oidc?.RoleOf(roles) is null)
             {
                 context.HandleResponse();
                 return TurnAwayAsync(context.Response, "refused");
             }
 
-            context.Principal = Principal(user.FindFirstValue(oidc.NameClaim) ?? user.FindFirstValue("preferred_username") ?? user.FindFirstValue("sub")!, roles.Select(role => new Claim(RoleClaim, role)));
+            context.Principal = Principal(
+                user.FindFirstValue(oidc.NameClaim)
+                    ?? user.FindFirstValue("preferred_username")
+                    ?? user.FindFirstValue("sub")!,
+                roles.Select(role => new Claim(RoleClaim, role))
+            );
             return Task.CompletedTask;
         };
     }

@@ -18,7 +18,13 @@ internal sealed record SessionView(string? Name, AdminRole? Role, string? Csrf, 
 /// <summary>A link that signs in to the dashboard as the caller, until it expires.</summary>
 internal sealed record LinkView(string Url, DateTimeOffset ExpiresAt);
 
-internal sealed class SignInEndpoints(Tokens tokens, Sessions sessions, Snapshots snapshots, TimeProvider time, ILoggerFactory loggers)
+internal sealed class SignInEndpoints(
+    Tokens tokens,
+    Sessions sessions,
+    Snapshots snapshots,
+    TimeProvider time,
+    ILoggerFactory loggers
+)
 {
     private static readonly TimeSpan LinkLifetime = TimeSpan.FromMinutes(10);
 
@@ -31,35 +37,50 @@ internal sealed class SignInEndpoints(Tokens tokens, Sessions sessions, Snapshot
         session.MapPost("", SignInAsync);
         session.MapDelete("", context => context.SignOutAsync(Sessions.Cookie));
         session.MapGet("/oidc", ChallengeAsync);
-        app.MapGet("/api/v1/link", MakeLink).WithName("link").WithSummary("A link that signs in to the dashboard with this token's rights, for ten minutes.");
+        app.MapGet("/api/v1/link", MakeLink)
+            .WithName("link")
+            .WithSummary("A link that signs in to the dashboard with this token's rights, for ten minutes.");
     }
 
-    private static IDataProtector Tickets(HttpContext context) => context.RequestServices.GetDataProtector("sign-in link");
+    private static IDataProtector Tickets(HttpContext context) =>
+        context.RequestServices.GetDataProtector("sign-in link");
 
     private async Task DescribeAsync(HttpContext context)
     {
         var person = await sessions.ReadAsync(context);
-        await context.Response.WriteAsJsonAsync(new SessionView(person?.Name, person?.Role, person?.Csrf, sessions.HasOidc));
+        await context.Response.WriteAsJsonAsync(
+            new SessionView(person?.Name, person?.Role, person?.Csrf, sessions.HasOidc)
+        );
     }
 
     private LinkView MakeLink(HttpContext context, string? actor = null)
     {
         // A session could otherwise renew itself for ever.
-        var token = (Doorkeeper.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null) ?? throw new BadHttpRequestException("A link is made with a token, not with a session.");
+        var token = (Doorkeeper.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null)
+            ?? throw new BadHttpRequestException("A link is made with a token, not with a session.");
         var ticket = new Ticket(Tokens.Fingerprint(token), NameOf(token, actor), time.GetUtcNow() + LinkLifetime);
-        var site = snapshots.Current.Config.Admin.Url?.GetLeftPart(UriPartial.Authority) ?? $"{context.Request.Scheme}://{context.Request.Host}";
+        var site = snapshots.Current.Config.Admin.Url?.GetLeftPart(UriPartial.Authority)
+            ?? $"{context.Request.Scheme}://{context.Request.Host}";
 
         // In the fragment, which no server or proxy logs.
-        return new($"{site}{DashboardFiles.Base}/#/?ticket={Tickets(context).Protect(FicusJson.Write(ticket))}", ticket.ExpiresAt);
+        return new(
+            $"{site}{DashboardFiles.Base}/#/?ticket={Tickets(context).Protect(FicusJson.Write(ticket))}",
+            ticket.ExpiresAt
+        );
     }
 
     private async Task SignInAsync(HttpContext context, SignInRequest request)
     {
-        var ticket = request.Ticket is { } text
-            ? Open(context, text) ?? throw new BadHttpRequestException("This link has expired. 'ficus dashboard' prints a new one.", StatusCodes.Status401Unauthorized)
+        var ticket =
+            request.Ticket is { } text
+                ? Open(context, text)
+                    ?? throw new BadHttpRequestException(
+                        "This link has expired. 'ficus dashboard' prints a new one.",
+                        StatusCodes.Status401Unauthorized
+                    )
             : tokens.Check(context, request.Token?.Trim() ?? "") is { } token
                 ? new(Tokens.Fingerprint(token), NameOf(token, null), default)
-                : throw new BadHttpRequestException("That token is not known here.", StatusCodes.Status401Unauthorized);
+            : throw new BadHttpRequestException("That token is not known here.", StatusCodes.Status401Unauthorized);
         await context.SignInAsync(Sessions.Cookie, Sessions.ForToken(ticket.Fingerprint, ticket.Name));
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
@@ -69,8 +90,15 @@ internal sealed class SignInEndpoints(Tokens tokens, Sessions sessions, Snapshot
         try
         {
             // Only a place inside the dashboard can be returned to.
-            var place = back is ['/', ..] && back.Length <= 500 && !back.AsSpan().ContainsAnyExceptInRange('!', '~') ? back : "/";
-            await (sessions.HasOidc ? context.ChallengeAsync(Sessions.Oidc, new() { RedirectUri = $"{DashboardFiles.Base}/#{place}" }) : Sessions.TurnAwayAsync(context.Response, "failed"));
+            var place =
+                back is ['/', ..] && back.Length <= 500 && !back.AsSpan().ContainsAnyExceptInRange('!', '~')
+                    ? back
+                    : "/";
+            await (
+                sessions.HasOidc
+                    ? context.ChallengeAsync(Sessions.Oidc, new() { RedirectUri = $"{DashboardFiles.Base}/#{place}" })
+                    : Sessions.TurnAwayAsync(context.Response, "failed")
+            );
         }
         catch (InvalidOperationException unreachable)
         {
@@ -79,13 +107,21 @@ internal sealed class SignInEndpoints(Tokens tokens, Sessions sessions, Snapshot
         }
     }
 
-    private static string NameOf(NamedToken token, string? actor) => token.Name.Length > 0 ? token.Name : string.IsNullOrWhiteSpace(actor) ? "admin" : UserText.Shorten(actor, 100);
+    private static string NameOf(NamedToken token, string? actor) =>
+        token.Name.Length > 0 ? token.Name
+        : string.IsNullOrWhiteSpace(actor) ? "admin"
+        : UserText.Shorten(actor, 100);
 
     private Ticket? Open(HttpContext context, string text)
     {
         try
         {
-            return FicusJson.Read<Ticket>(Tickets(context).Unprotect(text)) is var ticket && ticket.ExpiresAt > time.GetUtcNow() && tokens.Find(ticket.Fingerprint) is not null ? ticket : null;
+            return
+                FicusJson.Read<Ticket>(Tickets(context).Unprotect(text)) is var ticket
+                && ticket.ExpiresAt > time.GetUtcNow()
+                && tokens.Find(ticket.Fingerprint) is not null
+                ? ticket
+                : null;
         }
         catch (CryptographicException error) when (error.InnerException is not Store.StoreUnavailableException)
         {

@@ -7,7 +7,9 @@ namespace Ficus.Gateway.Access;
 /// <summary>Keeps Data Protection's keys in the store. Its interface is synchronous, but it is called about once a day.</summary>
 internal sealed class StoredKeys(KeyStore store) : IXmlRepository
 {
-    public IReadOnlyCollection<XElement> GetAllElements() => store.ReadAllAsync().GetAwaiter().GetResult().ConvertAll(XElement.Parse);
+    public IReadOnlyCollection<XElement> GetAllElements() =>
+        store.ReadAllAsync().GetAwaiter().GetResult().ConvertAll(XElement.Parse);
 
-    public void StoreElement(XElement element, string friendlyName) => store.AddAsync(element.ToString(SaveOptions.DisableFormatting)).GetAwaiter().GetResult();
+    public void StoreElement(XElement element, string friendlyName) =>
+        store.AddAsync(element.ToString(SaveOptions.DisableFormatting)).GetAwaiter().GetResult();
 }

@@ -13,17 +13,23 @@ internal sealed class Tokens(ConfigFile file, Snapshots snapshots, Attempts atte
 {
     private string? _standing;
 
-    public string Shared => snapshots.Current.Config.Admin.Token ?? (_standing ??= AdminTokens.FromEnvironment() ?? AdminTokens.FromFile(file) ?? AdminTokens.Generate(file));
+    public string Shared =>
+        snapshots.Current.Config.Admin.Token
+        ?? (_standing ??= AdminTokens.FromEnvironment() ?? AdminTokens.FromFile(file) ?? AdminTokens.Generate(file));
 
     /// <summary>The shared one has the empty name.</summary>
-    private IEnumerable<NamedToken> All => snapshots.Current.Config.Admin.Tokens.Append(new("", Shared, AdminRole.Operator));
+    private IEnumerable<NamedToken> All =>
+        snapshots.Current.Config.Admin.Tokens.Append(new("", Shared, AdminRole.Operator));
 
     /// <summary>Stands for a token inside a session, which so ends when the token does.</summary>
-    public static string Fingerprint(NamedToken token) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(token.Token)));
+    public static string Fingerprint(NamedToken token) =>
+        Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(token.Token)));
 
     /// <exception cref="BadHttpRequestException">The client has guessed too often.</exception>
     public NamedToken? Check(HttpContext context, string given) =>
-        attempts.Try(ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies), given, () => All.FirstOrDefault(token => AdminTokens.Match(token.Token, given)));
+        attempts.Try(ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies), given, () =>
+            All.FirstOrDefault(token => AdminTokens.Match(token.Token, given))
+        );
 
     public NamedToken? Find(string? fingerprint) => All.FirstOrDefault(token => Fingerprint(token) == fingerprint);
 }

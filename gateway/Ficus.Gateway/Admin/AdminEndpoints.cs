@@ -14,7 +14,15 @@ using Microsoft.AspNetCore.Routing;
 namespace Ficus.Gateway.Admin;
 
 internal sealed class AdminEndpoints(
-    StatusReader status, RouteControl control, Membership membership, DataControl data, RouteStore store, Snapshots snapshots, FileReloader file, IServiceProvider gateway)
+    StatusReader status,
+    RouteControl control,
+    Membership membership,
+    DataControl data,
+    RouteStore store,
+    Snapshots snapshots,
+    FileReloader file,
+    IServiceProvider gateway
+)
 {
     public const int MaxAuditEntries = 1000;
 
@@ -22,66 +30,153 @@ internal sealed class AdminEndpoints(
     {
         var api = WithProblems(app.MapGroup("/api/v1"), 400, 401, 403, 503);
 
-        WithProblems(app.MapPost("/api/v1/seams/{route}", gateway.GetRequiredService<SeamIntake>().Take), 400, 401, 403, 404).WithMetadata(new ForApps())
-            .WithName("seam").WithSummary("For Ficus.InProcess: takes an app's calls on an in-process route, and gives the route's flag.");
+        WithProblems(
+                app.MapPost("/api/v1/seams/{route}", gateway.GetRequiredService<SeamIntake>().Take),
+                400,
+                401,
+                403,
+                404
+            )
+            .WithMetadata(new ForApps())
+            .WithName("seam")
+            .WithSummary(
+                "For Ficus.InProcess: takes an app's calls on an in-process route, and gives the route's flag."
+            );
 
         // So that "save the file, then run the command" works without a pause.
-        api.AddEndpointFilter(async (context, next) =>
-        {
-            await file.CheckAsync(waitUntilSteady: false);
-            return await next(context);
-        });
-        api.MapGet("/status", status.ReadStatusAsync).WithName("status").WithSummary("Every route with its next step, and what legacy still serves.");
-        api.MapGet("/audit", ReadAuditAsync).WithName("audit").WithSummary("Changes, newest first. Page with 'before', an entry's id.");
-        api.MapGet("/flags", ExportFlags).WithName("exportFlags").WithSummary("The flags in the feature_management schema.");
-        WithProblems(api.MapPut("/flags", ImportFlagsAsync), 409).WithName("importFlags")
-            .WithSummary("Sets flags from a feature_management document, sent as the body: all of them, through the gates, or none.");
+        api.AddEndpointFilter(
+            async (context, next) =>
+            {
+                await file.CheckAsync(waitUntilSteady: false);
+                return await next(context);
+            }
+        );
+        api.MapGet("/status", status.ReadStatusAsync)
+            .WithName("status")
+            .WithSummary("Every route with its next step, and what legacy still serves.");
+        api.MapGet("/audit", ReadAuditAsync)
+            .WithName("audit")
+            .WithSummary("Changes, newest first. Page with 'before', an entry's id.");
+        api.MapGet("/flags", ExportFlags)
+            .WithName("exportFlags")
+            .WithSummary("The flags in the feature_management schema.");
+        WithProblems(api.MapPut("/flags", ImportFlagsAsync), 409)
+            .WithName("importFlags")
+            .WithSummary(
+                "Sets flags from a feature_management document, sent as the body: all of them, through the gates, or none."
+            );
 
         var route = WithProblems(api.MapGroup("/routes/{route}"), 404);
-        route.MapGet("", (string route, CancellationToken cancellation) => status.ReadRouteAsync(route, cancellation)).WithName("route").WithSummary("One route, as status shows it.");
-        route.MapGet("/report", (string route, int? window, CancellationToken cancellation) => status.ReadReportAsync(route, window, cancellation))
-            .WithName("report").WithSummary("The discrepancy report of the current window, or of an earlier one.");
+        route
+            .MapGet("", (string route, CancellationToken cancellation) => status.ReadRouteAsync(route, cancellation))
+            .WithName("route")
+            .WithSummary("One route, as status shows it.");
+        route
+            .MapGet("/report", (string route, int? window, CancellationToken cancellation) =>
+                status.ReadReportAsync(route, window, cancellation)
+            )
+            .WithName("report")
+            .WithSummary("The discrepancy report of the current window, or of an earlier one.");
 
         var changes = WithProblems(route.MapGroup(""), 409, 412);
-        changes.MapPost("/shadow", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.Shadow(), request, person))
-            .WithName("shadow").WithSummary("Serves everyone from legacy, and compares the service with it.");
-        changes.MapPost("/rollout", (string route, RolloutRequest request, Person person) => ChangeAsync(route, request.ToChange(), request, person))
-            .WithName("rollout").WithSummary("Flips the flag, or hands it to the guard. Starting a rollout needs shadow evidence.");
-        changes.MapPost("/pause", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.Pause(), request, person))
-            .WithName("pause").WithSummary("Keeps an automatic rollout at its step. The guard still watches it.");
-        changes.MapPost("/resume", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.Resume(), request, person))
-            .WithName("resume").WithSummary("Lets a paused rollout go on.");
-        changes.MapPost("/approve", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.Approve(), request, person))
-            .WithName("approve").WithSummary("Takes an automatic rollout to its next step. Needs force unless it is waiting for approval.");
-        changes.MapPost("/rollback", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.Rollback(), request, person))
-            .WithName("rollback").WithSummary("Sends all of the route's traffic back to legacy. Never gated.");
-        changes.MapPost("/decommission", (string route, DecommissionRequest? request, Person person) => ChangeAsync(route, new Change.Decommission(request?.Gone == true), request, person))
-            .WithName("decommission").WithSummary("Ends the route's legacy path for good. Needs the quiet period.");
-        changes.MapPost("/reset", (string route, ChangeRequest? request, Person person) => ChangeAsync(route, new Change.ResetEvidence(), request, person))
-            .WithName("reset").WithSummary("Starts a new evidence window, and keeps the old one.");
+        changes
+            .MapPost("/shadow", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Shadow(), request, person)
+            )
+            .WithName("shadow")
+            .WithSummary("Serves everyone from legacy, and compares the service with it.");
+        changes
+            .MapPost("/rollout", (string route, RolloutRequest request, Person person) =>
+                ChangeAsync(route, request.ToChange(), request, person)
+            )
+            .WithName("rollout")
+            .WithSummary("Flips the flag, or hands it to the guard. Starting a rollout needs shadow evidence.");
+        changes
+            .MapPost("/pause", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Pause(), request, person)
+            )
+            .WithName("pause")
+            .WithSummary("Keeps an automatic rollout at its step. The guard still watches it.");
+        changes
+            .MapPost("/resume", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Resume(), request, person)
+            )
+            .WithName("resume")
+            .WithSummary("Lets a paused rollout go on.");
+        changes
+            .MapPost("/approve", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Approve(), request, person)
+            )
+            .WithName("approve")
+            .WithSummary("Takes an automatic rollout to its next step. Needs force unless it is waiting for approval.");
+        changes
+            .MapPost("/rollback", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Rollback(), request, person)
+            )
+            .WithName("rollback")
+            .WithSummary("Sends all of the route's traffic back to legacy. Never gated.");
+        changes
+            .MapPost("/decommission", (string route, DecommissionRequest? request, Person person) =>
+                ChangeAsync(route, new Change.Decommission(request?.Gone == true), request, person)
+            )
+            .WithName("decommission")
+            .WithSummary("Ends the route's legacy path for good. Needs the quiet period.");
+        changes
+            .MapPost("/reset", (string route, ChangeRequest? request, Person person) =>
+                ChangeAsync(route, new Change.ResetEvidence(), request, person)
+            )
+            .WithName("reset")
+            .WithSummary("Starts a new evidence window, and keeps the old one.");
 
         ActivatorUtilities.CreateInstance<ReviewEndpoints>(gateway).MapTo(route);
         ActivatorUtilities.CreateInstance<InsightEndpoints>(gateway).MapTo(api, route);
         ActivatorUtilities.CreateInstance<LayerEndpoints>(gateway).MapTo(api);
 
         var set = WithProblems(api.MapGroup("/data/{set}"), 404);
-        set.MapGet("", (string set) => data.ReadAsync(set)).WithName("data").WithSummary("A data set's stage, progress and last verify.");
+        set.MapGet("", (string set) => data.ReadAsync(set))
+            .WithName("data")
+            .WithSummary("A data set's stage, progress and last verify.");
         foreach (var action in Enum.GetValues<DataAction>())
         {
-            WithProblems(set.MapPost($"/{FicusJson.Name(action)}", (string set, DataRequest? request, Person person) => ChangeAsync(set, action, request ?? new(), person)), 409, 412)
-                .WithName($"data{action}").WithSummary($"Asks for a {FicusJson.Name(action)}. A worker carries it out; read the data set until its task, or its verify, is gone.");
+            WithProblems(
+                    set.MapPost($"/{FicusJson.Name(action)}", (string set, DataRequest? request, Person person) =>
+                        ChangeAsync(set, action, request ?? new(), person)
+                    ),
+                    409,
+                    412
+                )
+                .WithName($"data{action}")
+                .WithSummary(
+                    $"Asks for a {FicusJson.Name(action)}. A worker carries it out; read the data set until its task, or its verify, is gone."
+                );
         }
     }
 
-    private static T WithProblems<T>(T endpoints, params int[] statuses) where T : IEndpointConventionBuilder =>
-        endpoints.WithMetadata([.. statuses.Select(status => new ProducesResponseTypeMetadata(status, typeof(ProblemView), ["application/problem+json"]))]);
+    private static T WithProblems<T>(T endpoints, params int[] statuses)
+        where T : IEndpointConventionBuilder =>
+        endpoints.WithMetadata([
+            .. statuses.Select(status => new ProducesResponseTypeMetadata(
+                status,
+                typeof(ProblemView),
+                ["application/problem+json"]
+            )),
+        ]);
 
     private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeRequest? request, Person person) =>
-        ChangeView.Of((await control.ChangeAsync([(route, change)], (request ?? new()).ToTerms(person)))[0], await membership.SpreadAsync());
+        ChangeView.Of(
+            (await control.ChangeAsync([(route, change)], (request ?? new()).ToTerms(person)))[0],
+            await membership.SpreadAsync()
+        );
 
-    private Task<DataView> ChangeAsync(string set, DataAction action, DataRequest request, Person person) => data.ChangeAsync(set, action, request, request.ToTerms(person));
+    private Task<DataView> ChangeAsync(string set, DataAction action, DataRequest request, Person person) =>
+        data.ChangeAsync(set, action, request, request.ToTerms(person));
 
-    private async Task<AuditView> ReadAuditAsync(CancellationToken cancellation, string? route = null, long? before = null, int limit = 100)
+    private async Task<AuditView> ReadAuditAsync(
+        CancellationToken cancellation,
+        string? route = null,
+        long? before = null,
+        int limit = 100
+    )
     {
         if (limit is < 1 or > MaxAuditEntries)
         {
@@ -89,21 +184,48 @@ internal sealed class AdminEndpoints(
         }
 
         // A route or a data set that has left the file still has its history.
-        var isKnown = route is null || route.StartsWith(DataState.Subject(""), StringComparison.OrdinalIgnoreCase)
+        var isKnown =
+            route is null
+            || route.StartsWith(DataState.Subject(""), StringComparison.OrdinalIgnoreCase)
             || snapshots.States!.Any(state => state.Name.Equals(route, StringComparison.OrdinalIgnoreCase));
-        return new(await store.ReadAuditAsync(isKnown ? route : snapshots.Current.Find(route!).Name, before, limit, cancellation));
+        return new(
+            await store.ReadAuditAsync(
+                isKnown ? route : snapshots.Current.Find(route!).Name,
+                before,
+                limit,
+                cancellation
+            )
+        );
     }
 
     private JsonObject ExportFlags() =>
-        FlagDocuments.Export(snapshots.Current.Routes.Values.Where(route => route.Config.Service is not null).Select(route => route.State));
+        FlagDocuments.Export(
+            snapshots
+                .Current.Routes.Values.Where(route => route.Config.Service is not null)
+                .Select(route => route.State)
+        );
 
-    private async Task<ImportView> ImportFlagsAsync(Stream body, Person person, string? actor = null, string? reason = null, bool force = false)
+    private async Task<ImportView> ImportFlagsAsync(
+        Stream body,
+        Person person,
+        string? actor = null,
+        string? reason = null,
+        bool force = false
+    )
     {
-        var terms = new ChangeRequest { Actor = actor, Reason = reason, Force = force }.ToTerms(person);
+        var terms = new ChangeRequest
+        {
+            Actor = actor,
+            Reason = reason,
+            Force = force,
+        }.ToTerms(person);
         using var document = new MemoryStream();
         await body.CopyToAsync(document);
         var (changes, ignored) = await FlagDocuments.ImportAsync(document.ToArray(), snapshots.Current);
         var (outcomes, behind) = (await control.ChangeAsync(changes, terms), await membership.SpreadAsync());
-        return new([.. outcomes.Select(outcome => ChangeView.Of(outcome, behind)).Where(change => change.Changed)], ignored);
+        return new(
+            [.. outcomes.Select(outcome => ChangeView.Of(outcome, behind)).Where(change => change.Changed)],
+            ignored
+        );
     }
 }

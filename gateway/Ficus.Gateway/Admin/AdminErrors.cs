@@ -25,9 +25,16 @@ internal static class AdminErrors
         {
             await WriteAsync(context, StatusCodes.Status412PreconditionFailed, conflict.Message);
         }
-        catch (Exception error) when ((error as StoreUnavailableException ?? error.InnerException as StoreUnavailableException) is { } outage)
+        catch (Exception error)
+            when ((error as StoreUnavailableException ?? error.InnerException as StoreUnavailableException)
+                    is { } outage
+            )
         {
-            await WriteAsync(context, StatusCodes.Status503ServiceUnavailable, $"{outage.Message} Traffic flows on the last known state.");
+            await WriteAsync(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                $"{outage.Message} Traffic flows on the last known state."
+            );
         }
         catch (BadHttpRequestException bad)
         {
@@ -35,7 +42,12 @@ internal static class AdminErrors
         }
     }
 
-    public static Task WriteAsync(HttpContext context, int status, string detail, IReadOnlyList<Obstacle>? obstacles = null)
+    public static Task WriteAsync(
+        HttpContext context,
+        int status,
+        string detail,
+        IReadOnlyList<Obstacle>? obstacles = null
+    )
     {
         context.Response.StatusCode = status;
         if (status == StatusCodes.Status429TooManyRequests)
@@ -44,6 +56,9 @@ internal static class AdminErrors
         }
 
         return context.Response.WriteAsJsonAsync(
-            new ProblemView(ReasonPhrases.GetReasonPhrase(status), status, detail, obstacles ?? []), FicusJson.Compact, "application/problem+json");
+            new ProblemView(ReasonPhrases.GetReasonPhrase(status), status, detail, obstacles ?? []),
+            FicusJson.Compact,
+            "application/problem+json"
+        );
     }
 }

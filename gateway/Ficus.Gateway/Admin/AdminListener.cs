@@ -15,8 +15,15 @@ using Microsoft.OpenApi;
 namespace Ficus.Gateway.Admin;
 
 /// <summary>A server of its own for the admin API, so that no path or Host on the public listener can reach it.</summary>
-internal sealed class AdminListener(IServiceProvider gateway, ConfigFile file, Snapshots snapshots, ThisReplica self, Tokens tokens, Sessions sessions, ILoggerFactory loggers)
-    : IAsyncDisposable
+internal sealed class AdminListener(
+    IServiceProvider gateway,
+    ConfigFile file,
+    Snapshots snapshots,
+    ThisReplica self,
+    Tokens tokens,
+    Sessions sessions,
+    ILoggerFactory loggers
+) : IAsyncDisposable
 {
     private WebApplication? _app;
 
@@ -27,17 +34,27 @@ internal sealed class AdminListener(IServiceProvider gateway, ConfigFile file, S
     public async Task StartAsync(CancellationToken cancellation)
     {
         var token = tokens.Shared;
-        var source = token == snapshots.Current.Config.Admin.Token ? $"in {file.Name}"
+        var source =
+            token == snapshots.Current.Config.Admin.Token ? $"in {file.Name}"
             : token == AdminTokens.FromEnvironment() ? $"in {AdminTokens.Variable}"
             : $"in {AdminTokens.PathFor(file)}";
         _app = CreateBuilder().Build();
-        _app.Use(DashboardFiles.AddHeadersAsync).Use(AdminErrors.CatchAsync).Use(AssumePublicAddressAsync).UsePathBase(DashboardFiles.Base).UseRouting();
+        _app.Use(DashboardFiles.AddHeadersAsync)
+            .Use(AdminErrors.CatchAsync)
+            .Use(AssumePublicAddressAsync)
+            .UsePathBase(DashboardFiles.Base)
+            .UseRouting();
 
         // This answers the provider's callback. Who is calling is the doorkeeper's business.
         _app.UseAuthentication().Use(ActivatorUtilities.CreateInstance<Doorkeeper>(gateway).AdmitAsync);
         _app.MapGet("/health/live", () => "live").AllowAnonymous().WithSummary("The process runs. Needs no token.");
-        _app.MapGet("/health/ready", () => IsReady ? Results.Text("ready") : Results.Text("not ready", statusCode: StatusCodes.Status503ServiceUnavailable))
-            .AllowAnonymous().WithSummary("The gateway takes traffic and is not draining. Needs no token.");
+        _app.MapGet("/health/ready", () =>
+                IsReady
+                    ? Results.Text("ready")
+                    : Results.Text("not ready", statusCode: StatusCodes.Status503ServiceUnavailable)
+            )
+            .AllowAnonymous()
+            .WithSummary("The gateway takes traffic and is not draining. Needs no token.");
         _app.MapPrometheusScrapingEndpoint();
         _app.MapOpenApi("/api/{documentName}/openapi.json");
         ActivatorUtilities.CreateInstance<AdminEndpoints>(gateway).MapTo(_app);
@@ -54,15 +71,21 @@ internal sealed class AdminListener(IServiceProvider gateway, ConfigFile file, S
 
     private WebApplicationBuilder CreateBuilder()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(AdminListener).Assembly.GetName().Name });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = TextFiles.MaxBytes;
-            kestrel.ListenOn(snapshots.Current.Config.Admin.Listen, listener => listener.Protocols = HttpProtocols.Http1);
-        });
-        builder.Services
-            .AddSingleton(loggers)
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ApplicationName = typeof(AdminListener).Assembly.GetName().Name }
+        );
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = TextFiles.MaxBytes;
+                kestrel.ListenOn(snapshots.Current.Config.Admin.Listen, listener =>
+                    listener.Protocols = HttpProtocols.Http1
+                );
+            });
+        builder
+            .Services.AddSingleton(loggers)
             .AddSingleton<IHostLifetime, OwnedLifetime>()
             .AddRoutingCore()
             .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2))
@@ -70,7 +93,8 @@ internal sealed class AdminListener(IServiceProvider gateway, ConfigFile file, S
             .ConfigureHttpJsonOptions(json =>
             {
                 // A misspelt "excludedUsers" must not be dropped in silence.
-                FicusJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+                FicusJson.Configure(json.SerializerOptions).UnmappedMemberHandling =
+                    JsonUnmappedMemberHandling.Disallow;
                 json.SerializerOptions.RespectNullableAnnotations = true;
                 json.SerializerOptions.RespectRequiredConstructorParameters = true;
             })
@@ -83,7 +107,10 @@ internal sealed class AdminListener(IServiceProvider gateway, ConfigFile file, S
     private static Task Describe(OpenApiDocument document)
     {
         document.Info = new() { Title = "Ficus admin API", Version = "1" };
-        document.AddComponent<IOpenApiSecurityScheme>("token", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+        document.AddComponent<IOpenApiSecurityScheme>(
+            "token",
+            new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+        );
         document.Security = [new() { [new OpenApiSecuritySchemeReference("token", document)] = [] }];
         return Task.CompletedTask;
     }

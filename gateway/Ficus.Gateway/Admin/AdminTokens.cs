@@ -13,23 +13,29 @@ internal static class AdminTokens
 
     public static string PathFor(ConfigFile config) => config.Resolve(FileName);
 
-    public static string? FromEnvironment() => Environment.GetEnvironmentVariable(Variable)?.Trim() is { Length: > 0 } token ? token : null;
+    public static string? FromEnvironment() =>
+        Environment.GetEnvironmentVariable(Variable)?.Trim() is { Length: > 0 } token ? token : null;
 
     public static string? FromFile(ConfigFile config) =>
-        WithFile(config, path => File.Exists(path) && File.ReadAllText(path).Trim() is { Length: > 0 } token ? token : null);
+        WithFile(config, path =>
+            File.Exists(path) && File.ReadAllText(path).Trim() is { Length: > 0 } token ? token : null
+        );
 
     public static string Generate(ConfigFile config) => WithFile(config, path =>
-    {
-        var token = RandomNumberGenerator.GetHexString(48, lowercase: true);
-        File.Delete(path);
-        using var file = PrivateFiles.Create(path);
-        file.Write(Encoding.ASCII.GetBytes(token + "\n"));
-        return token;
-    });
+        {
+            var token = RandomNumberGenerator.GetHexString(48, lowercase: true);
+            File.Delete(path);
+            using var file = PrivateFiles.Create(path);
+            file.Write(Encoding.ASCII.GetBytes(token + "\n"));
+            return token;
+        });
 
     // Hashed first, so that the time taken shows neither the token nor its length.
     public static bool Match(string expected, string given) =>
-        CryptographicOperations.FixedTimeEquals(SHA256.HashData(Encoding.UTF8.GetBytes(expected)), SHA256.HashData(Encoding.UTF8.GetBytes(given)));
+        CryptographicOperations.FixedTimeEquals(
+            SHA256.HashData(Encoding.UTF8.GetBytes(expected)),
+            SHA256.HashData(Encoding.UTF8.GetBytes(given))
+        );
 
     private static T WithFile<T>(ConfigFile config, Func<string, T> use)
     {
@@ -39,7 +45,9 @@ internal static class AdminTokens
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new ConfigException($"The admin token's file cannot be used: {error.Message} Set {Variable} instead.");
+            throw new ConfigException(
+                $"The admin token's file cannot be used: {error.Message} Set {Variable} instead."
+            );
         }
     }
 }

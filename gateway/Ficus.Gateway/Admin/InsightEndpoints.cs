@@ -9,53 +9,102 @@ using Microsoft.AspNetCore.Routing;
 namespace Ficus.Gateway.Admin;
 
 /// <summary>Traffic in spans of so many seconds, oldest first. A span with no requests has no point.</summary>
-internal sealed record HistoryView(DateTimeOffset From, DateTimeOffset To, int Seconds, IReadOnlyList<PointView> Points);
+internal sealed record HistoryView(
+    DateTimeOffset From,
+    DateTimeOffset To,
+    int Seconds,
+    IReadOnlyList<PointView> Points
+);
 
 internal sealed record PointView(DateTimeOffset At, SidePointView Legacy, SidePointView Service);
 
 /// <summary>A fallback counts on both sides. Latencies are milliseconds, within about a tenth.</summary>
 internal sealed record SidePointView(long Requests, long Errors, double? P50, double? P99)
 {
-    public static SidePointView Of(SideHistory side) => new(side.Requests, side.Errors, side.Latency.Milliseconds(0.5), side.Latency.Milliseconds(0.99));
+    public static SidePointView Of(SideHistory side) =>
+        new(side.Requests, side.Errors, side.Latency.Milliseconds(0.5), side.Latency.Milliseconds(0.99));
 }
 
 /// <summary>What each of a route's gates needs. A gate that the route is past has no items.</summary>
-internal sealed record GatesView(IReadOnlyList<CheckItem> Rollout, IReadOnlyList<CheckItem> Decommission, double QuietSeconds, IReadOnlyList<double> CanarySteps);
+internal sealed record GatesView(
+    IReadOnlyList<CheckItem> Rollout,
+    IReadOnlyList<CheckItem> Decommission,
+    double QuietSeconds,
+    IReadOnlyList<double> CanarySteps
+);
 
 /// <summary>The latest first. Under heavy traffic the counts are of a sample.</summary>
 internal sealed record CallersView(IReadOnlyList<LegacyCaller> Callers);
 
 /// <summary>Questions about routes that change nothing.</summary>
-internal sealed class InsightEndpoints(HistoryStore history, EvidenceStore evidence, StatusReader status, Snapshots snapshots, TimeProvider time)
+internal sealed class InsightEndpoints(
+    HistoryStore history,
+    EvidenceStore evidence,
+    StatusReader status,
+    Snapshots snapshots,
+    TimeProvider time
+)
 {
     public void MapTo(RouteGroupBuilder api, RouteGroupBuilder route)
     {
-        api.MapGet("/history", (CancellationToken cancellation, string range = "1h") => ReadHistoryAsync(HistoryDelta.Everything, range, cancellation))
-            .WithName("history").WithSummary("All traffic over time, by side.");
-        route.MapGet("/history", (string route, CancellationToken cancellation, string range = "1h") => ReadHistoryAsync(snapshots.Current.Find(route).Name, range, cancellation))
-            .WithName("routeHistory").WithSummary("The route's traffic, errors and latency over time, by side.");
+        api.MapGet("/history", (CancellationToken cancellation, string range = "1h") =>
+                ReadHistoryAsync(HistoryDelta.Everything, range, cancellation)
+            )
+            .WithName("history")
+            .WithSummary("All traffic over time, by side.");
+        route
+            .MapGet("/history", (string route, CancellationToken cancellation, string range = "1h") =>
+                ReadHistoryAsync(snapshots.Current.Find(route).Name, range, cancellation)
+            )
+            .WithName("routeHistory")
+            .WithSummary("The route's traffic, errors and latency over time, by side.");
         route.MapGet("/gates", ReadGatesAsync).WithName("gates").WithSummary("The route's gates as checklists.");
-        route.MapGet("/callers", async (string route, CancellationToken cancellation) => new CallersView(await evidence.ReadCallersAsync(snapshots.Current.Find(route).Name, cancellation)))
-            .WithName("callers").WithSummary("Who has reached legacy on the route while it was at 100 % or had no service.");
-        route.MapGet("/side", (string route, string user, string[]? group) => SideExplainer.ExplainAsync(snapshots.Current, snapshots.Current.Find(route), user, group ?? []))
-            .WithName("side").WithSummary("Which side a user gets, and why.");
+        route
+            .MapGet("/callers", async (string route, CancellationToken cancellation) =>
+                new CallersView(await evidence.ReadCallersAsync(snapshots.Current.Find(route).Name, cancellation))
+            )
+            .WithName("callers")
+            .WithSummary("Who has reached legacy on the route while it was at 100 % or had no service.");
+        route
+            .MapGet("/side", (string route, string user, string[]? group) =>
+                SideExplainer.ExplainAsync(snapshots.Current, snapshots.Current.Find(route), user, group ?? [])
+            )
+            .WithName("side")
+            .WithSummary("Which side a user gets, and why.");
     }
 
     private async Task<HistoryView> ReadHistoryAsync(string route, string range, CancellationToken cancellation)
     {
         var (span, now) = (Durations.Parse(range) ?? TimeSpan.Zero, time.GetUtcNow());
         var grain = Grain.All.FirstOrDefault(grain => span > TimeSpan.Zero && span <= grain.Kept)
-            ?? throw new BadHttpRequestException($"The range is a duration such as 15m or 24h, up to {Durations.Format(Grain.All[^1].Kept)}.");
+            ?? throw new BadHttpRequestException(
+                $"The range is a duration such as 15m or 24h, up to {Durations.Format(Grain.All[^1].Kept)}."
+            );
         var points = await history.ReadAsync(route, grain, now - span, cancellation);
-        return new(now - span, now, grain.Seconds, [
-            .. points.OrderBy(point => point.Key).Select(point => new PointView(DateTimeOffset.FromUnixTimeSeconds(point.Key), SidePointView.Of(point.Value.Legacy), SidePointView.Of(point.Value.Service)))]);
+        return new(
+            now - span,
+            now,
+            grain.Seconds,
+            [
+                .. points
+                    .OrderBy(point => point.Key)
+                    .Select(point => new PointView(
+                        DateTimeOffset.FromUnixTimeSeconds(point.Key),
+                        SidePointView.Of(point.Value.Legacy),
+                        SidePointView.Of(point.Value.Service)
+                    )),
+            ]
+        );
     }
 
     private async Task<GatesView> ReadGatesAsync(string route, CancellationToken cancellation)
     {
         var ((config, state, _, _, _, _, _), seen) = await status.ReadEvidenceAsync(route, cancellation);
         return new(
-            Checklists.ForRollout(state, config, seen, time.GetUtcNow()), Checklists.ForDecommission(state, config, seen, time.GetUtcNow()),
-            config.Gates.QuietPeriod.TotalSeconds, [.. config.Canary.Steps.Select(step => step.Percent)]);
+            Checklists.ForRollout(state, config, seen, time.GetUtcNow()),
+            Checklists.ForDecommission(state, config, seen, time.GetUtcNow()),
+            config.Gates.QuietPeriod.TotalSeconds,
+            [.. config.Canary.Steps.Select(step => step.Percent)]
+        );
     }
 }

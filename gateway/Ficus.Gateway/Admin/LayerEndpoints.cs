@@ -10,8 +10,11 @@ internal sealed class LayerEndpoints(LayerStore store, Snapshots snapshots)
     public void MapTo(RouteGroupBuilder api)
     {
         api.MapGet("/layers", async () => LayerRules.Check(snapshots.Current.Config, await store.ReadAsync()))
-            .WithName("layers").WithSummary("The declared calls and those of the last published traces, with the findings.");
-        api.MapPut("/layers/traces", PublishAsync).WithName("publishTraces").WithSummary("Replaces the traced calls. 'ficus layers --publish' sends them.");
+            .WithName("layers")
+            .WithSummary("The declared calls and those of the last published traces, with the findings.");
+        api.MapPut("/layers/traces", PublishAsync)
+            .WithName("publishTraces")
+            .WithSummary("Replaces the traced calls. 'ficus layers --publish' sends them.");
     }
 
     private async Task<LayerReport> PublishAsync(Observed observed)

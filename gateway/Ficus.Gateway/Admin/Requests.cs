@@ -23,13 +23,25 @@ internal record ChangeRequest
     /// <summary>Refuses the change, with 412, if the route is no longer at this version.</summary>
     public long? ExpectedVersion { get; init; }
 
-    public ChangeTerms ToTerms(Person person) => this switch
-    {
-        { Force: true } when string.IsNullOrWhiteSpace(Reason) => throw new BadHttpRequestException("Forcing a gate needs a reason, which goes into the audit."),
-        { Reason.Length: > MaxReasonLength } => throw new BadHttpRequestException($"A reason has at most {MaxReasonLength} characters."),
-        { Actor.Length: > MaxActorLength } => throw new BadHttpRequestException($"An actor has at most {MaxActorLength} characters."),
-        _ => new(person.Name ?? UserText.Printable(string.IsNullOrWhiteSpace(Actor) ? "api" : Actor), Reason is null ? null : UserText.Printable(Reason), Force, ExpectedVersion),
-    };
+    public ChangeTerms ToTerms(Person person) =>
+        this switch
+        {
+            { Force: true } when string.IsNullOrWhiteSpace(Reason) => throw new BadHttpRequestException(
+                "Forcing a gate needs a reason, which goes into the audit."
+            ),
+            { Reason.Length: > MaxReasonLength } => throw new BadHttpRequestException(
+                $"A reason has at most {MaxReasonLength} characters."
+            ),
+            { Actor.Length: > MaxActorLength } => throw new BadHttpRequestException(
+                $"An actor has at most {MaxActorLength} characters."
+            ),
+            _ => new(
+                person.Name ?? UserText.Printable(string.IsNullOrWhiteSpace(Actor) ? "api" : Actor),
+                Reason is null ? null : UserText.Printable(Reason),
+                Force,
+                ExpectedVersion
+            ),
+        };
 }
 
 /// <summary>Sets the percentage. Users and groups are added to those that the flag already names.</summary>
@@ -59,8 +71,17 @@ internal sealed record RolloutRequest : ChangeRequest
             throw new BadHttpRequestException("A rollout needs either 'percent' or 'auto'.");
         }
 
-        var flag = new Flag { Percent = Percent ?? 0, Users = Users, Groups = Groups, ExcludedUsers = ExcludedUsers, ExcludedGroups = ExcludedGroups };
-        return flag.FindFault() is { } fault ? throw new BadHttpRequestException(fault) : Auto ? new Change.Auto(flag, ClearTargets) : new Change.Rollout(flag, ClearTargets);
+        var flag = new Flag
+        {
+            Percent = Percent ?? 0,
+            Users = Users,
+            Groups = Groups,
+            ExcludedUsers = ExcludedUsers,
+            ExcludedGroups = ExcludedGroups,
+        };
+        return flag.FindFault() is { } fault ? throw new BadHttpRequestException(fault)
+            : Auto ? new Change.Auto(flag, ClearTargets)
+            : new Change.Rollout(flag, ClearTargets);
     }
 }
 

@@ -18,40 +18,83 @@ internal sealed record RolloutView(
     IReadOnlyList<Obstacle> Waiting,
     IReadOnlyList<Alert> Alerts,
     AutomaticRollback? RolledBack,
-    IReadOnlyList<StageView> Stages)
+    IReadOnlyList<StageView> Stages
+)
 {
     public static RolloutView Of(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
     {
         var rollout = state.Rollout;
-        var percentages = evidence.Steps.Select(step => step.Percent).Union(rollout.Rollbacks.Select(entry => entry.Percent)).Union(state.IsRollingOut ? [state.Flag.Percent] : []);
+        var percentages = evidence
+            .Steps.Select(step => step.Percent)
+            .Union(rollout.Rollbacks.Select(entry => entry.Percent))
+            .Union(state.IsRollingOut ? [state.Flag.Percent] : []);
         return new(
-            route.Guard.IsOn, rollout.IsAuto, rollout.IsPaused, rollout.AwaitsApproval, state.IsRollingOut && rollout.Step > 0 ? rollout.StepSince : null,
+            route.Guard.IsOn,
+            rollout.IsAuto,
+            rollout.IsPaused,
+            rollout.AwaitsApproval,
+            state.IsRollingOut && rollout.Step > 0 ? rollout.StepSince : null,
             rollout.IsAuto ? route.Canary.After(state.Flag.Percent)?.Percent : null,
             rollout.IsAuto ? [.. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)] : [],
-            rollout.Alerts, rollout.RolledBack,
+            rollout.Alerts,
+            rollout.RolledBack,
             [
-                .. percentages.Order().Select(percent => StageView.Of(
-                    state.IsRollingOut && percent == state.Flag.Percent ? evidence.FiguresOf(state) : evidence.Steps.FirstOrDefault(step => step.Percent == percent) ?? new(0, percent),
-                    rollout.Rollbacks.FirstOrDefault(entry => entry.Percent == percent)?.Count ?? 0)),
-            ]);
+                .. percentages
+                    .Order()
+                    .Select(percent =>
+                        StageView.Of(
+                            state.IsRollingOut && percent == state.Flag.Percent
+                                ? evidence.FiguresOf(state)
+                                : evidence.Steps.FirstOrDefault(step => step.Percent == percent) ?? new(0, percent),
+                            rollout.Rollbacks.FirstOrDefault(entry => entry.Percent == percent)?.Count ?? 0
+                        )
+                    ),
+            ]
+        );
     }
 }
 
 /// <summary>The latest time that a route spent at a percentage, and all its rollbacks from there. The delta is the service's error rate less legacy's.</summary>
-internal sealed record StageView(double Percent, SideView Legacy, SideView Service, double? ErrorRateDelta, int Rollbacks)
+internal sealed record StageView(
+    double Percent,
+    SideView Legacy,
+    SideView Service,
+    double? ErrorRateDelta,
+    int Rollbacks
+)
 {
     public static StageView Of(StepFigures figures, int rollbacks) =>
-        new(figures.Percent, SideView.Of(figures.Legacy), SideView.Of(figures.Service), figures.Service.Answers.ServerErrorRate - figures.Legacy.Answers.ServerErrorRate, rollbacks);
+        new(
+            figures.Percent,
+            SideView.Of(figures.Legacy),
+            SideView.Of(figures.Service),
+            figures.Service.Answers.ServerErrorRate - figures.Legacy.Answers.ServerErrorRate,
+            rollbacks
+        );
 }
 
 /// <summary>The error rate counts 5xx, time-outs and failures to connect. Rates are null with no requests.</summary>
 internal sealed record SideView(long Requests, double? ErrorRate, double? ClientErrorRate, LatencyView Latency)
 {
-    public static SideView Of(SideFigures side) => new(side.Answers.Ended, side.Answers.ServerErrorRate, side.Answers.ClientErrorRate, LatencyView.Of(side.Latency));
+    public static SideView Of(SideFigures side) =>
+        new(
+            side.Answers.Ended,
+            side.Answers.ServerErrorRate,
+            side.Answers.ClientErrorRate,
+            LatencyView.Of(side.Latency)
+        );
 }
 
 /// <summary>A gateway on this store. It is current if it serves by the latest routes. Differs lists where its file is unlike that of the one that answered.</summary>
-internal sealed record ReplicaView(string Name, bool Self, bool Live, bool Guard, bool Current, DateTimeOffset StartedAt, IReadOnlyList<string> Differs);
+internal sealed record ReplicaView(
+    string Name,
+    bool Self,
+    bool Live,
+    bool Guard,
+    bool Current,
+    DateTimeOffset StartedAt,
+    IReadOnlyList<string> Differs
+);
 
 /// <summary>What is waiting to be posted, and why the oldest has not been.</summary>
 internal sealed record WebhookView(int Pending, string? LastError);

@@ -24,7 +24,8 @@ internal sealed class StatusReader(
     ThisReplica self,
     Peers peers,
     EdgeUpkeep edge,
-    TimeProvider time)
+    TimeProvider time
+)
 {
     private const int MaxTemplatesShown = 200;
 
@@ -32,15 +33,31 @@ internal sealed class StatusReader(
     {
         var (snapshot, fleet) = await CatchUpAsync(everything: true);
         var stored = await store.ReadCurrentAsync(only: null, cancellation);
-        var routes = snapshot.Routes.Values.Where(route => stored.ContainsKey(route.Name)).Select(route => ViewOf(route, route.Complete(stored[route.Name], fleet)));
-        var unmatched = (await store.ReadUnmatchedAsync(cancellation)).Where(endpoint => snapshot.Loaded.Table.MatchTemplate(endpoint.Method, endpoint.Template) is null).ToList();
+        var routes = snapshot
+            .Routes.Values.Where(route => stored.ContainsKey(route.Name))
+            .Select(route => ViewOf(route, route.Complete(stored[route.Name], fleet)));
+        var unmatched = (await store.ReadUnmatchedAsync(cancellation))
+            .Where(endpoint => snapshot.Loaded.Table.MatchTemplate(endpoint.Method, endpoint.Template) is null)
+            .ToList();
         var sets = await Task.WhenAll(snapshot.Config.Data.Select(set => data.ReadAsync(set.Name)));
         List<BackendView> backends = [.. snapshot.Backends.Values.Select(BackendView.Of)];
         return new(
-            [.. routes], sets, new(unmatched.Sum(endpoint => endpoint.Count), unmatched.Count, [.. unmatched.Take(MaxTemplatesShown).Select(EndpointView.Of)]),
-            file.Status, await ReadReplicasAsync(snapshot.Config),
-            snapshot.Config.Webhook is null ? null : new(await notices.CountAsync(), (await notices.ReadOldestAsync())?.LastError), time.GetUtcNow(),
-            backends, [.. backends.SelectMany(backend => backend.Troubles()), .. edge.Troubles]);
+            [.. routes],
+            sets,
+            new(
+                unmatched.Sum(endpoint => endpoint.Count),
+                unmatched.Count,
+                [.. unmatched.Take(MaxTemplatesShown).Select(EndpointView.Of)]
+            ),
+            file.Status,
+            await ReadReplicasAsync(snapshot.Config),
+            snapshot.Config.Webhook is null
+                ? null
+                : new(await notices.CountAsync(), (await notices.ReadOldestAsync())?.LastError),
+            time.GetUtcNow(),
+            backends,
+            [.. backends.SelectMany(backend => backend.Troubles()), .. edge.Troubles]
+        );
     }
 
     public async Task<RouteView> ReadRouteAsync(string name, CancellationToken cancellation)
@@ -49,7 +66,10 @@ internal sealed class StatusReader(
         return ViewOf(route, evidence);
     }
 
-    public async Task<(LiveRoute Route, RouteEvidence Evidence)> ReadEvidenceAsync(string name, CancellationToken cancellation)
+    public async Task<(LiveRoute Route, RouteEvidence Evidence)> ReadEvidenceAsync(
+        string name,
+        CancellationToken cancellation
+    )
     {
         var (snapshot, fleet) = await CatchUpAsync(everything: false);
         var route = snapshot.Find(name);
@@ -67,14 +87,28 @@ internal sealed class StatusReader(
         route = snapshot.Find(name);
         var windows = await store.ReadWindowsAsync(route.Name, cancellation);
         var window = windows.Find(window => window.Number == (windowNumber ?? route.State.Window))
-            ?? throw new BadHttpRequestException($"'{route.Name}' has windows 1 to {route.State.Window}.", StatusCodes.Status404NotFound);
+            ?? throw new BadHttpRequestException(
+                $"'{route.Name}' has windows 1 to {route.State.Window}.",
+                StatusCodes.Status404NotFound
+            );
         var (real, noise) = await store.ReadDiscrepanciesAsync(route.Name, window.Number, cancellation);
         var isCurrent = window.EndedAt is null;
         return ReportView.Of(route.State, window, real, noise) with
         {
             Pending = isCurrent ? pending : 0,
-            History = [.. windows.Where(other => other != window).Select(other => WindowView.Of(other, route.State.Accepted))],
-            Next = isCurrent ? NextFor(route, route.Complete((await store.ReadCurrentAsync(route.Name, cancellation))[route.Name], fleet) with { Window = window }) : null,
+            History =
+            [
+                .. windows.Where(other => other != window).Select(other => WindowView.Of(other, route.State.Accepted)),
+            ],
+            Next = isCurrent
+                ? NextFor(
+                    route,
+                    route.Complete((await store.ReadCurrentAsync(route.Name, cancellation))[route.Name], fleet) with
+                    {
+                        Window = window,
+                    }
+                )
+                : null,
         };
     }
 
@@ -95,17 +129,39 @@ internal sealed class StatusReader(
         var guard = await replicas.ReadGuardAsync();
         return
         [
-            .. peers.All.Select(peer => new ReplicaView(
-                    peer.Name, Self: false, peer.IsLive, peer.Record.Id == guard, peer.Record.Report.RoutesVersion >= snapshots.Version, peer.Record.StartedAt, FileParts.Differences(config.Parts, peer.Parts)))
+            .. peers
+                .All.Select(peer => new ReplicaView(
+                    peer.Name,
+                    Self: false,
+                    peer.IsLive,
+                    peer.Record.Id == guard,
+                    peer.Record.Report.RoutesVersion >= snapshots.Version,
+                    peer.Record.StartedAt,
+                    FileParts.Differences(config.Parts, peer.Parts)
+                ))
                 .Append(new(self.Name, Self: true, Live: true, self.Id == guard, Current: true, self.StartedAt, []))
                 .OrderBy(replica => replica.Name, StringComparer.Ordinal),
         ];
     }
 
-    private RouteView ViewOf(LiveRoute route, RouteEvidence evidence) => new(
-        route.Name, route.State.Stage, route.State.Flag.Percent, route.Config.Service?.Name, route.State.Gone, route.State.Version,
-        route.State.Flag, WindowView.Of(evidence.Window, route.State.Accepted), evidence.Traffic, NextFor(route, evidence),
-        RolloutView.Of(route.State, route.Config, evidence, time.GetUtcNow()), route.Config.Definition.Paths, route.Config.Definition.Methods, route.Config.Definition.Data);
+    private RouteView ViewOf(LiveRoute route, RouteEvidence evidence) =>
+        new(
+            route.Name,
+            route.State.Stage,
+            route.State.Flag.Percent,
+            route.Config.Service?.Name,
+            route.State.Gone,
+            route.State.Version,
+            route.State.Flag,
+            WindowView.Of(evidence.Window, route.State.Accepted),
+            evidence.Traffic,
+            NextFor(route, evidence),
+            RolloutView.Of(route.State, route.Config, evidence, time.GetUtcNow()),
+            route.Config.Definition.Paths,
+            route.Config.Definition.Methods,
+            route.Config.Definition.Data
+        );
 
-    private NextStep? NextFor(LiveRoute route, RouteEvidence evidence) => route.Config.OnlyGuards ? null : NextSteps.For(route.State, route.Config, evidence, time.GetUtcNow());
+    private NextStep? NextFor(LiveRoute route, RouteEvidence evidence) =>
+        route.Config.OnlyGuards ? null : NextSteps.For(route.State, route.Config, evidence, time.GetUtcNow());
 }

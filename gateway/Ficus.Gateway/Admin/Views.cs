@@ -11,28 +11,76 @@ namespace Ficus.Gateway.Admin;
 
 /// <summary>Every route and data set, what legacy serves outside the routes, and the state of the file.</summary>
 internal sealed record StatusView(
-    IReadOnlyList<RouteView> Routes, IReadOnlyList<DataView> Data, UnmatchedView Unmatched, FileStatus File, IReadOnlyList<ReplicaView> Replicas, WebhookView? Webhook, DateTimeOffset Now,
-    IReadOnlyList<BackendView> Backends, IReadOnlyList<string> Troubles);
+    IReadOnlyList<RouteView> Routes,
+    IReadOnlyList<DataView> Data,
+    UnmatchedView Unmatched,
+    FileStatus File,
+    IReadOnlyList<ReplicaView> Replicas,
+    WebhookView? Webhook,
+    DateTimeOffset Now,
+    IReadOnlyList<BackendView> Backends,
+    IReadOnlyList<string> Troubles
+);
 
 /// <summary>Legacy or a service, as this replica sees it.</summary>
-internal sealed record BackendView(string Name, IReadOnlyList<InstanceView> Instances, bool CircuitOpen, int InFlight, string? LookupFailure)
+internal sealed record BackendView(
+    string Name,
+    IReadOnlyList<InstanceView> Instances,
+    bool CircuitOpen,
+    int InFlight,
+    string? LookupFailure
+)
 {
-    public static BackendView Of(LiveBackend backend) => new(
-        backend.Config.Name, [.. backend.Instances.Select(instance => new InstanceView(instance.Prefix, instance.IsHealthy, instance.Trouble))], backend.Breaker?.IsOpen == true, backend.InFlight, backend.Watch?.Failure);
+    public static BackendView Of(LiveBackend backend) =>
+        new(
+            backend.Config.Name,
+            [
+                .. backend.Instances.Select(instance => new InstanceView(
+                    instance.Prefix,
+                    instance.IsHealthy,
+                    instance.Trouble
+                )),
+            ],
+            backend.Breaker?.IsOpen == true,
+            backend.InFlight,
+            backend.Watch?.Failure
+        );
 
-    public IEnumerable<string> Troubles() => new[]
-    {
-        CircuitOpen ? "The circuit is open." : null,
-        LookupFailure,
-        Instances.Where(instance => !instance.Healthy).Select(instance => $"{instance.Address} ({instance.Trouble})").ToList() is [_, ..] down ? $"{down.Count} of {Instances.Count} down: {string.Join(", ", down.Take(5))}" : null,
-    }.OfType<string>().Select(trouble => $"{Name}: {trouble}");
+    public IEnumerable<string> Troubles() =>
+        new[]
+        {
+            CircuitOpen ? "The circuit is open." : null,
+            LookupFailure,
+            Instances
+                .Where(instance => !instance.Healthy)
+                .Select(instance => $"{instance.Address} ({instance.Trouble})")
+                .ToList()
+                is [_, ..] down
+                ? $"{down.Count} of {Instances.Count} down: {string.Join(", ", down.Take(5))}"
+                : null,
+        }
+            .OfType<string>()
+            .Select(trouble => $"{Name}: {trouble}");
 }
 
 internal sealed record InstanceView(string Address, bool Healthy, string? Trouble);
 
 internal sealed record RouteView(
-    string Name, Stage Stage, double Percent, string? Service, bool Gone, long Version, Flag Flag, WindowView Window, Traffic Traffic, NextStep? Next,
-    RolloutView Rollout, IReadOnlyList<string> Paths, IReadOnlyList<string> Methods, string? Data);
+    string Name,
+    Stage Stage,
+    double Percent,
+    string? Service,
+    bool Gone,
+    long Version,
+    Flag Flag,
+    WindowView Window,
+    Traffic Traffic,
+    NextStep? Next,
+    RolloutView Rollout,
+    IReadOnlyList<string> Paths,
+    IReadOnlyList<string> Methods,
+    string? Data
+);
 
 /// <summary>
 /// A data set. Pending counts log entries still to apply. The lag is how far the copy may be behind, and is null while there
@@ -60,22 +108,52 @@ internal sealed record DataView(
     DateTimeOffset? CutOverAt,
     double? HeldMs,
     long Version,
-    NextStep? Next);
+    NextStep? Next
+);
 
 /// <summary>The number of requests, and the busiest of their templates.</summary>
 internal sealed record UnmatchedView(long Requests, int Templates, IReadOnlyList<EndpointView> Top);
 
 /// <summary>The proposal is the lines that would make it a route.</summary>
-internal sealed record EndpointView(string Method, string Template, long Count, DateTimeOffset LastSeen, string? Proposal)
+internal sealed record EndpointView(
+    string Method,
+    string Template,
+    long Count,
+    DateTimeOffset LastSeen,
+    string? Proposal
+)
 {
-    public static EndpointView Of(LegacyEndpoint endpoint) => new(endpoint.Method, endpoint.Template, endpoint.Count, endpoint.LastSeen, RouteProposals.For(endpoint.Method, endpoint.Template));
+    public static EndpointView Of(LegacyEndpoint endpoint) =>
+        new(
+            endpoint.Method,
+            endpoint.Template,
+            endpoint.Count,
+            endpoint.LastSeen,
+            RouteProposals.For(endpoint.Method, endpoint.Template)
+        );
 }
 
 /// <summary>An evidence window's counts. The match rate is null when nothing was compared.</summary>
-internal sealed record WindowView(int Number, DateTimeOffset StartedAt, DateTimeOffset? EndedAt, long Compared, double? MatchRate, long Skipped, double? PassRate)
+internal sealed record WindowView(
+    int Number,
+    DateTimeOffset StartedAt,
+    DateTimeOffset? EndedAt,
+    long Compared,
+    double? MatchRate,
+    long Skipped,
+    double? PassRate
+)
 {
     public static WindowView Of(EvidenceWindow window, IReadOnlyList<Acceptance> accepted) =>
-        new(window.Number, window.StartedAt, window.EndedAt, window.Tally.Compared, window.Tally.MatchRate, window.Tally.SkippedCount, window.Tally.PassRate(accepted));
+        new(
+            window.Number,
+            window.StartedAt,
+            window.EndedAt,
+            window.Tally.Compared,
+            window.Tally.MatchRate,
+            window.Tally.SkippedCount,
+            window.Tally.PassRate(accepted)
+        );
 }
 
 /// <summary>
@@ -106,31 +184,82 @@ internal sealed record ReportView(
     double? PassRate,
     IReadOnlyList<Acceptance> Acceptances,
     string? AcceptedRules,
-    IReadOnlyCollection<string> Endpoints)
+    IReadOnlyCollection<string> Endpoints
+)
 {
-    public static ReportView Of(RouteState state, EvidenceWindow window, IReadOnlyList<Discrepancy> real, IReadOnlyList<Discrepancy> noise)
+    public static ReportView Of(
+        RouteState state,
+        EvidenceWindow window,
+        IReadOnlyList<Discrepancy> real,
+        IReadOnlyList<Discrepancy> noise
+    )
     {
         var (tally, accepted) = (window.Tally, state.Accepted);
         return new(
-            state.Name, state.Stage, tally.Compared, tally.Matched, tally.Noise, tally.Mismatched, tally.Failed, tally.MatchRate, tally.LegacyErrors,
-            tally.SkippedCount, tally.Skipped, Pending: 0, LatencyView.Of(tally.LegacyLatency), LatencyView.Of(tally.ServiceLatency), real, noise, WindowView.Of(window, accepted),
-            History: [], Next: null, tally.Accepted(accepted), tally.PassRate(accepted), accepted, Acceptance.ToRules(accepted), tally.Endpoints);
+            state.Name,
+            state.Stage,
+            tally.Compared,
+            tally.Matched,
+            tally.Noise,
+            tally.Mismatched,
+            tally.Failed,
+            tally.MatchRate,
+            tally.LegacyErrors,
+            tally.SkippedCount,
+            tally.Skipped,
+            Pending: 0,
+            LatencyView.Of(tally.LegacyLatency),
+            LatencyView.Of(tally.ServiceLatency),
+            real,
+            noise,
+            WindowView.Of(window, accepted),
+            History: [],
+            Next: null,
+            tally.Accepted(accepted),
+            tally.PassRate(accepted),
+            accepted,
+            Acceptance.ToRules(accepted),
+            tally.Endpoints
+        );
     }
 }
 
 /// <summary>Milliseconds until the response headers, within 2.5 %.</summary>
 internal sealed record LatencyView(double? P50, double? P95, double? P99)
 {
-    public static LatencyView Of(LatencyHistogram latency) => new(latency.Milliseconds(0.5), latency.Milliseconds(0.95), latency.Milliseconds(0.99));
+    public static LatencyView Of(LatencyHistogram latency) =>
+        new(latency.Milliseconds(0.5), latency.Milliseconds(0.95), latency.Milliseconds(0.99));
 }
 
 /// <summary>The result of a change. Overruled lists what force passed over, and behind the replicas that are not known to have taken it.</summary>
 internal sealed record ChangeView(
-    string Route, Stage Stage, double Percent, bool Changed, string From, string To, int Window, long Version, IReadOnlyList<Obstacle> Overruled, string? Note, IReadOnlyList<string> Behind)
+    string Route,
+    Stage Stage,
+    double Percent,
+    bool Changed,
+    string From,
+    string To,
+    int Window,
+    long Version,
+    IReadOnlyList<Obstacle> Overruled,
+    string? Note,
+    IReadOnlyList<string> Behind
+)
 {
-    public static ChangeView Of(ChangeOutcome outcome, IReadOnlyList<string> behind) => new(
-        outcome.After.Name, outcome.After.Stage, outcome.After.Flag.Percent, outcome.After != outcome.Before,
-        outcome.Before.Describe(), outcome.After.Describe(), outcome.After.Window, outcome.After.Version, outcome.Overruled, outcome.Note, behind);
+    public static ChangeView Of(ChangeOutcome outcome, IReadOnlyList<string> behind) =>
+        new(
+            outcome.After.Name,
+            outcome.After.Stage,
+            outcome.After.Flag.Percent,
+            outcome.After != outcome.Before,
+            outcome.Before.Describe(),
+            outcome.After.Describe(),
+            outcome.After.Window,
+            outcome.After.Version,
+            outcome.Overruled,
+            outcome.Note,
+            behind
+        );
 }
 
 /// <summary>Ignored lists the document's flags that belong to no route with a service.</summary>

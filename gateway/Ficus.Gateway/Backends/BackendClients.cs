@@ -29,7 +29,11 @@ internal sealed class BackendClients(Connector connector) : IDisposable
         foreach (var value in context.Request.Headers.Authorization)
         {
             var scheme = value.AsSpan().TrimStart();
-            if (scheme.StartsWith("NTLM", StringComparison.OrdinalIgnoreCase) || scheme.StartsWith("Nego", StringComparison.OrdinalIgnoreCase) || scheme.StartsWith("Kerberos", StringComparison.OrdinalIgnoreCase))
+            if (
+                scheme.StartsWith("NTLM", StringComparison.OrdinalIgnoreCase)
+                || scheme.StartsWith("Nego", StringComparison.OrdinalIgnoreCase)
+                || scheme.StartsWith("Kerberos", StringComparison.OrdinalIgnoreCase)
+            )
             {
                 return true;
             }
@@ -39,7 +43,10 @@ internal sealed class BackendClients(Connector connector) : IDisposable
     }
 
     /// <returns>Null if the request needs a connection of its own, and the server gives no way to keep one.</returns>
-    public HttpMessageInvoker? For(HttpContext context, bool isPinned) => isPinned ? Pinned(context) : RequestTraits.IsSafe(context.Request.Method) ? _reads : _writes;
+    public HttpMessageInvoker? For(HttpContext context, bool isPinned) =>
+        isPinned ? Pinned(context)
+        : RequestTraits.IsSafe(context.Request.Method) ? _reads
+        : _writes;
 
     public HttpMessageInvoker ForCopy(string method) => RequestTraits.IsSafe(method) ? _copiedReads : _copiedWrites;
 
@@ -54,8 +61,12 @@ internal sealed class BackendClients(Connector connector) : IDisposable
     private HttpMessageInvoker? Pinned(HttpContext context)
     {
         // Requests of one HTTP/2 connection run at once and may be of different users, so none can own it. IIS refuses these too.
-        if (HttpProtocol.IsHttp2(context.Request.Protocol) || HttpProtocol.IsHttp3(context.Request.Protocol)
-            || context.Features.Get<IConnectionItemsFeature>()?.Items is not { } items || context.Features.Get<IConnectionCompleteFeature>() is not { } connection)
+        if (
+            HttpProtocol.IsHttp2(context.Request.Protocol)
+            || HttpProtocol.IsHttp3(context.Request.Protocol)
+            || context.Features.Get<IConnectionItemsFeature>()?.Items is not { } items
+            || context.Features.Get<IConnectionCompleteFeature>() is not { } connection
+        )
         {
             return null;
         }
@@ -70,35 +81,45 @@ internal sealed class BackendClients(Connector connector) : IDisposable
                     ((HttpMessageInvoker)client).Dispose();
                     return Task.CompletedTask;
                 },
-                pinned);
+                pinned
+            );
         }
 
         return (HttpMessageInvoker)pinned!;
     }
 
-    private static HttpMessageInvoker Create(Connector connector, bool mayResend, int maxConnections = int.MaxValue) => new(new SocketsHttpHandler
-    {
-        UseProxy = false,
-        UseCookies = false,
-        AllowAutoRedirect = false,
-        AutomaticDecompression = DecompressionMethods.None,
+    private static HttpMessageInvoker Create(Connector connector, bool mayResend, int maxConnections = int.MaxValue) =>
+        new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AllowAutoRedirect = false,
+                AutomaticDecompression = DecompressionMethods.None,
 
-        // Trace headers pass as they came.
-        ActivityHeadersPropagator = null,
-        RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
-        ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
-        MaxResponseHeadersLength = 128,
-        ConnectTimeout = TimeSpan.FromSeconds(5),
-        ConnectCallback = connector.ConnectAsync,
+                // Trace headers pass as they came.
+                ActivityHeadersPropagator = null,
+                RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
+                ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
+                MaxResponseHeadersLength = 128,
+                ConnectTimeout = TimeSpan.FromSeconds(5),
+                ConnectCallback = connector.ConnectAsync,
 
-        // Many servers never say "100 Continue", and the default would stall each such upload for a second.
-        Expect100ContinueTimeout = TimeSpan.FromMilliseconds(100),
+                // Many servers never say "100 Continue", and the default would stall each such upload for a second.
+                Expect100ContinueTimeout = TimeSpan.FromMilliseconds(100),
 
-        // So that a change in DNS is seen. A pinned connection must outlast that.
-        PooledConnectionLifetime = maxConnections == 1 ? Timeout.InfiniteTimeSpan : TimeSpan.FromMinutes(5),
-        EnableMultipleHttp2Connections = true,
-        MaxConnectionsPerServer = maxConnections,
-        PlaintextStreamFilter = mayResend ? null : (connection, _) =>
-            new(connection.NegotiatedHttpVersion.Major == 1 ? new NoResendStream(connection.PlaintextStream) : connection.PlaintextStream),
-    });
+                // So that a change in DNS is seen. A pinned connection must outlast that.
+                PooledConnectionLifetime = maxConnections == 1 ? Timeout.InfiniteTimeSpan : TimeSpan.FromMinutes(5),
+                EnableMultipleHttp2Connections = true,
+                MaxConnectionsPerServer = maxConnections,
+                PlaintextStreamFilter = mayResend
+                    ? null
+                    : (connection, _) =>
+                        new(
+                            connection.NegotiatedHttpVersion.Major == 1
+                                ? new NoResendStream(connection.PlaintextStream)
+                                : connection.PlaintextStream
+                        ),
+            }
+        );
 }

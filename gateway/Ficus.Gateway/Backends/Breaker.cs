@@ -13,22 +13,34 @@ internal sealed class Breaker
     private readonly CircuitBreakerStateProvider _state = new();
     private readonly ResiliencePipeline<bool> _circuit;
 
-    public Breaker(string backend, BreakerConfig config, ILogger logger) => _circuit = new ResiliencePipelineBuilder<bool>().AddCircuitBreaker(new()
-    {
-        FailureRatio = config.FailureRate,
-        MinimumThroughput = config.MinRequests,
-        SamplingDuration = config.Window,
-        BreakDuration = config.BreakFor,
-        StateProvider = _state,
-        ShouldHandle = attempt => new(attempt.Outcome.Result),
-        OnOpened = _ => Say(logger, LogLevel.Warning, backend, $"The circuit is open. One request will be tried in {Durations.Format(config.BreakFor)}."),
-        OnClosed = _ => Say(logger, LogLevel.Information, backend, "The circuit is closed again."),
-    }).Build();
+    public Breaker(string backend, BreakerConfig config, ILogger logger) =>
+        _circuit = new ResiliencePipelineBuilder<bool>()
+            .AddCircuitBreaker(
+                new()
+                {
+                    FailureRatio = config.FailureRate,
+                    MinimumThroughput = config.MinRequests,
+                    SamplingDuration = config.Window,
+                    BreakDuration = config.BreakFor,
+                    StateProvider = _state,
+                    ShouldHandle = attempt => new(attempt.Outcome.Result),
+                    OnOpened = _ =>
+                        Say(
+                            logger,
+                            LogLevel.Warning,
+                            backend,
+                            $"The circuit is open. One request will be tried in {Durations.Format(config.BreakFor)}."
+                        ),
+                    OnClosed = _ => Say(logger, LogLevel.Information, backend, "The circuit is closed again."),
+                }
+            )
+            .Build();
 
     public bool IsOpen => _state.CircuitState != CircuitState.Closed;
 
     /// <summary>A client for this one request, which throws <see cref="BrokenCircuitException"/> while the circuit is open.</summary>
-    public HttpMessageInvoker Around(HttpMessageInvoker client, HttpContext context) => new(new Handler(this, client, context));
+    public HttpMessageInvoker Around(HttpMessageInvoker client, HttpContext context) =>
+        new(new Handler(this, client, context));
 
     private static ValueTask Say(ILogger logger, LogLevel level, string backend, string news)
     {
@@ -38,7 +50,10 @@ internal sealed class Breaker
 
     private sealed class Handler(Breaker breaker, HttpMessageInvoker client, HttpContext context) : HttpMessageHandler
     {
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             (HttpResponseMessage? Response, ExceptionDispatchInfo? Error) result = default;
             var upload = context.HasBody() ? new Upload(context.Request.Body) : null;
@@ -55,10 +70,12 @@ internal sealed class Breaker
                     {
                         // A client must not be able to open the circuit by leaving, or by stalling its upload. Nor does that close it.
                         result.Error = ExceptionDispatchInfo.Capture(error);
-                        return breaker.IsOpen || !(context.RequestAborted.IsCancellationRequested || upload?.WaitsForClient == true);
+                        return breaker.IsOpen
+                            || !(context.RequestAborted.IsCancellationRequested || upload?.WaitsForClient == true);
                     }
                 },
-                CancellationToken.None);
+                CancellationToken.None
+            );
             result.Error?.Throw();
             return result.Response!;
         }
@@ -69,7 +86,10 @@ internal sealed class Breaker
         /// <summary>Stays set if the read fails.</summary>
         public bool WaitsForClient { get; private set; }
 
-        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        public override async ValueTask<int> ReadAsync(
+            Memory<byte> buffer,
+            CancellationToken cancellationToken = default
+        )
         {
             WaitsForClient = true;
             var count = await Inner.ReadAsync(buffer, cancellationToken);

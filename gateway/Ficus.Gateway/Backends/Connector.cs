@@ -12,7 +12,12 @@ namespace Ficus.Gateway.Backends;
 /// Opens connections to a backend, with TLS. Left to itself, the handler would check the certificate against the Host
 /// header, which is the client's to choose, and would never read a renewed certificate.
 /// </summary>
-internal sealed class Connector(bool isSecure, CertificateFiles? files, Func<DnsEndPoint, string> nameOf, EventLoops loops)
+internal sealed class Connector(
+    bool isSecure,
+    CertificateFiles? files,
+    Func<DnsEndPoint, string> nameOf,
+    EventLoops loops
+)
 {
     public async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext connection, CancellationToken cancellation)
     {
@@ -41,7 +46,8 @@ internal sealed class Connector(bool isSecure, CertificateFiles? files, Func<Dns
             if (error is AuthenticationException)
             {
                 throw new AuthenticationException(
-                    $"{error.GetBaseException().Message.TrimEnd('.')}. Its certificate must be for '{OptionsFor(connection).TargetHost}', or the name in tls.serverName, and lead to a root that the machine or tls.ca has");
+                    $"{error.GetBaseException().Message.TrimEnd('.')}. Its certificate must be for '{OptionsFor(connection).TargetHost}', or the name in tls.serverName, and lead to a root that the machine or tls.ca has"
+                );
             }
 
             throw;
@@ -54,7 +60,10 @@ internal sealed class Connector(bool isSecure, CertificateFiles? files, Func<Dns
         var options = new SslClientAuthenticationOptions
         {
             TargetHost = files?.Config.ServerName ?? nameOf(connection.DnsEndPoint),
-            ApplicationProtocols = connection.InitialRequestMessage.Version.Major == 2 ? [SslApplicationProtocol.Http2, SslApplicationProtocol.Http11] : [SslApplicationProtocol.Http11],
+            ApplicationProtocols =
+                connection.InitialRequestMessage.Version.Major == 2
+                    ? [SslApplicationProtocol.Http2, SslApplicationProtocol.Http11]
+                    : [SslApplicationProtocol.Http11],
             ClientCertificateContext = current?.Own,
 
             // A resumed session would go on under the certificates that it began with.
@@ -62,7 +71,11 @@ internal sealed class Connector(bool isSecure, CertificateFiles? files, Func<Dns
         };
         if (current?.Trusted is { } roots)
         {
-            options.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+            options.CertificateChainPolicy = new()
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                RevocationMode = X509RevocationMode.NoCheck,
+            };
             options.CertificateChainPolicy.CustomTrustStore.AddRange(roots);
         }
 

@@ -20,8 +20,19 @@ internal sealed class Instance
     {
         (Url, Named, Prefix) = (url, named, url.AbsoluteUri.TrimEnd('/'));
         _http1Prefix = new UriBuilder(url) { Scheme = Uri.UriSchemeHttp, Port = url.Port }.Uri.AbsoluteUri.TrimEnd('/');
-        Cookie = $"ficus_at_{FileParts.Hash(backend.ToLowerInvariant())}={FileParts.Hash(Prefix)}{FileParts.Hash(url.Authority)}";
-        State = new(Prefix, new(new DestinationConfig { Address = Prefix, Health = url.GetLeftPart(UriPartial.Authority), Host = HostHeader }));
+        Cookie =
+            $"ficus_at_{FileParts.Hash(backend.ToLowerInvariant())}={FileParts.Hash(Prefix)}{FileParts.Hash(url.Authority)}";
+        State = new(
+            Prefix,
+            new(
+                new DestinationConfig
+                {
+                    Address = Prefix,
+                    Health = url.GetLeftPart(UriPartial.Authority),
+                    Host = HostHeader,
+                }
+            )
+        );
     }
 
     public Uri Url { get; }
@@ -31,7 +42,10 @@ internal sealed class Instance
     public string Prefix { get; }
 
     /// <summary>For when the client's is not kept.</summary>
-    public string HostHeader => Named.HostNameType != UriHostNameType.Dns ? Named.Authority : Named.IsDefaultPort ? Named.IdnHost : $"{Named.IdnHost}:{Named.Port}";
+    public string HostHeader =>
+        Named.HostNameType != UriHostNameType.Dns ? Named.Authority
+        : Named.IsDefaultPort ? Named.IdnHost
+        : $"{Named.IdnHost}:{Named.Port}";
 
     /// <summary>The name and value that bind a client to it. The same on every replica.</summary>
     public string Cookie { get; }
@@ -41,15 +55,20 @@ internal sealed class Instance
     /// <summary>What the latest health check that failed met.</summary>
     public string? ProbeFailure { get; set; }
 
-    public string? Trouble => State.Health.Active == DestinationHealth.Unhealthy ? $"its health check failed: {ProbeFailure}" : IsHealthy ? null : "requests to it got no answer";
+    public string? Trouble =>
+        State.Health.Active == DestinationHealth.Unhealthy ? $"its health check failed: {ProbeFailure}"
+        : IsHealthy ? null
+        : "requests to it got no answer";
 
-    public bool IsHealthy => State.Health is { Active: not DestinationHealth.Unhealthy, Passive: not DestinationHealth.Unhealthy };
+    public bool IsHealthy =>
+        State.Health is { Active: not DestinationHealth.Unhealthy, Passive: not DestinationHealth.Unhealthy };
 
     /// <summary>
     /// For https://, the handler keeps a pool for each Host that clients make up. So it is told http://, and the connector
     /// adds the TLS. HTTP/2 sends the scheme, and so cannot be served that way.
     /// </summary>
-    public Uri UriOf(Target target, Version version) => new((version.Major == 1 ? _http1Prefix : Prefix) + target.Path + target.Query, in AsSent);
+    public Uri UriOf(Target target, Version version) =>
+        new((version.Major == 1 ? _http1Prefix : Prefix) + target.Path + target.Query, in AsSent);
 
     public bool IsNamedIn(string? cookies) => cookies?.Contains(Cookie, StringComparison.Ordinal) == true;
 

@@ -23,12 +23,18 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
 
     public IReadOnlyList<Instance> All { get; private set; } = [];
 
-    private ClusterState Cluster => field ??= new(config.Name, new(Describe(config), new(new ProbeRecorder(this, probes))));
+    private ClusterState Cluster =>
+        field ??= new(config.Name, new(Describe(config), new(new ProbeRecorder(this, probes))));
 
     /// <summary>Those that were here before keep their health.</summary>
     public void Replace(IEnumerable<Instance> found)
     {
-        List<Instance> next = [.. found.DistinctBy(instance => instance.Prefix).Select(instance => All.FirstOrDefault(known => known.Prefix == instance.Prefix) ?? instance)];
+        List<Instance> next =
+        [
+            .. found
+                .DistinctBy(instance => instance.Prefix)
+                .Select(instance => All.FirstOrDefault(known => known.Prefix == instance.Prefix) ?? instance),
+        ];
         foreach (var gone in All.Except(next))
         {
             Cluster.Destinations.TryRemove(gone.Prefix, out _);
@@ -59,10 +65,14 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
             return null;
         }
 
-        var choices = failed is null ? state.AvailableDestinations
-            : new[] { state.AvailableDestinations, state.AllDestinations }.Select(some => some.Except(failed.Select(instance => instance.State)).ToList()).FirstOrDefault(rest => rest.Count > 0)
+        var choices = failed is null
+            ? state.AvailableDestinations
+            : new[] { state.AvailableDestinations, state.AllDestinations }
+                .Select(some => some.Except(failed.Select(instance => instance.State)).ToList())
+                .FirstOrDefault(rest => rest.Count > 0)
                 ?? state.AvailableDestinations;
-        var bound = connection is not null ? choices.MaxBy(choice => HashCode.Combine(connection, choice.DestinationId))
+        var bound =
+            connection is not null ? choices.MaxBy(choice => HashCode.Combine(connection, choice.DestinationId))
             : cookies is not null ? choices.FirstOrDefault(choice => Of(choice).IsNamedIn(cookies))
             : null;
         return Of(bound ?? _policy.PickDestination(AnyRequest, Cluster, choices)!);
@@ -73,34 +83,56 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
     {
         if (ending == Ending.Unreachable)
         {
-            yarp.Get<IDestinationHealthUpdater>().SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, LeftOutFor);
+            yarp.Get<IDestinationHealthUpdater>()
+                .SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, LeftOutFor);
         }
-        else if (context is not null && ending != Ending.Shed && !context.IsUpgrade() && instance.State.Health.Passive != DestinationHealth.Unhealthy)
+        else if (
+            context is not null
+            && ending != Ending.Shed
+            && !context.IsUpgrade()
+            && instance.State.Health.Passive != DestinationHealth.Unhealthy
+        )
         {
             _passive.RequestProxied(context, Cluster, instance.State);
         }
     }
 
-    private Instance Of(DestinationState state) => _instances.TryGetValue(state, out var instance) ? instance : throw new KeyNotFoundException(state.DestinationId);
+    private Instance Of(DestinationState state) =>
+        _instances.TryGetValue(state, out var instance)
+            ? instance
+            : throw new KeyNotFoundException(state.DestinationId);
 
-    private static ClusterConfig Describe(BackendConfig config) => new()
-    {
-        ClusterId = config.Name,
-        HttpRequest = Protocols.Of(config),
-        Metadata = new Dictionary<string, string> { [ConsecutiveFailuresHealthPolicyOptions.ThresholdMetadataName] = (config.Health?.Failures ?? 1).ToString(CultureInfo.InvariantCulture) },
-        HealthCheck = new()
+    private static ClusterConfig Describe(BackendConfig config) =>
+        new()
         {
-            // With every instance marked down, a wrong check is likelier than not, and trying is better than failing.
-            AvailableDestinationsPolicy = HealthCheckConstants.AvailableDestinations.HealthyOrPanic,
-            Passive = new() { Enabled = true, Policy = HealthCheckConstants.PassivePolicy.TransportFailureRate, ReactivationPeriod = LeftOutFor },
-            Active = config.Health is not { } health ? null : new()
+            ClusterId = config.Name,
+            HttpRequest = Protocols.Of(config),
+            Metadata = new Dictionary<string, string>
             {
-                Enabled = true,
-                Policy = HealthCheckConstants.ActivePolicy.ConsecutiveFailures,
-                Timeout = health.Timeout,
-                Path = Target.Parse(health.Path).Path,
-                Query = Target.Parse(health.Path).Query,
+                [ConsecutiveFailuresHealthPolicyOptions.ThresholdMetadataName] = (
+                    config.Health?.Failures ?? 1
+                ).ToString(CultureInfo.InvariantCulture),
             },
-        },
-    };
+            HealthCheck = new()
+            {
+                // With every instance marked down, a wrong check is likelier than not, and trying is better than failing.
+                AvailableDestinationsPolicy = HealthCheckConstants.AvailableDestinations.HealthyOrPanic,
+                Passive = new()
+                {
+                    Enabled = true,
+                    Policy = HealthCheckConstants.PassivePolicy.TransportFailureRate,
+                    ReactivationPeriod = LeftOutFor,
+                },
+                Active = config.Health is not { } health
+                    ? null
+                    : new()
+                    {
+                        Enabled = true,
+                        Policy = HealthCheckConstants.ActivePolicy.ConsecutiveFailures,
+                        Timeout = health.Timeout,
+                        Path = Target.Parse(health.Path).Path,
+                        Query = Target.Parse(health.Path).Query,
+                    },
+            },
+        };
 }

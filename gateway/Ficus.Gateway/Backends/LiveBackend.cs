@@ -8,7 +8,12 @@ using Yarp.ReverseProxy.Forwarder;
 
 namespace Ficus.Gateway.Backends;
 
-internal enum BackendEvent { Retries, CircuitOpen, BulkheadFull }
+internal enum BackendEvent
+{
+    Retries,
+    CircuitOpen,
+    BulkheadFull,
+}
 
 /// <summary>Legacy or a service at run time. It outlives every reload that leaves its settings as they are.</summary>
 internal sealed class LiveBackend
@@ -16,20 +21,32 @@ internal sealed class LiveBackend
     private readonly Instance? _only;
     private int _inFlight;
 
-    public LiveBackend(BackendConfig config, CertificateFiles? certificates, YarpParts yarp, EventLoops loops, ILogger logger)
+    public LiveBackend(
+        BackendConfig config,
+        CertificateFiles? certificates,
+        YarpParts yarp,
+        EventLoops loops,
+        ILogger logger
+    )
     {
         (Config, Certificates, Protocol) = (config, certificates, Protocols.Of(config));
         Clients = new(new(config.Addresses[0].Url.Scheme == Uri.UriSchemeHttps, certificates, NameOf, loops));
         Breaker = config.Breaker is { } breaker ? new(config.Name, breaker, logger) : null;
-        Retry = config.Retry is not { } retry ? null : new ResiliencePipelineBuilder<bool>().AddRetry(new()
-        {
-            MaxRetryAttempts = retry.Attempts,
-            Delay = retry.Delay,
-            BackoffType = DelayBackoffType.Exponential,
-            UseJitter = true,
-            MaxDelay = TimeSpan.FromSeconds(10),
-            ShouldHandle = attempt => new(attempt.Outcome.Result),
-        }).Build();
+        Retry = config.Retry is not { } retry
+            ? null
+            : new ResiliencePipelineBuilder<bool>()
+                .AddRetry(
+                    new()
+                    {
+                        MaxRetryAttempts = retry.Attempts,
+                        Delay = retry.Delay,
+                        BackoffType = DelayBackoffType.Exponential,
+                        UseJitter = true,
+                        MaxDelay = TimeSpan.FromSeconds(10),
+                        ShouldHandle = attempt => new(attempt.Outcome.Result),
+                    }
+                )
+                .Build();
         if (config is { Addresses: [{ Lookup: Lookup.None } only], Health: null })
         {
             _only = new(config.Name, only.Url, only.Url);
@@ -62,7 +79,11 @@ internal sealed class LiveBackend
     public Counts<BackendEvent> Events { get; } = new();
 
     /// <summary>Until it is, a gRPC call that fails on a live connection may only be a client's mistake, and is not held against it.</summary>
-    public bool IsKnownToSpeakGrpc { get => field || Config.SpeaksHttp2; set; }
+    public bool IsKnownToSpeakGrpc
+    {
+        get => field || Config.SpeaksHttp2;
+        set;
+    }
 
     public int InFlight => Volatile.Read(ref _inFlight);
 
@@ -70,8 +91,11 @@ internal sealed class LiveBackend
 
     /// <inheritdoc cref="InstancePool.Pick" />
     /// <returns>Null if no address has been found yet.</returns>
-    public ValueTask<Instance?> PickAsync(string? cookies, string? connection = null, IReadOnlyList<Instance>? failed = null) =>
-        _only is not null ? new(_only) : PickFromPoolAsync(cookies, connection, failed);
+    public ValueTask<Instance?> PickAsync(
+        string? cookies,
+        string? connection = null,
+        IReadOnlyList<Instance>? failed = null
+    ) => _only is not null ? new(_only) : PickFromPoolAsync(cookies, connection, failed);
 
     /// <summary>Takes a place in the bulkhead, which is given back with <see cref="Leave"/>.</summary>
     public bool TryEnter()
@@ -88,12 +112,21 @@ internal sealed class LiveBackend
 
     public void Leave() => Interlocked.Decrement(ref _inFlight);
 
-    private async ValueTask<Instance?> PickFromPoolAsync(string? cookies, string? connection, IReadOnlyList<Instance>? failed)
+    private async ValueTask<Instance?> PickFromPoolAsync(
+        string? cookies,
+        string? connection,
+        IReadOnlyList<Instance>? failed
+    )
     {
         await Watch!.Ready;
         return Pool!.Pick(cookies, connection, failed);
     }
 
     private string NameOf(DnsEndPoint server) =>
-        Instances.FirstOrDefault(instance => instance.Url.Port == server.Port && instance.Url.IdnHost == server.Host.Trim('[', ']'))?.Named.IdnHost ?? server.Host;
+        Instances
+            .FirstOrDefault(instance =>
+                instance.Url.Port == server.Port && instance.Url.IdnHost == server.Host.Trim('[', ']')
+            )
+            ?.Named.IdnHost
+        ?? server.Host;
 }

@@ -5,7 +5,13 @@ using Ficus.Gateway.Hosting;
 namespace Ficus.Gateway.Backends;
 
 /// <summary>Starts and retires backends as the file changes. For one caller at a time.</summary>
-internal sealed class LiveBackends(YarpParts yarp, EventLoops loops, FaultLog faults, ILoggerFactory loggers, TimeProvider time) : IDisposable
+internal sealed class LiveBackends(
+    YarpParts yarp,
+    EventLoops loops,
+    FaultLog faults,
+    ILoggerFactory loggers,
+    TimeProvider time
+) : IDisposable
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private Dictionary<LiveBackend, CancellationTokenSource> _running = [];
@@ -14,9 +20,14 @@ internal sealed class LiveBackends(YarpParts yarp, EventLoops loops, FaultLog fa
     public IReadOnlyDictionary<BackendConfig, LiveBackend> For(LoadedConfig loaded)
     {
         var before = _running.Keys.ToLookup(backend => backend.Config.Name);
-        var wanted = loaded.Config.Services.Prepend(loaded.Config.Legacy).ToDictionary(
-            config => config,
-            config => before[config.Name].FirstOrDefault(backend => backend.Config.IsSameAs(config)) ?? new(config, config.Tls is { } tls ? loaded.Certificates[tls] : null, yarp, loops, _logger));
+        var wanted = loaded
+            .Config.Services.Prepend(loaded.Config.Legacy)
+            .ToDictionary(
+                config => config,
+                config =>
+                    before[config.Name].FirstOrDefault(backend => backend.Config.IsSameAs(config))
+                    ?? new(config, config.Tls is { } tls ? loaded.Certificates[tls] : null, yarp, loops, _logger)
+            );
 
         // Their clients are not disposed: requests under way may still use them, and idle connections close by themselves.
         foreach (var retired in _running.Keys.Except(wanted.Values))
@@ -24,7 +35,9 @@ internal sealed class LiveBackends(YarpParts yarp, EventLoops loops, FaultLog fa
             Stop(_running[retired]);
         }
 
-        _running = wanted.Values.Distinct().ToDictionary(backend => backend, backend => _running.GetValueOrDefault(backend) ?? Start(backend));
+        _running = wanted
+            .Values.Distinct()
+            .ToDictionary(backend => backend, backend => _running.GetValueOrDefault(backend) ?? Start(backend));
         return wanted;
     }
 
@@ -72,7 +85,6 @@ internal sealed class LiveBackends(YarpParts yarp, EventLoops loops, FaultLog fa
             }
 
             await Task.Delay(pause(), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-        while (!stop.IsCancellationRequested);
+        } while (!stop.IsCancellationRequested);
     }
 }

@@ -31,7 +31,9 @@ internal sealed class PoolWatch
     {
         if (_config.Addresses.Any(address => address.Lookup != Lookup.None))
         {
-            yield return (LookUpAsync, () => _pool.All.Count == 0 && _config.Dns.Refresh > 4 * Glance ? 4 * Glance : _config.Dns.Refresh);
+            yield return (LookUpAsync, () =>
+                _pool.All.Count == 0 && _config.Dns.Refresh > 4 * Glance ? 4 * Glance : _config.Dns.Refresh
+            );
         }
 
         if (_config.Health is { } health)
@@ -57,7 +59,11 @@ internal sealed class PoolWatch
 
         if (Failure is { } failure && failure != failedBefore)
         {
-            _logger.BackendChanged(LogLevel.Warning, _config.Name, _pool.All.Count == 0 ? failure : $"{failure} The instances found before stay in use.");
+            _logger.BackendChanged(
+                LogLevel.Warning,
+                _config.Name,
+                _pool.All.Count == 0 ? failure : $"{failure} The instances found before stay in use."
+            );
         }
 
         if (Describe() is var now && now != before)
@@ -65,16 +71,26 @@ internal sealed class PoolWatch
             _logger.BackendChanged(LogLevel.Information, _config.Name, now);
         }
 
-        string Describe() => $"Its instances are {string.Join(", ", _pool.All.Select(instance => instance.Url.Authority).Order(StringComparer.Ordinal))}.";
+        string Describe() =>
+            $"Its instances are {string.Join(", ", _pool.All.Select(instance => instance.Url.Authority).Order(StringComparer.Ordinal))}.";
     }
 
     private Task NoteHealth()
     {
         _pool.Recount();
-        HashSet<string> down = [.. _pool.All.Where(instance => !instance.IsHealthy).Select(instance => instance.Prefix)];
-        foreach (var instance in _pool.All.Where(instance => down.Contains(instance.Prefix) != _down.Contains(instance.Prefix)))
+        HashSet<string> down =
+        [
+            .. _pool.All.Where(instance => !instance.IsHealthy).Select(instance => instance.Prefix),
+        ];
+        foreach (
+            var instance in _pool.All.Where(instance =>
+                down.Contains(instance.Prefix) != _down.Contains(instance.Prefix)
+            )
+        )
         {
-            var (level, news) = down.Contains(instance.Prefix) ? (LogLevel.Warning, $"{instance.Prefix} is down: {instance.Trouble}.") : (LogLevel.Information, $"{instance.Prefix} is in use again.");
+            var (level, news) = down.Contains(instance.Prefix)
+                ? (LogLevel.Warning, $"{instance.Prefix} is down: {instance.Trouble}.")
+                : (LogLevel.Information, $"{instance.Prefix} is in use again.");
             _logger.BackendChanged(level, _config.Name, news);
         }
 

@@ -11,13 +11,17 @@ internal sealed class TurnTakingStream(Socket socket) : NetworkStream(socket, ow
 
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        var read = IsTurnOver(buffer.Length) ? ReadLaterAsync(buffer, cancellationToken) : base.ReadAsync(buffer, cancellationToken);
+        var read = IsTurnOver(buffer.Length)
+            ? ReadLaterAsync(buffer, cancellationToken)
+            : base.ReadAsync(buffer, cancellationToken);
         _sinceLastWait = read.IsCompleted ? _sinceLastWait : 0;
         return read;
     }
 
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        IsTurnOver(buffer.Length) ? WriteLaterAsync(buffer, cancellationToken) : base.WriteAsync(buffer, cancellationToken);
+        IsTurnOver(buffer.Length)
+            ? WriteLaterAsync(buffer, cancellationToken)
+            : base.WriteAsync(buffer, cancellationToken);
 
     private bool IsTurnOver(int bytes)
     {

@@ -9,15 +9,23 @@ namespace Ficus.Gateway.Backends;
 /// </summary>
 internal sealed class YarpParts : IDisposable
 {
-    private readonly Lazy<ServiceProvider> _parts = new(() => new ServiceCollection()
-        .AddLogging()
-        .Configure<TransportFailureRateHealthPolicyOptions>(passive => (passive.DetectionWindowSize, passive.MinimalTotalCountThreshold) = (TimeSpan.FromSeconds(10), 5))
-        .AddReverseProxy().Services
-        .BuildServiceProvider());
+    private readonly Lazy<ServiceProvider> _parts = new(() =>
+        new ServiceCollection()
+            .AddLogging()
+            .Configure<TransportFailureRateHealthPolicyOptions>(passive =>
+                (passive.DetectionWindowSize, passive.MinimalTotalCountThreshold) = (TimeSpan.FromSeconds(10), 5)
+            )
+            .AddReverseProxy()
+            .Services.BuildServiceProvider()
+    );
 
-    public T Get<T>() where T : notnull => _parts.Value.GetRequiredService<T>();
+    public T Get<T>()
+        where T : notnull => _parts.Value.GetRequiredService<T>();
 
-    public ILoadBalancingPolicy Policy(string name) => _parts.Value.GetServices<ILoadBalancingPolicy>().Single(policy => policy.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public ILoadBalancingPolicy Policy(string name) =>
+        _parts
+            .Value.GetServices<ILoadBalancingPolicy>()
+            .Single(policy => policy.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     public void Dispose()
     {

@@ -14,7 +14,8 @@ internal static class DashboardFiles
     private const string Prefix = "dashboard/";
 
     // Captured responses are shown here. With Trusted Types on and no policy allowed, no string can become markup or script.
-    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    private const string Policy =
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 
     private static readonly Lazy<FrozenDictionary<string, (byte[] Bytes, EntityTagHeaderValue Tag)>> Files = new(Load);
@@ -22,35 +23,55 @@ internal static class DashboardFiles
     public static Task AddHeadersAsync(HttpContext context, RequestDelegate next)
     {
         var headers = context.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "nosniff", "no-store", "no-referrer");
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) =
+            (Policy, "nosniff", "no-store", "no-referrer");
         return next(context);
     }
 
     public static void MapTo(IEndpointRouteBuilder app)
     {
         var files = app.MapGroup("").AllowAnonymous().ExcludeFromDescription();
-        files.MapGet("/", (HttpContext context) => context.Request is { PathBase.HasValue: true, Path.HasValue: true } ? Serve(context, "index.html") : Results.Redirect($"{Base}/"));
+        files.MapGet("/", (HttpContext context) =>
+            context.Request is { PathBase.HasValue: true, Path.HasValue: true }
+                ? Serve(context, "index.html")
+                : Results.Redirect($"{Base}/")
+        );
         files.MapGet("/app/{**name}", Serve);
     }
 
     private static IResult Serve(HttpContext context, string name)
     {
         context.Response.Headers.CacheControl = "no-cache";
-        var type = Path.GetExtension(name) switch { ".js" => "text/javascript", ".css" => "text/css", ".svg" => "image/svg+xml", _ => "text/html" };
-        return Files.Value.TryGetValue(name, out var file) ? Results.Bytes(file.Bytes, $"{type}; charset=utf-8", entityTag: file.Tag) : Results.NotFound();
+        var type = Path.GetExtension(name) switch
+        {
+            ".js" => "text/javascript",
+            ".css" => "text/css",
+            ".svg" => "image/svg+xml",
+            _ => "text/html",
+        };
+        return Files.Value.TryGetValue(name, out var file)
+            ? Results.Bytes(file.Bytes, $"{type}; charset=utf-8", entityTag: file.Tag)
+            : Results.NotFound();
     }
 
     private static FrozenDictionary<string, (byte[], EntityTagHeaderValue)> Load()
     {
         var assembly = typeof(DashboardFiles).Assembly;
-        return assembly.GetManifestResourceNames().Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)).ToFrozenDictionary(
-            name => name[Prefix.Length..].Replace('\\', '/'),
-            name =>
-            {
-                using var resource = assembly.GetManifestResourceStream(name)!;
-                var bytes = new byte[resource.Length];
-                resource.ReadExactly(bytes);
-                return (bytes, new EntityTagHeaderValue($"\"{Convert.ToHexString(SHA256.HashData(bytes), 0, 8)}\""));
-            });
+        return assembly
+            .GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .ToFrozenDictionary(
+                name => name[Prefix.Length..].Replace('\\', '/'),
+                name =>
+                {
+                    using var resource = assembly.GetManifestResourceStream(name)!;
+                    var bytes = new byte[resource.Length];
+                    resource.ReadExactly(bytes);
+                    return (
+                        bytes,
+                        new EntityTagHeaderValue($"\"{Convert.ToHexString(SHA256.HashData(bytes), 0, 8)}\"")
+                    );
+                }
+            );
     }
 }

@@ -31,12 +31,14 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         : peers.All.Count > 0 && _needs.Routes.Any(IsCopyRead) ? RecentWriters.TrustedFor / 4
         : WhileSyncing;
 
-    private bool IsHandingOver => States.Any(state => state.Task is { Action: DataAction.Cutover or DataAction.Rollback });
+    private bool IsHandingOver =>
+        States.Any(state => state.Task is { Action: DataAction.Cutover or DataAction.Rollback });
 
     public LiveDataSet this[string name] => _sets.GetOrAdd(name, _ => new(name, self, time));
 
     /// <summary>Says what the file has: its data sets, and the routes that name one.</summary>
-    public void Serve(IReadOnlyList<DataSetConfig> sets, IReadOnlyList<RouteState> routes) => _needs = new(sets, routes);
+    public void Serve(IReadOnlyList<DataSetConfig> sets, IReadOnlyList<RouteState> routes) =>
+        _needs = new(sets, routes);
 
     /// <summary>For one caller at a time.</summary>
     /// <param name="always">Otherwise the data sets are not read while the file has none, nor more often than they need.</param>
@@ -56,10 +58,17 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         foreach (var set in _needs.Sets)
         {
             this[set.Name].HasPeers = others.Count > 0;
-            this[set.Name].Writers.Learn(RouteStore.KeyOf(set.Name), set.HasStickyClients || set.IsInPlace ? [] : others, peersReadAt);
+            this[set.Name]
+                .Writers.Learn(
+                    RouteStore.KeyOf(set.Name),
+                    set.HasStickyClients || set.IsInPlace ? [] : others,
+                    peersReadAt
+                );
         }
 
-        foreach (var state in records.Select(record => record.State).Where(state => state.Task?.Step == DataStep.Holding))
+        foreach (
+            var state in records.Select(record => record.State).Where(state => state.Task?.Step == DataStep.Holding)
+        )
         {
             await ReportHeldAsync(state, others);
         }
@@ -75,14 +84,22 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         }
 
         // A silent replica is not waited for. Whatever it still sends to the old owner meets the fence.
-        if (_held.GetValueOrDefault(key) == state.Version && others.All(peer => !peer.IsLive || peer.Record.Report.Held.GetValueOrDefault(key) == state.Version))
+        if (
+            _held.GetValueOrDefault(key) == state.Version
+            && others.All(peer => !peer.IsLive || peer.Record.Report.Held.GetValueOrDefault(key) == state.Version)
+        )
         {
-            live.Publish(await store.UpdateAsync(state.Name, now => now.State.Version == state.Version ? (Handover.Advance(now.State, time.GetUtcNow()), null) : null));
+            live.Publish(
+                await store.UpdateAsync(state.Name, now =>
+                    now.State.Version == state.Version ? (Handover.Advance(now.State, time.GetUtcNow()), null) : null
+                )
+            );
         }
     }
 
     private bool IsCopyRead(RouteState route) =>
-        this[route.Definition.Data!].Record.State is { IsSyncing: true } set && (set.Owner == Side.Legacy ? route.Flag.ReachesAnyone : !route.Flag.ReachesEveryone);
+        this[route.Definition.Data!].Record.State is { IsSyncing: true } set
+        && (set.Owner == Side.Legacy ? route.Flag.ReachesAnyone : !route.Flag.ReachesEveryone);
 
     private sealed record Needs(IReadOnlyList<DataSetConfig> Sets, IReadOnlyList<RouteState> Routes);
 }

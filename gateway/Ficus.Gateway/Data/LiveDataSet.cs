@@ -35,9 +35,19 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     /// <param name="readAt">When reading it began, for the one caller that reads it regularly.</param>
     public void Publish(DataRecord record, long? readAt = null)
     {
-        for (var before = Volatile.Read(ref _now); record.State.Version >= before.Record.State.Version; before = Volatile.Read(ref _now))
+        for (
+            var before = Volatile.Read(ref _now);
+            record.State.Version >= before.Record.State.Version;
+            before = Volatile.Read(ref _now)
+        )
         {
-            if (Interlocked.CompareExchange(ref _now, new(record, new(TaskCreationOptions.RunContinuationsAsynchronously)), before) == before)
+            if (
+                Interlocked.CompareExchange(
+                    ref _now,
+                    new(record, new(TaskCreationOptions.RunContinuationsAsynchronously)),
+                    before
+                ) == before
+            )
             {
                 if (readAt is { } at && time.GetElapsedTime(at) < Peer.SilentAfter)
                 {
@@ -55,7 +65,7 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     /// <returns>The owner, or null if too many writes are waiting or this one has waited too long.</returns>
     public async ValueTask<Side?> EnterWriteAsync(TimeSpan patience, CancellationToken aborted)
     {
-        for (var start = time.GetTimestamp(); ;)
+        for (var start = time.GetTimestamp(); ; )
         {
             // Counted before looking: whoever starts a hold then either sees this write, or this write sees the hold.
             Interlocked.Increment(ref _openWrites);
@@ -68,7 +78,11 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
             Interlocked.Decrement(ref _openWrites);
             var left = patience - time.GetElapsedTime(start);
             var mayWait = Interlocked.Increment(ref _held) <= MaxHeld && left > TimeSpan.Zero;
-            await (mayWait ? now.Replaced.Task.WaitAsync(now.Record.State.HoldsWrites ? left : doubt, time, aborted) : Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (
+                mayWait
+                    ? now.Replaced.Task.WaitAsync(now.Record.State.HoldsWrites ? left : doubt, time, aborted)
+                    : Task.CompletedTask
+            ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             Interlocked.Decrement(ref _held);
             if (!mayWait || aborted.IsCancellationRequested)
             {
@@ -80,14 +94,20 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     public void LeaveWrite() => Interlocked.Decrement(ref _openWrites);
 
     /// <summary>Whether the copy is whole and recent enough to be read at all. A parked row makes it wrong, however recent.</summary>
-    public bool IsCopyFresh(DataSetConfig set) => Record is var record && record.Lag(time.GetUtcNow()) <= set.MaxLag && record.Progress.Parked == 0;
+    public bool IsCopyFresh(DataSetConfig set) =>
+        Record is var record && record.Lag(time.GetUtcNow()) <= set.MaxLag && record.Progress.Parked == 0;
 
-    public bool HasCopiedWritesOf(string user) => Record.Progress.CaughtUpAt?.UtcTicks > Writers.LastWriteTicks(user) + ClockMargin.Ticks;
+    public bool HasCopiedWritesOf(string user) =>
+        Record.Progress.CaughtUpAt?.UtcTicks > Writers.LastWriteTicks(user) + ClockMargin.Ticks;
 
     /// <returns>False if the copy has not caught up with that moment in time.</returns>
     public async Task<bool> WaitForCopyAsync(DateTimeOffset moment, TimeSpan patience, CancellationToken stop)
     {
-        for (var start = time.GetTimestamp(); Volatile.Read(ref _now) is var now && !(now.Record.Progress.CaughtUpAt > moment + ClockMargin);)
+        for (
+            var start = time.GetTimestamp();
+            Volatile.Read(ref _now) is var now && !(now.Record.Progress.CaughtUpAt > moment + ClockMargin);
+
+        )
         {
             if (patience - time.GetElapsedTime(start) is var left && left <= TimeSpan.Zero)
             {
@@ -107,7 +127,11 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     /// </summary>
     private TimeSpan TimeToDoubt()
     {
-        if (!HasPeers || time.GetElapsedTime(Volatile.Read(ref _confirmedAt)) < Peer.SilentAfter || !Record.State.IsSyncing)
+        if (
+            !HasPeers
+            || time.GetElapsedTime(Volatile.Read(ref _confirmedAt)) < Peer.SilentAfter
+            || !Record.State.IsSyncing
+        )
         {
             return TimeSpan.Zero;
         }

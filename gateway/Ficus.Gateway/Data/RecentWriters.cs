@@ -57,9 +57,17 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
     /// <summary>Until the others know of the writer, or have noticed that this replica is silent and trust no list.</summary>
     public async Task WaitUntilKnownAsync(int slot)
     {
-        for (var start = time.GetTimestamp(); IsShared && self.Silence < Peer.SilentAfter + Margin && time.GetElapsedTime(start) < Peer.SilentAfter + Margin;)
+        for (
+            var start = time.GetTimestamp();
+            IsShared
+                && self.Silence < Peer.SilentAfter + Margin
+                && time.GetElapsedTime(start) < Peer.SilentAfter + Margin;
+
+        )
         {
-            var left = Volatile.Read(ref _listedAt[slot]) is > 0 and var listedAt ? TrustedFor - time.GetElapsedTime(listedAt) : TrustedFor / 10;
+            var left = Volatile.Read(ref _listedAt[slot]) is > 0 and var listedAt
+                ? TrustedFor - time.GetElapsedTime(listedAt)
+                : TrustedFor / 10;
             if (left <= TimeSpan.Zero)
             {
                 return;
@@ -71,7 +79,9 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
 
     /// <summary>When the user last wrote at the latest, or null if that cannot be known now.</summary>
     public long? LastWriteTicks(string user) =>
-        time.GetTimestamp() < Volatile.Read(ref _trustedUntil) ? Math.Max(Volatile.Read(ref _everyoneAtTicks), Volatile.Read(ref _wroteAtTicks[SlotOf(user)])) : null;
+        time.GetTimestamp() < Volatile.Read(ref _trustedUntil)
+            ? Math.Max(Volatile.Read(ref _everyoneAtTicks), Volatile.Read(ref _wroteAtTicks[SlotOf(user)]))
+            : null;
 
     /// <summary>This replica's writers, two bytes each.</summary>
     public byte[] List()
@@ -81,7 +91,10 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
         for (var slot = 0; slot < Slots; slot++)
         {
             // Unlisted before looking again: a write that begins meanwhile is either seen here, or sees that it must wait.
-            if (IsWriting(slot) || (_listedAt[slot] != 0 && Interlocked.Exchange(ref _listedAt[slot], 0) != 0 && IsWriting(slot)))
+            if (
+                IsWriting(slot)
+                || (_listedAt[slot] != 0 && Interlocked.Exchange(ref _listedAt[slot], 0) != 0 && IsWriting(slot))
+            )
             {
                 listed.AddRange([(byte)slot, (byte)(slot >> 8)]);
             }
@@ -89,7 +102,8 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
 
         return [.. listed];
 
-        bool IsWriting(int slot) => Volatile.Read(ref _open[slot]) > 0 || Volatile.Read(ref _endedAt[slot]) > Math.Max(0, since);
+        bool IsWriting(int slot) =>
+            Volatile.Read(ref _open[slot]) > 0 || Volatile.Read(ref _endedAt[slot]) > Math.Max(0, since);
     }
 
     public void WasPublished(byte[] listed)
@@ -114,20 +128,36 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
         }
 
         // In a gap, whole lists may have come and gone. And a replica that is silent, or thought itself alone, lists nobody.
-        if ((peers.Count > 0 && (_readAt is null || !IsShared)) || peers.Any(peer => !peer.IsLive) || (IsShared && time.GetElapsedTime(_readAt!.Value) > ListedFor / 2))
+        if (
+            (peers.Count > 0 && (_readAt is null || !IsShared))
+            || peers.Any(peer => !peer.IsLive)
+            || (IsShared && time.GetElapsedTime(_readAt!.Value) > ListedFor / 2)
+        )
         {
             NoteAt(ref _everyoneAtTicks, until + Margin);
         }
 
         _readAt = readAt;
-        Volatile.Write(ref _trustedUntil, peers.Count == 0 ? long.MaxValue : peers.All(peer => peer.IsLive) ? readAt + (long)(TrustedFor.TotalSeconds * time.TimestampFrequency) : 0);
+        Volatile.Write(
+            ref _trustedUntil,
+            peers.Count == 0 ? long.MaxValue
+                : peers.All(peer => peer.IsLive) ? readAt + (long)(TrustedFor.TotalSeconds * time.TimestampFrequency)
+                : 0
+        );
     }
 
-    private static IEnumerable<int> Read(byte[] listed) => Enumerable.Range(0, listed.Length / 2).Select(index => (int)BinaryPrimitives.ReadUInt16LittleEndian(listed.AsSpan(2 * index)));
+    private static IEnumerable<int> Read(byte[] listed) =>
+        Enumerable
+            .Range(0, listed.Length / 2)
+            .Select(index => (int)BinaryPrimitives.ReadUInt16LittleEndian(listed.AsSpan(2 * index)));
 
     private static void NoteAt(ref long ticks, DateTimeOffset moment)
     {
-        for (var before = Volatile.Read(ref ticks); before < moment.UtcTicks && Interlocked.CompareExchange(ref ticks, moment.UtcTicks, before) != before;)
+        for (
+            var before = Volatile.Read(ref ticks);
+            before < moment.UtcTicks && Interlocked.CompareExchange(ref ticks, moment.UtcTicks, before) != before;
+
+        )
         {
             before = Volatile.Read(ref ticks);
         }

@@ -14,7 +14,11 @@ internal static class CrossOrigin
 
     /// <returns>Null unless the request is a preflight.</returns>
     public static string? MethodAskedFor(HttpRequest request) =>
-        HttpMethods.IsOptions(request.Method) && request.Headers.Origin.Count > 0 && request.Headers.AccessControlRequestMethod is [{ Length: > 0 } method] ? method : null;
+        HttpMethods.IsOptions(request.Method)
+        && request.Headers.Origin.Count > 0
+        && request.Headers.AccessControlRequestMethod is [{ Length: > 0 } method]
+            ? method
+            : null;
 
     public static async Task AnswerPreflightAsync(HttpContext context, CorsConfig cors)
     {
@@ -24,29 +28,38 @@ internal static class CrossOrigin
     }
 
     /// <summary>As the response starts, so that the gateway's own errors get the headers too, and the comparer never sees them.</summary>
-    public static void Apply(HttpContext context, CorsConfig cors) => context.Response.OnStarting(() =>
-    {
-        var headers = context.Response.Headers;
-        foreach (var name in headers.Keys.Where(name => name.StartsWith("Access-Control-", StringComparison.OrdinalIgnoreCase)).ToList())
+    public static void Apply(HttpContext context, CorsConfig cors) =>
+        context.Response.OnStarting(() =>
         {
-            headers.Remove(name);
-        }
+            var headers = context.Response.Headers;
+            foreach (
+                var name in headers
+                    .Keys.Where(name => name.StartsWith("Access-Control-", StringComparison.OrdinalIgnoreCase))
+                    .ToList()
+            )
+            {
+                headers.Remove(name);
+            }
 
-        Service.ApplyResult(Service.EvaluatePolicy(context, Policies.GetValue(cors, PolicyOf)), context.Response);
+            Service.ApplyResult(Service.EvaluatePolicy(context, Policies.GetValue(cors, PolicyOf)), context.Response);
 
-        // Also on answers without the headers, or a cache would give those to an origin that is allowed.
-        if (!headers.GetCommaSeparatedValues("Vary").Contains("Origin", StringComparer.OrdinalIgnoreCase))
-        {
-            headers.Append("Vary", "Origin");
-        }
+            // Also on answers without the headers, or a cache would give those to an origin that is allowed.
+            if (!headers.GetCommaSeparatedValues("Vary").Contains("Origin", StringComparer.OrdinalIgnoreCase))
+            {
+                headers.Append("Vary", "Origin");
+            }
 
-        return Task.CompletedTask;
-    });
+            return Task.CompletedTask;
+        });
 
     private static CorsPolicy PolicyOf(CorsConfig cors)
     {
-        var policy = new CorsPolicyBuilder().WithExposedHeaders([.. cors.Expose.Union(["Retry-After"], StringComparer.OrdinalIgnoreCase)]).SetPreflightMaxAge(cors.MaxAge);
-        _ = cors.Origins.Contains("*") ? policy.AllowAnyOrigin() : policy.WithOrigins([.. cors.Origins]).SetIsOriginAllowedToAllowWildcardSubdomains();
+        var policy = new CorsPolicyBuilder()
+            .WithExposedHeaders([.. cors.Expose.Union(["Retry-After"], StringComparer.OrdinalIgnoreCase)])
+            .SetPreflightMaxAge(cors.MaxAge);
+        _ = cors.Origins.Contains("*")
+            ? policy.AllowAnyOrigin()
+            : policy.WithOrigins([.. cors.Origins]).SetIsOriginAllowedToAllowWildcardSubdomains();
         _ = cors.Methods.Contains("*") ? policy.AllowAnyMethod() : policy.WithMethods([.. cors.Methods]);
         _ = cors.Headers.Contains("*") ? policy.AllowAnyHeader() : policy.WithHeaders([.. cors.Headers]);
         return (cors.Credentials ? policy.AllowCredentials() : policy).Build();

@@ -11,16 +11,26 @@ internal sealed class EdgeUpkeep(Snapshots snapshots, RateLimits rates, LoadedCo
     /// <summary>A listener outlives the file that named it, so it keeps its certificates if an edit drops them.</summary>
     public IReadOnlyList<CertificateFiles> ForClients { get; private set; } = Of(initial);
 
-    public IEnumerable<CertificateFiles> Certificates => ForClients.Concat(snapshots.Current.Backends.Values.Select(backend => backend.Certificates).OfType<CertificateFiles>());
+    public IEnumerable<CertificateFiles> Certificates =>
+        ForClients.Concat(
+            snapshots.Current.Backends.Values.Select(backend => backend.Certificates).OfType<CertificateFiles>()
+        );
 
     public bool? IsRedisUp => rates.Shared?.IsUp;
 
     /// <summary>What is wrong just now, in words.</summary>
     public IReadOnlyList<string> Troubles =>
-    [
-        .. Certificates.Select(files => files.Failure).Append(snapshots.Current.Verifier?.Keys?.Failure)
-            .Append(rates.Shared is { IsUp: false } redis ? $"{redis.Failure}, so rate limits are counted on this replica alone." : null).OfType<string>(),
-    ];
+        [
+            .. Certificates
+                .Select(files => files.Failure)
+                .Append(snapshots.Current.Verifier?.Keys?.Failure)
+                .Append(
+                    rates.Shared is { IsUp: false } redis
+                        ? $"{redis.Failure}, so rate limits are counted on this replica alone."
+                        : null
+                )
+                .OfType<string>(),
+        ];
 
     public Task RefreshKeysAsync() => snapshots.Current.Verifier?.Keys?.RefreshIfDueAsync() ?? Task.CompletedTask;
 
@@ -29,7 +39,9 @@ internal sealed class EdgeUpkeep(Snapshots snapshots, RateLimits rates, LoadedCo
     public Task TidyAsync()
     {
         ForClients = Of(snapshots.Current.Loaded) is [_, ..] named
-            ? named.ConvertAll(files => ForClients.FirstOrDefault(known => known.Config.Anywhere == files.Config.Anywhere) ?? files)
+            ? named.ConvertAll(files =>
+                ForClients.FirstOrDefault(known => known.Config.Anywhere == files.Config.Anywhere) ?? files
+            )
             : ForClients;
         foreach (var files in Certificates)
         {
@@ -40,5 +52,6 @@ internal sealed class EdgeUpkeep(Snapshots snapshots, RateLimits rates, LoadedCo
         return Task.CompletedTask;
     }
 
-    private static List<CertificateFiles> Of(LoadedConfig loaded) => [.. loaded.Config.Tls.Select(tls => loaded.Certificates[tls])];
+    private static List<CertificateFiles> Of(LoadedConfig loaded) =>
+        [.. loaded.Config.Tls.Select(tls => loaded.Certificates[tls])];
 }

@@ -18,8 +18,9 @@ internal sealed class EventLoops
 
     // The runtime's documented switch is for the whole process. This is the same one for a single socket; should a later
     // runtime lack it, the pool serves everything, more slowly.
-    private static readonly Action<Socket, bool>? SetInline =
-        typeof(Socket).GetProperty("PreferInlineCompletions", BindingFlags.Instance | BindingFlags.NonPublic)?.SetMethod?.CreateDelegate<Action<Socket, bool>>();
+    private static readonly Action<Socket, bool>? SetInline = typeof(Socket)
+        .GetProperty("PreferInlineCompletions", BindingFlags.Instance | BindingFlags.NonPublic)
+        ?.SetMethod?.CreateDelegate<Action<Socket, bool>>();
 
     public static readonly EventLoops Off = new(isOn: false);
 
@@ -35,21 +36,34 @@ internal sealed class EventLoops
         // SQLite waits for a lock on a pool thread. New connections need one too, and the pool adds only two a second.
         ThreadPool.GetMinThreads(out var workers, out var completions);
         ThreadPool.SetMinThreads(workers + SpareThreads, completions);
-        if (OperatingSystem.IsWindows() || SetInline is null || Environment.GetEnvironmentVariable("FICUS_EVENT_LOOPS") == "0")
+        if (
+            OperatingSystem.IsWindows()
+            || SetInline is null
+            || Environment.GetEnvironmentVariable("FICUS_EVENT_LOOPS") == "0"
+        )
         {
             return;
         }
 
-        Environment.SetEnvironmentVariable(LoopCount, Environment.GetEnvironmentVariable(LoopCount) ?? Environment.ProcessorCount.ToString(CultureInfo.InvariantCulture));
-        services.AddSingleton(new EventLoops(isOn: true)).Configure<SocketTransportOptions>(transport => transport.UnsafePreferInlineScheduling = true);
+        Environment.SetEnvironmentVariable(
+            LoopCount,
+            Environment.GetEnvironmentVariable(LoopCount)
+                ?? Environment.ProcessorCount.ToString(CultureInfo.InvariantCulture)
+        );
+        services
+            .AddSingleton(new EventLoops(isOn: true))
+            .Configure<SocketTransportOptions>(transport => transport.UnsafePreferInlineScheduling = true);
     }
 
     /// <summary>Goes after TLS, so that handshakes are made on the pool.</summary>
-    public void Serve(ListenOptions listener) => listener.Use(next => connection =>
-    {
-        Adopt(connection.Features.Get<IConnectionSocketFeature>()?.Socket);
-        return next(connection);
-    });
+    public void Serve(ListenOptions listener) =>
+        listener.Use(next =>
+            connection =>
+            {
+                Adopt(connection.Features.Get<IConnectionSocketFeature>()?.Socket);
+                return next(connection);
+            }
+        );
 
     public void Adopt(Socket? socket)
     {

@@ -13,13 +13,22 @@ internal static class GatewayAnswers
         await Task.Yield();
         context.Response.StatusCode = status;
         await context.Response.WriteAsJsonAsync(
-            new { title = ReasonPhrases.GetReasonPhrase(status), status, detail }, options: null, "application/problem+json");
+            new
+            {
+                title = ReasonPhrases.GetReasonPhrase(status),
+                status,
+                detail,
+            },
+            options: null,
+            "application/problem+json"
+        );
     }
 
     /// <summary>Retry-After counts whole seconds, so the wait is rounded up.</summary>
     public static Task LaterAsync(HttpContext context, int status, TimeSpan wait, string detail)
     {
-        context.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds)).ToString(CultureInfo.InvariantCulture);
+        context.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds))
+            .ToString(CultureInfo.InvariantCulture);
         return ProblemAsync(context, status, detail);
     }
 
@@ -33,19 +42,23 @@ internal static class GatewayAnswers
     }
 
     /// <summary>RFC 9745 and RFC 8594. Added as the response starts, after any capture, so that the comparer never sees them.</summary>
-    public static void Announce(HttpResponse response, DeprecationConfig deprecation) => response.OnStarting(() =>
-    {
-        response.Headers["Deprecation"] = FormattableString.Invariant($"@{deprecation.Date.ToUnixTimeSeconds()}");
-        if (deprecation.Sunset is { } sunset)
+    public static void Announce(HttpResponse response, DeprecationConfig deprecation) =>
+        response.OnStarting(() =>
         {
-            response.Headers["Sunset"] = sunset.ToString("R", CultureInfo.InvariantCulture);
-        }
+            response.Headers["Deprecation"] = FormattableString.Invariant($"@{deprecation.Date.ToUnixTimeSeconds()}");
+            if (deprecation.Sunset is { } sunset)
+            {
+                response.Headers["Sunset"] = sunset.ToString("R", CultureInfo.InvariantCulture);
+            }
 
-        if (deprecation.Link is { } link)
-        {
-            response.Headers.Append("Link", $"<{new UriBuilder(link) { Host = link.IdnHost }.Uri.AbsoluteUri}>; rel=\"deprecation\"");
-        }
+            if (deprecation.Link is { } link)
+            {
+                response.Headers.Append(
+                    "Link",
+                    $"<{new UriBuilder(link) { Host = link.IdnHost }.Uri.AbsoluteUri}>; rel=\"deprecation\""
+                );
+            }
 
-        return Task.CompletedTask;
-    });
+            return Task.CompletedTask;
+        });
 }

@@ -20,7 +20,8 @@ internal static class Listeners
         kestrel.RequestHeaderEncodingSelector = _ => Encoding.Latin1;
         kestrel.ResponseHeaderEncodingSelector = _ => Encoding.Latin1;
         kestrel.Limits.MaxRequestLineSize = 64 << 10;
-        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize = new ListenerLimits().Headers;
+        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize =
+            new ListenerLimits().Headers;
         kestrel.Limits.MaxRequestHeaderCount = 500;
     }
 
@@ -34,21 +35,38 @@ internal static class Listeners
 
         var rate = limits.MinRate == 0 ? null : new MinDataRate(limits.MinRate, gracePeriod: TimeSpan.FromSeconds(5));
         (kestrel.Limits.MinRequestBodyDataRate, kestrel.Limits.MinResponseDataRate) = (rate, rate);
-        (kestrel.Limits.RequestHeadersTimeout, kestrel.Limits.KeepAliveTimeout) = (limits.HeaderTimeout, limits.IdleTimeout);
-        (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxConcurrentUpgradedConnections) = (limits.Connections, limits.Connections);
+        (kestrel.Limits.RequestHeadersTimeout, kestrel.Limits.KeepAliveTimeout) = (
+            limits.HeaderTimeout,
+            limits.IdleTimeout
+        );
+        (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxConcurrentUpgradedConnections) = (
+            limits.Connections,
+            limits.Connections
+        );
         kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize = limits.Headers;
     }
 
     /// <summary>Certificates are asked for on each handshake, so a renewed one needs no restart. The first is for clients that name no known host.</summary>
-    public static void UseCertificates(this ListenOptions listener, Func<IReadOnlyList<CertificateFiles>> certificates) => listener.UseHttps(new TlsHandshakeCallbackOptions
-    {
-        OnConnection = handshake =>
-        {
-            var (all, host) = (certificates(), handshake.ClientHelloInfo.ServerName);
-            var named = all.Count > 1 && Uri.CheckHostName(host) == UriHostNameType.Dns ? all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host)) : null;
-            return new(new SslServerAuthenticationOptions { ServerCertificateContext = (named ?? all[0]).Current.Own });
-        },
-    });
+    public static void UseCertificates(
+        this ListenOptions listener,
+        Func<IReadOnlyList<CertificateFiles>> certificates
+    ) =>
+        listener.UseHttps(
+            new TlsHandshakeCallbackOptions
+            {
+                OnConnection = handshake =>
+                {
+                    var (all, host) = (certificates(), handshake.ClientHelloInfo.ServerName);
+                    var named =
+                        all.Count > 1 && Uri.CheckHostName(host) == UriHostNameType.Dns
+                            ? all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host))
+                            : null;
+                    return new(
+                        new SslServerAuthenticationOptions { ServerCertificateContext = (named ?? all[0]).Current.Own }
+                    );
+                },
+            }
+        );
 
     public static void ListenOn(this KestrelServerOptions kestrel, Uri address, Action<ListenOptions> configure)
     {

@@ -39,7 +39,13 @@ internal sealed class LocalWindows(RateLimitRule rule, TimeProvider time)
                 return TimeSpan.FromMilliseconds(left);
             }
 
-            if (Interlocked.CompareExchange(ref window.Value, left > 0 ? seen + 1 : ((now + (long)rule.Per.TotalMilliseconds) << CountBits) + 1, seen) == seen)
+            if (
+                Interlocked.CompareExchange(
+                    ref window.Value,
+                    left > 0 ? seen + 1 : ((now + (long)rule.Per.TotalMilliseconds) << CountBits) + 1,
+                    seen
+                ) == seen
+            )
             {
                 return null;
             }
@@ -58,7 +64,11 @@ internal sealed class LocalWindows(RateLimitRule rule, TimeProvider time)
         var now = Now;
         foreach (var entry in _windows)
         {
-            if (Volatile.Read(ref entry.Value.Value) >>> CountBits is > 0 and var end && end < now && _windows.TryRemove(entry))
+            if (
+                Volatile.Read(ref entry.Value.Value) >>> CountBits is > 0 and var end
+                && end < now
+                && _windows.TryRemove(entry)
+            )
             {
                 Interlocked.Decrement(ref _clients);
             }

@@ -7,14 +7,19 @@ internal static class ProxyTrust
 {
     private const string ForwardedFor = "X-Forwarded-For";
 
-    public static bool TrustsPeer(HttpContext context, IReadOnlyList<IPNetwork> proxies) => proxies.Count > 0 && Contains(proxies, Peer(context));
+    public static bool TrustsPeer(HttpContext context, IReadOnlyList<IPNetwork> proxies) =>
+        proxies.Count > 0 && Contains(proxies, Peer(context));
 
     /// <summary>The nearest address that is not one of our proxies. Anything further left is the client's own claim.</summary>
     public static IPAddress? ClientAddress(HttpContext context, IReadOnlyList<IPNetwork> proxies)
     {
         var address = Peer(context);
         var hops = proxies.Count == 0 ? [] : context.Request.Headers.GetCommaSeparatedValues(ForwardedFor);
-        for (var index = hops.Length - 1; index >= 0 && Contains(proxies, address) && IPEndPoint.TryParse(hops[index], out var hop); index--)
+        for (
+            var index = hops.Length - 1;
+            index >= 0 && Contains(proxies, address) && IPEndPoint.TryParse(hops[index], out var hop);
+            index--
+        )
         {
             address = Plain(hop.Address);
         }
@@ -22,7 +27,11 @@ internal static class ProxyTrust
         return address;
     }
 
-    public static void WriteForwardedHeaders(HttpContext context, HttpRequestMessage outgoing, IReadOnlyList<IPNetwork> proxies)
+    public static void WriteForwardedHeaders(
+        HttpContext context,
+        HttpRequestMessage outgoing,
+        IReadOnlyList<IPNetwork> proxies
+    )
     {
         var (incoming, isTrusted) = (context.Request.Headers, TrustsPeer(context, proxies));
         List<string>? claimed = null;
@@ -36,7 +45,10 @@ internal static class ProxyTrust
 
         claimed?.ForEach(name => outgoing.Headers.Remove(name));
         var peer = Peer(context)?.ToString() ?? "unknown";
-        outgoing.Headers.TryAddWithoutValidation(ForwardedFor, isTrusted && incoming[ForwardedFor] is { Count: > 0 } hops ? $"{hops}, {peer}" : peer);
+        outgoing.Headers.TryAddWithoutValidation(
+            ForwardedFor,
+            isTrusted && incoming[ForwardedFor] is { Count: > 0 } hops ? $"{hops}, {peer}" : peer
+        );
         Supply(outgoing, "X-Forwarded-Proto", context.Request.Scheme, isTrusted);
         Supply(outgoing, "X-Forwarded-Host", incoming.Host.ToString(), isTrusted);
     }
@@ -77,7 +89,8 @@ internal static class ProxyTrust
         return false;
     }
 
-    private static IPAddress? Peer(HttpContext context) => context.Connection.RemoteIpAddress is { } address ? Plain(address) : null;
+    private static IPAddress? Peer(HttpContext context) =>
+        context.Connection.RemoteIpAddress is { } address ? Plain(address) : null;
 
     private static IPAddress Plain(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
 }

@@ -28,7 +28,11 @@ internal sealed class SharedWindows : IAsyncDisposable
     {
         (_config, _logger, _time) = (config, logger, time);
         var options = ConfigurationOptions.Parse(config.Connection);
-        (options.AbortOnConnectFail, options.BacklogPolicy, options.ReconnectRetryPolicy) = (false, BacklogPolicy.FailFast, new LinearRetry(1000));
+        (options.AbortOnConnectFail, options.BacklogPolicy, options.ReconnectRetryPolicy) = (
+            false,
+            BacklogPolicy.FailFast,
+            new LinearRetry(1000)
+        );
         _connecting = Task.Run(() => ConnectionMultiplexer.ConnectAsync(options));
     }
 
@@ -41,7 +45,8 @@ internal sealed class SharedWindows : IAsyncDisposable
     {
         try
         {
-            return !connection.Contains("://", StringComparison.Ordinal) && ConfigurationOptions.Parse(connection).EndPoints.Count > 0;
+            return !connection.Contains("://", StringComparison.Ordinal)
+                && ConfigurationOptions.Parse(connection).EndPoints.Count > 0;
         }
         catch (ArgumentException)
         {
@@ -53,7 +58,17 @@ internal sealed class SharedWindows : IAsyncDisposable
     public async ValueTask<TimeSpan?> TakeAsync(RateLimitRule rule, UInt128 client)
     {
         var per = (long)rule.Per.TotalMilliseconds;
-        return _isUp && await CountAsync(FormattableString.Invariant($"ficus:limit:{rule.Name}:{per}:{client:x32}"), rule.Requests, per) is > 0 and var left ? TimeSpan.FromMilliseconds(left) : null;
+        return
+            _isUp
+            && await CountAsync(
+                FormattableString.Invariant($"ficus:limit:{rule.Name}:{per}:{client:x32}"),
+                rule.Requests,
+                per
+            )
+                is > 0
+                    and var left
+            ? TimeSpan.FromMilliseconds(left)
+            : null;
     }
 
     /// <summary>Tries the script itself, since a server that answers a ping may still be read-only or full.</summary>
@@ -64,7 +79,10 @@ internal sealed class SharedWindows : IAsyncDisposable
         if (isUp != _wasSaidToBeUp)
         {
             _wasSaidToBeUp = isUp;
-            _logger.RedisChanged(isUp ? LogLevel.Information : LogLevel.Warning, isUp ? "shared through Redis" : $"counted on this replica alone: {Failure}");
+            _logger.RedisChanged(
+                isUp ? LogLevel.Information : LogLevel.Warning,
+                isUp ? "shared through Redis" : $"counted on this replica alone: {Failure}"
+            );
         }
     }
 
@@ -80,16 +98,24 @@ internal sealed class SharedWindows : IAsyncDisposable
     {
         try
         {
-            return (long)await (await _connecting).GetDatabase().ScriptEvaluateAsync(Count, new RedisKey[] { key }, new RedisValue[] { limit, milliseconds }).WaitAsync(_config.Timeout, _time);
+            return (long)
+                await (await _connecting)
+                    .GetDatabase()
+                    .ScriptEvaluateAsync(Count, new RedisKey[] { key }, new RedisValue[] { limit, milliseconds })
+                    .WaitAsync(_config.Timeout, _time);
         }
         catch (Exception error) when (error is RedisException or TimeoutException or OperationCanceledException)
         {
-            (_isUp, Failure) = (false, error switch
-            {
-                _ when Array.Exists(SignsOfPassword, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) => "Redis refuses the password",
-                RedisServerException => $"Redis says {UserText.Quote(error.Message)}",
-                _ => NoAnswer,
-            });
+            (_isUp, Failure) = (
+                false,
+                error switch
+                {
+                    _ when Array.Exists(SignsOfPassword, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) =>
+                        "Redis refuses the password",
+                    RedisServerException => $"Redis says {UserText.Quote(error.Message)}",
+                    _ => NoAnswer,
+                }
+            );
             return null;
         }
     }

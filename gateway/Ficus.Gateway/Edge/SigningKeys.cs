@@ -13,12 +13,20 @@ namespace Ficus.Gateway.Edge;
 /// The issuer's public keys, fetched at intervals and when a token names a new one. The last good ones stay while it is down.
 /// The library's own manager fetches in the background, and so refuses the first tokens signed with a new key.
 /// </summary>
-internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKey> known, ConfigFile file, ILogger logger, TimeProvider time)
+internal sealed class SigningKeys(
+    KeyLocation location,
+    IReadOnlyList<SecurityKey> known,
+    ConfigFile file,
+    ILogger logger,
+    TimeProvider time
+)
 {
     // However many made-up keys clients name, the issuer is asked no more often than this.
     private static readonly TimeSpan LeastGap = TimeSpan.FromSeconds(2);
 
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), ActivityHeadersPropagator = null })
+    private static readonly HttpClient Client = new(
+        new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), ActivityHeadersPropagator = null }
+    )
     {
         Timeout = TimeSpan.FromSeconds(5),
         MaxResponseContentBufferSize = TextFiles.MaxBytes,
@@ -42,7 +50,11 @@ internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKe
     {
         try
         {
-            return (text.TrimStart().StartsWith('{') ? [.. new JsonWebKeySet(text).GetSigningKeys()] : ParsePem(text)) is [_, ..] keys ? keys : throw new FormatException("It is neither a JSON web key set nor PEM with a public RSA or EC key.");
+            return
+                (text.TrimStart().StartsWith('{') ? [.. new JsonWebKeySet(text).GetSigningKeys()] : ParsePem(text))
+                    is [_, ..] keys
+                ? keys
+                : throw new FormatException("It is neither a JSON web key set nor PEM with a public RSA or EC key.");
         }
         catch (Exception error) when (error is ArgumentException or CryptographicException)
         {
@@ -50,9 +62,15 @@ internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKe
         }
     }
 
-    public Task RefreshIfDueAsync() => Age >= (location.File is not null || Failure is not null ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * LeastGap.Ticks)) : location.Refresh)
-        ? FetchSoonAsync()
-        : Task.CompletedTask;
+    public Task RefreshIfDueAsync() =>
+        Age
+        >= (
+            location.File is not null || Failure is not null
+                ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * LeastGap.Ticks))
+                : location.Refresh
+        )
+            ? FetchSoonAsync()
+            : Task.CompletedTask;
 
     /// <summary>All callers share one fetch. It never fails.</summary>
     public Task FetchSoonAsync()
@@ -79,7 +97,11 @@ internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKe
                 "CERTIFICATE" => X509CertificateLoader.LoadCertificate(data).PublicKey,
                 _ => null,
             };
-            keys.AddRange(key?.GetRSAPublicKey() is { } rsa ? [new RsaSecurityKey(rsa)] : key?.GetECDsaPublicKey() is { } curve ? [new ECDsaSecurityKey(curve)] : []);
+            keys.AddRange(
+                key?.GetRSAPublicKey() is { } rsa ? [new RsaSecurityKey(rsa)]
+                : key?.GetECDsaPublicKey() is { } curve ? [new ECDsaSecurityKey(curve)]
+                : []
+            );
         }
 
         return keys;
@@ -95,7 +117,8 @@ internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKe
         }
         catch (Exception error)
         {
-            var failure = $"The keys for tokens cannot be read from {location.File ?? (location.Url ?? location.Authority)!.GetLeftPart(UriPartial.Path)}: {UserText.Printable(UserText.Shorten(error.Message, 200))}";
+            var failure =
+                $"The keys for tokens cannot be read from {location.File ?? (location.Url ?? location.Authority)!.GetLeftPart(UriPartial.Path)}: {UserText.Printable(UserText.Shorten(error.Message, 200))}";
             if (failure != Failure)
             {
                 logger.KeysFailed(failure, _current.Count);
@@ -121,13 +144,19 @@ internal sealed class SigningKeys(KeyLocation location, IReadOnlyList<SecurityKe
         var url = location.Url;
         if (url is null)
         {
-            var discovered = OpenIdConnectConfiguration.Create(await GetAsync(new($"{location.Authority!.AbsoluteUri.TrimEnd('/')}/.well-known/openid-configuration")));
-            url = Uri.TryCreate(discovered.JwksUri, UriKind.Absolute, out var named) && Urls.IsTrustworthy(named) ? named : throw new FormatException("Its discovery document has no https:// jwks_uri.");
+            var discovered = OpenIdConnectConfiguration.Create(
+                await GetAsync(new($"{location.Authority!.AbsoluteUri.TrimEnd('/')}/.well-known/openid-configuration"))
+            );
+            url =
+                Uri.TryCreate(discovered.JwksUri, UriKind.Absolute, out var named) && Urls.IsTrustworthy(named)
+                    ? named
+                    : throw new FormatException("Its discovery document has no https:// jwks_uri.");
         }
 
         return await GetAsync(url);
     }
 
     // JSON is UTF-8, whatever the Content-Type says.
-    private static async Task<string> GetAsync(Uri url) => Encoding.UTF8.GetString(await Client.GetByteArrayAsync(url)).TrimStart('\uFEFF');
+    private static async Task<string> GetAsync(Uri url) =>
+        Encoding.UTF8.GetString(await Client.GetByteArrayAsync(url)).TrimStart('\uFEFF');
 }

@@ -9,7 +9,13 @@ namespace Ficus.Gateway.Guarding;
 /// The right to run the guard. Its holder's heartbeat renews it, and another replica takes it when that falls silent.
 /// The store checks it again with each decision, so a holder that wakes from a freeze can decide nothing.
 /// </summary>
-internal sealed class GuardLease(ReplicaStore store, ThisReplica self, Peers peers, Snapshots snapshots, ILoggerFactory loggers)
+internal sealed class GuardLease(
+    ReplicaStore store,
+    ThisReplica self,
+    Peers peers,
+    Snapshots snapshots,
+    ILoggerFactory loggers
+)
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private volatile bool _isHeld;
@@ -40,7 +46,9 @@ internal sealed class GuardLease(ReplicaStore store, ThisReplica self, Peers pee
 
     // A replica cannot guard a route that its file lacks, so one that has them all takes over.
     private bool IsFit(IReadOnlyList<Peer> others, Guid? holder) =>
-        others.FirstOrDefault(peer => peer.Record.Id == holder) is { IsLive: true } peer && (CanGuardAll(peer.Parts) || !CanGuardAll(snapshots.Current.Config.Parts));
+        others.FirstOrDefault(peer => peer.Record.Id == holder) is { IsLive: true } peer
+        && (CanGuardAll(peer.Parts) || !CanGuardAll(snapshots.Current.Config.Parts));
 
-    private bool CanGuardAll(IReadOnlyDictionary<string, string> parts) => snapshots.States!.All(state => !state.IsRollingOut || parts.ContainsKey(FileParts.Route(state.Name)));
+    private bool CanGuardAll(IReadOnlyDictionary<string, string> parts) =>
+        snapshots.States!.All(state => !state.IsRollingOut || parts.ContainsKey(FileParts.Route(state.Name)));
 }

@@ -9,7 +9,15 @@ using Ficus.Store;
 namespace Ficus.Gateway.Guarding;
 
 /// <summary>On the replica that holds the lease, shows each rollout's guard what all replicas have seen, and carries out what it decides.</summary>
-internal sealed class GuardRunner(GuardLease lease, StepStore store, RouteControl control, Snapshots snapshots, ThisReplica self, TimeProvider time, ILoggerFactory loggers)
+internal sealed class GuardRunner(
+    GuardLease lease,
+    StepStore store,
+    RouteControl control,
+    Snapshots snapshots,
+    ThisReplica self,
+    TimeProvider time,
+    ILoggerFactory loggers
+)
 {
     public const string Actor = "guard";
 
@@ -20,13 +28,19 @@ internal sealed class GuardRunner(GuardLease lease, StepStore store, RouteContro
     /// <summary>For one caller at a time.</summary>
     public async Task LookAsync()
     {
-        List<LiveRoute> routes = await lease.TryHoldAsync() ? [.. snapshots.Current.Routes.Values.Where(route => route.State.IsRollingOut)] : [];
+        List<LiveRoute> routes = await lease.TryHoldAsync()
+            ? [.. snapshots.Current.Routes.Values.Where(route => route.State.IsRollingOut)]
+            : [];
         var observations = routes.Count > 0 ? await store.TakeObservationsAsync() : null;
         var elapsed = time.GetElapsedTime(Interlocked.Exchange(ref _lookedAt, time.GetTimestamp()));
         Dictionary<string, Watch> watches = [];
         List<(RouteState State, GuardDecision Decision)> decisions = [];
         routes.RemoveAll(route => !route.Config.Guard.IsOn && !route.State.Rollout.IsAuto);
-        var changed = await store.ReadAsync([.. routes.Where(route => WatchOf(route) is null || observations!.Contains(route.Name)).Select(route => route.State)]);
+        var changed = await store.ReadAsync([
+            .. routes
+                .Where(route => WatchOf(route) is null || observations!.Contains(route.Name))
+                .Select(route => route.State),
+        ]);
         foreach (var route in routes)
         {
             var (state, config, now) = (route.State, route.Config, time.GetUtcNow());
@@ -41,20 +55,32 @@ internal sealed class GuardRunner(GuardLease lease, StepStore store, RouteContro
         }
 
         _watches = watches;
-        foreach (var (state, decision) in decisions.OrderByDescending(entry => entry.Decision.Change is Change.Rollback))
+        foreach (
+            var (state, decision) in decisions.OrderByDescending(entry => entry.Decision.Change is Change.Rollback)
+        )
         {
             await CarryOutAsync(state, decision);
         }
     }
 
-    private Watch? WatchOf(LiveRoute route) => _watches.GetValueOrDefault(route.Name) is { } known && known.Guard.IsFor(route.State, route.Config.Guard) ? known : null;
+    private Watch? WatchOf(LiveRoute route) =>
+        _watches.GetValueOrDefault(route.Name) is { } known && known.Guard.IsFor(route.State, route.Config.Guard)
+            ? known
+            : null;
 
     private async Task CarryOutAsync(RouteState state, GuardDecision decision)
     {
         try
         {
-            await control.ChangeAsync([(state.Name, decision.Change)], new(Actor, decision.Reason, Force: false, state.Version) { Guard = self.Id });
-            _logger.GuardDecided(decision.Change is Change.Rollback or Change.Alert ? LogLevel.Warning : LogLevel.Information, state.Name, decision.Reason);
+            await control.ChangeAsync(
+                [(state.Name, decision.Change)],
+                new(Actor, decision.Reason, Force: false, state.Version) { Guard = self.Id }
+            );
+            _logger.GuardDecided(
+                decision.Change is Change.Rollback or Change.Alert ? LogLevel.Warning : LogLevel.Information,
+                state.Name,
+                decision.Reason
+            );
         }
         catch (StoreConflictException)
         {

@@ -14,13 +14,25 @@ internal static class WebhookMessages
     public static HttpRequestMessage Of(Notice notice, WebhookConfig webhook, DateTimeOffset now)
     {
         var entry = notice.Entry;
-        var body = FicusJson.Write(new
-        {
-            Text = TextOf(entry),
-            Type = $"route.{entry.Action}",
-            Timestamp = entry.At,
-            Data = new { entry.Route, entry.Action, entry.Actor, entry.From, entry.To, entry.Reason, entry.Forced, entry.Evidence },
-        });
+        var body = FicusJson.Write(
+            new
+            {
+                Text = TextOf(entry),
+                Type = $"route.{entry.Action}",
+                Timestamp = entry.At,
+                Data = new
+                {
+                    entry.Route,
+                    entry.Action,
+                    entry.Actor,
+                    entry.From,
+                    entry.To,
+                    entry.Reason,
+                    entry.Forced,
+                    entry.Evidence,
+                },
+            }
+        );
         var (id, timestamp) = ($"msg_{notice.Key:N}", now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture));
         var request = new HttpRequestMessage(HttpMethod.Post, webhook.Url)
         {
@@ -29,15 +41,22 @@ internal static class WebhookMessages
         };
         if (webhook.Key is { } key)
         {
-            request.Headers.Add("webhook-signature", $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}");
+            request.Headers.Add(
+                "webhook-signature",
+                $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}"
+            );
         }
 
         return request;
     }
 
     // Slack reads <...> as a link or a mention, so a reason could otherwise page a whole channel.
-    private static string TextOf(AuditEntry entry) => new StringBuilder($"Ficus, {entry.Route}: {entry.Action}{(entry.Forced ? " (FORCED)" : "")} by {entry.Actor}, ")
-        .Append(entry.From == entry.To ? $"at {entry.To}." : $"from {entry.From} to {entry.To}.")
-        .AppendJoin("", new[] { entry.Reason, entry.Evidence }.OfType<string>().Select(line => $"\n{line}"))
-        .Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").ToString();
+    private static string TextOf(AuditEntry entry) =>
+        new StringBuilder($"Ficus, {entry.Route}: {entry.Action}{(entry.Forced ? " (FORCED)" : "")} by {entry.Actor}, ")
+            .Append(entry.From == entry.To ? $"at {entry.To}." : $"from {entry.From} to {entry.To}.")
+            .AppendJoin("", new[] { entry.Reason, entry.Evidence }.OfType<string>().Select(line => $"\n{line}"))
+            .Replace("&", "&amp;")
+            .Replace("<", "&lt;")
+            .Replace(">", "&gt;")
+            .ToString();
 }

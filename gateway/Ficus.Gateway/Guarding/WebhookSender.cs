@@ -6,27 +6,55 @@ using Ficus.Store;
 namespace Ficus.Gateway.Guarding;
 
 /// <summary>Posts the outbox in order, from the replica that holds the guard's lease. The address may be a secret, and is never logged.</summary>
-internal sealed class WebhookSender(NoticeStore store, GuardLease lease, Snapshots snapshots, TimeProvider time, ILoggerFactory loggers) : IDisposable
+internal sealed class WebhookSender(
+    NoticeStore store,
+    GuardLease lease,
+    Snapshots snapshots,
+    TimeProvider time,
+    ILoggerFactory loggers
+) : IDisposable
 {
     private static readonly TimeSpan GivenUpAfter = TimeSpan.FromDays(1);
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = LongestWait }) { Timeout = TimeSpan.FromSeconds(10) };
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            PooledConnectionLifetime = LongestWait,
+        }
+    )
+    {
+        Timeout = TimeSpan.FromSeconds(10),
+    };
     private (int Failures, long At, TimeSpan Wait, WebhookConfig? Webhook) _backOff;
 
     /// <summary>For one caller at a time.</summary>
     public async Task SendAsync(CancellationToken stop)
     {
         // A reloaded file may have mended the address, so it is tried at once.
-        while (lease.IsHeld && snapshots.Current.Config.Webhook is { } webhook
-            && (!ReferenceEquals(webhook, _backOff.Webhook) || time.GetElapsedTime(_backOff.At) >= _backOff.Wait) && await store.ReadOldestAsync() is { } notice)
+        while (
+            lease.IsHeld
+            && snapshots.Current.Config.Webhook is { } webhook
+            && (!ReferenceEquals(webhook, _backOff.Webhook) || time.GetElapsedTime(_backOff.At) >= _backOff.Wait)
+            && await store.ReadOldestAsync() is { } notice
+        )
         {
             var failure = await PostAsync(notice, webhook, stop);
             if (failure is { IsFinal: false } && time.GetUtcNow() - notice.Entry.At < GivenUpAfter)
             {
-                var wait = Math.Max(failure.RetryAfter?.TotalSeconds ?? 0, Math.Pow(2, _backOff.Failures - 1) * (1 + Random.Shared.NextDouble()));
-                _backOff = (_backOff.Failures + 1, time.GetTimestamp(), TimeSpan.FromSeconds(Math.Min(wait, LongestWait.TotalSeconds)), webhook);
+                var wait = Math.Max(
+                    failure.RetryAfter?.TotalSeconds ?? 0,
+                    Math.Pow(2, _backOff.Failures - 1) * (1 + Random.Shared.NextDouble())
+                );
+                _backOff = (
+                    _backOff.Failures + 1,
+                    time.GetTimestamp(),
+                    TimeSpan.FromSeconds(Math.Min(wait, LongestWait.TotalSeconds)),
+                    webhook
+                );
                 _logger.WebhookFailed(failure.Cause, "It will be tried again.");
                 await store.NoteFailureAsync(notice, failure.Cause);
                 return;
@@ -34,7 +62,10 @@ internal sealed class WebhookSender(NoticeStore store, GuardLease lease, Snapsho
 
             if (failure is not null)
             {
-                _logger.WebhookFailed(failure.Cause, $"The {notice.Entry.Action} of '{notice.Entry.Route}' is given up, and stays in the audit.");
+                _logger.WebhookFailed(
+                    failure.Cause,
+                    $"The {notice.Entry.Action} of '{notice.Entry.Route}' is given up, and stays in the audit."
+                );
             }
 
             _backOff = default;
@@ -52,8 +83,14 @@ internal sealed class WebhookSender(NoticeStore store, GuardLease lease, Snapsho
             using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
 
             // These refuse the message itself, which would otherwise hold up all that follow.
-            var isFinal = response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableEntity;
-            return response.IsSuccessStatusCode ? null : new($"It answered {(int)response.StatusCode}.", isFinal, response.Headers.RetryAfter?.Delta);
+            var isFinal =
+                response.StatusCode
+                is HttpStatusCode.BadRequest
+                    or HttpStatusCode.RequestEntityTooLarge
+                    or HttpStatusCode.UnprocessableEntity;
+            return response.IsSuccessStatusCode
+                ? null
+                : new($"It answered {(int)response.StatusCode}.", isFinal, response.Headers.RetryAfter?.Delta);
         }
         catch (HttpRequestException error)
         {

@@ -10,7 +10,10 @@ namespace Ficus.Gateway.Hosting;
 /// <summary>A certificate to present, with its chain, and the authorities to trust. Either may be absent.</summary>
 internal sealed record Certificates(SslStreamCertificateContext? Own, X509Certificate2Collection? Trusted)
 {
-    public string? Expiry => Own?.TargetCertificate.NotAfter is { } end && end < DateTime.Now ? $"The certificate expired at {Figures.Time(end)}." : null;
+    public string? Expiry =>
+        Own?.TargetCertificate.NotAfter is { } end && end < DateTime.Now
+            ? $"The certificate expired at {Figures.Time(end)}."
+            : null;
 }
 
 /// <summary>The files of one tls section. They are read again when they change, and ones that cannot be used change nothing.</summary>
@@ -59,7 +62,10 @@ internal sealed class CertificateFiles
             if (Fingerprint() is var now && !now.SequenceEqual(_fingerprint))
             {
                 var loaded = Load();
-                (_current, _fingerprint) = (loaded.Expiry is { } expiry ? throw new ConfigException(expiry) : loaded, now);
+                (_current, _fingerprint) = (
+                    loaded.Expiry is { } expiry ? throw new ConfigException(expiry) : loaded,
+                    now
+                );
                 logger.CertificatesReloaded(Config.Section);
             }
 
@@ -79,9 +85,18 @@ internal sealed class CertificateFiles
 
     private ConfigFile At(string path) => new(_file.Resolve(path));
 
-    private byte[] Fingerprint() => [.. new[] { Config.Certificate, Config.Key, Config.Ca }.OfType<string>().SelectMany(path => SHA256.HashData(At(path).Read()))];
+    private byte[] Fingerprint() =>
+        [
+            .. new[] { Config.Certificate, Config.Key, Config.Ca }
+                .OfType<string>()
+                .SelectMany(path => SHA256.HashData(At(path).Read())),
+        ];
 
-    private Certificates Load() => new(
-        Config.Certificate is { } own ? CertificateReader.ReadOwn(At(own), Config.Key is { } key ? At(key) : null, Config.Password) : null,
-        Config.Ca is { } ca ? CertificateReader.ReadAll(At(ca)) : null);
+    private Certificates Load() =>
+        new(
+            Config.Certificate is { } own
+                ? CertificateReader.ReadOwn(At(own), Config.Key is { } key ? At(key) : null, Config.Password)
+                : null,
+            Config.Ca is { } ca ? CertificateReader.ReadAll(At(ca)) : null
+        );
 }

@@ -24,7 +24,8 @@ internal static class ComparerAssemblies
                     problems.Error(place, $"comparers: No class in {UserText.Quote(path)} implements IBodyComparer.");
                 }
             }
-            catch (Exception error) when (error is BadImageFormatException or IOException or ReflectionTypeLoadException)
+            catch (Exception error)
+                when (error is BadImageFormatException or IOException or ReflectionTypeLoadException)
             {
                 problems.Error(place, $"comparers: {UserText.Quote(path)} cannot be loaded: {error.Message}");
             }

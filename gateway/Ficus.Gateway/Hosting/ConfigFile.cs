@@ -12,12 +12,21 @@ internal sealed class ConfigException(string message) : InvalidOperationExceptio
 
 /// <summary>A file without errors, with everything compiled that depends on it alone.</summary>
 internal sealed record LoadedConfig(
-    FicusConfig Config, RouteTable Table, IReadOnlyDictionary<string, CompareRules> Rules, IReadOnlyDictionary<TlsConfig, CertificateFiles> Certificates, byte[] Content, IReadOnlyList<Problem> Warnings)
+    FicusConfig Config,
+    RouteTable Table,
+    IReadOnlyDictionary<string, CompareRules> Rules,
+    IReadOnlyDictionary<TlsConfig, CertificateFiles> Certificates,
+    byte[] Content,
+    IReadOnlyList<Problem> Warnings
+)
 {
     /// <summary>Whether which route a path belongs to decides what it must pass.</summary>
-    public bool HasRouteRules { get; } = Config.Routes.Any(route => route.Edge with { Cors = null } != Config.Edge with { Cors = null });
+    public bool HasRouteRules { get; } =
+        Config.Routes.Any(route => route.Edge with { Cors = null } != Config.Edge with { Cors = null });
 
-    public bool HasEdgeRules { get; } = Config.Auth is not null || Config.Routes.Select(route => route.Edge).Append(Config.Edge).Any(rules => rules != EdgeRules.None);
+    public bool HasEdgeRules { get; } =
+        Config.Auth is not null
+        || Config.Routes.Select(route => route.Edge).Append(Config.Edge).Any(rules => rules != EdgeRules.None);
 }
 
 /// <summary>ficus.yaml on disk.</summary>
@@ -47,10 +56,21 @@ internal sealed class ConfigFile(string path)
             problems.Error(assembly.Place, $"comparers: There is no file {UserText.Quote(assembly.Text)}.");
         }
 
-        var certificates = config.Tls.Concat(config.Services.Append(config.Legacy).Select(backend => backend.Tls).OfType<TlsConfig>()).Distinct()
+        var certificates = config
+            .Tls.Concat(config.Services.Append(config.Legacy).Select(backend => backend.Tls).OfType<TlsConfig>())
+            .Distinct()
             .ToDictionary(tls => tls, tls => CertificateFiles.Open(tls, this, problems)!);
         CheckEdge(config, problems);
-        return problems.HasErrors ? null : new(config, new(config.Routes.Select(route => route.Definition)), rules, certificates, content, problems.All);
+        return problems.HasErrors
+            ? null
+            : new(
+                config,
+                new(config.Routes.Select(route => route.Definition)),
+                rules,
+                certificates,
+                content,
+                problems.All
+            );
     }
 
     public string ReadText()
@@ -64,7 +84,12 @@ internal sealed class ConfigFile(string path)
     {
         try
         {
-            using var stream = new FileStream(FullPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var stream = new FileStream(
+                FullPath,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             var buffer = new byte[Math.Min(stream.CanSeek ? stream.Length : long.MaxValue, TextFiles.MaxBytes + 1)];
             return buffer[..stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)];
         }
@@ -74,24 +99,32 @@ internal sealed class ConfigFile(string path)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new ConfigException($"{Name}: {(System.IO.Directory.Exists(FullPath) ? "This is a folder, not a file." : error.Message)}");
+            throw new ConfigException(
+                $"{Name}: {(System.IO.Directory.Exists(FullPath) ? "This is a folder, not a file." : error.Message)}"
+            );
         }
     }
 
     public string Resolve(string relativePath) => Path.GetFullPath(relativePath, Directory);
 
-    public ConfigException Refuse(Problems problems) => new(string.Join('\n', problems.All.Select(problem => problem.Describe(Name))));
+    public ConfigException Refuse(Problems problems) =>
+        new(string.Join('\n', problems.All.Select(problem => problem.Describe(Name))));
 
     private void CheckEdge(FicusConfig config, Problems problems)
     {
         if (config.Redis is { } redis && !SharedWindows.IsValid(redis.Connection))
         {
-            problems.Error(redis.Place, "redis: Expected a host and a port, and then any options: redis.internal:6379,password=...,ssl=true");
+            problems.Error(
+                redis.Place,
+                "redis: Expected a host and a port, and then any options: redis.internal:6379,password=...,ssl=true"
+            );
         }
 
         try
         {
-            _ = config.Auth?.Keys?.File is { } keys ? SigningKeys.Parse(new ConfigFile(Resolve(keys)).ReadText()) : null;
+            _ = config.Auth?.Keys?.File is { } keys
+                ? SigningKeys.Parse(new ConfigFile(Resolve(keys)).ReadText())
+                : null;
         }
         catch (Exception error) when (error is ConfigException or FormatException)
         {

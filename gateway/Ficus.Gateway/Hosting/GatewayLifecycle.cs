@@ -25,7 +25,8 @@ internal sealed class GatewayLifecycle(
     LoadedConfig initial,
     FaultLog faults,
     ILoggerFactory loggers,
-    TimeProvider time) : IHostedLifecycleService, IDisposable, IAsyncDisposable
+    TimeProvider time
+) : IHostedLifecycleService, IDisposable, IAsyncDisposable
 {
     private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(200);
 
@@ -50,7 +51,8 @@ internal sealed class GatewayLifecycle(
             RepeatAsync(() => Task.Delay(WatchInterval, time, stop), () => edge.RefreshKeysAsync().WaitAsync(stop)),
             RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => edge.CheckRedisAsync().WaitAsync(stop)),
             RepeatAsync(() => Task.Delay(5 * WatchInterval, time, stop), edge.TidyAsync),
-            RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => webhook.SendAsync(stop)));
+            RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => webhook.SendAsync(stop))
+        );
         await admin.StartAsync(cancellationToken);
     }
 
@@ -67,7 +69,8 @@ internal sealed class GatewayLifecycle(
     {
         admin.IsReady = false;
         _logger.Stopping(initial.Config.Shutdown.Delay.TotalSeconds);
-        await Task.Delay(initial.Config.Shutdown.Delay, time, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(initial.Config.Shutdown.Delay, time, cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -80,7 +83,11 @@ internal sealed class GatewayLifecycle(
             return;
         }
 
-        _logger.Drained(cancellationToken.IsCancellationRequested ? "The time to drain ran out, and requests still open were cut off" : "All requests have ended");
+        _logger.Drained(
+            cancellationToken.IsCancellationRequested
+                ? "The time to drain ran out, and requests still open were cut off"
+                : "All requests have ended"
+        );
         await shadows.StopAsync();
         await _stop.CancelAsync();
         await background;
@@ -124,7 +131,10 @@ internal sealed class GatewayLifecycle(
         {
             await work();
         }
-        catch (Exception error) when (error is StoreUnavailableException or StoreConflictException || (error is OperationCanceledException && _stop.IsCancellationRequested))
+        catch (Exception error)
+            when (error is StoreUnavailableException or StoreConflictException
+                || (error is OperationCanceledException && _stop.IsCancellationRequested)
+            )
         {
             // The recorder logs outages, and the next round tries again.
         }

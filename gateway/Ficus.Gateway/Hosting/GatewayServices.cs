@@ -26,11 +26,17 @@ internal static class GatewayServices
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton(EventLoops.Off);
         services.AddLogging().AddRouting().AddHttpForwarder();
-        services.Configure<KestrelServerOptions>(Listeners.MakeTransparent).Configure<KestrelServerOptions>(kestrel => Listeners.Limit(kestrel, initial.Config.Limits));
+        services
+            .Configure<KestrelServerOptions>(Listeners.MakeTransparent)
+            .Configure<KestrelServerOptions>(kestrel => Listeners.Limit(kestrel, initial.Config.Limits));
 
         // YARP logs whole URLs, which hold secrets, and a stack trace for each failed request.
-        services.Configure<LoggerFilterOptions>(filters => filters.AddFilter("Yarp.ReverseProxy.Forwarder.HttpForwarder", LogLevel.None));
-        services.AddBodyComparers(ComparerAssemblies.Load(file, initial.Config).Append(Assembly.GetEntryAssembly()).OfType<Assembly>());
+        services.Configure<LoggerFilterOptions>(filters =>
+            filters.AddFilter("Yarp.ReverseProxy.Forwarder.HttpForwarder", LogLevel.None)
+        );
+        services.AddBodyComparers(
+            ComparerAssemblies.Load(file, initial.Config).Append(Assembly.GetEntryAssembly()).OfType<Assembly>()
+        );
 
         return services
             .AddSingleton(file)
@@ -42,7 +48,10 @@ internal static class GatewayServices
             .AddSingleton<StepStore>()
             .AddSingleton<NoticeStore>()
             .AddSingleton<ReplicaStore>()
-            .AddSingleton(provider => new ThisReplica(initial.Config.Admin.Listen.Port, provider.GetRequiredService<TimeProvider>()))
+            .AddSingleton(provider => new ThisReplica(
+                initial.Config.Admin.Listen.Port,
+                provider.GetRequiredService<TimeProvider>()
+            ))
             .AddSingleton<Peers>()
             .AddSingleton<Heartbeat>()
             .AddSingleton<SnapshotFile>()

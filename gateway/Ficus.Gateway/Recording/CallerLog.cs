@@ -20,7 +20,16 @@ internal sealed class CallerLog
     {
         if (Interlocked.Increment(ref _queued) <= MaxQueued)
         {
-            _notes.Enqueue(new(UserText.Shorten($"{request.Headers.UserAgent}", MaxLength), address, UserText.Shorten(request.Method, 16), UserText.Shorten(path, MaxLength), cause, at));
+            _notes.Enqueue(
+                new(
+                    UserText.Shorten($"{request.Headers.UserAgent}", MaxLength),
+                    address,
+                    UserText.Shorten(request.Method, 16),
+                    UserText.Shorten(path, MaxLength),
+                    cause,
+                    at
+                )
+            );
         }
     }
 
@@ -33,27 +42,54 @@ internal sealed class CallerLog
         }
 
         // Grouped before it is redacted, which costs far more.
-        var callers = notes.Select(note => new LegacyCaller(ProductOf(note.Agent), NetworkOf(note.Address), $"{note.Method} {Identifiers.Generalise(note.Path)}", note.Cause, 1, note.At));
-        return LegacyCaller.Merge(LegacyCaller.Merge(callers).Select(caller => caller with
-        {
-            Agent = UserText.Printable(redactor.Text(caller.Agent)),
-            Endpoint = UserText.Printable(redactor.Url(caller.Endpoint)),
-        }));
+        var callers = notes.Select(note => new LegacyCaller(
+            ProductOf(note.Agent),
+            NetworkOf(note.Address),
+            $"{note.Method} {Identifiers.Generalise(note.Path)}",
+            note.Cause,
+            1,
+            note.At
+        ));
+        return LegacyCaller.Merge(
+            LegacyCaller
+                .Merge(callers)
+                .Select(caller =>
+                    caller with
+                    {
+                        Agent = UserText.Printable(redactor.Text(caller.Agent)),
+                        Endpoint = UserText.Printable(redactor.Url(caller.Endpoint)),
+                    }
+                )
+        );
     }
 
-    private static string ProductOf(string agent) => agent.StartsWith("Mozilla/", StringComparison.Ordinal) && !agent.Contains("bot", StringComparison.OrdinalIgnoreCase)
-        ? "A browser"
-        : agent.Split([' ', ';', '(', ')'], StringSplitOptions.RemoveEmptyEntries).FirstOrDefault(word => word is not ("Mozilla/5.0" or "compatible")) ?? "";
+    private static string ProductOf(string agent) =>
+        agent.StartsWith("Mozilla/", StringComparison.Ordinal)
+        && !agent.Contains("bot", StringComparison.OrdinalIgnoreCase)
+            ? "A browser"
+            : agent
+                .Split([' ', ';', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+                .FirstOrDefault(word => word is not ("Mozilla/5.0" or "compatible"))
+                ?? "";
 
     // A private address is one of the team's own machines, and just what they need to know. A public one may be a person's.
-    private static string NetworkOf(IPAddress? address) => (address?.AddressFamily, address?.GetAddressBytes()) switch
-    {
-        (_, null) => "",
-        (AddressFamily.InterNetwork, [10 or 127, ..] or [192, 168, ..] or [172, >= 16 and < 32, ..]) => $"{address}",
-        (AddressFamily.InterNetwork, var bytes) => $"{bytes[0]}.{bytes[1]}.{bytes[2]}.0/24",
-        _ when address!.IsIPv6UniqueLocal || IPAddress.IsLoopback(address) => $"{address}",
-        (_, var bytes) => $"{new IPAddress([.. bytes[..4], .. new byte[12]])}/32",
-    };
+    private static string NetworkOf(IPAddress? address) =>
+        (address?.AddressFamily, address?.GetAddressBytes()) switch
+        {
+            (_, null) => "",
+            (AddressFamily.InterNetwork, [10 or 127, ..] or [192, 168, ..] or [172, >= 16 and < 32, ..]) =>
+                $"{address}",
+            (AddressFamily.InterNetwork, var bytes) => $"{bytes[0]}.{bytes[1]}.{bytes[2]}.0/24",
+            _ when address!.IsIPv6UniqueLocal || IPAddress.IsLoopback(address) => $"{address}",
+            (_, var bytes) => $"{new IPAddress([.. bytes[..4], .. new byte[12]])}/32",
+        };
 
-    private sealed record Note(string Agent, IPAddress? Address, string Method, string Path, LegacyCause Cause, DateTimeOffset At);
+    private sealed record Note(
+        string Agent,
+        IPAddress? Address,
+        string Method,
+        string Path,
+        LegacyCause Cause,
+        DateTimeOffset At
+    );
 }

@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Ficus.Gateway.Recording;
 
 /// <summary>A fixed set of counters that any thread may raise without a lock.</summary>
-internal sealed class Counts<T> where T : struct, Enum
+internal sealed class Counts<T>
+    where T : struct, Enum
 {
     private readonly long[] _totals = new long[Enum.GetValues<T>().Length];
     private readonly long[] _taken = new long[Enum.GetValues<T>().Length];

@@ -9,7 +9,13 @@ using Ficus.Store;
 namespace Ficus.Gateway.Recording;
 
 /// <summary>Moves what the gateway has counted into the store, in batches, and keeps it while the store is down.</summary>
-internal sealed class EvidenceRecorder(EvidenceStore store, UnmatchedTraffic unmatched, ThisReplica self, TimeProvider time, ILoggerFactory loggers) : IDisposable
+internal sealed class EvidenceRecorder(
+    EvidenceStore store,
+    UnmatchedTraffic unmatched,
+    ThisReplica self,
+    TimeProvider time,
+    ILoggerFactory loggers
+) : IDisposable
 {
     private const int MillisecondsForEachRoute = 10;
 
@@ -35,9 +41,13 @@ internal sealed class EvidenceRecorder(EvidenceStore store, UnmatchedTraffic unm
     /// Shorter while a guard is waiting for the counts, and longer while many routes have traffic, since each is a few rows to write.
     /// It also ends with a span of the history, so that charts are not jagged.
     /// </summary>
-    public TimeSpan Interval => TimeSpan.FromMilliseconds(Math.Min(
-        Math.Clamp(MillisecondsForEachRoute * _busyRoutes, _meters.IsEmpty ? 1000 : 400, 5000),
-        (1000 * Finest.Seconds) - (time.GetUtcNow().ToUnixTimeMilliseconds() % (1000 * Finest.Seconds)) + 10));
+    public TimeSpan Interval =>
+        TimeSpan.FromMilliseconds(
+            Math.Min(
+                Math.Clamp(MillisecondsForEachRoute * _busyRoutes, _meters.IsEmpty ? 1000 : 400, 5000),
+                (1000 * Finest.Seconds) - (time.GetUtcNow().ToUnixTimeMilliseconds() % (1000 * Finest.Seconds)) + 10
+            )
+        );
 
     /// <summary>The next save is the last, so it leaves nothing for later.</summary>
     public bool IsStopping { get; set; }
@@ -54,7 +64,11 @@ internal sealed class EvidenceRecorder(EvidenceStore store, UnmatchedTraffic unm
     /// <summary>The meter of the step that the route is in, if any. Its earlier ones are read once more, and then dropped.</summary>
     public StepMeter? MeterOf(RouteState state, GuardConfig config)
     {
-        if (_meters.TryGetValue(state.Name, out var before) && (before.Step != state.Rollout.Step || !state.IsRollingOut) && _meters.TryRemove(state.Name, out _))
+        if (
+            _meters.TryGetValue(state.Name, out var before)
+            && (before.Step != state.Rollout.Step || !state.IsRollingOut)
+            && _meters.TryRemove(state.Name, out _)
+        )
         {
             _ended.Enqueue(before);
         }
@@ -119,12 +133,24 @@ internal sealed class EvidenceRecorder(EvidenceStore store, UnmatchedTraffic unm
         meters.AddRange(_meters.Values);
         return new(
             [.. _windows.Values.Select(window => window.Take()).OfType<WindowDelta>()],
-            _counters.Select(route => KeyValuePair.Create(route.Key, route.Value.TakeTraffic(now))).Where(route => route.Value != NoTraffic).ToDictionary(),
-            unmatched.TakeIfDue(everything))
+            _counters
+                .Select(route => KeyValuePair.Create(route.Key, route.Value.TakeTraffic(now)))
+                .Where(route => route.Value != NoTraffic)
+                .ToDictionary(),
+            unmatched.TakeIfDue(everything)
+        )
         {
             Steps = [.. meters.Select(meter => meter.Take()).OfType<StepDelta>()],
-            Callers = _counters.Select(route => KeyValuePair.Create(route.Key, route.Value.Callers.Take(unmatched.Redactor))).Where(route => route.Value.Count > 0).ToDictionary(),
-            History = IsStopping || time.GetElapsedTime(_historyTaken.Timestamp) >= HistoryInterval || Finest.StartOf(now) != Finest.StartOf(_historyTaken.Time) ? TakeHistory(now) : null,
+            Callers = _counters
+                .Select(route => KeyValuePair.Create(route.Key, route.Value.Callers.Take(unmatched.Redactor)))
+                .Where(route => route.Value.Count > 0)
+                .ToDictionary(),
+            History =
+                IsStopping
+                || time.GetElapsedTime(_historyTaken.Timestamp) >= HistoryInterval
+                || Finest.StartOf(now) != Finest.StartOf(_historyTaken.Time)
+                    ? TakeHistory(now)
+                    : null,
         };
     }
 
@@ -132,8 +158,15 @@ internal sealed class EvidenceRecorder(EvidenceStore store, UnmatchedTraffic unm
     {
         var since = _historyTaken.Time;
         _historyTaken = (time.GetTimestamp(), now);
-        var points = _counters.Select(route => KeyValuePair.Create(route.Key, new HistoryPoint(route.Value.OnLegacy.Take(), route.Value.OnService.Take())))
-            .Where(route => route.Value.Legacy.Requests + route.Value.Service.Requests > 0).ToDictionary();
+        var points = _counters
+            .Select(route =>
+                KeyValuePair.Create(
+                    route.Key,
+                    new HistoryPoint(route.Value.OnLegacy.Take(), route.Value.OnService.Take())
+                )
+            )
+            .Where(route => route.Value.Legacy.Requests + route.Value.Service.Requests > 0)
+            .ToDictionary();
         var everything = new HistoryPoint(unmatched.OnLegacy.Take(), new());
         foreach (var point in points.Values)
         {

@@ -2,7 +2,15 @@ using Ficus.Core.Evidence;
 
 namespace Ficus.Gateway.Recording;
 
-internal enum TrafficCount { Legacy, Service, Fallbacks, Gone, LegacyFailures, ServiceFailures }
+internal enum TrafficCount
+{
+    Legacy,
+    Service,
+    Fallbacks,
+    Gone,
+    LegacyFailures,
+    ServiceFailures,
+}
 
 /// <summary>A route's counts since the process started. They outlive snapshots.</summary>
 internal sealed class RouteCounters
@@ -71,17 +79,19 @@ internal sealed class RouteCounters
     }
 
     /// <summary>The traffic since the last call. An open request counts as legacy serving now, in case the process dies.</summary>
-    public Traffic TakeTraffic(DateTimeOffset now) => new()
-    {
-        Legacy = Traffic.Take(TrafficCount.Legacy),
-        Service = Traffic.Take(TrafficCount.Service),
-        Fallbacks = Traffic.Take(TrafficCount.Fallbacks),
-        Gone = Traffic.Take(TrafficCount.Gone),
-        LegacyFailures = Traffic.Take(TrafficCount.LegacyFailures),
-        ServiceFailures = Traffic.Take(TrafficCount.ServiceFailures),
-        LastLegacyAt = OpenOnLegacy > 0 ? now : TakeTime(ref _lastLegacyTicks),
-        LastServiceAt = TakeTime(ref _lastServiceTicks),
-    };
+    public Traffic TakeTraffic(DateTimeOffset now) =>
+        new()
+        {
+            Legacy = Traffic.Take(TrafficCount.Legacy),
+            Service = Traffic.Take(TrafficCount.Service),
+            Fallbacks = Traffic.Take(TrafficCount.Fallbacks),
+            Gone = Traffic.Take(TrafficCount.Gone),
+            LegacyFailures = Traffic.Take(TrafficCount.LegacyFailures),
+            ServiceFailures = Traffic.Take(TrafficCount.ServiceFailures),
+            LastLegacyAt = OpenOnLegacy > 0 ? now : TakeTime(ref _lastLegacyTicks),
+            LastServiceAt = TakeTime(ref _lastServiceTicks),
+        };
 
-    private static DateTimeOffset? TakeTime(ref long ticks) => Interlocked.Exchange(ref ticks, 0) is > 0 and var last ? new(last, TimeSpan.Zero) : null;
+    private static DateTimeOffset? TakeTime(ref long ticks) =>
+        Interlocked.Exchange(ref ticks, 0) is > 0 and var last ? new(last, TimeSpan.Zero) : null;
 }

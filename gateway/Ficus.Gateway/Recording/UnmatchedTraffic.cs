@@ -33,7 +33,9 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
         Interlocked.Increment(ref _total);
         if (Interlocked.Increment(ref _queued) <= MaxQueued)
         {
-            _notes.Enqueue((method.Length <= 16 ? method : "", path.Length <= MaxPathLength ? path : path[..MaxPathLength]));
+            _notes.Enqueue(
+                (method.Length <= 16 ? method : "", path.Length <= MaxPathLength ? path : path[..MaxPathLength])
+            );
         }
         else
         {
@@ -73,7 +75,15 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
 
             var gathered = _tree.Ranked();
             (_tree, _hasNews, _savedAt) = (new(), false, time.GetTimestamp());
-            return [.. gathered.Select(endpoint => endpoint with { Template = UserText.Printable(Redactor.Url(endpoint.Template)) })];
+            return
+            [
+                .. gathered.Select(endpoint =>
+                    endpoint with
+                    {
+                        Template = UserText.Printable(Redactor.Url(endpoint.Template)),
+                    }
+                ),
+            ];
         }
     }
 }

@@ -65,7 +65,15 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
         }
     }
 
-    public void Record(Outcome outcome, DateTimeOffset at, int legacyStatus, TimeSpan legacyLatency, TimeSpan? serviceLatency, IReadOnlyList<Finding> findings, PackedExhibit? exhibit)
+    public void Record(
+        Outcome outcome,
+        DateTimeOffset at,
+        int legacyStatus,
+        TimeSpan legacyLatency,
+        TimeSpan? serviceLatency,
+        IReadOnlyList<Finding> findings,
+        PackedExhibit? exhibit
+    )
     {
         lock (_lock)
         {
@@ -73,7 +81,9 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
             _exhibitBytes += exhibit?.Bytes.Length ?? 0;
             if (outcome == Outcome.Mismatched)
             {
-                _delta.Tally.CountCombination([.. findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id)]);
+                _delta.Tally.CountCombination([
+                    .. findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id),
+                ]);
             }
 
             foreach (var (kind, path, rule, isNoise, url, example) in findings)
@@ -99,7 +109,7 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
     public WindowDelta? Take()
     {
         HashSet<(string Endpoint, Redactor Redactor)> exercised = [];
-        for (_endpointsWaiting = 0; _endpoints.TryDequeue(out var entry);)
+        for (_endpointsWaiting = 0; _endpoints.TryDequeue(out var entry); )
         {
             exercised.Add(entry);
         }
@@ -107,7 +117,9 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
         lock (_lock)
         {
             _matches?.MoveTo(_delta.Tally);
-            _delta.Tally.AddEndpoints(exercised.Select(entry => UserText.Printable(entry.Redactor.Url(entry.Endpoint))));
+            _delta.Tally.AddEndpoints(
+                exercised.Select(entry => UserText.Printable(entry.Redactor.Url(entry.Endpoint)))
+            );
             foreach (var reason in Enum.GetValues<SkipReason>())
             {
                 if (_skips.Take(reason) is > 0 and var count)
@@ -116,7 +128,9 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
                 }
             }
 
-            return _delta.Tally.Compared + _delta.Tally.Skipped.Count == 0 ? null : Interlocked.Exchange(ref _delta, new(route, window));
+            return _delta.Tally.Compared + _delta.Tally.Skipped.Count == 0
+                ? null
+                : Interlocked.Exchange(ref _delta, new(route, window));
         }
     }
 }

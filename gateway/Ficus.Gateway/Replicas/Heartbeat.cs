@@ -7,7 +7,14 @@ using Ficus.Store;
 namespace Ficus.Gateway.Replicas;
 
 /// <summary>Tells the other replicas that this one lives, and what it has taken in. It also renews the guard's lease. For one caller at a time.</summary>
-internal sealed class Heartbeat(ReplicaStore store, ThisReplica self, Peers peers, Snapshots snapshots, DataSets sets, TimeProvider time)
+internal sealed class Heartbeat(
+    ReplicaStore store,
+    ThisReplica self,
+    Peers peers,
+    Snapshots snapshots,
+    DataSets sets,
+    TimeProvider time
+)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan LeastInterval = TimeSpan.FromMilliseconds(10);
@@ -22,8 +29,11 @@ internal sealed class Heartbeat(ReplicaStore store, ThisReplica self, Peers peer
         await Task.Delay(LeastInterval, time, stop);
 
         // News is no reason to press a store that is not answering.
-        await (self.Silence > Interval + Interval ? Task.Delay(Interval / 4, time, stop) : self.News.WaitAsync(Interval, time, stop))
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await (
+            self.Silence > Interval + Interval
+                ? Task.Delay(Interval / 4, time, stop)
+                : self.News.WaitAsync(Interval, time, stop)
+        ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public async Task BeatAsync()
@@ -31,9 +41,15 @@ internal sealed class Heartbeat(ReplicaStore store, ThisReplica self, Peers peer
         self.ClearNews();
         var config = snapshots.Current.Config;
         var hash = ReferenceEquals(_reported?.Config, config) ? _reported.Value.Hash : HashOf(config);
-        var writers = config.Data.Where(_ => peers.All.Count > 0).ToDictionary(set => RouteStore.KeyOf(set.Name), set => sets[set.Name].Writers.List());
+        var writers = config
+            .Data.Where(_ => peers.All.Count > 0)
+            .ToDictionary(set => RouteStore.KeyOf(set.Name), set => sets[set.Name].Writers.List());
         var report = new ReplicaReport(snapshots.Version, hash, sets.Held, writers);
-        await store.BeatAsync(new(self.Id, self.Name, self.StartedAt, time.GetUtcNow(), ++_beat, report), config.Parts, havePartsChanged: hash != _reported?.Hash);
+        await store.BeatAsync(
+            new(self.Id, self.Name, self.StartedAt, time.GetUtcNow(), ++_beat, report),
+            config.Parts,
+            havePartsChanged: hash != _reported?.Hash
+        );
         _reported = (config, hash);
         self.WasHeard();
         foreach (var (name, listed) in writers)

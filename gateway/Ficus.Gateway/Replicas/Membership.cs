@@ -21,7 +21,8 @@ internal sealed class Membership(
     FileReloader reloader,
     FileControl routes,
     TimeProvider time,
-    ILoggerFactory loggers)
+    ILoggerFactory loggers
+)
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private volatile bool _hasReported;
@@ -57,7 +58,10 @@ internal sealed class Membership(
         }
         catch (StoreUnavailableException outage) when (outage.MayPass && snapshotFile.IsKept)
         {
-            throw new StoreUnavailableException($"{outage.Message} There is no snapshot of it in {snapshotFile.Path} to start from.", outage);
+            throw new StoreUnavailableException(
+                $"{outage.Message} There is no snapshot of it in {snapshotFile.Path} to start from.",
+                outage
+            );
         }
 
         SaveSnapshot();
@@ -83,7 +87,11 @@ internal sealed class Membership(
             await routes.FollowAsync();
 
             // A replica whose file lacks a route sends its requests to legacy uncounted, so that time is not quiet.
-            foreach (var route in snapshots.Current.Routes.Values.Where(route => peers.All.Any(peer => !peer.Parts.ContainsKey(FileParts.Route(route.Name)))))
+            foreach (
+                var route in snapshots.Current.Routes.Values.Where(route =>
+                    peers.All.Any(peer => !peer.Parts.ContainsKey(FileParts.Route(route.Name)))
+                )
+            )
             {
                 route.Counters.SawLegacy(time.GetUtcNow());
             }
@@ -110,5 +118,10 @@ internal sealed class Membership(
         await store.RemoveAsync(self.Id);
     }
 
-    private void SaveSnapshot() => snapshotFile.SaveIfChanged(() => snapshots.States!, sets.States, isUnreported: !_hasReported || self.Silence > Peer.LostAfter / 2);
+    private void SaveSnapshot() =>
+        snapshotFile.SaveIfChanged(
+            () => snapshots.States!,
+            sets.States,
+            isUnreported: !_hasReported || self.Silence > Peer.LostAfter / 2
+        );
 }

@@ -19,7 +19,8 @@ internal sealed record Peer(ReplicaRecord Record, TimeSpan Silence, IReadOnlyDic
 /// Follows the other replicas. Silence is measured on this process's own stopwatch, and only while the store answers, so
 /// neither a wrong clock nor an outage of the store makes a replica seem gone.
 /// </summary>
-internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider time, ILoggerFactory loggers) : IDisposable
+internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider time, ILoggerFactory loggers)
+    : IDisposable
 {
     private static readonly TimeSpan LongestWitnessed = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan AcknowledgeLimit = TimeSpan.FromSeconds(2);
@@ -39,12 +40,17 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
         try
         {
             var startedAt = time.GetTimestamp();
-            var witnessed = TimeSpan.FromTicks(Math.Min(time.GetElapsedTime(_readAt ?? startedAt, startedAt).Ticks, LongestWitnessed.Ticks));
+            var witnessed = TimeSpan.FromTicks(
+                Math.Min(time.GetElapsedTime(_readAt ?? startedAt, startedAt).Ticks, LongestWitnessed.Ticks)
+            );
             List<Peer> peers = [];
             foreach (var record in (await store.ReadAllAsync()).Where(record => record.Id != self.Id))
             {
                 var before = _all.FirstOrDefault(peer => peer.Record.Id == record.Id);
-                var silence = before is null ? SilenceAtFirstSight(record) : before.Record.Beat == record.Beat ? before.Silence + witnessed : TimeSpan.Zero;
+                var silence =
+                    before is null ? SilenceAtFirstSight(record)
+                    : before.Record.Beat == record.Beat ? before.Silence + witnessed
+                    : TimeSpan.Zero;
                 if (silence >= Peer.LostAfter)
                 {
                     await store.GiveUpAsync(record, time.GetUtcNow());
@@ -52,7 +58,15 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
                     continue;
                 }
 
-                peers.Add(new(record, silence, before?.Record.Report.FileHash == record.Report.FileHash ? before.Parts : await store.ReadPartsAsync(record.Id)));
+                peers.Add(
+                    new(
+                        record,
+                        silence,
+                        before?.Record.Report.FileHash == record.Report.FileHash
+                            ? before.Parts
+                            : await store.ReadPartsAsync(record.Id)
+                    )
+                );
             }
 
             _readAt = startedAt;
@@ -68,9 +82,15 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
     {
         var peers = await RefreshAsync();
         return new(
-            [.. peers.Where(peer => peer.IsLive).Select(peer => (peer.Name, Parts: FileParts.Differences(config.Parts, peer.Parts))).Where(peer => peer.Parts.Count > 0)],
+            [
+                .. peers
+                    .Where(peer => peer.IsLive)
+                    .Select(peer => (peer.Name, Parts: FileParts.Differences(config.Parts, peer.Parts)))
+                    .Where(peer => peer.Parts.Count > 0),
+            ],
             [.. peers.Where(peer => !peer.IsLive).Select(peer => peer.Name)],
-            await store.ReadLastLossAsync());
+            await store.ReadLastLossAsync()
+        );
     }
 
     /// <summary>Waits a moment for every live replica to serve by this version of the routes.</summary>
@@ -79,7 +99,12 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
     {
         try
         {
-            for (var start = time.GetTimestamp(); (await RefreshAsync()).Any(peer => peer.IsLive && IsBehind(peer)) && time.GetElapsedTime(start) < AcknowledgeLimit;)
+            for (
+                var start = time.GetTimestamp();
+                (await RefreshAsync()).Any(peer => peer.IsLive && IsBehind(peer))
+                    && time.GetElapsedTime(start) < AcknowledgeLimit;
+
+            )
             {
                 await Task.Delay(TimeSpan.FromMilliseconds(25), time);
             }
@@ -100,5 +125,7 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
     private TimeSpan SilenceAtFirstSight(ReplicaRecord record) =>
         _readAt is not null ? TimeSpan.Zero
         : record.Name == self.Name ? Peer.LostAfter
-        : TimeSpan.FromTicks(Math.Clamp((time.GetUtcNow() - record.SeenAt).Ticks, 0, (Peer.LostAfter - Peer.SilentAfter).Ticks));
+        : TimeSpan.FromTicks(
+            Math.Clamp((time.GetUtcNow() - record.SeenAt).Ticks, 0, (Peer.LostAfter - Peer.SilentAfter).Ticks)
+        );
 }

@@ -13,7 +13,13 @@ namespace Ficus.Gateway.Replicas;
 /// <param name="Routes">The routes' states.</param>
 /// <param name="Data">The data sets' states.</param>
 /// <param name="IsUnreported">The replica was out of touch with the store, so if it ends now nobody will know until when it served.</param>
-internal sealed record SavedSnapshot(string Store, DateTimeOffset At, IReadOnlyList<RouteState> Routes, IReadOnlyList<DataState> Data, bool IsUnreported);
+internal sealed record SavedSnapshot(
+    string Store,
+    DateTimeOffset At,
+    IReadOnlyList<RouteState> Routes,
+    IReadOnlyList<DataState> Data,
+    bool IsUnreported
+);
 
 /// <summary>Keeps the last known state on disk, for a start while the store is down. A SQLite store is on disk itself, and has none.</summary>
 internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimeProvider time, ILoggerFactory loggers)
@@ -28,15 +34,30 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
 
     public bool IsKept => initial.Config.Store.Provider != StoreProvider.Sqlite;
 
-    private string StoreHash => FileParts.Hash(string.Join(';', initial.Config.Store.Connection.Split(';')
-        .Where(setting => !NotPlace.Any(key => setting.Split('=')[0].Contains(key, StringComparison.OrdinalIgnoreCase)))));
+    private string StoreHash =>
+        FileParts.Hash(
+            string.Join(
+                ';',
+                initial
+                    .Config.Store.Connection.Split(';')
+                    .Where(setting =>
+                        !NotPlace.Any(key => setting.Split('=')[0].Contains(key, StringComparison.OrdinalIgnoreCase))
+                    )
+            )
+        );
 
     /// <returns>Null if there is none of this store.</returns>
     public SavedSnapshot? Read()
     {
         try
         {
-            return IsKept && File.Exists(Path) && FicusJson.Read<SavedSnapshot>(File.ReadAllText(Path)) is { Routes: not null, Data: not null } saved && saved.Store == StoreHash ? saved : null;
+            return
+                IsKept
+                && File.Exists(Path)
+                && FicusJson.Read<SavedSnapshot>(File.ReadAllText(Path)) is { Routes: not null, Data: not null } saved
+                && saved.Store == StoreHash
+                ? saved
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
@@ -45,7 +66,11 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
         }
     }
 
-    public void SaveIfChanged(Func<IReadOnlyList<RouteState>> readRoutes, IReadOnlyList<DataState> data, bool isUnreported)
+    public void SaveIfChanged(
+        Func<IReadOnlyList<RouteState>> readRoutes,
+        IReadOnlyList<DataState> data,
+        bool isUnreported
+    )
     {
         lock (_lock)
         {

@@ -15,9 +15,11 @@ internal sealed class ThisReplica
     {
         // Two processes cannot have one port, so a name that comes up again belongs to a restart.
         (_time, _heardAt, StartedAt) = (time, time.GetTimestamp(), time.GetUtcNow());
-        Name = Environment.GetEnvironmentVariable(NameVariable)?.Trim() is { Length: > 0 } name
-            ? UserText.Printable(UserText.Shorten(name, 100))
-            : adminPort > 0 ? $"{Environment.MachineName}:{adminPort}" : $"{Environment.MachineName}#{Id.ToString()[..6]}";
+        Name =
+            Environment.GetEnvironmentVariable(NameVariable)?.Trim() is { Length: > 0 } name
+                ? UserText.Printable(UserText.Shorten(name, 100))
+            : adminPort > 0 ? $"{Environment.MachineName}:{adminPort}"
+            : $"{Environment.MachineName}#{Id.ToString()[..6]}";
     }
 
     public Guid Id { get; } = Guid.NewGuid();

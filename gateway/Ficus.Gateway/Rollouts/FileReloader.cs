@@ -8,13 +8,26 @@ using Ficus.Store;
 namespace Ficus.Gateway.Rollouts;
 
 /// <summary>Whether the file on disk is the one in force, and what is wrong with it.</summary>
-internal sealed record FileStatus(string Path, bool InForce, IReadOnlyList<string> Errors, IReadOnlyList<string> Warnings);
+internal sealed record FileStatus(
+    string Path,
+    bool InForce,
+    IReadOnlyList<string> Errors,
+    IReadOnlyList<string> Warnings
+);
 
 /// <summary>
 /// Applies the file whenever its content changes. It polls, because file-system events miss editors that
 /// rename over the file, Kubernetes' symlink swaps and network mounts.
 /// </summary>
-internal sealed class FileReloader(ConfigFile file, LoadedConfig initial, FileControl control, Snapshots snapshots, DataSets sets, ILoggerFactory loggers, TimeProvider time) : IDisposable
+internal sealed class FileReloader(
+    ConfigFile file,
+    LoadedConfig initial,
+    FileControl control,
+    Snapshots snapshots,
+    DataSets sets,
+    ILoggerFactory loggers,
+    TimeProvider time
+) : IDisposable
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(5);
 
@@ -33,7 +46,13 @@ internal sealed class FileReloader(ConfigFile file, LoadedConfig initial, FileCo
     public async Task StartAsync(IReadOnlyList<RouteState>? offline)
     {
         var problems = new Problems();
-        if (!(offline is null ? await control.ApplyAsync(initial, problems) : control.ApplyTo(offline, initial, problems, isFromStore: false)))
+        if (
+            !(
+                offline is null
+                    ? await control.ApplyAsync(initial, problems)
+                    : control.ApplyTo(offline, initial, problems, isFromStore: false)
+            )
+        )
         {
             throw file.Refuse(problems);
         }
@@ -54,8 +73,14 @@ internal sealed class FileReloader(ConfigFile file, LoadedConfig initial, FileCo
 
             // A refused edit is tried again after any change of stage, such as the rollback that it was told to wait for,
             // and now and then, since a certificate that it names may have arrived.
-            var isKnown = (_inForce is not null && content.SequenceEqual(_inForce))
-                || (_refused is var (refused, changes, at) && changes == Changes && time.GetElapsedTime(at) < RetryInterval && content.SequenceEqual(refused));
+            var isKnown =
+                (_inForce is not null && content.SequenceEqual(_inForce))
+                || (
+                    _refused is var (refused, changes, at)
+                    && changes == Changes
+                    && time.GetElapsedTime(at) < RetryInterval
+                    && content.SequenceEqual(refused)
+                );
             if (!isKnown && (isSteady || !waitUntilSteady))
             {
                 await ApplyAsync(content);
@@ -91,7 +116,9 @@ internal sealed class FileReloader(ConfigFile file, LoadedConfig initial, FileCo
         }
         else
         {
-            Refuse([.. problems.All.Where(problem => !problem.IsWarning).Select(problem => problem.Describe(file.Name))]);
+            Refuse([
+                .. problems.All.Where(problem => !problem.IsWarning).Select(problem => problem.Describe(file.Name)),
+            ]);
             _refused = (content, changes, time.GetTimestamp());
         }
     }
@@ -103,19 +130,29 @@ internal sealed class FileReloader(ConfigFile file, LoadedConfig initial, FileCo
         [
             ("listen", running.Listeners.SequenceEqual(wanted.Listeners)),
             ("limits", running.Limits == wanted.Limits),
-            ("redis", (running.Redis?.Connection, running.Redis?.Timeout) == (wanted.Redis?.Connection, wanted.Redis?.Timeout)),
+            (
+                "redis",
+                (running.Redis?.Connection, running.Redis?.Timeout) == (wanted.Redis?.Connection, wanted.Redis?.Timeout)
+            ),
             ("telemetry.otlp", running.Telemetry.Otlp == wanted.Telemetry.Otlp),
             ("shutdown", running.Shutdown == wanted.Shutdown),
             ("admin.listen", running.Admin.Listen == wanted.Admin.Listen),
             ("admin.oidc", running.Admin.Oidc?.Provider == wanted.Admin.Oidc?.Provider),
             ("store", running.Store == wanted.Store),
             ("snapshot", running.Snapshot == wanted.Snapshot),
-            ("comparers", running.Comparers.Select(path => path.Text).SequenceEqual(wanted.Comparers.Select(path => path.Text))),
+            (
+                "comparers",
+                running.Comparers.Select(path => path.Text).SequenceEqual(wanted.Comparers.Select(path => path.Text))
+            ),
         ];
         List<string> warnings =
         [
             .. loaded.Warnings.Select(warning => warning.Describe(file.Name)),
-            .. fixedAtStart.Where(setting => !setting.IsSame).Select(setting => $"{file.Name}: warning: The change to '{setting.Key}' takes effect at the next start."),
+            .. fixedAtStart
+                .Where(setting => !setting.IsSame)
+                .Select(setting =>
+                    $"{file.Name}: warning: The change to '{setting.Key}' takes effect at the next start."
+                ),
         ];
         warnings.ForEach(_logger.FileWarning);
         (_inForce, _refused, Status) = (loaded.Content, null, new(file.Name, InForce: true, [], warnings));

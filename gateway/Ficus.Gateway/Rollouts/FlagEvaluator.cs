@@ -17,27 +17,55 @@ internal sealed class FlagEvaluator : IFeatureDefinitionProvider
 
     public FlagEvaluator(IEnumerable<RouteState> states)
     {
-        _definitions = states.Where(state => state.Stage == Stage.Rollout).ToDictionary(state => state.Name, state => Task.FromResult(new FeatureDefinition
-        {
-            Name = state.Name,
+        _definitions = states
+            .Where(state => state.Stage == Stage.Rollout)
+            .ToDictionary(
+                state => state.Name,
+                state =>
+                    Task.FromResult(
+                        new FeatureDefinition
+                        {
+                            Name = state.Name,
 
-            // Given as an object, the settings are not bound from configuration again on every call.
-            EnabledFor = [new() { Name = TargetingFilter, ParametersObject = new TargetingFilterSettings { Audience = AudienceOf(state.Flag) } }],
-        }));
+                            // Given as an object, the settings are not bound from configuration again on every call.
+                            EnabledFor =
+                            [
+                                new()
+                                {
+                                    Name = TargetingFilter,
+                                    ParametersObject = new TargetingFilterSettings
+                                    {
+                                        Audience = AudienceOf(state.Flag),
+                                    },
+                                },
+                            ],
+                        }
+                    )
+            );
         _features = new(this) { FeatureFilters = [new ContextualTargetingFilter()] };
     }
 
-    public static Audience AudienceOf(Flag flag) => new()
-    {
-        DefaultRolloutPercentage = flag.Percent,
-        Users = [.. flag.Users],
-        Groups = [.. flag.Groups.Select(group => new GroupRollout { Name = group.Name, RolloutPercentage = group.Percent })],
-        Exclusion = new() { Users = [.. flag.ExcludedUsers], Groups = [.. flag.ExcludedGroups] },
-    };
+    public static Audience AudienceOf(Flag flag) =>
+        new()
+        {
+            DefaultRolloutPercentage = flag.Percent,
+            Users = [.. flag.Users],
+            Groups =
+            [
+                .. flag.Groups.Select(group => new GroupRollout
+                {
+                    Name = group.Name,
+                    RolloutPercentage = group.Percent,
+                }),
+            ],
+            Exclusion = new() { Users = [.. flag.ExcludedUsers], Groups = [.. flag.ExcludedGroups] },
+        };
 
-    public ValueTask<bool> IsOnAsync(string flag, TargetingContext user) => _features.IsEnabledAsync(flag, user, CancellationToken.None);
+    public ValueTask<bool> IsOnAsync(string flag, TargetingContext user) =>
+        _features.IsEnabledAsync(flag, user, CancellationToken.None);
 
-    Task<FeatureDefinition> IFeatureDefinitionProvider.GetFeatureDefinitionAsync(string featureName) => _definitions[featureName];
+    Task<FeatureDefinition> IFeatureDefinitionProvider.GetFeatureDefinitionAsync(string featureName) =>
+        _definitions[featureName];
 
     IAsyncEnumerable<FeatureDefinition> IFeatureDefinitionProvider.GetAllFeatureDefinitionsAsync() =>
         _definitions.Values.Select(definition => definition.Result).ToAsyncEnumerable();

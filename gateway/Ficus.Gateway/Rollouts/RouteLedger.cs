@@ -15,11 +15,19 @@ internal sealed class RouteLedger(RouteStore store, Snapshots snapshots, ThisRep
     /// <summary>The snapshot may not be what the store has: a save that failed may still have committed, or the store was never read.</summary>
     public bool IsUnsure => _isUnsure;
 
-    public async Task SaveAndPublishAsync(LoadedConfig loaded, IEnumerable<RouteState> stored, IReadOnlyList<StateChange> changes)
+    public async Task SaveAndPublishAsync(
+        LoadedConfig loaded,
+        IEnumerable<RouteState> stored,
+        IReadOnlyList<StateChange> changes
+    )
     {
         _isUnsure = true;
         var saved = changes.Count == 0 ? [] : await store.SaveAsync(changes);
-        Publish(loaded, [.. saved.UnionBy(stored, state => state.Name, StringComparer.OrdinalIgnoreCase)], isFromStore: true);
+        Publish(
+            loaded,
+            [.. saved.UnionBy(stored, state => state.Name, StringComparer.OrdinalIgnoreCase)],
+            isFromStore: true
+        );
         foreach (var audit in changes.Select(change => change.Audit).Where(audit => audit.Action != "add"))
         {
             _logger.RouteChanged(audit.Route, audit.Action, audit.Actor, audit.From, audit.To);

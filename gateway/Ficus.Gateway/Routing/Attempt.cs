@@ -14,11 +14,21 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
         if (backend.Clients.For(context, isPinned) is not { } client)
         {
             await GatewayAnswers.ProblemAsync(
-                context, StatusCodes.Status501NotImplemented, "NTLM and Negotiate need a connection for each client, which this gateway keeps only for HTTP/1.1 on Kestrel.");
+                context,
+                StatusCodes.Status501NotImplemented,
+                "NTLM and Negotiate need a connection for each client, which this gateway keeps only for HTTP/1.1 on Kestrel."
+            );
             return Ending.Refused;
         }
 
-        if (await backend.PickAsync(backend.Config.HasAffinity ? context.Request.Headers.Cookie.ToString() : null, isPinned ? context.Connection.Id : null, delivery.Failed) is not { } instance)
+        if (
+            await backend.PickAsync(
+                backend.Config.HasAffinity ? context.Request.Headers.Cookie.ToString() : null,
+                isPinned ? context.Connection.Id : null,
+                delivery.Failed
+            )
+            is not { } instance
+        )
         {
             faults.BackendFailed(backend.Config.Name, backend.Watch?.Failure ?? "no instance has been found");
             return Ending.Unreachable;
@@ -37,8 +47,15 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
             var transformer = new TransparentTransformer(delivery, instance, time);
             context.Features.Set<IForwarderErrorFeature>(null);
             var isUntried = context.IsGrpc() && !backend.IsKnownToSpeakGrpc;
-            var error = await yarp.SendAsync(context, instance.Prefix, isUntried ? client : backend.Breaker?.Around(client, context) ?? client, Protocols.For(context, backend.Protocol, isPinned), transformer);
-            var exception = error == ForwarderError.None ? null : context.Features.Get<IForwarderErrorFeature>()?.Exception;
+            var error = await yarp.SendAsync(
+                context,
+                instance.Prefix,
+                isUntried ? client : backend.Breaker?.Around(client, context) ?? client,
+                Protocols.For(context, backend.Protocol, isPinned),
+                transformer
+            );
+            var exception =
+                error == ForwarderError.None ? null : context.Features.Get<IForwarderErrorFeature>()?.Exception;
             var ending = transformer.WasDeclined ? Ending.Declined : Classify(error, exception, context);
             span?.Conclude(ending, transformer.Status);
             if (isUntried && ending == Ending.Broken && transformer.Status is null)
@@ -58,7 +75,13 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
         }
     }
 
-    private Task NoteAsync(HttpContext context, Delivery delivery, Instance instance, Ending ending, Exception? exception)
+    private Task NoteAsync(
+        HttpContext context,
+        Delivery delivery,
+        Instance instance,
+        Ending ending,
+        Exception? exception
+    )
     {
         var backend = delivery.Backend;
         backend.Pool?.Note(instance, ending, context);
@@ -77,38 +100,54 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
             (delivery.Failed ??= []).Add(instance);
         }
 
-        if (ending != Ending.ClientGone || BadBody(exception) is not { } bad || context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
+        if (
+            ending != Ending.ClientGone
+            || BadBody(exception) is not { } bad
+            || context.Response.HasStarted
+            || context.RequestAborted.IsCancellationRequested
+        )
         {
             return Task.CompletedTask;
         }
 
         metrics.Refused(delivery.Route, bad.StatusCode);
-        return GatewayAnswers.ProblemAsync(context, bad.StatusCode, bad.StatusCode switch
-        {
-            StatusCodes.Status413PayloadTooLarge => "The request's body is larger than this gateway takes.",
-            StatusCodes.Status408RequestTimeout => "The request's body came too slowly.",
-            _ => "The request's body is malformed or incomplete.",
-        });
+        return GatewayAnswers.ProblemAsync(
+            context,
+            bad.StatusCode,
+            bad.StatusCode switch
+            {
+                StatusCodes.Status413PayloadTooLarge => "The request's body is larger than this gateway takes.",
+                StatusCodes.Status408RequestTimeout => "The request's body came too slowly.",
+                _ => "The request's body is malformed or incomplete.",
+            }
+        );
     }
 
-    private static BadHttpRequestException? BadBody(Exception? error) => error switch
-    {
-        null or BadHttpRequestException => error as BadHttpRequestException,
-        AggregateException several => several.InnerExceptions.Select(BadBody).FirstOrDefault(bad => bad is not null),
-        _ => BadBody(error.InnerException),
-    };
+    private static BadHttpRequestException? BadBody(Exception? error) =>
+        error switch
+        {
+            null or BadHttpRequestException => error as BadHttpRequestException,
+            AggregateException several => several
+                .InnerExceptions.Select(BadBody)
+                .FirstOrDefault(bad => bad is not null),
+            _ => BadBody(error.InnerException),
+        };
 
-    private static Ending Classify(ForwarderError error, Exception? exception, HttpContext context) => error switch
-    {
-        ForwarderError.None => Ending.Answered,
-        ForwarderError.RequestTimedOut => Endings.Of(exception),
+    private static Ending Classify(ForwarderError error, Exception? exception, HttpContext context) =>
+        error switch
+        {
+            ForwarderError.None => Ending.Answered,
+            ForwarderError.RequestTimedOut => Endings.Of(exception),
 
-        // YARP aborts the client's connection itself when the backend breaks off, so these come before that check.
-        ForwarderError.ResponseBodyDestination or ForwarderError.UpgradeResponseDestination => Ending.Broken,
-        _ when context.RequestAborted.IsCancellationRequested => Ending.ClientGone,
-        ForwarderError.Request or ForwarderError.ResponseHeaders or ForwarderError.RequestBodyDestination or ForwarderError.UpgradeRequestDestination => Endings.Of(exception),
-        ForwarderError.ResponseBodyCanceled or ForwarderError.RequestBodyCanceled => Ending.TimedOut,
-        ForwarderError.RequestCreation => Ending.Broken,
-        _ => Ending.ClientGone,
-    };
+            // YARP aborts the client's connection itself when the backend breaks off, so these come before that check.
+            ForwarderError.ResponseBodyDestination or ForwarderError.UpgradeResponseDestination => Ending.Broken,
+            _ when context.RequestAborted.IsCancellationRequested => Ending.ClientGone,
+            ForwarderError.Request
+            or ForwarderError.ResponseHeaders
+            or ForwarderError.RequestBodyDestination
+            or ForwarderError.UpgradeRequestDestination => Endings.Of(exception),
+            ForwarderError.ResponseBodyCanceled or ForwarderError.RequestBodyCanceled => Ending.TimedOut,
+            ForwarderError.RequestCreation => Ending.Broken,
+            _ => Ending.ClientGone,
+        };
 }

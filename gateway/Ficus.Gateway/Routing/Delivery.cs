@@ -7,7 +7,15 @@ using Ficus.Gateway.Shadowing;
 namespace Ficus.Gateway.Routing;
 
 /// <summary>One request's way to one side, over all of its attempts. The route is empty for a request that matched none.</summary>
-internal sealed class Delivery(FicusConfig config, string route, Side side, LiveBackend backend, Target target, Exchange? exchange = null, ShadowCapture? capture = null)
+internal sealed class Delivery(
+    FicusConfig config,
+    string route,
+    Side side,
+    LiveBackend backend,
+    Target target,
+    Exchange? exchange = null,
+    ShadowCapture? capture = null
+)
 {
     private bool _isInBulkhead;
 

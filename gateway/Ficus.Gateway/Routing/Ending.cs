@@ -30,31 +30,40 @@ internal enum Ending
 
 internal static class Endings
 {
-    public static bool IsBackendFailure(this Ending ending) => ending is not (Ending.Answered or Ending.ClientGone or Ending.Refused);
+    public static bool IsBackendFailure(this Ending ending) =>
+        ending is not (Ending.Answered or Ending.ClientGone or Ending.Refused);
 
     public static bool SentNothing(this Ending ending) => ending is Ending.Unreachable or Ending.Shed;
 
-    public static Ending Of(Exception? error) => error switch
-    {
-        HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError } =>
-            Ending.Unreachable,
+    public static Ending Of(Exception? error) =>
+        error switch
+        {
+            HttpRequestException
+            {
+                HttpRequestError: HttpRequestError.ConnectionError
+                    or HttpRequestError.NameResolutionError
+                    or HttpRequestError.SecureConnectionError
+            } => Ending.Unreachable,
 
-        // The handler reports its own connect time-out this way.
-        OperationCanceledException { InnerException: TimeoutException } => Ending.Unreachable,
-        OperationCanceledException => Ending.TimedOut,
-        BrokenCircuitException => Ending.Shed,
-        _ => Ending.Broken,
-    };
+            // The handler reports its own connect time-out this way.
+            OperationCanceledException { InnerException: TimeoutException } => Ending.Unreachable,
+            OperationCanceledException => Ending.TimedOut,
+            BrokenCircuitException => Ending.Shed,
+            _ => Ending.Broken,
+        };
 
     /// <summary>The cause in words. Only connection errors are quoted: other messages may hold part of a response.</summary>
-    public static string Describe(this Ending ending, Exception? error) => ending switch
-    {
-        Ending.Unreachable => error?.GetBaseException().Message ?? "unreachable",
-        Ending.Shed => error is null ? "its bulkhead is full" : "its circuit is open",
-        Ending.Declined => "it answered 502, 503 or 504",
-        Ending.TimedOut => "timed out",
-        _ when error?.GetBaseException() is { Message: var alert } && alert.Contains("SSL routines", StringComparison.Ordinal) && error.GetBaseException() is not HttpRequestException =>
-            $"it ended TLS, and may want a client certificate (tls.certificate): {alert}",
-        _ => "the connection broke, or the answer was not valid HTTP",
-    };
+    public static string Describe(this Ending ending, Exception? error) =>
+        ending switch
+        {
+            Ending.Unreachable => error?.GetBaseException().Message ?? "unreachable",
+            Ending.Shed => error is null ? "its bulkhead is full" : "its circuit is open",
+            Ending.Declined => "it answered 502, 503 or 504",
+            Ending.TimedOut => "timed out",
+            _ when error?.GetBaseException() is { Message: var alert }
+                    && alert.Contains("SSL routines", StringComparison.Ordinal)
+                    && error.GetBaseException() is not HttpRequestException =>
+                $"it ended TLS, and may want a client certificate (tls.certificate): {alert}",
+            _ => "the connection broke, or the answer was not valid HTTP",
+        };
 }

@@ -17,30 +17,56 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
         try
         {
             // A body is streamed, not kept, so it cannot be sent again.
-            await (delivery.Backend.Retry is { } retry && RequestTraits.IsSafe(context.Request.Method) && !context.HasBody() && !BackendClients.IsBoundToConnection(context)
-                ? RetryAsync(context, delivery, retry)
-                : ReachAsync(context, delivery));
+            await (
+                delivery.Backend.Retry is { } retry
+                && RequestTraits.IsSafe(context.Request.Method)
+                && !context.HasBody()
+                && !BackendClients.IsBoundToConnection(context)
+                    ? RetryAsync(context, delivery, retry)
+                    : ReachAsync(context, delivery)
+            );
             return delivery.Ending;
         }
         finally
         {
             var isError = delivery.HasFailed || delivery.Answer?.Status >= StatusCodes.Status500InternalServerError;
-            delivery.Exchange?.End(hasFailed: false, wasLeft: delivery.Ending == Ending.ClientGone && !context.IsGrpc());
+            delivery.Exchange?.End(
+                hasFailed: false,
+                wasLeft: delivery.Ending == Ending.ClientGone && !context.IsGrpc()
+            );
             counters.Add(isError, delivery.Answer?.Latency);
             metrics.Delivered(delivery, isError, delivery.Answer?.Latency ?? time.GetElapsedTime(delivery.StartedAt));
         }
     }
 
     /// <summary>Tells the client when no backend answered, unless part of an answer has already gone out.</summary>
-    public static Task FinishAsync(HttpContext context, Ending ending) => !ending.IsBackendFailure() || context.Response.HasStarted
-        ? Task.CompletedTask
-        : ending switch
-        {
-            Ending.Unreachable => GatewayAnswers.ProblemAsync(context, StatusCodes.Status502BadGateway, "The server behind this gateway cannot be reached. The request was not sent."),
-            Ending.Shed => GatewayAnswers.LaterAsync(context, StatusCodes.Status503ServiceUnavailable, TimeSpan.Zero, "The server behind this gateway is failing or overloaded. The request was not sent."),
-            Ending.TimedOut => GatewayAnswers.ProblemAsync(context, StatusCodes.Status504GatewayTimeout, "The server behind this gateway did not answer in time. It may have acted on the request."),
-            _ => GatewayAnswers.ProblemAsync(context, StatusCodes.Status502BadGateway, "The server behind this gateway gave no valid answer. It may have acted on the request."),
-        };
+    public static Task FinishAsync(HttpContext context, Ending ending) =>
+        !ending.IsBackendFailure() || context.Response.HasStarted
+            ? Task.CompletedTask
+            : ending switch
+            {
+                Ending.Unreachable => GatewayAnswers.ProblemAsync(
+                    context,
+                    StatusCodes.Status502BadGateway,
+                    "The server behind this gateway cannot be reached. The request was not sent."
+                ),
+                Ending.Shed => GatewayAnswers.LaterAsync(
+                    context,
+                    StatusCodes.Status503ServiceUnavailable,
+                    TimeSpan.Zero,
+                    "The server behind this gateway is failing or overloaded. The request was not sent."
+                ),
+                Ending.TimedOut => GatewayAnswers.ProblemAsync(
+                    context,
+                    StatusCodes.Status504GatewayTimeout,
+                    "The server behind this gateway did not answer in time. It may have acted on the request."
+                ),
+                _ => GatewayAnswers.ProblemAsync(
+                    context,
+                    StatusCodes.Status502BadGateway,
+                    "The server behind this gateway gave no valid answer. It may have acted on the request."
+                ),
+            };
 
     private async ValueTask RetryAsync(HttpContext context, Delivery delivery, ResiliencePipeline<bool> retry)
     {
@@ -51,9 +77,13 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
                 async _ =>
                 {
                     await ReachAsync(context, delivery);
-                    return delivery.Ending.IsBackendFailure() && delivery.Ending != Ending.Shed && !context.Response.HasStarted && delivery.RetriesLeft-- > 0;
+                    return delivery.Ending.IsBackendFailure()
+                        && delivery.Ending != Ending.Shed
+                        && !context.Response.HasStarted
+                        && delivery.RetriesLeft-- > 0;
                 },
-                context.RequestAborted);
+                context.RequestAborted
+            );
         }
         catch (OperationCanceledException) when (context.RequestAborted.IsCancellationRequested)
         {
@@ -80,7 +110,9 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
             {
                 delivery.Fail();
             }
-        }
-        while (delivery.Ending == Ending.Unreachable && ++tried < Math.Min(MostInstancesTried, delivery.Backend.Instances.Count));
+        } while (
+            delivery.Ending == Ending.Unreachable
+            && ++tried < Math.Min(MostInstancesTried, delivery.Backend.Instances.Count)
+        );
     }
 }

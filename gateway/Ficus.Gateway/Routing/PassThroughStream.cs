@@ -11,7 +11,11 @@ internal abstract class PassThroughStream(Stream inner) : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public Stream Inner { get; } = inner;
 
@@ -44,20 +48,18 @@ internal abstract class PassThroughStream(Stream inner) : Stream
 
     public override void Flush() => Inner.Flush();
 
-    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException("The gateway reads only asynchronously.");
+    public override int Read(byte[] buffer, int offset, int count) =>
+        throw new NotSupportedException("The gateway reads only asynchronously.");
 
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException("The gateway writes only asynchronously.");
+    public override void Write(byte[] buffer, int offset, int count) =>
+        throw new NotSupportedException("The gateway writes only asynchronously.");
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
     public override void SetLength(long value) => throw new NotSupportedException();
 
     /// <summary>Empty at the end of the stream.</summary>
-    protected virtual void OnRead(ReadOnlySpan<byte> bytes)
-    {
-    }
+    protected virtual void OnRead(ReadOnlySpan<byte> bytes) { }
 
-    protected virtual void OnWrite(ReadOnlySpan<byte> bytes)
-    {
-    }
+    protected virtual void OnWrite(ReadOnlySpan<byte> bytes) { }
 }

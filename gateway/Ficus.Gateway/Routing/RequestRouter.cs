@@ -14,7 +14,15 @@ using Microsoft.AspNetCore.Http.Features;
 namespace Ficus.Gateway.Routing;
 
 /// <summary>The request path: picks a side from the snapshot and forwards. No database I/O, no lock.</summary>
-internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forwarder forwarder, ShadowQueue shadows, UnmatchedTraffic unmatched, FaultLog faults, TimeProvider time)
+internal sealed class RequestRouter(
+    Snapshots snapshots,
+    FrontDoor door,
+    Forwarder forwarder,
+    ShadowQueue shadows,
+    UnmatchedTraffic unmatched,
+    FaultLog faults,
+    TimeProvider time
+)
 {
     // How long past its time limit a handover gets to undo itself, before the writes that it holds are turned away.
     private static readonly TimeSpan UndoAllowance = TimeSpan.FromSeconds(5);
@@ -52,7 +60,11 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         {
             faults.Threw("Routing", error);
             context.Response.Clear();
-            await GatewayAnswers.ProblemAsync(context, StatusCodes.Status500InternalServerError, "The gateway failed. The request may have been sent.");
+            await GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status500InternalServerError,
+                "The gateway failed. The request may have been sent."
+            );
         }
         finally
         {
@@ -65,7 +77,14 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         if (match is null)
         {
             unmatched.Note(context.Request.Method, target.Path);
-            await Forwarder.FinishAsync(context, await forwarder.SendAsync(context, new(snapshot.Config, route: "", Side.Legacy, snapshot.Legacy, target), unmatched.OnLegacy));
+            await Forwarder.FinishAsync(
+                context,
+                await forwarder.SendAsync(
+                    context,
+                    new(snapshot.Config, route: "", Side.Legacy, snapshot.Legacy, target),
+                    unmatched.OnLegacy
+                )
+            );
             return;
         }
 
@@ -75,14 +94,25 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
             GatewayAnswers.Announce(context.Response, deprecation);
         }
 
-        if (match.Disputed?.Any(name => snapshot.Routes[name] is { State.HasLeftLegacy: true } or { Data: not null }) == true)
+        if (
+            match.Disputed?.Any(name => snapshot.Routes[name] is { State.HasLeftLegacy: true } or { Data: not null })
+            == true
+        )
         {
-            await GatewayAnswers.ProblemAsync(context, StatusCodes.Status400BadRequest, "The path hides a '..' segment that servers read in different ways.");
+            await GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status400BadRequest,
+                "The path hides a '..' segment that servers read in different ways."
+            );
         }
         else if (route.State.Gone)
         {
             route.Counters.Add(TrafficCount.Gone);
-            await GatewayAnswers.ProblemAsync(context, StatusCodes.Status410Gone, "This has been switched off for good.");
+            await GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status410Gone,
+                "This has been switched off for good."
+            );
         }
         else if (route.Data is { } data && !RequestTraits.IsSafe(context.Request.Method))
         {
@@ -90,25 +120,53 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         }
         else
         {
-            await SendAsync(context, snapshot, route, match, target, await Sides.ForReadAsync(context, snapshot, route));
+            await SendAsync(
+                context,
+                snapshot,
+                route,
+                match,
+                target,
+                await Sides.ForReadAsync(context, snapshot, route)
+            );
         }
     }
 
-    private async Task WriteToOwnerAsync(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, RouteData data, RouteMatch match, Target target)
+    private async Task WriteToOwnerAsync(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        LiveRoute route,
+        RouteData data,
+        RouteMatch match,
+        Target target
+    )
     {
         var id = Identities.Known(context, snapshot.Config);
-        if (await data.Live.EnterWriteAsync(data.Config.CutoverTimeout + UndoAllowance, context.RequestAborted) is not { } owner)
+        if (
+            await data.Live.EnterWriteAsync(data.Config.CutoverTimeout + UndoAllowance, context.RequestAborted)
+            is not { } owner
+        )
         {
-            await GatewayAnswers.LaterAsync(context, StatusCodes.Status503ServiceUnavailable, TimeSpan.Zero, "The data is being moved. The request was not sent; try again shortly.");
+            await GatewayAnswers.LaterAsync(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                TimeSpan.Zero,
+                "The data is being moved. The request was not sent; try again shortly."
+            );
             return;
         }
 
-        var (writers, slot) = (data.Live.Writers, RecentWriters.SlotOf(id ?? Identities.Address(context, snapshot.Config)));
+        var (writers, slot) = (
+            data.Live.Writers,
+            RecentWriters.SlotOf(id ?? Identities.Address(context, snapshot.Config))
+        );
         writers.Begin(slot);
         try
         {
             // Known here, and on the other replicas, before the client can see the answer and so before its next read.
-            var mustBeKnown = writers.IsShared && data.Live.Record.State.IsSyncing && await Sides.CouldReadCopyAsync(context, snapshot, data, owner, id);
+            var mustBeKnown =
+                writers.IsShared
+                && data.Live.Record.State.IsSyncing
+                && await Sides.CouldReadCopyAsync(context, snapshot, data, owner, id);
             context.Response.OnStarting(() =>
             {
                 writers.Note(slot);
@@ -123,7 +181,14 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         }
     }
 
-    private async Task SendAsync(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, RouteMatch match, Target target, Choice choice)
+    private async Task SendAsync(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        LiveRoute route,
+        RouteMatch match,
+        Target target,
+        Choice choice
+    )
     {
         if (choice.Side == Side.Service)
         {
@@ -131,16 +196,41 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
             return;
         }
 
-        using var capture = route.Lane is { } lane && match.Disputed is null ? shadows.TryCapture(context, lane, target, route.TargetForService(match, target)) : null;
+        using var capture =
+            route.Lane is { } lane && match.Disputed is null
+                ? shadows.TryCapture(context, lane, target, route.TargetForService(match, target))
+                : null;
         capture?.Witness = route.Meter is { } meter && choice.Caller is { } caller ? (meter, caller.User) : null;
-        NoteCaller(context, snapshot, route, target, route.Config.Service is null ? LegacyCause.NoService : choice.IsOwnerOnly ? LegacyCause.Owner : LegacyCause.Excluded);
+        NoteCaller(
+            context,
+            snapshot,
+            route,
+            target,
+            route.Config.Service is null ? LegacyCause.NoService
+                : choice.IsOwnerOnly ? LegacyCause.Owner
+                : LegacyCause.Excluded
+        );
         await ToLegacyAsync(context, snapshot, route, target, choice.Caller, capture);
     }
 
-    private async Task ToServiceAsync(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, RouteMatch match, Target target, Choice choice)
+    private async Task ToServiceAsync(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        LiveRoute route,
+        RouteMatch match,
+        Target target,
+        Choice choice
+    )
     {
         route.Counters.SawService(time.GetUtcNow());
-        var delivery = new Delivery(snapshot.Config, route.Name, Side.Service, route.Service!, route.TargetForService(match, target), route.Watch(choice.Caller, Side.Service));
+        var delivery = new Delivery(
+            snapshot.Config,
+            route.Name,
+            Side.Service,
+            route.Service!,
+            route.TargetForService(match, target),
+            route.Watch(choice.Caller, Side.Service)
+        );
         var ending = await forwarder.SendAsync(context, delivery, route.Counters.OnService);
         if (delivery.HasFailed)
         {
@@ -148,14 +238,27 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         }
 
         // The route may have been decommissioned while the service was failing, so the stage is read afresh.
-        if (!choice.IsOwnerOnly && ending.IsBackendFailure() && RequestTraits.IsSafe(context.Request.Method) && !context.Response.HasStarted
-            && (!context.HasBody() || ending.SentNothing()) && route.Service!.Config.FallsBack
-            && snapshots.Current.Routes.GetValueOrDefault(route.Name)?.State.Stage != Stage.Decommissioned)
+        if (
+            !choice.IsOwnerOnly
+            && ending.IsBackendFailure()
+            && RequestTraits.IsSafe(context.Request.Method)
+            && !context.Response.HasStarted
+            && (!context.HasBody() || ending.SentNothing())
+            && route.Service!.Config.FallsBack
+            && snapshots.Current.Routes.GetValueOrDefault(route.Name)?.State.Stage != Stage.Decommissioned
+        )
         {
             route.Counters.Add(TrafficCount.Fallbacks);
             NoteCaller(context, snapshot, route, target, LegacyCause.Fallback);
             context.Response.Clear();
-            await ToLegacyAsync(context, snapshot, route, target, choice.Caller is { } caller ? caller with { IsDrawn = false } : null, capture: null);
+            await ToLegacyAsync(
+                context,
+                snapshot,
+                route,
+                target,
+                choice.Caller is { } caller ? caller with { IsDrawn = false } : null,
+                capture: null
+            );
             return;
         }
 
@@ -163,20 +266,47 @@ internal sealed class RequestRouter(Snapshots snapshots, FrontDoor door, Forward
         await Forwarder.FinishAsync(context, ending);
     }
 
-    private void NoteCaller(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, Target target, LegacyCause cause)
+    private void NoteCaller(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        LiveRoute route,
+        Target target,
+        LegacyCause cause
+    )
     {
         if (route.State.Flag.Percent >= 100 || route.Config.Service is null)
         {
-            route.Counters.Callers.Add(context.Request, target.Path, ProxyTrust.ClientAddress(context, snapshot.Config.TrustedProxies), cause, time.GetUtcNow());
+            route.Counters.Callers.Add(
+                context.Request,
+                target.Path,
+                ProxyTrust.ClientAddress(context, snapshot.Config.TrustedProxies),
+                cause,
+                time.GetUtcNow()
+            );
         }
     }
 
-    private async Task ToLegacyAsync(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, Target target, Caller? caller, ShadowCapture? capture)
+    private async Task ToLegacyAsync(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        LiveRoute route,
+        Target target,
+        Caller? caller,
+        ShadowCapture? capture
+    )
     {
         route.Counters.EnterLegacy(time.GetUtcNow());
         try
         {
-            var delivery = new Delivery(snapshot.Config, route.Name, Side.Legacy, snapshot.Legacy, target, route.Watch(caller, Side.Legacy), capture);
+            var delivery = new Delivery(
+                snapshot.Config,
+                route.Name,
+                Side.Legacy,
+                snapshot.Legacy,
+                target,
+                route.Watch(caller, Side.Legacy),
+                capture
+            );
             var ending = await forwarder.SendAsync(context, delivery, route.Counters.OnLegacy);
             if (delivery.HasFailed)
             {

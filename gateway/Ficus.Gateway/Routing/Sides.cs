@@ -29,10 +29,20 @@ internal static class Sides
         }
 
         var id = Identities.Known(context, snapshot.Config);
-        var user = id is null ? Identities.Of(context, snapshot.Config, route.NamesGroups) : Identities.Of(context, snapshot.Config, route.NamesGroups, id);
+        var user = id is null
+            ? Identities.Of(context, snapshot.Config, route.NamesGroups)
+            : Identities.Of(context, snapshot.Config, route.NamesGroups, id);
         var hash = Sample.UserOf(user.UserId);
-        var caller = new Caller(hash, id is null ? Sample.UserOf(Identities.Address(context, snapshot.Config)) : hash, route.Draws(user));
-        return new(await snapshot.Flags.IsOnAsync(route.Name, user) ? Side.Service : Side.Legacy, IsOwnerOnly: false, caller);
+        var caller = new Caller(
+            hash,
+            id is null ? Sample.UserOf(Identities.Address(context, snapshot.Config)) : hash,
+            route.Draws(user)
+        );
+        return new(
+            await snapshot.Flags.IsOnAsync(route.Name, user) ? Side.Service : Side.Legacy,
+            IsOwnerOnly: false,
+            caller
+        );
     }
 
     /// <summary>The guard sees all that the service serves. What only legacy may serve is no control for it.</summary>
@@ -40,13 +50,26 @@ internal static class Sides
         new(owner, IsOwnerOnly: true, owner == Side.Service ? CallerOf(context, snapshot, route) : null);
 
     /// <summary>Whether a flag could send this writer's next read to the side that is not the owner.</summary>
-    public static async ValueTask<bool> CouldReadCopyAsync(HttpContext context, RoutingSnapshot snapshot, RouteData data, Side owner, string? id)
+    public static async ValueTask<bool> CouldReadCopyAsync(
+        HttpContext context,
+        RoutingSnapshot snapshot,
+        RouteData data,
+        Side owner,
+        string? id
+    )
     {
         foreach (var route in snapshot.RoutesByData[data.Config.Name])
         {
-            var side = ForEveryone(route.State) ?? (id is null
-                ? DataState.Other(owner)
-                : await snapshot.Flags.IsOnAsync(route.Name, Identities.Of(context, snapshot.Config, route.NamesGroups, id)) ? Side.Service : Side.Legacy);
+            var side = ForEveryone(route.State)
+                ?? (
+                    id is null ? DataState.Other(owner)
+                    : await snapshot.Flags.IsOnAsync(
+                        route.Name,
+                        Identities.Of(context, snapshot.Config, route.NamesGroups, id)
+                    )
+                        ? Side.Service
+                    : Side.Legacy
+                );
             if (side != owner)
             {
                 return true;
@@ -57,20 +80,28 @@ internal static class Sides
     }
 
     /// <returns>Null if it depends on the user.</returns>
-    public static Side? ForEveryone(RouteState state) => state switch
-    {
-        { Stage: Stage.Decommissioned } or { Flag.ReachesEveryone: true } => Side.Service,
-        { Flag.ReachesAnyone: false } => Side.Legacy,
-        _ => null,
-    };
+    public static Side? ForEveryone(RouteState state) =>
+        state switch
+        {
+            { Stage: Stage.Decommissioned } or { Flag.ReachesEveryone: true } => Side.Service,
+            { Flag.ReachesAnyone: false } => Side.Legacy,
+            _ => null,
+        };
 
     /// <summary>Not if the copy could show this user something stale. A WebSocket may write, so it goes to the owner too.</summary>
     private static bool MayReadCopy(HttpContext context, RoutingSnapshot snapshot, RouteData data) =>
-        !context.IsUpgrade() && data.Live.IsCopyFresh(data.Config) && data.Live.HasCopiedWritesOf(Identities.Address(context, snapshot.Config))
+        !context.IsUpgrade()
+        && data.Live.IsCopyFresh(data.Config)
+        && data.Live.HasCopiedWritesOf(Identities.Address(context, snapshot.Config))
         && (Identities.Known(context, snapshot.Config) is not { } id || data.Live.HasCopiedWritesOf(id));
 
     private static Caller? CallerOf(HttpContext context, RoutingSnapshot snapshot, LiveRoute route) =>
         route.Meter is null ? null
-        : Identities.Known(context, snapshot.Config) is { } id && Sample.UserOf(id) is var user ? new(user, user, IsDrawn: false)
-        : new(Random.Shared.Next(Sample.UserCount), Sample.UserOf(Identities.Address(context, snapshot.Config)), IsDrawn: false);
+        : Identities.Known(context, snapshot.Config) is { } id && Sample.UserOf(id) is var user
+            ? new(user, user, IsDrawn: false)
+        : new(
+            Random.Shared.Next(Sample.UserCount),
+            Sample.UserOf(Identities.Address(context, snapshot.Config)),
+            IsDrawn: false
+        );
 }

@@ -13,7 +13,15 @@ namespace Ficus.Gateway.Routing;
 
 /// <summary>Holds the snapshot in force, and builds the next one from the file and the states.</summary>
 internal sealed class Snapshots(
-    IEnumerable<IBodyComparer> comparers, EvidenceRecorder recorder, DataSets sets, LiveBackends live, ConfigFile file, FaultLog faults, ILoggerFactory loggers, TimeProvider time)
+    IEnumerable<IBodyComparer> comparers,
+    EvidenceRecorder recorder,
+    DataSets sets,
+    LiveBackends live,
+    ConfigFile file,
+    FaultLog faults,
+    ILoggerFactory loggers,
+    TimeProvider time
+)
 {
     private readonly IReadOnlyList<IBodyComparer> _comparers = BodyComparers.InOrder(comparers);
     private volatile RoutingSnapshot? _current;
@@ -28,55 +36,132 @@ internal sealed class Snapshots(
 
     public void Publish(LoadedConfig loaded, IReadOnlyList<RouteState> states)
     {
-        var (config, byName) = (loaded.Config, states.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase));
+        var (config, byName) = (
+            loaded.Config,
+            states.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase)
+        );
         var isSameFile = ReferenceEquals(_current?.Loaded, loaded);
         var redactor = isSameFile ? _current!.Redactor : Redactor.For(config);
         var backends = isSameFile ? _current!.Backends : live.For(loaded);
-        var routes = config.Routes.ToDictionary(route => route.Name, route => Build(route, byName[route.Name], loaded, backends, redactor), StringComparer.OrdinalIgnoreCase);
-        _current = new(loaded, routes, backends, new(routes.Values.Select(route => route.State)), isSameFile ? _current!.Verifier : VerifierFor(config.Auth), redactor);
+        var routes = config.Routes.ToDictionary(
+            route => route.Name,
+            route => Build(route, byName[route.Name], loaded, backends, redactor),
+            StringComparer.OrdinalIgnoreCase
+        );
+        _current = new(
+            loaded,
+            routes,
+            backends,
+            new(routes.Values.Select(route => route.State)),
+            isSameFile ? _current!.Verifier : VerifierFor(config.Auth),
+            redactor
+        );
 
         // Second, since the version is what tells other replicas that the change is in force here.
         States = states;
-        sets.Serve(config.Data, [.. routes.Values.Where(route => route.Data is not null).Select(route => route.State with { Definition = route.Config.Definition })]);
+        sets.Serve(
+            config.Data,
+            [
+                .. routes
+                    .Values.Where(route => route.Data is not null)
+                    .Select(route => route.State with { Definition = route.Config.Definition }),
+            ]
+        );
         recorder.Unmatched.Redactor = redactor;
     }
 
-    public ShadowLane NewLane(RouteConfig route, RouteState state, RouteData? data, LoadedConfig loaded, IReadOnlyDictionary<BackendConfig, LiveBackend> backends, Redactor redactor) => new(
-        route, loaded.Config, backends[loaded.Config.Legacy], ServiceOf(route, loaded, backends)!,
-        new ResponseComparer(_comparers, loaded.Rules[route.Name], redactor, route.Shadow.DecodedLimit, (faulty, error) => faults.Threw(faulty.GetType().Name, error)),
-        redactor, recorder.WindowOf(route.Name, state.Window), recorder.CountersOf(route.Name), data, time)
-    {
-        IsOpen = () => Current.Routes.GetValueOrDefault(route.Name)?.Lane is not null,
-        IsAccepted = id => Current.Routes.GetValueOrDefault(route.Name)?.AcceptedIds.Contains(id) == true,
-    };
+    public ShadowLane NewLane(
+        RouteConfig route,
+        RouteState state,
+        RouteData? data,
+        LoadedConfig loaded,
+        IReadOnlyDictionary<BackendConfig, LiveBackend> backends,
+        Redactor redactor
+    ) =>
+        new(
+            route,
+            loaded.Config,
+            backends[loaded.Config.Legacy],
+            ServiceOf(route, loaded, backends)!,
+            new ResponseComparer(
+                _comparers,
+                loaded.Rules[route.Name],
+                redactor,
+                route.Shadow.DecodedLimit,
+                (faulty, error) => faults.Threw(faulty.GetType().Name, error)
+            ),
+            redactor,
+            recorder.WindowOf(route.Name, state.Window),
+            recorder.CountersOf(route.Name),
+            data,
+            time
+        )
+        {
+            IsOpen = () => Current.Routes.GetValueOrDefault(route.Name)?.Lane is not null,
+            IsAccepted = id => Current.Routes.GetValueOrDefault(route.Name)?.AcceptedIds.Contains(id) == true,
+        };
 
     // An in-process route's service lives in the monolith.
-    private static LiveBackend? ServiceOf(RouteConfig route, LoadedConfig loaded, IReadOnlyDictionary<BackendConfig, LiveBackend> backends) =>
-        route.Service is null ? null : backends[route.IsInProcess ? loaded.Config.Legacy : route.Service];
+    private static LiveBackend? ServiceOf(
+        RouteConfig route,
+        LoadedConfig loaded,
+        IReadOnlyDictionary<BackendConfig, LiveBackend> backends
+    ) => route.Service is null ? null : backends[route.IsInProcess ? loaded.Config.Legacy : route.Service];
 
     // A reload keeps the keys, so that it cannot lock users out while their issuer is down.
     private TokenVerifier? VerifierFor(AuthConfig? auth)
     {
-        var known = _current?.Verifier?.Keys is { } keys && auth?.Keys == keys.Location with { Refresh = auth?.Keys?.Refresh ?? default } ? keys : null;
-        return auth is null ? null : new(auth, auth.Keys is null || known?.Location == auth.Keys ? known : new(auth.Keys, known?.Current ?? [], file, loggers.CreateLogger(Log.Category), time));
+        var known =
+            _current?.Verifier?.Keys is { } keys
+            && auth?.Keys == keys.Location with { Refresh = auth?.Keys?.Refresh ?? default }
+                ? keys
+                : null;
+        return auth is null
+            ? null
+            : new(
+                auth,
+                auth.Keys is null || known?.Location == auth.Keys
+                    ? known
+                    : new(auth.Keys, known?.Current ?? [], file, loggers.CreateLogger(Log.Category), time)
+            );
     }
 
-    private LiveRoute Build(RouteConfig route, RouteState state, LoadedConfig loaded, IReadOnlyDictionary<BackendConfig, LiveBackend> backends, Redactor redactor)
+    private LiveRoute Build(
+        RouteConfig route,
+        RouteState state,
+        LoadedConfig loaded,
+        IReadOnlyDictionary<BackendConfig, LiveBackend> backends,
+        Redactor redactor
+    )
     {
         var service = ServiceOf(route, loaded, backends);
         var (counters, meter) = (recorder.CountersOf(route.Name), recorder.MeterOf(state, route.Guard));
-        var data = route.Definition.Data is { } name ? new RouteData(loaded.Config.Data.First(set => set.Name == name), sets[name]) : null;
+        var data = route.Definition.Data is { } name
+            ? new RouteData(loaded.Config.Data.First(set => set.Name == name), sets[name])
+            : null;
         if (route.Service is null || state.Stage is not (Stage.Shadow or Stage.Rollout))
         {
             return new(route, state, service, counters, data, Lane: null, meter);
         }
 
         // A flip keeps the lane, and with it the noise that was learned.
-        if (_current?.Routes.GetValueOrDefault(route.Name) is { Lane: { } lane } before && ReferenceEquals(before.Config, route) && before.State.Window == state.Window)
+        if (
+            _current?.Routes.GetValueOrDefault(route.Name) is { Lane: { } lane } before
+            && ReferenceEquals(before.Config, route)
+            && before.State.Window == state.Window
+        )
         {
             return new(route, state, service, counters, data, lane, meter);
         }
 
-        return new(route, state, service, counters, data, NewLane(route, state, data, loaded, backends, redactor), meter);
+        return new(
+            route,
+            state,
+            service,
+            counters,
+            data,
+            NewLane(route, state, data, loaded, backends, redactor),
+            meter
+        );
     }
 }

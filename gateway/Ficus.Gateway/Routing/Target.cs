@@ -13,7 +13,10 @@ internal readonly record struct Target(string Path, string Query)
             // The absolute form, as sent to a proxy. The host that it names is never followed.
             var scheme = raw?.IndexOf("://", StringComparison.Ordinal) ?? -1;
             var path = scheme < 0 ? -1 : raw!.IndexOfAny(['/', '?'], scheme + 3);
-            raw = path >= 0 && raw![path] == '/' ? raw[path..] : $"/{context.Request.Path.ToUriComponent().TrimStart('/')}{context.Request.QueryString}";
+            raw =
+                path >= 0 && raw![path] == '/'
+                    ? raw[path..]
+                    : $"/{context.Request.Path.ToUriComponent().TrimStart('/')}{context.Request.QueryString}";
         }
 
         return Parse(raw);

@@ -10,14 +10,20 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Ficus.Gateway.Routing;
 
 /// <summary>Undoes the ways in which YARP's defaults would change a request.</summary>
-internal sealed partial class TransparentTransformer(Delivery delivery, Instance instance, TimeProvider time) : HttpTransformer
+internal sealed partial class TransparentTransformer(Delivery delivery, Instance instance, TimeProvider time)
+    : HttpTransformer
 {
     public int? Status { get; private set; }
 
     /// <summary>The answer was not passed on, because the request will be tried again.</summary>
     public bool WasDeclined { get; private set; }
 
-    public override async ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    public override async ValueTask TransformRequestAsync(
+        HttpContext httpContext,
+        HttpRequestMessage proxyRequest,
+        string destinationPrefix,
+        CancellationToken cancellationToken
+    )
     {
         await base.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken);
         proxyRequest.RequestUri = instance.UriOf(delivery.Target, proxyRequest.Version);
@@ -37,7 +43,11 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
         }
     }
 
-    public override async ValueTask<bool> TransformResponseAsync(HttpContext httpContext, HttpResponseMessage? proxyResponse, CancellationToken cancellationToken)
+    public override async ValueTask<bool> TransformResponseAsync(
+        HttpContext httpContext,
+        HttpResponseMessage? proxyResponse,
+        CancellationToken cancellationToken
+    )
     {
         if (proxyResponse is null)
         {
@@ -46,7 +56,10 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
 
         // One that says when to come back is taken at its word.
         var status = (Status = (int)proxyResponse.StatusCode).Value;
-        WasDeclined = delivery.RetriesLeft > 0 && status is >= StatusCodes.Status502BadGateway and <= StatusCodes.Status504GatewayTimeout && !proxyResponse.Headers.NonValidated.Contains("Retry-After");
+        WasDeclined =
+            delivery.RetriesLeft > 0
+            && status is >= StatusCodes.Status502BadGateway and <= StatusCodes.Status504GatewayTimeout
+            && !proxyResponse.Headers.NonValidated.Contains("Retry-After");
         if (WasDeclined)
         {
             return false;
@@ -85,7 +98,11 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
         return mayHaveBody;
     }
 
-    public override ValueTask TransformResponseTrailersAsync(HttpContext httpContext, HttpResponseMessage proxyResponse, CancellationToken cancellationToken)
+    public override ValueTask TransformResponseTrailersAsync(
+        HttpContext httpContext,
+        HttpResponseMessage proxyResponse,
+        CancellationToken cancellationToken
+    )
     {
         if (httpContext.IsGrpc())
         {
@@ -98,7 +115,10 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
     /// <summary>gRPC fails under status 200. These are Unknown, DeadlineExceeded, Unimplemented, Internal, Unavailable and DataLoss.</summary>
     private void NoteGrpcStatus(HttpHeaders headers)
     {
-        if (headers.NonValidated.TryGetValues("grpc-status", out var code) && code.ToString() is "2" or "4" or "12" or "13" or "14" or "15")
+        if (
+            headers.NonValidated.TryGetValues("grpc-status", out var code)
+            && code.ToString() is "2" or "4" or "12" or "13" or "14" or "15"
+        )
         {
             delivery.Fail();
         }
@@ -108,7 +128,10 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
     private static void MendWhatKestrelWouldRefuse(HttpResponseMessage response, bool mayHaveBody)
     {
         var content = response.Content.Headers;
-        if (content.NonValidated.TryGetValues("Content-Length", out var lengths) && (!mayHaveBody || (lengths.Count > 1 && lengths.Distinct().Count() == 1)))
+        if (
+            content.NonValidated.TryGetValues("Content-Length", out var lengths)
+            && (!mayHaveBody || (lengths.Count > 1 && lengths.Distinct().Count() == 1))
+        )
         {
             content.Remove("Content-Length");
         }
@@ -122,7 +145,11 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
         List<(string Name, string[] Values)>? broken = null;
         foreach (var (name, values) in headers.NonValidated)
         {
-            if (values.ToString() is var text && text.AsSpan().ContainsAnyExceptInRange(' ', '~') && ControlCharacter().IsMatch(text))
+            if (
+                values.ToString() is var text
+                && text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+                && ControlCharacter().IsMatch(text)
+            )
             {
                 (broken ??= []).Add((name, [.. values]));
             }

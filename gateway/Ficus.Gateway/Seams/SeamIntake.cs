@@ -17,7 +17,8 @@ namespace Ficus.Gateway.Seams;
 internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
 {
     private const double LongestMs = 1e9;
-    private const int EnoughToLearnFrom = 20, MostMethods = 10_000;
+    private const int EnoughToLearnFrom = 20,
+        MostMethods = 10_000;
 
     private readonly ConditionalWeakTable<ShadowLane, ConcurrentDictionary<string, int>> _judged = [];
     private readonly MemoryCache _taken = new(new MemoryCacheOptions { SizeLimit = 100_000 });
@@ -28,46 +29,94 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
         if (!live.Config.IsInProcess || live.Name != route)
         {
             // The name is part of what picks the users, so its letter case counts.
-            throw new BadHttpRequestException($"The file has no route {UserText.Quote(route)} with 'inProcess: true'.", StatusCodes.Status404NotFound);
+            throw new BadHttpRequestException(
+                $"The file has no route {UserText.Quote(route)} with 'inProcess: true'.",
+                StatusCodes.Status404NotFound
+            );
         }
 
-        if (report.Skipped.Values.Append(report.Legacy).Append(report.Service).Any(count => count is < 0 or > int.MaxValue) || report.Comparisons.Any(compared => compared?.ServiceMs is not (>= 0 and < LongestMs) || compared.Rechecks.Contains(null))
-            || report.Calls.Concat(report.Comparisons.Select(compared => compared.Call)).Any(call => call?.Ms is not (>= 0 and < LongestMs) || call.Groups?.Contains(null) == true))
+        if (
+            report
+                .Skipped.Values.Append(report.Legacy)
+                .Append(report.Service)
+                .Any(count => count is < 0 or > int.MaxValue)
+            || report.Comparisons.Any(compared =>
+                compared?.ServiceMs is not (>= 0 and < LongestMs) || compared.Rechecks.Contains(null)
+            )
+            || report
+                .Calls.Concat(report.Comparisons.Select(compared => compared.Call))
+                .Any(call => call?.Ms is not (>= 0 and < LongestMs) || call.Groups?.Contains(null) == true)
+        )
         {
             throw new BadHttpRequestException("A count or a time in the report is missing or out of range.");
         }
 
         // One whose answer was lost is sent again.
-        if (report.Legacy + report.Service + report.Comparisons.Count + report.Skipped.Count > 0 && !_taken.TryGetValue(report.Id, out _))
+        if (
+            report.Legacy + report.Service + report.Comparisons.Count + report.Skipped.Count > 0
+            && !_taken.TryGetValue(report.Id, out _)
+        )
         {
-            _taken.Set(report.Id, true, new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = TimeSpan.FromMinutes(10) });
+            _taken.Set(
+                report.Id,
+                true,
+                new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = TimeSpan.FromMinutes(10) }
+            );
             Count(live, report);
             Compare(live, report);
         }
 
         var (state, shadow, compare) = (live.State, live.Config.Shadow, live.Config.Compare);
         return new(
-            Sides.ForEveryone(state) == Side.Service, state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null, live.Meter?.Step,
-            live.Lane is null ? null : new(state.Window, shadow.Percent, shadow.Timeout.TotalMilliseconds, shadow.CaptureLimit, shadow.Queue, compare.LearnNoise ? compare.RechecksPerSecond : 0));
+            Sides.ForEveryone(state) == Side.Service,
+            state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null,
+            live.Meter?.Step,
+            live.Lane is null
+                ? null
+                : new(
+                    state.Window,
+                    shadow.Percent,
+                    shadow.Timeout.TotalMilliseconds,
+                    shadow.CaptureLimit,
+                    shadow.Queue,
+                    compare.LearnNoise ? compare.RechecksPerSecond : 0
+                )
+        );
     }
 
     public void Dispose() => _taken.Dispose();
 
-    private static Caller? CallerOf(LiveRoute route, SeamCall call) => call is { User: { } id } && route.Meter?.Step == call.Step && call.Step is not null
-        ? new(Sample.UserOf(id), Sample.UserOf(id), !route.State.Flag.ReachesEveryone && route.Draws(new() { UserId = id, Groups = call.Groups ?? [] }))
-        : null;
+    private static Caller? CallerOf(LiveRoute route, SeamCall call) =>
+        call is { User: { } id } && route.Meter?.Step == call.Step && call.Step is not null
+            ? new(
+                Sample.UserOf(id),
+                Sample.UserOf(id),
+                !route.State.Flag.ReachesEveryone && route.Draws(new() { UserId = id, Groups = call.Groups ?? [] })
+            )
+            : null;
 
     private void Count(LiveRoute route, SeamReport report)
     {
-        foreach (var (side, count, counters) in new[] { (Side.Legacy, report.Legacy, route.Counters.OnLegacy), (Side.Service, report.Service, route.Counters.OnService) }.Where(entry => entry.Item2 > 0))
+        foreach (
+            var (side, count, counters) in new[]
+            {
+                (Side.Legacy, report.Legacy, route.Counters.OnLegacy),
+                (Side.Service, report.Service, route.Counters.OnService),
+            }.Where(entry => entry.Item2 > 0)
+        )
         {
             route.Counters.Traffic.Add(side == Side.Legacy ? TrafficCount.Legacy : TrafficCount.Service, count);
-            (side == Side.Legacy ? route.Counters.SawLegacy : (Action<DateTimeOffset>)route.Counters.SawService)(time.GetUtcNow());
+            (side == Side.Legacy ? route.Counters.SawLegacy : (Action<DateTimeOffset>)route.Counters.SawService)(
+                time.GetUtcNow()
+            );
             var listed = report.Calls.Where(call => call.OnService == (side == Side.Service)).ToList();
             counters.Add(Math.Max(0, count - listed.Count));
             foreach (var call in listed)
             {
-                counters.Add(call.Status >= StatusCodes.Status500InternalServerError, TimeSpan.FromMilliseconds(call.Ms));
+                counters.Add(
+                    call.Status >= StatusCodes.Status500InternalServerError,
+                    TimeSpan.FromMilliseconds(call.Ms)
+                );
                 if (CallerOf(route, call) is { } caller)
                 {
                     route.Meter!.Record(caller, side, call.Status, TimeSpan.FromMilliseconds(call.Ms));
@@ -97,7 +146,8 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
                 _ when lane.Mismatches.IsSpent => SkipReason.ManyMismatches,
 
                 // Until the method's noise is known, a verdict with no recheck would be a guess. Matches are skipped alike, to keep the rate fair.
-                { WasRationed: true } when judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom => SkipReason.Learning,
+                { WasRationed: true } when judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom =>
+                    SkipReason.Learning,
                 _ => (SkipReason?)null,
             };
             if (skipped is { } reason)
@@ -106,7 +156,15 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
                 continue;
             }
 
-            _ = JudgeAsync(SeamJobs.Of(lane, compared, CallerOf(route, compared.Call) is { } caller ? (route.Meter!, caller.User) : null), compared, judged);
+            _ = JudgeAsync(
+                SeamJobs.Of(
+                    lane,
+                    compared,
+                    CallerOf(route, compared.Call) is { } caller ? (route.Meter!, caller.User) : null
+                ),
+                compared,
+                judged
+            );
         }
     }
 

@@ -19,9 +19,15 @@ internal sealed class CompareThreads : TaskScheduler, IDisposable
         }
     }
 
-    public Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) => Task.Factory
-        .StartNew(work, cancellation, TaskCreationOptions.RunContinuationsAsynchronously | TaskCreationOptions.HideScheduler, this)
-        .WaitAsync(cancellation);
+    public Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) =>
+        Task
+            .Factory.StartNew(
+                work,
+                cancellation,
+                TaskCreationOptions.RunContinuationsAsynchronously | TaskCreationOptions.HideScheduler,
+                this
+            )
+            .WaitAsync(cancellation);
 
     public void Dispose() => _tasks.CompleteAdding();
 

@@ -14,8 +14,15 @@ internal sealed class KeptRequests : IDisposable
         const int MostForOneResponse = 20;
         foreach (var id in discrepancyIds.Take(job.Request.IsRepeatable ? MostForOneResponse : 0))
         {
-            var size = 1024 + (4 * job.Request.ForLegacy.ToString().Length) + job.Request.Headers.Sum(header => 2 * header.Value.Length);
-            _requests.Set((job.Lane.Route.Name, id), (job.Request, job.Legacy.Status), new MemoryCacheEntryOptions { Size = size, AbsoluteExpirationRelativeToNow = KeptFor });
+            var size =
+                1024
+                + (4 * job.Request.ForLegacy.ToString().Length)
+                + job.Request.Headers.Sum(header => 2 * header.Value.Length);
+            _requests.Set(
+                (job.Lane.Route.Name, id),
+                (job.Request, job.Legacy.Status),
+                new MemoryCacheEntryOptions { Size = size, AbsoluteExpirationRelativeToNow = KeptFor }
+            );
         }
     }
 

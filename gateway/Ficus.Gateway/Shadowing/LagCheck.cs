@@ -9,7 +9,13 @@ namespace Ficus.Gateway.Shadowing;
 internal sealed class LagCheck(CompareThreads threads)
 {
     /// <returns>The verdict without what lag explains, or null if the data kept changing and nothing can be said.</returns>
-    public async Task<NoiseVerdict?> RecheckAsync(ShadowJob job, RouteData data, CapturedResponse service, NoiseVerdict verdict, CancellationToken stop)
+    public async Task<NoiseVerdict?> RecheckAsync(
+        ShadowJob job,
+        RouteData data,
+        CapturedResponse service,
+        NoiseVerdict verdict,
+        CancellationToken stop
+    )
     {
         if (!await data.Live.WaitForCopyAsync(job.Lane.Time.GetUtcNow(), data.Config.MaxLag, stop))
         {
@@ -24,7 +30,8 @@ internal sealed class LagCheck(CompareThreads threads)
 
         // The copy now holds all that the owner's first answer was made from, so it is asked again.
         var legacyOwns = record.State.Owner == Side.Legacy;
-        Task<CopyResult> AskAsync(bool owner) => owner == legacyOwns ? ShadowSender.AskLegacyAgainAsync(job, stop) : ShadowSender.AskServiceAsync(job, stop);
+        Task<CopyResult> AskAsync(bool owner) =>
+            owner == legacyOwns ? ShadowSender.AskLegacyAgainAsync(job, stop) : ShadowSender.AskServiceAsync(job, stop);
         await job.Lane.Rechecks.WaitAsync(stop);
         if ((await AskAsync(owner: false)).Response is not { } copy)
         {
@@ -41,12 +48,24 @@ internal sealed class LagCheck(CompareThreads threads)
 
         // Where the owner has moved on since, the copy may have followed it. Only where it held still does a difference count.
         var moved = await CompareAsync(job, legacyOwns ? job.Legacy : service, owner, stop);
-        List<Difference> real = [.. left.Where(difference => !moved.Any(change => change.Kind == Kinds.Status || Overlap(change.Path, difference.Path)))];
+        List<Difference> real =
+        [
+            .. left.Where(difference =>
+                !moved.Any(change => change.Kind == Kinds.Status || Overlap(change.Path, difference.Path))
+            ),
+        ];
         return real.Count > 0 ? verdict with { Real = real } : null;
     }
 
-    private static bool Overlap(string first, string second) => first.StartsWith(second, StringComparison.Ordinal) || second.StartsWith(first, StringComparison.Ordinal);
+    private static bool Overlap(string first, string second) =>
+        first.StartsWith(second, StringComparison.Ordinal) || second.StartsWith(first, StringComparison.Ordinal);
 
-    private async Task<IReadOnlyList<Difference>> CompareAsync(ShadowJob job, CapturedResponse expected, CapturedResponse actual, CancellationToken stop) =>
-        await threads.RunAsync(() => job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl), stop) ?? [new(Kinds.Size, "body", null, null)];
+    private async Task<IReadOnlyList<Difference>> CompareAsync(
+        ShadowJob job,
+        CapturedResponse expected,
+        CapturedResponse actual,
+        CancellationToken stop
+    ) =>
+        await threads.RunAsync(() => job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl), stop)
+        ?? [new(Kinds.Size, "body", null, null)];
 }

@@ -58,7 +58,9 @@ internal sealed class ShadowCapture : IDisposable
             Keep(content.Headers.NonValidated);
         }
 
-        Hold(Overhead + SizeOf(_requestHeaders) + (4 * _targets.Legacy.Path.Length) + (4 * _targets.Legacy.Query.Length));
+        Hold(
+            Overhead + SizeOf(_requestHeaders) + (4 * _targets.Legacy.Path.Length) + (4 * _targets.Legacy.Query.Length)
+        );
 
         void Keep(HttpHeadersNonValidated headers)
         {
@@ -79,8 +81,10 @@ internal sealed class ShadowCapture : IDisposable
             _ when RequestTraits.IsEventStream(_context.Response.ContentType) => SkipReason.Stream,
 
             // A read is copied all the same, to see whether the service fails on it.
-            _ when !RequestTraits.IsSafe(_context.Request.Method) && ShadowJudge.AnswersCondition(_requestHeaders, _response.Status) => SkipReason.Conditional,
-            _ when _context.Response.ContentLength > _lane.Route.Shadow.CaptureLimit && !HttpMethods.IsHead(_context.Request.Method) => SkipReason.ResponseTooLarge,
+            _ when !RequestTraits.IsSafe(_context.Request.Method)
+                    && ShadowJudge.AnswersCondition(_requestHeaders, _response.Status) => SkipReason.Conditional,
+            _ when _context.Response.ContentLength > _lane.Route.Shadow.CaptureLimit
+                    && !HttpMethods.IsHead(_context.Request.Method) => SkipReason.ResponseTooLarge,
             _ => null,
         };
     }
@@ -95,21 +99,45 @@ internal sealed class ShadowCapture : IDisposable
             _context.Request.Body = _requestBody.Inner;
         }
 
-        var skipped = _skipped ?? _ending switch
-        {
-            Ending.ClientGone => SkipReason.ClientDisconnected,
-            not Ending.Answered => SkipReason.LegacyFailed,
-            _ when _requestBody is { HasEnded: false } && _requestBody.Copy.Length != _context.Request.ContentLength => SkipReason.RequestIncomplete,
-            _ => null,
-        };
+        var skipped = _skipped
+            ?? _ending switch
+            {
+                Ending.ClientGone => SkipReason.ClientDisconnected,
+                not Ending.Answered => SkipReason.LegacyFailed,
+                _ when _requestBody is { HasEnded: false }
+                        && _requestBody.Copy.Length != _context.Request.ContentLength => SkipReason.RequestIncomplete,
+                _ => null,
+            };
         if (skipped is not null)
         {
             _queue.Release(_lane, _bytesHeld, skipped);
             return;
         }
 
-        var request = new CapturedRequest(_context.Request.Method, _context.Request.IsHttps, _lane.Config.Listen, _targets.Legacy, _targets.Service, _requestHeaders, _requestBody?.Copy);
-        _queue.Submit(_context, new(_lane, request, _response! with { Body = _responseBody.Copy }, _lane.Time.GetUtcNow() - _lane.Time.GetElapsedTime(_startedAt), _latency, Witness), _bytesHeld);
+        var request = new CapturedRequest(
+            _context.Request.Method,
+            _context.Request.IsHttps,
+            _lane.Config.Listen,
+            _targets.Legacy,
+            _targets.Service,
+            _requestHeaders,
+            _requestBody?.Copy
+        );
+        _queue.Submit(
+            _context,
+            new(
+                _lane,
+                request,
+                _response! with
+                {
+                    Body = _responseBody.Copy,
+                },
+                _lane.Time.GetUtcNow() - _lane.Time.GetElapsedTime(_startedAt),
+                _latency,
+                Witness
+            ),
+            _bytesHeld
+        );
     }
 
     private static long SizeOf(IReadOnlyList<KeyValuePair<string, string>> headers)
@@ -158,7 +186,10 @@ internal sealed class ShadowCapture : IDisposable
                 capture._skipped ??= whenTooLarge;
             }
 
-            var size = needed <= _buffer.Length ? _buffer.Length : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, needed));
+            var size =
+                needed <= _buffer.Length
+                    ? _buffer.Length
+                    : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, needed));
             if (size == _buffer.Length ? capture._skipped is null : capture.Hold(size - _buffer.Length))
             {
                 _buffer = size == _buffer.Length ? _buffer : BodyBuffers.Grow(_buffer, _length, size);

@@ -8,10 +8,24 @@ namespace Ficus.Gateway.Shadowing;
 
 /// <summary>A client's request as it went to legacy, ready to be sent again.</summary>
 internal sealed record CapturedRequest(
-    string Method, bool IsHttps, Uri Listener, Target ForLegacy, Target ForService, IReadOnlyList<KeyValuePair<string, string>> Headers, ReadOnlyMemory<byte>? Body)
+    string Method,
+    bool IsHttps,
+    Uri Listener,
+    Target ForLegacy,
+    Target ForService,
+    IReadOnlyList<KeyValuePair<string, string>> Headers,
+    ReadOnlyMemory<byte>? Body
+)
 {
     /// <summary>The base against which a relative Location is read.</summary>
-    public Uri PublicUrl => field ??= Uri.TryCreate($"{(IsHttps || Header("X-Forwarded-Proto") == "https" ? "https" : "http")}://{Header("Host")}{ForLegacy}", UriKind.Absolute, out var url) ? url : Listener;
+    public Uri PublicUrl =>
+        field ??= Uri.TryCreate(
+            $"{(IsHttps || Header("X-Forwarded-Proto") == "https" ? "https" : "http")}://{Header("Host")}{ForLegacy}",
+            UriKind.Absolute,
+            out var url
+        )
+            ? url
+            : Listener;
 
     /// <summary>Whether a person may have it sent again later.</summary>
     public bool IsRepeatable => RequestTraits.IsSafe(Method) && Body is not { IsEmpty: false };
@@ -26,10 +40,18 @@ internal sealed record CapturedRequest(
 internal sealed record ReportedAnswers(CopyResult Service, string? Failure, IReadOnlyList<CapturedResponse> Rechecks);
 
 /// <summary>A request and legacy's answer, waiting for the service's.</summary>
-internal sealed record ShadowJob(ShadowLane Lane, CapturedRequest Request, CapturedResponse Legacy, DateTimeOffset StartedAt, TimeSpan LegacyLatency, (StepMeter Meter, int User)? Witness)
+internal sealed record ShadowJob(
+    ShadowLane Lane,
+    CapturedRequest Request,
+    CapturedResponse Legacy,
+    DateTimeOffset StartedAt,
+    TimeSpan LegacyLatency,
+    (StepMeter Meter, int User)? Witness
+)
 {
     public ReportedAnswers? Reported { get; init; }
 
     /// <summary>The method and the path's template, such as "GET /api/orders/{id}".</summary>
-    public string Endpoint => field ??= $"{Request.Method} {Identifiers.Generalise(UserText.Shorten(Request.ForLegacy.Path, 256))}";
+    public string Endpoint =>
+        field ??= $"{Request.Method} {Identifiers.Generalise(UserText.Shorten(Request.ForLegacy.Path, 256))}";
 }

@@ -17,7 +17,10 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
 
     /// <summary>A validator belongs to the side that issued it, so an answer that turns on one says nothing about the other side.</summary>
     public static bool AnswersCondition(IEnumerable<KeyValuePair<string, string>> requestHeaders, int status) =>
-        status is StatusCodes.Status304NotModified or StatusCodes.Status412PreconditionFailed or StatusCodes.Status206PartialContent
+        status
+            is StatusCodes.Status304NotModified
+                or StatusCodes.Status412PreconditionFailed
+                or StatusCodes.Status206PartialContent
         && requestHeaders.Any(header => header.Key.StartsWith("If-", StringComparison.OrdinalIgnoreCase));
 
     /// <returns>Why it was skipped, or null if a verdict was recorded.</returns>
@@ -43,11 +46,25 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
     {
         if (answer.Response is not { } service)
         {
-            var failure = new Difference(Kinds.Failed, job.Reported?.Failure ?? FicusJson.Name(answer.Ending), $"{job.Legacy.Status}", answer.Cause) { IsHarmless = true };
+            var failure = new Difference(
+                Kinds.Failed,
+                job.Reported?.Failure ?? FicusJson.Name(answer.Ending),
+                $"{job.Legacy.Status}",
+                answer.Cause
+            )
+            {
+                IsHarmless = true,
+            };
             return await RecordAsync(job, Outcome.Failed, answer, new([failure], []), stop);
         }
 
-        if (AnswersCondition(job.Request.Headers, service.Status) || (AnswersCondition(job.Request.Headers, job.Legacy.Status) && service.Status < StatusCodes.Status500InternalServerError))
+        if (
+            AnswersCondition(job.Request.Headers, service.Status)
+            || (
+                AnswersCondition(job.Request.Headers, job.Legacy.Status)
+                && service.Status < StatusCodes.Status500InternalServerError
+            )
+        )
         {
             return SkipReason.Conditional;
         }
@@ -80,7 +97,12 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         return null;
     }
 
-    private async Task<SkipReason?> CompareAsync(ShadowJob job, CopyResult answer, CapturedResponse service, CancellationToken stop)
+    private async Task<SkipReason?> CompareAsync(
+        ShadowJob job,
+        CopyResult answer,
+        CapturedResponse service,
+        CancellationToken stop
+    )
     {
         if (await threads.RunAsync(() => Compare(job, job.Legacy, service), stop) is not { } differences)
         {
@@ -92,9 +114,10 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
             return RecordMatch(job, answer);
         }
 
-        var verdict = job.Lane.Route.Compare.LearnNoise && (job.Reported is not null || RequestTraits.IsSafe(job.Request.Method))
-            ? await SortOutNoiseAsync(job, service, differences, stop)
-            : new(differences, []);
+        var verdict =
+            job.Lane.Route.Compare.LearnNoise && (job.Reported is not null || RequestTraits.IsSafe(job.Request.Method))
+                ? await SortOutNoiseAsync(job, service, differences, stop)
+                : new(differences, []);
         if (verdict.Real.Count > 0 && job.Lane.Data is { } data && job.Lane.IsOpen())
         {
             if (await lag.RecheckAsync(job, data, service, verdict, stop) is not { } settled)
@@ -111,17 +134,38 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
             return SkipReason.Stopped;
         }
 
-        return await RecordAsync(job, verdict.Real.Count > 0 ? Outcome.Mismatched : verdict.Noise.Count > 0 ? Outcome.Noise : Outcome.Matched, answer, verdict, stop);
+        return await RecordAsync(
+            job,
+            verdict.Real.Count > 0 ? Outcome.Mismatched
+                : verdict.Noise.Count > 0 ? Outcome.Noise
+                : Outcome.Matched,
+            answer,
+            verdict,
+            stop
+        );
     }
 
-    private static IReadOnlyList<Difference>? Compare(ShadowJob job, CapturedResponse expected, CapturedResponse actual) =>
-        job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl);
+    private static IReadOnlyList<Difference>? Compare(
+        ShadowJob job,
+        CapturedResponse expected,
+        CapturedResponse actual
+    ) => job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl);
 
-    private async Task<NoiseVerdict> SortOutNoiseAsync(ShadowJob job, CapturedResponse service, IReadOnlyList<Difference> differences, CancellationToken stop)
+    private async Task<NoiseVerdict> SortOutNoiseAsync(
+        ShadowJob job,
+        CapturedResponse service,
+        IReadOnlyList<Difference> differences,
+        CancellationToken stop
+    )
     {
         var inquiry = job.Lane.Noise.Open(job.Endpoint, differences);
         Task<bool> ObserveAsync(CapturedResponse before, CapturedResponse again) =>
-            threads.RunAsync(() => Compare(job, before, again) is { } drift && inquiry.Observe(drift, () => Compare(job, again, service)), stop);
+            threads.RunAsync(
+                () =>
+                    Compare(job, before, again) is { } drift
+                    && inquiry.Observe(drift, () => Compare(job, again, service)),
+                stop
+            );
 
         if (job.Reported is { } reported)
         {
@@ -130,9 +174,17 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
             return inquiry.Conclude();
         }
 
-        for (var round = 0; round < NoiseInquiry.MaxRechecks && await MayRecheckAsync(job.Lane, inquiry, isFirst: round == 0, stop); round++)
+        for (
+            var round = 0;
+            round < NoiseInquiry.MaxRechecks && await MayRecheckAsync(job.Lane, inquiry, isFirst: round == 0, stop);
+            round++
+        )
         {
-            if (!job.Lane.IsOpen() || (await ShadowSender.AskLegacyAgainAsync(job, stop)).Response is not { } again || !await ObserveAsync(job.Legacy, again))
+            if (
+                !job.Lane.IsOpen()
+                || (await ShadowSender.AskLegacyAgainAsync(job, stop)).Response is not { } again
+                || !await ObserveAsync(job.Legacy, again)
+            )
             {
                 // A legacy that fails or throttles is not pressed further.
                 break;
@@ -142,7 +194,12 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         return inquiry.Conclude();
     }
 
-    private static async Task<bool> MayRecheckAsync(ShadowLane lane, NoiseInquiry inquiry, bool isFirst, CancellationToken stop)
+    private static async Task<bool> MayRecheckAsync(
+        ShadowLane lane,
+        NoiseInquiry inquiry,
+        bool isFirst,
+        CancellationToken stop
+    )
     {
         // A settled field is rechecked only if the limit allows it now; an open one is worth waiting for.
         if (!inquiry.NeedsRecheck)
@@ -175,38 +232,73 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
     }
 
     // Redacting takes time and the recorder a lock, so neither may happen on the pool that serves clients.
-    private Task<SkipReason?> RecordAsync(ShadowJob job, Outcome outcome, CopyResult answer, NoiseVerdict verdict, CancellationToken stop) => threads.RunAsync<SkipReason?>(
-        () =>
-        {
-            var now = job.Lane.Time.GetUtcNow();
-            var findings = Findings.Of(job, verdict, now);
-            List<string> real = [.. findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id)];
-            var exhibit = real.Count > 0 && job.Lane.Window.ClaimExhibit(real) ? new PackedExhibit(Guid.NewGuid(), real, Findings.ExhibitOf(job, answer.Response, findings, now).Pack()) : null;
-            kept.Keep(job, real);
-            if (outcome != Outcome.Failed)
+    private Task<SkipReason?> RecordAsync(
+        ShadowJob job,
+        Outcome outcome,
+        CopyResult answer,
+        NoiseVerdict verdict,
+        CancellationToken stop
+    ) =>
+        threads.RunAsync<SkipReason?>(
+            () =>
             {
-                job.Lane.Window.Exercised(job.Endpoint, job.Lane.Redactor);
-            }
+                var now = job.Lane.Time.GetUtcNow();
+                var findings = Findings.Of(job, verdict, now);
+                List<string> real = [.. findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id)];
+                var exhibit =
+                    real.Count > 0 && job.Lane.Window.ClaimExhibit(real)
+                        ? new PackedExhibit(
+                            Guid.NewGuid(),
+                            real,
+                            Findings.ExhibitOf(job, answer.Response, findings, now).Pack()
+                        )
+                        : null;
+                kept.Keep(job, real);
+                if (outcome != Outcome.Failed)
+                {
+                    job.Lane.Window.Exercised(job.Endpoint, job.Lane.Redactor);
+                }
 
-            if (outcome == Outcome.Mismatched)
-            {
-                job.Lane.Mismatches.Charge();
-            }
+                if (outcome == Outcome.Mismatched)
+                {
+                    job.Lane.Mismatches.Charge();
+                }
 
-            job.Lane.Window.Record(outcome, now, job.Legacy.Status, job.LegacyLatency, answer.Response is null ? null : answer.Latency, findings, exhibit);
+                job.Lane.Window.Record(
+                    outcome,
+                    now,
+                    job.Legacy.Status,
+                    job.LegacyLatency,
+                    answer.Response is null ? null : answer.Latency,
+                    findings,
+                    exhibit
+                );
 
-            // Server errors have a check of their own, which knows when both sides have them.
-            if (job.Witness is var (meter, user) && answer.Response is { } service && Math.Max(job.Legacy.Status, service.Status) < StatusCodes.Status500InternalServerError)
-            {
-                meter.Compared(user, hasMatched: real.All(job.Lane.IsAccepted));
-            }
+                // Server errors have a check of their own, which knows when both sides have them.
+                if (
+                    job.Witness is var (meter, user)
+                    && answer.Response is { } service
+                    && Math.Max(job.Legacy.Status, service.Status) < StatusCodes.Status500InternalServerError
+                )
+                {
+                    meter.Compared(user, hasMatched: real.All(job.Lane.IsAccepted));
+                }
 
-            if (outcome is Outcome.Mismatched or Outcome.Failed && job.Lane.MismatchLog.TryTake(out var suppressed))
-            {
-                _logger.Mismatch(job.Lane.Route.Name, UserText.Printable(job.Lane.Redactor.Url(job.Endpoint)), verdict.Real.Count, findings[0].Kind, findings[0].Path, Findings.CorrelationOf(job), suppressed);
-            }
+                if (outcome is Outcome.Mismatched or Outcome.Failed && job.Lane.MismatchLog.TryTake(out var suppressed))
+                {
+                    _logger.Mismatch(
+                        job.Lane.Route.Name,
+                        UserText.Printable(job.Lane.Redactor.Url(job.Endpoint)),
+                        verdict.Real.Count,
+                        findings[0].Kind,
+                        findings[0].Path,
+                        Findings.CorrelationOf(job),
+                        suppressed
+                    );
+                }
 
-            return null;
-        },
-        stop);
+                return null;
+            },
+            stop
+        );
 }

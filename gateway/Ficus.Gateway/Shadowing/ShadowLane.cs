@@ -10,8 +10,17 @@ namespace Ficus.Gateway.Shadowing;
 
 /// <summary>What one route's comparisons share. Each route has its own, so that a slow service holds up no other.</summary>
 internal sealed record ShadowLane(
-    RouteConfig Route, FicusConfig Config, LiveBackend Legacy, LiveBackend Service, ResponseComparer Comparer, Redactor Redactor,
-    WindowRecorder Window, RouteCounters Counters, RouteData? Data, TimeProvider Time)
+    RouteConfig Route,
+    FicusConfig Config,
+    LiveBackend Legacy,
+    LiveBackend Service,
+    ResponseComparer Comparer,
+    Redactor Redactor,
+    WindowRecorder Window,
+    RouteCounters Counters,
+    RouteData? Data,
+    TimeProvider Time
+)
 {
     private const int MismatchesLoggedPerSecond = 2;
 

@@ -77,7 +77,11 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
         }
 
         // Unsafe, so that the request's execution context, and its HttpContext with it, is not kept alive.
-        ThreadPool.UnsafeQueueUserWorkItem(work => _ = RunAsync(work.job, work.bytes), (job, bytes), preferLocal: false);
+        ThreadPool.UnsafeQueueUserWorkItem(
+            work => _ = RunAsync(work.job, work.bytes),
+            (job, bytes),
+            preferLocal: false
+        );
     }
 
     /// <summary>For a job that was not captured here. It counts against the same bounds.</summary>
@@ -114,7 +118,7 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
             _ when !RequestTraits.IsSafe(request.Method) && !shadow.Writes => SkipReason.Write,
             _ when BackendClients.IsBoundToConnection(context) => SkipReason.ConnectionAuth,
             _ when (request.Headers.ContainsKey(CopyMarkers.Shadow) || request.Headers.ContainsKey(CopyMarkers.Recheck))
-                && ProxyTrust.TrustsPeer(context, lane.Config.TrustedProxies) => SkipReason.AlreadyShadow,
+                    && ProxyTrust.TrustsPeer(context, lane.Config.TrustedProxies) => SkipReason.AlreadyShadow,
             _ when lane.Data?.Live.IsCopyFresh(lane.Data.Config) == false => SkipReason.SyncLag,
             _ when Random.Shared.NextDouble() * 100 >= shadow.Percent => SkipReason.NotSampled,
 
@@ -140,7 +144,8 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
                 job.Lane.Turns.Release();
             }
         }
-        catch (Exception error) when (error is OperationCanceledException or ObjectDisposedException && _stop.IsCancellationRequested)
+        catch (Exception error)
+            when (error is OperationCanceledException or ObjectDisposedException && _stop.IsCancellationRequested)
         {
             skipped = SkipReason.Stopped;
         }

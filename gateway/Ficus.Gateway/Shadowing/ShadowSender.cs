@@ -19,11 +19,26 @@ internal static class ShadowSender
 
     /// <summary>For a replay, where no client has asked legacy first.</summary>
     public static Task<CopyResult> AskLegacyAsync(ShadowJob job, CancellationToken stop) =>
-        SendAsync(job, job.Lane.Legacy, job.Request.ForLegacy, RequestTraits.IsSafe(job.Request.Method) ? CopyMarkers.Recheck : CopyMarkers.Shadow, stop);
+        SendAsync(
+            job,
+            job.Lane.Legacy,
+            job.Request.ForLegacy,
+            RequestTraits.IsSafe(job.Request.Method) ? CopyMarkers.Recheck : CopyMarkers.Shadow,
+            stop
+        );
 
-    private static async Task<CopyResult> SendAsync(ShadowJob job, LiveBackend backend, Target target, string marker, CancellationToken stop)
+    private static async Task<CopyResult> SendAsync(
+        ShadowJob job,
+        LiveBackend backend,
+        Target target,
+        string marker,
+        CancellationToken stop
+    )
     {
-        if (await backend.PickAsync(backend.Config.HasAffinity ? job.Request.Header("Cookie") : null) is not { } instance)
+        if (
+            await backend.PickAsync(backend.Config.HasAffinity ? job.Request.Header("Cookie") : null)
+            is not { } instance
+        )
         {
             return new(null, TimeSpan.Zero, Ending.Unreachable, backend.Watch?.Failure);
         }
@@ -36,7 +51,12 @@ internal static class ShadowSender
         return result;
     }
 
-    private static async Task<CopyResult> ExchangeAsync(ShadowJob job, LiveBackend backend, HttpRequestMessage request, CancellationToken stop)
+    private static async Task<CopyResult> ExchangeAsync(
+        ShadowJob job,
+        LiveBackend backend,
+        HttpRequestMessage request,
+        CancellationToken stop
+    )
     {
         var (shadow, time) = (job.Lane.Route.Shadow, job.Lane.Time);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
@@ -47,7 +67,15 @@ internal static class ShadowSender
             using var response = await backend.Clients.ForCopy(job.Request.Method).SendAsync(request, deadline.Token);
             var latency = time.GetElapsedTime(start);
             var (body, isCutShort) = await ReadAsync(response.Content, shadow.DecodedLimit, deadline.Token);
-            return new(CapturedResponse.HeadOf(response) with { Body = body, IsCutShort = isCutShort }, latency, Ending.Answered);
+            return new(
+                CapturedResponse.HeadOf(response) with
+                {
+                    Body = body,
+                    IsCutShort = isCutShort,
+                },
+                latency,
+                Ending.Answered
+            );
         }
         catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
         {
@@ -57,9 +85,18 @@ internal static class ShadowSender
         }
     }
 
-    private static HttpRequestMessage Build(CapturedRequest captured, LiveBackend backend, Instance instance, Target target, string marker)
+    private static HttpRequestMessage Build(
+        CapturedRequest captured,
+        LiveBackend backend,
+        Instance instance,
+        Target target,
+        string marker
+    )
     {
-        var request = new HttpRequestMessage(HttpMethod.Parse(captured.Method), instance.UriOf(target, backend.Protocol.Version!))
+        var request = new HttpRequestMessage(
+            HttpMethod.Parse(captured.Method),
+            instance.UriOf(target, backend.Protocol.Version!)
+        )
         {
             Version = backend.Protocol.Version!,
             VersionPolicy = HttpVersionPolicy.RequestVersionExact,
@@ -68,7 +105,11 @@ internal static class ShadowSender
         foreach (var (name, value) in captured.Headers)
         {
             // The body is at hand, so there is nothing to ask leave for.
-            if (name == "Expect" || (name == "Host" && !backend.Config.PreserveHost) || request.Headers.TryAddWithoutValidation(name, value))
+            if (
+                name == "Expect"
+                || (name == "Host" && !backend.Config.PreserveHost)
+                || request.Headers.TryAddWithoutValidation(name, value)
+            )
             {
                 continue;
             }
@@ -86,7 +127,11 @@ internal static class ShadowSender
         return request;
     }
 
-    private static async ValueTask<(ReadOnlyMemory<byte> Body, bool IsCutShort)> ReadAsync(HttpContent content, int limit, CancellationToken cancellation)
+    private static async ValueTask<(ReadOnlyMemory<byte> Body, bool IsCutShort)> ReadAsync(
+        HttpContent content,
+        int limit,
+        CancellationToken cancellation
+    )
     {
         await using var stream = await content.ReadAsStreamAsync(cancellation);
 

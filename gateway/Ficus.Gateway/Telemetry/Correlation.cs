@@ -6,11 +6,15 @@ internal static class Correlation
     public const string Header = "X-Correlation-Id";
     public const int MaxLength = 128;
 
-    public static bool IsUsable(string id) => id.Length is > 0 and <= MaxLength && !id.AsSpan().ContainsAnyExceptInRange('!', '~');
+    public static bool IsUsable(string id) =>
+        id.Length is > 0 and <= MaxLength && !id.AsSpan().ContainsAnyExceptInRange('!', '~');
 
     public static void Ensure(HttpContext context)
     {
-        var id = context.Request.Headers[Header] is [{ } given] && IsUsable(given) ? given : Guid.CreateVersion7().ToString();
+        var id =
+            context.Request.Headers[Header] is [{ } given] && IsUsable(given)
+                ? given
+                : Guid.CreateVersion7().ToString();
         context.Request.Headers[Header] = id;
         context.Response.OnStarting(() =>
         {

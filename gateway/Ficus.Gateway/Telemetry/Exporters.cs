@@ -10,19 +10,33 @@ namespace Ficus.Gateway.Telemetry;
 /// <summary>Prometheus always, and OTLP if the file names a collector. Both work off the request path, and drop what they cannot send.</summary>
 internal static class Exporters
 {
-    private const int SeriesForEachRoute = 16, SeriesToSpare = 2000;
+    private const int SeriesForEachRoute = 16,
+        SeriesToSpare = 2000;
 
-    public static void AddExporters(this IServiceCollection services, FicusConfig config, string replica, GatewayMetrics metrics)
+    public static void AddExporters(
+        this IServiceCollection services,
+        FicusConfig config,
+        string replica,
+        GatewayMetrics metrics
+    )
     {
         var (otlp, mostSeries) = (config.Telemetry.Otlp, SeriesToSpare + (SeriesForEachRoute * config.Routes.Count));
-        var telemetry = services.AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService(otlp?.ServiceName ?? "ficus", serviceInstanceId: replica))
-            .WithMetrics(meters => meters
-                .AddMeter(GatewayMetrics.MeterName)
-
-                // Meters are found by name across the process, and another gateway's would merge with this one's and end with it.
-                .AddView(instrument => instrument.Meter == metrics.Meter ? new() { CardinalityLimit = mostSeries } : MetricStreamConfiguration.Drop)
-                .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+        var telemetry = services
+            .AddOpenTelemetry()
+            .ConfigureResource(resource =>
+                resource.AddService(otlp?.ServiceName ?? "ficus", serviceInstanceId: replica)
+            )
+            .WithMetrics(meters =>
+                meters
+                    .AddMeter(GatewayMetrics.MeterName)
+                    // Meters are found by name across the process, and another gateway's would merge with this one's and end with it.
+                    .AddView(instrument =>
+                        instrument.Meter == metrics.Meter
+                            ? new() { CardinalityLimit = mostSeries }
+                            : MetricStreamConfiguration.Drop
+                    )
+                    .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
         if (otlp is not null)
         {
             AddOtlp(telemetry, otlp);
@@ -34,15 +48,20 @@ internal static class Exporters
         var interval = (int)otlp.Interval.TotalMilliseconds;
         telemetry
             .WithMetrics(meters => meters.AddOtlpExporter("metrics", (exporter, reader) =>
-            {
-                Aim(exporter, otlp, "metrics");
-                reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = interval;
-            }))
-            .WithTracing(traces => traces.AddSource(Tracing.SourceName).SetSampler(new ParentBasedSampler(new RootSampler(otlp.TracedShare))).AddOtlpExporter("traces", exporter =>
-            {
-                Aim(exporter, otlp, "traces");
-                exporter.BatchExportProcessorOptions.ScheduledDelayMilliseconds = Math.Min(interval, 5000);
-            }));
+                {
+                    Aim(exporter, otlp, "metrics");
+                    reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = interval;
+                }))
+            .WithTracing(traces =>
+                traces
+                    .AddSource(Tracing.SourceName)
+                    .SetSampler(new ParentBasedSampler(new RootSampler(otlp.TracedShare)))
+                    .AddOtlpExporter("traces", exporter =>
+                    {
+                        Aim(exporter, otlp, "traces");
+                        exporter.BatchExportProcessorOptions.ScheduledDelayMilliseconds = Math.Min(interval, 5000);
+                    })
+            );
     }
 
     private static void Aim(OtlpExporterOptions exporter, OtlpConfig otlp, string signal)
@@ -58,6 +77,8 @@ internal static class Exporters
         private readonly TraceIdRatioBasedSampler _byShare = new(share);
 
         public override SamplingResult ShouldSample(in SamplingParameters samplingParameters) =>
-            samplingParameters.Links?.Any() == true ? new(SamplingDecision.RecordAndSample) : _byShare.ShouldSample(samplingParameters);
+            samplingParameters.Links?.Any() == true
+                ? new(SamplingDecision.RecordAndSample)
+                : _byShare.ShouldSample(samplingParameters);
     }
 }

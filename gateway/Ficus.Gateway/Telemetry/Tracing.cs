@@ -25,20 +25,54 @@ internal static class Tracing
         }
 
         // A host that traces its own requests has made the server span already.
-        var (headers, method, isHosted) = (context.Request.Headers, NameOf(context.Request.Method), Activity.Current is { Recorded: true });
-        ActivityContext.TryParse(isHosted ? null : headers.TraceParent.ToString(), headers.TraceState, isRemote: true, out var parent);
-        return Source.StartActivity(match is null ? method : $"{method} {match.Claim.Path.Text}", isHosted ? ActivityKind.Internal : ActivityKind.Server, parent)
-            ?.SetTag("http.request.method", method).SetTag("url.scheme", context.Request.Scheme).SetTag("http.route", match?.Claim.Path.Text).SetTag("ficus.route", match?.Claim.Route.Name)
-            .SetTag("ficus.correlation_id", headers[Correlation.Header] is [{ } id] && Correlation.IsUsable(id) ? id : null);
+        var (headers, method, isHosted) = (
+            context.Request.Headers,
+            NameOf(context.Request.Method),
+            Activity.Current is { Recorded: true }
+        );
+        ActivityContext.TryParse(
+            isHosted ? null : headers.TraceParent.ToString(),
+            headers.TraceState,
+            isRemote: true,
+            out var parent
+        );
+        return Source
+            .StartActivity(
+                match is null ? method : $"{method} {match.Claim.Path.Text}",
+                isHosted ? ActivityKind.Internal : ActivityKind.Server,
+                parent
+            )
+            ?.SetTag("http.request.method", method)
+            .SetTag("url.scheme", context.Request.Scheme)
+            .SetTag("http.route", match?.Claim.Path.Text)
+            .SetTag("ficus.route", match?.Claim.Route.Name)
+            .SetTag(
+                "ficus.correlation_id",
+                headers[Correlation.Header] is [{ } id] && Correlation.IsUsable(id) ? id : null
+            );
     }
 
     public static Activity? StartCall(string method, LiveBackend backend, Instance instance) =>
-        Source.HasListeners() ? Describe(Source.StartActivity(NameOf(method), ActivityKind.Client), method, backend, instance) : null;
+        Source.HasListeners()
+            ? Describe(Source.StartActivity(NameOf(method), ActivityKind.Client), method, backend, instance)
+            : null;
 
     /// <summary>A trace of its own, linked to the request's, so that what the copy does there is not taken for what the client got.</summary>
     public static Activity? StartCopy(ShadowJob job, LiveBackend backend, Instance instance, string marker) =>
-        Source.HasListeners() && ActivityContext.TryParse(job.Request.Header(Parent), null, out var request) && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
-            ? Describe(Source.StartActivity($"{(marker == CopyMarkers.Shadow ? "shadow" : "recheck")} {job.Lane.Route.Name}", ActivityKind.Client, default(ActivityContext), links: [new(request)]), job.Request.Method, backend, instance)
+        Source.HasListeners()
+        && ActivityContext.TryParse(job.Request.Header(Parent), null, out var request)
+        && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
+            ? Describe(
+                Source.StartActivity(
+                    $"{(marker == CopyMarkers.Shadow ? "shadow" : "recheck")} {job.Lane.Route.Name}",
+                    ActivityKind.Client,
+                    default(ActivityContext),
+                    links: [new(request)]
+                ),
+                job.Request.Method,
+                backend,
+                instance
+            )
                 ?.SetTag("ficus.route", job.Lane.Route.Name)
             : null;
 
@@ -52,7 +86,10 @@ internal static class Tracing
     }
 
     public static void Conclude(this Activity span, int status) =>
-        span.SetTag("http.response.status_code", status).SetStatus(status >= StatusCodes.Status500InternalServerError ? ActivityStatusCode.Error : ActivityStatusCode.Unset);
+        span.SetTag("http.response.status_code", status)
+            .SetStatus(
+                status >= StatusCodes.Status500InternalServerError ? ActivityStatusCode.Error : ActivityStatusCode.Unset
+            );
 
     public static void Conclude(this Activity span, Ending ending, int? status)
     {
@@ -68,8 +105,15 @@ internal static class Tracing
     }
 
     private static Activity? Describe(Activity? span, string method, LiveBackend backend, Instance instance) =>
-        span?.SetTag("http.request.method", NameOf(method)).SetTag("ficus.backend", backend.Config.Name).SetTag("server.address", instance.Url.Host).SetTag("server.port", instance.Url.Port);
+        span
+            ?.SetTag("http.request.method", NameOf(method))
+            .SetTag("ficus.backend", backend.Config.Name)
+            .SetTag("server.address", instance.Url.Host)
+            .SetTag("server.port", instance.Url.Port);
 
     // A client can make up methods without end.
-    private static string NameOf(string method) => RequestTraits.IsSafe(method) || method is "POST" or "PUT" or "PATCH" or "DELETE" or "CONNECT" ? method : "_OTHER";
+    private static string NameOf(string method) =>
+        RequestTraits.IsSafe(method) || method is "POST" or "PUT" or "PATCH" or "DELETE" or "CONNECT"
+            ? method
+            : "_OTHER";
 }

@@ -23,18 +23,38 @@ public sealed class Checkout(ShopContext shop, IPricing pricing, TimeProvider ti
         List<OrderLine> lines = [];
         foreach (var (productId, quantity) in request.Lines)
         {
-            var taken = quantity < 1 ? 0 : await shop.OnSale.Where(product => product.Id == productId && product.Stock >= quantity)
-                .ExecuteUpdateAsync(update => update.SetProperty(product => product.Stock, product => product.Stock - quantity));
+            var taken =
+                quantity < 1
+                    ? 0
+                    : await shop
+                        .OnSale.Where(product => product.Id == productId && product.Stock >= quantity)
+                        .ExecuteUpdateAsync(update =>
+                            update.SetProperty(product => product.Stock, product => product.Stock - quantity)
+                        );
             if (taken == 0)
             {
                 return (null, $"Product {productId} is not available");
             }
 
             var price = (await pricing.QuoteAsync(productId, quantity))!.UnitPrice;
-            lines.Add(new() { Number = lines.Count + 1, ProductId = productId, Quantity = quantity, UnitPrice = price });
+            lines.Add(
+                new()
+                {
+                    Number = lines.Count + 1,
+                    ProductId = productId,
+                    Quantity = quantity,
+                    UnitPrice = price,
+                }
+            );
         }
 
-        var order = new Order { CustomerId = request.CustomerId, PlacedAt = time.GetUtcNow().UtcDateTime, Total = lines.Sum(line => line.UnitPrice * line.Quantity), Lines = lines };
+        var order = new Order
+        {
+            CustomerId = request.CustomerId,
+            PlacedAt = time.GetUtcNow().UtcDateTime,
+            Total = lines.Sum(line => line.UnitPrice * line.Quantity),
+            Lines = lines,
+        };
         shop.Orders.Add(order);
         await shop.SaveChangesAsync();
         await transaction.CommitAsync();

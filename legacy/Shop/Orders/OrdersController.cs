@@ -10,23 +10,33 @@ public sealed class OrdersController(ShopContext shop, Checkout checkout) : Cont
 {
     [HttpGet("{id:int}")]
     public async Task<IActionResult> Get(int id) =>
-        await shop.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id) is { } order
+        await shop.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id)
+            is { } order
             ? Ok(Describe(order))
             : NotFound(new { Error = "No such order" });
 
     [HttpPost]
-    public async Task<IActionResult> Place(OrderRequest request) => await checkout.PlaceAsync(request) switch
-    {
-        ({ } order, _) => CreatedAtAction(nameof(Get), new { order.Id }, Describe(order)),
-        var (_, error) => UnprocessableEntity(new { Error = error }),
-    };
+    public async Task<IActionResult> Place(OrderRequest request) =>
+        await checkout.PlaceAsync(request) switch
+        {
+            ({ } order, _) => CreatedAtAction(nameof(Get), new { order.Id }, Describe(order)),
+            var (_, error) => UnprocessableEntity(new { Error = error }),
+        };
 
-    private static object Describe(Order order) => new
-    {
-        order.Id,
-        order.CustomerId,
-        order.PlacedAt,
-        order.Total,
-        Lines = order.Lines.OrderBy(line => line.Number).Select(line => new { line.ProductId, line.Quantity, line.UnitPrice }),
-    };
+    private static object Describe(Order order) =>
+        new
+        {
+            order.Id,
+            order.CustomerId,
+            order.PlacedAt,
+            order.Total,
+            Lines = order
+                .Lines.OrderBy(line => line.Number)
+                .Select(line => new
+                {
+                    line.ProductId,
+                    line.Quantity,
+                    line.UnitPrice,
+                }),
+        };
 }

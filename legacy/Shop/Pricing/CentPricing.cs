@@ -8,12 +8,22 @@ public sealed class CentPricing(ShopContext shop, TimeProvider time, IConfigurat
 {
     public async Task<Quote?> QuoteAsync(int productId, int quantity)
     {
-        if (await shop.OnSale.Where(product => product.Id == productId).Select(product => new { product.ListPrice, product.DiscountPercent }).FirstOrDefaultAsync() is not { } terms)
+        if (
+            await shop
+                .OnSale.Where(product => product.Id == productId)
+                .Select(product => new { product.ListPrice, product.DiscountPercent })
+                .FirstOrDefaultAsync()
+            is not { } terms
+        )
         {
             return null;
         }
 
-        var cents = (((long)(terms.ListPrice * 100) * (100 - terms.DiscountPercent)) + (settings.GetValue<bool>("Bugs") ? 0 : 50)) / 100;
+        var cents =
+            (
+                ((long)(terms.ListPrice * 100) * (100 - terms.DiscountPercent))
+                + (settings.GetValue<bool>("Bugs") ? 0 : 50)
+            ) / 100;
         return new(productId, quantity, cents / 100m, cents * quantity / 100m, time.GetUtcNow());
     }
 }

@@ -7,5 +7,8 @@ namespace Shop.Pricing;
 public sealed class QuotesController(IPricing pricing) : ControllerBase
 {
     [HttpGet("{productId:int}")]
-    public async Task<IActionResult> Get(int productId, int quantity = 1) => await pricing.QuoteAsync(productId, quantity) is { } quote ? Ok(quote) : NotFound(new { Error = "No such product" });
+    public async Task<IActionResult> Get(int productId, int quantity = 1) =>
+        await pricing.QuoteAsync(productId, quantity) is { } quote
+            ? Ok(quote)
+            : NotFound(new { Error = "No such product" });
 }

@@ -12,8 +12,10 @@ internal sealed partial record MediaWiki(string Name, string Home, WikiDatabase 
 
     private const string ErrorLog = "errors.log";
 
-    private static readonly string Code =
-        Path.Combine(NewUserTests.Checkout, "artifacts/mediawiki/usr/share/mediawiki");
+    private static readonly string Code = Path.Combine(
+        NewUserTests.Checkout,
+        "artifacts/mediawiki/usr/share/mediawiki"
+    );
 
     public static async Task<MediaWiki> StartAsync(string name, TempFolder folder)
     {
@@ -62,7 +64,8 @@ internal sealed partial record MediaWiki(string Name, string Home, WikiDatabase 
         [
             // Otherwise it would look for the settings of a wiki that is installed on this machine.
             $"MW_CONFIG_FILE={settings}",
-            "php", Path.Combine(Code, "maintenance/install.php"),
+            "php",
+            Path.Combine(Code, "maintenance/install.php"),
             "--dbtype=postgres",
             $"--dbserver={connection.Host}",
             $"--dbport={connection.Port}",
@@ -77,39 +80,41 @@ internal sealed partial record MediaWiki(string Name, string Home, WikiDatabase 
             "--scriptpath=",
             "--skins=Vector",
             $"--pass={Password}",
-            "Orchard", Admin,
+            "Orchard",
+            Admin,
         ];
         return Running.ToEndAsync(0, home, "env", arguments);
     }
 
-    private static string ExtraSettings(string name) => $$"""
+    private static string ExtraSettings(string name) =>
+        $$"""
 
-        # Nothing leaves this machine.
-        $wgPingback = false;
-        $wgUseInstantCommons = false;
-        $wgEnableEmail = false;
-        $wgEnableUserEmail = false;
-        $wgEnableDnsBlacklist = false;
-        $wgEnableScaryTranscluding = false;
+            # Nothing leaves this machine.
+            $wgPingback = false;
+            $wgUseInstantCommons = false;
+            $wgEnableEmail = false;
+            $wgEnableUserEmail = false;
+            $wgEnableDnsBlacklist = false;
+            $wgEnableScaryTranscluding = false;
 
-        # Debian's defaults are under /var.
-        $wgCacheDirectory = __DIR__ . '/cache';
-        $wgTmpDirectory = __DIR__;
-        $wgUploadDirectory = __DIR__ . '/images';
-        $wgDBerrorLog = __DIR__ . '/{{ErrorLog}}';
-        $wgDebugLogGroups = [ 'exception' => $wgDBerrorLog, 'fatal' => $wgDBerrorLog ];
+            # Debian's defaults are under /var.
+            $wgCacheDirectory = __DIR__ . '/cache';
+            $wgTmpDirectory = __DIR__;
+            $wgUploadDirectory = __DIR__ . '/images';
+            $wgDBerrorLog = __DIR__ . '/{{ErrorLog}}';
+            $wgDebugLogGroups = [ 'exception' => $wgDBerrorLog, 'fatal' => $wgDBerrorLog ];
 
-        # A failed request says where it failed.
-        $wgShowExceptionDetails = true;
+            # A failed request says where it failed.
+            $wgShowExceptionDetails = true;
 
-        # Sessions are rows, and move with the rest. Both instances must find them by the same names and secret.
-        $wgCookiePrefix = 'orchard';
-        $wgCachePrefix = 'orchard';
-        $wgSecretKey = '{{Password}}';
+            # Sessions are rows, and move with the rest. Both instances must find them by the same names and secret.
+            $wgCookiePrefix = 'orchard';
+            $wgCachePrefix = 'orchard';
+            $wgSecretKey = '{{Password}}';
 
-        # Each answer of the API names the instance that gave it.
-        $wgShowHostnames = true;
-        $wgOverrideHostname = '{{name}}';
+            # Each answer of the API names the instance that gave it.
+            $wgShowHostnames = true;
+            $wgOverrideHostname = '{{name}}';
 
-        """;
+            """;
 }

@@ -6,7 +6,11 @@ namespace Ficus.Cli.Tests.Applications;
 internal sealed class WikiClient(Uri address) : IDisposable
 {
     private static readonly KeyValuePair<string, string>[] Format =
-        [new("format", "json"), new("formatversion", "2"), new("servedby", "1")];
+    [
+        new("format", "json"),
+        new("formatversion", "2"),
+        new("servedby", "1"),
+    ];
 
     private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
     {
@@ -18,41 +22,59 @@ internal sealed class WikiClient(Uri address) : IDisposable
 
     public async Task SignInAsync()
     {
-        var answer = await PostAsync(new()
-        {
-            ["action"] = "clientlogin",
-            ["username"] = MediaWiki.Admin,
-            ["password"] = MediaWiki.Password,
-            ["loginreturnurl"] = address.AbsoluteUri,
-            ["logintoken"] = await TokenAsync("login"),
-        });
+        var answer = await PostAsync(
+            new()
+            {
+                ["action"] = "clientlogin",
+                ["username"] = MediaWiki.Admin,
+                ["password"] = MediaWiki.Password,
+                ["loginreturnurl"] = address.AbsoluteUri,
+                ["logintoken"] = await TokenAsync("login"),
+            }
+        );
         Assert.Equal("PASS", (string?)answer["clientlogin"]!["status"]);
         _editToken = await TokenAsync("csrf");
     }
 
     public async Task<JsonNode> EditAsync(string title, string text)
     {
-        var answer = await WriteAsync(new() { ["action"] = "edit", ["title"] = title, ["text"] = text });
+        var answer = await WriteAsync(
+            new()
+            {
+                ["action"] = "edit",
+                ["title"] = title,
+                ["text"] = text,
+            }
+        );
         Assert.Equal("Success", (string?)answer["edit"]!["result"]);
         return answer;
     }
 
     public Task<JsonNode> MoveAsync(string from, string to) =>
-        WriteAsync(new() { ["action"] = "move", ["from"] = from, ["to"] = to });
+        WriteAsync(
+            new()
+            {
+                ["action"] = "move",
+                ["from"] = from,
+                ["to"] = to,
+            }
+        );
 
     public Task<JsonNode> DeleteAsync(string title) => WriteAsync(new() { ["action"] = "delete", ["title"] = title });
 
     public async Task<JsonNode> CreateUserAsync(string name)
     {
-        var answer = await PostAsync(new()
-        {
-            ["action"] = "createaccount",
-            ["username"] = name,
-            ["password"] = MediaWiki.Password,
-            ["retype"] = MediaWiki.Password,
-            ["createreturnurl"] = address.AbsoluteUri,
-            ["createtoken"] = await TokenAsync("createaccount"),
-        });
+        var answer = await PostAsync(
+            new()
+            {
+                ["action"] = "createaccount",
+                ["username"] = name,
+                ["password"] = MediaWiki.Password,
+                ["retype"] = MediaWiki.Password,
+                ["createreturnurl"] = address.AbsoluteUri,
+                ["createtoken"] = await TokenAsync("createaccount"),
+            }
+        );
         Assert.Equal("PASS", (string?)answer["createaccount"]!["status"]);
         return answer;
     }
@@ -82,7 +104,14 @@ internal sealed class WikiClient(Uri address) : IDisposable
 
     private async Task<string> TokenAsync(string type)
     {
-        var answer = await PostAsync(new() { ["action"] = "query", ["meta"] = "tokens", ["type"] = type });
+        var answer = await PostAsync(
+            new()
+            {
+                ["action"] = "query",
+                ["meta"] = "tokens",
+                ["type"] = type,
+            }
+        );
         return (string)answer["query"]!["tokens"]![$"{type}token"]!;
     }
 

@@ -10,20 +10,23 @@ internal sealed record WikiContent(
     List<Revision> History,
     List<Revision> Deleted,
     List<string> Users,
-    string ServedBy)
+    string ServedBy
+)
 {
     private const string Properties = "ids|user|content";
 
     public static async Task<WikiContent> ReadAsync(WikiClient client)
     {
-        var latest = await client.QueryAsync(new()
-        {
-            ["generator"] = "allpages",
-            ["gaplimit"] = "max",
-            ["prop"] = "revisions",
-            ["rvprop"] = Properties,
-            ["rvslots"] = "main",
-        });
+        var latest = await client.QueryAsync(
+            new()
+            {
+                ["generator"] = "allpages",
+                ["gaplimit"] = "max",
+                ["prop"] = "revisions",
+                ["rvprop"] = Properties,
+                ["rvslots"] = "main",
+            }
+        );
         var history = await client.QueryAsync(RevisionList("allrevisions", prefix: "arv"));
         var deleted = await client.QueryAsync(RevisionList("alldeletedrevisions", prefix: "adr"));
         var users = await client.QueryAsync(new() { ["list"] = "allusers", ["aulimit"] = "max" });
@@ -33,27 +36,29 @@ internal sealed record WikiContent(
             RevisionsOf(Items(history, "allrevisions")),
             RevisionsOf(Items(deleted, "alldeletedrevisions")),
             [.. Items(users, "allusers").Select(user => (string)user["name"]!)],
-            Assert.Single(answers.Select(answer => (string)answer["servedby"]!).Distinct()));
+            Assert.Single(answers.Select(answer => (string)answer["servedby"]!).Distinct())
+        );
     }
 
-    private static Dictionary<string, string> RevisionList(string list, string prefix) => new()
-    {
-        ["list"] = list,
-        [$"{prefix}limit"] = "max",
-        [$"{prefix}prop"] = Properties,
-        [$"{prefix}slots"] = "main",
-    };
+    private static Dictionary<string, string> RevisionList(string list, string prefix) =>
+        new()
+        {
+            ["list"] = list,
+            [$"{prefix}limit"] = "max",
+            [$"{prefix}prop"] = Properties,
+            [$"{prefix}slots"] = "main",
+        };
 
     private static IEnumerable<JsonNode> Items(List<JsonNode> answers, string list) =>
         answers.SelectMany(answer => answer["query"]![list]!.AsArray().OfType<JsonNode>());
 
     private static List<Revision> RevisionsOf(IEnumerable<JsonNode> pages) =>
-    [
-        .. from page in pages
-           from revision in page["revisions"]?.AsArray() ?? []
-           let id = (long)revision["revid"]!
-           let text = (string?)revision["slots"]?["main"]?["content"] ?? $"No text: {revision.ToJsonString()}"
-           orderby id
-           select new Revision(id, (string)page["title"]!, (string)revision["user"]!, text),
-    ];
+        [
+            .. from page in pages
+            from revision in page["revisions"]?.AsArray() ?? []
+            let id = (long)revision["revid"]!
+            let text = (string?)revision["slots"]?["main"]?["content"] ?? $"No text: {revision.ToJsonString()}"
+            orderby id
+            select new Revision(id, (string)page["title"]!, (string)revision["user"]!, text),
+        ];
 }

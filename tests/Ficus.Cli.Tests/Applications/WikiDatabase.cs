@@ -16,15 +16,19 @@ internal sealed class WikiDatabase(TestDatabase database)
     public static async Task<WikiDatabase> CreateAsync(TempFolder folder) =>
         new(await TestDatabase.CreateAsync(StoreProvider.Postgres, folder));
 
-    public Task<string[]> TablesWithPrimaryKeyAsync() => PsqlAsync([
-        $"""
-        SELECT table_name FROM information_schema.table_constraints
-        WHERE table_schema = '{Schema}' AND constraint_type = 'PRIMARY KEY' ORDER BY 1
-        """]);
+    public Task<string[]> TablesWithPrimaryKeyAsync() =>
+        PsqlAsync([
+            $"""
+            SELECT table_name FROM information_schema.table_constraints
+            WHERE table_schema = '{Schema}' AND constraint_type = 'PRIMARY KEY' ORDER BY 1
+            """,
+        ]);
 
     /// <summary>A line for each row, with its table's name and every column.</summary>
-    public Task<string[]> RowsAsync(IEnumerable<string> tables) => PsqlAsync(
-        tables.Select(table => $"COPY (SELECT '{table}', whole_row FROM {Schema}.\"{table}\" whole_row) TO STDOUT"));
+    public Task<string[]> RowsAsync(IEnumerable<string> tables) =>
+        PsqlAsync(
+            tables.Select(table => $"COPY (SELECT '{table}', whole_row FROM {Schema}.\"{table}\" whole_row) TO STDOUT")
+        );
 
     public Task EmptyAsync(IEnumerable<string> tables) =>
         PsqlAsync(tables.Select(table => $"TRUNCATE {Schema}.\"{table}\""));
@@ -42,7 +46,12 @@ internal sealed class WikiDatabase(TestDatabase database)
         string[] arguments =
         [
             $"PGPASSWORD={Connection.Password}",
-            "psql", "--no-psqlrc", "--no-password", "--no-align", "--tuples-only", "--set=ON_ERROR_STOP=1",
+            "psql",
+            "--no-psqlrc",
+            "--no-password",
+            "--no-align",
+            "--tuples-only",
+            "--set=ON_ERROR_STOP=1",
             $"--host={Connection.Host}",
             $"--port={Connection.Port}",
             $"--username={Connection.Username}",

@@ -117,7 +117,8 @@ internal sealed class WikiEditors
     {
         // Links of each kind fill the link tables. The rest is what COPY and SQL must escape.
         var number = NextNumber();
-        var text = $"Draft {number} of '''{title}''':\t無花果 🌳 \\N \"ripe\"\n"
+        var text =
+            $"Draft {number} of '''{title}''':\t無花果 🌳 \\N \"ripe\"\n"
             + $"[[Figuier n°{number / 2}]] {{{{Leaf {number % 3}}}}} [https://example.org/{number}] "
             + $"[[Category:Grove {number % 5}]]";
         var answer = await _client.EditAsync(title, text);

@@ -24,29 +24,41 @@ internal sealed class WikiMigration(TempFolder folder, MediaWiki legacy, MediaWi
     }
 
     // The time limit is long so that a slow machine cannot make a cutover undo itself.
-    public void WriteFile(int rowsPerSecond) => folder.Write("ficus.yaml", $$"""
-        {{Served.FreePorts}}
-        legacy: {{legacy.Address}}
-        services:
-          wiki: {{service.Address}}
-        routes:
-          wiki: { paths: ["/{**rest}"], to: wiki, data: {{DataSet}} }
-        data:
-          {{DataSet}}:
-            from: {{legacy.Database.Yaml}}
-            to: {{service.Database.Yaml}}
-            backfill: { chunk: 100, rowsPerSecond: {{rowsPerSecond}} }
-            maxLag: 1m
-            cutover: { timeout: 1m }
-            tables: { {{string.Join(", ", tables.Select(table => $"{WikiDatabase.Schema}.{table}: {{}}"))}} }
-        """);
+    public void WriteFile(int rowsPerSecond) =>
+        folder.Write(
+            "ficus.yaml",
+            $$"""
+            {{Served.FreePorts}}
+            legacy: {{legacy.Address}}
+            services:
+              wiki: {{service.Address}}
+            routes:
+              wiki: { paths: ["/{**rest}"], to: wiki, data: {{DataSet}} }
+            data:
+              {{DataSet}}:
+                from: {{legacy.Database.Yaml}}
+                to: {{service.Database.Yaml}}
+                backfill: { chunk: 100, rowsPerSecond: {{rowsPerSecond}} }
+                maxLag: 1m
+                cutover: { timeout: 1m }
+                tables: { {{string.Join(", ", tables.Select(table => $"{WikiDatabase.Schema}.{table}: {{}}"))}} }
+            """
+        );
 
     public Task<string> RunAsync(string step) => FicusAsync("data", step, DataSet, "--url", Gateway.Admin.AbsoluteUri);
 
     /// <summary>On a busy machine the command may tire of waiting for a lock, while the worker keeps trying.</summary>
     public async Task ExpandAsync()
     {
-        await Shell.RunAsync(["data", "expand", DataSet, "-c", folder["ficus.yaml"], "--url", Gateway.Admin.AbsoluteUri]);
+        await Shell.RunAsync([
+            "data",
+            "expand",
+            DataSet,
+            "-c",
+            folder["ficus.yaml"],
+            "--url",
+            Gateway.Admin.AbsoluteUri,
+        ]);
         await WaitForAsync(status => status.Stage == DataStage.Backfilling);
     }
 

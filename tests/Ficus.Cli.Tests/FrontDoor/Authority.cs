@@ -6,9 +6,16 @@ namespace Ficus.Cli.Tests.FrontDoor;
 /// <summary>A private certificate authority.</summary>
 internal sealed class Authority(string name, Authority? parent = null)
 {
-    public X509Certificate2 Certificate { get; } = Create(name, parent?.Certificate, new X509BasicConstraintsExtension(true, false, 0, critical: true));
+    public X509Certificate2 Certificate { get; } =
+        Create(name, parent?.Certificate, new X509BasicConstraintsExtension(true, false, 0, critical: true));
 
-    public X509ChainPolicy Policy => new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, CustomTrustStore = { Certificate } };
+    public X509ChainPolicy Policy =>
+        new()
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            CustomTrustStore = { Certificate },
+        };
 
     public X509Certificate2 Issue(string host, bool isExpired = false)
     {
@@ -22,16 +29,34 @@ internal sealed class Authority(string name, Authority? parent = null)
     {
         var issued = Issue(host, isExpired);
         folder.Write($"{file}.key", issued.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
-        folder.Write($"{file}.crt", $"\uFEFF{issued.ExportCertificatePem()}\n{Certificate.ExportCertificatePem()}\n".ReplaceLineEndings("\r\n"));
+        folder.Write(
+            $"{file}.crt",
+            $"\uFEFF{issued.ExportCertificatePem()}\n{Certificate.ExportCertificatePem()}\n".ReplaceLineEndings("\r\n")
+        );
         return issued;
     }
 
-    private static X509Certificate2 Create(string subject, X509Certificate2? issuer, X509Extension purpose, bool isExpired = false)
+    private static X509Certificate2 Create(
+        string subject,
+        X509Certificate2? issuer,
+        X509Extension purpose,
+        bool isExpired = false
+    )
     {
         var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN={subject}", key, HashAlgorithmName.SHA256) { CertificateExtensions = { purpose } };
+        var request = new CertificateRequest($"CN={subject}", key, HashAlgorithmName.SHA256)
+        {
+            CertificateExtensions = { purpose },
+        };
         return issuer is null
             ? request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1))
-            : request.Create(issuer, issuer.NotBefore.AddHours(2), issuer.NotAfter.AddHours(isExpired ? -30 : -2), RandomNumberGenerator.GetBytes(8)).CopyWithPrivateKey(key);
+            : request
+                .Create(
+                    issuer,
+                    issuer.NotBefore.AddHours(2),
+                    issuer.NotAfter.AddHours(isExpired ? -30 : -2),
+                    RandomNumberGenerator.GetBytes(8)
+                )
+                .CopyWithPrivateKey(key);
     }
 }

@@ -12,14 +12,24 @@ internal sealed class Collector
 
     /// <summary>The numbers are those of ExportTraceServiceRequest, ResourceSpans, ScopeSpans and Span.</summary>
     public IReadOnlyList<Span> Spans =>
-    [
-        .. from export in _received
-           where export.IsTraces
-           from span in Fields(export.Message, 1, 2, 2)
-           select new Span(Encoding.UTF8.GetString(Fields(span, 5).Single()), Hex(span, 1), Hex(span, 2), Hex(span, 4), Hex(span, 13, 1)),
-    ];
+        [
+            .. from export in _received
+            where export.IsTraces
+            from span in Fields(export.Message, 1, 2, 2)
+            select new Span(
+                Encoding.UTF8.GetString(Fields(span, 5).Single()),
+                Hex(span, 1),
+                Hex(span, 2),
+                Hex(span, 4),
+                Hex(span, 13, 1)
+            ),
+        ];
 
-    public IEnumerable<string> Metrics => _received.Where(export => !export.IsTraces).SelectMany(export => Fields(export.Message, 1, 2, 2, 1)).Select(name => Encoding.UTF8.GetString(name));
+    public IEnumerable<string> Metrics =>
+        _received
+            .Where(export => !export.IsTraces)
+            .SelectMany(export => Fields(export.Message, 1, 2, 2, 1))
+            .Select(name => Encoding.UTF8.GetString(name));
 
     public string AllText => string.Concat(_received.Select(export => Encoding.Latin1.GetString(export.Message)));
 
@@ -28,14 +38,20 @@ internal sealed class Collector
         using var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body);
         var (isGrpc, path) = (context.Request.ContentType == "application/grpc", context.Request.Path.Value!);
-        _received.Enqueue((path is "/v1/traces" or "/opentelemetry.proto.collector.trace.v1.TraceService/Export", body.ToArray()[(isGrpc ? 5 : 0)..]));
+        _received.Enqueue(
+            (
+                path is "/v1/traces" or "/opentelemetry.proto.collector.trace.v1.TraceService/Export",
+                body.ToArray()[(isGrpc ? 5 : 0)..]
+            )
+        );
         if (isGrpc)
         {
             (context.Response.ContentType, context.Response.Headers["grpc-status"]) = ("application/grpc", "0");
         }
     }
 
-    private static string Hex(byte[] message, params int[] path) => string.Concat(Fields(message, path).Select(Convert.ToHexStringLower));
+    private static string Hex(byte[] message, params int[] path) =>
+        string.Concat(Fields(message, path).Select(Convert.ToHexStringLower));
 
     private static List<byte[]> Fields(byte[] message, params int[] path)
     {
@@ -44,8 +60,18 @@ internal sealed class Collector
         while (reader.BaseStream.Position < message.Length)
         {
             var tag = reader.Read7BitEncodedInt();
-            var value = (tag & 7) switch { 0 => BitConverter.GetBytes(reader.Read7BitEncodedInt64()), 1 => reader.ReadBytes(8), 5 => reader.ReadBytes(4), _ => reader.ReadBytes(reader.Read7BitEncodedInt()) };
-            found.AddRange(tag >> 3 != path[0] ? [] : path.Length == 1 ? [value] : Fields(value, path[1..]));
+            var value = (tag & 7) switch
+            {
+                0 => BitConverter.GetBytes(reader.Read7BitEncodedInt64()),
+                1 => reader.ReadBytes(8),
+                5 => reader.ReadBytes(4),
+                _ => reader.ReadBytes(reader.Read7BitEncodedInt()),
+            };
+            found.AddRange(
+                tag >> 3 != path[0] ? []
+                : path.Length == 1 ? [value]
+                : Fields(value, path[1..])
+            );
         }
 
         return found;

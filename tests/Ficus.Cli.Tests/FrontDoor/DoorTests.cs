@@ -20,7 +20,8 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
 
     protected string Route { get; } = $"r{Guid.NewGuid():N}"[..9];
 
-    public async Task InitializeAsync() => (Legacy, Service) = (Own(await Backend.StartAsync("legacy")), Own(await Backend.StartAsync("service")));
+    public async Task InitializeAsync() =>
+        (Legacy, Service) = (Own(await Backend.StartAsync("legacy")), Own(await Backend.StartAsync("service")));
 
     public async Task DisposeAsync()
     {
@@ -32,24 +33,35 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
         }
     }
 
-    protected static string FileWith(string route = "", string top = "", string legacy = "LEGACY", string service = "SERVICE") => $$"""
-        legacy: {{legacy}}
-        services: { orders: {{service}} }
-        routes:
-          ROUTE: { paths: ["/api/orders/{**rest}"], to: orders, guard: false, {{route}} }
-        {{top}}
-        """;
+    protected static string FileWith(
+        string route = "",
+        string top = "",
+        string legacy = "LEGACY",
+        string service = "SERVICE"
+    ) =>
+        $$"""
+            legacy: {{legacy}}
+            services: { orders: {{service}} }
+            routes:
+              ROUTE: { paths: ["/api/orders/{**rest}"], to: orders, guard: false, {{route}} }
+            {{top}}
+            """;
 
     protected static async Task AssertProblemAsync(HttpStatusCode status, string words, HttpResponseMessage response)
     {
         var body = await response.Content.ReadAsStringAsync();
-        Assert.Equal((status, "application/problem+json"), (response.StatusCode, response.Content.Headers.ContentType?.MediaType));
+        Assert.Equal(
+            (status, "application/problem+json"),
+            (response.StatusCode, response.Content.Headers.ContentType?.MediaType)
+        );
         Assert.Contains(words, (string?)JsonNode.Parse(body)!["detail"], StringComparison.Ordinal);
     }
 
-    protected static string? Header(HttpResponseMessage response, string name) => response.Headers.NonValidated.TryGetValues(name, out var values) ? values.ToString() : null;
+    protected static string? Header(HttpResponseMessage response, string name) =>
+        response.Headers.NonValidated.TryGetValues(name, out var values) ? values.ToString() : null;
 
-    protected T Own<T>(T started) where T : IAsyncDisposable
+    protected T Own<T>(T started)
+        where T : IAsyncDisposable
     {
         _started.Push(started);
         return started;
@@ -66,7 +78,9 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
     {
         var folder = new TempFolder(shared.Served.Folder.Root);
         folder.Write("ficus.yaml", Fill(file));
-        return Gateway = Own(await Served.StartAsync(folder, Running.Ficus(folder.Root, ["serve", "--no-worker", .. options])));
+        return Gateway = Own(
+            await Served.StartAsync(folder, Running.Ficus(folder.Root, ["serve", "--no-worker", .. options]))
+        );
     }
 
     protected Task RollOutAsync(int percent, params string[] options)
@@ -75,12 +89,18 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
         return Gateway.FicusAsync(["rollout", Route, $"{percent}", "--force", "--reason", "test", .. options]);
     }
 
-    internal async Task<StatusView> StatusAsync() => FicusJson.Read<StatusView>(await Gateway.FicusAsync("status", "--json"));
+    internal async Task<StatusView> StatusAsync() =>
+        FicusJson.Read<StatusView>(await Gateway.FicusAsync("status", "--json"));
 
-    protected Task<HttpResponseMessage> SendAsync(string method = "GET", string path = "/api/orders/1", HttpContent? body = null, params string[] headers) =>
-        TestGateway.SendAsync(Gateway.Client, method, path, body, headers);
+    protected Task<HttpResponseMessage> SendAsync(
+        string method = "GET",
+        string path = "/api/orders/1",
+        HttpContent? body = null,
+        params string[] headers
+    ) => TestGateway.SendAsync(Gateway.Client, method, path, body, headers);
 
-    protected async Task<string> GetAsync(params string[] headers) => await (await SendAsync(headers: headers)).Content.ReadAsStringAsync();
+    protected async Task<string> GetAsync(params string[] headers) =>
+        await (await SendAsync(headers: headers)).Content.ReadAsStringAsync();
 
     protected async Task<List<string>> GetManyAsync(int count, params string[] headers)
     {
@@ -96,11 +116,19 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
     protected async Task<string> MetricsAsync()
     {
         using var admin = TestGateway.NewClient(Gateway.Admin);
-        using var response = await TestGateway.SendAsync(admin, "GET", "/metrics", null, $"Authorization: Bearer {(await File.ReadAllTextAsync(Gateway.Folder["ficus.token"])).Trim()}");
+        using var response = await TestGateway.SendAsync(
+            admin,
+            "GET",
+            "/metrics",
+            null,
+            $"Authorization: Bearer {(await File.ReadAllTextAsync(Gateway.Folder["ficus.token"])).Trim()}"
+        );
         return await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync();
     }
 
     private string Fill(string file) =>
         $"{file}\n{(file.Contains("\nlisten:", StringComparison.Ordinal) ? "admin: { listen: 'http://127.0.0.1:0' }" : Served.FreePorts)}"
-            .Replace("LEGACY", $"'{Legacy.Address}'", StringComparison.Ordinal).Replace("SERVICE", $"'{Service.Address}'", StringComparison.Ordinal).Replace("ROUTE", Route, StringComparison.Ordinal);
+            .Replace("LEGACY", $"'{Legacy.Address}'", StringComparison.Ordinal)
+            .Replace("SERVICE", $"'{Service.Address}'", StringComparison.Ordinal)
+            .Replace("ROUTE", Route, StringComparison.Ordinal);
 }

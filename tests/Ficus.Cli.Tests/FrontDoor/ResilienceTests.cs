@@ -9,18 +9,28 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     {
         await ApplyAsync(FileWith(service: "{ addresses: SERVICE, retry: { attempts: 2, delay: 1ms } }"));
         await RollOutAsync(100);
-        Service.Handler = context => Service.Seen.Count switch
-        {
-            1 => Task.Run(context.Abort),
-            3 => context.Response.WriteAsync("third time"),
-            _ => Answer(context, StatusCodes.Status503ServiceUnavailable),
-        };
+        Service.Handler = context =>
+            Service.Seen.Count switch
+            {
+                1 => Task.Run(context.Abort),
+                3 => context.Response.WriteAsync("third time"),
+                _ => Answer(context, StatusCodes.Status503ServiceUnavailable),
+            };
 
         using var retried = await SendAsync();
-        Assert.Equal(("third time", null, 3), (await retried.Content.ReadAsStringAsync(), Header(retried, "X-Failing"), Service.Seen.Count));
+        Assert.Equal(
+            ("third time", null, 3),
+            (await retried.Content.ReadAsStringAsync(), Header(retried, "X-Failing"), Service.Seen.Count)
+        );
         Assert.Equal(("failing", 6), (await GetAsync(), Service.Seen.Count));
-        Assert.Equal((HttpStatusCode.ServiceUnavailable, 7), ((await SendAsync("POST")).StatusCode, Service.Seen.Count));
-        Assert.Equal((HttpStatusCode.ServiceUnavailable, 8), ((await SendAsync("QUERY", body: new StringContent("q"))).StatusCode, Service.Seen.Count));
+        Assert.Equal(
+            (HttpStatusCode.ServiceUnavailable, 7),
+            ((await SendAsync("POST")).StatusCode, Service.Seen.Count)
+        );
+        Assert.Equal(
+            (HttpStatusCode.ServiceUnavailable, 8),
+            ((await SendAsync("QUERY", body: new StringContent("q"))).StatusCode, Service.Seen.Count)
+        );
 
         Service.Handler = context => Answer(context, StatusCodes.Status500InternalServerError);
         Assert.Equal(("failing", 9), (await GetAsync(), Service.Seen.Count));
@@ -60,7 +70,9 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task The_circuit_closes_when_the_service_is_well_again()
     {
-        await ApplyAsync(FileWith(service: "{ addresses: SERVICE, breaker: { minRequests: 2, window: 1h, breakFor: 500ms } }"));
+        await ApplyAsync(
+            FileWith(service: "{ addresses: SERVICE, breaker: { minRequests: 2, window: 1h, breakFor: 500ms } }")
+        );
         await RollOutAsync(100);
         Service.Handler = context => Task.Run(context.Abort);
         await GetManyAsync(2);
@@ -75,14 +87,24 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task A_client_cannot_open_the_circuit_by_calling_grpc_on_a_service_that_has_none()
     {
-        await ApplyAsync(FileWith(service: "{ addresses: SERVICE, breaker: { minRequests: 2, window: 1h, breakFor: 1h } }"));
+        await ApplyAsync(
+            FileWith(service: "{ addresses: SERVICE, breaker: { minRequests: 2, window: 1h, breakFor: 1h } }")
+        );
         await RollOutAsync(100);
 
         for (var call = 0; call < 3; call++)
         {
-            using var request = new HttpRequestMessage(HttpMethod.Post, "/api/orders") { Version = HttpVersion.Version20, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
+            using var request = new HttpRequestMessage(HttpMethod.Post, "/api/orders")
+            {
+                Version = HttpVersion.Version20,
+                VersionPolicy = HttpVersionPolicy.RequestVersionExact,
+            };
             request.Content = new ByteArrayContent([]) { Headers = { ContentType = new("application/grpc") } };
-            await AssertProblemAsync(HttpStatusCode.BadGateway, "no valid answer", await Gateway.Client.SendAsync(request));
+            await AssertProblemAsync(
+                HttpStatusCode.BadGateway,
+                "no valid answer",
+                await Gateway.Client.SendAsync(request)
+            );
         }
 
         Assert.Equal(("service", 0), (await GetAsync(), (await StatusAsync()).Routes[0].Traffic.ServiceFailures));
@@ -91,13 +113,19 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task A_service_that_stops_reading_uploads_opens_the_circuit_and_a_client_that_stops_sending_does_not()
     {
-        await ApplyAsync(FileWith(service: "{ addresses: SERVICE, timeout: 300ms, breaker: { minRequests: 2, failureRate: 0.3, window: 1h, breakFor: 1h } }"));
+        await ApplyAsync(
+            FileWith(
+                service: "{ addresses: SERVICE, timeout: 300ms, breaker: { minRequests: 2, failureRate: 0.3, window: 1h, breakFor: 1h } }"
+            )
+        );
         await RollOutAsync(100);
         Service.Handler = context => Task.Delay(Timeout.Infinite, context.RequestAborted);
         async Task UploadAsync(int sent)
         {
             using var client = await RawConnection.OpenAsync(Gateway.Client.BaseAddress!);
-            _ = client.SendAsync($"POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nContent-Length: 100000000\r\n\r\n{new string('x', sent)}");
+            _ = client.SendAsync(
+                $"POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nContent-Length: 100000000\r\n\r\n{new string('x', sent)}"
+            );
             await client.ReadAsync(until: "\r\n");
         }
 
@@ -105,7 +133,10 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
         await UploadAsync(10);
         Assert.False((await StatusAsync()).Backends[1].CircuitOpen);
 
-        await Eventually.Async(async () => (await Task.WhenAny(UploadAsync(30 << 20)), await StatusAsync()).Item2, status => status.Backends[1].CircuitOpen);
+        await Eventually.Async(
+            async () => (await Task.WhenAny(UploadAsync(30 << 20)), await StatusAsync()).Item2,
+            status => status.Backends[1].CircuitOpen
+        );
     }
 
     [Fact]
@@ -136,9 +167,18 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     public async Task The_guard_rolls_back_a_service_whose_failures_no_client_saw()
     {
         HashSet<string> failedOnce = [];
-        Service.Handler = context => failedOnce.Add(context.Request.Headers["X-User-Id"]!) ? Answer(context, StatusCodes.Status503ServiceUnavailable) : context.Response.WriteAsync("same");
+        Service.Handler = context =>
+            failedOnce.Add(context.Request.Headers["X-User-Id"]!)
+                ? Answer(context, StatusCodes.Status503ServiceUnavailable)
+                : context.Response.WriteAsync("same");
         Legacy.Handler = context => context.Response.WriteAsync("same");
-        await ApplyAsync(FileWith("guard: { latencyMargin: 1m }, shadow: { percent: 0 }", service: "{ addresses: SERVICE, retry: { attempts: 1, delay: 0 } }").Replace("guard: false, ", "", StringComparison.Ordinal));
+        await ApplyAsync(
+            FileWith(
+                    "guard: { latencyMargin: 1m }, shadow: { percent: 0 }",
+                    service: "{ addresses: SERVICE, retry: { attempts: 1, delay: 0 } }"
+                )
+                .Replace("guard: false, ", "", StringComparison.Ordinal)
+        );
         await RollOutAsync(50);
         var user = 0;
 
@@ -152,7 +192,8 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
 
                 return (await StatusAsync()).Routes[0];
             },
-            route => route.Stage != Stage.Rollout);
+            route => route.Stage != Stage.Rollout
+        );
 
         Assert.NotNull(status.Rollout.RolledBack);
         Assert.Equal((0, true), (status.Traffic.Fallbacks, status.Traffic.ServiceFailures > 0));

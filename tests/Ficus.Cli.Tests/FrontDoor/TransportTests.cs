@@ -12,7 +12,9 @@ namespace Ficus.Cli.Tests.FrontDoor;
 
 public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
 {
-    private static readonly Marshaller<string> Utf8 = Marshallers.Create(Encoding.UTF8.GetBytes, bytes => Encoding.UTF8.GetString(bytes));
+    private static readonly Marshaller<string> Utf8 = Marshallers.Create(Encoding.UTF8.GetBytes, bytes =>
+        Encoding.UTF8.GetString(bytes)
+    );
     private static readonly Method<string, string> Who = new(MethodType.Unary, "shop.Orders", "Who", Utf8, Utf8);
 
     private readonly Authority _root = new("root");
@@ -24,11 +26,17 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         var first = intermediate.Save(folder, "shop", "shop.test");
         var api = _root.Issue("api.test");
         await File.WriteAllBytesAsync(folder["api.pfx"], api.Export(X509ContentType.Pkcs12, "word"));
-        await StartAsync(FileWith(top: """
-            listen: ["https://127.0.0.1:0", "http://127.0.0.1:0"]
-            tls: [{ certificate: ../shop.crt, key: ../shop.key }, { certificate: ../api.pfx, password: word }]
-            """));
-        using var secure = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = _root.Policy } })
+        await StartAsync(
+            FileWith(
+                top: """
+                listen: ["https://127.0.0.1:0", "http://127.0.0.1:0"]
+                tls: [{ certificate: ../shop.crt, key: ../shop.key }, { certificate: ../api.pfx, password: word }]
+                """
+            )
+        );
+        using var secure = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = _root.Policy } }
+        )
         {
             BaseAddress = Gateway.Client.BaseAddress,
             DefaultRequestVersion = HttpVersion.Version20,
@@ -39,12 +47,19 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         using var response = await secure.GetAsync("/");
         Assert.Equal((HttpVersion.Version20, "https"), (response.Version, Legacy.Seen[0].Headers["X-Forwarded-Proto"]));
         Assert.Equal("legacy", await plain.GetStringAsync("/"));
-        Assert.Equal((first.Thumbprint, api.Thumbprint), (await PresentedAsync("shop.test"), await PresentedAsync("api.test")));
+        Assert.Equal(
+            (first.Thumbprint, api.Thumbprint),
+            (await PresentedAsync("shop.test"), await PresentedAsync("api.test"))
+        );
 
         folder.Write("shop.key", _root.Issue("other.test").GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
-        await Eventually.Async(StatusAsync, status => status.Troubles is [var trouble] && trouble.Contains("does not belong", StringComparison.Ordinal));
+        await Eventually.Async(StatusAsync, status =>
+            status.Troubles is [var trouble] && trouble.Contains("does not belong", StringComparison.Ordinal)
+        );
         intermediate.Save(folder, "shop", "shop.test", isExpired: true);
-        await Eventually.Async(StatusAsync, status => status.Troubles is [var trouble] && trouble.Contains("expired", StringComparison.Ordinal));
+        await Eventually.Async(StatusAsync, status =>
+            status.Troubles is [var trouble] && trouble.Contains("expired", StringComparison.Ordinal)
+        );
         Assert.Equal(first.Thumbprint, await PresentedAsync("shop.test"));
 
         var renewed = intermediate.Save(folder, "shop", "shop.test");
@@ -60,14 +75,25 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         secured.Handler = context =>
         {
             context.Response.Headers.Connection = context.Request.Host.Host == "shop.test" ? "keep-alive" : "close";
-            return context.Response.WriteAsync($"{context.Connection.ClientCertificate!.Subject} for {context.Request.Host}");
+            return context.Response.WriteAsync(
+                $"{context.Connection.ClientCertificate!.Subject} for {context.Request.Host}"
+            );
         };
         Gateway.Folder.Write("ca.pem", _root.Certificate.ExportCertificatePem());
         Gateway.Folder.Write("other.pem", new Authority("other").Certificate.ExportCertificatePem());
         _root.Save(Gateway.Folder, "client", "first");
-        Task UseAsync(string tls) => ApplyAsync(FileWith(legacy: $"{{ addresses: '{secured.Address}', tls: {{ {tls} }} }}"));
+        Task UseAsync(string tls) =>
+            ApplyAsync(FileWith(legacy: $"{{ addresses: '{secured.Address}', tls: {{ {tls} }} }}"));
 
-        foreach (var wrong in new[] { $"{Mine}, serverName: orders.test", $"{Mine}, serverName: orders.test, ca: other.pem", $"{Mine}, ca: ca.pem", "serverName: orders.test, ca: ca.pem" })
+        foreach (
+            var wrong in new[]
+            {
+                $"{Mine}, serverName: orders.test",
+                $"{Mine}, serverName: orders.test, ca: other.pem",
+                $"{Mine}, ca: ca.pem",
+                "serverName: orders.test, ca: ca.pem",
+            }
+        )
         {
             await UseAsync(wrong);
             Assert.Equal(HttpStatusCode.BadGateway, (await SendAsync(headers: "Host: orders.test")).StatusCode);
@@ -100,19 +126,48 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task Grpc_calls_on_one_connection_follow_the_flag_need_their_token_and_count_their_failures()
     {
-        var (old, modern) = (Own(await Backend.StartAsync("", listener => listener.Protocols = HttpProtocols.Http2)), Own(await Backend.StartAsync("", listener => UseTls(listener, wantsCertificate: false))));
-        (old.Handler, modern.Handler) = (context => ReplyAsync(context, "legacy", StatusCode.OK), context => ReplyAsync(context, "service", StatusCode.OK));
+        var (old, modern) = (
+            Own(await Backend.StartAsync("", listener => listener.Protocols = HttpProtocols.Http2)),
+            Own(await Backend.StartAsync("", listener => UseTls(listener, wantsCertificate: false)))
+        );
+        (old.Handler, modern.Handler) = (
+            context => ReplyAsync(context, "legacy", StatusCode.OK),
+            context => ReplyAsync(context, "service", StatusCode.OK)
+        );
         Gateway.Folder.Write("ca.pem", _root.Certificate.ExportCertificatePem());
-        await ApplyAsync(FileWith("auth: required", Issuer.BySecret, $"'{old.Address}'", $"{{ addresses: '{modern.Address}', tls: {{ ca: ca.pem, serverName: orders.test }} }}")
-            .Replace("/api/orders", "/shop.Orders", StringComparison.Ordinal));
-        using var channel = GrpcChannel.ForAddress(Gateway.Client.BaseAddress!, new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
-        async Task<string> AskAsync(string? user) => await channel.CreateCallInvoker().AsyncUnaryCall(
-            Who, null, new(user is null ? [] : [new("authorization", Issuer.Token(("sub", user)).Split(": ")[1])], DateTime.UtcNow + Eventually.Limit), "?");
+        await ApplyAsync(
+            FileWith(
+                    "auth: required",
+                    Issuer.BySecret,
+                    $"'{old.Address}'",
+                    $"{{ addresses: '{modern.Address}', tls: {{ ca: ca.pem, serverName: orders.test }} }}"
+                )
+                .Replace("/api/orders", "/shop.Orders", StringComparison.Ordinal)
+        );
+        using var channel = GrpcChannel.ForAddress(
+            Gateway.Client.BaseAddress!,
+            new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
+        );
+        async Task<string> AskAsync(string? user) =>
+            await channel
+                .CreateCallInvoker()
+                .AsyncUnaryCall(
+                    Who,
+                    null,
+                    new(
+                        user is null ? [] : [new("authorization", Issuer.Token(("sub", user)).Split(": ")[1])],
+                        DateTime.UtcNow + Eventually.Limit
+                    ),
+                    "?"
+                );
 
         Assert.Equal("legacy", await AskAsync("user-7"));
         await RollOutAsync(0, "--user", "user-7");
         Assert.Equal(("service", "legacy"), (await AskAsync("user-7"), await AskAsync("user-8")));
-        Assert.Equal(StatusCode.Unauthenticated, (await Assert.ThrowsAsync<RpcException>(() => AskAsync(null))).StatusCode);
+        Assert.Equal(
+            StatusCode.Unauthenticated,
+            (await Assert.ThrowsAsync<RpcException>(() => AskAsync(null))).StatusCode
+        );
 
         foreach (var status in new[] { StatusCode.NotFound, StatusCode.Internal })
         {
@@ -120,7 +175,12 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
             Assert.Equal(status, (await Assert.ThrowsAsync<RpcException>(() => AskAsync("user-7"))).StatusCode);
         }
 
-        var route = (await Eventually.Async(StatusAsync, status => status.Routes[0] is { Traffic.Service: 3, Rollout.Stages: [.., { Service: { Requests: 3, ErrorRate: > 0 } }] })).Routes[0];
+        var route = (
+            await Eventually.Async(StatusAsync, status =>
+                status.Routes[0]
+                    is { Traffic.Service: 3, Rollout.Stages: [.., { Service: { Requests: 3, ErrorRate: > 0 } }] }
+            )
+        ).Routes[0];
         Assert.Equal(1, route.Traffic.ServiceFailures);
     }
 
@@ -128,17 +188,29 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
     {
         await context.Request.Body.CopyToAsync(Stream.Null);
         context.Response.ContentType = "application/grpc";
-        await context.Response.Body.WriteAsync((byte[])[0, 0, 0, 0, (byte)message.Length, .. Encoding.ASCII.GetBytes(message)]);
+        await context.Response.Body.WriteAsync(
+            (byte[])[0, 0, 0, 0, (byte)message.Length, .. Encoding.ASCII.GetBytes(message)]
+        );
         context.Response.AppendTrailer("grpc-status", $"{(int)status}");
     }
 
     private void UseTls(ListenOptions listener, bool wantsCertificate)
     {
         var own = _root.Issue("orders.test");
-        listener.UseHttps(new TlsHandshakeCallbackOptions
-        {
-            OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificate = own, ClientCertificateRequired = wantsCertificate, CertificateChainPolicy = _root.Policy }),
-        });
+        listener.UseHttps(
+            new TlsHandshakeCallbackOptions
+            {
+                OnConnection = _ =>
+                    new(
+                        new SslServerAuthenticationOptions
+                        {
+                            ServerCertificate = own,
+                            ClientCertificateRequired = wantsCertificate,
+                            CertificateChainPolicy = _root.Policy,
+                        }
+                    ),
+            }
+        );
     }
 
     private async Task<string> PresentedAsync(string host)
@@ -146,7 +218,14 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         using var socket = new TcpClient();
         await socket.ConnectAsync(IPAddress.Loopback, Gateway.Client.BaseAddress!.Port);
         await using var tls = new SslStream(socket.GetStream());
-        await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = host, CertificateChainPolicy = _root.Policy, AllowTlsResume = false });
+        await tls.AuthenticateAsClientAsync(
+            new SslClientAuthenticationOptions
+            {
+                TargetHost = host,
+                CertificateChainPolicy = _root.Policy,
+                AllowTlsResume = false,
+            }
+        );
         return tls.RemoteCertificate!.GetCertHashString();
     }
 }

@@ -33,10 +33,26 @@ public sealed class DiscoverTests : IDisposable
 
     [Theory]
     [InlineData("""::1 - - [01/Mar/2027:10:00:00 +0100] "GET /a/1?q=1 HTTP/1.1" 200 5""", "/a/{id}", null)]
-    [InlineData("""1.2.3.4 - Ann Lee [01/Mar/2027:10:00:00 +0100] "GET /a HTTP/2.0" 200 - "-" "Bot/1.000 \" 2.000" 0.250 0.100""", "/a", 250.0)]
-    [InlineData("""shop.test:443 1.2.3.4 - - [01/Mar/2027:10:00:00 +0100] "GET http://shop.test/a b HTTP/1.0" 200 5 "-" "-" 1803891600.123 rt=1.000""", "/a%20b", 1000.0)]
-    [InlineData("""1.2.3.4 - - [01/Mar/2027:10:00:00 +0100] "get /caf\xC3\xa9/\"x\"" 200 5 "-" "-" 250000""", "/caf%C3%A9/\"x\"", null)]
-    public async Task Common_and_combined_lines_are_read_as_servers_write_them(string line, string template, double? latency)
+    [InlineData(
+        """1.2.3.4 - Ann Lee [01/Mar/2027:10:00:00 +0100] "GET /a HTTP/2.0" 200 - "-" "Bot/1.000 \" 2.000" 0.250 0.100""",
+        "/a",
+        250.0
+    )]
+    [InlineData(
+        """shop.test:443 1.2.3.4 - - [01/Mar/2027:10:00:00 +0100] "GET http://shop.test/a b HTTP/1.0" 200 5 "-" "-" 1803891600.123 rt=1.000""",
+        "/a%20b",
+        1000.0
+    )]
+    [InlineData(
+        """1.2.3.4 - - [01/Mar/2027:10:00:00 +0100] "get /caf\xC3\xa9/\"x\"" 200 5 "-" "-" 250000""",
+        "/caf%C3%A9/\"x\"",
+        null
+    )]
+    public async Task Common_and_combined_lines_are_read_as_servers_write_them(
+        string line,
+        string template,
+        double? latency
+    )
     {
         var found = await DiscoverAsync(line);
 
@@ -58,7 +74,11 @@ public sealed class DiscoverTests : IDisposable
     [InlineData("utf-8", "\r", true)]
     [InlineData("utf-16", "\r\n", false)]
     [InlineData("utf-16BE", "\r\n", true)]
-    public async Task An_iis_log_is_read_under_each_of_its_fields_lines_however_it_was_saved(string encoding, string newLine, bool isZipped)
+    public async Task An_iis_log_is_read_under_each_of_its_fields_lines_however_it_was_saved(
+        string encoding,
+        string newLine,
+        bool isZipped
+    )
     {
         var saved = Encoding.GetEncoding(encoding).GetBytes($"\uFEFF{Iis.ReplaceLineEndings(newLine)}");
         await File.WriteAllBytesAsync(_folder["log"], isZipped ? Zip(saved) : saved);
@@ -66,7 +86,15 @@ public sealed class DiscoverTests : IDisposable
         var found = await DiscoverAsync(null);
 
         var (endpoint, unreadable) = (Assert.Single(found["endpoints"]!.AsArray())!, found["unreadable"]!);
-        Assert.Equal(("/Orders/{id}/gr%C3%B6%C3%9Fe", 2, 0.5, 0.5), ((string?)endpoint["template"], (int)endpoint["requests"]!, (double)endpoint["readShare"]!, (double)endpoint["errorRate"]!));
+        Assert.Equal(
+            ("/Orders/{id}/gr%C3%B6%C3%9Fe", 2, 0.5, 0.5),
+            (
+                (string?)endpoint["template"],
+                (int)endpoint["requests"]!,
+                (double)endpoint["readShare"]!,
+                (double)endpoint["errorRate"]!
+            )
+        );
         Assert.Contains("\"/Orders/{id}/größe\"", (string?)endpoint["proposal"], StringComparison.Ordinal);
         Assert.Equal((1, 6), ((int)unreadable["count"]!, (int)unreadable["examples"]![0]!["line"]!));
     }
@@ -75,22 +103,48 @@ public sealed class DiscoverTests : IDisposable
     public async Task Every_line_is_counted_once_wherever_the_window_ends_and_what_cannot_be_read_is_shown_redacted()
     {
         var random = new Random(8);
-        string[] broken = ["""1.2.3.4 - - [01/Mar/2027:09:00:00 +0000] "\x16\x03" 400 0""", "cut short \e[2J ann@shop.test", new('x', 600_000)];
-        var lines = Enumerable.Range(0, 20_000).Select(index => index % 1000 == 999 ? broken[index % 3] : Line(random.Next(4) switch
-        {
-            0 => $"GET /app-{index}.css",
-            1 => $"GET /probe{(char)('a' + random.Next(26))}",
-            _ => $"GET /items/{string.Concat(Enumerable.Range(0, 1 + random.Next(40)).Select(_ => (char)('a' + random.Next(26))))}",
-        }) is var line && line.Contains("probe", StringComparison.Ordinal) ? line.Replace(" 200 ", " 404 ", StringComparison.Ordinal) : line).ToList();
+        string[] broken =
+        [
+            """1.2.3.4 - - [01/Mar/2027:09:00:00 +0000] "\x16\x03" 400 0""",
+            "cut short \e[2J ann@shop.test",
+            new('x', 600_000),
+        ];
+        var lines = Enumerable
+            .Range(0, 20_000)
+            .Select(index =>
+                index % 1000 == 999 ? broken[index % 3]
+                : Line(
+                    random.Next(4) switch
+                    {
+                        0 => $"GET /app-{index}.css",
+                        1 => $"GET /probe{(char)('a' + random.Next(26))}",
+                        _ =>
+                            $"GET /items/{string.Concat(Enumerable.Range(0, 1 + random.Next(40)).Select(_ => (char)('a' + random.Next(26))))}",
+                    }
+                )
+                    is var line
+                && line.Contains("probe", StringComparison.Ordinal)
+                    ? line.Replace(" 200 ", " 404 ", StringComparison.Ordinal)
+                : line
+            )
+            .ToList();
 
         var found = await DiscoverAsync(string.Join("\r\n", lines));
 
         var (endpoints, examples) = (found["endpoints"]!.AsArray(), found["unreadable"]!["examples"]!.AsArray());
         Assert.Equal((19_980, 20), ((int)found["requests"]!, (int)found["unreadable"]!["count"]!));
-        Assert.Equal(19_980, endpoints.Sum(endpoint => (int)endpoint!["requests"]!) + (int)found["staticFiles"]! + (int)found["notFound"]!);
+        Assert.Equal(
+            19_980,
+            endpoints.Sum(endpoint => (int)endpoint!["requests"]!)
+                + (int)found["staticFiles"]!
+                + (int)found["notFound"]!
+        );
         Assert.Equal(lines.Count(line => line.Contains("probe", StringComparison.Ordinal)), (int)found["notFound"]!);
         Assert.Equal("/items/{id}", (string?)endpoints[0]!["template"]);
-        Assert.Equal(Enumerable.Range(1, 9).Select(number => 1000 * number), examples.Select(example => (int)example!["line"]!));
+        Assert.Equal(
+            Enumerable.Range(1, 9).Select(number => 1000 * number),
+            examples.Select(example => (int)example!["line"]!)
+        );
         Assert.Equal(@"cut short \u001b[2J [redacted]", (string?)examples[1]!["text"]);
     }
 
@@ -99,19 +153,42 @@ public sealed class DiscoverTests : IDisposable
     {
         (string Request, int Status, int Count)[] traffic =
         [
-            ("POST /api/cart", 200, 90), ("GET /api/flaky", 500, 80), ("GET /api/users/7", 200, 60), ("GET /api/users/8", 404, 3), ("PUT /api/users/7", 200, 2),
-            ("GET /api/a-b", 200, 20), ("GET /api/ab", 200, 30), ("GET /api/orders/1", 200, 10),
+            ("POST /api/cart", 200, 90),
+            ("GET /api/flaky", 500, 80),
+            ("GET /api/users/7", 200, 60),
+            ("GET /api/users/8", 404, 3),
+            ("PUT /api/users/7", 200, 2),
+            ("GET /api/a-b", 200, 20),
+            ("GET /api/ab", 200, 30),
+            ("GET /api/orders/1", 200, 10),
         ];
         _folder.Write("ficus.yaml", TestGateway.FileWith(legacy: "http://legacy.test", service: "http://orders.test"));
-        var log = string.Join('\n', traffic.SelectMany(kind => Enumerable.Repeat(Line(kind.Request, kind.Status), kind.Count)));
+        var log = string.Join(
+            '\n',
+            traffic.SelectMany(kind => Enumerable.Repeat(Line(kind.Request, kind.Status), kind.Count))
+        );
 
         var endpoints = (await DiscoverAsync(log))["endpoints"]!.AsArray();
 
         Assert.Equal(
-            ["/api/cart 90 4 ", "/api/flaky 80 5 ", "/api/users/{id} 65 3 ", "/api/ab 30 1 ", "/api/a-b 20 2 ", "/api/orders/{id} 10  orders"],
-            endpoints.Select(endpoint => $"{endpoint!["template"]} {endpoint["requests"]} {endpoint["order"]} {endpoint["route"]}"));
+            [
+                "/api/cart 90 4 ",
+                "/api/flaky 80 5 ",
+                "/api/users/{id} 65 3 ",
+                "/api/ab 30 1 ",
+                "/api/a-b 20 2 ",
+                "/api/orders/{id} 10  orders",
+            ],
+            endpoints.Select(endpoint =>
+                $"{endpoint!["template"]} {endpoint["requests"]} {endpoint["order"]} {endpoint["route"]}"
+            )
+        );
         _folder.Write("proposed.yaml", $"legacy: http://legacy.test\n{(await RunAsync("--routes")).Out}");
-        Assert.Contains("5 routes", (await Shell.RunAsync("check", "-c", _folder["proposed.yaml"])).Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "5 routes",
+            (await Shell.RunAsync("check", "-c", _folder["proposed.yaml"])).Out,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -119,29 +196,67 @@ public sealed class DiscoverTests : IDisposable
     {
         await using var gateway = await TestGateway.ShadowingAsync();
         _folder.Write("api.yaml", OpenApi);
-        _folder.Write("log", string.Join('\n', Line("GET /API/orders/search"), Line("GET /api/orders/4/2010-04-01.csv"), Line("GET /api/users")));
+        _folder.Write(
+            "log",
+            string.Join(
+                '\n',
+                Line("GET /API/orders/search"),
+                Line("GET /api/orders/4/2010-04-01.csv"),
+                Line("GET /api/users")
+            )
+        );
         await gateway.GetAsync("/api/orders/1042");
         gateway.Service.Handler = gateway.Legacy.Handler;
         await gateway.GetAsync("/api/orders/search?q=1");
         await gateway.SendAsync("DELETE", "/api/orders/1042");
         await gateway.ReportAsync(3);
 
-        var found = JsonNode.Parse((await new Shell(gateway).FicusAsync("discover", _folder["log"], "--openapi", _folder["api.yaml"], "--route", "orders", "--json")).Out)!;
+        var found = JsonNode.Parse(
+            (
+                await new Shell(gateway).FicusAsync(
+                    "discover",
+                    _folder["log"],
+                    "--openapi",
+                    _folder["api.yaml"],
+                    "--route",
+                    "orders",
+                    "--json"
+                )
+            ).Out
+        )!;
 
-        static IEnumerable<string> Names(JsonNode? operations) => operations!.AsArray().Select(operation => $"{operation!["method"]} {operation["path"]}");
+        static IEnumerable<string> Names(JsonNode? operations) =>
+            operations!.AsArray().Select(operation => $"{operation!["method"]} {operation["path"]}");
         Assert.Equal(["GET /api/orders/{order-id}", "DELETE /api/orders/{order-id}"], Names(found["uncalled"]));
-        Assert.Equal(["DELETE /api/orders/{order-id}", "GET /api/orders/{id}/2010-04-01.{format}"], Names(found["coverage"]!["unexercised"]));
+        Assert.Equal(
+            ["DELETE /api/orders/{order-id}", "GET /api/orders/{id}/2010-04-01.{format}"],
+            Names(found["coverage"]!["unexercised"])
+        );
         Assert.Equal(4, (int)found["coverage"]!["operations"]!);
     }
 
     [Fact]
     public async Task A_har_file_larger_than_the_window_is_read_and_one_host_can_be_kept()
     {
-        var entries = Enumerable.Range(0, 30).Select(index => Har.Entry($"GET https://{(index % 3 == 0 ? "cdn" : "shop")}.test:8443/p/{index}", answer: new('x', 40_000 * index)));
+        var entries = Enumerable
+            .Range(0, 30)
+            .Select(index =>
+                Har.Entry(
+                    $"GET https://{(index % 3 == 0 ? "cdn" : "shop")}.test:8443/p/{index}",
+                    answer: new('x', 40_000 * index)
+                )
+            );
 
-        var found = await DiscoverAsync(Har.Of([.. entries, Har.Entry("GET data:image/png;base64,AAAA")]), "--host", "SHOP.test");
+        var found = await DiscoverAsync(
+            Har.Of([.. entries, Har.Entry("GET data:image/png;base64,AAAA")]),
+            "--host",
+            "SHOP.test"
+        );
 
-        Assert.Equal((20, 10, 1), ((int)found["requests"]!, (int)found["onOtherHosts"]!, (int)found["unreadable"]!["count"]!));
+        Assert.Equal(
+            (20, 10, 1),
+            ((int)found["requests"]!, (int)found["onOtherHosts"]!, (int)found["unreadable"]!["count"]!)
+        );
     }
 
     [Theory]
@@ -161,12 +276,22 @@ public sealed class DiscoverTests : IDisposable
     [Fact]
     public async Task A_gzip_file_that_was_cut_short_is_no_shorter_log()
     {
-        await File.WriteAllBytesAsync(_folder["log.gz"], Zip(Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 5000).Select(id => Line($"GET /a/{id}")))))[..^100]);
+        await File.WriteAllBytesAsync(
+            _folder["log.gz"],
+            Zip(
+                Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 5000).Select(id => Line($"GET /a/{id}"))))
+            )[..^100]
+        );
 
-        Assert.Contains("damaged or cut short", await Running.ToEndAsync(2, _folder.Root, "dotnet", Running.FicusAssembly, "discover", "log.gz"), StringComparison.Ordinal);
+        Assert.Contains(
+            "damaged or cut short",
+            await Running.ToEndAsync(2, _folder.Root, "dotnet", Running.FicusAssembly, "discover", "log.gz"),
+            StringComparison.Ordinal
+        );
     }
 
-    internal static string Line(string request, int status = 200) => $"""1.2.3.4 - - [01/Mar/2027:09:00:00 +0000] "{request} HTTP/1.1" {status} 5 "-" "curl/8" """.TrimEnd();
+    internal static string Line(string request, int status = 200) =>
+        $"""1.2.3.4 - - [01/Mar/2027:09:00:00 +0000] "{request} HTTP/1.1" {status} 5 "-" "curl/8" """.TrimEnd();
 
     private static byte[] Zip(byte[] plain)
     {
@@ -180,7 +305,12 @@ public sealed class DiscoverTests : IDisposable
     }
 
     private Task<Run> RunAsync(params string[] options) =>
-        Shell.RunAsync(["discover", _folder["log"], .. File.Exists(_folder["ficus.yaml"]) ? new[] { "-c", _folder["ficus.yaml"] } : [], .. options]);
+        Shell.RunAsync([
+            "discover",
+            _folder["log"],
+            .. File.Exists(_folder["ficus.yaml"]) ? new[] { "-c", _folder["ficus.yaml"] } : [],
+            .. options,
+        ]);
 
     private async Task<JsonNode> DiscoverAsync(string? log, params string[] options)
     {

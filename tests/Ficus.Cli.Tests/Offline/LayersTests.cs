@@ -21,7 +21,10 @@ public sealed class LayersTests : IDisposable
 
     // Each step is a span of "service kind attribute=value", and the parent of the next.
     [Theory]
-    [InlineData("web server > web client > checkout server > checkout client > stock server > stock client > catalog server", "")]
+    [InlineData(
+        "web server > web client > checkout server > checkout client > stock server > stock client > catalog server",
+        ""
+    )]
     [InlineData("stock server > stock producer > web consumer", "")]
     [InlineData("stock internal > stock client messaging.system=kafka > billing-api server", "")]
     [InlineData("web internal > web client > stock server", "")]
@@ -29,15 +32,33 @@ public sealed class LayersTests : IDisposable
     [InlineData("missing server > checkout internal > checkout client > stock server", "")]
     [InlineData("ficus client > catalog server", "")]
     [InlineData("checkout internal > checkout client > stock server", "self-started checkout stock")]
-    [InlineData("billing-api server > billing-api client server.address=localhost server.port=5001", "sideways payments catalog, undeclared payments catalog")]
-    [InlineData("stock server > stock client > ficus server > ficus client > checkout server", "upward stock checkout, cycle checkout stock checkout, undeclared stock checkout")]
-    [InlineData("web server > web client > ficus server > ficus client ficus.backend=legacy", "calls-legacy web legacy")]
-    [InlineData("web server > web client url.full=http://MONOLITH.test:5000/a > shop server", "calls-legacy web legacy")]
+    [InlineData(
+        "billing-api server > billing-api client server.address=localhost server.port=5001",
+        "sideways payments catalog, undeclared payments catalog"
+    )]
+    [InlineData(
+        "stock server > stock client > ficus server > ficus client > checkout server",
+        "upward stock checkout, cycle checkout stock checkout, undeclared stock checkout"
+    )]
+    [InlineData(
+        "web server > web client > ficus server > ficus client ficus.backend=legacy",
+        "calls-legacy web legacy"
+    )]
+    [InlineData(
+        "web server > web client url.full=http://MONOLITH.test:5000/a > shop server",
+        "calls-legacy web legacy"
+    )]
     [InlineData("web server > web client server.address=catalog.shop.svc.cluster.local", "undeclared web catalog")]
     [InlineData("stock client db.system=postgresql db.name=a; web client db.system=postgresql db.name=a", "")]
     [InlineData("web server > web client > mailer server", "undeclared web mailer")]
-    [InlineData("stock client db.system=postgresql db.name=a net.peer.name=db; shop client db.system.name=postgresql db.namespace=A server.address=db server.port=5432", "shared-database legacy stock")]
-    [InlineData("stock client db.system=postgresql db.name=a net.peer.name=db; web client db.system=postgresql db.name=b net.peer.name=db", "")]
+    [InlineData(
+        "stock client db.system=postgresql db.name=a net.peer.name=db; shop client db.system.name=postgresql db.namespace=A server.address=db server.port=5432",
+        "shared-database legacy stock"
+    )]
+    [InlineData(
+        "stock client db.system=postgresql db.name=a net.peer.name=db; web client db.system=postgresql db.name=b net.peer.name=db",
+        ""
+    )]
     public async Task Traces_are_held_to_the_rules_and_each_finding_has_its_trace(string traces, string findings)
     {
         var (exitCode, report) = await CheckAsync(Services, traces);
@@ -50,20 +71,37 @@ public sealed class LayersTests : IDisposable
     [Fact]
     public async Task Declared_calls_are_checked_with_no_traces()
     {
-        var (exitCode, report) = await CheckAsync(Services.Replace("tracedAs: billing-api", "calls: [web, stock, legacy]", StringComparison.Ordinal), traces: null);
+        var (exitCode, report) = await CheckAsync(
+            Services.Replace("tracedAs: billing-api", "calls: [web, stock, legacy]", StringComparison.Ordinal),
+            traces: null
+        );
 
-        Assert.Equal((1, "upward payments web, sideways payments stock, cycle checkout payments web checkout, calls-legacy payments legacy"), (exitCode, Describe(report)));
+        Assert.Equal(
+            (
+                1,
+                "upward payments web, sideways payments stock, cycle checkout payments web checkout, calls-legacy payments legacy"
+            ),
+            (exitCode, Describe(report))
+        );
     }
 
     [Theory]
     [InlineData("calls: catalog", "calls: catalogue", "Did you mean 'catalog'?")]
     [InlineData("layer: commerce", "layer: edge", "Expected one of: commerce, orchestration, core")]
-    [InlineData("services:", "routes: { a: { paths: /a, to: web } }\nservices:", "'web' is not listed under 'services' with an address")]
+    [InlineData(
+        "services:",
+        "routes: { a: { paths: /a, to: web } }\nservices:",
+        "'web' is not listed under 'services' with an address"
+    )]
     public async Task Mistakes_in_the_file_are_named(string right, string wrong, string message)
     {
         _folder.Write("ficus.yaml", Services.Replace(right, wrong, StringComparison.Ordinal));
 
-        Assert.Contains(message, (await Shell.RunAsync("layers", "-c", _folder["ficus.yaml"])).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            (await Shell.RunAsync("layers", "-c", _folder["ficus.yaml"])).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -80,7 +118,11 @@ public sealed class LayersTests : IDisposable
         Assert.Equal(2, (await Shell.RunAsync(command)).ExitCode);
     }
 
-    private static string Describe(LayerReport report) => string.Join(", ", report.Findings.Select(finding => $"{FicusJson.Name(finding.Kind)} {string.Join(' ', finding.Services)}"));
+    private static string Describe(LayerReport report) =>
+        string.Join(
+            ", ",
+            report.Findings.Select(finding => $"{FicusJson.Name(finding.Kind)} {string.Join(' ', finding.Services)}")
+        );
 
     // Children come first, as exporters write them.
     private static IEnumerable<string> LinesOf(string traces) =>
@@ -98,15 +140,34 @@ public sealed class LayersTests : IDisposable
             Attributes = words.Skip(2).Select(Attribute),
         }
         let scope = new { Scope = new { Name = words[0] == "ficus" ? "Ficus" : "library" }, Spans = new[] { span } }
-        select FicusJson.Write(new { ResourceSpans = new[] { new { Resource = new { Attributes = new[] { Attribute($"service.name={words[0]}") } }, ScopeSpans = new[] { scope } } } });
+        select FicusJson.Write(
+            new
+            {
+                ResourceSpans = new[]
+                {
+                    new
+                    {
+                        Resource = new { Attributes = new[] { Attribute($"service.name={words[0]}") } },
+                        ScopeSpans = new[] { scope },
+                    },
+                },
+            }
+        );
 
-    private static object Attribute(string pair) => new { Key = pair.Split('=')[0], Value = new { StringValue = pair.Split('=')[1] } };
+    private static object Attribute(string pair) =>
+        new { Key = pair.Split('=')[0], Value = new { StringValue = pair.Split('=')[1] } };
 
     private async Task<(int ExitCode, LayerReport Report)> CheckAsync(string file, string? traces)
     {
         _folder.Write("ficus.yaml", file);
         _folder.Write("traces", string.Join('\n', traces is null ? [] : LinesOf(traces)));
-        var run = await Shell.RunAsync(["layers", "-c", _folder["ficus.yaml"], "--json", .. traces is null ? [] : new[] { "--traces", _folder["traces"] }]);
+        var run = await Shell.RunAsync([
+            "layers",
+            "-c",
+            _folder["ficus.yaml"],
+            "--json",
+            .. traces is null ? [] : new[] { "--traces", _folder["traces"] },
+        ]);
         Assert.True(run.ExitCode < 2, run.Error);
         return (run.ExitCode, FicusJson.Read<LayerReport>(run.Out));
     }

@@ -32,16 +32,36 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
         await using var named = await Backend.StartAsync("named");
         _legacy.Handler = _service.Handler = context => Results.Redirect(named.Address).ExecuteAsync(context);
         Configure("rewrite: '/v2/{**rest}'");
-        string[] headers = [":authority: other", "If-None-Match: \"1\"", "Cookie: a=1", "Authorization: old", "X-Split: a\r\nX-Injected: 1", "Connection: close"];
+        string[] headers =
+        [
+            ":authority: other",
+            "If-None-Match: \"1\"",
+            "Cookie: a=1",
+            "Authorization: old",
+            "X-Split: a\r\nX-Injected: 1",
+            "Connection: close",
+        ];
 
         var (run, report) = await ReplayAsync(
-            Har.Of(Har.Entry($"GET {named.Address}/api/orders/a%2Fb?q=é", headers: headers), Har.Entry($"GET {named.Address}/elsewhere"), Har.Entry($"DELETE {named.Address}/api/orders/1")),
-            "-H", "Authorization: new");
+            Har.Of(
+                Har.Entry($"GET {named.Address}/api/orders/a%2Fb?q=é", headers: headers),
+                Har.Entry($"GET {named.Address}/elsewhere"),
+                Har.Entry($"DELETE {named.Address}/api/orders/1")
+            ),
+            "-H",
+            "Authorization: new"
+        );
 
         var (onLegacy, onService) = (Assert.Single(_legacy.Seen), Assert.Single(_service.Seen));
-        Assert.Equal((0, 1, 1, 0), (run.ExitCode, report.Matched, report.SkipReasons[SkipReason.Write], named.Seen.Count));
+        Assert.Equal(
+            (0, 1, 1, 0),
+            (run.ExitCode, report.Matched, report.SkipReasons[SkipReason.Write], named.Seen.Count)
+        );
         Assert.Equal(("/api/orders/a%2Fb?q=%C3%A9", "/v2/a%2Fb?q=%C3%A9"), (onLegacy.Target, onService.Target));
-        Assert.Equal(["Authorization: new", "Cookie: a=1", $"Host: 127.0.0.1:{named.Port}", "X-Ficus-Shadow: 1"], onService.Headers.Select(header => $"{header.Key}: {header.Value}").Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["Authorization: new", "Cookie: a=1", $"Host: 127.0.0.1:{named.Port}", "X-Ficus-Shadow: 1"],
+            onService.Headers.Select(header => $"{header.Key}: {header.Value}").Order(StringComparer.Ordinal)
+        );
         Assert.Contains("not for 'orders': 1 request", run.Error, StringComparison.Ordinal);
         Assert.False(File.Exists(_folder["ficus.db"]));
     }
@@ -49,18 +69,44 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task A_log_finds_the_bug_but_not_the_noise_and_fails_its_endpoint_in_the_junit_file()
     {
-        _legacy.AnswerJson(_ => new { Id = Guid.NewGuid(), Note = "a", Token = "secret-one" });
-        _service.AnswerJson(context => context.Request.Path.Value!.EndsWith("lines", StringComparison.Ordinal) ? new { Id = Guid.NewGuid(), Note = "<\0\uFFFF", Token = "secret-two" } : new { Id = Guid.NewGuid(), Note = "a", Token = "secret-one" });
+        _legacy.AnswerJson(_ => new
+        {
+            Id = Guid.NewGuid(),
+            Note = "a",
+            Token = "secret-one",
+        });
+        _service.AnswerJson(context =>
+            context.Request.Path.Value!.EndsWith("lines", StringComparison.Ordinal)
+                ? new
+                {
+                    Id = Guid.NewGuid(),
+                    Note = "<\0\uFFFF",
+                    Token = "secret-two",
+                }
+                : new
+                {
+                    Id = Guid.NewGuid(),
+                    Note = "a",
+                    Token = "secret-one",
+                }
+        );
         string[] requests = ["GET /api/orders/1", "GET /api/orders/2", "GET /api/orders/1/lines", "POST /api/orders"];
 
-        var (run, report) = await ReplayAsync(string.Join('\n', requests.Select(request => DiscoverTests.Line(request))), "--junit", _folder["out/replay.xml"]);
+        var (run, report) = await ReplayAsync(
+            string.Join('\n', requests.Select(request => DiscoverTests.Line(request))),
+            "--junit",
+            _folder["out/replay.xml"]
+        );
 
         Assert.Equal((1, 2, 1), (run.ExitCode, report.Noise, report.Mismatched));
         Assert.Equal(["$.note", "$.token"], report.Discrepancies.Select(group => group.Path));
         var junit = XDocument.Load(_folder["out/replay.xml"]);
         Assert.Equal(
             ["GET /api/orders/{id} ", "GET /api/orders/{id}/lines failure", "POST /api/orders skipped"],
-            junit.Descendants("testcase").Select(test => $"{test.Attribute("name")!.Value} {test.Elements().FirstOrDefault()?.Name}"));
+            junit
+                .Descendants("testcase")
+                .Select(test => $"{test.Attribute("name")!.Value} {test.Elements().FirstOrDefault()?.Name}")
+        );
         Assert.DoesNotContain("secret", $"{junit}{run.Out}", StringComparison.Ordinal);
     }
 
@@ -68,7 +114,10 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     public async Task Writes_are_sent_once_to_each_side_in_order_when_asked_for_and_never_without_their_body()
     {
         ConcurrentQueue<string> received = [];
-        _legacy.Handler = _service.Handler = async context => received.Enqueue($"{context.Request.Method} {context.Request.Path} {await new StreamReader(context.Request.Body).ReadToEndAsync()}");
+        _legacy.Handler = _service.Handler = async context =>
+            received.Enqueue(
+                $"{context.Request.Method} {context.Request.Path} {await new StreamReader(context.Request.Body).ReadToEndAsync()}"
+            );
 
         var (run, report) = await ReplayAsync(
             """
@@ -91,10 +140,22 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
             https://shop.test/api/orders
               ?page=2
             """,
-            "--writes");
+            "--writes"
+        );
 
-        Assert.Equal(["""POST /api/orders/7 {"id": 7}""", """POST /api/orders/7 {"id": 7}""", "GET /api/orders ", "GET /api/orders "], received);
-        Assert.Equal((2, 1, "/api/orders?page=2"), (report.Matched, report.SkipReasons[SkipReason.NoBody], _service.Seen[^1].Target));
+        Assert.Equal(
+            [
+                """POST /api/orders/7 {"id": 7}""",
+                """POST /api/orders/7 {"id": 7}""",
+                "GET /api/orders ",
+                "GET /api/orders ",
+            ],
+            received
+        );
+        Assert.Equal(
+            (2, 1, "/api/orders?page=2"),
+            (report.Matched, report.SkipReasons[SkipReason.NoBody], _service.Seen[^1].Target)
+        );
         Assert.Contains("recording:15: The file gives '{{unset}}' no value", run.Error, StringComparison.Ordinal);
     }
 
@@ -105,7 +166,12 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     [InlineData("GET /api/orders/1", 0, 4, "gives no answer")]
     public async Task No_evidence_is_no_pass(string request, int status, int exitCode, string message)
     {
-        _legacy.Handler = _service.Handler = context => status == 0 ? Task.Run(context.Abort) : (status == 302 ? Results.Redirect("/Account/Login") : Results.StatusCode(status)).ExecuteAsync(context);
+        _legacy.Handler = _service.Handler = context =>
+            status == 0
+                ? Task.Run(context.Abort)
+                : (status == 302 ? Results.Redirect("/Account/Login") : Results.StatusCode(status)).ExecuteAsync(
+                    context
+                );
         _folder.Write("recording", DiscoverTests.Line(request));
 
         var run = await RunAsync();
@@ -118,9 +184,19 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     [InlineData("DELETE /api/orders/1", 200, "missing.log", "There is no such file")]
     [InlineData("DELETE /api/orders/1", 403, "--json", "Nothing was compared")]
     [InlineData(null, 200, "--json", "several hosts: shop.test, tracker.test")]
-    public async Task Nothing_is_sent_if_a_file_is_missing_a_write_was_refused_or_the_host_is_unclear(string? request, int status, string argument, string message)
+    public async Task Nothing_is_sent_if_a_file_is_missing_a_write_was_refused_or_the_host_is_unclear(
+        string? request,
+        int status,
+        string argument,
+        string message
+    )
     {
-        _folder.Write("recording", request is null ? Har.Of(Har.Entry("GET http://shop.test/api/orders"), Har.Entry("GET http://tracker.test/api/orders")) : DiscoverTests.Line(request, status));
+        _folder.Write(
+            "recording",
+            request is null
+                ? Har.Of(Har.Entry("GET http://shop.test/api/orders"), Har.Entry("GET http://tracker.test/api/orders"))
+                : DiscoverTests.Line(request, status)
+        );
 
         Assert.Contains(message, (await RunAsync("--writes", argument)).Error, StringComparison.Ordinal);
         Assert.Empty(_legacy.Seen);
@@ -133,25 +209,49 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
         _service.AnswerJson(_ => new { Echo = "" });
 
         var (run, report) = await ReplayAsync(DiscoverTests.Line("GET /api/orders/1"), "-H", "X-Tenant: hunter2");
-        var export = await Shell.RunAsync("export-tests", "orders", "--offline", "--from", _folder["recording"], "-o", _folder["tests"], "-H", "X-Tenant: hunter2", "-c", _folder["ficus.yaml"]);
+        var export = await Shell.RunAsync(
+            "export-tests",
+            "orders",
+            "--offline",
+            "--from",
+            _folder["recording"],
+            "-o",
+            _folder["tests"],
+            "-H",
+            "X-Tenant: hunter2",
+            "-c",
+            _folder["ficus.yaml"]
+        );
 
         Assert.Equal((1, 0), (report.Mismatched, export.ExitCode));
         Assert.Contains("credentials: X-Tenant", export.Out, StringComparison.Ordinal);
-        Assert.DoesNotContain("hunter2", run.Out + string.Concat(Directory.GetFiles(_folder["tests"], "*", SearchOption.AllDirectories).Select(File.ReadAllText)), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "hunter2",
+            run.Out
+                + string.Concat(
+                    Directory.GetFiles(_folder["tests"], "*", SearchOption.AllDirectories).Select(File.ReadAllText)
+                ),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task Writes_are_refused_on_a_route_with_a_data_set()
     {
-        Configure("data: orders", "data: { orders: { from: { provider: sqlite, connection: Data Source=a }, to: { provider: sqlite, connection: Data Source=b }, tables: { orders: } } }");
+        Configure(
+            "data: orders",
+            "data: { orders: { from: { provider: sqlite, connection: Data Source=a }, to: { provider: sqlite, connection: Data Source=b }, tables: { orders: } } }"
+        );
         _folder.Write("recording", DiscoverTests.Line("DELETE /api/orders/1"));
 
         Assert.Equal((2, 0), ((await RunAsync("--writes")).ExitCode, _legacy.Seen.Count));
     }
 
-    private void Configure(string route = "", string top = "") => _folder.Write("ficus.yaml", TestGateway.FileWith(route, top, _legacy.Address, _service.Address));
+    private void Configure(string route = "", string top = "") =>
+        _folder.Write("ficus.yaml", TestGateway.FileWith(route, top, _legacy.Address, _service.Address));
 
-    private Task<Run> RunAsync(params string[] options) => Shell.RunAsync(["replay", _folder["recording"], "--route", "orders", "-c", _folder["ficus.yaml"], .. options]);
+    private Task<Run> RunAsync(params string[] options) =>
+        Shell.RunAsync(["replay", _folder["recording"], "--route", "orders", "-c", _folder["ficus.yaml"], .. options]);
 
     private async Task<(Run Run, ReportView Report)> ReplayAsync(string recording, params string[] options)
     {

@@ -11,8 +11,20 @@ namespace Ficus.Cli.Tests.Processes;
 [Collection(nameof(Processes))]
 public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
 {
-    private static readonly string[] HandoverSteps = ["CatchUp done", "Holding saved", "Fence done", "Fenced saved", "Drain done", "Flipped saved", "Open done"];
-    private static readonly string CrashingWorker = Path.Combine(AppContext.BaseDirectory.Replace("Ficus.Cli.Tests", "Ficus.CrashingWorker", StringComparison.Ordinal), "Ficus.CrashingWorker.dll");
+    private static readonly string[] HandoverSteps =
+    [
+        "CatchUp done",
+        "Holding saved",
+        "Fence done",
+        "Fenced saved",
+        "Drain done",
+        "Flipped saved",
+        "Open done",
+    ];
+    private static readonly string CrashingWorker = Path.Combine(
+        AppContext.BaseDirectory.Replace("Ficus.Cli.Tests", "Ficus.CrashingWorker", StringComparison.Ordinal),
+        "Ficus.CrashingWorker.dll"
+    );
 
     private readonly TempFolder _folder = new();
     private readonly Ledger _ledger = new();
@@ -23,13 +35,26 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Each_acknowledged_write_is_in_the_owner_exactly_once_whenever_the_worker_dies()
     {
-        var (postgres, sqlite) = (await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder), await TestDatabase.CreateAsync(StoreProvider.Sqlite, _folder));
+        var (postgres, sqlite) = (
+            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder),
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _folder)
+        );
         await Ledger.CreateTablesAsync(postgres);
-        await using Backend legacy = await Ledger.ServeAsync(postgres, "legacy"), service = await Ledger.ServeAsync(sqlite, "service");
-        void WriteFile(string timeout) => Served.WriteFile(_folder, legacy, service, "data: orders",
-            $"data: {{ orders: {{ from: {postgres.Yaml}, to: {sqlite.Yaml}, tables: {{ orders: , tally: }}, backfill: {{ chunk: 500 }}, cutover: {{ timeout: {timeout} }} }} }}");
+        await using Backend legacy = await Ledger.ServeAsync(postgres, "legacy"),
+            service = await Ledger.ServeAsync(sqlite, "service");
+        void WriteFile(string timeout) =>
+            Served.WriteFile(
+                _folder,
+                legacy,
+                service,
+                "data: orders",
+                $"data: {{ orders: {{ from: {postgres.Yaml}, to: {sqlite.Yaml}, tables: {{ orders: , tally: }}, backfill: {{ chunk: 500 }}, cutover: {{ timeout: {timeout} }} }} }}"
+            );
         WriteFile("5m");
-        await using var gateway = _gateway = await Served.StartAsync(_folder, Running.Ficus(_folder.Root, "serve", "--no-worker"));
+        await using var gateway = _gateway = await Served.StartAsync(
+            _folder,
+            Running.Ficus(_folder.Root, "serve", "--no-worker")
+        );
         gateway.Client.Timeout = TimeSpan.FromMinutes(6);
         await using var writers = new Crowd(_ => _ledger.WriteAsync(gateway.Client), clients: 3, pauseMs: 40);
 
@@ -37,7 +62,9 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
         await CrashAtAsync("Expand done", "Chunk done", "Chunk done");
         await Ledger.RestartAsync(postgres);
         await CrashAtAsync("Chunk done", "Batch applied");
-        foreach (var (action, owner) in new[] { (DataAction.Cutover, Side.Service), (DataAction.Rollback, Side.Legacy) })
+        foreach (
+            var (action, owner) in new[] { (DataAction.Cutover, Side.Service), (DataAction.Rollback, Side.Legacy) }
+        )
         {
             await AskAsync(action);
             await CrashAtAsync(HandoverSteps[..4]);
@@ -79,12 +106,19 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
     private async Task<DataView> SettleAsync(Side owner, TestDatabase database)
     {
         await using var worker = Running.Ficus(_folder.Root, "worker");
-        var view = await Eventually.Async(async () => FicusJson.Read<DataView>(await _gateway.FicusAsync("data", "status", "orders", "--json")), view => view.Task is null);
+        var view = await Eventually.Async(
+            async () => FicusJson.Read<DataView>(await _gateway.FicusAsync("data", "status", "orders", "--json")),
+            view => view.Task is null
+        );
         await (owner == Side.Legacy ? Ledger.RestartAsync(database) : Task.CompletedTask);
         await _ledger.MoreAsync(20);
 
         Assert.Equal(owner, view.Owner);
-        Assert.Contains("The copy is the same", await _gateway.FicusAsync("data", "verify", "orders"), StringComparison.Ordinal);
+        Assert.Contains(
+            "The copy is the same",
+            await _gateway.FicusAsync("data", "verify", "orders"),
+            StringComparison.Ordinal
+        );
         await _ledger.AssertWholeAsync(database);
         await worker.TerminateAsync();
         await worker.ExpectExitAsync(0);

@@ -9,24 +9,32 @@ internal sealed class Ledger
 
     public int Acknowledged => _acknowledged.Count;
 
-    public static Task CreateTablesAsync(TestDatabase postgres) => postgres.RunAsync(
-        "CREATE TABLE orders (id {ID}, mark text NOT NULL); INSERT INTO orders (mark) SELECT 'old' FROM generate_series(1, 3000); CREATE TABLE tally (id int PRIMARY KEY, n int); INSERT INTO tally VALUES (1, 3000)");
+    public static Task CreateTablesAsync(TestDatabase postgres) =>
+        postgres.RunAsync(
+            "CREATE TABLE orders (id {ID}, mark text NOT NULL); INSERT INTO orders (mark) SELECT 'old' FROM generate_series(1, 3000); CREATE TABLE tally (id int PRIMARY KEY, n int); INSERT INTO tally VALUES (1, 3000)"
+        );
 
     /// <summary>Each write changes two tables in one transaction, with a key that the database generates. A read gives the side's name.</summary>
     public static async Task<Backend> ServeAsync(TestDatabase database, string side)
     {
         var backend = await Backend.StartAsync(side);
         var (read, pooled) = (backend.Handler, database.Pooled);
-        backend.Handler = context => context.Request.Method == "GET"
-            ? read(context)
-            : pooled.RunAsync($"BEGIN; UPDATE tally SET n = n + 1; INSERT INTO orders (mark) VALUES ('{context.Request.Path.Value![^32..]}'); COMMIT");
+        backend.Handler = context =>
+            context.Request.Method == "GET"
+                ? read(context)
+                : pooled.RunAsync(
+                    $"BEGIN; UPDATE tally SET n = n + 1; INSERT INTO orders (mark) VALUES ('{context.Request.Path.Value![^32..]}'); COMMIT"
+                );
         return backend;
     }
 
     /// <summary>A crash, not a clean stop. On a server that the tests did not start, they can only cut its connections.</summary>
-    public static Task RestartAsync(TestDatabase postgres) => Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES_RESTART") is { } command
-        ? Running.ToEndAsync(0, "/", "sh", "-c", $"{command} >/dev/null 2>&1")
-        : postgres.RunAsync("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()");
+    public static Task RestartAsync(TestDatabase postgres) =>
+        Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES_RESTART") is { } command
+            ? Running.ToEndAsync(0, "/", "sh", "-c", $"{command} >/dev/null 2>&1")
+            : postgres.RunAsync(
+                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            );
 
     public async Task WriteAsync(HttpClient client)
     {

@@ -22,21 +22,65 @@ public sealed class NewUserTests
     public async Task The_packed_tool_runs_a_migration_outside_the_checkout()
     {
         using var folder = new TempFolder();
-        await using Backend legacy = await Backend.StartAsync("same"), service = await Backend.StartAsync("same");
-        var configuration = typeof(FicusCommand).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
+        await using Backend legacy = await Backend.StartAsync("same"),
+            service = await Backend.StartAsync("same");
+        var configuration = typeof(FicusCommand)
+            .Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!
+            .Configuration;
 
         // Compiling ahead takes a minute, and would restore the checkout anew under the tests that run beside this one.
         await Running.ToEndAsync(
-            0, Checkout, "dotnet", "pack", "tools/Ficus.Cli", "--no-build", "-p:PublishReadyToRun=false", "-c", configuration, "-o", folder["feed"], "--disable-build-servers");
-        await Running.ToEndAsync(0, folder.Root, "dotnet", "tool", "install", "Ficus.Cli", "--source", folder["feed"], "--tool-path", folder["bin"]);
+            0,
+            Checkout,
+            "dotnet",
+            "pack",
+            "tools/Ficus.Cli",
+            "--no-build",
+            "-p:PublishReadyToRun=false",
+            "-c",
+            configuration,
+            "-o",
+            folder["feed"],
+            "--disable-build-servers"
+        );
+        await Running.ToEndAsync(
+            0,
+            folder.Root,
+            "dotnet",
+            "tool",
+            "install",
+            "Ficus.Cli",
+            "--source",
+            folder["feed"],
+            "--tool-path",
+            folder["bin"]
+        );
         var ficus = folder["bin/ficus"];
 
-        Assert.Contains("needs a checkout", await Running.ToEndAsync(2, folder.Root, ficus, "demo"), StringComparison.Ordinal);
-        await Running.ToEndAsync(0, folder.Root, ficus, "init", "--legacy", legacy.Address, "--service", service.Address);
+        Assert.Contains(
+            "needs a checkout",
+            await Running.ToEndAsync(2, folder.Root, ficus, "demo"),
+            StringComparison.Ordinal
+        );
+        await Running.ToEndAsync(
+            0,
+            folder.Root,
+            ficus,
+            "init",
+            "--legacy",
+            legacy.Address,
+            "--service",
+            service.Address
+        );
         var starter = await File.ReadAllTextAsync(folder["ficus.yaml"]);
-        folder.Write("ficus.yaml", starter.Replace("listen: http://127.0.0.1:8080", Served.FreePorts, StringComparison.Ordinal) + "    gates: { quietPeriod: 0 }\n");
+        folder.Write(
+            "ficus.yaml",
+            starter.Replace("listen: http://127.0.0.1:8080", Served.FreePorts, StringComparison.Ordinal)
+                + "    gates: { quietPeriod: 0 }\n"
+        );
         await using var gateway = await Served.StartAsync(folder, new(folder.Root, ficus, "serve"));
-        Task<string> FicusAsync(int exitCode, params string[] args) => Running.ToEndAsync(exitCode, folder.Root, ficus, [.. args, "--url", gateway.Admin.AbsoluteUri]);
+        Task<string> FicusAsync(int exitCode, params string[] args) =>
+            Running.ToEndAsync(exitCode, folder.Root, ficus, [.. args, "--url", gateway.Admin.AbsoluteUri]);
 
         await FicusAsync(0, "shadow", "orders");
         await FicusAsync(3, "rollout", "orders", "100");

@@ -38,19 +38,36 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
     [Fact]
     public async Task No_user_changes_side_and_no_write_is_lost_through_a_kill_a_restart_of_the_store_and_a_cutover_with_a_replica_frozen()
     {
-        var (from, to) = (await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder), await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder));
+        var (from, to) = (
+            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder),
+            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder)
+        );
         await Ledger.CreateTablesAsync(from);
-        await using Backend legacy = await Ledger.ServeAsync(from, "legacy"), service = await Ledger.ServeAsync(to, "service");
-        Served.WriteFile(_folder, legacy, service, "data: orders", $$"""
+        await using Backend legacy = await Ledger.ServeAsync(from, "legacy"),
+            service = await Ledger.ServeAsync(to, "service");
+        Served.WriteFile(
+            _folder,
+            legacy,
+            service,
+            "data: orders",
+            $$"""
               pages: { paths: /pages, to: orders, shadow: { percent: 0 }, guard: { latencyMargin: 1m, maxLatency: 1m } }
             {{_store.Direct}}
             data: { orders: { from: {{from.Yaml}}, to: {{to.Yaml}}, tables: { orders: , tally: }, cutover: { timeout: 1m } } }
-            """);
+            """
+        );
         _gateways = await Task.WhenAll(StartAsync(), StartAsync(), StartAsync());
         await _gateways[0].FicusAsync("data", "expand", "orders", "--wait");
-        await Eventually.Async(() => _gateways[1].FicusAsync("rollout", "pages", "30", "--force", "--reason", "test"), text => !text.Contains("has not taken", StringComparison.Ordinal));
+        await Eventually.Async(
+            () => _gateways[1].FicusAsync("rollout", "pages", "30", "--force", "--reason", "test"),
+            text => !text.Contains("has not taken", StringComparison.Ordinal)
+        );
         await using var readers = new Crowd(visit => TryAsync(() => ReadAsync(visit)), clients: 5, pauseMs: 40);
-        await using var writers = new Crowd(visit => TryAsync(() => _ledger.WriteAsync(Pick(visit))), clients: 3, pauseMs: 60);
+        await using var writers = new Crowd(
+            visit => TryAsync(() => _ledger.WriteAsync(Pick(visit))),
+            clients: 3,
+            pauseMs: 60
+        );
         Task UnderLoadAsync() => Task.WhenAll(readers.MoreAsync(200), _ledger.MoreAsync(30));
         await UnderLoadAsync();
 
@@ -77,25 +94,41 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
         _gateways = [.. _gateways, frozen];
         await UnderLoadAsync();
 
-        Assert.Contains("The copy is the same", await frozen.FicusAsync("data", "verify", "orders"), StringComparison.Ordinal);
+        Assert.Contains(
+            "The copy is the same",
+            await frozen.FicusAsync("data", "verify", "orders"),
+            StringComparison.Ordinal
+        );
         await writers.DisposeAsync();
         await _ledger.AssertWholeAsync(to);
         var status = await StatusAsync(frozen);
-        Assert.Equal((Side.Service, Stage.Rollout), (status.Data[0].Owner, status.Routes.Single(route => route.Name == "pages").Stage));
+        Assert.Equal(
+            (Side.Service, Stage.Rollout),
+            (status.Data[0].Owner, status.Routes.Single(route => route.Name == "pages").Stage)
+        );
         Assert.Equal(_seen.Keys.DistinctBy(entry => entry.User).Count(), _seen.Count);
         Assert.InRange(_seen.Keys.Count(entry => entry.Side == "service"), 15, 45);
         output.WriteLine($"{_ledger.Acknowledged} writes were acknowledged, and {_seen.Values.Sum()} reads answered.");
 
         // The guard that is left still works.
         service.Handler = _ => throw new InvalidOperationException();
-        await Eventually.Async(() => StatusAsync(frozen), now => now.Routes.Single(route => route.Name == "pages").Rollout.RolledBack is not null);
+        await Eventually.Async(
+            () => StatusAsync(frozen),
+            now => now.Routes.Single(route => route.Name == "pages").Rollout.RolledBack is not null
+        );
     }
 
     [Fact]
     public async Task An_automatic_rollout_takes_a_healthy_service_to_everyone_and_a_failing_one_back()
     {
-        await using Backend legacy = await Backend.StartAsync("same"), service = await Backend.StartAsync("same");
-        Served.WriteFile(_folder, legacy, service, "canary: { steps: [25, 50, 100], stepTime: 1s, minRequests: 50 }, guard: { latencyMargin: 1m, maxLatency: 1m }");
+        await using Backend legacy = await Backend.StartAsync("same"),
+            service = await Backend.StartAsync("same");
+        Served.WriteFile(
+            _folder,
+            legacy,
+            service,
+            "canary: { steps: [25, 50, 100], stepTime: 1s, minRequests: 50 }, guard: { latencyMargin: 1m, maxLatency: 1m }"
+        );
         var gateway = await StartAsync();
         await using var crowd = new Crowd(async _ => (await gateway.Client.GetAsync("/api/orders/1")).Dispose());
         await gateway.FicusAsync("shadow", "orders");
@@ -104,17 +137,39 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
         var healthy = await gateway.FicusAsync("rollout", "orders", "--auto", "--wait");
         await gateway.FicusAsync("rollback", "orders");
         service.Handler = _ => throw new InvalidOperationException();
-        var failing = await Shell.RunAsync("rollout", "orders", "--auto", "--wait", "--force", "--reason", "test", "-c", _folder["ficus.yaml"], "--url", gateway.Admin.AbsoluteUri);
+        var failing = await Shell.RunAsync(
+            "rollout",
+            "orders",
+            "--auto",
+            "--wait",
+            "--force",
+            "--reason",
+            "test",
+            "-c",
+            _folder["ficus.yaml"],
+            "--url",
+            gateway.Admin.AbsoluteUri
+        );
 
-        Assert.Contains("orders: finish, rollout 100% (automatic) -> rollout 100%, by guard", healthy, StringComparison.Ordinal);
-        Assert.Contains("orders: rollback, rollout 25% (automatic) -> legacy, by guard", failing.Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "orders: finish, rollout 100% (automatic) -> rollout 100%, by guard",
+            healthy,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "orders: rollback, rollout 25% (automatic) -> legacy, by guard",
+            failing.Out,
+            StringComparison.Ordinal
+        );
         Assert.Equal(1, failing.ExitCode);
     }
 
-    private static async Task<StatusView> StatusAsync(Served gateway) => FicusJson.Read<StatusView>(await gateway.FicusAsync("status", "--json"));
+    private static async Task<StatusView> StatusAsync(Served gateway) =>
+        FicusJson.Read<StatusView>(await gateway.FicusAsync("status", "--json"));
 
     // A client of a gateway that was killed gets no answer, which acknowledges nothing.
-    private static async Task TryAsync(Func<Task> request) => Assert.True(await Record.ExceptionAsync(request) is null or HttpRequestException);
+    private static async Task TryAsync(Func<Task> request) =>
+        Assert.True(await Record.ExceptionAsync(request) is null or HttpRequestException);
 
     private HttpClient Pick(long visit)
     {
@@ -124,7 +179,10 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
 
     private async Task ReadAsync(long visit)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, "/pages") { Headers = { { "X-User-Id", $"user-{visit % 101}" } } };
+        using var request = new HttpRequestMessage(HttpMethod.Get, "/pages")
+        {
+            Headers = { { "X-User-Id", $"user-{visit % 101}" } },
+        };
         using var response = await Pick(visit).SendAsync(request);
         _seen.AddOrUpdate((visit % 101, await response.Content.ReadAsStringAsync()), 1, (_, count) => count + 1);
     }
@@ -136,7 +194,19 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
         return gateway;
     }
 
-    private async Task<Served> FindGuardAsync() => (await Eventually.Async(
-        async () => await _gateways.ToAsyncEnumerable().FirstOrDefaultAsync(async (gateway, _) => (await StatusAsync(gateway)).Replicas.Any(replica => replica is { Self: true, Guard: true })),
-        gateway => gateway is not null))!;
+    private async Task<Served> FindGuardAsync() =>
+        (
+            await Eventually.Async(
+                async () =>
+                    await _gateways
+                        .ToAsyncEnumerable()
+                        .FirstOrDefaultAsync(
+                            async (gateway, _) =>
+                                (await StatusAsync(gateway)).Replicas.Any(replica =>
+                                    replica is { Self: true, Guard: true }
+                                )
+                        ),
+                gateway => gateway is not null
+            )
+        )!;
 }

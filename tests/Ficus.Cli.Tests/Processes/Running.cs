@@ -14,7 +14,12 @@ internal sealed class Running : IAsyncDisposable
 
     public Running(string folder, string program, params string[] args)
     {
-        var start = new ProcessStartInfo(program, args) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, args)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment.Remove("FICUS_TOKEN");
         Process = new() { StartInfo = start };
         Process.OutputDataReceived += (_, line) => _lines.Enqueue(line.Data);
@@ -48,12 +53,15 @@ internal sealed class Running : IAsyncDisposable
     public async Task<Uri> AddressAfterAsync(string words)
     {
         var pattern = new Regex($"{words} (https?://[0-9.:]+)");
-        return new(pattern.Match(await Eventually.Async(() => Task.FromResult(Output), pattern.IsMatch)).Groups[1].Value);
+        return new(
+            pattern.Match(await Eventually.Async(() => Task.FromResult(Output), pattern.IsMatch)).Groups[1].Value
+        );
     }
 
     public Task TerminateAsync() => SignalAsync("TERM");
 
-    public Task SignalAsync(string signal) => ToEndAsync(0, Path.GetTempPath(), "sh", "-c", $"kill -{signal} {Process.Id}");
+    public Task SignalAsync(string signal) =>
+        ToEndAsync(0, Path.GetTempPath(), "sh", "-c", $"kill -{signal} {Process.Id}");
 
     public async ValueTask DisposeAsync()
     {

@@ -41,7 +41,10 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
 
         Assert.Equal("service", await restarted.Client.GetStringAsync("/api/orders"));
         Assert.Contains("FORCED", await restarted.FicusAsync("audit"), StringComparison.Ordinal);
-        Assert.Equal((token, UnixFileMode.UserRead | UnixFileMode.UserWrite), (await File.ReadAllTextAsync(_folder["ficus.token"]), File.GetUnixFileMode(_folder["ficus.token"])));
+        Assert.Equal(
+            (token, UnixFileMode.UserRead | UnixFileMode.UserWrite),
+            (await File.ReadAllTextAsync(_folder["ficus.token"]), File.GetUnixFileMode(_folder["ficus.token"]))
+        );
         Assert.DoesNotContain(token.Trim(), restarted.Running.Output, StringComparison.Ordinal);
     }
 
@@ -63,7 +66,10 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
             await Eventually.Async(() => _legacy.Seen.Count == 1);
 
             await draining.Running.TerminateAsync();
-            await Eventually.Async(() => probe.GetAsync("/health/ready"), response => response.StatusCode == HttpStatusCode.ServiceUnavailable);
+            await Eventually.Async(
+                () => probe.GetAsync("/health/ready"),
+                response => response.StatusCode == HttpStatusCode.ServiceUnavailable
+            );
             release.SetResult();
 
             Assert.Equal("service", await open);
@@ -101,14 +107,23 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task A_comparer_is_loaded_from_the_file_and_its_mismatches_are_logged_as_json()
     {
-        Served.WriteFile(_folder, _legacy, _service, "compare: { learnNoise: false }", $"comparers: '{typeof(LengthComparer).Assembly.Location}'");
+        Served.WriteFile(
+            _folder,
+            _legacy,
+            _service,
+            "compare: { learnNoise: false }",
+            $"comparers: '{typeof(LengthComparer).Assembly.Location}'"
+        );
         await using var gateway = await Served.StartAsync(_folder, Running.Ficus(_folder.Root, "serve", "--json"));
         await gateway.FicusAsync("shadow", "orders");
 
         await gateway.Client.GetStringAsync("/api/orders/1");
 
         await Eventually.Async(() => gateway.Running.Output.Contains("Mismatch on", StringComparison.Ordinal));
-        var logged = gateway.Running.Output.Split('\n').Select(line => JsonNode.Parse(line)!).Single(entry => (int)entry["EventId"]! == 1)["State"]!;
+        var logged = gateway
+            .Running.Output.Split('\n')
+            .Select(line => JsonNode.Parse(line)!)
+            .Single(entry => (int)entry["EventId"]! == 1)["State"]!;
         Assert.Equal(("orders", "length"), ((string?)logged["Route"], (string?)logged["Kind"]));
     }
 
@@ -118,12 +133,22 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
         using var taken = new TcpListener(IPAddress.Loopback, 0);
         using var closed = new ClosedPort();
         taken.Start();
-        foreach (var (settings, exitCode, reason) in new[]
-        {
-            ($"listen: http://{taken.LocalEndpoint}\nadmin: {{ listen: 'http://127.0.0.1:0' }}", 2, "address already in use"),
-            ($"{Served.FreePorts}\nstore: {{ provider: postgres, connection: 'Host=127.0.0.1;Port={closed.Port}' }}", 4, "store cannot be used"),
-            ($"{Served.FreePorts}\ncomparers: ficus.yaml", 2, "ficus.yaml:4:12: error: comparers"),
-        })
+        foreach (
+            var (settings, exitCode, reason) in new[]
+            {
+                (
+                    $"listen: http://{taken.LocalEndpoint}\nadmin: {{ listen: 'http://127.0.0.1:0' }}",
+                    2,
+                    "address already in use"
+                ),
+                (
+                    $"{Served.FreePorts}\nstore: {{ provider: postgres, connection: 'Host=127.0.0.1;Port={closed.Port}' }}",
+                    4,
+                    "store cannot be used"
+                ),
+                ($"{Served.FreePorts}\ncomparers: ficus.yaml", 2, "ficus.yaml:4:12: error: comparers"),
+            }
+        )
         {
             _folder.Write("ficus.yaml", $"legacy: {_legacy.Address}\n{settings}");
 
@@ -137,7 +162,7 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
     private static async Task<long> CountAsync(Stream stream)
     {
         var (total, buffer) = (0L, new byte[1 << 16]);
-        for (int read; (read = await stream.ReadAsync(buffer)) > 0;)
+        for (int read; (read = await stream.ReadAsync(buffer)) > 0; )
         {
             total += read;
         }
@@ -149,7 +174,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
     {
         public bool CanCompare(string mediaType) => mediaType != StallTests.StallingType;
 
-        public IReadOnlyList<Difference> Compare(BodyPair bodies) => [new("length", "body", $"{bodies.Legacy.Bytes.Length}", $"{bodies.Service.Bytes.Length}")];
+        public IReadOnlyList<Difference> Compare(BodyPair bodies) =>
+            [new("length", "body", $"{bodies.Legacy.Bytes.Length}", $"{bodies.Service.Bytes.Length}")];
     }
 
     private sealed class Zeros(long count) : HttpContent

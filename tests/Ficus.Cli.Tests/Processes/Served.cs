@@ -8,7 +8,13 @@ internal sealed record Served(Running Running, TempFolder Folder, HttpClient Cli
 {
     public const string FreePorts = "listen: http://127.0.0.1:0\nadmin: { listen: 'http://127.0.0.1:0' }";
 
-    public static void WriteFile(TempFolder folder, Backend legacy, Backend service, string route = "", string top = "") =>
+    public static void WriteFile(
+        TempFolder folder,
+        Backend legacy,
+        Backend service,
+        string route = "",
+        string top = ""
+    ) =>
         folder.Write("ficus.yaml", TestGateway.FileWith(route, $"{top}\n{FreePorts}", legacy.Address, service.Address));
 
     public static async Task<Served> StartAsync(TempFolder folder, Running? running = null)
@@ -16,7 +22,12 @@ internal sealed record Served(Running Running, TempFolder Folder, HttpClient Cli
         running ??= Running.Ficus(folder.Root, "serve");
         try
         {
-            return new(running, folder, TestGateway.NewClient(await running.AddressAfterAsync("Gateway on")), await running.AddressAfterAsync("Admin API on"));
+            return new(
+                running,
+                folder,
+                TestGateway.NewClient(await running.AddressAfterAsync("Gateway on")),
+                await running.AddressAfterAsync("Admin API on")
+            );
         }
         catch (Exception)
         {
@@ -32,8 +43,11 @@ internal sealed record Served(Running Running, TempFolder Folder, HttpClient Cli
         return run.Out;
     }
 
-    public Task<ReportView> ReportAsync(string route, int requests) => Eventually.Async(
-        async () => FicusJson.Read<ReportView>(await FicusAsync("report", route, "--json")), report => report.Compared + report.Skipped >= requests);
+    public Task<ReportView> ReportAsync(string route, int requests) =>
+        Eventually.Async(
+            async () => FicusJson.Read<ReportView>(await FicusAsync("report", route, "--json")),
+            report => report.Compared + report.Skipped >= requests
+        );
 
     public ValueTask DisposeAsync()
     {

@@ -13,12 +13,24 @@ public sealed class StallTests
     public async Task One_event_loop_serves_on_while_a_comparer_the_store_and_the_worker_are_all_stuck()
     {
         using var folder = new TempFolder();
-        var (from, to) = (await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder), await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder));
+        var (from, to) = (
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder),
+            await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder)
+        );
         await from.RunAsync("CREATE TABLE orders (id int PRIMARY KEY)");
-        await using Backend legacy = await AnsweringAsync("legacy"), service = await AnsweringAsync("service");
-        Served.WriteFile(folder, legacy, service, "shadow: { queue: 50 }",
-            $"comparers: '{typeof(StuckComparer).Assembly.Location}'\ndata: {{ orders: {{ from: {from.Yaml}, to: {to.Yaml}, tables: {{ orders: }} }} }}");
-        await using var gateway = await Served.StartAsync(folder, new(folder.Root, "env", "DOTNET_PROCESSOR_COUNT=1", "dotnet", Running.FicusAssembly, "serve"));
+        await using Backend legacy = await AnsweringAsync("legacy"),
+            service = await AnsweringAsync("service");
+        Served.WriteFile(
+            folder,
+            legacy,
+            service,
+            "shadow: { queue: 50 }",
+            $"comparers: '{typeof(StuckComparer).Assembly.Location}'\ndata: {{ orders: {{ from: {from.Yaml}, to: {to.Yaml}, tables: {{ orders: }} }} }}"
+        );
+        await using var gateway = await Served.StartAsync(
+            folder,
+            new(folder.Root, "env", "DOTNET_PROCESSOR_COUNT=1", "dotnet", Running.FicusAssembly, "serve")
+        );
         await gateway.FicusAsync("data", "expand", "orders", "--wait");
         await gateway.FicusAsync("shadow", "orders");
         await gateway.Client.GetStringAsync("/api/orders/first");
@@ -30,15 +42,21 @@ public sealed class StallTests
             await using var store = await LockAsync($"Data Source={folder["ficus.db"]}");
 
             // Each of the three waits ten seconds or for ever, so a few requests behind any of them would pass the limit.
-            await Parallel.ForAsync(0, 100, async (_, cancellation) =>
-            {
-                using var newcomer = TestGateway.NewClient(gateway.Client.BaseAddress!);
-                foreach (var client in Enumerable.Repeat<HttpClient[]>([gateway.Client, newcomer], 3).SelectMany(pair => pair))
+            await Parallel
+                .ForAsync(0, 100, async (_, cancellation) =>
                 {
-                    Assert.Equal("legacy", await client.GetStringAsync("/api/orders/next", cancellation));
-                    await Task.Delay(10, cancellation);
-                }
-            }).WaitAsync(Eventually.Limit);
+                    using var newcomer = TestGateway.NewClient(gateway.Client.BaseAddress!);
+                    foreach (
+                        var client in Enumerable
+                            .Repeat<HttpClient[]>([gateway.Client, newcomer], 3)
+                            .SelectMany(pair => pair)
+                    )
+                    {
+                        Assert.Equal("legacy", await client.GetStringAsync("/api/orders/next", cancellation));
+                        await Task.Delay(10, cancellation);
+                    }
+                })
+                .WaitAsync(Eventually.Limit);
         }
 
         await Eventually.Async(() => to.RowsAsync("SELECT id FROM orders"), rows => rows is ["1"]);

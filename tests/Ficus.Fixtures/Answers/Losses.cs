@@ -22,9 +22,11 @@ internal static class Losses
     }
 
     private static IEnumerable<string> InFields(JsonObject released, JsonObject today, string path) =>
-        released.SelectMany(field => today.TryGetPropertyValue(field.Key, out var value)
-            ? Between(field.Value, value, $"{path}.{field.Key}")
-            : [$"{path}.{field.Key} is gone"]);
+        released.SelectMany(field =>
+            today.TryGetPropertyValue(field.Key, out var value)
+                ? Between(field.Value, value, $"{path}.{field.Key}")
+                : [$"{path}.{field.Key} is gone"]
+        );
 
     private static IEnumerable<string> InItems(JsonArray released, JsonArray today, string path)
     {

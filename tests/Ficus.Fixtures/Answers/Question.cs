@@ -9,15 +9,19 @@ namespace Ficus.Fixtures.Answers;
 /// <param name="Answer">Null until it has been asked.</param>
 internal sealed record Question(string Ask, JsonNode? Body = null, JsonNode? Answer = null)
 {
-    public async Task<JsonNode> AskAsync(Site site) => Ask.Split(' ') switch
-    {
-        ["ficus", .. var arguments] => await site.FicusAsync(string.Join(' ', arguments)),
-        ["client", var method, var path, var user] => await site.Gateway.RequestAsync(method, path, user),
-        ["webhook"] => await ReadNoticesAsync(site),
-        ["GET", var path] when path.EndsWith("/report", StringComparison.Ordinal) => await ReadReportAsync(site, path),
-        [var method, var path] => await site.Gateway.AdminAsync(method, path, Body),
-        _ => throw new FormatException($"'{Ask}' is not a question."),
-    };
+    public async Task<JsonNode> AskAsync(Site site) =>
+        Ask.Split(' ') switch
+        {
+            ["ficus", .. var arguments] => await site.FicusAsync(string.Join(' ', arguments)),
+            ["client", var method, var path, var user] => await site.Gateway.RequestAsync(method, path, user),
+            ["webhook"] => await ReadNoticesAsync(site),
+            ["GET", var path] when path.EndsWith("/report", StringComparison.Ordinal) => await ReadReportAsync(
+                site,
+                path
+            ),
+            [var method, var path] => await site.Gateway.AdminAsync(method, path, Body),
+            _ => throw new FormatException($"'{Ask}' is not a question."),
+        };
 
     private static Task<JsonNode> ReadReportAsync(Site site, string path) =>
         Wait.UntilAsync(() => site.Gateway.AdminAsync("GET", path), report => (int?)report["pending"] is null or 0);

@@ -55,16 +55,22 @@ internal sealed class Backends
         return context.Response.WriteAsJsonAsync(product);
     }
 
-    private static int StatusOf(string path) => path.Split('/')[^1] switch
-    {
-        "404" => StatusCodes.Status404NotFound,
-        "500" => StatusCodes.Status500InternalServerError,
-        _ => StatusCodes.Status200OK,
-    };
+    private static int StatusOf(string path) =>
+        path.Split('/')[^1] switch
+        {
+            "404" => StatusCodes.Status404NotFound,
+            "500" => StatusCodes.Status500InternalServerError,
+            _ => StatusCodes.Status200OK,
+        };
 
     private static JsonObject ProductAt(string path)
     {
-        var product = new JsonObject { ["name"] = "Crème brûlée", ["price"] = 9.99, ["password"] = "to be redacted" };
+        var product = new JsonObject
+        {
+            ["name"] = "Crème brûlée",
+            ["price"] = 9.99,
+            ["password"] = "to be redacted",
+        };
         if (path == "catalog/5")
         {
             // Noise: it differs between two answers of the same side.

@@ -1,6 +1,10 @@
 namespace Ficus.Fixtures.Harness;
 
-internal enum Engine { Sqlite, Postgres }
+internal enum Engine
+{
+    Sqlite,
+    Postgres,
+}
 
 /// <summary>
 /// A database that is reached only through its engine's own client, so that Ficus is not its own judge.

@@ -53,8 +53,10 @@ internal sealed class Gateway(Daemon process, Uri front, Uri admin, string token
 
     /// <summary>Reads a path under /api/v1 until its answer is as wanted.</summary>
     public Task<JsonNode> WaitForAsync(
-        string path, Func<JsonNode, bool> holds, [CallerArgumentExpression(nameof(holds))] string condition = "") =>
-        Wait.UntilAsync(() => GetAsync(path), holds, condition);
+        string path,
+        Func<JsonNode, bool> holds,
+        [CallerArgumentExpression(nameof(holds))] string condition = ""
+    ) => Wait.UntilAsync(() => GetAsync(path), holds, condition);
 
     /// <summary>Waits until the copy has all that was committed before this call, or has parked it.</summary>
     public Task<JsonNode> CatchUpAsync(string set)

@@ -50,19 +50,20 @@ internal sealed partial class PostgresDatabase : Database
         return Client("psql", database, [.. options, "--set=ON_ERROR_STOP=1"]).RunAsync(sql);
     }
 
-    private Launch Client(string program, string database, string[] arguments) => new(program, arguments)
-    {
-        Variables = new Dictionary<string, string>
+    private Launch Client(string program, string database, string[] arguments) =>
+        new(program, arguments)
         {
-            ["PGHOST"] = Setting("Host", "127.0.0.1"),
-            ["PGPORT"] = Setting("Port", "5432"),
-            ["PGUSER"] = Setting("Username", "postgres"),
-            ["PGPASSWORD"] = Setting("Password", ""),
-            ["PGDATABASE"] = database,
-            ["PGCLIENTENCODING"] = "UTF8",
-            ["PGTZ"] = "UTC",
-        },
-    };
+            Variables = new Dictionary<string, string>
+            {
+                ["PGHOST"] = Setting("Host", "127.0.0.1"),
+                ["PGPORT"] = Setting("Port", "5432"),
+                ["PGUSER"] = Setting("Username", "postgres"),
+                ["PGPASSWORD"] = Setting("Password", ""),
+                ["PGDATABASE"] = database,
+                ["PGCLIENTENCODING"] = "UTF8",
+                ["PGTZ"] = "UTC",
+            },
+        };
 
     private string Setting(string key, string fallback) =>
         _server.TryGetValue(key, out var value) ? $"{value}" : fallback;

@@ -98,13 +98,11 @@ internal sealed class Site : IAsyncDisposable
         Directory.Delete(Folder, recursive: true);
     }
 
-    private Launch LaunchOf(string command) => new("dotnet", [_ficus, .. command.Split(' ')])
-    {
-        Folder = Folder,
-        Variables = Variables,
-    };
+    private Launch LaunchOf(string command) =>
+        new("dotnet", [_ficus, .. command.Split(' ')]) { Folder = Folder, Variables = Variables };
 
-    private T Own<T>(T part) where T : IAsyncDisposable
+    private T Own<T>(T part)
+        where T : IAsyncDisposable
     {
         _owned.Push(part);
         return part;

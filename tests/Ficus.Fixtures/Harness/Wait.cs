@@ -9,7 +9,10 @@ internal static class Wait
     public static readonly TimeSpan Limit = TimeSpan.FromMinutes(2);
 
     public static async Task<T> UntilAsync<T>(
-        Func<Task<T>> read, Func<T, bool> holds, [CallerArgumentExpression(nameof(holds))] string condition = "")
+        Func<Task<T>> read,
+        Func<T, bool> holds,
+        [CallerArgumentExpression(nameof(holds))] string condition = ""
+    )
     {
         var clock = Stopwatch.StartNew();
         while (true)

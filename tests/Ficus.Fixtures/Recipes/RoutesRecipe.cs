@@ -39,8 +39,9 @@ internal static class RoutesRecipe
             await site.Gateway.RequestAsync("GET", $"/catalog/{product}?lang=fr", "user-1");
         }
 
-        return await site.Gateway.WaitForAsync(
-            "routes/catalog/report", report => (int)report["compared"]! == products.Length);
+        return await site.Gateway.WaitForAsync("routes/catalog/report", report =>
+            (int)report["compared"]! == products.Length
+        );
     }
 
     private static async Task RollOutAsync(Site site)
@@ -116,7 +117,8 @@ internal static class RoutesRecipe
         // Each user must stay on their side over an upgrade.
         var users = Enumerable.Range(0, 12).Select(user => $"user-{user}").Append("tester").Append("auditor");
         string[] routes = ["catalog", "ratings", "stock", "accounts", "fax"];
-        var visits = users.Select(user => $"client GET /cart/side {user}")
+        var visits = users
+            .Select(user => $"client GET /cart/side {user}")
             .Concat(routes.Select(route => $"client GET /{route}/side user-1"));
         interview.OfflineQuestions.Add(new("GET /api/v1/flags"));
         foreach (var visit in visits)

@@ -73,7 +73,8 @@ internal sealed class SeamRecipe(string ficus, string shopAssembly)
         var sent = _reports.Count;
         await Wait.UntilAsync(
             () => Task.FromResult(_reports.Skip(sent).Reverse().TakeWhile(report => !HasNews(report)).Count()),
-            quiet => quiet >= 4);
+            quiet => quiet >= 4
+        );
     }
 
     private async Task RelayAsync(HttpContext context, Gateway gateway)

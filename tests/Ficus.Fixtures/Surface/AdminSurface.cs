@@ -7,7 +7,10 @@ internal sealed class AdminSurface(JsonNode document)
 {
     private static readonly (string Method, string Path)[] Undescribed =
     [
-        ("GET", "/metrics"), ("GET", "/api/v1/openapi.json"), ("GET", "/session"), ("DELETE", "/session"),
+        ("GET", "/metrics"),
+        ("GET", "/api/v1/openapi.json"),
+        ("GET", "/session"),
+        ("DELETE", "/session"),
     ];
 
     public static async Task<IEnumerable<string>> ObserveAsync(Gateway gateway)
@@ -24,12 +27,13 @@ internal sealed class AdminSurface(JsonNode document)
 
     private static JsonObject FieldsOf(JsonNode? node) => node?.AsObject() ?? [];
 
-    private static List<JsonNode?> ItemsOf(JsonNode? node) => node switch
-    {
-        JsonArray items => [.. items],
-        null => [],
-        _ => [node],
-    };
+    private static List<JsonNode?> ItemsOf(JsonNode? node) =>
+        node switch
+        {
+            JsonArray items => [.. items],
+            null => [],
+            _ => [node],
+        };
 
     private IEnumerable<string> Describe() =>
         from path in FieldsOf(document["paths"])

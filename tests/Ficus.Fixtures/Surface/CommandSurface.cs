@@ -8,7 +8,9 @@ internal static partial class CommandSurface
     public static async Task<IEnumerable<string>> ObserveAsync(string ficus)
     {
         List<string> facts = [];
-        Queue<string[]> commands = new([[]]);
+        Queue<string[]> commands = new([
+            [],
+        ]);
         while (commands.TryDequeue(out var words))
         {
             var launch = new Launch("dotnet", [ficus, .. words, "--help"])
@@ -70,8 +72,12 @@ internal static partial class CommandSurface
     }
 
     private static IEnumerable<string> RowsUnder(string heading, string help) =>
-        help.Split('\n').SkipWhile(line => line != heading).Skip(1).TakeWhile(line => line.Length > 0)
-            .Where(line => !line.StartsWith("   ", StringComparison.Ordinal)).Select(line => line.Trim());
+        help.Split('\n')
+            .SkipWhile(line => line != heading)
+            .Skip(1)
+            .TakeWhile(line => line.Length > 0)
+            .Where(line => !line.StartsWith("   ", StringComparison.Ordinal))
+            .Select(line => line.Trim());
 
     [GeneratedRegex(@"(?<optional>\[)?<[^>]+>(?<many>\.\.\.)?")]
     private static partial Regex Argument();

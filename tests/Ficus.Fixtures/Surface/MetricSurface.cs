@@ -12,7 +12,9 @@ internal static partial class MetricSurface
         foreach (Match series in Series().Matches(text))
         {
             // The exporter adds the labels that begin with otel_.
-            var labels = Label().Matches(series.Groups[2].Value).Select(label => label.Value)
+            var labels = Label()
+                .Matches(series.Groups[2].Value)
+                .Select(label => label.Value)
                 .Where(label => !label.StartsWith("otel_", StringComparison.Ordinal));
             facts.AddRange(labels.Select(label => $"{series.Groups[1]} has {label}"));
         }

@@ -7,7 +7,16 @@ internal static class OutputSurface
 
     // The others print what the admin API gave. Its description holds their inner fields, which come and go with time.
     private static readonly string[] WithJsonOfTheirOwn =
-        ["check", "discover", "replay", "layers", "export-tests", "data plan", "data verify", "flags export"];
+    [
+        "check",
+        "discover",
+        "replay",
+        "layers",
+        "export-tests",
+        "data plan",
+        "data verify",
+        "flags export",
+    ];
 
     public static IEnumerable<string> Of(Site site) =>
         site.Transcript.SelectMany(entry => Describe(NameOf(entry.Command), entry.Outcome));
@@ -21,7 +30,8 @@ internal static class OutputSurface
     private static IEnumerable<string> Describe(string name, Outcome outcome)
     {
         var isWhole = outcome.ExitCode != 0 || WithJsonOfTheirOwn.Contains(name);
-        return JsonFields.Of(JsonNode.Parse(outcome.Output))
+        return JsonFields
+            .Of(JsonNode.Parse(outcome.Output))
             .Where(field => isWhole || field.Count(character => character == '.') == 1)
             .Select(field => $"ficus {name}, exit {outcome.ExitCode}: {field}");
     }

@@ -29,10 +29,11 @@ internal static class StoredSurface
         return facts;
     }
 
-    private static string QueryFor(string[] names) => $"""
-        SELECT '{names[0]}.{names[1]}', json("{names[1]}") FROM "{names[0]}" WHERE json_valid("{names[1]}");
+    private static string QueryFor(string[] names) =>
+        $"""
+            SELECT '{names[0]}.{names[1]}', json("{names[1]}") FROM "{names[0]}" WHERE json_valid("{names[1]}");
 
-        """;
+            """;
 
     private static IEnumerable<string> Describe(string column, JsonNode? value) =>
         JsonFields.Of(value).Select(field => $"{column}: {field}");

@@ -24,8 +24,7 @@ internal static class Tour
             await site.Gateway.RequestAsync("GET", $"/catalog/{product}");
         }
 
-        await site.Gateway.WaitForAsync(
-            "routes/catalog/report", report => (int)report["compared"]! == products.Length);
+        await site.Gateway.WaitForAsync("routes/catalog/report", report => (int)report["compared"]! == products.Length);
     }
 
     public static async Task RunCommandsAsync(Site site)

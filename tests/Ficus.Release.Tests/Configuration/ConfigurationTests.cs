@@ -8,7 +8,12 @@ namespace Ficus.Release.Tests.Configuration;
 public sealed class ConfigurationTests
 {
     private static readonly Meaning[] Keys =
-        [.. GatewayKeys.All, .. BackendKeys.All, .. RouteKeys.All, .. DataKeys.All];
+    [
+        .. GatewayKeys.All,
+        .. BackendKeys.All,
+        .. RouteKeys.All,
+        .. DataKeys.All,
+    ];
 
     public static TheoryData<string> Files => [.. ConfigurationRecipe.Files];
 
@@ -49,12 +54,13 @@ public sealed class ConfigurationTests
 
     private static string PathOf(string name) => Path.Combine(Format1.Folder, "configuration", name);
 
-    private static IEnumerable<string> PathsIn(YamlNode node, string path) => node switch
-    {
-        YamlMappingNode map => map.SelectMany(entry => PathsIn(entry.Value, $"{path}{entry.Key}.")),
-        YamlSequenceNode list => list.SelectMany(item => PathsIn(item, path)),
-        _ => [path],
-    };
+    private static IEnumerable<string> PathsIn(YamlNode node, string path) =>
+        node switch
+        {
+            YamlMappingNode map => map.SelectMany(entry => PathsIn(entry.Value, $"{path}{entry.Key}.")),
+            YamlSequenceNode list => list.SelectMany(item => PathsIn(item, path)),
+            _ => [path],
+        };
 
     private static void AssertMeanings(string name, IEnumerable<Meaning> keys, Func<Meaning, object?> expected)
     {
@@ -67,6 +73,7 @@ public sealed class ConfigurationTests
             let released = Meaning.Spell(expected(key))
             let today = Meaning.Spell(key.Read(config))
             where released != today
-            select $"{key.Key} meant {released}, and means {today}");
+            select $"{key.Key} meant {released}, and means {today}"
+        );
     }
 }

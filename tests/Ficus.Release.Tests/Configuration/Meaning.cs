@@ -17,19 +17,23 @@ internal sealed record Meaning(string Key, Func<FicusConfig, object?> Read, obje
 
     private static readonly (string Name, TimeSpan Length)[] Units =
     [
-        ("d", TimeSpan.FromDays(1)), ("h", TimeSpan.FromHours(1)), ("m", TimeSpan.FromMinutes(1)),
-        ("s", TimeSpan.FromSeconds(1)), ("ms", TimeSpan.FromMilliseconds(1)),
+        ("d", TimeSpan.FromDays(1)),
+        ("h", TimeSpan.FromHours(1)),
+        ("m", TimeSpan.FromMinutes(1)),
+        ("s", TimeSpan.FromSeconds(1)),
+        ("ms", TimeSpan.FromMilliseconds(1)),
     ];
 
-    public static string Spell(object? value) => value switch
-    {
-        null => None,
-        string text => text,
-        TimeSpan time => SpellTime(time),
-        DateTimeOffset date => date.ToString("u", CultureInfo.InvariantCulture),
-        IEnumerable items => string.Join(", ", items.Cast<object>().Select(Spell).DefaultIfEmpty(None)),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    public static string Spell(object? value) =>
+        value switch
+        {
+            null => None,
+            string text => text,
+            TimeSpan time => SpellTime(time),
+            DateTimeOffset date => date.ToString("u", CultureInfo.InvariantCulture),
+            IEnumerable items => string.Join(", ", items.Cast<object>().Select(Spell).DefaultIfEmpty(None)),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     private static string SpellTime(TimeSpan time)
     {

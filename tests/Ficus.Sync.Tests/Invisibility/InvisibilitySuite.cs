@@ -85,8 +85,12 @@ public abstract class InvisibilitySuite(string engine)
         var actual = await ObserveAsync(owner);
 
         // A statement that is meant to fail says so. Any other failure would be the same on both, and prove nothing.
-        Assert.All(expected, line => Assert.Equal(
-            line.Contains("-- fails", StringComparison.Ordinal), line.Contains("=> error", StringComparison.Ordinal)));
+        Assert.All(expected, line =>
+            Assert.Equal(
+                line.Contains("-- fails", StringComparison.Ordinal),
+                line.Contains("=> error", StringComparison.Ordinal)
+            )
+        );
         Assert.Equal(string.Join('\n', expected), string.Join('\n', actual));
     }
 

@@ -19,7 +19,9 @@ public sealed class PoolerTests
     public async Task The_whole_move_works_through_pgbouncer_and_leaves_nothing_in_the_shared_session()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync("CREATE TABLE items (id serial PRIMARY KEY, v int); INSERT INTO items (v) SELECT generate_series(1, 900)");
+        await rig.Legacy.RunAsync(
+            "CREATE TABLE items (id serial PRIMARY KEY, v int); INSERT INTO items (v) SELECT generate_series(1, 900)"
+        );
         await using var pooler = await PgBouncer.StartAsync(rig.Legacy);
         rig.Legacy = pooler.InFrontOf(rig.Legacy);
         rig.Service = pooler.InFrontOf(rig.Service);

@@ -17,7 +17,9 @@ internal sealed record Scenario(string Name, string Script)
     {
         List<string> seen = [];
         await using var first = await OpenAsync(database, seen);
-        await using var second = Script.Contains(Second, StringComparison.Ordinal) ? await OpenAsync(database, seen) : null;
+        await using var second = Script.Contains(Second, StringComparison.Ordinal)
+            ? await OpenAsync(database, seen)
+            : null;
         foreach (var line in Script.Split('\n'))
         {
             var isSecond = line.StartsWith(Second, StringComparison.Ordinal);

@@ -4,20 +4,30 @@ public sealed class GeneratedValueTests
 {
     [Theory]
     [InlineData("CREATE SEQUENCE s", "int DEFAULT nextval('s'::text)", "1 2 3 4 5 6")]
-    [InlineData("CREATE SCHEMA \"it's\"; CREATE SEQUENCE \"it's\".\"S\"", "int DEFAULT nextval('\"it''s\".\"S\"'::varchar)::int", "1 2 3 4 5 6")]
+    [InlineData(
+        "CREATE SCHEMA \"it's\"; CREATE SEQUENCE \"it's\".\"S\"",
+        "int DEFAULT nextval('\"it''s\".\"S\"'::varchar)::int",
+        "1 2 3 4 5 6"
+    )]
     [InlineData("CREATE SEQUENCE s; CREATE DOMAIN numbered AS int DEFAULT nextval('s')", "numbered", "1 2 3 4 5 6")]
     [InlineData("CREATE SEQUENCE s", "numeric(9) DEFAULT nextval('s')", "1 2 3 4 5 6")]
     [InlineData("CREATE SEQUENCE s INCREMENT -1", "int DEFAULT nextval('s')", "-1 -2 -3 -4 -5 -6")]
     [InlineData("CREATE SEQUENCE s INCREMENT 2", "int DEFAULT nextval('s')", "1 11 3 5 7 9")]
     [InlineData("CREATE SEQUENCE s", "text DEFAULT 'n' || nextval('s')", "n1 n2 n3 n4 n5 n6")]
     [InlineData("CREATE SEQUENCE s", "bigint DEFAULT nextval('s') * 10", "10 20 30 40 50 60")]
-    public async Task Inserts_go_on_counting_after_a_cutover_and_a_rollback(string sequence, string column, string expected)
+    public async Task Inserts_go_on_counting_after_a_cutover_and_a_rollback(
+        string sequence,
+        string column,
+        string expected
+    )
     {
         const string InsertTwo = "INSERT INTO t (v) VALUES (1), (2)";
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
         await rig.Service.RunAsync($"{sequence}; CREATE TABLE t (id {column} PRIMARY KEY, v int)");
         await rig.Legacy.RunAsync($"{sequence}; CREATE TABLE t (id {column} PRIMARY KEY, v int); {InsertTwo}");
-        Assert.DoesNotContain((await rig.PlanAsync("t: {}")).Warnings, warning => warning.Contains("yourself", StringComparison.Ordinal));
+        Assert.DoesNotContain((await rig.PlanAsync("t: {}")).Warnings, warning =>
+            warning.Contains("yourself", StringComparison.Ordinal)
+        );
         await rig.ExpandAsync("t: {}");
 
         await rig.DoAsync(DataAction.Cutover);
@@ -46,16 +56,22 @@ public sealed class GeneratedValueTests
     public async Task Plan_names_every_sequence_that_it_cannot_advance()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync("""
+        await rig.Legacy.RunAsync(
+            """
             CREATE SEQUENCE hibernate_sequence; CREATE SEQUENCE invoices;
             CREATE FUNCTION next_id() RETURNS bigint LANGUAGE sql AS $$ SELECT nextval('hibernate_sequence') $$;
             CREATE TABLE t (id bigint PRIMARY KEY DEFAULT next_id(), code text DEFAULT 'n' || nextval('invoices'),
               late int DEFAULT nextval(current_setting('app.counter')))
-            """);
+            """
+        );
 
         var warnings = string.Join('\n', (await rig.PlanAsync("t: {}")).Warnings);
 
-        Assert.Contains("nothing ties these sequences to a column: hibernate_sequence.", warnings, StringComparison.Ordinal);
+        Assert.Contains(
+            "nothing ties these sequences to a column: hibernate_sequence.",
+            warnings,
+            StringComparison.Ordinal
+        );
         Assert.Contains("the function next_id fills rows of t", warnings, StringComparison.Ordinal);
         Assert.Contains("t.code is made by a formula from invoices", warnings, StringComparison.Ordinal);
         Assert.Contains("the default of t.late calls nextval", warnings, StringComparison.Ordinal);
@@ -76,11 +92,13 @@ public sealed class GeneratedValueTests
         await rig.ExpandAsync("t: {}");
         await rig.Service.RunAsync("INSERT INTO c VALUES (1, 'a')");
 
-        await rig.Legacy.RunAsync("""
+        await rig.Legacy.RunAsync(
+            """
             DELETE FROM t;
             INSERT INTO t (k) VALUES ('a');
             INSERT INTO t OVERRIDING SYSTEM VALUE VALUES ('b', 3), ('c', 2)
-            """);
+            """
+        );
 
         await rig.AssertSameAsync();
         Assert.Equal(["a|4", "b|3", "c|2"], await rig.Service.AskClientAsync("SELECT * FROM t"));

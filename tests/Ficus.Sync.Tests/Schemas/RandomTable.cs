@@ -25,27 +25,60 @@ internal sealed class RandomTable
 
     private static readonly KeyType[] PostgresKeys =
     [
-        new("ext.citext", Mixed), new("email", Mixed), new("work_email", Mixed), new("word", Mixed), new("positive", "n"),
-        new("\"Other Ext\".ltree", "('a' || n % 4 || '.B' || n)::\"Other Ext\".ltree"), new("ext.hstore", $"ext.hstore({Mixed}, 'x')"),
-        new("text COLLATE folded", Mixed), new("text COLLATE \"und-x-icu\"", Mixed), new("char(6)", Mixed),
-        new("ext.rank", "n::text::ext.rank"), new("rank_domain", "n::text::ext.rank"), new("pair", $"ROW(n % 2, {Mixed})::pair"),
-        new("ext.citext[]", $"ARRAY[{Mixed}]::ext.citext[]"), new("bigint", "50 - n"), new("numeric", "n / 8.0"),
-        new("uuid", "md5(n::text)::uuid"), new("bytea", "decode(md5(n::text), 'hex')"), new("inet", "'10.0.0.0'::inet + n * 3"),
-        new("timestamptz", "'2020-03-29Z'::timestamptz + n * interval '61.000001 min'"), new("interval", "n * interval '7 hours'"),
+        new("ext.citext", Mixed),
+        new("email", Mixed),
+        new("work_email", Mixed),
+        new("word", Mixed),
+        new("positive", "n"),
+        new("\"Other Ext\".ltree", "('a' || n % 4 || '.B' || n)::\"Other Ext\".ltree"),
+        new("ext.hstore", $"ext.hstore({Mixed}, 'x')"),
+        new("text COLLATE folded", Mixed),
+        new("text COLLATE \"und-x-icu\"", Mixed),
+        new("char(6)", Mixed),
+        new("ext.rank", "n::text::ext.rank"),
+        new("rank_domain", "n::text::ext.rank"),
+        new("pair", $"ROW(n % 2, {Mixed})::pair"),
+        new("ext.citext[]", $"ARRAY[{Mixed}]::ext.citext[]"),
+        new("bigint", "50 - n"),
+        new("numeric", "n / 8.0"),
+        new("uuid", "md5(n::text)::uuid"),
+        new("bytea", "decode(md5(n::text), 'hex')"),
+        new("inet", "'10.0.0.0'::inet + n * 3"),
+        new("timestamptz", "'2020-03-29Z'::timestamptz + n * interval '61.000001 min'"),
+        new("interval", "n * interval '7 hours'"),
     ];
 
     // A key's index may sort the other way, or under another collation than its column's.
     private static readonly KeyType[] SqliteKeys =
     [
-        new("INTEGER", "50 - n"), new("int", "n", "DESC"), new("text", Mixed, "DESC"), new("text COLLATE NOCASE", Mixed),
-        new("text", Mixed, "COLLATE NOCASE"), new("real", "n / 8.0"), new("blob", $"CAST({Mixed} AS blob)"),
+        new("INTEGER", "50 - n"),
+        new("int", "n", "DESC"),
+        new("text", Mixed, "DESC"),
+        new("text COLLATE NOCASE", Mixed),
+        new("text", Mixed, "COLLATE NOCASE"),
+        new("real", "n / 8.0"),
+        new("blob", $"CAST({Mixed} AS blob)"),
         new("text COLLATE NOCASE", "(CASE n % 2 WHEN 0 THEN 'K' ELSE 'k' END || (n / 2))", "COLLATE BINARY"),
         new("text COLLATE RTRIM", "((n / 2) || CASE n % 2 WHEN 0 THEN ' ' ELSE '' END)", "COLLATE BINARY DESC"),
         new("", $"CASE n % 2 WHEN 0 THEN n ELSE {Mixed} END"),
     ];
 
     private static readonly string[] OddNames =
-        ["plain", "Odd \"Name", "select", "$ficus$", "$$", "@p0", "it's", "a;b --", "100%s", "back\\slash", "Größe", "[x]", "k"];
+    [
+        "plain",
+        "Odd \"Name",
+        "select",
+        "$ficus$",
+        "$$",
+        "@p0",
+        "it's",
+        "a;b --",
+        "100%s",
+        "back\\slash",
+        "Größe",
+        "[x]",
+        "k",
+    ];
 
     private readonly Random _random;
     private readonly List<(string Name, KeyType Kind)> _key = [];
@@ -80,23 +113,27 @@ internal sealed class RandomTable
     /// <summary>Leading key columns take few values, so that pages end inside runs of them.</summary>
     public string Insert(int first, int last)
     {
-        var cells = _key.Select((column, index) =>
-        {
-            var n = index == _key.Count - 1 ? "i" : $"(i / {index + 1}) % 3 + 1";
-            return $"(SELECT {column.Kind.Value} FROM (SELECT {n} AS n) AS one)";
-        });
+        var cells = _key.Select(
+            (column, index) =>
+            {
+                var n = index == _key.Count - 1 ? "i" : $"(i / {index + 1}) % 3 + 1";
+                return $"(SELECT {column.Kind.Value} FROM (SELECT {n} AS n) AS one)";
+            }
+        );
         return $"INSERT INTO {Quote(Name)} WITH RECURSIVE numbers(i) AS (SELECT {first} UNION ALL SELECT i + 1 FROM numbers WHERE i < {last}) "
             + $"SELECT i, {string.Join(", ", cells)} FROM numbers;";
     }
 
     /// <summary>Inserts ten rows from the given number on, updates and deletes some, and gives one a new key.</summary>
-    public string Change(int fresh) => $"""
-        {Insert(fresh, fresh + 9)}
-        UPDATE {Quote(Name)} SET {_key[^1].Name} = (SELECT {_key[^1].Kind.Value} FROM (SELECT {fresh + 10} AS n) AS one)
-          WHERE {_value} = {_random.Next(1, 40)};
-        DELETE FROM {Quote(Name)} WHERE {_value} % 7 = {_random.Next(7)};
-        UPDATE {Quote(Name)} SET {_value} = {_value} + 1000 WHERE {_value} % 5 = {_random.Next(5)};
-        """;
+    public string Change(int fresh) =>
+        $"""
+            {Insert(fresh, fresh + 9)}
+            UPDATE {Quote(Name)} SET {_key[^1].Name} = (SELECT {_key[^1].Kind.Value} FROM (SELECT {fresh
+                + 10} AS n) AS one)
+              WHERE {_value} = {_random.Next(1, 40)};
+            DELETE FROM {Quote(Name)} WHERE {_value} % 7 = {_random.Next(7)};
+            UPDATE {Quote(Name)} SET {_value} = {_value} + 1000 WHERE {_value} % 5 = {_random.Next(5)};
+            """;
 
     private static string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 

@@ -8,10 +8,17 @@ internal static class OwnClient
     public static string Setting(this TestDatabase database, string name) =>
         (string)new DbConnectionStringBuilder { ConnectionString = database.Config.Connection }[name];
 
-    public static TestDatabase With(this TestDatabase database, string name, object value) => new(database.Config with
-    {
-        Connection = new DbConnectionStringBuilder { ConnectionString = database.Config.Connection, [name] = value }.ConnectionString,
-    });
+    public static TestDatabase With(this TestDatabase database, string name, object value) =>
+        new(
+            database.Config with
+            {
+                Connection = new DbConnectionStringBuilder
+                {
+                    ConnectionString = database.Config.Connection,
+                    [name] = value,
+                }.ConnectionString,
+            }
+        );
 
     /// <summary>Creates a PostgreSQL role with no rights, and gives the database as that role sees it.</summary>
     public static async Task<TestDatabase> NewRoleAsync(this TestDatabase database)
@@ -24,9 +31,10 @@ internal static class OwnClient
     /// <returns>The lines that the client printed, sorted here rather than by the engine.</returns>
     public static async Task<List<string>> AskClientAsync(this TestDatabase database, string script)
     {
-        var output = database.Config.Provider == StoreProvider.Sqlite
-            ? await SqliteAsync(database, $".mode quote\n{script};")
-            : await PostgresAsync(database, ["psql", "-X", "-qAt", "-v", "ON_ERROR_STOP=1"], script);
+        var output =
+            database.Config.Provider == StoreProvider.Sqlite
+                ? await SqliteAsync(database, $".mode quote\n{script};")
+                : await PostgresAsync(database, ["psql", "-X", "-qAt", "-v", "ON_ERROR_STOP=1"], script);
         return [.. output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order(StringComparer.Ordinal)];
     }
 
@@ -58,7 +66,17 @@ internal static class OwnClient
     private static Task<string> PostgresAsync(TestDatabase database, string[] command, string input = "")
     {
         var settings = new Npgsql.NpgsqlConnectionStringBuilder(database.Config.Connection);
-        string[] address = ["-h", settings.Host!, "-p", $"{settings.Port}", "-U", settings.Username!, "-d", settings.Database!];
+        string[] address =
+        [
+            "-h",
+            settings.Host!,
+            "-p",
+            $"{settings.Port}",
+            "-U",
+            settings.Username!,
+            "-d",
+            settings.Database!,
+        ];
         return Tool.RunAsync([Tool.Postgres(command[0]), .. command[1..], .. address], input, settings.Password);
     }
 }

@@ -11,8 +11,20 @@ public sealed class OwnPostgres : IAsyncLifetime
     {
         _folder = await Tool.NewServerFolderAsync();
         _data = Path.Combine(_folder, "primary");
-        await RunAsync("initdb", "-D", _data, "-U", "postgres", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
-        await File.AppendAllTextAsync(Path.Combine(_data, "postgresql.conf"), $"""
+        await RunAsync(
+            "initdb",
+            "-D",
+            _data,
+            "-U",
+            "postgres",
+            "--auth=trust",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync"
+        );
+        await File.AppendAllTextAsync(
+            Path.Combine(_data, "postgresql.conf"),
+            $"""
             port = {_port}
             listen_addresses = '127.0.0.1'
             unix_socket_directories = ''
@@ -20,7 +32,8 @@ public sealed class OwnPostgres : IAsyncLifetime
             max_prepared_transactions = 10
             wal_level = logical
 
-            """);
+            """
+        );
         await ControlAsync("start");
     }
 
@@ -41,7 +54,18 @@ public sealed class OwnPostgres : IAsyncLifetime
     {
         var replica = Path.Combine(_folder, $"{Guid.NewGuid():N}");
         await RunAsync(
-            "pg_basebackup", "-D", replica, "-h", "127.0.0.1", "-p", $"{_port}", "-U", "postgres", "--checkpoint=fast", "--no-sync");
+            "pg_basebackup",
+            "-D",
+            replica,
+            "-h",
+            "127.0.0.1",
+            "-p",
+            $"{_port}",
+            "-U",
+            "postgres",
+            "--checkpoint=fast",
+            "--no-sync"
+        );
         await File.WriteAllTextAsync(Path.Combine(replica, "standby.signal"), "");
         return async () =>
         {

@@ -12,7 +12,9 @@ internal sealed class PgBouncer(Process process, string folder, int port) : IAsy
         var folder = await Tool.NewServerFolderAsync();
         var port = Tool.FreePort();
         await File.WriteAllTextAsync(Path.Combine(folder, "users"), $"\"{server.Username}\" \"{server.Password}\"\n");
-        await File.WriteAllTextAsync(Path.Combine(folder, "pgbouncer.ini"), $"""
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, "pgbouncer.ini"),
+            $"""
             [databases]
             * = host={server.Host} port={server.Port}
             [pgbouncer]
@@ -23,7 +25,8 @@ internal sealed class PgBouncer(Process process, string folder, int port) : IAsy
             auth_file = {folder}/users
             pool_mode = transaction
             default_pool_size = 1
-            """);
+            """
+        );
         var process = Tool.Start(Tool.Unprivileged("pgbouncer", "--quiet", Path.Combine(folder, "pgbouncer.ini")));
         var pooler = new PgBouncer(process, folder, port);
         await Eventually.Async(() => AnswersAsync(pooler.InFrontOf(on)), answers => answers);

@@ -17,7 +17,9 @@ internal static class Tool
 
     /// <summary>The servers refuse to run as root.</summary>
     public static string[] Unprivileged(params string[] command) =>
-        Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", .. command] : command;
+        Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", .. command]
+            : command;
 
     public static async Task<string> NewServerFolderAsync()
     {
@@ -49,14 +51,17 @@ internal static class Tool
         }
     }
 
-    public static Process Start(string[] command, string? password = null) => Process.Start(new ProcessStartInfo(command[0], command[1..])
-    {
-        RedirectStandardInput = true,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-        WorkingDirectory = "/",
-        Environment = { ["PGPASSWORD"] = password, ["PGCLIENTENCODING"] = "UTF8" },
-    })!;
+    public static Process Start(string[] command, string? password = null) =>
+        Process.Start(
+            new ProcessStartInfo(command[0], command[1..])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                WorkingDirectory = "/",
+                Environment = { ["PGPASSWORD"] = password, ["PGCLIENTENCODING"] = "UTF8" },
+            }
+        )!;
 
     /// <returns>What it printed. The test fails if the program does.</returns>
     public static async Task<string> RunAsync(string[] command, string input = "", string? password = null)

@@ -45,7 +45,11 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
 
         await Rig.WithoutWorkerAsync(() => Rig.Service.RestoreAsync(dump));
 
-        Assert.Contains("The service's database has gone back", await Rig.TryAsync(DataAction.Cutover), StringComparison.Ordinal);
+        Assert.Contains(
+            "The service's database has gone back",
+            await Rig.TryAsync(DataAction.Cutover),
+            StringComparison.Ordinal
+        );
         Assert.Null((await Rig.CatchUpAsync()).State.LastVerify);
         Assert.Equal(["1", "2"], await Rig.Service.AskClientAsync(Ids));
     }
@@ -59,7 +63,11 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
 
         await Rig.WithoutWorkerAsync(() => Rig.Legacy.RestoreAsync(dump));
 
-        Assert.Contains("Legacy's database has gone back", await Rig.TryAsync(DataAction.Rollback), StringComparison.Ordinal);
+        Assert.Contains(
+            "Legacy's database has gone back",
+            await Rig.TryAsync(DataAction.Rollback),
+            StringComparison.Ordinal
+        );
         await Rig.CatchUpAsync();
         await Rig.DoAsync(DataAction.Rollback);
         Assert.Equal(["1", "2"], await Rig.Legacy.AskClientAsync(Ids));
@@ -124,7 +132,9 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
         await Rig.DoAsync(DataAction.Cutover);
         await WriteAndVerifyAsync(Rig.Service);
 
-        await Rig.WithoutWorkerAsync(() => Rig.Service.RunAsync("DROP TABLE t; CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)"));
+        await Rig.WithoutWorkerAsync(() =>
+            Rig.Service.RunAsync("DROP TABLE t; CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)")
+        );
         await Rig.DoAsync(DataAction.Expand);
 
         Assert.Equal("id=2", Assert.Single((await Rig.VerifyAsync()).Differences).Key);
@@ -140,7 +150,11 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
 
         await Rig.WithoutWorkerAsync(() => Rig.Service.RestoreAsync(dump));
 
-        Assert.Contains("The contract was stopped", await Rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains(
+            "The contract was stopped",
+            await Rig.TryAsync(DataAction.Contract, drop: true),
+            StringComparison.Ordinal
+        );
         await Rig.DoAsync(DataAction.Expand);
         await Rig.UntilAsync(record => record.Progress.Halted is null);
         Assert.False((await Rig.VerifyAsync()).IsClean);
@@ -160,7 +174,9 @@ public abstract class RestoreTests(string engine) : IAsyncLifetime
         await Rig.StartWorkerAsync();
         await WriteAndVerifyAsync(Rig.Legacy);
 
-        await Rig.WithoutWorkerAsync(() => Task.WhenAll(Rig.Legacy.RestoreAsync(dumps[0]), Rig.Service.RestoreAsync(dumps[1])));
+        await Rig.WithoutWorkerAsync(() =>
+            Task.WhenAll(Rig.Legacy.RestoreAsync(dumps[0]), Rig.Service.RestoreAsync(dumps[1]))
+        );
 
         Assert.Contains("has gone back", await Rig.TryAsync(DataAction.Cutover), StringComparison.Ordinal);
         await Rig.DoAsync(DataAction.Expand);

@@ -6,7 +6,8 @@ namespace Ficus.Sync.Tests.Verifying;
 public sealed class SabotageTests
 {
     private const string Table = "CREATE TABLE t (id int PRIMARY KEY, v text);";
-    private const string Fill = "INSERT INTO t WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100) SELECT i, 'v' FROM n;";
+    private const string Fill =
+        "INSERT INTO t WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100) SELECT i, 'v' FROM n;";
 
     [Theory]
     [InlineData("Postgres", "IF NEW.id % 25 = 0 THEN RETURN NULL; END IF;", "Missing")]
@@ -15,16 +16,22 @@ public sealed class SabotageTests
     [InlineData("Sqlite", "IF NEW.id % 25 = 0 THEN INSERT INTO t VALUES (NEW.id + 1001, NEW.v); END IF;", "Extra")]
     [InlineData("Postgres", "IF NEW.id % 25 = 0 THEN NEW.v = 'V'; END IF;", "Differs")]
     [InlineData("Sqlite", "IF NEW.id % 25 = 0 THEN NEW.v = 'v '; END IF;", "Differs")]
-    public async Task Rows_that_are_dropped_repeated_or_altered_as_they_are_written_are_each_reported(string from, string sabotage, string kind)
+    public async Task Rows_that_are_dropped_repeated_or_altered_as_they_are_written_are_each_reported(
+        string from,
+        string sabotage,
+        string kind
+    )
     {
         await using var rig = await Rig.StartAsync(from, "Postgres");
         await rig.Legacy.RunAsync(Table + Fill);
-        await rig.Service.RunAsync($"""
+        await rig.Service.RunAsync(
+            $"""
             {Table}
             CREATE FUNCTION sabotage() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {sabotage} RETURN NEW; END $$;
             CREATE TRIGGER sabotage BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION sabotage();
             ALTER TABLE t ENABLE ALWAYS TRIGGER sabotage
-            """);
+            """
+        );
         await rig.ExpandAsync("t: {}", "backfill: { chunk: 10 }");
 
         var result = await rig.VerifyAsync();
@@ -37,15 +44,22 @@ public sealed class SabotageTests
     [InlineData("Postgres", "", "t")]
     [InlineData("Sqlite", "", "i")]
     [InlineData("Sqlite", "PRAGMA journal_mode = DELETE;", "i")]
-    public async Task A_page_that_the_backfill_skips_is_reported_and_repaired(string engine, string preparation, string cellKind)
+    public async Task A_page_that_the_backfill_skips_is_reported_and_repaired(
+        string engine,
+        string preparation,
+        string cellKind
+    )
     {
         await using var rig = await Rig.StartAsync(engine, engine);
         await rig.Legacy.RunAsync(preparation + Table + Fill);
         await rig.Service.RunAsync(preparation + Table);
         rig.Configure("t: {}", "backfill: { chunk: 1, rowsPerSecond: 1 }");
         await rig.DoAsync(DataAction.Expand);
-        var skipped = $$"""{"checkpoints":{"0":{"after":["{{cellKind}}60"],"copied":60,"isDone":false} },"parked":[]}""";
-        await rig.WithoutWorkerAsync(() => rig.Service.RunAsync($"UPDATE ficus_shop_service_state SET memo = '{skipped}'"));
+        var skipped =
+            $$"""{"checkpoints":{"0":{"after":["{{cellKind}}60"],"copied":60,"isDone":false} },"parked":[]}""";
+        await rig.WithoutWorkerAsync(() =>
+            rig.Service.RunAsync($"UPDATE ficus_shop_service_state SET memo = '{skipped}'")
+        );
         await rig.ExpandAsync("t: {}");
 
         var verdict = (await rig.VerifyAsync()).Tables[0];
@@ -63,12 +77,14 @@ public sealed class SabotageTests
         await rig.Legacy.RunAsync(Table + Fill);
         await rig.ExpandAsync("t: {}");
 
-        await rig.Service.RunAsync("""
+        await rig.Service.RunAsync(
+            """
             SET ficus.worker = 'on';
             UPDATE pg_index SET indisunique = false WHERE indexrelid = 't_pkey'::regclass;
             INSERT INTO t VALUES (7, 'v');
             UPDATE pg_index SET indisunique = true WHERE indexrelid = 't_pkey'::regclass
-            """);
+            """
+        );
 
         var difference = Assert.Single((await rig.VerifyAsync()).Differences);
         Assert.Equal(RowFault.Extra, difference.Kind);
@@ -84,12 +100,16 @@ public sealed class SabotageTests
         await rig.Service.RunAsync("SET ficus.worker = 'on'; DELETE FROM t WHERE id <= 3");
 
         // An = that comes first on the search path, and is never true.
-        await rig.WithoutWorkerAsync(() => rig.Legacy.RunAsync("""
-            CREATE DOMAIN blind AS int;
-            CREATE FUNCTION never(blind, int) RETURNS boolean LANGUAGE sql AS 'SELECT false';
-            CREATE OPERATOR = (LEFTARG = blind, RIGHTARG = int, FUNCTION = never);
-            ALTER TABLE t ALTER id TYPE blind
-            """));
+        await rig.WithoutWorkerAsync(() =>
+            rig.Legacy.RunAsync(
+                """
+                CREATE DOMAIN blind AS int;
+                CREATE FUNCTION never(blind, int) RETURNS boolean LANGUAGE sql AS 'SELECT false';
+                CREATE OPERATOR = (LEFTARG = blind, RIGHTARG = int, FUNCTION = never);
+                ALTER TABLE t ALTER id TYPE blind
+                """
+            )
+        );
 
         Assert.Equal(3, (await rig.VerifyAsync(repair: true)).Tables[0].Missing);
     }
@@ -104,10 +124,12 @@ public sealed class SabotageTests
         await rig.ExpandAsync("t: {}");
         foreach (var side in new[] { rig.Legacy, rig.Service })
         {
-            await side.RunAsync($"""
+            await side.RunAsync(
+                $"""
                 CREATE FUNCTION public.pg_relation_size(regclass) RETURNS bigint LANGUAGE sql AS 'SELECT 0';
                 ALTER DATABASE {side.Setting("Database")} SET search_path = public, pg_catalog
-                """);
+                """
+            );
         }
 
         await rig.AskAsync(DataAction.Verify);
@@ -124,8 +146,18 @@ public sealed class SabotageTests
         await rig.Legacy.RunAsync($"PRAGMA journal_mode = DELETE; {Table} {Fill}");
         await rig.Service.RunAsync(Table + Fill);
         rig.Configure("t: {}");
-        await using var legacy = await Database.OpenAsync(rig.Legacy.Config, "/", mayCreate: false, CancellationToken.None);
-        await using var service = await Database.OpenAsync(rig.Service.Config, "/", mayCreate: false, CancellationToken.None);
+        await using var legacy = await Database.OpenAsync(
+            rig.Legacy.Config,
+            "/",
+            mayCreate: false,
+            CancellationToken.None
+        );
+        await using var service = await Database.OpenAsync(
+            rig.Service.Config,
+            "/",
+            mayCreate: false,
+            CancellationToken.None
+        );
         var flow = (await Planning.Planner.PlanAsync(rig.Set, legacy, service)).Tables[0].Forward;
         Task? moving = null;
 
@@ -149,7 +181,12 @@ public sealed class SabotageTests
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
         await rig.Legacy.RunAsync($"{Table} INSERT INTO t SELECT generate_series(1, 20000), 'v'");
-        await using var database = await Database.OpenAsync(rig.Legacy.Config, "/", mayCreate: false, CancellationToken.None);
+        await using var database = await Database.OpenAsync(
+            rig.Legacy.Config,
+            "/",
+            mayCreate: false,
+            CancellationToken.None
+        );
         var table = (await database.DescribeAsync("t"))!;
         var sink = new InterruptedSink(rig.Legacy);
 

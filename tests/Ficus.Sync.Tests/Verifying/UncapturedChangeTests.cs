@@ -3,7 +3,8 @@ namespace Ficus.Sync.Tests.Verifying;
 /// <summary>Statements that change rows and fire no trigger.</summary>
 public sealed class UncapturedChangeTests
 {
-    private const string Plain = "CREATE TABLE t (id int PRIMARY KEY, v int); INSERT INTO t VALUES (1, 1), (2, 2), (11, 3);";
+    private const string Plain =
+        "CREATE TABLE t (id int PRIMARY KEY, v int); INSERT INTO t VALUES (1, 1), (2, 2), (11, 3);";
 
     private const string Partitioned = """
         CREATE TABLE t (id int PRIMARY KEY, v int) PARTITION BY RANGE (id);
@@ -24,16 +25,25 @@ public sealed class UncapturedChangeTests
     [InlineData(Plain, "ALTER TABLE t ALTER v TYPE int USING v * 100")]
     [InlineData(Plain, "ALTER TABLE t DROP v, ADD v int DEFAULT 7")]
     [InlineData(Plain, "INSERT INTO t VALUES (3, 3); TRUNCATE ficus_shop_legacy_log")]
-    [InlineData(Plain, """
-        ALTER TABLE t DISABLE TRIGGER ficus_shop_legacy_capture;
-        UPDATE t SET v = 0;
-        ALTER TABLE t ENABLE ALWAYS TRIGGER ficus_shop_legacy_capture
-        """)]
+    [InlineData(
+        Plain,
+        """
+            ALTER TABLE t DISABLE TRIGGER ficus_shop_legacy_capture;
+            UPDATE t SET v = 0;
+            ALTER TABLE t ENABLE ALWAYS TRIGGER ficus_shop_legacy_capture
+            """
+    )]
     [InlineData(Partitioned, "TRUNCATE low")]
     [InlineData(Partitioned, "ALTER TABLE t DETACH PARTITION high")]
     [InlineData(Partitioned, "DROP TABLE high")]
-    [InlineData(Partitioned, "CREATE TABLE more (LIKE t); INSERT INTO more VALUES (21, 4); ALTER TABLE t ATTACH PARTITION more DEFAULT")]
-    [InlineData(Partitioned, "ALTER TABLE t DETACH PARTITION high; UPDATE high SET v = 0; ALTER TABLE t ATTACH PARTITION high DEFAULT")]
+    [InlineData(
+        Partitioned,
+        "CREATE TABLE more (LIKE t); INSERT INTO more VALUES (21, 4); ALTER TABLE t ATTACH PARTITION more DEFAULT"
+    )]
+    [InlineData(
+        Partitioned,
+        "ALTER TABLE t DETACH PARTITION high; UPDATE high SET v = 0; ALTER TABLE t ATTACH PARTITION high DEFAULT"
+    )]
     [InlineData(WithEnum, "ALTER TYPE mood RENAME VALUE 'sad' TO 'glum'")]
     public async Task A_cutover_on_the_older_verify_is_stopped_and_the_copy_then_follows(string schema, string change)
     {
@@ -96,7 +106,8 @@ public sealed class UncapturedChangeTests
         await rig.VerifyAsync();
         var triggers = await rig.Legacy.RowsAsync("SELECT sql FROM sqlite_schema WHERE type = 'trigger'");
 
-        await rig.Legacy.RunAsync($"""
+        await rig.Legacy.RunAsync(
+            $"""
             BEGIN IMMEDIATE;
             CREATE TABLE rebuilt (id int PRIMARY KEY, v int);
             INSERT INTO rebuilt SELECT id, v * 100 FROM t;
@@ -104,7 +115,8 @@ public sealed class UncapturedChangeTests
             ALTER TABLE rebuilt RENAME TO t;
             {string.Join(";", triggers)};
             COMMIT
-            """);
+            """
+        );
 
         await rig.UntilAsync(record => record.State.LastVerify is null);
         await rig.CatchUpAsync();
@@ -139,8 +151,11 @@ public sealed class UncapturedChangeTests
         await rig.WithoutWorkerAsync(() => rig.Legacy.RunAsync("TRUNCATE t; INSERT INTO t VALUES (5, '{ok}')"));
         await rig.StartWorkerAsync();
         await rig.CatchUpAsync();
-        await rig.WithoutWorkerAsync(() => rig.Legacy.AskClientAsync(
-            "VACUUM ANALYZE; CREATE INDEX ON t (v); REINDEX TABLE t; ALTER TYPE mood ADD VALUE 'new'; CREATE TABLE other ()"));
+        await rig.WithoutWorkerAsync(() =>
+            rig.Legacy.AskClientAsync(
+                "VACUUM ANALYZE; CREATE INDEX ON t (v); REINDEX TABLE t; ALTER TYPE mood ADD VALUE 'new'; CREATE TABLE other ()"
+            )
+        );
         await rig.StartWorkerAsync();
 
         Assert.Equal(verify.Id, (await rig.CatchUpAsync()).State.LastVerify?.Id);
@@ -169,10 +184,18 @@ public sealed class UncapturedChangeTests
         await rig.Legacy.RunAsync($"{Plain} CREATE VIEW in_the_way AS SELECT * FROM t");
         await rig.ExpandAsync("t: {}");
         await rig.DoAsync(DataAction.Cutover);
-        Assert.Contains("cannot drop table t", await rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains(
+            "cannot drop table t",
+            await rig.TryAsync(DataAction.Contract, drop: true),
+            StringComparison.Ordinal
+        );
         await rig.Legacy.RunAsync("DROP VIEW in_the_way");
 
-        Assert.Contains("without --drop-legacy-tables", await rig.TryAsync(DataAction.Contract, drop: true), StringComparison.Ordinal);
+        Assert.Contains(
+            "without --drop-legacy-tables",
+            await rig.TryAsync(DataAction.Contract, drop: true),
+            StringComparison.Ordinal
+        );
         await rig.DoAsync(DataAction.Contract);
         await rig.DoAsync(DataAction.Contract, drop: true);
 
@@ -183,11 +206,13 @@ public sealed class UncapturedChangeTests
     public async Task Plan_names_what_no_check_can_see()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
-        await rig.Legacy.RunAsync($"""
+        await rig.Legacy.RunAsync(
+            $"""
             {Partitioned}
             CREATE UNLOGGED TABLE files (id int PRIMARY KEY, body oid);
             CREATE TRIGGER stays BEFORE UPDATE ON low FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger()
-            """);
+            """
+        );
 
         var warnings = string.Join('\n', (await rig.PlanAsync("t: {}, files: {}")).Warnings);
 

@@ -8,27 +8,69 @@ internal static class AcceptCommand
 {
     public static Command Create(CommandKit cli)
     {
-        Argument<string?> id = new("ID") { Description = "The discrepancy's id, as 'ficus report' shows it.", Arity = ArgumentArity.ZeroOrOne };
+        Argument<string?> id = new("ID")
+        {
+            Description = "The discrepancy's id, as 'ficus report' shows it.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         Option<bool> undo = new("--undo") { Description = "Take the acceptance back." };
-        Option<bool> rules = new("--rules") { Description = "Instead of ID: print all that is accepted as rules for the file." };
-        var command = new Command("accept", "Declare a discrepancy intended, so that it no longer counts against the service.") { cli.Route, id, undo, rules, cli.Reason };
+        Option<bool> rules = new("--rules")
+        {
+            Description = "Instead of ID: print all that is accepted as rules for the file.",
+        };
+        var command = new Command(
+            "accept",
+            "Declare a discrepancy intended, so that it no longer counts against the service."
+        )
+        {
+            cli.Route,
+            id,
+            undo,
+            rules,
+            cli.Reason,
+        };
         return cli.Calling(command, async (parsed, client) =>
         {
-            var (route, given, isUndo) = (parsed.GetRequiredValue(cli.Route), parsed.GetValue(id), parsed.GetValue(undo));
+            var (route, given, isUndo) = (
+                parsed.GetRequiredValue(cli.Route),
+                parsed.GetValue(id),
+                parsed.GetValue(undo)
+            );
             if (parsed.GetValue(rules) == given is not null || (given is null && isUndo))
             {
-                throw new CommandException(ExitCode.BadUsage, "Give either ID, or --rules.\nSee 'ficus accept --help'.");
+                throw new CommandException(
+                    ExitCode.BadUsage,
+                    "Give either ID, or --rules.\nSee 'ficus accept --help'."
+                );
             }
 
             if (given is null)
             {
-                return cli.Print(parsed, new { Rules = (await client.ReportAsync(route)).AcceptedRules }, (terminal, found) =>
-                    Array.ForEach((found.Rules ?? $"# Nothing is accepted on {route} that a rule could say.").Split('\n'), line => terminal.Line(line)));
+                return cli.Print(
+                    parsed,
+                    new { Rules = (await client.ReportAsync(route)).AcceptedRules },
+                    (terminal, found) =>
+                        Array.ForEach(
+                            (found.Rules ?? $"# Nothing is accepted on {route} that a rule could say.").Split('\n'),
+                            line => terminal.Line(line)
+                        )
+                );
             }
 
-            var change = await client.ChangeAsync(route, $"{AdminClient.PathOf(given, "discrepancies")}/{(isUndo ? "unaccept" : "accept")}", cli.WithTerms(parsed, new ChangeRequest()));
-            return cli.Print(parsed, change, (terminal, _) => ChangeText.Write(
-                terminal, change, isUndo ? $"{change.Route}: {given} counts against the service again." : $"{change.Route}: {given} is accepted. Undo with: ficus accept {change.Route} {given} --undo"));
+            var change = await client.ChangeAsync(
+                route,
+                $"{AdminClient.PathOf(given, "discrepancies")}/{(isUndo ? "unaccept" : "accept")}",
+                cli.WithTerms(parsed, new ChangeRequest())
+            );
+            return cli.Print(parsed, change, (terminal, _) =>
+                ChangeText.Write(
+                    terminal,
+                    change,
+                    isUndo
+                        ? $"{change.Route}: {given} counts against the service again."
+                        : $"{change.Route}: {given} is accepted. Undo with: ficus accept {change.Route} {given} --undo"
+                )
+            );
         });
     }
 }

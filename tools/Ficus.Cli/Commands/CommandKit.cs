@@ -13,29 +13,38 @@ internal sealed class CommandKit(Terminal terminal)
 
     public Terminal Terminal { get; } = terminal;
 
-    public Option<string> Config { get; } = new("--config", "-c")
-    {
-        Description = "The configuration file.",
-        HelpName = "FILE",
-        DefaultValueFactory = _ => "ficus.yaml",
-        Recursive = true,
-    };
+    public Option<string> Config { get; } =
+        new("--config", "-c")
+        {
+            Description = "The configuration file.",
+            HelpName = "FILE",
+            DefaultValueFactory = _ => "ficus.yaml",
+            Recursive = true,
+        };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print JSON." };
 
     public Option<string> Reason { get; } = new("--reason") { Description = "Why, for the audit.", HelpName = "TEXT" };
 
-    public Option<bool> Force { get; } = new("--force") { Description = "Pass a gate that lacks evidence. Needs --reason, and is audited." };
+    public Option<bool> Force { get; } =
+        new("--force") { Description = "Pass a gate that lacks evidence. Needs --reason, and is audited." };
 
     public Argument<string> Route { get; } = new("ROUTE") { Description = "The route's name in the file." };
 
-    public Option<string> Host { get; } = new("--host") { Description = "Keep only the recorded requests for this host.", HelpName = "NAME" };
+    public Option<string> Host { get; } =
+        new("--host") { Description = "Keep only the recorded requests for this host.", HelpName = "NAME" };
 
-    public Option<string> Url { get; } = new("--url") { Description = "The admin API's address, instead of the file's. The token is read from FICUS_TOKEN.", HelpName = "URL" };
+    public Option<string> Url { get; } =
+        new("--url")
+        {
+            Description = "The admin API's address, instead of the file's. The token is read from FICUS_TOKEN.",
+            HelpName = "URL",
+        };
 
-    public ConfigFile FileOf(ParseResult parsed) => parsed.GetRequiredValue(Config) is { Length: > 0 } path
-        ? new(path)
-        : throw new CommandException(ExitCode.BadUsage, "-c needs the path of a file.");
+    public ConfigFile FileOf(ParseResult parsed) =>
+        parsed.GetRequiredValue(Config) is { Length: > 0 } path
+            ? new(path)
+            : throw new CommandException(ExitCode.BadUsage, "-c needs the path of a file.");
 
     public AdminClient ClientOf(ParseResult parsed) => AdminClient.Find(FileOf(parsed), parsed.GetValue(Url));
 
@@ -44,7 +53,10 @@ internal sealed class CommandKit(Terminal terminal)
     {
         var paths = parsed.GetValue(files) ?? [];
         return Array.Find(paths, path => path is ['-', '-', ..] && !File.Exists(path)) is { } option
-            ? throw new CommandException(ExitCode.BadUsage, $"{UserText.Quote(option)} is not an option. {Suggestions.For(option, [.. parsed.CommandResult.Command.Options.Select(known => known.Name)])}")
+            ? throw new CommandException(
+                ExitCode.BadUsage,
+                $"{UserText.Quote(option)} is not an option. {Suggestions.For(option, [.. parsed.CommandResult.Command.Options.Select(known => known.Name)])}"
+            )
             : paths;
     }
 
@@ -53,24 +65,41 @@ internal sealed class CommandKit(Terminal terminal)
     {
         command.Add(Url);
         command.Add(Json);
-        command.SetAction(async (parsed, _) =>
-        {
-            using var client = ClientOf(parsed);
-            return (int)await run(parsed, client);
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                using var client = ClientOf(parsed);
+                return (int)await run(parsed, client);
+            }
+        );
         return command;
     }
 
     /// <summary>Completes a command that changes a route by posting to the action of the command's name.</summary>
-    public Command Changing(Command command, Func<ParseResult, ChangeRequest> describe) => Calling(command, async (parsed, client) =>
-        Print(parsed, await client.ChangeAsync(parsed.GetRequiredValue(Route), command.Name, WithTerms(parsed, describe(parsed))), ChangeText.Write));
+    public Command Changing(Command command, Func<ParseResult, ChangeRequest> describe) =>
+        Calling(command, async (parsed, client) =>
+            Print(
+                parsed,
+                await client.ChangeAsync(
+                    parsed.GetRequiredValue(Route),
+                    command.Name,
+                    WithTerms(parsed, describe(parsed))
+                ),
+                ChangeText.Write
+            )
+        );
 
     public ChangeRequest WithTerms(ParseResult parsed, ChangeRequest request)
     {
         var (force, reason) = (parsed.GetResult(Force) is not null && parsed.GetValue(Force), parsed.GetValue(Reason));
         return force && string.IsNullOrWhiteSpace(reason)
             ? throw new CommandException(ExitCode.BadUsage, "--force needs --reason TEXT, which goes into the audit.")
-            : request with { Force = force, Reason = reason, Actor = Actor };
+            : request with
+            {
+                Force = force,
+                Reason = reason,
+                Actor = Actor,
+            };
     }
 
     public ExitCode Print<T>(ParseResult parsed, T result, Action<Terminal, T> writeText)

@@ -9,21 +9,29 @@ internal static class ConsoleLogs
 {
     public static Option<bool> AsJson => new("--json") { Description = "Log one JSON object on each line." };
 
-    public static void AddTo(this ILoggingBuilder logging, ParseResult parsed) => logging
-        .SetMinimumLevel(LogLevel.Information)
-        .AddFilter("Microsoft", LogLevel.Warning)
-        .AddFilter("OpenTelemetry", LogLevel.Warning)
+    public static void AddTo(this ILoggingBuilder logging, ParseResult parsed) =>
+        logging
+            .SetMinimumLevel(LogLevel.Information)
+            .AddFilter("Microsoft", LogLevel.Warning)
+            .AddFilter("OpenTelemetry", LogLevel.Warning)
+            // The first would repeat a failure to start with its stack; the second makes an Activity for every request.
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
+            .AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
+            .AddSimpleConsole(format =>
+                (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (
+                    true,
+                    true,
+                    "yyyy-MM-ddTHH:mm:ssZ "
+                )
+            )
+            .AddConsole(console =>
+            {
+                console.FormatterName = parsed.GetValue<bool>("--json")
+                    ? ConsoleFormatterNames.Json
+                    : ConsoleFormatterNames.Simple;
 
-        // The first would repeat a failure to start with its stack; the second makes an Activity for every request.
-        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
-        .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
-        .AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
-        .AddSimpleConsole(format => (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ "))
-        .AddConsole(console =>
-        {
-            console.FormatterName = parsed.GetValue<bool>("--json") ? ConsoleFormatterNames.Json : ConsoleFormatterNames.Simple;
-
-            // A stalled reader of the log must not stall requests.
-            console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
-        });
+                // A stalled reader of the log must not stall requests.
+                console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+            });
 }

@@ -20,8 +20,17 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
             return asked;
         }
 
-        var view = await WaitAsync(view => view.Task?.RequestedAt != asked.Task.RequestedAt, _ => null, givesUpOnOutage: true);
-        return view.Failure is null ? view : throw new CommandException(action is DataAction.Cutover or DataAction.Rollback ? ExitCode.Refused : ExitCode.BadUsage, view.Failure);
+        var view = await WaitAsync(
+            view => view.Task?.RequestedAt != asked.Task.RequestedAt,
+            _ => null,
+            givesUpOnOutage: true
+        );
+        return view.Failure is null
+            ? view
+            : throw new CommandException(
+                action is DataAction.Cutover or DataAction.Rollback ? ExitCode.Refused : ExitCode.BadUsage,
+                view.Failure
+            );
     }
 
     /// <summary>Until everything that was committed by now is in the copy.</summary>
@@ -29,27 +38,51 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
     {
         var start = TimeProvider.System.GetTimestamp();
         return WaitAsync(
-            view => view switch
-            {
-                { Halted: { } reason } => throw new CommandException(ExitCode.BadUsage, $"Sync is halted. {reason}"),
-                { Paused: true } => throw new CommandException(ExitCode.Refused, $"Sync is paused. Run 'ficus data resume {set}'."),
-                { Stage: DataStage.Idle or DataStage.Contracted } => throw new CommandException(ExitCode.Refused, $"'{set}' is {FicusJson.Name(view.Stage)} now."),
-                _ => view.LagMs < Math.Min(1000, TimeProvider.System.GetElapsedTime(start).TotalMilliseconds),
-            },
-            view => view.Stage == DataStage.Backfilling ? ("Backfill", view.Tables.Sum(table => table.Copied), view.Tables.Sum(table => table.Total)) : null,
-            givesUpOnOutage: false);
+            view =>
+                view switch
+                {
+                    { Halted: { } reason } => throw new CommandException(
+                        ExitCode.BadUsage,
+                        $"Sync is halted. {reason}"
+                    ),
+                    { Paused: true } => throw new CommandException(
+                        ExitCode.Refused,
+                        $"Sync is paused. Run 'ficus data resume {set}'."
+                    ),
+                    { Stage: DataStage.Idle or DataStage.Contracted } => throw new CommandException(
+                        ExitCode.Refused,
+                        $"'{set}' is {FicusJson.Name(view.Stage)} now."
+                    ),
+                    _ => view.LagMs < Math.Min(1000, TimeProvider.System.GetElapsedTime(start).TotalMilliseconds),
+                },
+            view =>
+                view.Stage == DataStage.Backfilling
+                    ? ("Backfill", view.Tables.Sum(table => table.Copied), view.Tables.Sum(table => table.Total))
+                    : null,
+            givesUpOnOutage: false
+        );
     }
 
     public async Task<VerifyResult> VerifyAsync(DataRequest request)
     {
         var id = (await client.ChangeDataAsync(set, DataAction.Verify, request)).Verifying;
-        var view = await WaitAsync(view => view.Verifying != id || view.Paused, view => ("Verify", view.Verified, view.Tables.Sum(table => table.Total)), givesUpOnOutage: true);
+        var view = await WaitAsync(
+            view => view.Verifying != id || view.Paused,
+            view => ("Verify", view.Verified, view.Tables.Sum(table => table.Total)),
+            givesUpOnOutage: true
+        );
         return view.LastVerify is { } result && result.Id == id
-            ? result.Error is null ? result : throw new CommandException(ExitCode.BadUsage, $"The verify did not finish. {result.Error}")
+            ? result.Error is null
+                ? result
+                : throw new CommandException(ExitCode.BadUsage, $"The verify did not finish. {result.Error}")
             : throw new CommandException(ExitCode.Refused, "The verify was interrupted by another step.");
     }
 
-    private async Task<DataView> WaitAsync(Func<DataView, bool> isDone, Func<DataView, (string Label, long Done, long Total)?> progress, bool givesUpOnOutage)
+    private async Task<DataView> WaitAsync(
+        Func<DataView, bool> isDone,
+        Func<DataView, (string Label, long Done, long Total)?> progress,
+        bool givesUpOnOutage
+    )
     {
         try
         {
@@ -63,15 +96,25 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
                     return view;
                 }
 
-                lastAlive = view.HasWorker && !(givesUpOnOutage && view.Waiting is not null) ? TimeProvider.System.GetTimestamp() : lastAlive;
+                lastAlive =
+                    view.HasWorker && !(givesUpOnOutage && view.Waiting is not null)
+                        ? TimeProvider.System.GetTimestamp()
+                        : lastAlive;
                 if (TimeProvider.System.GetElapsedTime(lastAlive) > Patience)
                 {
-                    throw new CommandException(ExitCode.Unreachable, view.HasWorker
-                        ? $"The worker is still waiting, and keeps trying: {view.Waiting} See 'ficus data status {set}'."
-                        : "No worker is running. The request is saved: start 'ficus worker', or 'ficus serve' without --no-worker.");
+                    throw new CommandException(
+                        ExitCode.Unreachable,
+                        view.HasWorker
+                            ? $"The worker is still waiting, and keeps trying: {view.Waiting} See 'ficus data status {set}'."
+                            : "No worker is running. The request is saved: start 'ficus worker', or 'ficus serve' without --no-worker."
+                    );
                 }
 
-                terminal.Progress(view.Waiting is { } reason ? $"Waiting: {reason}" : progress(view) is var (label, done, total) ? DataText.Bar(label, done, total) : "");
+                terminal.Progress(
+                    view.Waiting is { } reason ? $"Waiting: {reason}"
+                    : progress(view) is var (label, done, total) ? DataText.Bar(label, done, total)
+                    : ""
+                );
             }
         }
         finally

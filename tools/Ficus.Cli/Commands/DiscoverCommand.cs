@@ -15,60 +15,123 @@ internal static class DiscoverCommand
 
     public static Command Create(CommandKit cli)
     {
-        Argument<string[]> files = new("FILE") { Description = "Access logs or HAR files, which may be gzipped. - is the standard input.", Arity = ArgumentArity.ZeroOrMore };
-        Option<string> openApi = new("--openapi") { Description = "Also list this document's operations that nobody calls.", HelpName = "FILE" };
-        Option<string> route = new("--route") { Description = "With --openapi, ask the gateway which of this route's operations were never compared.", HelpName = "ROUTE" };
-        Option<int?> top = new("--top") { Description = $"How many endpoints to show, by default {UsualTop}.", HelpName = "COUNT" };
+        Argument<string[]> files = new("FILE")
+        {
+            Description = "Access logs or HAR files, which may be gzipped. - is the standard input.",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
+        Option<string> openApi = new("--openapi")
+        {
+            Description = "Also list this document's operations that nobody calls.",
+            HelpName = "FILE",
+        };
+        Option<string> route = new("--route")
+        {
+            Description = "With --openapi, ask the gateway which of this route's operations were never compared.",
+            HelpName = "ROUTE",
+        };
+        Option<int?> top = new("--top")
+        {
+            Description = $"How many endpoints to show, by default {UsualTop}.",
+            HelpName = "COUNT",
+        };
         Option<bool> routes = new("--routes") { Description = "Print only the proposed routes, in order, as YAML." };
         Option<bool> withStatic = new("--static") { Description = "List scripts, styles, images and fonts too." };
-        Option<string> latency = new("--latency") { Description = "The unit of the number that ends each line, such as us for Apache's %D.", HelpName = "us|ms|s" };
-        var command = new Command("discover", "List the monolith's endpoints from its logs, with a route for each and an order to take them in.")
+        Option<string> latency = new("--latency")
         {
-            files, openApi, route, top, routes, withStatic, cli.Host, latency, cli.Url, cli.Json,
+            Description = "The unit of the number that ends each line, such as us for Apache's %D.",
+            HelpName = "us|ms|s",
         };
-        command.SetAction(async (parsed, _) =>
+        var command = new Command(
+            "discover",
+            "List the monolith's endpoints from its logs, with a route for each and an order to take them in."
+        )
         {
-            var (paths, routeName) = (CommandKit.Files(parsed, files), parsed.GetValue(route));
-            var mistake = paths.Length == 0 && routeName is null ? "Name an access log or a HAR file."
-                : routeName is not null && parsed.GetValue(openApi) is null ? "--route needs --openapi."
-                : parsed.GetValue(top) < 1 ? "--top is 1 or more."
-                : null;
-            if (mistake is not null)
+            files,
+            openApi,
+            route,
+            top,
+            routes,
+            withStatic,
+            cli.Host,
+            latency,
+            cli.Url,
+            cli.Json,
+        };
+        command.SetAction(
+            async (parsed, _) =>
             {
-                throw new CommandException(ExitCode.BadUsage, $"{mistake}\nSee 'ficus discover --help'.");
-            }
-
-            var operations = parsed.GetValue(openApi) is { } document ? ReadOperations(document, cli.Terminal) : null;
-            var loaded = routeName is null && parsed.GetResult(cli.Config) is null or { Implicit: true } ? LoadIfThere(cli.FileOf(parsed), cli.Terminal) : cli.FileOf(parsed).LoadOrThrow();
-            var coverage = routeName is null ? null : await ReadCoverageAsync(cli, parsed, RouteMatcher.For(loaded!, routeName), operations!);
-            var reader = new RecordingReader(cli.Terminal, parsed.GetValue(cli.Host), UnitOf(parsed.GetValue(latency)));
-            var (survey, use) = (new Survey(parsed.GetValue(withStatic)), operations is null || paths.Length == 0 ? null : new OperationUse(operations));
-            foreach (var request in reader.Read(paths))
-            {
-                survey.Add(request);
-                use?.Note(request.Method, request.Target);
-            }
-
-            var (endpoints, notFound) = survey.Conclude();
-
-            // With no request to go by, every operation would seem unused.
-            var uncalled = survey.Requests > 0 ? use?.Uncalled() : null;
-            var found = new Discovery(
-                survey.Requests, survey.From?.ToUniversalTime(), survey.To?.ToUniversalTime(), survey.StaticFiles, notFound, reader.OnOtherHosts, reader.Hosts, reader.Unreadable,
-                ExtractionOrder.Of(endpoints, survey.Requests, loaded), uncalled, coverage);
-            return (int)cli.Print(parsed, found, (terminal, _) =>
-            {
-                if (parsed.GetValue(routes))
+                var (paths, routeName) = (CommandKit.Files(parsed, files), parsed.GetValue(route));
+                var mistake =
+                    paths.Length == 0 && routeName is null ? "Name an access log or a HAR file."
+                    : routeName is not null && parsed.GetValue(openApi) is null ? "--route needs --openapi."
+                    : parsed.GetValue(top) < 1 ? "--top is 1 or more."
+                    : null;
+                if (mistake is not null)
                 {
-                    reader.Unreadable.Warn(terminal);
-                    DiscoveryText.WriteProposals(terminal, found.Endpoints, parsed.GetValue(top) ?? int.MaxValue);
+                    throw new CommandException(ExitCode.BadUsage, $"{mistake}\nSee 'ficus discover --help'.");
                 }
-                else
+
+                var operations = parsed.GetValue(openApi) is { } document
+                    ? ReadOperations(document, cli.Terminal)
+                    : null;
+                var loaded =
+                    routeName is null && parsed.GetResult(cli.Config) is null or { Implicit: true }
+                        ? LoadIfThere(cli.FileOf(parsed), cli.Terminal)
+                        : cli.FileOf(parsed).LoadOrThrow();
+                var coverage = routeName is null
+                    ? null
+                    : await ReadCoverageAsync(cli, parsed, RouteMatcher.For(loaded!, routeName), operations!);
+                var reader = new RecordingReader(
+                    cli.Terminal,
+                    parsed.GetValue(cli.Host),
+                    UnitOf(parsed.GetValue(latency))
+                );
+                var (survey, use) = (
+                    new Survey(parsed.GetValue(withStatic)),
+                    operations is null || paths.Length == 0 ? null : new OperationUse(operations)
+                );
+                foreach (var request in reader.Read(paths))
                 {
-                    DiscoveryText.Write(terminal, found, parsed.GetValue(top) ?? UsualTop);
+                    survey.Add(request);
+                    use?.Note(request.Method, request.Target);
                 }
-            });
-        });
+
+                var (endpoints, notFound) = survey.Conclude();
+
+                // With no request to go by, every operation would seem unused.
+                var uncalled = survey.Requests > 0 ? use?.Uncalled() : null;
+                var found = new Discovery(
+                    survey.Requests,
+                    survey.From?.ToUniversalTime(),
+                    survey.To?.ToUniversalTime(),
+                    survey.StaticFiles,
+                    notFound,
+                    reader.OnOtherHosts,
+                    reader.Hosts,
+                    reader.Unreadable,
+                    ExtractionOrder.Of(endpoints, survey.Requests, loaded),
+                    uncalled,
+                    coverage
+                );
+                return (int)cli.Print(parsed, found, (terminal, _) =>
+                    {
+                        if (parsed.GetValue(routes))
+                        {
+                            reader.Unreadable.Warn(terminal);
+                            DiscoveryText.WriteProposals(
+                                terminal,
+                                found.Endpoints,
+                                parsed.GetValue(top) ?? int.MaxValue
+                            );
+                        }
+                        else
+                        {
+                            DiscoveryText.Write(terminal, found, parsed.GetValue(top) ?? UsualTop);
+                        }
+                    });
+            }
+        );
         return command;
     }
 
@@ -78,7 +141,12 @@ internal static class DiscoverCommand
         return OpenApiFile.Read(file);
     }
 
-    private static async Task<RouteCoverage> ReadCoverageAsync(CommandKit cli, ParseResult parsed, RouteMatcher route, List<Operation> operations)
+    private static async Task<RouteCoverage> ReadCoverageAsync(
+        CommandKit cli,
+        ParseResult parsed,
+        RouteMatcher route,
+        List<Operation> operations
+    )
     {
         using var client = cli.ClientOf(parsed);
         return OperationUse.CoverageOf(route, await client.ReportAsync(route.Route.Name), operations);
@@ -96,12 +164,16 @@ internal static class DiscoverCommand
         return loaded;
     }
 
-    private static TimeSpan? UnitOf(string? name) => name?.ToLowerInvariant() switch
-    {
-        null => null,
-        "us" or "µs" => TimeSpan.FromMicroseconds(1),
-        "ms" => TimeSpan.FromMilliseconds(1),
-        "s" => TimeSpan.FromSeconds(1),
-        _ => throw new CommandException(ExitCode.BadUsage, $"--latency is us, ms or s, not {UserText.Quote(name)}."),
-    };
+    private static TimeSpan? UnitOf(string? name) =>
+        name?.ToLowerInvariant() switch
+        {
+            null => null,
+            "us" or "µs" => TimeSpan.FromMicroseconds(1),
+            "ms" => TimeSpan.FromMilliseconds(1),
+            "s" => TimeSpan.FromSeconds(1),
+            _ => throw new CommandException(
+                ExitCode.BadUsage,
+                $"--latency is us, ms or s, not {UserText.Quote(name)}."
+            ),
+        };
 }

@@ -10,27 +10,54 @@ namespace Ficus.Cli.Commands;
 internal static class FlagCommands
 {
     public static Command Create(CommandKit cli) =>
-        new("flags", "Exchange the flags with a .NET app, in the feature_management schema.") { Export(cli), Import(cli) };
+        new("flags", "Exchange the flags with a .NET app, in the feature_management schema.")
+        {
+            Export(cli),
+            Import(cli),
+        };
 
-    private static Command Export(CommandKit cli) => cli.Calling(
-        new("export", "Print the flags as JSON."),
-        async (parsed, client) => cli.Print(parsed, await client.GetAsync<JsonObject>("flags"), (terminal, flags) => terminal.Json(flags)));
+    private static Command Export(CommandKit cli) =>
+        cli.Calling(new("export", "Print the flags as JSON."), async (parsed, client) =>
+            cli.Print(parsed, await client.GetAsync<JsonObject>("flags"), (terminal, flags) => terminal.Json(flags))
+        );
 
     private static Command Import(CommandKit cli)
     {
-        Argument<string> path = new("FILE") { Description = "A JSON file with a feature_management section, such as appsettings.json." };
-        return cli.Calling(new("import", "Set the flags from a file, through the gates: all of them or none.") { path, cli.Force, cli.Reason }, async (parsed, client) =>
+        Argument<string> path = new("FILE")
         {
-            var (terms, name) = (cli.WithTerms(parsed, new()), parsed.GetRequiredValue(path));
-            var document = name.Length > 0 ? new ConfigFile(name).Read() : throw new CommandException(ExitCode.BadUsage, "FILE needs the path of a file.");
-            if (document.Length > TextFiles.MaxBytes)
+            Description = "A JSON file with a feature_management section, such as appsettings.json.",
+        };
+        return cli.Calling(
+            new("import", "Set the flags from a file, through the gates: all of them or none.")
             {
-                throw new CommandException(ExitCode.BadUsage, $"{name}: The file is larger than the limit of {Figures.Size(TextFiles.MaxBytes)}.");
-            }
+                path,
+                cli.Force,
+                cli.Reason,
+            },
+            async (parsed, client) =>
+            {
+                var (terms, name) = (cli.WithTerms(parsed, new()), parsed.GetRequiredValue(path));
+                var document =
+                    name.Length > 0
+                        ? new ConfigFile(name).Read()
+                        : throw new CommandException(ExitCode.BadUsage, "FILE needs the path of a file.");
+                if (document.Length > TextFiles.MaxBytes)
+                {
+                    throw new CommandException(
+                        ExitCode.BadUsage,
+                        $"{name}: The file is larger than the limit of {Figures.Size(TextFiles.MaxBytes)}."
+                    );
+                }
 
-            var reason = terms.Reason ?? $"Imported from {Path.GetFileName(name)}";
-            var query = $"actor={Uri.EscapeDataString(terms.Actor!)}&reason={Uri.EscapeDataString(reason)}&force={terms.Force}";
-            return cli.Print(parsed, await client.PutAsync<ImportView>($"flags?{query}", document), ChangeText.WriteImport);
-        });
+                var reason = terms.Reason ?? $"Imported from {Path.GetFileName(name)}";
+                var query =
+                    $"actor={Uri.EscapeDataString(terms.Actor!)}&reason={Uri.EscapeDataString(reason)}&force={terms.Force}";
+                return cli.Print(
+                    parsed,
+                    await client.PutAsync<ImportView>($"flags?{query}", document),
+                    ChangeText.WriteImport
+                );
+            }
+        );
     }
 }

@@ -9,28 +9,68 @@ internal static class ReportCommand
     {
         var options = new ReportOptions();
         Option<int?> window = new("--window") { Description = "An earlier evidence window.", HelpName = "NUMBER" };
-        Option<bool> reset = new("--reset") { Description = "Start a new evidence window, as after a fix. The old one is kept." };
-        Option<string> html = new("--html") { Description = "Write one self-contained page instead, by default ficus-report.html.", HelpName = "FILE", Arity = ArgumentArity.ZeroOrOne };
-        Argument<string?> name = new("ROUTE") { Description = "The route's name in the file. With --html, leave it out for every route.", Arity = ArgumentArity.ZeroOrOne };
-        var command = new Command("report", "Show a route's discrepancies.") { name, options.Format, html, options.FailUnder, window, reset, cli.Reason };
+        Option<bool> reset = new("--reset")
+        {
+            Description = "Start a new evidence window, as after a fix. The old one is kept.",
+        };
+        Option<string> html = new("--html")
+        {
+            Description = "Write one self-contained page instead, by default ficus-report.html.",
+            HelpName = "FILE",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        Argument<string?> name = new("ROUTE")
+        {
+            Description = "The route's name in the file. With --html, leave it out for every route.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var command = new Command("report", "Show a route's discrepancies.")
+        {
+            name,
+            options.Format,
+            html,
+            options.FailUnder,
+            window,
+            reset,
+            cli.Reason,
+        };
         return cli.Calling(command, async (parsed, client) =>
         {
-            var (route, write, threshold) = (parsed.GetValue(name), options.WriterOf(parsed), options.ThresholdOf(parsed));
+            var (route, write, threshold) = (
+                parsed.GetValue(name),
+                options.WriterOf(parsed),
+                options.ThresholdOf(parsed)
+            );
             if (parsed.GetResult(html) is not null)
             {
-                if (parsed.GetValue(options.Format) is not null || parsed.GetValue(reset) || (route is null && (threshold is not null || parsed.GetValue(window) is not null)))
+                if (
+                    parsed.GetValue(options.Format) is not null
+                    || parsed.GetValue(reset)
+                    || (route is null && (threshold is not null || parsed.GetValue(window) is not null))
+                )
                 {
-                    throw new CommandException(ExitCode.BadUsage, "--html goes with neither --format nor --reset, and needs ROUTE for --fail-under and --window.");
+                    throw new CommandException(
+                        ExitCode.BadUsage,
+                        "--html goes with neither --format nor --reset, and needs ROUTE for --fail-under and --window."
+                    );
                 }
 
-                var (path, reports) = await HtmlReportFile.WriteAsync(client, route, parsed.GetValue(window), parsed.GetValue(html));
+                var (path, reports) = await HtmlReportFile.WriteAsync(
+                    client,
+                    route,
+                    parsed.GetValue(window),
+                    parsed.GetValue(html)
+                );
                 cli.Print(parsed, new { File = path }, (terminal, _) => terminal.Line($"Wrote {path}"));
                 return route is null ? ExitCode.Done : ReportOptions.Judge(cli.Terminal, reports[0], threshold);
             }
 
             if (route is null)
             {
-                throw new CommandException(ExitCode.BadUsage, "Name a route. Only --html reports on all of them.\nSee 'ficus report --help'.");
+                throw new CommandException(
+                    ExitCode.BadUsage,
+                    "Name a route. Only --html reports on all of them.\nSee 'ficus report --help'."
+                );
             }
 
             if (!parsed.GetValue(reset))
@@ -42,11 +82,18 @@ internal static class ReportCommand
 
             if (threshold is not null || parsed.GetValue(window) is not null)
             {
-                throw new CommandException(ExitCode.BadUsage, "--reset starts an empty window, so it goes with neither --fail-under nor --window.");
+                throw new CommandException(
+                    ExitCode.BadUsage,
+                    "--reset starts an empty window, so it goes with neither --fail-under nor --window."
+                );
             }
 
             await client.ChangeAsync(route, "reset", cli.WithTerms(parsed, new()));
-            return cli.Print(parsed, await client.ReportAsync(route), parsed.GetValue(options.Format) is null ? ChangeText.WriteReset : write);
+            return cli.Print(
+                parsed,
+                await client.ReportAsync(route),
+                parsed.GetValue(options.Format) is null ? ChangeText.WriteReset : write
+            );
         });
     }
 }

@@ -40,7 +40,10 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
 
                 terminal.Progress(route.Rollout.Waiting is [var first, ..] ? $"{first.Missing} {first.Remedy}" : "");
             }
-            catch (CommandException failure) when (failure.Code == ExitCode.Unreachable && TimeProvider.System.GetElapsedTime(lastAnswered) < Patience)
+            catch (CommandException failure)
+                when (failure.Code == ExitCode.Unreachable
+                    && TimeProvider.System.GetElapsedTime(lastAnswered) < Patience
+                )
             {
                 terminal.Progress(failure.Message);
             }
@@ -56,7 +59,10 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
         }
         else
         {
-            terminal.Line($"The automatic rollout {(isComplete ? "is complete" : "ended early")}. {route.Name} is at {RouteState.Describe(route.Stage, route.Flag, route.Gone)}.", isComplete ? Tone.Good : Tone.Bad);
+            terminal.Line(
+                $"The automatic rollout {(isComplete ? "is complete" : "ended early")}. {route.Name} is at {RouteState.Describe(route.Stage, route.Flag, route.Gone)}.",
+                isComplete ? Tone.Good : Tone.Bad
+            );
         }
 
         return isComplete ? ExitCode.Done : ExitCode.Differences;
@@ -64,8 +70,15 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
 
     private async Task ShowNewsAsync(string route)
     {
-        var entries = (await client.GetAsync<AuditView>($"audit?limit={EntriesAtOnce}&route={Uri.EscapeDataString(route)}")).Entries;
-        List<AuditEntry> news = [.. entries.TakeWhile(entry => _lastShown is null ? !_isResumed && entry.Action != "auto" : entry.Id > _lastShown).Reverse()];
+        var entries = (
+            await client.GetAsync<AuditView>($"audit?limit={EntriesAtOnce}&route={Uri.EscapeDataString(route)}")
+        ).Entries;
+        List<AuditEntry> news =
+        [
+            .. entries
+                .TakeWhile(entry => _lastShown is null ? !_isResumed && entry.Action != "auto" : entry.Id > _lastShown)
+                .Reverse(),
+        ];
         (_latest, _lastShown) = (entries[0], entries[0].Id);
         terminal.Progress("");
         if (!asJson && news.Count > 0)

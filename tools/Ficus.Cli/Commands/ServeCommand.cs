@@ -17,30 +17,45 @@ internal static partial class ServeCommand
     public static Command Create(CommandKit cli)
     {
         Option<bool> noWorker = new("--no-worker") { Description = "Leave data sync to a separate 'ficus worker'." };
-        var command = new Command("serve", "Run the gateway, its admin listener and the sync worker.") { noWorker, ConsoleLogs.AsJson };
-        command.SetAction(async (parsed, _) =>
+        var command = new Command("serve", "Run the gateway, its admin listener and the sync worker.")
         {
-            var file = cli.FileOf(parsed);
-            if (!file.Exists)
+            noWorker,
+            ConsoleLogs.AsJson,
+        };
+        command.SetAction(
+            async (parsed, _) =>
             {
-                throw new CommandException(ExitCode.BadUsage, $"{file.Name}: There is no such file. 'ficus init' writes one.");
-            }
+                var file = cli.FileOf(parsed);
+                if (!file.Exists)
+                {
+                    throw new CommandException(
+                        ExitCode.BadUsage,
+                        $"{file.Name}: There is no such file. 'ficus init' writes one."
+                    );
+                }
 
-            var loaded = file.LoadOrThrow();
-            await using var app = Build(file, loaded, parsed, hasWorker: !parsed.GetValue(noWorker));
-            try
-            {
-                await app.StartAsync(CancellationToken.None);
-            }
-            catch (Exception error) when (error is IOException or SocketException)
-            {
-                throw new CommandException(ExitCode.BadUsage, $"Cannot listen on {string.Join(", ", loaded.Config.Listeners)} and {loaded.Config.Admin.Listen}: {error.Message}");
-            }
+                var loaded = file.LoadOrThrow();
+                await using var app = Build(file, loaded, parsed, hasWorker: !parsed.GetValue(noWorker));
+                try
+                {
+                    await app.StartAsync(CancellationToken.None);
+                }
+                catch (Exception error) when (error is IOException or SocketException)
+                {
+                    throw new CommandException(
+                        ExitCode.BadUsage,
+                        $"Cannot listen on {string.Join(", ", loaded.Config.Listeners)} and {loaded.Config.Admin.Listen}: {error.Message}"
+                    );
+                }
 
-            var (logger, address) = (app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category), string.Join(" and ", app.Urls));
-            LogListening(logger, address, loaded.Config.Legacy.Describe(), loaded.Config.Routes.Count);
-            await app.WaitForShutdownAsync(CancellationToken.None);
-        });
+                var (logger, address) = (
+                    app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category),
+                    string.Join(" and ", app.Urls)
+                );
+                LogListening(logger, address, loaded.Config.Legacy.Describe(), loaded.Config.Routes.Count);
+                await app.WaitForShutdownAsync(CancellationToken.None);
+            }
+        );
         return command;
     }
 
@@ -49,27 +64,36 @@ internal static partial class ServeCommand
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         EventLoops.AddTo(builder.Services);
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            var (edge, loops) = (kestrel.ApplicationServices.GetRequiredService<EdgeUpkeep>(), kestrel.ApplicationServices.GetRequiredService<EventLoops>());
-            foreach (var address in loaded.Config.Listeners)
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
             {
-                kestrel.ListenOn(address, listener =>
+                var (edge, loops) = (
+                    kestrel.ApplicationServices.GetRequiredService<EdgeUpkeep>(),
+                    kestrel.ApplicationServices.GetRequiredService<EventLoops>()
+                );
+                foreach (var address in loaded.Config.Listeners)
                 {
-                    if (address.Scheme == Uri.UriSchemeHttps)
+                    kestrel.ListenOn(address, listener =>
                     {
-                        listener.UseCertificates(() => edge.ForClients);
-                    }
-                    else
-                    {
-                        CleartextHttp2.Allow(listener);
-                    }
+                        if (address.Scheme == Uri.UriSchemeHttps)
+                        {
+                            listener.UseCertificates(() => edge.ForClients);
+                        }
+                        else
+                        {
+                            CleartextHttp2.Allow(listener);
+                        }
 
-                    loops.Serve(listener);
-                });
-            }
-        });
-        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = loaded.Config.Shutdown.Delay + loaded.Config.Shutdown.Drain).AddGateway(file, loaded);
+                        loops.Serve(listener);
+                    });
+                }
+            });
+        builder
+            .Services.Configure<HostOptions>(host =>
+                host.ShutdownTimeout = loaded.Config.Shutdown.Delay + loaded.Config.Shutdown.Drain
+            )
+            .AddGateway(file, loaded);
         builder.Logging.AddTo(parsed);
         if (hasWorker)
         {
@@ -83,6 +107,11 @@ internal static partial class ServeCommand
         return app;
     }
 
-    [LoggerMessage(11, LogLevel.Information, "Gateway on {Address}, in front of {Legacy}, with {Routes} route(s)", EventName = "Listening")]
+    [LoggerMessage(
+        11,
+        LogLevel.Information,
+        "Gateway on {Address}, in front of {Legacy}, with {Routes} route(s)",
+        EventName = "Listening"
+    )]
     private static partial void LogListening(ILogger logger, string address, string legacy, int routes);
 }

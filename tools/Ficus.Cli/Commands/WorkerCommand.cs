@@ -15,7 +15,13 @@ internal static class WorkerCommand
 {
     public static Command Create(CommandKit cli)
     {
-        var command = new Command("worker", "Run the sync worker alone. Several may run; one at a time works on each data set.") { ConsoleLogs.AsJson };
+        var command = new Command(
+            "worker",
+            "Run the sync worker alone. Several may run; one at a time works on each data set."
+        )
+        {
+            ConsoleLogs.AsJson,
+        };
         command.SetAction((parsed, _) => RunAsync(cli.FileOf(parsed), logging => logging.AddTo(parsed)));
         return command;
     }
@@ -31,9 +37,18 @@ internal static class WorkerCommand
         await builder.Build().RunAsync();
     }
 
-    public static void AddSyncWorker(this IServiceCollection services, ConfigFile file, Func<IServiceProvider, FicusConfig> readConfig) =>
+    public static void AddSyncWorker(
+        this IServiceCollection services,
+        ConfigFile file,
+        Func<IServiceProvider, FicusConfig> readConfig
+    ) =>
         services.AddHostedService(provider => new SyncWorker(
-            () => readConfig(provider).Data, file.Directory, provider.GetRequiredService<DataStore>(), provider.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category), TimeProvider.System));
+            () => readConfig(provider).Data,
+            file.Directory,
+            provider.GetRequiredService<DataStore>(),
+            provider.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category),
+            TimeProvider.System
+        ));
 
     /// <summary>The last good content of the file. The gateway is the one that reports a bad edit.</summary>
     private sealed class FollowedFile(ConfigFile file, LoadedConfig initial)
@@ -53,7 +68,13 @@ internal static class WorkerCommand
                     {
                         if (TimeProvider.System.GetElapsedTime(_last.ReadAt) > Interval && file.Read() is var content)
                         {
-                            _last = (content, content.SequenceEqual(_last.Content) ? _last.Config : file.Load(content, new Problems())?.Config ?? _last.Config, TimeProvider.System.GetTimestamp());
+                            _last = (
+                                content,
+                                content.SequenceEqual(_last.Content)
+                                    ? _last.Config
+                                    : file.Load(content, new Problems())?.Config ?? _last.Config,
+                                TimeProvider.System.GetTimestamp()
+                            );
                         }
                     }
                     catch (ConfigException)

@@ -36,9 +36,14 @@ internal sealed class CatalogScript(Presenter show, DemoStage stage, Cancellatio
         await show.WaitAsync("400 comparisons", () => show.Admin.ReportAsync(Route), report => report.Compared >= 400);
 
         // Verdicts are not reached in the order of their requests: a rare bug may still be waiting for its recheck.
-        var found = await show.WaitAsync($"{Planted.Count} discrepancies", FoundAsync, found => found.Count >= Planted.Count);
+        var found = await show.WaitAsync($"{Planted.Count} discrepancies", FoundAsync, found =>
+            found.Count >= Planted.Count
+        );
         await show.FicusAsync(ExitCode.Done, "report", Route);
-        show.Expect(Planted.SetEquals(found), $"The report has {found.Count(Planted.Contains)} of the {Planted.Count} planted discrepancies, and {found.Except(Planted).Count()} others.");
+        show.Expect(
+            Planted.SetEquals(found),
+            $"The report has {found.Count(Planted.Contains)} of the {Planted.Count} planted discrepancies, and {found.Except(Planted).Count()} others."
+        );
 
         show.Heading("2. The gate refuses to send users to that service");
         await show.FicusAsync(ExitCode.Refused, "rollout", Route, "10");
@@ -58,17 +63,27 @@ internal sealed class CatalogScript(Presenter show, DemoStage stage, Cancellatio
         show.Heading("4. Roll out by flag. Each user stays on one side");
         await show.FicusAsync(ExitCode.Done, "rollout", Route, "25");
         var before = await TrafficAsync();
-        var after = await show.WaitAsync("300 requests", TrafficAsync, now => now.Legacy + now.Service >= before.Legacy + before.Service + 300);
+        var after = await show.WaitAsync("300 requests", TrafficAsync, now =>
+            now.Legacy + now.Service >= before.Legacy + before.Service + 300
+        );
         var (legacy, service) = (after.Legacy - before.Legacy, after.Service - before.Service);
-        show.Expect(Math.Abs((100.0 * service / (legacy + service)) - 25) < 20, $"Since then the service has served {service} requests, and legacy {legacy}.");
+        show.Expect(
+            Math.Abs((100.0 * service / (legacy + service)) - 25) < 20,
+            $"Since then the service has served {service} requests, and legacy {legacy}."
+        );
 
-        show.Heading("5. The service crashes. Its users fall back to legacy, and the guard rolls the route back by itself");
+        show.Heading(
+            "5. The service crashes. Its users fall back to legacy, and the guard rolls the route back by itself"
+        );
         await stage.CrashCatalogAsync();
         var crashedAt = TimeProvider.System.GetTimestamp();
         await show.WaitAsync("the guard", () => show.RouteAsync(Route), route => route.Rollout.RolledBack is not null);
         var took = TimeProvider.System.GetElapsedTime(crashedAt);
         await show.FicusAsync(ExitCode.Done, "audit", Route, "--last", "1");
-        show.Expect((await show.RouteAsync(Route)).Stage == Stage.Legacy, FormattableString.Invariant($"That took {took.TotalSeconds:0.0} seconds."));
+        show.Expect(
+            (await show.RouteAsync(Route)).Stage == Stage.Legacy,
+            FormattableString.Invariant($"That took {took.TotalSeconds:0.0} seconds.")
+        );
     }
 
     private async Task RollOutAsync()
@@ -88,14 +103,26 @@ internal sealed class CatalogScript(Presenter show, DemoStage stage, Cancellatio
     private async Task DecommissionAsync()
     {
         show.Heading("7. Decommission, once legacy has been quiet on the route (3 seconds here, 30 days by default)");
-        await show.WaitAsync("the quiet period", () => show.RouteAsync(Route), route => route.Next?.Obstacles.Count == 0);
+        await show.WaitAsync(
+            "the quiet period",
+            () => show.RouteAsync(Route),
+            route => route.Next?.Obstacles.Count == 0
+        );
         await show.FicusAsync(ExitCode.Done, "decommission", Route);
         var before = await TrafficAsync();
-        var after = await show.WaitAsync("100 requests", () => show.RouteAsync(Route), now => now.Traffic.Service >= before.Service + 100);
-        show.Expect(after.Stage == Stage.Decommissioned && after.Traffic.Legacy == before.Legacy, $"Since then {after.Traffic.Legacy - before.Legacy} requests on the route have reached legacy.");
+        var after = await show.WaitAsync(
+            "100 requests",
+            () => show.RouteAsync(Route),
+            now => now.Traffic.Service >= before.Service + 100
+        );
+        show.Expect(
+            after.Stage == Stage.Decommissioned && after.Traffic.Legacy == before.Legacy,
+            $"Since then {after.Traffic.Legacy - before.Legacy} requests on the route have reached legacy."
+        );
     }
 
-    private async Task<List<(string Kind, string Path)>> FoundAsync() => [.. (await show.Admin.ReportAsync(Route)).Discrepancies.Select(group => (group.Kind, group.Path))];
+    private async Task<List<(string Kind, string Path)>> FoundAsync() =>
+        [.. (await show.Admin.ReportAsync(Route)).Discrepancies.Select(group => (group.Kind, group.Path))];
 
     private async Task<Traffic> TrafficAsync() => (await show.RouteAsync(Route)).Traffic;
 }

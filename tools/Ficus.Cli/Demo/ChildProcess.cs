@@ -19,7 +19,15 @@ internal sealed partial class ChildProcess : IAsyncDisposable
     {
         _name = name;
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        _process = new() { StartInfo = new(dotnet, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true } };
+        _process = new()
+        {
+            StartInfo = new(dotnet, arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            },
+        };
         _process.OutputDataReceived += OnLine;
         _process.ErrorDataReceived += OnLine;
         try
@@ -47,7 +55,11 @@ internal sealed partial class ChildProcess : IAsyncDisposable
 
     public async Task<Uri> AddressAsync(CancellationToken cancellation)
     {
-        await Task.WhenAny(_listening.Task, _process.WaitForExitAsync(cancellation), Task.Delay(StartLimit, cancellation));
+        await Task.WhenAny(
+            _listening.Task,
+            _process.WaitForExitAsync(cancellation),
+            Task.Delay(StartLimit, cancellation)
+        );
         cancellation.ThrowIfCancellationRequested();
         return _listening.Task.IsCompleted ? await _listening.Task : throw Failure("did not start");
     }
@@ -65,7 +77,8 @@ internal sealed partial class ChildProcess : IAsyncDisposable
         _process.Dispose();
     }
 
-    private CommandException Failure(string what) => new(ExitCode.Differences, $"{_name} {what}. Its last words:\n{string.Join('\n', _lastLines)}");
+    private CommandException Failure(string what) =>
+        new(ExitCode.Differences, $"{_name} {what}. Its last words:\n{string.Join('\n', _lastLines)}");
 
     private void OnLine(object sender, DataReceivedEventArgs line)
     {

@@ -10,8 +10,17 @@ internal static class DemoCommand
 {
     public static Command Create(CommandKit cli)
     {
-        Option<bool> once = new("--once") { Description = "Exit at the end, with 1 if any step did not go as it should." };
-        var command = new Command("demo", "Migrate the sample shop's catalog and orders, with real processes. Needs a checkout of Ficus.") { once };
+        Option<bool> once = new("--once")
+        {
+            Description = "Exit at the end, with 1 if any step did not go as it should.",
+        };
+        var command = new Command(
+            "demo",
+            "Migrate the sample shop's catalog and orders, with real processes. Needs a checkout of Ficus."
+        )
+        {
+            once,
+        };
         command.SetAction(async (parsed, _) => (int)await RunAsync(cli.Terminal, parsed.GetValue(once)));
         return command;
     }
@@ -51,11 +60,18 @@ internal static class DemoCommand
         }
     }
 
-    private static async Task PerformAsync(Terminal terminal, DemoStage stage, Shoppers shoppers, CancellationToken stop)
+    private static async Task PerformAsync(
+        Terminal terminal,
+        DemoStage stage,
+        Shoppers shoppers,
+        CancellationToken stop
+    )
     {
         using var admin = AdminClient.Find(stage.File, url: null);
         var show = new Presenter(terminal, stage.File, admin, stop);
-        terminal.Line($"The shop runs at {stage.Shop}, a new catalog service with bugs at {stage.Catalog}, and Ficus in front at {stage.Gateway}");
+        terminal.Line(
+            $"The shop runs at {stage.Shop}, a new catalog service with bugs at {stage.Catalog}, and Ficus in front at {stage.Gateway}"
+        );
         terminal.Line("Watch it in the dashboard. This link signs you in:");
         await show.FicusAsync(ExitCode.Done, "dashboard");
         await new CatalogScript(show, stage, stop).RunAsync();
@@ -63,20 +79,30 @@ internal static class DemoCommand
         show.Heading("Where things stand");
         await show.FicusAsync(ExitCode.Done, "status");
         await show.FicusAsync(ExitCode.Done, "audit", "--last", "6");
-        show.Expect(shoppers.Failures == 0, $"Shoppers made {Figures.Count(shoppers.Requests)} requests, and {Figures.Count(shoppers.Failures)} failed.");
+        show.Expect(
+            shoppers.Failures == 0,
+            $"Shoppers made {Figures.Count(shoppers.Requests)} requests, and {Figures.Count(shoppers.Failures)} failed."
+        );
     }
 
     private static async Task WriteInvitationAsync(Terminal terminal, DemoStage stage)
     {
         using var admin = AdminClient.Find(stage.File, url: null);
         terminal.Line();
-        terminal.Line($"The shop stays up at {stage.Gateway} until you press Ctrl+C. The route 'categories' is yours to move:", Tone.Strong);
+        terminal.Line(
+            $"The shop stays up at {stage.Gateway} until you press Ctrl+C. The route 'categories' is yours to move:",
+            Tone.Strong
+        );
         terminal.Line();
         terminal.Line($"  {(await admin.LinkAsync(CommandKit.Actor)).Url}");
         terminal.Line();
         terminal.Line("Or from another terminal:");
         terminal.Line($"  cd \"{stage.File.Directory}\"");
-        terminal.Line(OperatingSystem.IsWindows() ? $"  function ficus {{ dotnet \"{DemoStage.FicusAssembly}\" @args }}" : $"  alias ficus='dotnet \"{DemoStage.FicusAssembly}\"'");
+        terminal.Line(
+            OperatingSystem.IsWindows()
+                ? $"  function ficus {{ dotnet \"{DemoStage.FicusAssembly}\" @args }}"
+                : $"  alias ficus='dotnet \"{DemoStage.FicusAssembly}\"'"
+        );
         terminal.Line("  ficus shadow categories");
         terminal.Line("  ficus report categories");
         terminal.Line("  ficus dashboard");

@@ -37,7 +37,8 @@ internal sealed class DemoStage(Sample sample) : IAsyncDisposable
 
     private readonly Stack<ChildProcess> _processes = new();
 
-    public ConfigFile File { get; } = new(Path.Combine(Directory.CreateTempSubdirectory("ficus-demo-").FullName, "ficus.yaml"));
+    public ConfigFile File { get; } =
+        new(Path.Combine(Directory.CreateTempSubdirectory("ficus-demo-").FullName, "ficus.yaml"));
 
     public Uri Gateway { get; private set; } = null!;
 
@@ -60,7 +61,11 @@ internal sealed class DemoStage(Sample sample) : IAsyncDisposable
         var before = Catalog;
         Catalog = await StartCatalogAsync(withBugs: false, cancellation);
         var config = await System.IO.File.ReadAllTextAsync(File.FullPath, cancellation);
-        await System.IO.File.WriteAllTextAsync(File.FullPath, config.Replace(before.AbsoluteUri, Catalog.AbsoluteUri, StringComparison.Ordinal), cancellation);
+        await System.IO.File.WriteAllTextAsync(
+            File.FullPath,
+            config.Replace(before.AbsoluteUri, Catalog.AbsoluteUri, StringComparison.Ordinal),
+            cancellation
+        );
     }
 
     /// <summary>Kills the catalog service that was started last.</summary>
@@ -69,9 +74,21 @@ internal sealed class DemoStage(Sample sample) : IAsyncDisposable
     /// <summary>Starts the orders service, and adds it to the file with its route and its data set.</summary>
     public async Task DeployOrdersAsync(CancellationToken cancellation)
     {
-        var orders = await Start("The orders service", sample.Orders, "--urls", "http://127.0.0.1:0", "--Catalog", Catalog.AbsoluteUri).AddressAsync(cancellation);
+        var orders = await Start(
+                "The orders service",
+                sample.Orders,
+                "--urls",
+                "http://127.0.0.1:0",
+                "--Catalog",
+                Catalog.AbsoluteUri
+            )
+            .AddressAsync(cancellation);
         var config = await System.IO.File.ReadAllTextAsync(File.FullPath, cancellation);
-        await System.IO.File.WriteAllTextAsync(File.FullPath, config.Replace("services:\n", $"services:\n  orders: {orders}\n", StringComparison.Ordinal) + OrdersConfig, cancellation);
+        await System.IO.File.WriteAllTextAsync(
+            File.FullPath,
+            config.Replace("services:\n", $"services:\n  orders: {orders}\n", StringComparison.Ordinal) + OrdersConfig,
+            cancellation
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -85,7 +102,8 @@ internal sealed class DemoStage(Sample sample) : IAsyncDisposable
     }
 
     private Task<Uri> StartCatalogAsync(bool withBugs, CancellationToken cancellation) =>
-        Start("The catalog service", sample.Catalog, "--urls", "http://127.0.0.1:0", "--Bugs", $"{withBugs}").AddressAsync(cancellation);
+        Start("The catalog service", sample.Catalog, "--urls", "http://127.0.0.1:0", "--Bugs", $"{withBugs}")
+            .AddressAsync(cancellation);
 
     private ChildProcess Start(string name, params string[] arguments)
     {
@@ -101,23 +119,24 @@ internal sealed class DemoStage(Sample sample) : IAsyncDisposable
         return ((IPEndPoint)probe.LocalEndpoint).Port;
     }
 
-    private string Config(int adminPort) => $$"""
-        listen: http://127.0.0.1:0
-        admin: { listen: "http://127.0.0.1:{{adminPort}}" }
-        legacy: {{Shop}}
-        services:
-          catalog: {{Catalog}}
-        routes:
-          products:
-            paths: ["/api/products/{**rest}"]
-            to: catalog
-            gates: { minCompared: 200, quietPeriod: 3s }   # the default quiet period is 30d
-            canary: { steps: [25, 50, 100], stepTime: 1s }  # the default step time is 10m
-            guard: { latencyMargin: 2s, maxLatency: 10s }   # here both sides compete for one machine
-          categories:
-            paths: ["/api/categories"]
-            to: catalog
-            gates: { minCompared: 20, quietPeriod: 30s }
+    private string Config(int adminPort) =>
+        $$"""
+            listen: http://127.0.0.1:0
+            admin: { listen: "http://127.0.0.1:{{adminPort}}" }
+            legacy: {{Shop}}
+            services:
+              catalog: {{Catalog}}
+            routes:
+              products:
+                paths: ["/api/products/{**rest}"]
+                to: catalog
+                gates: { minCompared: 200, quietPeriod: 3s }   # the default quiet period is 30d
+                canary: { steps: [25, 50, 100], stepTime: 1s }  # the default step time is 10m
+                guard: { latencyMargin: 2s, maxLatency: 10s }   # here both sides compete for one machine
+              categories:
+                paths: ["/api/categories"]
+                to: catalog
+                gates: { minCompared: 20, quietPeriod: 30s }
 
-        """;
+            """;
 }

@@ -24,7 +24,11 @@ internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers sho
             await (step == "cutover" ? DataAsync("verify") : Task.CompletedTask);
             await DataAsync(step);
             var before = shoppers.Orders.Count;
-            await show.WaitAsync("15 orders", () => Task.FromResult(shoppers.Orders.Count), count => count >= before + 15);
+            await show.WaitAsync(
+                "15 orders",
+                () => Task.FromResult(shoppers.Orders.Count),
+                count => count >= before + 15
+            );
         }
 
         await DataAsync("verify");
@@ -35,9 +39,17 @@ internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers sho
     {
         show.Heading("10. Decommission the route, then contract: reverse sync ends, and legacy's tables stay fenced");
         await show.FicusAsync(ExitCode.Done, "rollout", Name, "100");
-        await show.WaitAsync("the quiet period", () => show.RouteAsync(Name), route => route.Next?.Obstacles.Count == 0);
+        await show.WaitAsync(
+            "the quiet period",
+            () => show.RouteAsync(Name),
+            route => route.Next?.Obstacles.Count == 0
+        );
         await show.FicusAsync(ExitCode.Done, "decommission", Name);
-        await show.WaitAsync("the cooling-off period", () => show.Admin.DataAsync(Name), set => set.Next?.Obstacles.Count == 0);
+        await show.WaitAsync(
+            "the cooling-off period",
+            () => show.Admin.DataAsync(Name),
+            set => set.Next?.Obstacles.Count == 0
+        );
         await DataAsync("contract");
 
         var (placed, found) = (shoppers.Orders, 0);
@@ -46,8 +58,12 @@ internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers sho
             found += await shoppers.CanFindAsync(order) ? 1 : 0;
         }
 
-        show.Expect(found == placed.Count, $"Shoppers were told of {Figures.Count(placed.Count)} orders placed, and the service has {Figures.Count(found)} of them, each with its own number.");
+        show.Expect(
+            found == placed.Count,
+            $"Shoppers were told of {Figures.Count(placed.Count)} orders placed, and the service has {Figures.Count(found)} of them, each with its own number."
+        );
     }
 
-    private Task DataAsync(string step, params string[] options) => show.FicusAsync(ExitCode.Done, ["data", step, Name, .. options]);
+    private Task DataAsync(string step, params string[] options) =>
+        show.FicusAsync(ExitCode.Done, ["data", step, Name, .. options]);
 }

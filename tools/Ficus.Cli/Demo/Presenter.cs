@@ -24,7 +24,10 @@ internal sealed class Presenter(Terminal terminal, ConfigFile file, AdminClient 
     {
         stop.ThrowIfCancellationRequested();
         terminal.Line();
-        terminal.Line($"$ ficus {string.Join(' ', args.Select(word => word.Contains(' ', StringComparison.Ordinal) ? $"\"{word}\"" : word))}", Tone.Strong);
+        terminal.Line(
+            $"$ ficus {string.Join(' ', args.Select(word => word.Contains(' ', StringComparison.Ordinal) ? $"\"{word}\"" : word))}",
+            Tone.Strong
+        );
         var code = await FicusCommand.RunAsync([.. args, "--config", file.FullPath], terminal.WithErrorsInLine());
         if (code != (int)expected)
         {
@@ -45,12 +48,20 @@ internal sealed class Presenter(Terminal terminal, ConfigFile file, AdminClient 
             await Task.Delay(TimeSpan.FromMilliseconds(200), stop);
         }
 
-        throw new CommandException(ExitCode.Differences, $"The demo failed: it waited {Durations.Format(Patience)} for {what}.");
+        throw new CommandException(
+            ExitCode.Differences,
+            $"The demo failed: it waited {Durations.Format(Patience)} for {what}."
+        );
     }
 
     public void Expect(bool isAsItShouldBe, string observation)
     {
         terminal.Line();
-        terminal.Line(isAsItShouldBe ? observation : throw new CommandException(ExitCode.Differences, $"The demo failed. {observation}"), Tone.Good);
+        terminal.Line(
+            isAsItShouldBe
+                ? observation
+                : throw new CommandException(ExitCode.Differences, $"The demo failed. {observation}"),
+            Tone.Good
+        );
     }
 }

@@ -22,8 +22,20 @@ internal sealed class Shoppers : IAsyncDisposable
 
     public Shoppers(Uri gateway)
     {
-        _http = new(new SocketsHttpHandler { UseProxy = false, UseCookies = false, AutomaticDecompression = System.Net.DecompressionMethods.All }) { BaseAddress = gateway };
-        _shopping = Task.WhenAll(Enumerable.Range(1, Sessions).Select(seed => Task.Run(() => ShopAsync(new Random(seed)))));
+        _http = new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AutomaticDecompression = System.Net.DecompressionMethods.All,
+            }
+        )
+        {
+            BaseAddress = gateway,
+        };
+        _shopping = Task.WhenAll(
+            Enumerable.Range(1, Sessions).Select(seed => Task.Run(() => ShopAsync(new Random(seed))))
+        );
     }
 
     public long Requests => Interlocked.Read(ref _requests);
@@ -60,7 +72,10 @@ internal sealed class Shoppers : IAsyncDisposable
                 using var response = await _http.SendAsync(request, _stop.Token);
 
                 // A discontinued product is a 404, and ordering one a 422.
-                Interlocked.Add(ref _failures, response.IsSuccessStatusCode || (int)response.StatusCode is 404 or 422 ? 0 : 1);
+                Interlocked.Add(
+                    ref _failures,
+                    response.IsSuccessStatusCode || (int)response.StatusCode is 404 or 422 ? 0 : 1
+                );
                 if (response.Headers.Location is { } placed)
                 {
                     _orders.Enqueue(placed.Segments[^1]);
@@ -102,7 +117,9 @@ internal sealed class Shoppers : IAsyncDisposable
             < 92 => Get($"/api/customers/{customer}/orders"),
             _ => new(HttpMethod.Post, "/api/orders")
             {
-                Content = JsonContent.Create(new { customerId = customer, lines = new[] { new { productId = product, quantity = 1 } } }),
+                Content = JsonContent.Create(
+                    new { customerId = customer, lines = new[] { new { productId = product, quantity = 1 } } }
+                ),
             },
         };
 

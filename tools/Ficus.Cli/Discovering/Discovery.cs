@@ -7,12 +7,31 @@ namespace Ficus.Cli.Discovering;
 
 /// <summary>Requests is the sum of the endpoints', the static files and those not found. Uncalled and unexercised are null unless asked for.</summary>
 internal sealed record Discovery(
-    long Requests, DateTimeOffset? From, DateTimeOffset? To, long StaticFiles, long NotFound, long OnOtherHosts, IReadOnlyDictionary<string, long> Hosts, Unreadables Unreadable,
-    IReadOnlyList<DiscoveredEndpoint> Endpoints, IReadOnlyList<Operation>? Uncalled, RouteCoverage? Coverage);
+    long Requests,
+    DateTimeOffset? From,
+    DateTimeOffset? To,
+    long StaticFiles,
+    long NotFound,
+    long OnOtherHosts,
+    IReadOnlyDictionary<string, long> Hosts,
+    Unreadables Unreadable,
+    IReadOnlyList<DiscoveredEndpoint> Endpoints,
+    IReadOnlyList<Operation>? Uncalled,
+    RouteCoverage? Coverage
+);
 
 /// <summary>One path template. Rates are null where the file has no statuses. One that has a route, or can have none, has no place in the order.</summary>
 internal sealed record DiscoveredEndpoint(
-    string Template, IReadOnlyList<string> Methods, long Requests, double Share, double ReadShare, double? ErrorRate, double? ClientErrorRate, LatencyView Latency, string? Route)
+    string Template,
+    IReadOnlyList<string> Methods,
+    long Requests,
+    double Share,
+    double ReadShare,
+    double? ErrorRate,
+    double? ClientErrorRate,
+    LatencyView Latency,
+    string? Route
+)
 {
     public int? Order { get; init; }
 

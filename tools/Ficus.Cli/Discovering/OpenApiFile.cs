@@ -35,24 +35,45 @@ internal static class OpenApiFile
 
         if (paths.FirstOrDefault(path => path.Value.Operations is not { Count: > 0 }) is { Key: { } empty })
         {
-            throw Refuse(file, $"No operation is found under {UserText.Quote(empty)}. Bundle what it takes from other files or by '<<' into it, or remove it.");
+            throw Refuse(
+                file,
+                $"No operation is found under {UserText.Quote(empty)}. Bundle what it takes from other files or by '<<' into it, or remove it."
+            );
         }
 
         return
         [
             .. from path in paths
-               from operation in path.Value.Operations!
-               let server = operation.Value.Servers?.FirstOrDefault() ?? path.Value.Servers?.FirstOrDefault() ?? result.Document.Servers?.FirstOrDefault()
-               select new Operation(operation.Key.Method.ToUpperInvariant(), $"{PathOf(server ?? new())}/{path.Key.TrimStart('/')}", operation.Value.OperationId, operation.Value.Deprecated),
+            from operation in path.Value.Operations!
+            let server = operation.Value.Servers?.FirstOrDefault()
+                ?? path.Value.Servers?.FirstOrDefault()
+                ?? result.Document.Servers?.FirstOrDefault()
+            select new Operation(
+                operation.Key.Method.ToUpperInvariant(),
+                $"{PathOf(server ?? new())}/{path.Key.TrimStart('/')}",
+                operation.Value.OperationId,
+                operation.Value.Deprecated
+            ),
         ];
     }
 
     private static string PathOf(OpenApiServer server)
     {
-        var url = (server.Variables?.AsEnumerable() ?? []).Aggregate(server.Url ?? "", (text, variable) => text.Replace($"{{{variable.Key}}}", variable.Value.Default, StringComparison.Ordinal));
-        var segments = url.Split('/', StringSplitOptions.RemoveEmptyEntries).Skip(url.Contains("://", StringComparison.Ordinal) ? 2 : url.StartsWith("//", StringComparison.Ordinal) ? 1 : 0);
+        var url = (server.Variables?.AsEnumerable() ?? []).Aggregate(server.Url ?? "", (text, variable) =>
+            text.Replace($"{{{variable.Key}}}", variable.Value.Default, StringComparison.Ordinal)
+        );
+        var segments = url.Split('/', StringSplitOptions.RemoveEmptyEntries)
+            .Skip(
+                url.Contains("://", StringComparison.Ordinal) ? 2
+                : url.StartsWith("//", StringComparison.Ordinal) ? 1
+                : 0
+            );
         return string.Concat(segments.Where(segment => segment != ".").Select(segment => $"/{segment}"));
     }
 
-    private static CommandException Refuse(InputFile file, string cause) => new(ExitCode.BadUsage, $"{file.Name}: This cannot be read as an OpenAPI document. {UserText.Shorten(cause, 300)}");
+    private static CommandException Refuse(InputFile file, string cause) =>
+        new(
+            ExitCode.BadUsage,
+            $"{file.Name}: This cannot be read as an OpenAPI document. {UserText.Shorten(cause, 300)}"
+        );
 }

@@ -25,7 +25,8 @@ internal sealed partial class OperationUse
         _table = new(_operations.Select(entry => entry.Shape));
     }
 
-    private List<Operation> Unreached => [.. _operations.Where(entry => !_reached.Contains(entry.Shape.Name)).Select(entry => entry.Operation)];
+    private List<Operation> Unreached =>
+        [.. _operations.Where(entry => !_reached.Contains(entry.Shape.Name)).Select(entry => entry.Operation)];
 
     public static RouteCoverage CoverageOf(RouteMatcher route, ReportView report, IReadOnlyList<Operation> operations)
     {
@@ -35,9 +36,21 @@ internal sealed partial class OperationUse
             use.Note(endpoint[0], RouteTable.SamplesOf(endpoint[^1]).First());
         }
 
-        var own = operations.Where(operation => RouteTable.SamplesOf(operation.Path)
-            .Any(path => route.Match(new(operation.Method, path, Host: null) { Headers = [.. route.Route.Definition.Headers] }) is not null)).ToList();
-        return own.Count == 0 ? throw NoneFits($"belongs to '{report.Route}'", operations) : new(report.Route, report.Window.Number, own.Count, [.. use.Unreached.Intersect(own)]);
+        var own = operations
+            .Where(operation =>
+                RouteTable
+                    .SamplesOf(operation.Path)
+                    .Any(path =>
+                        route.Match(
+                            new(operation.Method, path, Host: null) { Headers = [.. route.Route.Definition.Headers] }
+                        )
+                            is not null
+                    )
+            )
+            .ToList();
+        return own.Count == 0
+            ? throw NoneFits($"belongs to '{report.Route}'", operations)
+            : new(report.Route, report.Window.Number, own.Count, [.. use.Unreached.Intersect(own)]);
     }
 
     /// <summary>If no request reached any, the paths are more likely to be wrong than all unused.</summary>
@@ -53,22 +66,40 @@ internal sealed partial class OperationUse
     }
 
     private static CommandException NoneFits(string how, IReadOnlyList<Operation> operations) =>
-        new(ExitCode.BadUsage, $"--openapi: No operation {how}. The first is at {UserText.Quote(operations[0].Path)}; if the real paths begin otherwise, say so under 'servers'.");
+        new(
+            ExitCode.BadUsage,
+            $"--openapi: No operation {how}. The first is at {UserText.Quote(operations[0].Path)}; if the real paths begin otherwise, say so under 'servers'."
+        );
 
     // OpenAPI allows names for parameters that route templates do not.
     private static RouteDefinition ShapeOf(Operation operation, bool hidesIds)
     {
         var count = 0;
         var written = operation.Path.Split('?', '#')[0].Split('/', StringSplitOptions.RemoveEmptyEntries);
-        var segments = written.Zip(written.Prepend(""), (segment, before) => hidesIds && !segment.Contains('{', StringComparison.Ordinal) && Identifiers.IsOneInPath(segment, before) ? "1" : segment);
+        var segments = written.Zip(written.Prepend(""), (segment, before) =>
+            hidesIds && !segment.Contains('{', StringComparison.Ordinal) && Identifiers.IsOneInPath(segment, before)
+                ? "1"
+                : segment
+        );
         var path = Parameter().Replace($"/{string.Join('/', segments)}", _ => $"{{p{count++}}}");
         try
         {
-            return new($"{operation.Method} {path}", [PathTemplate.Parse(path).Text], [operation.Method], [], new Dictionary<string, string>(), To: null, Rewrite: null);
+            return new(
+                $"{operation.Method} {path}",
+                [PathTemplate.Parse(path).Text],
+                [operation.Method],
+                [],
+                new Dictionary<string, string>(),
+                To: null,
+                Rewrite: null
+            );
         }
         catch (FormatException error)
         {
-            throw new CommandException(ExitCode.BadUsage, $"--openapi: The path {UserText.Quote(operation.Path)} cannot be matched. {error.Message}");
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"--openapi: The path {UserText.Quote(operation.Path)} cannot be matched. {error.Message}"
+            );
         }
     }
 

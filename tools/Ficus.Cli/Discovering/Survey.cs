@@ -9,10 +9,31 @@ namespace Ficus.Cli.Discovering;
 /// <summary>Sums requests by endpoint, in bounded memory. Each lands in an endpoint, among the static files, or among the paths that do not exist.</summary>
 internal sealed class Survey(bool withStaticFiles)
 {
-    private const int Scale = 5, LongestPath = 512;
+    private const int Scale = 5,
+        LongestPath = 512;
 
-    private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> StaticTypes = FrozenSet.Create(
-        StringComparer.OrdinalIgnoreCase, ".css", ".js", ".mjs", ".map", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".ico", ".webp", ".avif", ".woff", ".woff2", ".ttf", ".eot", ".otf", ".axd")
+    private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> StaticTypes = FrozenSet
+        .Create(
+            StringComparer.OrdinalIgnoreCase,
+            ".css",
+            ".js",
+            ".mjs",
+            ".map",
+            ".png",
+            ".jpg",
+            ".jpeg",
+            ".gif",
+            ".svg",
+            ".ico",
+            ".webp",
+            ".avif",
+            ".woff",
+            ".woff2",
+            ".ttf",
+            ".eot",
+            ".otf",
+            ".axd"
+        )
         .GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly EndpointTree _found = new(Scale);
@@ -34,13 +55,19 @@ internal sealed class Survey(bool withStaticFiles)
         From = From is null || request.At < From ? request.At : From;
         To = To is null || request.At > To ? request.At : To;
         var path = Target.Parse(request.Target).Path;
-        if (!withStaticFiles && request.Method is "GET" or "HEAD" && StaticTypes.Contains(Path.GetExtension(path.AsSpan())))
+        if (
+            !withStaticFiles
+            && request.Method is "GET" or "HEAD"
+            && StaticTypes.Contains(Path.GetExtension(path.AsSpan()))
+        )
         {
             StaticFiles++;
             return;
         }
 
-        (request.Status == 404 ? _missed : _found).Add(request.Method, UserText.Shorten(path, LongestPath), 1, request.At ?? default).AddAnswer(request.Status, request.Latency);
+        (request.Status == 404 ? _missed : _found)
+            .Add(request.Method, UserText.Shorten(path, LongestPath), 1, request.At ?? default)
+            .AddAnswer(request.Status, request.Latency);
     }
 
     /// <summary>Call once.</summary>

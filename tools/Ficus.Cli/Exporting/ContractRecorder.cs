@@ -25,11 +25,24 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
     /// <summary>The headers that legacy was sent and the tests will lack, since they may be credentials.</summary>
     public SortedSet<string> HeadersNotKept { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    public async Task<List<(ContractCase Request, string Snapshot)>> RecordAsync(IEnumerable<RecordedRequest> stored, IEnumerable<RecordedRequest> recorded, int most)
+    public async Task<List<(ContractCase Request, string Snapshot)>> RecordAsync(
+        IEnumerable<RecordedRequest> stored,
+        IEnumerable<RecordedRequest> recorded,
+        int most
+    )
     {
         Dictionary<string, int> perEndpoint = [];
-        var chosen = JobsOf(stored).Concat(JobsOf(recorded).Where(job => (perEndpoint[job.Endpoint] = perEndpoint.GetValueOrDefault(job.Endpoint) + 1) <= MostForEndpoint))
-            .Select(job => (Job: job, Case: CaseOf(job), Answers: new List<CapturedResponse>())).DistinctBy(entry => entry.Case.Name).Take(most).ToList();
+        var chosen = JobsOf(stored)
+            .Concat(
+                JobsOf(recorded)
+                    .Where(job =>
+                        (perEndpoint[job.Endpoint] = perEndpoint.GetValueOrDefault(job.Endpoint) + 1) <= MostForEndpoint
+                    )
+            )
+            .Select(job => (Job: job, Case: CaseOf(job), Answers: new List<CapturedResponse>()))
+            .DistinctBy(entry => entry.Case.Name)
+            .Take(most)
+            .ToList();
         var contract = new Contract(rules, FicusJson.Write(chosen.Select(entry => entry.Case)));
         for (var round = 0; round < 3 && chosen.Count > 0; round++)
         {
@@ -37,33 +50,76 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
             foreach (var (job, _, answers) in chosen)
             {
                 var answer = await target.AskLegacyAsync(job);
-                answers.Add(answer.Response ?? throw target.LegacyIsDown($"{answer.Cause}, for {job.Request.Method} {job.Request.ForLegacy}"));
+                answers.Add(
+                    answer.Response
+                        ?? throw target.LegacyIsDown(
+                            $"{answer.Cause}, for {job.Request.Method} {job.Request.ForLegacy}"
+                        )
+                );
             }
 
-            chosen.RemoveAll(entry => Leave(entry.Answers[^1] switch
-            {
-                var latest when ReplayTarget.TurnsAway(latest) => "legacy refused them or asked for a sign-in; give a credential with --header",
-                { Status: >= 500 or 429 } => "legacy failed or throttled them",
-                { IsCutShort: true } => "legacy's answer is too large",
-                var latest => latest.Status == entry.Answers[0].Status ? null : "legacy's status varies",
-            }));
+            chosen.RemoveAll(entry =>
+                Leave(
+                    entry.Answers[^1] switch
+                    {
+                        var latest when ReplayTarget.TurnsAway(latest) =>
+                            "legacy refused them or asked for a sign-in; give a credential with --header",
+                        { Status: >= 500 or 429 } => "legacy failed or throttled them",
+                        { IsCutShort: true } => "legacy's answer is too large",
+                        var latest => latest.Status == entry.Answers[0].Status ? null : "legacy's status varies",
+                    }
+                )
+            );
         }
 
         return chosen.ConvertAll(entry =>
         {
-            var snapshots = entry.Answers.ConvertAll(answer => contract.Transcribe(entry.Case.Name, answer, entry.Job.Request.Headers.Where(header => header.Key != "Host" && CurlLines.Matters(header.Key))));
-            var noise = snapshots.Skip(1).SelectMany(later => contract.Compare(entry.Case.Name, snapshots[0], later)).Where(difference => difference.Kind is Kinds.Value or Kinds.Order);
-            return (entry.Case with { Except = [.. entry.Case.Except.Union(noise.Select(difference => Difference.KeyOf(difference.Kind, difference.Path)))] }, snapshots[0]);
+            var snapshots = entry.Answers.ConvertAll(answer =>
+                contract.Transcribe(
+                    entry.Case.Name,
+                    answer,
+                    entry.Job.Request.Headers.Where(header => header.Key != "Host" && CurlLines.Matters(header.Key))
+                )
+            );
+            var noise = snapshots
+                .Skip(1)
+                .SelectMany(later => contract.Compare(entry.Case.Name, snapshots[0], later))
+                .Where(difference => difference.Kind is Kinds.Value or Kinds.Order);
+            return (
+                entry.Case with
+                {
+                    Except =
+                    [
+                        .. entry.Case.Except.Union(
+                            noise.Select(difference => Difference.KeyOf(difference.Kind, difference.Path))
+                        ),
+                    ],
+                },
+                snapshots[0]
+            );
         });
     }
 
-    private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests) => requests.Select(target.JobFor).OfType<ShadowJob>().Where(job => !Leave(job.Request switch
-    {
-        { IsRepeatable: false } => "writes, and requests with a body",
-        var request when $"{request.ForLegacy}" is var url && (url.Contains(Redactor.Placeholder, StringComparison.Ordinal) || url.Contains('…', StringComparison.Ordinal)
-            || job.Lane.Redactor.Url(url) != url) => "their addresses hold what is redacted",
-        _ => null,
-    }));
+    private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests) =>
+        requests
+            .Select(target.JobFor)
+            .OfType<ShadowJob>()
+            .Where(job =>
+                !Leave(
+                    job.Request switch
+                    {
+                        { IsRepeatable: false } => "writes, and requests with a body",
+                        var request
+                            when $"{request.ForLegacy}" is var url
+                                && (
+                                    url.Contains(Redactor.Placeholder, StringComparison.Ordinal)
+                                    || url.Contains('…', StringComparison.Ordinal)
+                                    || job.Lane.Redactor.Url(url) != url
+                                ) => "their addresses hold what is redacted",
+                        _ => null,
+                    }
+                )
+            );
 
     private bool Leave(string? reason)
     {
@@ -78,11 +134,25 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
     private ContractCase CaseOf(ShadowJob job)
     {
         var (method, url) = (job.Request.Method, $"{job.Request.ForService}");
-        var headers = job.Request.Headers.Where(header => CurlLines.IsHarmless(header.Key, job.Lane) && (header.Key != "Host" || target.Route.Service!.PreserveHost))
-            .DistinctBy(header => header.Key.ToLowerInvariant()).ToDictionary();
-        HeadersNotKept.UnionWith(job.Request.Headers.Select(header => header.Key).Where(name => CurlLines.Matters(name) && !CurlLines.IsHarmless(name, job.Lane)));
+        var headers = job
+            .Request.Headers.Where(header =>
+                CurlLines.IsHarmless(header.Key, job.Lane)
+                && (header.Key != "Host" || target.Route.Service!.PreserveHost)
+            )
+            .DistinctBy(header => header.Key.ToLowerInvariant())
+            .ToDictionary();
+        HeadersNotKept.UnionWith(
+            job.Request.Headers.Select(header => header.Key)
+                .Where(name => CurlLines.Matters(name) && !CurlLines.IsHarmless(name, job.Lane))
+        );
         var words = NotAWord().Replace($"{method} {job.Request.ForLegacy}".ToLowerInvariant(), "-");
-        return new($"{words[..Math.Min(words.Length, 60)].TrimEnd('-')}-{FileParts.Hash($"{method} {url}")}", method, url, headers, [.. accepted.Select(entry => Difference.KeyOf(entry.Kind, entry.Path))]);
+        return new(
+            $"{words[..Math.Min(words.Length, 60)].TrimEnd('-')}-{FileParts.Hash($"{method} {url}")}",
+            method,
+            url,
+            headers,
+            [.. accepted.Select(entry => Difference.KeyOf(entry.Kind, entry.Path))]
+        );
     }
 
     [GeneratedRegex("[^a-z0-9]+")]

@@ -19,16 +19,30 @@ internal static class TestProject
     public static string RulesOf(ConfigFile file, string route)
     {
         var root = YamlLoader.Load(file.ReadText(), new());
-        return JsonSerializer.Serialize(new JsonObject { ["compare"] = ToJson(At(At(At(root, "routes"), route), "compare")), ["redact"] = ToJson(At(root, "redact")) }, FicusJson.Indented);
+        return JsonSerializer.Serialize(
+            new JsonObject
+            {
+                ["compare"] = ToJson(At(At(At(root, "routes"), route), "compare")),
+                ["redact"] = ToJson(At(root, "redact")),
+            },
+            FicusJson.Indented
+        );
     }
 
     public static void Write(string folder, string rules, IReadOnlyList<(ContractCase Request, string Snapshot)> cases)
     {
-        var files = typeof(TestProject).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
-            .ToDictionary(name => name[Prefix.Length..^(name.EndsWith(".txt", StringComparison.Ordinal) ? 4 : 0)], Embedded);
+        var files = typeof(TestProject)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .ToDictionary(
+                name => name[Prefix.Length..^(name.EndsWith(".txt", StringComparison.Ordinal) ? 4 : 0)],
+                Embedded
+            );
         files["ContractTests.csproj"] = WithVersions(files["ContractTests.csproj"]);
         files["rules.json"] = Encoding.UTF8.GetBytes($"{rules}\n");
-        files["requests.json"] = Encoding.UTF8.GetBytes($"{JsonSerializer.Serialize(cases.Select(entry => entry.Request), FicusJson.Indented)}\n");
+        files["requests.json"] = Encoding.UTF8.GetBytes(
+            $"{JsonSerializer.Serialize(cases.Select(entry => entry.Request), FicusJson.Indented)}\n"
+        );
         foreach (var (request, snapshot) in cases)
         {
             files[$"snapshots/{request.Name}.verified.txt"] = Encoding.UTF8.GetBytes($"\uFEFF{snapshot}");
@@ -43,10 +57,18 @@ internal static class TestProject
     // The same versions that the comparer in lib was built against.
     private static byte[] WithVersions(byte[] template)
     {
-        var (project, versions) = (XElement.Load(new MemoryStream(template), LoadOptions.PreserveWhitespace), XElement.Load(new MemoryStream(Embedded("Directory.Packages.props"))));
+        var (project, versions) = (
+            XElement.Load(new MemoryStream(template), LoadOptions.PreserveWhitespace),
+            XElement.Load(new MemoryStream(Embedded("Directory.Packages.props")))
+        );
         foreach (var package in project.Descendants("PackageReference"))
         {
-            package.Add(versions.Descendants("PackageVersion").Single(known => (string?)known.Attribute("Include") == (string?)package.Attribute("Include")).Attribute("Version"));
+            package.Add(
+                versions
+                    .Descendants("PackageVersion")
+                    .Single(known => (string?)known.Attribute("Include") == (string?)package.Attribute("Include"))
+                    .Attribute("Version")
+            );
         }
 
         return Encoding.UTF8.GetBytes($"{project}\n");
@@ -58,13 +80,20 @@ internal static class TestProject
         return resource.ReadBytes((int)resource.BaseStream.Length);
     }
 
-    private static DocumentNode? At(DocumentNode? map, string key) => (map as MapNode)?.Entries.FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase))?.Value;
+    private static DocumentNode? At(DocumentNode? map, string key) =>
+        (map as MapNode)
+            ?.Entries.FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase))
+            ?.Value;
 
-    private static JsonNode ToJson(DocumentNode? node) => node switch
-    {
-        ScalarNode { Text: { } text } => text,
-        ListNode list => new JsonArray([.. list.Items.Select(ToJson)]),
-        MapNode map => new JsonObject(map.Entries.Where(entry => entry.Value is not ScalarNode { Text: null }).Select(entry => KeyValuePair.Create<string, JsonNode?>(entry.Key, ToJson(entry.Value)))),
-        _ => new JsonObject(),
-    };
+    private static JsonNode ToJson(DocumentNode? node) =>
+        node switch
+        {
+            ScalarNode { Text: { } text } => text,
+            ListNode list => new JsonArray([.. list.Items.Select(ToJson)]),
+            MapNode map => new JsonObject(
+                map.Entries.Where(entry => entry.Value is not ScalarNode { Text: null })
+                    .Select(entry => KeyValuePair.Create<string, JsonNode?>(entry.Key, ToJson(entry.Value)))
+            ),
+            _ => new JsonObject(),
+        };
 }

@@ -30,7 +30,9 @@ internal sealed class InputFile : IDisposable
 
         if (TextFiles.EncodingOf(Window) is not UTF8Encoding and var encoding)
         {
-            Wrap(rest => Encoding.CreateTranscodingStream(rest, Encoding.GetEncoding(encoding.CodePage), Encoding.UTF8));
+            Wrap(rest =>
+                Encoding.CreateTranscodingStream(rest, Encoding.GetEncoding(encoding.CodePage), Encoding.UTF8)
+            );
         }
 
         Advance(Window.StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0);
@@ -69,13 +71,19 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception error) when (error is IOException or InvalidDataException)
         {
-            throw Refuse(error is InvalidDataException ? "The compressed file is damaged or cut short, here or soon after." : error.Message);
+            throw Refuse(
+                error is InvalidDataException
+                    ? "The compressed file is damaged or cut short, here or soon after."
+                    : error.Message
+            );
         }
 
         if (Environment.TickCount64 - _shownAt > 200)
         {
             _shownAt = Environment.TickCount64;
-            _terminal.Progress($"{(_raw.CanSeek && _raw.Length > 0 ? $"{100 * _raw.Position / _raw.Length}%, " : "")}line {Figures.Count(Line)} of {Name}");
+            _terminal.Progress(
+                $"{(_raw.CanSeek && _raw.Length > 0 ? $"{100 * _raw.Position / _raw.Length}%, " : "")}line {Figures.Count(Line)} of {Name}"
+            );
         }
     }
 
@@ -87,7 +95,9 @@ internal sealed class InputFile : IDisposable
             ReadMore();
         }
 
-        return Window.Length <= limit ? Window.ToArray() : throw Refuse($"The file is larger than the limit of {Figures.Size(limit)}.");
+        return Window.Length <= limit
+            ? Window.ToArray()
+            : throw Refuse($"The file is larger than the limit of {Figures.Size(limit)}.");
     }
 
     /// <summary>The next line, or false at the end. One longer than the limit comes as its first bytes, one more than the limit.</summary>
@@ -114,7 +124,8 @@ internal sealed class InputFile : IDisposable
         return isLine;
     }
 
-    public CommandException Refuse(string message, long? line = null) => new(ExitCode.BadUsage, $"{Name}:{line ?? Line}: {message}");
+    public CommandException Refuse(string message, long? line = null) =>
+        new(ExitCode.BadUsage, $"{Name}:{line ?? Line}: {message}");
 
     public void Dispose()
     {
@@ -127,11 +138,22 @@ internal sealed class InputFile : IDisposable
     {
         try
         {
-            return path == "-" ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            return path == "-"
+                ? Console.OpenStandardInput()
+                : new FileStream(
+                    path,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite | FileShare.Delete,
+                    bufferSize: 0
+                );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "This is a folder, not a file." : File.Exists(path) ? error.Message : "There is no such file.";
+            var cause =
+                Directory.Exists(path) ? "This is a folder, not a file."
+                : File.Exists(path) ? error.Message
+                : "There is no such file.";
             throw new CommandException(ExitCode.BadUsage, $"{path}: {cause}");
         }
     }
@@ -146,6 +168,7 @@ internal sealed class InputFile : IDisposable
     /// <summary>Gives back the bytes that were looked at, since a pipe cannot be wound back.</summary>
     private sealed class ResumedStream(byte[] seen, Stream rest) : MemoryStream(seen)
     {
-        public override int Read(byte[] buffer, int offset, int count) => base.Read(buffer, offset, count) is > 0 and var read ? read : rest.Read(buffer, offset, count);
+        public override int Read(byte[] buffer, int offset, int count) =>
+            base.Read(buffer, offset, count) is > 0 and var read ? read : rest.Read(buffer, offset, count);
     }
 }

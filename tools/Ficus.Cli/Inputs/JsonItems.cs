@@ -12,7 +12,15 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
     // A browser nests a request's initiator once for each asynchronous call that led to it.
     private const int MaxDepth = 512;
 
-    private JsonReaderState _state = new(new() { AllowMultipleValues = true, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth });
+    private JsonReaderState _state = new(
+        new()
+        {
+            AllowMultipleValues = true,
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+            MaxDepth = MaxDepth,
+        }
+    );
     private int? _itemDepth;
     private bool _isAtName;
 
@@ -46,12 +54,20 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                     return null;
                 }
 
-                _ = file.Window.Length < LargestItem ? 0 : throw file.Refuse($"What starts here is larger than the limit of {Figures.Size(LargestItem)}.");
+                _ =
+                    file.Window.Length < LargestItem
+                        ? 0
+                        : throw file.Refuse(
+                            $"What starts here is larger than the limit of {Figures.Size(LargestItem)}."
+                        );
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw file.Refuse($"This is not valid JSON, or it is cut short: {error.Message.Split(" LineNumber:")[0]}", (error as JsonException)?.LineNumber + 1);
+            throw file.Refuse(
+                $"This is not valid JSON, or it is cut short: {error.Message.Split(" LineNumber:")[0]}",
+                (error as JsonException)?.LineNumber + 1
+            );
         }
     }
 
@@ -71,12 +87,16 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                     break;
                 }
 
-                _ = Utf8.IsValid(file.Window[start..(int)reader.BytesConsumed]) ? 0 : throw file.Refuse("What starts here is not valid UTF-8 text. Save the file as UTF-8.", line);
+                _ = Utf8.IsValid(file.Window[start..(int)reader.BytesConsumed])
+                    ? 0
+                    : throw file.Refuse("What starts here is not valid UTF-8 text. Save the file as UTF-8.", line);
             }
             else
             {
                 _itemDepth = _isAtName && reader.TokenType == JsonTokenType.StartArray ? reader.CurrentDepth + 1 : null;
-                _isAtName = reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: <= 2 } && arrayNames.Contains(reader.GetString(), StringComparer.OrdinalIgnoreCase);
+                _isAtName =
+                    reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: <= 2 }
+                    && arrayNames.Contains(reader.GetString(), StringComparer.OrdinalIgnoreCase);
                 HasFoundArray |= _itemDepth is not null;
             }
 

@@ -16,13 +16,25 @@ internal static class LooseJson
 
         return parent.TryGetProperty(name, out var exact)
             ? exact
-            : parent.EnumerateObject().FirstOrDefault(member => member.Name.Replace("_", "", StringComparison.Ordinal).Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
+            : parent
+                .EnumerateObject()
+                .FirstOrDefault(member =>
+                    member
+                        .Name.Replace("_", "", StringComparison.Ordinal)
+                        .Equals(name, StringComparison.OrdinalIgnoreCase)
+                )
+                .Value;
     }
 
-    public static IEnumerable<JsonElement> Items(this JsonElement parent, string name) => parent.Member(name) is { ValueKind: JsonValueKind.Array } array ? array.EnumerateArray() : [];
+    public static IEnumerable<JsonElement> Items(this JsonElement parent, string name) =>
+        parent.Member(name) is { ValueKind: JsonValueKind.Array } array ? array.EnumerateArray() : [];
 
     /// <exception cref="InvalidOperationException">The text has half of a surrogate pair.</exception>
-    public static string? Text(this JsonElement parent, string name) => parent.Member(name) is { ValueKind: JsonValueKind.String or JsonValueKind.Number } value ? value.ToString() : null;
+    public static string? Text(this JsonElement parent, string name) =>
+        parent.Member(name) is { ValueKind: JsonValueKind.String or JsonValueKind.Number } value
+            ? value.ToString()
+            : null;
 
-    public static double? Number(this JsonElement parent, string name) => parent.Text(name) is { } text ? Figures.ParseNumber(text) : null;
+    public static double? Number(this JsonElement parent, string name) =>
+        parent.Text(name) is { } text ? Figures.ParseNumber(text) : null;
 }

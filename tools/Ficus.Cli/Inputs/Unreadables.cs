@@ -9,7 +9,8 @@ internal sealed record UnreadableLine(string File, long Line, string Reason, str
 /// <summary>How many lines or entries could not be read, and the first few for each reason.</summary>
 internal sealed class Unreadables
 {
-    private const int ShownForReason = 3, MostShown = 20;
+    private const int ShownForReason = 3,
+        MostShown = 20;
 
     public long Count { get; private set; }
 
@@ -20,14 +21,25 @@ internal sealed class Unreadables
         Count++;
         if (Examples.Count < MostShown && Examples.Count(example => example.Reason == reason) < ShownForReason)
         {
-            Examples.Add(new(file.Name, line, reason, UserText.Printable(UserText.Shorten(Redactor.Default.Text(UserText.Shorten(text, 4000)), 160))));
+            Examples.Add(
+                new(
+                    file.Name,
+                    line,
+                    reason,
+                    UserText.Printable(UserText.Shorten(Redactor.Default.Text(UserText.Shorten(text, 4000)), 160))
+                )
+            );
         }
     }
 
-    public IEnumerable<string> Describe() => Count == 0
-        ? []
-        : Examples.Select(example => $"  {example.File}:{example.Line}: {example.Reason}{(example.Text.Length > 0 ? $"  {example.Text}" : "")}")
-            .Prepend($"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:");
+    public IEnumerable<string> Describe() =>
+        Count == 0
+            ? []
+            : Examples
+                .Select(example =>
+                    $"  {example.File}:{example.Line}: {example.Reason}{(example.Text.Length > 0 ? $"  {example.Text}" : "")}"
+                )
+                .Prepend($"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:");
 
     public void Warn(Terminal terminal) => Describe().ToList().ForEach(terminal.ErrorLine);
 }

@@ -15,7 +15,10 @@ internal static class AuditText
         foreach (var entry in audit.Entries)
         {
             var step = entry.From == entry.To ? $"at {entry.To}" : $"{entry.From} -> {entry.To}";
-            terminal.Line($"{Figures.Time(entry.At)}  {entry.Route}: {entry.Action}{(entry.Forced ? " (FORCED)" : "")}, {step}, by {entry.Actor}", entry.Forced ? Tone.Bad : Tone.Plain);
+            terminal.Line(
+                $"{Figures.Time(entry.At)}  {entry.Route}: {entry.Action}{(entry.Forced ? " (FORCED)" : "")}, {step}, by {entry.Actor}",
+                entry.Forced ? Tone.Bad : Tone.Plain
+            );
             foreach (var detail in new[] { entry.Reason, entry.Evidence }.OfType<string>())
             {
                 terminal.Line($"    {detail}", Tone.Quiet);

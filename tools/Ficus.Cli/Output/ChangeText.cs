@@ -5,7 +5,13 @@ namespace Ficus.Cli.Output;
 internal static class ChangeText
 {
     public static void Write(Terminal terminal, ChangeView change) =>
-        Write(terminal, change, change.Changed ? $"{change.Route}: {change.From} -> {change.To}" : $"{change.Route} stays at {change.To}: nothing to change.");
+        Write(
+            terminal,
+            change,
+            change.Changed
+                ? $"{change.Route}: {change.From} -> {change.To}"
+                : $"{change.Route} stays at {change.To}: nothing to change."
+        );
 
     public static void Write(Terminal terminal, ChangeView change, string headline)
     {
@@ -22,12 +28,18 @@ internal static class ChangeText
 
         foreach (var replica in change.Behind)
         {
-            terminal.Line($"  The replica {replica} has not taken this. If it is running, it serves as before until it reaches the store.", Tone.Bad);
+            terminal.Line(
+                $"  The replica {replica} has not taken this. If it is running, it serves as before until it reaches the store.",
+                Tone.Bad
+            );
         }
     }
 
-    public static void WriteReset(Terminal terminal, ReportView report) => terminal.Line(
-        $"{report.Route}: evidence window {report.Window.Number} has begun. The last one is kept: ficus report {report.Route} --window {report.Window.Number - 1}", Tone.Good);
+    public static void WriteReset(Terminal terminal, ReportView report) =>
+        terminal.Line(
+            $"{report.Route}: evidence window {report.Window.Number} has begun. The last one is kept: ficus report {report.Route} --window {report.Window.Number - 1}",
+            Tone.Good
+        );
 
     public static void WriteImport(Terminal terminal, ImportView import)
     {

@@ -15,24 +15,58 @@ internal static class DataText
         return $"{label} [{new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '-')}] {Figures.Count(done)} of about {Figures.Count(Math.Max(done, total))} rows";
     }
 
-    public static string StageOf(DataView set) => FicusJson.Name(set.Stage) + (set.Halted is not null ? " (halted)" : set.Paused ? " (paused)" : "");
+    public static string StageOf(DataView set) =>
+        FicusJson.Name(set.Stage)
+        + (
+            set.Halted is not null ? " (halted)"
+            : set.Paused ? " (paused)"
+            : ""
+        );
 
-    public static string LagOf(DataView set) => set.LagMs is { } lag ? Durations.Format(TimeSpan.FromMilliseconds(lag)) : "-";
+    public static string LagOf(DataView set) =>
+        set.LagMs is { } lag ? Durations.Format(TimeSpan.FromMilliseconds(lag)) : "-";
 
     public static void Write(Terminal terminal, DataView set)
     {
-        var sync = set.LagMs is null && set.Pending == 0 ? "" : $", lag {LagOf(set)}, {Figures.Count(set.Pending)} pending";
-        terminal.Line($"{set.Name}: {StageOf(set)}, owned by {(set.Owner == Side.Legacy ? "legacy" : "the service")}{sync}", Tone.Strong);
+        var sync =
+            set.LagMs is null && set.Pending == 0 ? "" : $", lag {LagOf(set)}, {Figures.Count(set.Pending)} pending";
+        terminal.Line(
+            $"{set.Name}: {StageOf(set)}, owned by {(set.Owner == Side.Legacy ? "legacy" : "the service")}{sync}",
+            Tone.Strong
+        );
         (string? Text, Tone Tone)[] notes =
         [
-            (set.Task is { } task ? $"Under way: {FicusJson.Name(task.Action)} ({FicusJson.Name(task.Step)}), asked by {task.Actor}" : null, Tone.Plain),
+            (
+                set.Task is { } task
+                    ? $"Under way: {FicusJson.Name(task.Action)} ({FicusJson.Name(task.Step)}), asked by {task.Actor}"
+                    : null,
+                Tone.Plain
+            ),
             (set.Failure, Tone.Bad),
             (set.Halted is { } halted && halted != set.Failure ? $"Halted: {halted}" : null, Tone.Bad),
             (set.Waiting is { } waiting ? $"Waiting: {waiting}" : null, Tone.Plain),
-            (!set.HasWorker && (set.Task is not null || set.Stage is not (DataStage.Idle or DataStage.Contracted)) ? "No worker is running." : null, Tone.Bad),
-            (set is { HeldMs: { } held, Failure: null, Stage: not DataStage.Contracted } ? $"The last change of owner held writes for {Figures.Count((long)held)} ms" : null, Tone.Plain),
-            (set.LastVerify is { } verify ? $"Verified at {Figures.Time(verify.At)}: {(verify.IsClean ? "clean" : "not clean")}" : null, Tone.Plain),
-            (set is { VerifyVoided: { } cause, Halted: null } ? $"Earlier verifies are void. {cause}" : null, Tone.Plain),
+            (
+                !set.HasWorker && (set.Task is not null || set.Stage is not (DataStage.Idle or DataStage.Contracted))
+                    ? "No worker is running."
+                    : null,
+                Tone.Bad
+            ),
+            (
+                set is { HeldMs: { } held, Failure: null, Stage: not DataStage.Contracted }
+                    ? $"The last change of owner held writes for {Figures.Count((long)held)} ms"
+                    : null,
+                Tone.Plain
+            ),
+            (
+                set.LastVerify is { } verify
+                    ? $"Verified at {Figures.Time(verify.At)}: {(verify.IsClean ? "clean" : "not clean")}"
+                    : null,
+                Tone.Plain
+            ),
+            (
+                set is { VerifyVoided: { } cause, Halted: null } ? $"Earlier verifies are void. {cause}" : null,
+                Tone.Plain
+            ),
         ];
         foreach (var (text, tone) in notes.Where(note => note.Text is not null))
         {
@@ -41,13 +75,28 @@ internal static class DataText
 
         if (set is { Tables.Count: > 0, Stage: DataStage.Backfilling or DataStage.Streaming, HeldMs: null })
         {
-            terminal.Table(["TABLE", ">BACKFILLED", ""], set.Tables.Select(table => new[] { table.Name, Figures.Count(table.Copied), table.IsDone ? "done" : $"of about {Figures.Count(table.Total)}" }), "  ");
+            terminal.Table(
+                ["TABLE", ">BACKFILLED", ""],
+                set.Tables.Select(table =>
+                    new[]
+                    {
+                        table.Name,
+                        Figures.Count(table.Copied),
+                        table.IsDone ? "done" : $"of about {Figures.Count(table.Total)}",
+                    }
+                ),
+                "  "
+            );
         }
 
         if (set.Parked > 0)
         {
             terminal.Line($"  {Figures.Count(set.Parked, "row")} parked, and retried every second:", Tone.Bad);
-            terminal.Table(["TABLE", "KEY", "WHY"], set.ParkedRows.Select(row => new[] { row.Table, row.Key, row.Reason }), "    ");
+            terminal.Table(
+                ["TABLE", "KEY", "WHY"],
+                set.ParkedRows.Select(row => new[] { row.Table, row.Key, row.Reason }),
+                "    "
+            );
         }
 
         if (set.Next is { } next)
@@ -60,11 +109,31 @@ internal static class DataText
     {
         terminal.Table(
             ["TABLE", ">ROWS", ">MISSING", ">EXTRA", ">DIFFERING", ">REPAIRED", ">IN FLIGHT"],
-            result.Tables.Select(table => (string[])[table.Name, .. new[] { table.Rows, table.Missing, table.Extra, table.Differing, table.Repaired, table.InFlight }.Select(Figures.Count)]));
+            result.Tables.Select(table =>
+                (string[])
+                    [
+                        table.Name,
+                        .. new[]
+                        {
+                            table.Rows,
+                            table.Missing,
+                            table.Extra,
+                            table.Differing,
+                            table.Repaired,
+                            table.InFlight,
+                        }.Select(Figures.Count),
+                    ]
+            )
+        );
         if (result.Differences.Count > 0)
         {
             terminal.Line();
-            terminal.Table(["TABLE", "IN THE COPY", "KEY", "COLUMNS"], result.Differences.Select(row => new[] { row.Table, FicusJson.Name(row.Kind), row.Key, string.Join(", ", row.Columns) }));
+            terminal.Table(
+                ["TABLE", "IN THE COPY", "KEY", "COLUMNS"],
+                result.Differences.Select(row =>
+                    new[] { row.Table, FicusJson.Name(row.Kind), row.Key, string.Join(", ", row.Columns) }
+                )
+            );
         }
 
         var found = result.Tables.Sum(table => table.Missing + table.Extra + table.Differing + table.Repaired);
@@ -73,13 +142,23 @@ internal static class DataText
             terminal.Line($"and {Figures.Count(found - result.Differences.Count)} more", Tone.Quiet);
         }
 
-        terminal.Line(result.IsClean ? $"The copy is the same as the owner{(found > 0 ? ", after repair" : "")}." : "The copy differs from the owner.", result.IsClean ? Tone.Good : Tone.Bad);
+        terminal.Line(
+            result.IsClean
+                ? $"The copy is the same as the owner{(found > 0 ? ", after repair" : "")}."
+                : "The copy differs from the owner.",
+            result.IsClean ? Tone.Good : Tone.Bad
+        );
     }
 
     /// <summary>Everything but the SQL is a comment, so that the output can go to a DBA as it is.</summary>
     public static void WritePlan(Terminal terminal, PlanReport plan)
     {
-        (string Title, IReadOnlyList<string> Lines, Tone Tone)[] notes = [("Mapping", plan.Mapping, Tone.Plain), ("Warnings", plan.Warnings, Tone.Plain), ("Errors", plan.Errors, Tone.Bad)];
+        (string Title, IReadOnlyList<string> Lines, Tone Tone)[] notes =
+        [
+            ("Mapping", plan.Mapping, Tone.Plain),
+            ("Warnings", plan.Warnings, Tone.Plain),
+            ("Errors", plan.Errors, Tone.Bad),
+        ];
         foreach (var (title, lines, tone) in notes.Where(note => note.Lines.Count > 0))
         {
             terminal.Line($"-- {title}", Tone.Strong);
@@ -87,7 +166,13 @@ internal static class DataText
             terminal.Line();
         }
 
-        foreach (var (side, script) in new[] { ("the service's database", plan.ServiceSql), ("legacy's database", plan.LegacySql) }.Where(entry => entry.Item2.Count > 0))
+        foreach (
+            var (side, script) in new[]
+            {
+                ("the service's database", plan.ServiceSql),
+                ("legacy's database", plan.LegacySql),
+            }.Where(entry => entry.Item2.Count > 0)
+        )
         {
             terminal.Line($"-- Expand runs this in {side}", Tone.Strong);
             script.SelectMany(statement => $"{statement};".Split('\n')).ToList().ForEach(line => terminal.Line(line));
@@ -99,6 +184,10 @@ internal static class DataText
             terminal.Line($"-- Read the {Figures.Count(plan.Warnings.Count, "warning")} above the SQL first.");
         }
 
-        terminal.Line(plan.Errors.Count > 0 ? $"-- '{plan.Name}' cannot be expanded until the errors are mended." : $"-- Next: ficus data expand {plan.Name} --wait");
+        terminal.Line(
+            plan.Errors.Count > 0
+                ? $"-- '{plan.Name}' cannot be expanded until the errors are mended."
+                : $"-- Next: ficus data expand {plan.Name} --wait"
+        );
     }
 }

@@ -19,18 +19,34 @@ internal static partial class ReportMarkdown
         ];
         if (report.Acceptances.Count > 0)
         {
-            lines.AddRange(["", "## Accepted as intended", "", .. report.Acceptances.Select(entry => $"- {Code(entry.Kind)} at {Code(entry.Path)}, {Code(ReportWording.Accepted(entry))}")]);
+            lines.AddRange([
+                "",
+                "## Accepted as intended",
+                "",
+                .. report.Acceptances.Select(entry =>
+                    $"- {Code(entry.Kind)} at {Code(entry.Path)}, {Code(ReportWording.Accepted(entry))}"
+                ),
+            ]);
         }
 
         if (report.LearnedNoise.Count > 0)
         {
             lines.AddRange(["", "## Noise", "", "Legacy differs from itself here too.", ""]);
-            lines.AddRange(report.LearnedNoise.Select(group => $"- {Code(group.Kind)} at {Code(group.Path)}: {Figures.Count(group.Count, "response")}"));
+            lines.AddRange(
+                report.LearnedNoise.Select(group =>
+                    $"- {Code(group.Kind)} at {Code(group.Path)}: {Figures.Count(group.Count, "response")}"
+                )
+            );
         }
 
         if (report.History.Count > 0)
         {
-            lines.AddRange(["", "## Other windows", "", .. report.History.Select(window => $"- {ReportWording.Earlier(window)}")]);
+            lines.AddRange([
+                "",
+                "## Other windows",
+                "",
+                .. report.History.Select(window => $"- {ReportWording.Earlier(window)}"),
+            ]);
         }
 
         lines.ForEach(line => terminal.Line(line));
@@ -38,21 +54,23 @@ internal static partial class ReportMarkdown
 
     // Lists rather than tables: in a table cell, a backslash before a pipe cannot be written so that every renderer agrees.
     private static IEnumerable<string> Group(Discrepancy group, int index) =>
-    [
-        "",
-        $"## {index + 1}. {Code(group.Kind)} at {Code(group.Path)}",
-        "",
-        $"{ReportWording.Seen(group)}.",
-        "",
-        .. group.Examples.SelectMany(example => new[]
-        {
-            $"- {Code($"{example.Method} {example.Url}")} at {Code(example.Location)}{(example.CorrelationId is { } id ? $", correlation id {Code(id)}" : "")}",
-            $"  - legacy: {Code(example.Legacy)}",
-            $"  - service: {Code(example.Service)}",
-        }),
-        .. group.Examples.Take(1).SelectMany(example => new[] { "", "Reproduce:", "", $"    {example.Curl}" }),
-        .. group.Rule is null ? [] : new[] { "", $"If intended, add under `compare:` {Code(group.Rule)}" },
-    ];
+        [
+            "",
+            $"## {index + 1}. {Code(group.Kind)} at {Code(group.Path)}",
+            "",
+            $"{ReportWording.Seen(group)}.",
+            "",
+            .. group.Examples.SelectMany(example =>
+                new[]
+                {
+                    $"- {Code($"{example.Method} {example.Url}")} at {Code(example.Location)}{(example.CorrelationId is { } id ? $", correlation id {Code(id)}" : "")}",
+                    $"  - legacy: {Code(example.Legacy)}",
+                    $"  - service: {Code(example.Service)}",
+                }
+            ),
+            .. group.Examples.Take(1).SelectMany(example => new[] { "", "Reproduce:", "", $"    {example.Curl}" }),
+            .. group.Rule is null ? [] : new[] { "", $"If intended, add under `compare:` {Code(group.Rule)}" },
+        ];
 
     /// <summary>A code span with a longer fence than any run of backticks inside, so that the text cannot end it.</summary>
     private static string Code(string? text)

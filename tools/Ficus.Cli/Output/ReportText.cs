@@ -12,7 +12,10 @@ internal static class ReportText
 
     public static void Write(Terminal terminal, ReportView report)
     {
-        terminal.Line($"{report.Route}{(ReportWording.IsReplay(report) ? "" : $" ({FicusJson.Name(report.Stage)})")}, {ReportWording.Heading(report)}", Tone.Strong);
+        terminal.Line(
+            $"{report.Route}{(ReportWording.IsReplay(report) ? "" : $" ({FicusJson.Name(report.Stage)})")}, {ReportWording.Heading(report)}",
+            Tone.Strong
+        );
         foreach (var line in ReportWording.Summary(report))
         {
             terminal.Line($"  {line}");
@@ -27,17 +30,28 @@ internal static class ReportText
         if (open.Count > 0 && report.Window.EndedAt is null)
         {
             terminal.Line();
-            terminal.Line($"To accept one without editing the file: ficus accept {report.Route} ID --reason TEXT", Tone.Quiet);
+            terminal.Line(
+                $"To accept one without editing the file: ficus accept {report.Route} ID --reason TEXT",
+                Tone.Quiet
+            );
         }
 
-        WriteList(terminal, "Further discrepancies (--format markdown shows their examples)", [.. open.Skip(ShownInFull)], int.MaxValue);
+        WriteList(
+            terminal,
+            "Further discrepancies (--format markdown shows their examples)",
+            [.. open.Skip(ShownInFull)],
+            int.MaxValue
+        );
         WriteList(terminal, "Accepted as intended", accepted, int.MaxValue);
         WriteList(terminal, "Noise: legacy differs from itself here too", report.LearnedNoise, NoiseShown);
         if (report.History.Count > 0)
         {
             terminal.Line();
             terminal.Line("Other windows (--window NUMBER)", Tone.Strong);
-            report.History.TakeLast(WindowsShown).ToList().ForEach(window => terminal.Line($"  {ReportWording.Earlier(window)}"));
+            report
+                .History.TakeLast(WindowsShown)
+                .ToList()
+                .ForEach(window => terminal.Line($"  {ReportWording.Earlier(window)}"));
         }
 
         if (report.Next is { } next)
@@ -54,7 +68,9 @@ internal static class ReportText
         terminal.Line($"   {ReportWording.Seen(group)}, id {group.Id}", Tone.Quiet);
         foreach (var example in group.Examples)
         {
-            terminal.Line($"   {example.Method} {example.Url}{(example.Location == group.Path ? "" : $"  at {example.Location}")}{ReportWording.Correlation(example)}");
+            terminal.Line(
+                $"   {example.Method} {example.Url}{(example.Location == group.Path ? "" : $"  at {example.Location}")}{ReportWording.Correlation(example)}"
+            );
             terminal.Line($"     legacy:  {example.Legacy ?? "(absent)"}");
             terminal.Line($"     service: {example.Service ?? "(absent)"}");
         }
@@ -70,7 +86,8 @@ internal static class ReportText
         }
     }
 
-    private static string Sample(Discrepancy group, Func<Example, string?> side) => group.Examples is [var first, ..] ? UserText.Shorten(side(first) ?? "(absent)", 40) : "";
+    private static string Sample(Discrepancy group, Func<Example, string?> side) =>
+        group.Examples is [var first, ..] ? UserText.Shorten(side(first) ?? "(absent)", 40) : "";
 
     private static void WriteList(Terminal terminal, string title, IReadOnlyList<Discrepancy> groups, int most)
     {
@@ -83,8 +100,21 @@ internal static class ReportText
         terminal.Line(title, Tone.Strong);
         terminal.Table(
             ["ID", ">RESPONSES", "KIND", "PATH", "LEGACY", "SERVICE"],
-            groups.Take(most).Select(group => new[] { group.Id, Figures.Count(group.Count), group.Kind, group.Path, Sample(group, example => example.Legacy), Sample(group, example => example.Service) }),
-            indent: "  ");
+            groups
+                .Take(most)
+                .Select(group =>
+                    new[]
+                    {
+                        group.Id,
+                        Figures.Count(group.Count),
+                        group.Kind,
+                        group.Path,
+                        Sample(group, example => example.Legacy),
+                        Sample(group, example => example.Service),
+                    }
+                ),
+            indent: "  "
+        );
         if (groups.Count > most)
         {
             terminal.Line($"  and {Figures.Count(groups.Count - most)} more", Tone.Quiet);

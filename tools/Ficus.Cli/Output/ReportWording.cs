@@ -11,7 +11,8 @@ internal static class ReportWording
     /// <summary>A replay's report has window 0, and no stage of its own.</summary>
     public static bool IsReplay(ReportView report) => report.Window.Number == 0;
 
-    public static string Heading(ReportView report) => IsReplay(report) ? $"replayed at {Figures.Time(report.Window.StartedAt)}" : Window(report.Window);
+    public static string Heading(ReportView report) =>
+        IsReplay(report) ? $"replayed at {Figures.Time(report.Window.StartedAt)}" : Window(report.Window);
 
     public static string Window(WindowView window) =>
         $"window {window.Number}, since {Figures.Time(window.StartedAt)}{(window.EndedAt is { } end ? $", until {Figures.Time(end)}" : "")}";
@@ -50,13 +51,17 @@ internal static class ReportWording
 
     public static (List<Discrepancy> Open, List<Discrepancy> Accepted) Split(ReportView report)
     {
-        var groups = report.Discrepancies.ToLookup(group => report.Acceptances.Any(accepted => accepted.Id == group.Id));
+        var groups = report.Discrepancies.ToLookup(group =>
+            report.Acceptances.Any(accepted => accepted.Id == group.Id)
+        );
         return ([.. groups[false]], [.. groups[true]]);
     }
 
-    public static string Accepted(Acceptance accepted) => $"by {accepted.By} at {Figures.Time(accepted.At)}: {accepted.Reason}";
+    public static string Accepted(Acceptance accepted) =>
+        $"by {accepted.By} at {Figures.Time(accepted.At)}: {accepted.Reason}";
 
-    public static string Correlation(Example example) => example.CorrelationId is { } id ? $" (correlation id {id})" : "";
+    public static string Correlation(Example example) =>
+        example.CorrelationId is { } id ? $" (correlation id {id})" : "";
 
     public static string Seen(Discrepancy group) =>
         $"{Figures.Count(group.Count, "response")}, first {Figures.Time(group.FirstSeen)}, last {Figures.Time(group.LastSeen)}";
@@ -65,30 +70,37 @@ internal static class ReportWording
         $"{Window(window)}: {Figures.Count(window.Compared)} compared{(window.MatchRate is { } rate ? $", match rate {Figures.Rate(rate)}" : "")}";
 
     private static string Latency(LatencyView latency) =>
-        latency.P50 is null ? "none" : string.Create(CultureInfo.InvariantCulture, $"{latency.P50:0.0} / {latency.P95:0.0} / {latency.P99:0.0} ms");
+        latency.P50 is null
+            ? "none"
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{latency.P50:0.0} / {latency.P95:0.0} / {latency.P99:0.0} ms"
+            );
 
-    private static string Explain(SkipReason reason) => reason switch
-    {
-        SkipReason.NotSampled => "outside the sample (shadow.percent)",
-        SkipReason.Write => "writes, which will move to the service untested (see shadow.writes)",
-        SkipReason.Upgrade => "WebSocket upgrades",
-        SkipReason.Stream => "event streams and gRPC calls",
-        SkipReason.ConnectionAuth => "NTLM or Negotiate, which cannot be replayed",
-        SkipReason.AlreadyShadow => "copies made by another gateway",
-        SkipReason.Conditional => "answers to If-None-Match and the like, which turn on one side's validator",
-        SkipReason.RequestTooLarge => "request over shadow.captureLimit",
-        SkipReason.ResponseTooLarge => "legacy's response over shadow.captureLimit",
-        SkipReason.RequestIncomplete => "legacy answered without reading the whole request",
-        SkipReason.ClientDisconnected => "the client left",
-        SkipReason.LegacyFailed => "legacy gave no complete answer",
-        SkipReason.QueueFull => "dropped, as the shadow queue was full",
-        SkipReason.Stopped => "still queued when shadowing or the gateway stopped",
-        SkipReason.SyncLag => "the copy of the route's data was behind, or the data kept changing",
-        SkipReason.ManyMismatches => "passed over while mismatches came faster than shadow.mismatchesPerSecond",
-        SkipReason.NotCopyable => "in-process calls whose arguments or result cannot be copied, or written as JSON",
-        SkipReason.Learning => "in-process calls that came faster than compare.rechecksPerSecond before their noise was known",
-        SkipReason.RefusedWrite => "writes that did not succeed when they were recorded",
-        SkipReason.NoBody => "the file does not hold their bodies",
-        _ => "a fault in Ficus; see the gateway's log",
-    };
+    private static string Explain(SkipReason reason) =>
+        reason switch
+        {
+            SkipReason.NotSampled => "outside the sample (shadow.percent)",
+            SkipReason.Write => "writes, which will move to the service untested (see shadow.writes)",
+            SkipReason.Upgrade => "WebSocket upgrades",
+            SkipReason.Stream => "event streams and gRPC calls",
+            SkipReason.ConnectionAuth => "NTLM or Negotiate, which cannot be replayed",
+            SkipReason.AlreadyShadow => "copies made by another gateway",
+            SkipReason.Conditional => "answers to If-None-Match and the like, which turn on one side's validator",
+            SkipReason.RequestTooLarge => "request over shadow.captureLimit",
+            SkipReason.ResponseTooLarge => "legacy's response over shadow.captureLimit",
+            SkipReason.RequestIncomplete => "legacy answered without reading the whole request",
+            SkipReason.ClientDisconnected => "the client left",
+            SkipReason.LegacyFailed => "legacy gave no complete answer",
+            SkipReason.QueueFull => "dropped, as the shadow queue was full",
+            SkipReason.Stopped => "still queued when shadowing or the gateway stopped",
+            SkipReason.SyncLag => "the copy of the route's data was behind, or the data kept changing",
+            SkipReason.ManyMismatches => "passed over while mismatches came faster than shadow.mismatchesPerSecond",
+            SkipReason.NotCopyable => "in-process calls whose arguments or result cannot be copied, or written as JSON",
+            SkipReason.Learning =>
+                "in-process calls that came faster than compare.rechecksPerSecond before their noise was known",
+            SkipReason.RefusedWrite => "writes that did not succeed when they were recorded",
+            SkipReason.NoBody => "the file does not hold their bodies",
+            _ => "a fault in Ficus; see the gateway's log",
+        };
 }

@@ -6,11 +6,23 @@ namespace Ficus.Cli.Output;
 
 internal static class RolloutText
 {
-    public static readonly string[] Headings = [">STAGE", ">REQUESTS", ">ERRORS", ">VS LEGACY", ">4XX", ">P99", ">LEGACY P99", ">ROLLBACKS"];
+    public static readonly string[] Headings =
+    [
+        ">STAGE",
+        ">REQUESTS",
+        ">ERRORS",
+        ">VS LEGACY",
+        ">4XX",
+        ">P99",
+        ">LEGACY P99",
+        ">ROLLBACKS",
+    ];
 
     public static void Write(Terminal terminal, IReadOnlyList<RouteView> routes)
     {
-        foreach (var route in routes.Where(route => route.Stage != Stage.Decommissioned && route.Rollout.Stages.Count > 0))
+        foreach (
+            var route in routes.Where(route => route.Stage != Stage.Decommissioned && route.Rollout.Stages.Count > 0)
+        )
         {
             var rollout = route.Rollout;
             terminal.Line();
@@ -34,25 +46,32 @@ internal static class RolloutText
         }
     }
 
-    private static string Headline(RouteView route) => route.Rollout switch
-    {
-        { RolledBack: { } rollback } => $"rolled back from {Figures.Percent(rollback.Percent)} by the guard at {Figures.Time(rollback.At)}",
-        _ when !route.Flag.ReachesAnyone => "earlier rollouts",
-        var rollout => (rollout.Auto ? "automatic" : "manual") + $" rollout at {Figures.Percent(route.Percent)}"
-            + (rollout.Paused ? ", paused" : "")
-            + (rollout.NextPercent is { } next ? $", {(rollout.AwaitsApproval ? "awaiting approval for" : "next")} {Figures.Percent(next)}" : "")
-            + (rollout.Guarded ? "" : ", NOT GUARDED"),
-    };
+    private static string Headline(RouteView route) =>
+        route.Rollout switch
+        {
+            { RolledBack: { } rollback } =>
+                $"rolled back from {Figures.Percent(rollback.Percent)} by the guard at {Figures.Time(rollback.At)}",
+            _ when !route.Flag.ReachesAnyone => "earlier rollouts",
+            var rollout => (rollout.Auto ? "automatic" : "manual")
+                + $" rollout at {Figures.Percent(route.Percent)}"
+                + (rollout.Paused ? ", paused" : "")
+                + (
+                    rollout.NextPercent is { } next
+                        ? $", {(rollout.AwaitsApproval ? "awaiting approval for" : "next")} {Figures.Percent(next)}"
+                        : ""
+                )
+                + (rollout.Guarded ? "" : ", NOT GUARDED"),
+        };
 
     public static string[] Row(StageView stage) =>
-    [
-        Figures.Percent(stage.Percent),
-        Figures.Count(stage.Service.Requests),
-        stage.Service.ErrorRate is { } rate ? Figures.Share(rate) : "-",
-        stage.ErrorRateDelta is { } delta ? $"{(delta < 0 ? '-' : '+')}{Figures.Share(Math.Abs(delta))}" : "-",
-        stage.Service.ClientErrorRate is { } clientErrors ? Figures.Share(clientErrors) : "-",
-        Figures.Milliseconds(stage.Service.Latency.P99),
-        Figures.Milliseconds(stage.Legacy.Latency.P99),
-        Figures.Count(stage.Rollbacks),
-    ];
+        [
+            Figures.Percent(stage.Percent),
+            Figures.Count(stage.Service.Requests),
+            stage.Service.ErrorRate is { } rate ? Figures.Share(rate) : "-",
+            stage.ErrorRateDelta is { } delta ? $"{(delta < 0 ? '-' : '+')}{Figures.Share(Math.Abs(delta))}" : "-",
+            stage.Service.ClientErrorRate is { } clientErrors ? Figures.Share(clientErrors) : "-",
+            Figures.Milliseconds(stage.Service.Latency.P99),
+            Figures.Milliseconds(stage.Legacy.Latency.P99),
+            Figures.Count(stage.Rollbacks),
+        ];
 }

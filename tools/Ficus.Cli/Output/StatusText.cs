@@ -12,7 +12,10 @@ internal static class StatusText
     {
         if (!status.File.InForce)
         {
-            terminal.Line($"The last edit of {status.File.Path} was not applied. The file as it was before stays in force.", Tone.Bad);
+            terminal.Line(
+                $"The last edit of {status.File.Path} was not applied. The file as it was before stays in force.",
+                Tone.Bad
+            );
         }
 
         foreach (var problem in status.File.Errors.Concat(status.File.Warnings))
@@ -40,7 +43,10 @@ internal static class StatusText
 
     public static void WriteNext(Terminal terminal, string label, NextStep next)
     {
-        terminal.Line($"{label}{next.Command}{(next.Obstacles.Count > 0 ? "  (not yet)" : "")}", next.Obstacles.Count > 0 ? Tone.Plain : Tone.Good);
+        terminal.Line(
+            $"{label}{next.Command}{(next.Obstacles.Count > 0 ? "  (not yet)" : "")}",
+            next.Obstacles.Count > 0 ? Tone.Plain : Tone.Good
+        );
         foreach (var line in Terminal.Describe(next.Obstacles))
         {
             terminal.Line($"  {line}", Tone.Quiet);
@@ -57,16 +63,21 @@ internal static class StatusText
 
         terminal.Table(
             ["ROUTE", "STAGE", ">COMPARED", ">MATCH", ">LEGACY", ">SERVICE", ">FALLBACKS"],
-            routes.Select(route => new[]
-            {
-                route.Name,
-                RouteState.Describe(route.Stage, route.Flag, route.Gone),
-                Figures.Count(route.Window.Compared),
-                route.Window is { MatchRate: { } rate, PassRate: { } passRate } ? Figures.Rate(rate) + (passRate > rate ? $" ({Figures.Rate(passRate)} with accepted)" : "") : "-",
-                Figures.Count(route.Traffic.Legacy),
-                Figures.Count(route.Traffic.Service),
-                Figures.Count(route.Traffic.Fallbacks),
-            }));
+            routes.Select(route =>
+                new[]
+                {
+                    route.Name,
+                    RouteState.Describe(route.Stage, route.Flag, route.Gone),
+                    Figures.Count(route.Window.Compared),
+                    route.Window is { MatchRate: { } rate, PassRate: { } passRate }
+                        ? Figures.Rate(rate) + (passRate > rate ? $" ({Figures.Rate(passRate)} with accepted)" : "")
+                        : "-",
+                    Figures.Count(route.Traffic.Legacy),
+                    Figures.Count(route.Traffic.Service),
+                    Figures.Count(route.Traffic.Fallbacks),
+                }
+            )
+        );
     }
 
     private static void WriteData(Terminal terminal, IReadOnlyList<DataView> sets)
@@ -76,7 +87,18 @@ internal static class StatusText
             terminal.Line();
             terminal.Table(
                 ["DATA SET", "STAGE", "OWNER", ">LAG", ">PENDING", ">PARKED"],
-                sets.Select(set => new[] { set.Name, DataText.StageOf(set), FicusJson.Name(set.Owner), DataText.LagOf(set), Figures.Count(set.Pending), Figures.Count(set.Parked) }));
+                sets.Select(set =>
+                    new[]
+                    {
+                        set.Name,
+                        DataText.StageOf(set),
+                        FicusJson.Name(set.Owner),
+                        DataText.LagOf(set),
+                        Figures.Count(set.Pending),
+                        Figures.Count(set.Parked),
+                    }
+                )
+            );
         }
     }
 
@@ -85,12 +107,23 @@ internal static class StatusText
         if (status.Replicas.Count > 1)
         {
             terminal.Line();
-            terminal.Table(["REPLICA", "STATE", "FILE"], status.Replicas.Select(replica => new[]
-            {
-                replica.Name,
-                (!replica.Live ? "SILENT" : replica.Current ? "live" : "BEHIND") + (replica.Guard ? ", runs the guard" : ""),
-                replica.Self ? "this one" : replica.Differs.Count == 0 ? "the same" : $"DIFFERS in {string.Join(", ", replica.Differs.Take(5))}{(replica.Differs.Count > 5 ? " and more" : "")}",
-            }));
+            terminal.Table(
+                ["REPLICA", "STATE", "FILE"],
+                status.Replicas.Select(replica =>
+                    new[]
+                    {
+                        replica.Name,
+                        (
+                            !replica.Live ? "SILENT"
+                            : replica.Current ? "live"
+                            : "BEHIND"
+                        ) + (replica.Guard ? ", runs the guard" : ""),
+                        replica.Self ? "this one"
+                        : replica.Differs.Count == 0 ? "the same"
+                        : $"DIFFERS in {string.Join(", ", replica.Differs.Take(5))}{(replica.Differs.Count > 5 ? " and more" : "")}",
+                    }
+                )
+            );
         }
 
         if (status.Webhook is { LastError: { } error } webhook)
@@ -123,14 +156,31 @@ internal static class StatusText
             return;
         }
 
-        terminal.Line($"Legacy still serves, outside the routes: {Figures.Count(unmatched.Requests, "request")}", Tone.Strong);
+        terminal.Line(
+            $"Legacy still serves, outside the routes: {Figures.Count(unmatched.Requests, "request")}",
+            Tone.Strong
+        );
         terminal.Table(
             [">REQUESTS", "METHOD", "PATH", "LAST SEEN"],
-            unmatched.Top.Take(TemplatesShown).Select(endpoint => new[] { Figures.Count(endpoint.Count), endpoint.Method, endpoint.Template, Figures.Time(endpoint.LastSeen) }),
-            indent: "  ");
+            unmatched
+                .Top.Take(TemplatesShown)
+                .Select(endpoint =>
+                    new[]
+                    {
+                        Figures.Count(endpoint.Count),
+                        endpoint.Method,
+                        endpoint.Template,
+                        Figures.Time(endpoint.LastSeen),
+                    }
+                ),
+            indent: "  "
+        );
         if (unmatched.Templates > TemplatesShown)
         {
-            terminal.Line($"  and {Figures.Count(unmatched.Templates - TemplatesShown)} more; --json lists further ones.", Tone.Quiet);
+            terminal.Line(
+                $"  and {Figures.Count(unmatched.Templates - TemplatesShown)} more; --json lists further ones.",
+                Tone.Quiet
+            );
         }
     }
 }

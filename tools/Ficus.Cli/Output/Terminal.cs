@@ -6,12 +6,22 @@ using Spectre.Console;
 
 namespace Ficus.Cli.Output;
 
-internal enum Tone { Plain, Strong, Quiet, Good, Bad }
+internal enum Tone
+{
+    Plain,
+    Strong,
+    Quiet,
+    Good,
+    Bad,
+}
 
 /// <summary>All output goes through here, where text is kept from being read as markup or as terminal commands.</summary>
 internal sealed class Terminal(TextWriter output, TextWriter error, bool useColour)
 {
-    private readonly bool _useColour = useColour && Environment.GetEnvironmentVariable("NO_COLOR") is null or "" && Environment.GetEnvironmentVariable("TERM") is not (null or "dumb");
+    private readonly bool _useColour =
+        useColour
+        && Environment.GetEnvironmentVariable("NO_COLOR") is null or ""
+        && Environment.GetEnvironmentVariable("TERM") is not (null or "dumb");
 
     public TextWriter Out { get; } = output;
 
@@ -23,7 +33,10 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
     public void ErrorLine(string text) => error.WriteLine(UserText.Printable(text));
 
     /// <summary>Rewrites one line in place, if a person is watching. Empty text clears it.</summary>
-    public void Progress(string text) => error.Write(_useColour && !Console.IsErrorRedirected ? $"\r\e[K{UserText.Shorten(UserText.Printable(text), 78)}" : "");
+    public void Progress(string text) =>
+        error.Write(
+            _useColour && !Console.IsErrorRedirected ? $"\r\e[K{UserText.Shorten(UserText.Printable(text), 78)}" : ""
+        );
 
     public void Json<T>(T value) => Out.WriteLine(JsonSerializer.Serialize(value, FicusJson.Indented));
 
@@ -31,7 +44,11 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
     public void Table(string[] headings, IEnumerable<string[]> rows, string indent = "")
     {
         // Never wrapped, so that lines can be searched and copied. Spectre's Grid would take a fifth of a command's time to load.
-        List<string[]> lines = [[.. headings.Select(heading => heading.TrimStart('>'))], .. rows.Select(row => Array.ConvertAll(row, UserText.Printable))];
+        List<string[]> lines =
+        [
+            [.. headings.Select(heading => heading.TrimStart('>'))],
+            .. rows.Select(row => Array.ConvertAll(row, UserText.Printable)),
+        ];
         var widths = new int[headings.Length];
         foreach (var line in lines)
         {
@@ -43,7 +60,12 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
 
         foreach (var line in lines)
         {
-            var cells = line.Select((cell, column) => new string(' ', widths[column] - WidthOf(cell)) is var gap && headings[column].StartsWith('>') ? gap + cell : cell + gap);
+            var cells = line.Select(
+                (cell, column) =>
+                    new string(' ', widths[column] - WidthOf(cell)) is var gap && headings[column].StartsWith('>')
+                        ? gap + cell
+                        : cell + gap
+            );
             Line(indent + string.Join("  ", cells).TrimEnd(), line == lines[0] ? Tone.Quiet : Tone.Plain);
         }
     }
@@ -52,7 +74,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
     {
         if (asJson)
         {
-            Json(new { Error = failure.Message, ExitCode = (int)failure.Code, failure.Obstacles });
+            Json(
+                new
+                {
+                    Error = failure.Message,
+                    ExitCode = (int)failure.Code,
+                    failure.Obstacles,
+                }
+            );
         }
 
         foreach (var line in failure.Message.Split('\n').Concat(Describe(failure.Obstacles)))
@@ -73,7 +102,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
 
     private static int WidthOfAnyScript(string text) => text.GetCellWidth();
 
-    private string Paint(string text, Tone tone) => !_useColour || tone == Tone.Plain
-        ? text
-        : $"\e[{tone switch { Tone.Strong => 1, Tone.Quiet => 2, Tone.Good => 32, _ => 31 }}m{text}\e[0m";
+    private string Paint(string text, Tone tone) =>
+        !_useColour || tone == Tone.Plain
+            ? text
+            : $"\e[{tone switch { Tone.Strong => 1, Tone.Quiet => 2, Tone.Good => 32, _ => 31 }}m{text}\e[0m";
 }

@@ -17,7 +17,10 @@ internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan
     {
         while (Next() is { } request)
         {
-            yield return request with { LacksBody = request.Method is not ("GET" or "HEAD" or "OPTIONS" or "TRACE" or "DELETE") };
+            yield return request with
+            {
+                LacksBody = request.Method is not ("GET" or "HEAD" or "OPTIONS" or "TRACE" or "DELETE"),
+            };
         }
     }
 
@@ -26,7 +29,9 @@ internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan
         for (var number = file.Line; file.TryReadLine(LongestLine, out var whole); number = file.Line)
         {
             // Logs that were joined have a byte-order mark at each seam, and IIS pads a live log with NULs.
-            var line = (whole.StartsWith(Encoding.UTF8.Preamble) ? whole[Encoding.UTF8.Preamble.Length..] : whole).Trim(" \t\0\x1a"u8);
+            var line = (whole.StartsWith(Encoding.UTF8.Preamble) ? whole[Encoding.UTF8.Preamble.Length..] : whole).Trim(
+                " \t\0\x1a"u8
+            );
             if (line is [(byte)'#', ..] or [])
             {
                 _fields = W3cFields.From(line) ?? _fields;
@@ -34,7 +39,15 @@ internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan
             }
 
             var reason = TooLong;
-            if (whole.Length <= LongestLine && (_fields is null || CommonLogLine.IsOne(line) ? CommonLogLine.Parse(line, latencyUnit, out reason) : _fields.Parse(line, out reason)) is { } request)
+            if (
+                whole.Length <= LongestLine
+                && (
+                    _fields is null || CommonLogLine.IsOne(line)
+                        ? CommonLogLine.Parse(line, latencyUnit, out reason)
+                        : _fields.Parse(line, out reason)
+                )
+                    is { } request
+            )
             {
                 return request;
             }

@@ -6,7 +6,8 @@ namespace Ficus.Cli.Recordings;
 /// <summary>[host:port] client ident user [time] "request" status size ["referer" "agent"] and whatever was added after them.</summary>
 internal static class CommonLogLine
 {
-    public static bool IsOne(ReadOnlySpan<byte> line) => line.IndexOf("] \""u8) is > 0 and var end && line[..end].IndexOf(" ["u8) > 0;
+    public static bool IsOne(ReadOnlySpan<byte> line) =>
+        line.IndexOf("] \""u8) is > 0 and var end && line[..end].IndexOf(" ["u8) > 0;
 
     public static RecordedRequest? Parse(ReadOnlySpan<byte> line, TimeSpan? latencyUnit, out string reason)
     {
@@ -30,21 +31,47 @@ internal static class CommonLogLine
 
         var request = Unescape(rest[..requestEnd]);
         var methodEnd = Math.Max(0, request.IndexOf((byte)' '));
-        var targetEnd = request.LastIndexOf((byte)' ') is var last && last > methodEnd && request[(last + 1)..] is [_, _, _, _, (byte)'/', ..] protocol && Ascii.EqualsIgnoreCase(protocol[..4], "HTTP"u8) ? last : request.Length;
+        var targetEnd =
+            request.LastIndexOf((byte)' ') is var last
+            && last > methodEnd
+            && request[(last + 1)..] is [_, _, _, _, (byte)'/', ..] protocol
+            && Ascii.EqualsIgnoreCase(protocol[..4], "HTTP"u8)
+                ? last
+                : request.Length;
         reason = LogValues.NoRequest;
-        return RecordedRequest.Of(request[..methodEnd], request[methodEnd..targetEnd].Trim((byte)' '), VirtualHost(line[..timeStart])) is { } read
-            ? read with { Status = status, Latency = LatencyOf(after[(statusEnd + 1)..], latencyUnit), At = LogValues.Time(line[(timeStart + 2)..timeEnd], "dd/MMM/yyyy:HH:mm:ss zzz") }
+        return
+            RecordedRequest.Of(
+                request[..methodEnd],
+                request[methodEnd..targetEnd].Trim((byte)' '),
+                VirtualHost(line[..timeStart])
+            )
+                is { } read
+            ? read with
+            {
+                Status = status,
+                Latency = LatencyOf(after[(statusEnd + 1)..], latencyUnit),
+                At = LogValues.Time(line[(timeStart + 2)..timeEnd], "dd/MMM/yyyy:HH:mm:ss zzz"),
+            }
             : null;
     }
 
     // Apache's vhost_combined puts "name:port" before the usual three fields.
     private static string? VirtualHost(ReadOnlySpan<byte> start) =>
-        start.Count((byte)' ') == 3 && start[..start.IndexOf((byte)' ')] is var first && first.Count((byte)':') == 1 && first[(first.IndexOf((byte)':') + 1)..] is [>= (byte)'0' and <= (byte)'9', ..] port
-        && !port.ContainsAnyExceptInRange((byte)'0', (byte)'9') ? Encoding.Latin1.GetString(first[..^(port.Length + 1)]) : null;
+        start.Count((byte)' ') == 3
+        && start[..start.IndexOf((byte)' ')] is var first
+        && first.Count((byte)':') == 1
+        && first[(first.IndexOf((byte)':') + 1)..] is [>= (byte)'0' and <= (byte)'9', ..] port
+        && !port.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+            ? Encoding.Latin1.GetString(first[..^(port.Length + 1)])
+            : null;
 
     private static int ClosingQuote(ReadOnlySpan<byte> text)
     {
-        for (var index = 0; index < text.Length && text[index..].IndexOfAny((byte)'"', (byte)'\\') is >= 0 and var gap; index += 2)
+        for (
+            var index = 0;
+            index < text.Length && text[index..].IndexOfAny((byte)'"', (byte)'\\') is >= 0 and var gap;
+            index += 2
+        )
         {
             index += gap;
             if (text[index] == '"')
@@ -69,7 +96,11 @@ internal static class CommonLogLine
         {
             var (value, length) = text switch
             {
-                [(byte)'\\', (byte)'x', _, _, ..] when Utf8Parser.TryParse(text[2..4], out byte code, out var digits, 'X') && digits == 2 => (code, 4),
+                [(byte)'\\', (byte)'x', _, _, ..]
+                    when Utf8Parser.TryParse(text[2..4], out byte code, out var digits, 'X') && digits == 2 => (
+                    code,
+                    4
+                ),
                 [(byte)'\\', (byte)'"' or (byte)'\\', ..] => (text[1], 2),
                 _ => (text[0], 1),
             };
@@ -91,12 +122,22 @@ internal static class CommonLogLine
 
         while (!(added = added.TrimStart((byte)' ')).IsEmpty)
         {
-            var length = added[0] == '"' && ClosingQuote(added[1..]) is >= 0 and var quote ? quote + 2 : added.IndexOf((byte)' ') is >= 0 and var space ? space : added.Length;
+            var length =
+                added[0] == '"' && ClosingQuote(added[1..]) is >= 0 and var quote ? quote + 2
+                : added.IndexOf((byte)' ') is >= 0 and var space ? space
+                : added.Length;
             var field = added[..length];
-            field = field.StartsWith("rt="u8) || field.StartsWith("request_time="u8) ? field[(field.IndexOf((byte)'=') + 1)..].Trim((byte)'"') : field;
+            field =
+                field.StartsWith("rt="u8) || field.StartsWith("request_time="u8)
+                    ? field[(field.IndexOf((byte)'=') + 1)..].Trim((byte)'"')
+                    : field;
 
             // Ten digits before the point are $msec, the time of day.
-            if (field is [_, .., (byte)'.', _, _, _] && field.Length < 12 && LogValues.Duration(field, TimeSpan.FromSeconds(1)) is { } latency)
+            if (
+                field is [_, .., (byte)'.', _, _, _]
+                && field.Length < 12
+                && LogValues.Duration(field, TimeSpan.FromSeconds(1)) is { } latency
+            )
             {
                 return latency;
             }

@@ -24,7 +24,12 @@ internal static class HarFile
             }
         }
 
-        _ = entries.HasFoundArray ? 0 : throw file.Refuse("This is JSON, but not a HAR file: it has no log.entries. Access logs in JSON are not read.", line: 1);
+        _ = entries.HasFoundArray
+            ? 0
+            : throw file.Refuse(
+                "This is JSON, but not a HAR file: it has no log.entries. Access logs in JSON are not read.",
+                line: 1
+            );
     }
 
     private static RecordedRequest? Parse(JsonElement entry, out string url)
@@ -33,22 +38,47 @@ internal static class HarFile
         try
         {
             var (request, posted) = (entry.Member("request"), entry.Member("request").Member("postData"));
-            var headers = request.Items("headers").Select(header => KeyValuePair.Create(header.Text("name") ?? "", header.Text("value") ?? "")).ToList();
+            var headers = request
+                .Items("headers")
+                .Select(header => KeyValuePair.Create(header.Text("name") ?? "", header.Text("value") ?? ""))
+                .ToList();
             var (type, body) = (posted.Text("mimeType"), BodyOf(posted));
-            headers.AddRange(type is { Length: > 0 } && headers.ValueOf("Content-Type") is null ? [new("Content-Type", type)] : []);
+            headers.AddRange(
+                type is { Length: > 0 } && headers.ValueOf("Content-Type") is null ? [new("Content-Type", type)] : []
+            );
 
             // Browsers leave uploaded files and large bodies out.
             var sent = headers.ValueOf("Content-Length");
-            var size = long.TryParse(sent, CultureInfo.InvariantCulture, out var length) ? length : request.Number("bodySize");
-            return RecordedRequest.Of(request.Text("method") ?? "", url = request.Text("url") ?? "") is not { } read ? null : read with
-            {
-                Status = entry.Member("response").Number("status") is >= 100 and <= 999 and var status ? (int)status : null,
-                Latency = (entry.Member("timings").Number("wait") is > 0 and var wait ? wait : entry.Number("time")) is > 0 and < 1e11 and var time ? TimeSpan.FromMilliseconds(time) : null,
-                At = DateTimeOffset.TryParse(entry.Text("startedDateTime"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var at) ? at : null,
-                Headers = headers,
-                Body = body,
-                LacksBody = size > (body?.Length ?? 0) || (body is null && type?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true),
-            };
+            var size = long.TryParse(sent, CultureInfo.InvariantCulture, out var length)
+                ? length
+                : request.Number("bodySize");
+            return RecordedRequest.Of(request.Text("method") ?? "", url = request.Text("url") ?? "") is not { } read
+                ? null
+                : read with
+                {
+                    Status = entry.Member("response").Number("status") is >= 100 and <= 999 and var status
+                        ? (int)status
+                        : null,
+                    Latency = (entry.Member("timings").Number("wait") is > 0 and var wait ? wait : entry.Number("time"))
+                        is > 0
+                            and < 1e11
+                            and var time
+                        ? TimeSpan.FromMilliseconds(time)
+                        : null,
+                    At = DateTimeOffset.TryParse(
+                        entry.Text("startedDateTime"),
+                        CultureInfo.InvariantCulture,
+                        DateTimeStyles.AssumeUniversal,
+                        out var at
+                    )
+                        ? at
+                        : null,
+                    Headers = headers,
+                    Body = body,
+                    LacksBody =
+                        size > (body?.Length ?? 0)
+                        || (body is null && type?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true),
+                };
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
         {
@@ -56,11 +86,25 @@ internal static class HarFile
         }
     }
 
-    private static byte[]? BodyOf(JsonElement posted) => posted.Text("text") switch
-    {
-        { Length: > 0 } text => posted.Text("encoding") == "base64" ? Convert.FromBase64String(text) : Encoding.UTF8.GetBytes(text),
-        _ when posted.Text("mimeType")?.StartsWith("application/x-www-form-urlencoded", StringComparison.OrdinalIgnoreCase) == true => Encoding.UTF8.GetBytes(
-            string.Join('&', posted.Items("params").Select(field => $"{Uri.EscapeDataString(field.Text("name") ?? "")}={Uri.EscapeDataString(field.Text("value") ?? "")}"))),
-        _ => null,
-    };
+    private static byte[]? BodyOf(JsonElement posted) =>
+        posted.Text("text") switch
+        {
+            { Length: > 0 } text => posted.Text("encoding") == "base64"
+                ? Convert.FromBase64String(text)
+                : Encoding.UTF8.GetBytes(text),
+            _ when posted
+                    .Text("mimeType")
+                    ?.StartsWith("application/x-www-form-urlencoded", StringComparison.OrdinalIgnoreCase) == true =>
+                Encoding.UTF8.GetBytes(
+                    string.Join(
+                        '&',
+                        posted
+                            .Items("params")
+                            .Select(field =>
+                                $"{Uri.EscapeDataString(field.Text("name") ?? "")}={Uri.EscapeDataString(field.Text("value") ?? "")}"
+                            )
+                    )
+                ),
+            _ => null,
+        };
 }

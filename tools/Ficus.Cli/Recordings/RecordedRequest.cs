@@ -30,7 +30,10 @@ internal sealed record RecordedRequest(string Method, string Target, string? Hos
     /// <returns>Null if it is no HTTP request for a path.</returns>
     public static RecordedRequest? Of(ReadOnlySpan<byte> method, ReadOnlySpan<byte> url, string? host = null)
     {
-        var authority = url.IndexOf("://"u8) is 4 or 5 && Ascii.EqualsIgnoreCase(url[..4], "http"u8) ? url[(url.IndexOf("://"u8) + 3)..] : default;
+        var authority =
+            url.IndexOf("://"u8) is 4 or 5 && Ascii.EqualsIgnoreCase(url[..4], "http"u8)
+                ? url[(url.IndexOf("://"u8) + 3)..]
+                : default;
         if (!authority.IsEmpty)
         {
             var end = authority.IndexOfAny("/?#"u8) is >= 0 and var path ? path : authority.Length;
@@ -39,14 +42,23 @@ internal sealed record RecordedRequest(string Method, string Target, string? Hos
         }
 
         var name = method.SequenceEqual("GET"u8) ? "GET" : Encoding.Latin1.GetString(method).ToUpperInvariant();
-        return url is [(byte)'/', ..] && url.Length <= LongestTarget && name is [>= 'A' and <= 'Z', ..] && name.Length <= 40 && !name.AsSpan().ContainsAnyExcept(InMethods)
+        return
+            url is [(byte)'/', ..]
+            && url.Length <= LongestTarget
+            && name is [>= 'A' and <= 'Z', ..]
+            && name.Length <= 40
+            && !name.AsSpan().ContainsAnyExcept(InMethods)
             ? new(name, Escape(url.IndexOf((byte)'#') is >= 0 and var fragment ? url[..fragment] : url), host)
             : null;
     }
 
-    public static RecordedRequest? Of(string method, string url) => Of(Encoding.UTF8.GetBytes(method.Trim()), Encoding.UTF8.GetBytes(url.Trim()));
+    public static RecordedRequest? Of(string method, string url) =>
+        Of(Encoding.UTF8.GetBytes(method.Trim()), Encoding.UTF8.GetBytes(url.Trim()));
 
-    private static string Escape(ReadOnlySpan<byte> url) => url.ContainsAnyExceptInRange((byte)'!', (byte)'~')
-        ? string.Concat(url.ToArray().Select(part => part is >= (byte)'!' and <= (byte)'~' ? $"{(char)part}" : $"%{part:X2}"))
-        : Encoding.ASCII.GetString(url);
+    private static string Escape(ReadOnlySpan<byte> url) =>
+        url.ContainsAnyExceptInRange((byte)'!', (byte)'~')
+            ? string.Concat(
+                url.ToArray().Select(part => part is >= (byte)'!' and <= (byte)'~' ? $"{(char)part}" : $"%{part:X2}")
+            )
+            : Encoding.ASCII.GetString(url);
 }

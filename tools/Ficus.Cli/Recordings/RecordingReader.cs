@@ -30,7 +30,11 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
         {
             using var file = new InputFile(path, terminal);
             var (unreadable, isAnyRead) = (Unreadable.Count, false);
-            foreach (var request in file.IsJson ? HarFile.Read(file, Unreadable) : IsHttpFile(file) ? new HttpFile(file, Unreadable, Variables).Read() : new AccessLog(file, Unreadable, latencyUnit).Read())
+            foreach (
+                var request in file.IsJson ? HarFile.Read(file, Unreadable)
+                : IsHttpFile(file) ? new HttpFile(file, Unreadable, Variables).Read()
+                : new AccessLog(file, Unreadable, latencyUnit).Read()
+            )
             {
                 isAnyRead = true;
                 if (IsWanted(request))
@@ -41,8 +45,17 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
 
             if (!isAnyRead && Unreadable.Count > unreadable)
             {
-                throw new CommandException(ExitCode.BadUsage, string.Join('\n', Unreadable.Describe().Prepend(
-                    $"{file.Name}: No request in it can be read. Expected an access log (IIS W3C, or common or combined), a HAR file or an .http file.")));
+                throw new CommandException(
+                    ExitCode.BadUsage,
+                    string.Join(
+                        '\n',
+                        Unreadable
+                            .Describe()
+                            .Prepend(
+                                $"{file.Name}: No request in it can be read. Expected an access log (IIS W3C, or common or combined), a HAR file or an .http file."
+                            )
+                    )
+                );
             }
         }
     }
@@ -61,7 +74,8 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
     }
 
     private static bool IsHttpFile(InputFile file) =>
-        Path.GetExtension(file.Name).ToLowerInvariant() is ".http" or ".rest" || HttpFile.BeginsLikeOne(Encoding.UTF8.GetString(file.Window[..Math.Min(file.Window.Length, 4096)]));
+        Path.GetExtension(file.Name).ToLowerInvariant() is ".http" or ".rest"
+        || HttpFile.BeginsLikeOne(Encoding.UTF8.GetString(file.Window[..Math.Min(file.Window.Length, 4096)]));
 
     private bool IsWanted(RecordedRequest request)
     {

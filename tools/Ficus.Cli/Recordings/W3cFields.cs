@@ -8,12 +8,23 @@ internal sealed class W3cFields(string[] names)
     private const string Directive = "#Fields:";
 
     private readonly Range[] _ranges = new Range[names.Length];
-    private readonly int _method = Find(names, "cs-method"), _path = Find(names, "cs-uri-stem", "cs-uri"), _query = Find(names, "cs-uri-query"), _status = Find(names, "sc-status");
-    private readonly int _host = Find(names, "cs-host", "cs(Host)"), _taken = Find(names, "time-taken"), _date = Find(names, "date"), _time = Find(names, "time");
+    private readonly int _method = Find(names, "cs-method"),
+        _path = Find(names, "cs-uri-stem", "cs-uri"),
+        _query = Find(names, "cs-uri-query"),
+        _status = Find(names, "sc-status");
+    private readonly int _host = Find(names, "cs-host", "cs(Host)"),
+        _taken = Find(names, "time-taken"),
+        _date = Find(names, "date"),
+        _time = Find(names, "time");
 
-    public static W3cFields? From(ReadOnlySpan<byte> line) => line.Length >= Directive.Length && Ascii.EqualsIgnoreCase(line[..Directive.Length], Directive)
-        ? new(Encoding.UTF8.GetString(line[Directive.Length..]).Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
-        : null;
+    public static W3cFields? From(ReadOnlySpan<byte> line) =>
+        line.Length >= Directive.Length && Ascii.EqualsIgnoreCase(line[..Directive.Length], Directive)
+            ? new(
+                Encoding
+                    .UTF8.GetString(line[Directive.Length..])
+                    .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
+            )
+            : null;
 
     public RecordedRequest? Parse(ReadOnlySpan<byte> line, out string reason)
     {
@@ -27,7 +38,8 @@ internal sealed class W3cFields(string[] names)
         }
 
         int? status = null;
-        reason = _method < 0 || _path < 0 ? "The #Fields line before it lacks cs-method or cs-uri-stem."
+        reason =
+            _method < 0 || _path < 0 ? "The #Fields line before it lacks cs-method or cs-uri-stem."
             : count != _ranges.Length ? "It has more or fewer fields than the #Fields line before it names."
             : _status >= 0 && !LogValues.TryStatus(line[_ranges[_status]], out status) ? "Its status is no number."
             : "";
@@ -37,20 +49,36 @@ internal sealed class W3cFields(string[] names)
         }
 
         var taken = Field(line, _taken);
-        var url = Field(line, _query) is { IsEmpty: false } query ? (byte[])[.. Field(line, _path), (byte)'?', .. query] : Field(line, _path);
+        var url = Field(line, _query) is { IsEmpty: false } query
+            ? (byte[])[.. Field(line, _path), (byte)'?', .. query]
+            : Field(line, _path);
         reason = LogValues.NoRequest;
-        return RecordedRequest.Of(Field(line, _method), url, Field(line, _host) is { IsEmpty: false } host ? Encoding.UTF8.GetString(host) : null) is not { } read ? null : read with
-        {
-            Status = status,
+        return
+            RecordedRequest.Of(
+                Field(line, _method),
+                url,
+                Field(line, _host) is { IsEmpty: false } host ? Encoding.UTF8.GetString(host) : null
+            )
+                is not { } read
+            ? null
+            : read with
+            {
+                Status = status,
 
-            // IIS writes milliseconds, and others the standard's seconds with a fraction.
-            Latency = LogValues.Duration(taken, taken.Contains((byte)'.') ? TimeSpan.FromSeconds(1) : TimeSpan.FromMilliseconds(1)),
-            At = LogValues.Time([.. Field(line, _date), .. Field(line, _time)], "yyyy-MM-ddHH:mm:ss.FFFFFFF"),
-        };
+                // IIS writes milliseconds, and others the standard's seconds with a fraction.
+                Latency = LogValues.Duration(
+                    taken,
+                    taken.Contains((byte)'.') ? TimeSpan.FromSeconds(1) : TimeSpan.FromMilliseconds(1)
+                ),
+                At = LogValues.Time([.. Field(line, _date), .. Field(line, _time)], "yyyy-MM-ddHH:mm:ss.FFFFFFF"),
+            };
     }
 
     private static int Find(string[] names, params string[] wanted) =>
-        wanted.Select(name => Array.FindIndex(names, given => given.Equals(name, StringComparison.OrdinalIgnoreCase))).FirstOrDefault(index => index >= 0, -1);
+        wanted
+            .Select(name => Array.FindIndex(names, given => given.Equals(name, StringComparison.OrdinalIgnoreCase)))
+            .FirstOrDefault(index => index >= 0, -1);
 
-    private ReadOnlySpan<byte> Field(ReadOnlySpan<byte> line, int index) => index < 0 || line[_ranges[index]] is [(byte)'-'] ? [] : line[_ranges[index]];
+    private ReadOnlySpan<byte> Field(ReadOnlySpan<byte> line, int index) =>
+        index < 0 || line[_ranges[index]] is [(byte)'-'] ? [] : line[_ranges[index]];
 }

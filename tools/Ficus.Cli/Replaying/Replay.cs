@@ -11,12 +11,20 @@ using Ficus.Gateway.Shadowing;
 namespace Ficus.Cli.Replaying;
 
 /// <summary>The report of a whole replay, and one for each endpoint. Unserved counts the requests that legacy turned away, or did not answer.</summary>
-internal sealed record ReplayResult(ReportView Report, IReadOnlyDictionary<string, ReportView> Endpoints, long OffRoute, int Sent, int Unserved);
+internal sealed record ReplayResult(
+    ReportView Report,
+    IReadOnlyDictionary<string, ReportView> Endpoints,
+    long OffRoute,
+    int Sent,
+    int Unserved
+);
 
 /// <summary>Asks legacy, then hands each request to the judge that shadowing uses.</summary>
 internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal terminal)
 {
-    private const int AtOnce = 8, MostEndpoints = 200, FailuresInARow = 20;
+    private const int AtOnce = 8,
+        MostEndpoints = 200,
+        FailuresInARow = 20;
 
     private readonly Dictionary<string, WindowRecorder> _windows = [];
     private long _offRoute;
@@ -31,18 +39,25 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         try
         {
             // A write and the reads around it mean something only in their order.
-            await Parallel.ForEachAsync(JobsOf(requests).Take(most), new ParallelOptions { MaxDegreeOfParallelism = withWrites ? 1 : AtOnce }, async (job, _) =>
-            {
-                terminal.Progress($"{Figures.Count(Interlocked.Increment(ref _sent), "request")} replayed");
-                if (await CompareAsync(job) is { } skipped)
+            await Parallel.ForEachAsync(
+                JobsOf(requests).Take(most),
+                new ParallelOptions { MaxDegreeOfParallelism = withWrites ? 1 : AtOnce },
+                async (job, _) =>
                 {
-                    job.Lane.Window.Skip(skipped);
+                    terminal.Progress($"{Figures.Count(Interlocked.Increment(ref _sent), "request")} replayed");
+                    if (await CompareAsync(job) is { } skipped)
+                    {
+                        job.Lane.Window.Skip(skipped);
+                    }
                 }
-            });
+            );
         }
         catch (CommandException error) when (_sent > 0)
         {
-            throw new CommandException(error.Code, $"{error.Message}\nBy then, {Figures.Count(_sent, "request")} had been sent.");
+            throw new CommandException(
+                error.Code,
+                $"{error.Message}\nBy then, {Figures.Count(_sent, "request")} had been sent."
+            );
         }
         finally
         {
@@ -53,20 +68,31 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         var report = ReportOf(deltas.Values, startedAt);
         return report.Compared == 0 && _legacyFailure is not null
             ? throw target.LegacyIsDown(_legacyFailure)
-            : new(report, deltas.ToDictionary(delta => delta.Key, delta => ReportOf([delta.Value], startedAt)), _offRoute, _sent, _unserved);
+            : new(
+                report,
+                deltas.ToDictionary(delta => delta.Key, delta => ReportOf([delta.Value], startedAt)),
+                _offRoute,
+                _sent,
+                _unserved
+            );
     }
 
-    private static SkipReason? ReasonToSkip(RecordedRequest request, bool withWrites) => request switch
-    {
-        { Status: 101 } => SkipReason.Upgrade,
-        _ when !RequestTraits.IsSafe(request.Method) && !withWrites => SkipReason.Write,
+    private static SkipReason? ReasonToSkip(RecordedRequest request, bool withWrites) =>
+        request switch
+        {
+            { Status: 101 } => SkipReason.Upgrade,
+            _ when !RequestTraits.IsSafe(request.Method) && !withWrites => SkipReason.Write,
 
-        // It changed nothing then, but might now, with another credential.
-        { Status: >= 400 } or { Status: null, At: not null } when !RequestTraits.IsSafe(request.Method) => SkipReason.RefusedWrite,
-        { LacksBody: true } => SkipReason.NoBody,
-        _ when request.Headers.Any(header => header.Key.Equals("Accept", StringComparison.OrdinalIgnoreCase) && RequestTraits.IsEventStream(header.Value)) => SkipReason.Stream,
-        _ => null,
-    };
+            // It changed nothing then, but might now, with another credential.
+            { Status: >= 400 } or { Status: null, At: not null } when !RequestTraits.IsSafe(request.Method) =>
+                SkipReason.RefusedWrite,
+            { LacksBody: true } => SkipReason.NoBody,
+            _ when request.Headers.Any(header =>
+                    header.Key.Equals("Accept", StringComparison.OrdinalIgnoreCase)
+                    && RequestTraits.IsEventStream(header.Value)
+                ) => SkipReason.Stream,
+            _ => null,
+        };
 
     private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests)
     {
@@ -80,29 +106,54 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
 
             var name = UserText.Printable(job.Lane.Redactor.Url(job.Endpoint));
             name = _windows.Count < MostEndpoints || _windows.ContainsKey(name) ? name : "(other endpoints)";
-            var window = _windows.GetValueOrDefault(name) ?? (_windows[name] = new(target.Route.Name, 0, job.Lane.Counters));
-            if ((request.Body?.Length > target.Route.Shadow.CaptureLimit ? SkipReason.RequestTooLarge : ReasonToSkip(request, withWrites)) is { } reason)
+            var window = _windows.GetValueOrDefault(name)
+                ?? (_windows[name] = new(target.Route.Name, 0, job.Lane.Counters));
+            if (
+                (
+                    request.Body?.Length > target.Route.Shadow.CaptureLimit
+                        ? SkipReason.RequestTooLarge
+                        : ReasonToSkip(request, withWrites)
+                ) is
+                { } reason
+            )
             {
                 window.Skip(reason);
                 continue;
             }
 
-            yield return job with { Lane = job.Lane with { Window = window } };
+            yield return job with
+            {
+                Lane = job.Lane with { Window = window },
+            };
         }
     }
 
     private async Task<SkipReason?> CompareAsync(ShadowJob job)
     {
         var first = await target.AskLegacyAsync(job);
-        Interlocked.Add(ref _unserved, first.Response is null || first.Response.Status >= 500 || ReplayTarget.TurnsAway(first.Response) ? 1 : 0);
+        Interlocked.Add(
+            ref _unserved,
+            first.Response is null || first.Response.Status >= 500 || ReplayTarget.TurnsAway(first.Response) ? 1 : 0
+        );
         if (first.Response is not { } legacy)
         {
             _legacyFailure = first.Cause;
-            return Interlocked.Increment(ref _legacyFailures) < FailuresInARow ? SkipReason.LegacyFailed : throw target.LegacyIsDown(first.Cause);
+            return Interlocked.Increment(ref _legacyFailures) < FailuresInARow
+                ? SkipReason.LegacyFailed
+                : throw target.LegacyIsDown(first.Cause);
         }
 
         _legacyFailures = 0;
-        return legacy.IsCutShort ? SkipReason.ResponseTooLarge : await target.Judge.JudgeAsync(job with { Legacy = legacy, LegacyLatency = first.Latency }, CancellationToken.None);
+        return legacy.IsCutShort
+            ? SkipReason.ResponseTooLarge
+            : await target.Judge.JudgeAsync(
+                job with
+                {
+                    Legacy = legacy,
+                    LegacyLatency = first.Latency,
+                },
+                CancellationToken.None
+            );
     }
 
     private ReportView ReportOf(IEnumerable<WindowDelta> parts, DateTimeOffset startedAt)
@@ -115,6 +166,11 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
             sum.Noise.AddAll(part.Noise.Ranked);
         }
 
-        return ReportView.Of(new(target.Route.Definition, startedAt) { Stage = Stage.Shadow }, new(0, startedAt, DateTimeOffset.UtcNow, sum.Tally), sum.Discrepancies.Ranked, sum.Noise.Ranked);
+        return ReportView.Of(
+            new(target.Route.Definition, startedAt) { Stage = Stage.Shadow },
+            new(0, startedAt, DateTimeOffset.UtcNow, sum.Tally),
+            sum.Discrepancies.Ranked,
+            sum.Noise.Ranked
+        );
     }
 }

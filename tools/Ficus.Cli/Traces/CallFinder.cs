@@ -9,7 +9,8 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
 {
     // Also ends the walk where a file makes a span its own ancestor.
     private const int MostAncestors = 200;
-    private const int StepsShown = 8, MostServices = 500;
+    private const int StepsShown = 8,
+        MostServices = 500;
 
     private readonly Dictionary<(string From, string To, bool IsEvent), SeenCall> _calls = [];
 
@@ -17,7 +18,10 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
     {
         if (spans.Values.Select(span => span.Service).Distinct().Count() > MostServices)
         {
-            throw new CommandException(ExitCode.BadUsage, $"The traces name more than the limit of {Figures.Count(MostServices)} services.");
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"The traces name more than the limit of {Figures.Count(MostServices)} services."
+            );
         }
 
         HashSet<TracedSpan> answered = new(ReferenceEqualityComparer.Instance);
@@ -29,14 +33,22 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
                 answered.UnionWith(Ancestors(span).TakeWhile(between => between.Service is null).Append(caller));
             }
 
-            foreach (var producer in span.Links.Select(spans.GetValueOrDefault).Where(linked => linked?.Service is not null && span.IsMessaging && linked.Service != span.Service))
+            foreach (
+                var producer in span
+                    .Links.Select(spans.GetValueOrDefault)
+                    .Where(linked => linked?.Service is not null && span.IsMessaging && linked.Service != span.Service)
+            )
             {
                 Note(producer!, span.Service!, span, isEvent: true);
             }
         }
 
         // The callee left no span, as a monolith often does not, so the address must tell.
-        foreach (var span in spans.Values.Where(span => span is { Peer: not null, IsMessaging: false } && !answered.Contains(span)))
+        foreach (
+            var span in spans.Values.Where(span =>
+                span is { Peer: not null, IsMessaging: false } && !answered.Contains(span)
+            )
+        )
         {
             if ((span.Service is null ? CallerOf(span) : span) is { } caller && caller.Service != span.Peer)
             {
@@ -44,8 +56,15 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
             }
         }
 
-        var databases = spans.Values.Where(span => span is { Database: not null, Service: not null }).DistinctBy(span => (span.Database, span.Service));
-        return new(at, spans.Count, [.. _calls.OrderBy(call => call.Key.ToString(), StringComparer.Ordinal).Select(call => call.Value)], [.. databases.Select(span => new SeenDatabase(span.Database!, span.Service!, ExampleOf(span)))]);
+        var databases = spans
+            .Values.Where(span => span is { Database: not null, Service: not null })
+            .DistinctBy(span => (span.Database, span.Service));
+        return new(
+            at,
+            spans.Count,
+            [.. _calls.OrderBy(call => call.Key.ToString(), StringComparer.Ordinal).Select(call => call.Value)],
+            [.. databases.Select(span => new SeenDatabase(span.Database!, span.Service!, ExampleOf(span)))]
+        );
     }
 
     private IEnumerable<TracedSpan> Ancestors(TracedSpan span)
@@ -65,7 +84,10 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
 
         // A span whose parent is only missing from the files is not known to have started anything.
         var own = Ancestors(caller).TakeWhile(above => above.Service == caller.Service).Prepend(caller);
-        var isUnprompted = call.Unprompted is null && own.Last().Parent is null && own.All(span => span is { Kind: not (SpanKind.Server or SpanKind.Consumer), Links: [] });
+        var isUnprompted =
+            call.Unprompted is null
+            && own.Last().Parent is null
+            && own.All(span => span is { Kind: not (SpanKind.Server or SpanKind.Consumer), Links: [] });
         _calls[key] = call with { Count = call.Count + 1, Unprompted = isUnprompted ? Example() : call.Unprompted };
 
         TraceExample Example() => new(caller.Trace, [.. ExampleOf(caller).Steps, callee is null ? to : StepOf(callee)]);
@@ -74,10 +96,15 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
     private TraceExample ExampleOf(TracedSpan span)
     {
         var path = Ancestors(span).Reverse().Append(span).Where(step => step.Service is not null).ToList();
-        var entries = path.Where((step, index) => index == 0 || path[index - 1].Service != step.Service || step.Database is not null);
+        var entries = path.Where(
+            (step, index) => index == 0 || path[index - 1].Service != step.Service || step.Database is not null
+        );
         return new(span.Trace, [.. entries.TakeLast(StepsShown).Select(StepOf)]);
     }
 
     // A query's span may be named by its statement, with the values in it.
-    private string StepOf(TracedSpan span) => span.Database is null ? $"{span.Service}: {redactor.Text(redactor.Url(span.Name))}" : $"{span.Service}: a query on {span.Database}";
+    private string StepOf(TracedSpan span) =>
+        span.Database is null
+            ? $"{span.Service}: {redactor.Text(redactor.Url(span.Name))}"
+            : $"{span.Service}: a query on {span.Database}";
 }

@@ -1,7 +1,15 @@
 namespace Ficus.Cli.Traces;
 
 /// <summary>As OTLP numbers them.</summary>
-internal enum SpanKind { Unspecified, Internal, Server, Client, Producer, Consumer }
+internal enum SpanKind
+{
+    Unspecified,
+    Internal,
+    Server,
+    Client,
+    Producer,
+    Consumer,
+}
 
 /// <summary>What the layers need of a span. Ids are hashes of the trace's and the span's together.</summary>
 /// <param name="Trace">The trace's id, as the file spells it.</param>

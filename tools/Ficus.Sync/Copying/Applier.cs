@@ -40,7 +40,8 @@ internal sealed class Applier
     /// <summary>Told of every key that is handled, while a verify runs.</summary>
     public SyncedKeys? Watcher { get; set; }
 
-    public async Task SyncAsync(IReadOnlyCollection<Key> keys) => await WriteAsync(await ReadFitAsync(keys), skipsOrphans: false);
+    public async Task SyncAsync(IReadOnlyCollection<Key> keys) =>
+        await WriteAsync(await ReadFitAsync(keys), skipsOrphans: false);
 
     /// <summary>
     /// For rows whose parents the backfill has yet to copy. Where a reference may be NULL it is written so, and
@@ -49,7 +50,9 @@ internal sealed class Applier
     public async Task SyncAheadOfParentsAsync(IReadOnlyCollection<Key> keys, Flow flow)
     {
         var rows = await ReadFitAsync(keys);
-        var unlinked = rows.ConvertAll(row => row.IsDeleted ? row : row with { Cells = Writer.WithoutLinks(flow, row.Cells) });
+        var unlinked = rows.ConvertAll(row =>
+            row.IsDeleted ? row : row with { Cells = Writer.WithoutLinks(flow, row.Cells) }
+        );
         if (await Writer.TryWriteAsync(unlinked, Tactic.Plain, []) is not null)
         {
             await WriteAsync(rows, skipsOrphans: true);
@@ -64,7 +67,9 @@ internal sealed class Applier
         if (Parked.Count >= MaxParked && !Parked.ContainsKey(key))
         {
             var flow = _flows.First(flow => flow.Index == key.Table);
-            throw new HaltException($"More than {MaxParked} rows cannot be copied. The latest is {flow.Source.Table.Name} ({flow.Describe(key.Cells)}): {reason}");
+            throw new HaltException(
+                $"More than {MaxParked} rows cannot be copied. The latest is {flow.Source.Table.Name} ({flow.Describe(key.Cells)}): {reason}"
+            );
         }
 
         HasUnsavedParking |= Parked.GetValueOrDefault(key) != reason;
@@ -115,7 +120,7 @@ internal sealed class Applier
     {
         HashSet<Key> knot = [stuck.Key];
         List<Blocker> blockers = [];
-        for (List<Row> frontier = [stuck]; _knots is not null && frontier.Count > 0 && knot.Count <= MaxKnot;)
+        for (List<Row> frontier = [stuck]; _knots is not null && frontier.Count > 0 && knot.Count <= MaxKnot; )
         {
             List<Key> found = [];
             foreach (var row in frontier)
@@ -152,15 +157,24 @@ internal sealed class Applier
             Watcher?.Add(key);
         }
 
-        List<Row> present = [], deleted = [];
+        List<Row> present = [],
+            deleted = [];
         List<(Key, string)> unfit = [];
         var (byTable, bytes) = (keys.ToLookup(key => key.Table), 0L);
         await _owner.Database.InTransactionAsync(writes: false, async () =>
         {
             foreach (var flow in _flows.Where(flow => byTable.Contains(flow.Index)))
             {
-                List<object?[]> asked = [.. byTable[flow.Index].Select(key => key.Cells).DistinctBy(cells => string.Join('\0', cells.Select(Cells.Encode)))];
-                var found = (await _owner.Database.ReadMatchingAsync(flow.Source, flow.SourceKey, asked)).Select(cells => (Key: flow.KeyOf(cells), Cells: cells)).DistinctBy(row => row.Key).ToList();
+                List<object?[]> asked =
+                [
+                    .. byTable[flow.Index]
+                        .Select(key => key.Cells)
+                        .DistinctBy(cells => string.Join('\0', cells.Select(Cells.Encode))),
+                ];
+                var found = (await _owner.Database.ReadMatchingAsync(flow.Source, flow.SourceKey, asked))
+                    .Select(cells => (Key: flow.KeyOf(cells), Cells: cells))
+                    .DistinctBy(row => row.Key)
+                    .ToList();
                 foreach (var (key, cells) in found)
                 {
                     bytes += Cells.SizeOf(cells);
@@ -179,7 +193,14 @@ internal sealed class Applier
         return ([.. present, .. deleted], unfit);
     }
 
-    private static void Convert(Flow flow, Key key, object?[] cells, bool isDeleted, List<Row> into, Action<string> onUnfit)
+    private static void Convert(
+        Flow flow,
+        Key key,
+        object?[] cells,
+        bool isDeleted,
+        List<Row> into,
+        Action<string> onUnfit
+    )
     {
         try
         {

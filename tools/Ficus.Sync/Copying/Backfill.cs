@@ -20,7 +20,10 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     /// <returns>The number of rows in the chunk, or null once every table is done.</returns>
     public async Task<int?> CopyChunkAsync(int maxRows)
     {
-        if (copier.Flows.FirstOrDefault(flow => copier.Checkpoints.GetValueOrDefault(flow.Index)?.IsDone != true) is not { } flow)
+        if (
+            copier.Flows.FirstOrDefault(flow => copier.Checkpoints.GetValueOrDefault(flow.Index)?.IsDone != true)
+            is not { } flow
+        )
         {
             return await RunSecondPassAsync() ? 0 : null;
         }
@@ -32,7 +35,11 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         var (reached, isJoined) = (first.Extend(before), false);
         var refusal = await copier.Applier.Writer.TryAsync(async () =>
         {
-            await (first.Count == 0 ? Task.CompletedTask : first.Text is null ? WriteAsync(flow, await first.Converted!) : PipeAsync());
+            await (
+                first.Count == 0 ? Task.CompletedTask
+                : first.Text is null ? WriteAsync(flow, await first.Converted!)
+                : PipeAsync()
+            );
             await copier.SaveAsync(flow.Index, reached);
         });
         if (refusal is not null && isJoined)
@@ -74,7 +81,12 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
             var start = time.GetTimestamp();
             await using var copy = await ((PostgresDatabase)copier.Copy.Database).BeginCopyInAsync(flow.Target);
             await copy.BaseStream.WriteAsync(first.Text.Bytes, copier.Copy.Database.Cancellation);
-            while (_joinsPieces && !reached.IsDone && reached.Copied - before.Copied + _scanner!.MaxRows <= maxRows && time.GetElapsedTime(start) < LongestChunk)
+            while (
+                _joinsPieces
+                && !reached.IsDone
+                && reached.Copied - before.Copied + _scanner!.MaxRows <= maxRows
+                && time.GetElapsedTime(start) < LongestChunk
+            )
             {
                 using var piece = await TakeAsync(flow);
                 (reached, isJoined) = (piece.Extend(reached), true);
@@ -90,9 +102,12 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     }
 
     /// <summary>True of a table that refers to itself, and of the first in a cycle.</summary>
-    private bool HasParentsToCome(Flow flow) => !copier.Plan.Set.IsInPlace && copier.Flows.Any(other =>
-        copier.Checkpoints.GetValueOrDefault(other.Index)?.IsDone != true
-        && flow.Target.Table.Parents.Any(key => other.Target.Table.Is(key.Parent)));
+    private bool HasParentsToCome(Flow flow) =>
+        !copier.Plan.Set.IsInPlace
+        && copier.Flows.Any(other =>
+            copier.Checkpoints.GetValueOrDefault(other.Index)?.IsDone != true
+            && flow.Target.Table.Parents.Any(key => other.Target.Table.Is(key.Parent))
+        );
 
     /// <returns>False if no table needs one.</returns>
     private async Task<bool> RunSecondPassAsync()
@@ -117,29 +132,60 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         return piece;
     }
 
-    private async Task DropNextAsync() => await ((Task?)Interlocked.Exchange(ref _next, null) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private async Task DropNextAsync() =>
+        await ((Task?)Interlocked.Exchange(ref _next, null) ?? Task.CompletedTask).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
 
     private async Task<Piece> ReadAsync(Flow flow, Scanner scanner)
     {
         if (flow.CanBePiped && !copier.Plan.Set.IsInPlace)
         {
             var text = await scanner.NextAsTextAsync();
-            return new(text.Count, scanner.After, scanner.IsDone, () => text.Keys(flow.KeyWidth), Converted: null, text);
+            return new(
+                text.Count,
+                scanner.After,
+                scanner.IsDone,
+                () => text.Keys(flow.KeyWidth),
+                Converted: null,
+                text
+            );
         }
 
         // Converted here, while the piece before is being written. A value that does not fit is met when this one is.
         var rows = await scanner.NextAsync();
-        return new(rows.Count, scanner.After, scanner.IsDone, () => rows, Task.Run(() => rows.ConvertAll(flow.Convert)), Text: null);
+        return new(
+            rows.Count,
+            scanner.After,
+            scanner.IsDone,
+            () => rows,
+            Task.Run(() => rows.ConvertAll(flow.Convert)),
+            Text: null
+        );
     }
 
     private Task WriteAsync(Flow flow, List<object?[]> rows) =>
-        copier.Plan.Set.IsInPlace ? copier.Applier.Writer.UpsertAsync(flow, rows) : copier.Copy.Database.BulkInsertAsync(flow.Target, rows);
+        copier.Plan.Set.IsInPlace
+            ? copier.Applier.Writer.UpsertAsync(flow, rows)
+            : copier.Copy.Database.BulkInsertAsync(flow.Target, rows);
 
     /// <summary>The rows of one read, either converted or as text to be piped.</summary>
-    private sealed record Piece(int Count, object?[]? After, bool IsLast, Func<List<object?[]>> ReadKeys, Task<List<object?[]>>? Converted, CopyText? Text) : IDisposable
+    private sealed record Piece(
+        int Count,
+        object?[]? After,
+        bool IsLast,
+        Func<List<object?[]>> ReadKeys,
+        Task<List<object?[]>>? Converted,
+        CopyText? Text
+    ) : IDisposable
     {
         public Checkpoint Extend(Checkpoint before) =>
-            before with { After = After?.Select(Cells.Encode).ToList(), Copied = before.Copied + Count, IsDone = IsLast };
+            before with
+            {
+                After = After?.Select(Cells.Encode).ToList(),
+                Copied = before.Copied + Count,
+                IsDone = IsLast,
+            };
 
         public void Dispose() => Text?.Dispose();
     }

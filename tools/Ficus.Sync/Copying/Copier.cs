@@ -48,7 +48,13 @@ internal sealed class Copier
 
     public int BatchSize => (int)Math.Clamp(BatchBytes / Applier.BytesPerRow, 1, MaxBatch);
 
-    public static async Task<Copier> StartAsync(SyncPlan plan, Side ownerSide, SideDatabase owner, SideDatabase copy, TimeProvider time)
+    public static async Task<Copier> StartAsync(
+        SyncPlan plan,
+        Side ownerSide,
+        SideDatabase owner,
+        SideDatabase copy,
+        TimeProvider time
+    )
     {
         // Both sides are claimed before anything is read. Otherwise an older worker could apply and acknowledge a
         // newer change between this one's read and its write, and this one would then put the old value back.
@@ -72,7 +78,9 @@ internal sealed class Copier
     public async Task<(int Count, bool IsAll)> PumpAsync(Action<IReadOnlyList<Key>?>? onApplied = null)
     {
         var startedAt = _time.GetUtcNow();
-        var changes = Plan.Set.IsInPlace ? new([], [], IsAll: true, null) : await Owner.Database.ReadChangesAsync(Owner.At, BatchSize);
+        var changes = Plan.Set.IsInPlace
+            ? new([], [], IsAll: true, null)
+            : await Owner.Database.ReadChangesAsync(Owner.At, BatchSize);
         List<Key> keys = [.. changes.Keys.Select(change => _byIndex[change.Table].KeyOfLogged(change.Key))];
 
         // Truncating a table changes its fingerprint. Whatever had happened to it by now, comparing it whole mends.
@@ -143,7 +151,8 @@ internal sealed class Copier
         Applier.Watcher?.AddTable(flow.Index);
         var table = Plan.Tables.First(table => table.Forward.Index == flow.Index);
         var (legacy, service) = OwnerSide == Side.Legacy ? (Owner, Copy) : (Copy, Owner);
-        using var comparison = await TableComparison.ScanAsync(table.Forward, legacy.Database, service.Database, _ => { });
+        using var comparison = await TableComparison.ScanAsync(table.Forward, legacy.Database, service.Database, _ =>
+        { });
         var suspects = comparison.Suspects().Where(suspect => !keepsExtraRows || suspect.FoundOn == OwnerSide);
         foreach (var keys in InBatches(suspects.Select(suspect => suspect.KeyOn(OwnerSide, table)).OfType<Key>()))
         {
@@ -161,11 +170,15 @@ internal sealed class Copier
             await ResyncAsync(flow, keepsExtraRows);
         }
 
-        _checkpoints = _checkpoints.ToDictionary(entry => entry.Key, entry => new Checkpoint(null, entry.Value.Copied, IsDone: true));
+        _checkpoints = _checkpoints.ToDictionary(
+            entry => entry.Key,
+            entry => new Checkpoint(null, entry.Value.Copied, IsDone: true)
+        );
         await Copy.WriteAsync(() => SaveAsync());
     }
 
-    public Task AdvanceSequencesAsync() => Plan.Set.IsInPlace ? Task.CompletedTask : Sequences.AdvanceAsync(Owner, Copy, Flows);
+    public Task AdvanceSequencesAsync() =>
+        Plan.Set.IsInPlace ? Task.CompletedTask : Sequences.AdvanceAsync(Owner, Copy, Flows);
 
     /// <summary>
     /// An owner that has gone back in time would hand out the keys of its lost rows again, and the new rows would
@@ -189,25 +202,62 @@ internal sealed class Copier
     }
 
     /// <summary>Inside a transaction of the copy, this commits with it; the caller then confirms with <see cref="Reached"/>.</summary>
-    public Task SaveAsync(int? table = null, Checkpoint? checkpoint = null) => Copy.SaveAsync("memo", new Memo(
-        table is null ? _checkpoints : new(_checkpoints) { [table.Value] = checkpoint! },
-        [.. Applier.Parked.Select(parked => new ParkedEntry(parked.Key.Table, [.. parked.Key.Cells.Select(Cells.Encode)], parked.Value))]));
+    public Task SaveAsync(int? table = null, Checkpoint? checkpoint = null) =>
+        Copy.SaveAsync(
+            "memo",
+            new Memo(
+                table is null ? _checkpoints : new(_checkpoints) { [table.Value] = checkpoint! },
+                [
+                    .. Applier.Parked.Select(parked => new ParkedEntry(
+                        parked.Key.Table,
+                        [.. parked.Key.Cells.Select(Cells.Encode)],
+                        parked.Value
+                    )),
+                ]
+            )
+        );
 
     public void Reached(int table, Checkpoint checkpoint) => _checkpoints[table] = checkpoint;
 
-    public SyncProgress Describe(SyncProgress before) => before with
-    {
-        CaughtUpAt = CaughtUpAt ?? before.CaughtUpAt,
-        LastChangeAt = LastChangeAt ?? before.LastChangeAt,
-        Pending = Pending,
-        Tables = _checkpoints.Count == 0 && OwnerSide == Side.Service ? before.Tables :
-        [
-            .. Flows.Select(flow => (flow.Source.Table, Point: _checkpoints.GetValueOrDefault(flow.Index) ?? new(null, 0, false))).Select(entry => new TableProgress(
-                entry.Table.Name, entry.Point.Copied, entry.Point.IsDone ? entry.Point.Copied : Math.Max(entry.Point.Copied, entry.Table.EstimatedRows), entry.Point.IsDone)),
-        ],
-        Parked = Applier.Parked.Count,
-        ParkedRows = [.. Applier.Parked.Take(ParkedShown).Select(row => new ParkedRow(_byIndex[row.Key.Table].Source.Table.Name, _byIndex[row.Key.Table].Describe(row.Key.Cells), row.Value))],
-    };
+    public SyncProgress Describe(SyncProgress before) =>
+        before with
+        {
+            CaughtUpAt = CaughtUpAt ?? before.CaughtUpAt,
+            LastChangeAt = LastChangeAt ?? before.LastChangeAt,
+            Pending = Pending,
+            Tables =
+                _checkpoints.Count == 0 && OwnerSide == Side.Service
+                    ? before.Tables
+                    :
+                    [
+                        .. Flows
+                            .Select(flow =>
+                                (
+                                    flow.Source.Table,
+                                    Point: _checkpoints.GetValueOrDefault(flow.Index) ?? new(null, 0, false)
+                                )
+                            )
+                            .Select(entry => new TableProgress(
+                                entry.Table.Name,
+                                entry.Point.Copied,
+                                entry.Point.IsDone
+                                    ? entry.Point.Copied
+                                    : Math.Max(entry.Point.Copied, entry.Table.EstimatedRows),
+                                entry.Point.IsDone
+                            )),
+                    ],
+            Parked = Applier.Parked.Count,
+            ParkedRows =
+            [
+                .. Applier
+                    .Parked.Take(ParkedShown)
+                    .Select(row => new ParkedRow(
+                        _byIndex[row.Key.Table].Source.Table.Name,
+                        _byIndex[row.Key.Table].Describe(row.Key.Cells),
+                        row.Value
+                    )),
+            ],
+        };
 
     public async Task SaveParkedAsync()
     {

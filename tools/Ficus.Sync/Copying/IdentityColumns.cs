@@ -17,7 +17,12 @@ internal static class IdentityColumns
         {
             if (column.RefusesUpdates && rows.Count > 0)
             {
-                await UpdateAsync(copy, flow, column, [.. rows.Select(row => (object?[])[.. row[..flow.KeyWidth], row[index]])]);
+                await UpdateAsync(
+                    copy,
+                    flow,
+                    column,
+                    [.. rows.Select(row => (object?[])[.. row[..flow.KeyWidth], row[index]])]
+                );
             }
         }
     }
@@ -27,8 +32,10 @@ internal static class IdentityColumns
     {
         var table = flow.Target.Table;
         List<Column> columns = [.. flow.TargetKey, column];
-        var stored = (await copy.ReadMatchingAsync(new(table, columns), flow.TargetKey, rows))
-            .ToLookup(row => flow.IdOf(row, atTarget: true), row => Cells.Number(row[^1]));
+        var stored = (await copy.ReadMatchingAsync(new(table, columns), flow.TargetKey, rows)).ToLookup(
+            row => flow.IdOf(row, atTarget: true),
+            row => Cells.Number(row[^1])
+        );
         foreach (var row in rows)
         {
             var wanted = row[^1] ?? throw new RowException($"{column.Name}: an identity column cannot be NULL");
@@ -46,7 +53,9 @@ internal static class IdentityColumns
         var hasOwnValues = table.Columns.Any(own => !own.IsGenerated && flow.Target.IndexOf(own.Name) < 0);
         if (hasOwnValues || table.Children.Any(key => key.Cascades))
         {
-            throw new RowException($"{column.Name}: this identity changes only by deleting the row, which would lose other values");
+            throw new RowException(
+                $"{column.Name}: this identity changes only by deleting the row, which would lose other values"
+            );
         }
 
         return copy.ForRowsAsync(copy.Sql.Delete(table, flow.TargetKey), [row], flow.KeyWidth);

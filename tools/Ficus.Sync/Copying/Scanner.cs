@@ -28,7 +28,13 @@ internal sealed class Scanner(Database database, Selection selection, int maxRow
     {
         // In a snapshot, where SQL Server takes no read locks.
         List<object?[]> rows = [];
-        await database.InTransactionAsync(writes: false, async () => rows = await database.QueryAsync(database.Sql.SelectAfter(selection, After is not null, _limit), After ?? [], ChunkBytes));
+        await database.InTransactionAsync(writes: false, async () =>
+            rows = await database.QueryAsync(
+                database.Sql.SelectAfter(selection, After is not null, _limit),
+                After ?? [],
+                ChunkBytes
+            )
+        );
         MoveOn(rows.Count, rows.Sum(Cells.SizeOf), () => rows[^1]);
         return rows;
     }

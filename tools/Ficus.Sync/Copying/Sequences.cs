@@ -13,9 +13,9 @@ internal static class Sequences
         List<Counter> counters =
         [
             .. from flow in flows
-               from column in flow.Columns
-               where column.To.IsIdentity || column.CarriesSequence
-               select new Counter(flow, column),
+            from column in flow.Columns
+            where column.To.IsIdentity || column.CarriesSequence
+            select new Counter(flow, column),
         ];
         await target.Database.InTransactionAsync(writes: false, async () =>
         {
@@ -31,7 +31,9 @@ internal static class Sequences
                 await counter.ReadSourceAsync(source.Database);
             }
         });
-        await target.WriteAsync(() => target.Database.RunAsync(counters.SelectMany(counter => counter.Advance(target.Database.Sql))));
+        await target.WriteAsync(() =>
+            target.Database.RunAsync(counters.SelectMany(counter => counter.Advance(target.Database.Sql)))
+        );
     }
 
     /// <summary>One generated column, and how far each side has come with it.</summary>
@@ -57,7 +59,9 @@ internal static class Sequences
         }
 
         public IEnumerable<string> Advance(Dialect sql) =>
-            _reached.Count == 0 ? [] : sql.Advance(flow.Target.Table, column.To, _descends ? _reached.Min() : _reached.Max());
+            _reached.Count == 0
+                ? []
+                : sql.Advance(flow.Target.Table, column.To, _descends ? _reached.Min() : _reached.Max());
 
         private async Task ReadAsync(Database database, Table table, Column numbered)
         {

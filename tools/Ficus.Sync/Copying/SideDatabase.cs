@@ -18,7 +18,8 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
     private string State => Capture.State(At);
 
     public async Task<bool> IsInstalledAsync() =>
-        await Database.DescribeOwnAsync(At, At.StateName) is not null && await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
+        await Database.DescribeOwnAsync(At, At.StateName) is not null
+        && await Database.ScalarAsync($"SELECT 1 FROM {State}") is not null;
 
     /// <summary>
     /// A transaction that a worker with an older lease cannot commit, and that shuts such workers out from now on.
@@ -29,7 +30,8 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         var revision = Revisions[At.Side];
         await Database.InTransactionAsync(writes: true, async () =>
         {
-            var statement = $"UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2 "
+            var statement =
+                $"UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2 "
                 + "WHERE lease <= @p0 AND revision = @p1";
             if (await Database.ExecuteAsync(statement, epoch, revision, Revisions[DataState.Other(At.Side)]) == 0)
             {
@@ -52,10 +54,10 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
 
     /// <summary>Like <see cref="WriteAsync"/>, at any revision: a fence must be lifted whatever has become of the rows.</summary>
     public Task AdministerAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
-    {
-        await ClaimAsync();
-        await work();
-    });
+        {
+            await ClaimAsync();
+            await work();
+        });
 
     /// <returns>This side's revision. What it has noted of the other side's becomes known too.</returns>
     public async Task<long> ReadRevisionAsync()
@@ -71,8 +73,10 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         return Cells.Number(row[0]);
     }
 
-    public Task RestoreRevisionAsync() => AdministerAsync(() =>
-        Database.ExecuteAsync($"UPDATE {State} SET revision = @p0 WHERE revision < @p0", Revisions[At.Side]));
+    public Task RestoreRevisionAsync() =>
+        AdministerAsync(() =>
+            Database.ExecuteAsync($"UPDATE {State} SET revision = @p0 WHERE revision < @p0", Revisions[At.Side])
+        );
 
     public Task<Fingerprint?> RecordedFingerprintAsync() => ReadAsync<Fingerprint>("fingerprint");
 
@@ -80,33 +84,37 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
 
     public Task RecordAsync(Fingerprint fingerprint) => SaveAsync("fingerprint", fingerprint);
 
-    public async Task<T?> ReadAsync<T>(string column) => await Database.ScalarAsync($"SELECT {column} FROM {State}") is string json ? FicusJson.Read<T>(json) : default;
+    public async Task<T?> ReadAsync<T>(string column) =>
+        await Database.ScalarAsync($"SELECT {column} FROM {State}") is string json ? FicusJson.Read<T>(json) : default;
 
-    public Task SaveAsync<T>(string column, T value) => Database.ExecuteAsync($"UPDATE {State} SET {column} = @p0", FicusJson.Write(value));
+    public Task SaveAsync<T>(string column, T value) =>
+        Database.ExecuteAsync($"UPDATE {State} SET {column} = @p0", FicusJson.Write(value));
 
     /// <summary>Null until capture or the fence is wholly installed.</summary>
     public async Task<Role?> ReadRoleAsync() => await IsInstalledAsync() ? await ReadAsync<Role?>("role") : null;
 
-    public Task MakeWayAsync() => Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.MakeWay(At)));
+    public Task MakeWayAsync() =>
+        Database.InTransactionAsync(writes: true, () => Database.RunAsync(Capture.MakeWay(At)));
 
     /// <summary>Takes no lock on the tables if they already have the role.</summary>
-    public Task SetRoleAsync(Role role, bool startAfresh) => AdministerAsync(async () =>
-    {
-        if (await ReadAsync<Role?>("role") == role)
+    public Task SetRoleAsync(Role role, bool startAfresh) =>
+        AdministerAsync(async () =>
         {
-            return;
-        }
+            if (await ReadAsync<Role?>("role") == role)
+            {
+                return;
+            }
 
-        await MakeWayAsync();
-        var before = await CurrentFingerprintAsync();
-        await Database.RunAsync(Capture.LockOutWriters(At));
-        await SwitchAsync(role, startAfresh);
+            await MakeWayAsync();
+            var before = await CurrentFingerprintAsync();
+            await Database.RunAsync(Capture.LockOutWriters(At));
+            await SwitchAsync(role, startAfresh);
 
-        // The switch itself changes the fingerprint. A table that had changed already must go on showing it.
-        var recorded = await RecordedFingerprintAsync() ?? before;
-        var changed = before.ChangesSince(recorded).Select(change => change.Table);
-        await RecordAsync(recorded.With(recorded.Tables.Keys.Except(changed), await CurrentFingerprintAsync()));
-    });
+            // The switch itself changes the fingerprint. A table that had changed already must go on showing it.
+            var recorded = await RecordedFingerprintAsync() ?? before;
+            var changed = before.ChangesSince(recorded).Select(change => change.Table);
+            await RecordAsync(recorded.With(recorded.Tables.Keys.Except(changed), await CurrentFingerprintAsync()));
+        });
 
     public async Task SwitchAsync(Role role, bool startAfresh)
     {
@@ -132,7 +140,11 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
         foreach (var (index, trigger) in await ReadAsync<List<Muted>>("muted") ?? [])
         {
             // One that was dropped meanwhile must not keep the tables fenced.
-            if (At.Slots[index] is { } table && Capture.SetTrigger(table, trigger, isOn: true) is { } enable && await Database.ScalarAsync(Capture.FindTrigger(table, trigger)) is not null)
+            if (
+                At.Slots[index] is { } table
+                && Capture.SetTrigger(table, trigger, isOn: true) is { } enable
+                && await Database.ScalarAsync(Capture.FindTrigger(table, trigger)) is not null
+            )
             {
                 await Database.ExecuteAsync(enable);
             }
@@ -154,8 +166,17 @@ internal sealed class SideDatabase(Database database, Installation at, long epoc
     private async Task MuteAsync()
     {
         var muted = await ReadAsync<List<Muted>>("muted") ?? [];
-        muted.AddRange(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => new Muted(entry.Index, trigger)).Except(muted).ToList());
-        await Database.RunAsync(At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => Capture.SetTrigger(entry.Table, trigger, isOn: false)));
+        muted.AddRange(
+            At.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => new Muted(entry.Index, trigger))
+                .Except(muted)
+                .ToList()
+        );
+        await Database.RunAsync(
+            At.Tables.SelectMany(
+                entry => entry.Table.Triggers,
+                (entry, trigger) => Capture.SetTrigger(entry.Table, trigger, isOn: false)
+            )
+        );
         await SaveAsync("muted", muted);
     }
 

@@ -32,10 +32,10 @@ internal abstract class Capture(Dialect sql)
 
     /// <summary>The quick part of an upgrade from format 1, which may hold up writers for a moment.</summary>
     public virtual IEnumerable<string> StartUpgrade(Installation at, bool hasLog) =>
-    [
-        .. Format2Columns().Select(column => $"ALTER TABLE {State(at)} ADD {column}"),
-        $"UPDATE {State(at)} SET lease = epoch, epoch = {EpochThatShutsOutFormat1}",
-    ];
+        [
+            .. Format2Columns().Select(column => $"ALTER TABLE {State(at)} ADD {column}"),
+            $"UPDATE {State(at)} SET lease = epoch, epoch = {EpochThatShutsOutFormat1}",
+        ];
 
     /// <summary>The part that takes time in proportion to the log, and holds up nobody.</summary>
     public virtual IEnumerable<string> FinishUpgrade(Installation at, bool hasLog) => [];
@@ -72,7 +72,12 @@ internal abstract class Capture(Dialect sql)
     /// Triggers that keep new columns in step with old ones. A writer's own value always stands: a new column follows
     /// only if the writer left it alone, and an old one only if the writer changed a new one to something else.
     /// </summary>
-    public abstract IEnumerable<string> Pair(Installation at, int index, IReadOnlyList<Assignment> forward, IReadOnlyList<Assignment> back);
+    public abstract IEnumerable<string> Pair(
+        Installation at,
+        int index,
+        IReadOnlyList<Assignment> forward,
+        IReadOnlyList<Assignment> back
+    );
 
     public abstract IEnumerable<string> Unpair(Installation at, int index);
 
@@ -83,21 +88,25 @@ internal abstract class Capture(Dialect sql)
     /// <summary>What tells one entry of the log from every other.</summary>
     protected virtual string LogHandle => "id";
 
-    protected static string KeyList(int width) => string.Join(", ", Enumerable.Range(0, width).Select(index => $"k{index}"));
+    protected static string KeyList(int width) =>
+        string.Join(", ", Enumerable.Range(0, width).Select(index => $"k{index}"));
 
     protected virtual string StateColumns() =>
-        string.Join(", ", ["epoch bigint NOT NULL", .. Format1Text.Select(name => $"{name} {TextType}"), .. Format2Columns()]);
+        string.Join(
+            ", ",
+            ["epoch bigint NOT NULL", .. Format1Text.Select(name => $"{name} {TextType}"), .. Format2Columns()]
+        );
 
     protected string SeedState(Installation at) =>
         $"INSERT INTO {State(at)} (epoch, format) SELECT {EpochThatShutsOutFormat1}, {Doubts.CurrentFormat} "
         + $"WHERE NOT EXISTS (SELECT 1 FROM {State(at)})";
 
     private string[] Format2Columns() =>
-    [
-        "format int NOT NULL DEFAULT 1",
-        "lease bigint NOT NULL DEFAULT 0",
-        "revision bigint NOT NULL DEFAULT 0",
-        "peer_revision bigint NOT NULL DEFAULT 0",
-        $"fingerprint {TextType}",
-    ];
+        [
+            "format int NOT NULL DEFAULT 1",
+            "lease bigint NOT NULL DEFAULT 0",
+            "revision bigint NOT NULL DEFAULT 0",
+            "peer_revision bigint NOT NULL DEFAULT 0",
+            $"fingerprint {TextType}",
+        ];
 }

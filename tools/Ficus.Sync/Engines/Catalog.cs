@@ -9,4 +9,13 @@ namespace Ficus.Sync.Engines;
 /// <param name="Uniques">Parts in order: index, is the primary key, column, collation, is partial.</param>
 /// <param name="ForeignKeys">Parts in order, from and to the table: constraint, child, parent, child column, parent column, cascades.</param>
 /// <param name="Triggers">The names of the enabled triggers, and of whatever else Ficus has put in force on the table.</param>
-internal sealed record Catalog(string DefaultSchema, string Identity, string Findings, string Table, string Columns, string Uniques, string ForeignKeys, string Triggers);
+internal sealed record Catalog(
+    string DefaultSchema,
+    string Identity,
+    string Findings,
+    string Table,
+    string Columns,
+    string Uniques,
+    string ForeignKeys,
+    string Triggers
+);

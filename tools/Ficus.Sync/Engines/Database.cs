@@ -8,7 +8,12 @@ using Ficus.Sync.Values;
 namespace Ficus.Sync.Engines;
 
 /// <summary>Changed keys, in the order of each table's own key. Acknowledging, if there is anything to, consumes exactly these.</summary>
-internal sealed record Changes(List<(int Table, object?[] Key)> Keys, HashSet<int> Reset, bool IsAll, Func<Task>? AcknowledgeAsync);
+internal sealed record Changes(
+    List<(int Table, object?[] Key)> Keys,
+    HashSet<int> Reset,
+    bool IsAll,
+    Func<Task>? AcknowledgeAsync
+);
 
 /// <summary>One connection, used by one task at a time.</summary>
 internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncDisposable
@@ -34,7 +39,12 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <param name="baseDirectory">What a SQLite path is relative to.</param>
     /// <param name="mayCreate">Whether a missing SQLite file is made.</param>
     /// <param name="cancellation">Cancels everything done on this connection, until it is replaced.</param>
-    public static async Task<Database> OpenAsync(StoreConfig config, string baseDirectory, bool mayCreate, CancellationToken cancellation)
+    public static async Task<Database> OpenAsync(
+        StoreConfig config,
+        string baseDirectory,
+        bool mayCreate,
+        CancellationToken cancellation
+    )
     {
         Database database;
         try
@@ -81,8 +91,11 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     }
 
     /// <summary>An outage, a lock that was not granted in time, or a deadlock: worth trying again as it is.</summary>
-    public static bool IsPassing(Exception error) => error is DbException { IsTransient: true } or IOException or TimeoutException
-        || PostgresDatabase.IsCancelled(error) || SqliteDatabase.IsBusy(error) || SqlServerDatabase.IsPassingFault(error);
+    public static bool IsPassing(Exception error) =>
+        error is DbException { IsTransient: true } or IOException or TimeoutException
+        || PostgresDatabase.IsCancelled(error)
+        || SqliteDatabase.IsBusy(error)
+        || SqlServerDatabase.IsPassingFault(error);
 
     /// <summary>The database turned down a row's values, as opposed to failing.</summary>
     public abstract bool IsRejection(DbException error);
@@ -95,12 +108,13 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
 
     /// <summary>For a statement whose time grows with a table, and so can have no limit.</summary>
     /// <returns>The first cell, if it gives one.</returns>
-    public Task<object?> RunUntimedAsync(string statement) => UseCommandAsync(writes: false, statement, [], async command =>
-    {
-        LiftTimeLimit(command);
-        await using var reader = await command.ExecuteReaderAsync(Cancellation);
-        return await reader.ReadAsync(Cancellation) ? ReadCell(reader, 0) : null;
-    });
+    public Task<object?> RunUntimedAsync(string statement) =>
+        UseCommandAsync(writes: false, statement, [], async command =>
+        {
+            LiftTimeLimit(command);
+            await using var reader = await command.ExecuteReaderAsync(Cancellation);
+            return await reader.ReadAsync(Cancellation) ? ReadCell(reader, 0) : null;
+        });
 
     public async Task RunAsync(IEnumerable<string?> script)
     {
@@ -110,9 +124,11 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         }
     }
 
-    public async Task<object?> ScalarAsync(string query, params object?[] arguments) => (await QueryAsync(query, arguments)).FirstOrDefault()?[0];
+    public async Task<object?> ScalarAsync(string query, params object?[] arguments) =>
+        (await QueryAsync(query, arguments)).FirstOrDefault()?[0];
 
-    public Task<List<object?[]>> QueryAsync(string query, params object?[] arguments) => QueryAsync(query, arguments, long.MaxValue);
+    public Task<List<object?[]>> QueryAsync(string query, params object?[] arguments) =>
+        QueryAsync(query, arguments, long.MaxValue);
 
     /// <summary>Stops reading once the rows take this many bytes.</summary>
     public async Task<List<object?[]>> QueryAsync(string query, object?[] arguments, long budget)
@@ -151,22 +167,23 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         });
 
     public Task<long> StreamIntoAsync(string query, IRowSink sink) => StreamAsync(query, [], row =>
-    {
-        sink.Add(row);
-        return true;
-    });
+        {
+            sink.Add(row);
+            return true;
+        });
 
     /// <summary>
     /// Reads every row of a selection at one moment, in no order and with no use of its key, so that it cannot miss
     /// the rows that the backfill's paging missed.
     /// </summary>
     /// <returns>The database's own count of those rows, or null if it could not be had for the same moment.</returns>
-    public virtual Task<long?> ReadWholeAsync(Selection selection, IRowSink sink) => InSnapshotAsync<long?>(async () =>
-    {
-        var count = Cells.Number(await RunUntimedAsync(Sql.Count(selection)));
-        await StreamIntoAsync(Sql.SelectAll(selection), sink);
-        return count;
-    });
+    public virtual Task<long?> ReadWholeAsync(Selection selection, IRowSink sink) =>
+        InSnapshotAsync<long?>(async () =>
+        {
+            var count = Cells.Number(await RunUntimedAsync(Sql.Count(selection)));
+            await StreamIntoAsync(Sql.SelectAll(selection), sink);
+            return count;
+        });
 
     public virtual Task<string> TypeOfAsync(Table table, string expression) =>
         UseCommandAsync(writes: false, $"SELECT ({expression}) FROM {Sql.Name(table)} WHERE 1 = 0", [], async command =>
@@ -206,9 +223,16 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     }
 
     public async Task<bool> HasRowAsync(Table table, string? condition = null) =>
-        await ScalarAsync(Sql.Limit($"SELECT 1 FROM {Sql.Name(table)}{(condition is null ? "" : $" WHERE ({condition})")}", 1)) is not null;
+        await ScalarAsync(
+            Sql.Limit($"SELECT 1 FROM {Sql.Name(table)}{(condition is null ? "" : $" WHERE ({condition})")}", 1)
+        )
+            is not null;
 
-    public async Task<List<object?[]>> ReadMatchingAsync(Selection selection, IReadOnlyList<Column> by, IReadOnlyList<object?[]> values)
+    public async Task<List<object?[]>> ReadMatchingAsync(
+        Selection selection,
+        IReadOnlyList<Column> by,
+        IReadOnlyList<object?[]> values
+    )
     {
         var query = Sql.SelectMatching(selection, by);
         List<object?[]> rows = [];
@@ -244,7 +268,8 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
             [.. byReset[false].Select(entry => ((int)Cells.Number(entry[1]), entry[2..]))],
             [.. byReset[true].Select(entry => (int)Cells.Number(entry[1]))],
             IsAll: entries.Count < limit,
-            entries.Count == 0 ? null : () => DeleteEntriesAsync(at, [.. entries.Select(entry => entry[0])]));
+            entries.Count == 0 ? null : () => DeleteEntriesAsync(at, [.. entries.Select(entry => entry[0])])
+        );
     }
 
     /// <summary>Whether the log has an entry that stands for this whole table, which will then be compared anyway.</summary>
@@ -257,7 +282,9 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
 
     /// <summary>Counted up to a million, so that asking stays cheap.</summary>
     public virtual async Task<long> CountChangesAsync(Installation at) =>
-        Cells.Number(await ScalarAsync($"SELECT count(*) FROM (SELECT 1 FROM {Sql.Capture.Log(at)} LIMIT 1000000) AS entries"));
+        Cells.Number(
+            await ScalarAsync($"SELECT count(*) FROM (SELECT 1 FROM {Sql.Capture.Log(at)} LIMIT 1000000) AS entries")
+        );
 
     /// <summary>Called as capture is installed, before its script runs.</summary>
     public virtual Task BeforeInstallAsync(Installation at) => Task.CompletedTask;
@@ -265,13 +292,15 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <summary>Called as a side first becomes the owner or takes over: what the worker wrote there is no change to sync.</summary>
     public virtual Task StartCaptureAfreshAsync(Installation at) => Task.CompletedTask;
 
-    public virtual Task UninstallAsync(Installation at, bool keepFence) => RunAsync(Sql.Capture.Uninstall(at, keepFence));
+    public virtual Task UninstallAsync(Installation at, bool keepFence) =>
+        RunAsync(Sql.Capture.Uninstall(at, keepFence));
 
     /// <summary>What must be made by hand before this table can be created, as the ends of sentences that begin "The database".</summary>
     public virtual Task<List<string>> FindLackingAsync(Table table) => Task.FromResult<List<string>>([]);
 
     /// <summary>What the application may notice of Ficus here, or do unnoticed by it, as whole sentences.</summary>
-    public virtual Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) => Task.FromResult<List<string>>([]);
+    public virtual Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) =>
+        Task.FromResult<List<string>>([]);
 
     public virtual Task<Table> CompleteAsync(Table table) => Task.FromResult(table);
 
@@ -284,8 +313,9 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     protected virtual void LiftTimeLimit(DbCommand command) => command.CommandTimeout = 0;
 
     protected virtual Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) =>
-        ExecuteAsync($"DELETE FROM {Sql.Capture.Log(at)} WHERE id IN ({string.Join(',', handles.Select(Cells.Number))})");
-
+        ExecuteAsync(
+            $"DELETE FROM {Sql.Capture.Log(at)} WHERE id IN ({string.Join(',', handles.Select(Cells.Number))})"
+        );
 
     protected abstract ValueTask<DbTransaction> BeginAsync(bool writes);
 
@@ -308,7 +338,12 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         return command;
     }
 
-    private async Task<T> UseCommandAsync<T>(bool writes, string text, object?[] arguments, Func<DbCommand, Task<T>> use)
+    private async Task<T> UseCommandAsync<T>(
+        bool writes,
+        string text,
+        object?[] arguments,
+        Func<DbCommand, Task<T>> use
+    )
     {
         if (NeedsTransactions && _transaction is null)
         {

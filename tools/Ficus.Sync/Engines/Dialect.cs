@@ -37,18 +37,28 @@ internal abstract partial class Dialect
     public abstract string TypeFor(Column foreign, bool isIndexed);
 
     public virtual IEnumerable<string> CreateTable(Table table) =>
-    [
-        $"CREATE TABLE {Name(table)} (\n  " + string.Join(",\n  ", [
-            .. table.Columns.Select(column => $"{Quote(column.Name)} {Definition(column, table)}{(column.IsNullable ? " NULL" : " NOT NULL")}"),
-            .. KeyClause(table)]) + "\n)",
-        .. table.Uniques.Select(unique => CreateUnique(table, unique)),
-    ];
+        [
+            $"CREATE TABLE {Name(table)} (\n  "
+                + string.Join(
+                    ",\n  ",
+                    [
+                        .. table.Columns.Select(column =>
+                            $"{Quote(column.Name)} {Definition(column, table)}{(column.IsNullable ? " NULL" : " NOT NULL")}"
+                        ),
+                        .. KeyClause(table),
+                    ]
+                )
+                + "\n)",
+            .. table.Uniques.Select(unique => CreateUnique(table, unique)),
+        ];
 
-    public virtual string AddColumn(Table table, Column column) => $"ALTER TABLE {Name(table)} ADD COLUMN {Quote(column.Name)} {column.Type}";
+    public virtual string AddColumn(Table table, Column column) =>
+        $"ALTER TABLE {Name(table)} ADD COLUMN {Quote(column.Name)} {column.Type}";
 
     public string DropColumn(Table table, string column) => $"ALTER TABLE {Name(table)} DROP COLUMN {Quote(column)}";
 
-    public virtual IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) => childrenFirst.Select(table => $"DROP TABLE {Name(table)}");
+    public virtual IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) =>
+        childrenFirst.Select(table => $"DROP TABLE {Name(table)}");
 
     /// <summary>The next rows in the order of the table's own key. With a start, the parameters are the last key read.</summary>
     public string SelectAfter(Selection selection, bool hasStart, int limit) =>
@@ -56,7 +66,8 @@ internal abstract partial class Dialect
 
     public string SelectAll(Selection selection) => SelectWhere(selection, condition: null);
 
-    public string Count(Selection selection) => $"SELECT {CountAll} FROM {Name(selection.Table)}{Where(selection.Filter)}";
+    public string Count(Selection selection) =>
+        $"SELECT {CountAll} FROM {Name(selection.Table)}{Where(selection.Filter)}";
 
     /// <summary>The rows whose columns equal those of a parameter row, by the table's own collation.</summary>
     public string SelectMatching(Selection selection, IReadOnlyList<Column> by) =>
@@ -64,10 +75,15 @@ internal abstract partial class Dialect
 
     /// <summary>What an update sets: of the key, only the spelling.</summary>
     public static IEnumerable<(int Index, Column Item)> Updated(Table table, IReadOnlyList<Column> columns) =>
-        columns.Index().Where(column => (column.Index >= table.Key.Count || column.Item.HasManySpellings) && !column.Item.RefusesUpdates);
+        columns
+            .Index()
+            .Where(column =>
+                (column.Index >= table.Key.Count || column.Item.HasManySpellings) && !column.Item.RefusesUpdates
+            );
 
     /// <summary>The parameter rows start with the key.</summary>
-    public virtual string Update(Table table, IReadOnlyList<Column> columns) => SetFromRows(table, columns, Updated(table, columns), isExact: true);
+    public virtual string Update(Table table, IReadOnlyList<Column> columns) =>
+        SetFromRows(table, columns, Updated(table, columns), isExact: true);
 
     /// <summary>Gives the rows that these keys find, by the table's own collation, the keys' spelling.</summary>
     public string Respell(Table table, IReadOnlyList<Column> key) =>
@@ -82,7 +98,8 @@ internal abstract partial class Dialect
         $"INSERT INTO {Name(table)} ({List(columns.Select(column => column.Name))}){InsertOption} SELECT {string.Join(", ", columns.Select(Field))}"
         + $"{Prefixed(" FROM ", RowSource(columns))} WHERE NOT EXISTS (SELECT 1 FROM {Name(table)} WHERE {Match(table, [.. columns.Take(table.Key.Count)], isExact: true)})";
 
-    public string Delete(Table table, IReadOnlyList<Column> key) => $"DELETE FROM {Name(table)}{Prefixed(DeleteSourceWord, RowSource(key))} WHERE {Match(table, key, isExact: true)}";
+    public string Delete(Table table, IReadOnlyList<Column> key) =>
+        $"DELETE FROM {Name(table)}{Prefixed(DeleteSourceWord, RowSource(key))} WHERE {Match(table, key, isExact: true)}";
 
     /// <summary>The furthest value that the column holds or has handed out, or NULL if there is none.</summary>
     public abstract string HighWater(Table table, Column column, bool descends);
@@ -166,19 +183,27 @@ internal abstract partial class Dialect
         var sizes = Sizes().Match(type);
         return (Sizes().Replace(type, "").Trim().ToLowerInvariant(), Size(sizes.Groups[1]), Size(sizes.Groups[2]));
 
-        static int? Size(Group group) => int.TryParse(group.Value, CultureInfo.InvariantCulture, out var size) ? size : null;
+        static int? Size(Group group) =>
+            int.TryParse(group.Value, CultureInfo.InvariantCulture, out var size) ? size : null;
     }
 
-    private string SetFromRows(Table table, IReadOnlyList<Column> columns, IEnumerable<(int Index, Column Item)> assigned, bool isExact) =>
+    private string SetFromRows(
+        Table table,
+        IReadOnlyList<Column> columns,
+        IEnumerable<(int Index, Column Item)> assigned,
+        bool isExact
+    ) =>
         $"UPDATE {Name(table)} SET {string.Join(", ", assigned.Select(column => $"{Quote(column.Item.Name)} = {Field(column.Item, column.Index)}"))}"
         + $"{Prefixed(" FROM ", RowSource(columns))} WHERE {Match(table, [.. columns.Take(table.Key.Count)], isExact)}";
 
-    private string Field(Column column, int index) => Typed(column, RowSource([column]) is null ? $"@p{index}" : $"ficus_rows.ficus_{index}");
+    private string Field(Column column, int index) =>
+        Typed(column, RowSource([column]) is null ? $"@p{index}" : $"ficus_rows.ficus_{index}");
 
     private string Select(Selection selection) =>
         $"SELECT {string.Join(", ", selection.Columns.Select(column => Exactly(column, column.Expression is null ? Quote(column.Name) : $"({column.Expression})")))}";
 
-    private static string Where(params string?[] conditions) => Prefixed(" WHERE ", string.Join(" AND ", conditions.OfType<string>().Select(condition => $"({condition})")));
+    private static string Where(params string?[] conditions) =>
+        Prefixed(" WHERE ", string.Join(" AND ", conditions.OfType<string>().Select(condition => $"({condition})")));
 
     private static string Prefixed(string word, string? text) => string.IsNullOrEmpty(text) ? "" : word + text;
 

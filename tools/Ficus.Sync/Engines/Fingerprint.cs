@@ -39,15 +39,16 @@ internal sealed record Fingerprint(Dictionary<int, Dictionary<string, string>> T
 
     /// <summary>A part that is new, such as a column or an enum's label, has changed no value.</summary>
     public List<ChangedPart> ChangesSince(Fingerprint before) =>
-    [
-        .. from table in before.Tables
-           from part in table.Value
-           where Tables.GetValueOrDefault(table.Key)?.GetValueOrDefault(part.Key) != part.Value
-           select new ChangedPart(table.Key, part.Key),
-    ];
+        [
+            .. from table in before.Tables
+            from part in table.Value
+            where Tables.GetValueOrDefault(table.Key)?.GetValueOrDefault(part.Key) != part.Value
+            select new ChangedPart(table.Key, part.Key),
+        ];
 
     public bool HasOtherKey(int index, Table table) =>
-        Tables.GetValueOrDefault(index)?.GetValueOrDefault(Key) is { } recorded && recorded != Hash(KeyPart(index, table));
+        Tables.GetValueOrDefault(index)?.GetValueOrDefault(Key) is { } recorded
+        && recorded != Hash(KeyPart(index, table));
 
     /// <summary>This fingerprint, with some tables as they are in a newer one.</summary>
     public Fingerprint With(IEnumerable<int> tables, Fingerprint newer)

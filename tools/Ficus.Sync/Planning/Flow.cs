@@ -31,19 +31,36 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
     public IReadOnlyList<Column> TargetKey => [.. Target.Columns.Take(KeyWidth)];
 
     /// <summary>Whether rows can go from one side to the other as PostgreSQL's own COPY text.</summary>
-    public bool CanBePiped { get; } = columns.All(column => column is { IsVerbatim: true, From.Engine: StoreProvider.Postgres });
+    public bool CanBePiped { get; } =
+        columns.All(column => column is { IsVerbatim: true, From.Engine: StoreProvider.Postgres });
 
     public Key KeyOf(object?[] sourceRow) => new(Index, IdOf(sourceRow, atTarget: false), sourceRow[..KeyWidth]);
 
     /// <summary>The change log has a key in the order of the source's own primary key.</summary>
-    public Key KeyOfLogged(object?[] logged) => KeyOf([.. SourceKey.Select(column => logged[Source.Table.Key.Index().First(key => column.IsNamed(key.Item)).Index])]);
+    public Key KeyOfLogged(object?[] logged) =>
+        KeyOf([
+            .. SourceKey.Select(column =>
+                logged[Source.Table.Key.Index().First(key => column.IsNamed(key.Item)).Index]
+            ),
+        ]);
 
     /// <exception cref="RowException">The source could not hold such a key.</exception>
-    public Key KeyOfTarget(object?[] targetRow) => new(Index, IdOf(targetRow, atTarget: true), [.. Columns.Take(KeyWidth).Select((column, index) => column.Reversed.Apply(targetRow[index]))]);
+    public Key KeyOfTarget(object?[] targetRow) =>
+        new(
+            Index,
+            IdOf(targetRow, atTarget: true),
+            [.. Columns.Take(KeyWidth).Select((column, index) => column.Reversed.Apply(targetRow[index]))]
+        );
 
-    public string IdOf(object?[] row, bool atTarget) => KeyWidth == 1
-        ? PartOf(0, row, atTarget)
-        : string.Concat(Enumerable.Range(0, KeyWidth).Select(index => PartOf(index, row, atTarget)).Select(part => $"{part.Length}:{part}"));
+    public string IdOf(object?[] row, bool atTarget) =>
+        KeyWidth == 1
+            ? PartOf(0, row, atTarget)
+            : string.Concat(
+                Enumerable
+                    .Range(0, KeyWidth)
+                    .Select(index => PartOf(index, row, atTarget))
+                    .Select(part => $"{part.Length}:{part}")
+            );
 
     /// <summary>A source row, or just its key, as the target takes it.</summary>
     /// <exception cref="RowException">The target cannot hold one of its values.</exception>
@@ -52,15 +69,26 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
         var converted = new object?[row.Length];
         for (var index = 0; index < row.Length; index++)
         {
-            converted[index] = index < KeyWidth && (row[index] is null || !Columns[index].SurvivesAsKey(row[index]))
-                ? throw new RowException($"{Columns[index].From.Name}: {(row[index] is null ? "the key is NULL" : $"as {Columns[index].To.Type}, this key would lose its spelling, and its row could not be found again")}")
-                : Columns[index].Apply(row[index]);
+            converted[index] =
+                index < KeyWidth && (row[index] is null || !Columns[index].SurvivesAsKey(row[index]))
+                    ? throw new RowException(
+                        $"{Columns[index].From.Name}: {(row[index] is null ? "the key is NULL" : $"as {Columns[index].To.Type}, this key would lose its spelling, and its row could not be found again")}"
+                    )
+                    : Columns[index].Apply(row[index]);
         }
 
         return converted;
     }
 
-    public string Describe(object?[] key) => Faults.Clean(string.Join(", ", SourceKey.Select((column, index) => $"{column.Name}={(key[index] is { } cell ? Cells.Text(cell) : "NULL")}")));
+    public string Describe(object?[] key) =>
+        Faults.Clean(
+            string.Join(
+                ", ",
+                SourceKey.Select(
+                    (column, index) => $"{column.Name}={(key[index] is { } cell ? Cells.Text(cell) : "NULL")}"
+                )
+            )
+        );
 
     private string PartOf(int index, object?[] row, bool atTarget)
     {

@@ -9,7 +9,10 @@ internal static class Planner
     public static async Task<SyncPlan> PlanAsync(DataSetConfig set, Database legacy, Database service)
     {
         var findings = new Findings();
-        var (old, existing) = (await legacy.DescribeAsync(set, Side.Legacy), await service.DescribeAsync(set, Side.Service));
+        var (old, existing) = (
+            await legacy.DescribeAsync(set, Side.Legacy),
+            await service.DescribeAsync(set, Side.Service)
+        );
         List<TablePlan> tables = [];
         foreach (var (index, config) in set.Tables.Index())
         {
@@ -17,7 +20,9 @@ internal static class Planner
             {
                 findings.Errors.Add($"The legacy database has no table {config.Name}.");
             }
-            else if (IsUsable(table, findings) && (existing.Slots[index] is not { } target || IsUsable(target, findings)))
+            else if (
+                IsUsable(table, findings) && (existing.Slots[index] is not { } target || IsUsable(target, findings))
+            )
             {
                 var mapping = new TableMapping(index, config, table, findings);
                 var planned = set.IsInPlace
@@ -27,7 +32,9 @@ internal static class Planner
             }
         }
 
-        var slots = existing.Slots.Select((table, index) => tables.Find(plan => plan.Forward.Index == index)?.Forward.Target.Table ?? table);
+        var slots = existing.Slots.Select(
+            (table, index) => tables.Find(plan => plan.Forward.Index == index)?.Forward.Target.Table ?? table
+        );
         return new(set, old, existing with { Slots = [.. slots] }, tables, findings);
     }
 
@@ -35,25 +42,47 @@ internal static class Planner
     public static async Task InspectAsync(SyncPlan plan, Database legacy, Database service)
     {
         var findings = plan.Findings;
-        foreach (var (side, database) in plan.Set.From == plan.Set.To ? [(Side.Legacy, legacy)] : new[] { (Side.Legacy, legacy), (Side.Service, service) })
+        foreach (
+            var (side, database) in plan.Set.From == plan.Set.To
+                ? [(Side.Legacy, legacy)]
+                : new[] { (Side.Legacy, legacy), (Side.Service, service) }
+        )
         {
             foreach (var row in await database.QueryAsync(database.Sql.Catalog.Findings))
             {
-                (Cells.IsTrue(row[0]) ? findings.Errors : findings.Warnings).Add($"The {NameOf(side)} database: {row[1]}");
+                (Cells.IsTrue(row[0]) ? findings.Errors : findings.Warnings).Add(
+                    $"The {NameOf(side)} database: {row[1]}"
+                );
             }
         }
 
         // Two connection strings can name one database, and the copy's fence would then go up on the live table.
-        if (!plan.Set.IsInPlace && plan.Service.Tables.FirstOrDefault(target => plan.Legacy.Tables.Any(source => source.Table.Is(target.Table.Id))).Table is { } shared
-            && Equals(await legacy.ScalarAsync(legacy.Sql.Catalog.Identity), await service.ScalarAsync(service.Sql.Catalog.Identity)))
+        if (
+            !plan.Set.IsInPlace
+            && plan
+                .Service.Tables.FirstOrDefault(target =>
+                    plan.Legacy.Tables.Any(source => source.Table.Is(target.Table.Id))
+                )
+                .Table
+                is { } shared
+            && Equals(
+                await legacy.ScalarAsync(legacy.Sql.Catalog.Identity),
+                await service.ScalarAsync(service.Sql.Catalog.Identity)
+            )
+        )
         {
-            findings.Errors.Add($"'from' and 'to' are the same database, so {shared.Name} would be copied onto itself.");
+            findings.Errors.Add(
+                $"'from' and 'to' are the same database, so {shared.Name} would be copied onto itself."
+            );
         }
 
         foreach (var table in plan.Tables)
         {
             await InspectRowsAsync(plan, table, legacy, service);
-            var lacking = table.CreateSql.Count > 0 && !plan.Set.IsInPlace ? await service.FindLackingAsync(table.Forward.Target.Table) : [];
+            var lacking =
+                table.CreateSql.Count > 0 && !plan.Set.IsInPlace
+                    ? await service.FindLackingAsync(table.Forward.Target.Table)
+                    : [];
             findings.Errors.AddRange(lacking.Select(what => $"The service's database {what}"));
             foreach (var side in plan.Set.IsInPlace ? [] : new[] { Side.Legacy, Side.Service })
             {
@@ -74,11 +103,24 @@ internal static class Planner
         {
             (true, Side.Service) => [],
             (true, _) => [.. capture.CreateState(at), .. creation, .. ColumnPairs.Triggers(plan, capture)],
-            (_, Side.Legacy) => [.. capture.CreateState(at), .. capture.Install(at), .. capture.SetRole(at, Role.Owner)],
+            (_, Side.Legacy) =>
+            [
+                .. capture.CreateState(at),
+                .. capture.Install(at),
+                .. capture.SetRole(at, Role.Owner),
+            ],
             _ =>
             [
-                .. creation, .. capture.CreateState(at), .. capture.Install(at), .. capture.SetRole(at, Role.Copy),
-                .. at.Tables.SelectMany(entry => entry.Table.Triggers, (entry, trigger) => capture.SetTrigger(entry.Table, trigger, isOn: false)).OfType<string>(),
+                .. creation,
+                .. capture.CreateState(at),
+                .. capture.Install(at),
+                .. capture.SetRole(at, Role.Copy),
+                .. at
+                    .Tables.SelectMany(
+                        entry => entry.Table.Triggers,
+                        (entry, trigger) => capture.SetTrigger(entry.Table, trigger, isOn: false)
+                    )
+                    .OfType<string>(),
             ],
         };
     }
@@ -87,7 +129,10 @@ internal static class Planner
 
     private static bool IsUsable(Table table, Findings findings)
     {
-        if ((table.Key.Count == 0 ? "it has no primary key, so its rows cannot be told apart" : table.Obstacle) is { } obstacle)
+        if (
+            (table.Key.Count == 0 ? "it has no primary key, so its rows cannot be told apart" : table.Obstacle) is
+            { } obstacle
+        )
         {
             findings.Errors.Add($"{table.Name} cannot be synced: {obstacle}.");
             return false;
@@ -99,14 +144,27 @@ internal static class Planner
     private static async Task InspectRowsAsync(SyncPlan plan, TablePlan table, Database legacy, Database service)
     {
         var (source, target) = (table.Forward.Source.Table, table.Forward.Target.Table);
-        if (legacy.Sql.Engine == StoreProvider.Sqlite && await legacy.HasRowAsync(source, string.Join(" OR ", source.Key.Select(key => $"{legacy.Sql.Quote(key)} IS NULL"))))
+        if (
+            legacy.Sql.Engine == StoreProvider.Sqlite
+            && await legacy.HasRowAsync(
+                source,
+                string.Join(" OR ", source.Key.Select(key => $"{legacy.Sql.Quote(key)} IS NULL"))
+            )
+        )
         {
             plan.Findings.Errors.Add($"{source.Name} has a row whose key is NULL.");
         }
 
-        if (!plan.Set.IsInPlace && table.CreateSql.Count == 0 && target.Hooks.Count == 0 && await service.HasRowAsync(target))
+        if (
+            !plan.Set.IsInPlace
+            && table.CreateSql.Count == 0
+            && target.Hooks.Count == 0
+            && await service.HasRowAsync(target)
+        )
         {
-            plan.Findings.Warnings.Add($"The service's {target.Name} is not empty. Rows with legacy's keys are overwritten, and verify reports the others as extra.");
+            plan.Findings.Warnings.Add(
+                $"The service's {target.Name} is not empty. Rows with legacy's keys are overwritten, and verify reports the others as extra."
+            );
         }
     }
 
@@ -114,13 +172,18 @@ internal static class Planner
     private static async Task WarnOfVisibilityAsync(SyncPlan plan, Database legacy, Database service)
     {
         var warnings = plan.Findings.Warnings;
-        warnings.Add(plan.Set.IsInPlace
-            ? "The new columns show in SELECT * and RETURNING *. A prepared statement with either may fail once, and an INSERT must list its columns."
-            : $"What Ficus installs ({plan.Legacy.Prefix}_..., {plan.Service.Prefix}_...) shows in the catalog, and so in dumps and schema files. "
-                + "A job that empties or drops every table must leave it alone.");
+        warnings.Add(
+            plan.Set.IsInPlace
+                ? "The new columns show in SELECT * and RETURNING *. A prepared statement with either may fail once, and an INSERT must list its columns."
+                : $"What Ficus installs ({plan.Legacy.Prefix}_..., {plan.Service.Prefix}_...) shows in the catalog, and so in dumps and schema files. "
+                    + "A job that empties or drops every table must leave it alone."
+        );
         foreach (var side in plan.Set.IsInPlace ? [Side.Legacy] : new[] { Side.Legacy, Side.Service })
         {
-            var caveats = await (side == Side.Legacy ? legacy : service).FindCaveatsAsync(plan[side], plan.Set.IsInPlace);
+            var caveats = await (side == Side.Legacy ? legacy : service).FindCaveatsAsync(
+                plan[side],
+                plan.Set.IsInPlace
+            );
             warnings.AddRange(caveats.Select(caveat => $"In the {NameOf(side)} database, {caveat}"));
         }
     }
@@ -133,8 +196,9 @@ internal static class Planner
         {
             findings.Warnings.Add(
                 $"In the {NameOf(target)} database, {flow.Target.Table.Name}.{column.To.Name} is made by a formula from "
-                + $"{string.Join(" and ", column.To.Sequences)}. Ficus cannot tell how far that must go, "
-                + "so advance it yourself before this side takes over.");
+                    + $"{string.Join(" and ", column.To.Sequences)}. Ficus cannot tell how far that must go, "
+                    + "so advance it yourself before this side takes over."
+            );
         }
     }
 
@@ -142,19 +206,33 @@ internal static class Planner
     {
         bool IsOutside(string id) => !at.Tables.Any(entry => entry.Table.Is(id));
         var where = $"In the {NameOf(at.Side)} database";
-        findings.Warnings.AddRange(table.Parents.Where(key => IsOutside(key.Parent)).Select(key =>
-            $"{where}, {table.Name}({string.Join(", ", key.ChildColumns)}) refers to {key.Parent}, outside the set. A copied row whose parent is not there is parked."));
-        findings.Warnings.AddRange(table.Children.Where(key => IsOutside(key.Child)).Select(key =>
-            $"{where}, {key.Child}({string.Join(", ", key.ChildColumns)}), outside the set, refers to {table.Name}. While that is the copy, new rows reach it a moment late, and a copied delete "
-            + (key.Cascades ? "cascades." : "may be parked.")));
+        findings.Warnings.AddRange(
+            table
+                .Parents.Where(key => IsOutside(key.Parent))
+                .Select(key =>
+                    $"{where}, {table.Name}({string.Join(", ", key.ChildColumns)}) refers to {key.Parent}, outside the set. A copied row whose parent is not there is parked."
+                )
+        );
+        findings.Warnings.AddRange(
+            table
+                .Children.Where(key => IsOutside(key.Child))
+                .Select(key =>
+                    $"{where}, {key.Child}({string.Join(", ", key.ChildColumns)}), outside the set, refers to {table.Name}. While that is the copy, new rows reach it a moment late, and a copied delete "
+                    + (key.Cascades ? "cascades." : "may be parked.")
+                )
+        );
         if (table.Triggers.Count > 0)
         {
-            findings.Warnings.Add($"{where}, the triggers of {table.Name} ({string.Join(", ", table.Triggers)}) do not run while it is the copy, so that values arrive as they are.");
+            findings.Warnings.Add(
+                $"{where}, the triggers of {table.Name} ({string.Join(", ", table.Triggers)}) do not run while it is the copy, so that values arrive as they are."
+            );
         }
 
         if (table.Columns[0].Engine == StoreProvider.Sqlite && table.Uniques.Any(unique => !unique.IsPlain))
         {
-            findings.Warnings.Add($"{where}, {table.Name} has a unique index on an expression. A row that OR REPLACE displaces through it is not captured; verify finds it.");
+            findings.Warnings.Add(
+                $"{where}, {table.Name} has a unique index on an expression. A row that OR REPLACE displaces through it is not captured; verify finds it."
+            );
         }
     }
 }

@@ -29,38 +29,71 @@ internal sealed record TablePlan(Flow Forward, Flow Reverse, IReadOnlyList<strin
 }
 
 /// <summary>Both schemas held against the file. With errors, its tables are incomplete and it must not be run.</summary>
-internal sealed record SyncPlan(DataSetConfig Set, Installation Legacy, Installation Service, IReadOnlyList<TablePlan> Tables, Findings Findings)
+internal sealed record SyncPlan(
+    DataSetConfig Set,
+    Installation Legacy,
+    Installation Service,
+    IReadOnlyList<TablePlan> Tables,
+    Findings Findings
+)
 {
     /// <summary>Everything that the copied values depend on, a line for each column.</summary>
     public IReadOnlyList<string> Mapping =>
-    [
-        .. Tables.SelectMany(table => table.Forward.Columns.Select(column => Describe(table.Forward, column))
-            .Concat(table.Reverse.Columns.Where(column => column.From.Expression is not null).Select(column => Describe(table.Reverse, column)))
-            .Concat(table.OldColumns.Select(old => $"{table.Forward.Source.Table.Name}.{old.Column.Name} <- {old.Expression}"))
-            .Concat(table.Forward.Source.Filter is { } filter ? [$"{table.Forward.Source.Table.Name} where {filter}"] : [])),
-
-        // SQLite's capture names each unique index, to see the rows that OR REPLACE displaces.
-        .. Legacy.Tables.Where(_ => Set is { IsInPlace: false, From.Provider: StoreProvider.Sqlite })
-            .SelectMany(entry => entry.Table.Uniques, (entry, unique) => $"{entry.Table.Name} unique ({string.Join(", ", unique.Columns)})"),
-    ];
+        [
+            .. Tables.SelectMany(table =>
+                table
+                    .Forward.Columns.Select(column => Describe(table.Forward, column))
+                    .Concat(
+                        table
+                            .Reverse.Columns.Where(column => column.From.Expression is not null)
+                            .Select(column => Describe(table.Reverse, column))
+                    )
+                    .Concat(
+                        table.OldColumns.Select(old =>
+                            $"{table.Forward.Source.Table.Name}.{old.Column.Name} <- {old.Expression}"
+                        )
+                    )
+                    .Concat(
+                        table.Forward.Source.Filter is { } filter
+                            ? [$"{table.Forward.Source.Table.Name} where {filter}"]
+                            : []
+                    )
+            ),
+            // SQLite's capture names each unique index, to see the rows that OR REPLACE displaces.
+            .. Legacy
+                .Tables.Where(_ => Set is { IsInPlace: false, From.Provider: StoreProvider.Sqlite })
+                .SelectMany(
+                    entry => entry.Table.Uniques,
+                    (entry, unique) => $"{entry.Table.Name} unique ({string.Join(", ", unique.Columns)})"
+                ),
+        ];
 
     /// <summary>The part of legacy that syncing back overwrites.</summary>
-    public IReadOnlyList<string> Reach => [.. Tables.SelectMany(table => table.Reverse.Target.Columns.Select(table.ReachOf).Append(table.RowsInReach))];
+    public IReadOnlyList<string> Reach =>
+        [.. Tables.SelectMany(table => table.Reverse.Target.Columns.Select(table.ReachOf).Append(table.RowsInReach))];
 
     public Installation this[Side side] => side == Side.Legacy ? Legacy : Service;
 
     /// <summary>The flows from the owner, parents before children as far as the copy's foreign keys allow.</summary>
-    public IReadOnlyList<Flow> FlowsFrom(Side owner) => ParentsFirst(Tables.Select(table => table.From(owner)), flow => flow.Target.Table);
+    public IReadOnlyList<Flow> FlowsFrom(Side owner) =>
+        ParentsFirst(Tables.Select(table => table.From(owner)), flow => flow.Target.Table);
 
     public static List<T> ParentsFirst<T>(IEnumerable<T> items, Func<T, Table> tableOf)
     {
-        List<T> waiting = [.. items], ordered = [];
+        List<T> waiting = [.. items],
+            ordered = [];
         while (waiting.Count > 0)
         {
             // In a cycle, start with a table whose references may be NULL for a moment.
-            var next = waiting.MinBy(item => tableOf(item).Parents
-                .Where(key => !tableOf(item).Is(key.Parent) && waiting.Exists(other => tableOf(other).Is(key.Parent)))
-                .Select(key => key.ChildColumns.Any(column => tableOf(item)[column].IsNullable) ? 1 : 2).DefaultIfEmpty().Max())!;
+            var next = waiting.MinBy(item =>
+                tableOf(item)
+                    .Parents.Where(key =>
+                        !tableOf(item).Is(key.Parent) && waiting.Exists(other => tableOf(other).Is(key.Parent))
+                    )
+                    .Select(key => key.ChildColumns.Any(column => tableOf(item)[column].IsNullable) ? 1 : 2)
+                    .DefaultIfEmpty()
+                    .Max()
+            )!;
             ordered.Add(next);
             waiting.Remove(next);
         }
@@ -70,5 +103,6 @@ internal sealed record SyncPlan(DataSetConfig Set, Installation Legacy, Installa
 
     private static string Describe(Flow flow, Values.Conversion column) =>
         $"{flow.Source.Table.Name}.{(column.From.Expression is { } sql ? $"({sql})" : $"{column.From.Name} {column.From.Type}".TrimEnd())}"
-        + $" -> {flow.Target.Table.Name}.{column.To.Name} {column.To.Type}".TrimEnd() + (column.Rules == ConvertRules.None ? "" : $" [{column.Rules}]");
+        + $" -> {flow.Target.Table.Name}.{column.To.Name} {column.To.Type}".TrimEnd()
+        + (column.Rules == ConvertRules.None ? "" : $" [{column.Rules}]");
 }

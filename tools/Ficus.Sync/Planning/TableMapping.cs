@@ -19,18 +19,32 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     public void CheckNames()
     {
         List<string> known = [.. Legacy.Columns.Select(column => column.Name)];
-        foreach (var name in Config.Columns.Keys.Concat(Config.Omit).Concat(Config.Reverse.Keys).Where(name => Legacy.Find(name) is null))
+        foreach (
+            var name in Config
+                .Columns.Keys.Concat(Config.Omit)
+                .Concat(Config.Reverse.Keys)
+                .Where(name => Legacy.Find(name) is null)
+        )
         {
             Fail($"{Legacy.Name} has no column {name}. {Suggestions.For(name, known)}");
         }
 
         List<string> all = [.. known.Concat(Config.Columns.Values).Concat(Config.Compute.Keys)];
-        foreach (var name in Config.Types.Keys.Concat(Config.Convert.Keys).Where(name => !all.Contains(name, StringComparer.OrdinalIgnoreCase)))
+        foreach (
+            var name in Config
+                .Types.Keys.Concat(Config.Convert.Keys)
+                .Where(name => !all.Contains(name, StringComparer.OrdinalIgnoreCase))
+        )
         {
             Fail($"{Legacy.Name}: No column is called {name}, on either side. {Suggestions.For(name, all)}");
         }
 
-        foreach (var key in Legacy.Key.Where(key => Config.Omit.Concat(Config.Reverse.Keys).Contains(key, StringComparer.OrdinalIgnoreCase) || Config.Compute.ContainsKey(NewName(key))))
+        foreach (
+            var key in Legacy.Key.Where(key =>
+                Config.Omit.Concat(Config.Reverse.Keys).Contains(key, StringComparer.OrdinalIgnoreCase)
+                || Config.Compute.ContainsKey(NewName(key))
+            )
+        )
         {
             Fail($"{Legacy.Name}.{key} is part of the key, so it cannot be omitted or computed.");
         }
@@ -41,7 +55,12 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     /// <summary>A column for Ficus to create: of the declared type, or the nearest to the legacy column's.</summary>
     public Column? NewColumn(string name, Column? like, Dialect sql, bool isIndexed)
     {
-        var type = Config.Types.GetValueOrDefault(name) ?? (like is null ? null : like.Engine == sql.Engine && like.Type != "timestamp" ? like.Type : sql.TypeFor(like, isIndexed));
+        var type = Config.Types.GetValueOrDefault(name)
+            ?? (
+                like is null ? null
+                : like.Engine == sql.Engine && like.Type != "timestamp" ? like.Type
+                : sql.TypeFor(like, isIndexed)
+            );
         if (type is null)
         {
             Fail($"{Legacy.Name}: To create the computed column {name}, Ficus needs its type. Add it under 'types'.");
@@ -55,7 +74,10 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     {
         try
         {
-            return database.Sql.Parse(name, await database.TypeOfAsync(table, expression)) with { Expression = expression };
+            return database.Sql.Parse(name, await database.TypeOfAsync(table, expression)) with
+            {
+                Expression = expression,
+            };
         }
         catch (DbException error) when (!Database.IsPassing(error))
         {
@@ -66,9 +88,17 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
 
     public Conversion Pair(Column from, Column to, bool isKey = false)
     {
-        var rules = Config.Convert.GetValueOrDefault(from.Name) ?? Config.Convert.GetValueOrDefault(to.Name) ?? ConvertRules.None;
+        var rules = Config.Convert.GetValueOrDefault(from.Name)
+            ?? Config.Convert.GetValueOrDefault(to.Name)
+            ?? ConvertRules.None;
         var conversion = new Conversion(from, to, rules);
-        if ((conversion.Obstacle ?? (isKey && rules.IsLossy ? "a rule that loses anything could give two rows one key" : null)) is { } obstacle)
+        if (
+            (
+                conversion.Obstacle
+                ?? (isKey && rules.IsLossy ? "a rule that loses anything could give two rows one key" : null)
+            ) is
+            { } obstacle
+        )
         {
             Fail($"{Legacy.Name}.{from.Name}: {obstacle}.");
         }

@@ -79,7 +79,11 @@ internal sealed record Column(string Name, StoreProvider Engine, string Type, Ki
     public bool HoldsNumbers { get; init; }
 
     /// <summary>Whether the engine takes differently spelled values for one key, as 1.0 and 1.00, or '1 day' and '24:00:00'.</summary>
-    public bool HasManySpellings => Engine != StoreProvider.SqlServer && this is { Kind: Kind.Float or Kind.Json or Kind.Dynamic or Kind.Other } or { Kind: Kind.Decimal, Scale: null };
+    public bool HasManySpellings =>
+        Engine != StoreProvider.SqlServer
+        && this
+            is { Kind: Kind.Float or Kind.Json or Kind.Dynamic or Kind.Other }
+                or { Kind: Kind.Decimal, Scale: null };
 
     /// <summary>SQL to read instead of the column.</summary>
     public string? Expression { get; init; }

@@ -9,7 +9,13 @@ internal sealed record UniqueIndex(IReadOnlyList<(string? Column, string? Collat
 }
 
 /// <summary>Child and parent are tables' ids. It cascades if deleting a parent changes its children instead of failing.</summary>
-internal sealed record ForeignKey(string Child, string Parent, IReadOnlyList<string> ChildColumns, IReadOnlyList<string> ParentColumns, bool Cascades);
+internal sealed record ForeignKey(
+    string Child,
+    string Parent,
+    IReadOnlyList<string> ChildColumns,
+    IReadOnlyList<string> ParentColumns,
+    bool Cascades
+);
 
 internal sealed record Table(string? Schema, string Name, IReadOnlyList<Column> Columns, IReadOnlyList<string> Key)
 {
@@ -44,13 +50,18 @@ internal sealed record Table(string? Schema, string Name, IReadOnlyList<Column> 
 
     public bool Is(string id) => Id.Equals(id, StringComparison.OrdinalIgnoreCase);
 
-    public Column? Find(string name) => Columns.FirstOrDefault(column => column.Name == name) ?? Columns.FirstOrDefault(column => column.IsNamed(name));
+    public Column? Find(string name) =>
+        Columns.FirstOrDefault(column => column.Name == name) ?? Columns.FirstOrDefault(column => column.IsNamed(name));
 }
 
 /// <summary>Some columns of some rows of a table. The first columns are its key, though perhaps in another order.</summary>
 internal sealed record Selection(Table Table, IReadOnlyList<Column> Columns, string? Filter = null)
 {
-    public int IndexOf(string column) => Columns.Index().FirstOrDefault(entry => entry.Item.Expression is null && entry.Item.IsNamed(column), (-1, null!)).Index;
+    public int IndexOf(string column) =>
+        Columns
+            .Index()
+            .FirstOrDefault(entry => entry.Item.Expression is null && entry.Item.IsNamed(column), (-1, null!))
+            .Index;
 }
 
 internal enum Role
@@ -72,11 +83,16 @@ internal sealed record Installation(string Set, Side Side, string? Schema, IRead
     public string LogName => $"{Prefix}_log";
 
     /// <summary>The tables that exist, each with its number in the change log.</summary>
-    public IEnumerable<(int Index, Table Table)> Tables => Slots.Index().Where(slot => slot.Item is not null).Select(slot => (slot.Index, slot.Item!));
+    public IEnumerable<(int Index, Table Table)> Tables =>
+        Slots.Index().Where(slot => slot.Item is not null).Select(slot => (slot.Index, slot.Item!));
 
     public int KeyWidth => Tables.Select(entry => entry.Table.Key.Count).DefaultIfEmpty(1).Max();
 
-    public Installation Only(int index) => this with { Slots = [.. Slots.Select((table, slot) => slot == index ? table : null)] };
+    public Installation Only(int index) =>
+        this with
+        {
+            Slots = [.. Slots.Select((table, slot) => slot == index ? table : null)],
+        };
 
     public string FenceMessage(Table table) =>
         $"Ficus: {table.Name} is read-only, because {(Side == Side.Legacy ? "the service" : "legacy")} owns the data set {Set}. See: ficus data status {Set}";

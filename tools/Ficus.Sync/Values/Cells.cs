@@ -8,36 +8,39 @@ namespace Ficus.Sync.Values;
 /// </summary>
 internal static class Cells
 {
-    public static string Text(object cell) => cell switch
-    {
-        string text => text,
-        double number => number.ToString("R", CultureInfo.InvariantCulture),
-        byte[] bytes => Convert.ToHexString(bytes),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture)!,
-    };
+    public static string Text(object cell) =>
+        cell switch
+        {
+            string text => text,
+            double number => number.ToString("R", CultureInfo.InvariantCulture),
+            byte[] bytes => Convert.ToHexString(bytes),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)!,
+        };
 
     public static long Number(object? cell) => cell is null ? 0 : long.Parse(Text(cell), CultureInfo.InvariantCulture);
 
     public static bool IsTrue(object? cell) => cell is "t" or "1" or 1L;
 
     /// <summary>Text from which the same cell can be had back.</summary>
-    public static string Encode(object? cell) => cell switch
-    {
-        null => "n",
-        string text => "t" + text,
-        double => "r" + Text(cell),
-        byte[] => "b" + Text(cell),
-        _ => "i" + Text(cell),
-    };
+    public static string Encode(object? cell) =>
+        cell switch
+        {
+            null => "n",
+            string text => "t" + text,
+            double => "r" + Text(cell),
+            byte[] => "b" + Text(cell),
+            _ => "i" + Text(cell),
+        };
 
-    public static object? Decode(string encoded) => encoded[0] switch
-    {
-        'n' => null,
-        't' => encoded[1..],
-        'r' => double.Parse(encoded.AsSpan(1), CultureInfo.InvariantCulture),
-        'b' => Convert.FromHexString(encoded.AsSpan(1)),
-        _ => (object)long.Parse(encoded.AsSpan(1), CultureInfo.InvariantCulture),
-    };
+    public static object? Decode(string encoded) =>
+        encoded[0] switch
+        {
+            'n' => null,
+            't' => encoded[1..],
+            'r' => double.Parse(encoded.AsSpan(1), CultureInfo.InvariantCulture),
+            'b' => Convert.FromHexString(encoded.AsSpan(1)),
+            _ => (object)long.Parse(encoded.AsSpan(1), CultureInfo.InvariantCulture),
+        };
 
     /// <summary>Roughly the memory that a row takes.</summary>
     public static long SizeOf(object?[] row)
@@ -45,7 +48,12 @@ internal static class Cells
         var size = 32L * row.Length;
         foreach (var cell in row)
         {
-            size += cell switch { string text => 2 * text.Length, byte[] bytes => bytes.Length, _ => 0 };
+            size += cell switch
+            {
+                string text => 2 * text.Length,
+                byte[] bytes => bytes.Length,
+                _ => 0,
+            };
         }
 
         return size;

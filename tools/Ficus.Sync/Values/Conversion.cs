@@ -13,17 +13,28 @@ internal sealed class Conversion
     {
         (From, To, Rules) = (from, to, rules);
         _zone = rules.Zone is null ? null : TimeZoneInfo.FindSystemTimeZoneById(rules.Zone);
-        IsVerbatim = from.Engine == to.Engine && from.Type.Equals(to.Type, StringComparison.OrdinalIgnoreCase) && from.CodePage == to.CodePage
-            && from.Expression is null && to.Expression is null;
+        IsVerbatim =
+            from.Engine == to.Engine
+            && from.Type.Equals(to.Type, StringComparison.OrdinalIgnoreCase)
+            && from.CodePage == to.CodePage
+            && from.Expression is null
+            && to.Expression is null;
         var common = CommonKind(from.Kind, to.Kind);
         _kind = common ?? Kind.Other;
-        Obstacle = new[] { from, to }.FirstOrDefault(HasNoExactText) is { } opaque ? $"{opaque.Type} cannot be copied exactly; omit it, or compute another type from it"
+        Obstacle =
+            new[] { from, to }.FirstOrDefault(HasNoExactText) is { } opaque
+                ? $"{opaque.Type} cannot be copied exactly; omit it, or compute another type from it"
             : common is null ? $"{from.Type} cannot be converted to {to.Type}"
             : _zone is null && common == Kind.Instant && (IsLocal(from) || IsLocal(to))
                 ? $"only one of {from.Type} and {to.Type} has an offset; name the other's zone under 'convert', as utc or zone:Europe/Paris"
-                : null;
+            : null;
 
-        static bool HasNoExactText(Column column) => column is { Engine: StoreProvider.SqlServer, Type: "geography" or "geometry" or "hierarchyid" or "sql_variant" };
+        static bool HasNoExactText(Column column) =>
+            column
+                is {
+                    Engine: StoreProvider.SqlServer,
+                    Type: "geography" or "geometry" or "hierarchyid" or "sql_variant"
+                };
         static bool IsLocal(Column column) => column is { Kind: Kind.Timestamp, Engine: not StoreProvider.Sqlite };
     }
 
@@ -40,7 +51,8 @@ internal sealed class Conversion
     public string? Obstacle { get; }
 
     /// <summary>Both columns are made by a formula from one sequence, so the other side's can take over where this one is.</summary>
-    public bool CarriesSequence => From is { IsIdentity: false, Sequences.Count: 1, Expression: null }
+    public bool CarriesSequence =>
+        From is { IsIdentity: false, Sequences.Count: 1, Expression: null }
         && To is { IsIdentity: false, Sequences.Count: 1, Expression: null };
 
     public Conversion Reversed => field ??= new(To, From, Rules);
@@ -51,7 +63,9 @@ internal sealed class Conversion
         if (cell is null || IsVerbatim)
         {
             // Broken text is read as bytes, and would arrive as a BLOB.
-            return cell is byte[] bytes && From.Kind == Kind.Text && !Utf8.IsValid(bytes) ? throw new RowException($"{From.Name}: it holds bytes that are not text") : cell;
+            return cell is byte[] bytes && From.Kind == Kind.Text && !Utf8.IsValid(bytes)
+                ? throw new RowException($"{From.Name}: it holds bytes that are not text")
+                : cell;
         }
 
         try
@@ -60,7 +74,12 @@ internal sealed class Conversion
             var meaning = Limits.Fit(read, To, Rules);
 
             // Text keeps a decimal's trailing zeros, which an application may show.
-            return meaning is ExactNumber && To.Kind == Kind.Text && From.Kind == Kind.Decimal && cell is string && meaning.Equals(read)
+            return
+                meaning is ExactNumber
+                && To.Kind == Kind.Text
+                && From.Kind == Kind.Decimal
+                && cell is string
+                && meaning.Equals(read)
                 ? cell
                 : Meanings.Write(meaning, _kind, To, _zone);
         }
@@ -81,7 +100,10 @@ internal sealed class Conversion
         try
         {
             var meaning = Read(cell);
-            return Meanings.Canonical(Rules.IsLossy ? Limits.Fit(Limits.Fit(meaning, To, Rules), From, Rules) : meaning, _kind);
+            return Meanings.Canonical(
+                Rules.IsLossy ? Limits.Fit(Limits.Fit(meaning, To, Rules), From, Rules) : meaning,
+                _kind
+            );
         }
         catch (RowException)
         {
@@ -101,7 +123,9 @@ internal sealed class Conversion
         {
             return From.Kind == Kind.Text && To.Kind == Kind.Integer
                 ? ExactNumber.Parse(text)?.ToString() is not { } plain || plain == text
-                : From.Engine != StoreProvider.Sqlite || _kind is < Kind.Guid or > Kind.Instant || text.Equals(Reversed.Apply(Apply(text)));
+                : From.Engine != StoreProvider.Sqlite
+                    || _kind is < Kind.Guid or > Kind.Instant
+                    || text.Equals(Reversed.Apply(Apply(text)));
         }
         catch (RowException)
         {
@@ -113,29 +137,34 @@ internal sealed class Conversion
     private object Read(object cell)
     {
         // SQL Server prints 17 digits of any float. The other engines print the shortest that mean the same.
-        if (From is { Engine: StoreProvider.SqlServer, Kind: Kind.Float } && double.TryParse(cell as string, CultureInfo.InvariantCulture, out var number))
+        if (
+            From is { Engine: StoreProvider.SqlServer, Kind: Kind.Float }
+            && double.TryParse(cell as string, CultureInfo.InvariantCulture, out var number)
+        )
         {
             cell = From.Bits == 32 ? ((float)number).ToString("R", CultureInfo.InvariantCulture) : Cells.Text(number);
         }
 
         // Text in a SQLite BLOB column must not be taken for another engine's spelling of bytes.
-        var meaning = cell is string && _kind == Kind.Binary && From.Engine == StoreProvider.Sqlite
-            ? throw new RowException("it does not hold bytes")
-            : Meanings.Read(cell, _kind, _zone);
+        var meaning =
+            cell is string && _kind == Kind.Binary && From.Engine == StoreProvider.Sqlite
+                ? throw new RowException("it does not hold bytes")
+                : Meanings.Read(cell, _kind, _zone);
         return meaning is string text && (From.IsPadded || To.IsPadded) ? text.TrimEnd(' ') : meaning;
     }
 
     /// <summary>The kind in which both sides' values are read: the more telling of the two.</summary>
-    private static Kind? CommonKind(Kind first, Kind second) => (first < second ? (first, second) : (second, first)) switch
-    {
-        var (a, b) when a == b => a,
-        ( <= Kind.Float, <= Kind.Float) => Kind.Decimal,
-        (Kind.Text, Kind.Binary) => null,
-        (Kind.Text, Kind.Dynamic or Kind.Other) or (Kind.Dynamic, Kind.Other) => Kind.Text,
-        (Kind.Text, var other) => other,
-        (var other, Kind.Text or Kind.Dynamic) => other,
-        (Kind.Date, Kind.Timestamp) => Kind.Timestamp,
-        (Kind.Timestamp, Kind.Instant) => Kind.Instant,
-        _ => null,
-    };
+    private static Kind? CommonKind(Kind first, Kind second) =>
+        (first < second ? (first, second) : (second, first)) switch
+        {
+            var (a, b) when a == b => a,
+            (<= Kind.Float, <= Kind.Float) => Kind.Decimal,
+            (Kind.Text, Kind.Binary) => null,
+            (Kind.Text, Kind.Dynamic or Kind.Other) or (Kind.Dynamic, Kind.Other) => Kind.Text,
+            (Kind.Text, var other) => other,
+            (var other, Kind.Text or Kind.Dynamic) => other,
+            (Kind.Date, Kind.Timestamp) => Kind.Timestamp,
+            (Kind.Timestamp, Kind.Instant) => Kind.Instant,
+            _ => null,
+        };
 }

@@ -8,15 +8,17 @@ internal static class Limits
 {
     /// <summary>The value as the column would keep it, where the rules allow that to differ.</summary>
     /// <exception cref="RowException">The column cannot hold it, and no rule says what to do.</exception>
-    public static object Fit(object meaning, Column column, ConvertRules rules) => meaning switch
-    {
-        ExactNumber number => Allow(number, Nearest(number, column), rules.Round, column, "round"),
-        double number => Allow(number, Nearest(number, column), rules.Round, column, "round"),
-        DateTime time => Allow(time, Nearest(time, column), rules.Round, column, "round"),
-        string text => Fit(text, column, rules),
-        byte[] bytes when bytes.Length > column.Length || (column.IsPadded && bytes.Length != column.Length) => throw DoesNotFit(column),
-        _ => meaning,
-    };
+    public static object Fit(object meaning, Column column, ConvertRules rules) =>
+        meaning switch
+        {
+            ExactNumber number => Allow(number, Nearest(number, column), rules.Round, column, "round"),
+            double number => Allow(number, Nearest(number, column), rules.Round, column, "round"),
+            DateTime time => Allow(time, Nearest(time, column), rules.Round, column, "round"),
+            string text => Fit(text, column, rules),
+            byte[] bytes when bytes.Length > column.Length || (column.IsPadded && bytes.Length != column.Length) =>
+                throw DoesNotFit(column),
+            _ => meaning,
+        };
 
     private static string Fit(string text, Column column, ConvertRules rules)
     {
@@ -46,7 +48,8 @@ internal static class Limits
         // With a code page, the length counts bytes.
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.UTF8;
         var bytes = encoding.GetBytes(text);
-        return encoding.GetString(bytes) != text ? throw new RowException($"it has characters that code page {page} lacks")
+        return encoding.GetString(bytes) != text
+                ? throw new RowException($"it has characters that code page {page} lacks")
             : bytes.Length > column.Length ? throw DoesNotFit(column)
             : text;
     }
@@ -67,9 +70,18 @@ internal static class Limits
         }
 
         // SQLite keeps any number that is not a 64-bit integer as a double, whatever the column declares.
-        if (column.Kind == Kind.Float || (isSqlite && column.Kind != Kind.Text && !long.TryParse(number.ToString(), CultureInfo.InvariantCulture, out _)))
+        if (
+            column.Kind == Kind.Float
+            || (
+                isSqlite
+                && column.Kind != Kind.Text
+                && !long.TryParse(number.ToString(), CultureInfo.InvariantCulture, out _)
+            )
+        )
         {
-            return ExactNumber.Parse(Cells.Text(Nearest(double.Parse(number.ToString(), CultureInfo.InvariantCulture), column))) ?? throw DoesNotFit(column);
+            return ExactNumber.Parse(
+                Cells.Text(Nearest(double.Parse(number.ToString(), CultureInfo.InvariantCulture), column))
+            ) ?? throw DoesNotFit(column);
         }
 
         if (column.Kind != Kind.Decimal || isSqlite)
@@ -83,33 +95,52 @@ internal static class Limits
 
     private static double Nearest(double number, Column column)
     {
-        var nearest = column is { Kind: Kind.Float, Bits: 32 } ? double.Parse(((float)number).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : number;
-        return double.IsFinite(nearest) || (column.Engine == StoreProvider.Postgres && !double.IsFinite(number)) ? nearest : throw DoesNotFit(column);
+        var nearest = column is { Kind: Kind.Float, Bits: 32 }
+            ? double.Parse(((float)number).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+            : number;
+        return double.IsFinite(nearest) || (column.Engine == StoreProvider.Postgres && !double.IsFinite(number))
+            ? nearest
+            : throw DoesNotFit(column);
     }
 
     private static DateTime Nearest(DateTime time, Column column)
     {
-        if (column.Engine == StoreProvider.Sqlite || column.Kind is not (Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant))
+        if (
+            column.Engine == StoreProvider.Sqlite
+            || column.Kind is not (Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant)
+        )
         {
             return time;
         }
 
         // SQL Server's datetime counts three-hundredths of a second, and shows them as .000, .003 and .007.
         var isOldDateTime = column is { Engine: StoreProvider.SqlServer, Type: "datetime" };
-        var unit = column.Kind == Kind.Date ? TimeSpan.TicksPerDay
+        var unit =
+            column.Kind == Kind.Date ? TimeSpan.TicksPerDay
             : column.Type == "smalldatetime" ? TimeSpan.TicksPerMinute
             : isOldDateTime ? TimeSpan.TicksPerSecond / 300m
             : (decimal)Math.Pow(10, 7 - (column.Scale ?? 7));
-        var ticks = Math.Round(time.Ticks / unit, column.Kind == Kind.Date ? MidpointRounding.ToZero : MidpointRounding.AwayFromZero) * unit;
+        var ticks =
+            Math.Round(
+                time.Ticks / unit,
+                column.Kind == Kind.Date ? MidpointRounding.ToZero : MidpointRounding.AwayFromZero
+            ) * unit;
         ticks = isOldDateTime ? Math.Round(ticks / TimeSpan.TicksPerMillisecond) * TimeSpan.TicksPerMillisecond : ticks;
 
         // The last moment of a day, or of the year 9999, is rounded down rather than into the next.
         var end = column.Kind == Kind.Time ? TimeSpan.TicksPerDay - 1 : DateTime.MaxValue.Ticks;
-        return isOldDateTime && time.Year < 1753 ? throw DoesNotFit(column) : new((long)(ticks > end ? ticks - (isOldDateTime ? 30_000 : unit) : ticks));
+        return isOldDateTime && time.Year < 1753
+            ? throw DoesNotFit(column)
+            : new((long)(ticks > end ? ticks - (isOldDateTime ? 30_000 : unit) : ticks));
     }
 
-    private static T Allow<T>(T value, T nearest, bool isAllowed, Column column, string rule) where T : notnull =>
-        isAllowed || value.Equals(nearest) ? nearest : throw new RowException($"{column.Type} cannot hold it exactly; '{rule}' under 'convert' would accept the loss");
+    private static T Allow<T>(T value, T nearest, bool isAllowed, Column column, string rule)
+        where T : notnull =>
+        isAllowed || value.Equals(nearest)
+            ? nearest
+            : throw new RowException(
+                $"{column.Type} cannot hold it exactly; '{rule}' under 'convert' would accept the loss"
+            );
 
     private static RowException DoesNotFit(Column column) => new($"it does not fit {column.Type}");
 }

@@ -32,7 +32,12 @@ internal sealed class Recheck(Copier copier, TablePlan table)
             var differing = findings.FindAll(row => !row.IsUnreachable);
             var ids = differing.Select(row => IdOf(row.Suspect)).ToHashSet();
             HashSet<string> moved = [];
-            await copier.CatchUpAsync(applied => moved.UnionWith(applied?.Where(key => key.Table == table.Forward.Index).Select(key => key.Id).Where(ids.Contains) ?? ids));
+            await copier.CatchUpAsync(applied =>
+                moved.UnionWith(
+                    applied?.Where(key => key.Table == table.Forward.Index).Select(key => key.Id).Where(ids.Contains)
+                        ?? ids
+                )
+            );
             moved.RemoveWhere(id => copier.Applier.Parked.ContainsKey(KeyOf(id)));
             real.AddRange(differing.Where(row => !moved.Contains(IdOf(row.Suspect))));
             real.AddRange(findings.Where(row => row.IsUnreachable && !MayHaveBeenDeleted(row.Suspect)));
@@ -62,11 +67,16 @@ internal sealed class Recheck(Copier copier, TablePlan table)
 
         // Once the service owns the rows, it may move them out of the filter.
         var source = copier.OwnerSide == Side.Legacy ? flow.Source : flow.Source with { Filter = null };
-        List<object?[]> legacyRows = [], serviceRows = [];
+        List<object?[]> legacyRows = [],
+            serviceRows = [];
         async Task ReadBothAsync()
         {
-            legacyRows = await Legacy.InSnapshotAsync(() => Legacy.ReadMatchingAsync(source, flow.SourceKey, KeysOn(Side.Legacy)));
-            serviceRows = await Service.InSnapshotAsync(() => Service.ReadMatchingAsync(flow.Target, flow.TargetKey, KeysOn(Side.Service)));
+            legacyRows = await Legacy.InSnapshotAsync(() =>
+                Legacy.ReadMatchingAsync(source, flow.SourceKey, KeysOn(Side.Legacy))
+            );
+            serviceRows = await Service.InSnapshotAsync(() =>
+                Service.ReadMatchingAsync(flow.Target, flow.TargetKey, KeysOn(Side.Service))
+            );
         }
 
         if (Legacy == Service)
@@ -81,7 +91,12 @@ internal sealed class Recheck(Copier copier, TablePlan table)
 
         var legacy = legacyRows.ToLookup(row => flow.IdOf(row, atTarget: false));
         var service = serviceRows.ToLookup(row => flow.IdOf(row, atTarget: true));
-        return [.. suspects.Select(suspect => Compare(suspect, [.. legacy[IdOf(suspect)]], [.. service[IdOf(suspect)]])).OfType<Finding>()];
+        return
+        [
+            .. suspects
+                .Select(suspect => Compare(suspect, [.. legacy[IdOf(suspect)]], [.. service[IdOf(suspect)]]))
+                .OfType<Finding>(),
+        ];
     }
 
     private Finding? Compare(Suspect suspect, List<object?[]> legacy, List<object?[]> service)
@@ -110,8 +125,9 @@ internal sealed class Recheck(Copier copier, TablePlan table)
         List<string> columns =
         [
             .. from entry in flow.Columns.Index().Skip(flow.KeyWidth)
-               where entry.Item.Comparable(legacy[0][entry.Index]) != entry.Item.Reversed.Comparable(service[0][entry.Index])
-               select entry.Item.From.Name,
+            where
+                entry.Item.Comparable(legacy[0][entry.Index]) != entry.Item.Reversed.Comparable(service[0][entry.Index])
+            select entry.Item.From.Name,
         ];
         return columns.Count == 0 ? null : Found(RowFault.Differs, columns);
     }

@@ -61,9 +61,14 @@ internal sealed class RowHashes(Flow forward, bool atTarget) : IRowSink, IDispos
 
     /// <summary>A spilled key is fields in COPY's format: the cells themselves if they came that way, or else their encodings.</summary>
     public object?[] DecodeKey(byte[] key) =>
-        [.. CopyText.Fields(key, forward.KeyWidth).Select(field => TakesCopyText ? field : Cells.Decode((string)field!))];
+        [
+            .. CopyText
+                .Fields(key, forward.KeyWidth)
+                .Select(field => TakesCopyText ? field : Cells.Decode((string)field!)),
+        ];
 
     public void Dispose() => Spill.Dispose();
 
-    private static ulong Hash(string text, ulong seed) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);
+    private static ulong Hash(string text, ulong seed) =>
+        XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);
 }

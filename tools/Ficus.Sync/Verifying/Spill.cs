@@ -31,7 +31,14 @@ internal sealed class Spill : IDisposable
         Rows++;
         if (writer.BaseStream is MemoryStream { Length: >= BlockSize } full)
         {
-            _file ??= new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0, FileOptions.DeleteOnClose);
+            _file ??= new(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.ReadWrite,
+                FileShare.Delete,
+                bufferSize: 0,
+                FileOptions.DeleteOnClose
+            );
             if (_file.Position == 0 && !OperatingSystem.IsWindows())
             {
                 // Unlinked at once, so that not even a kill leaves keys on the disk.
@@ -53,7 +60,7 @@ internal sealed class Spill : IDisposable
         foreach (var (offset, length) in _blocks[partition] ?? [])
         {
             bytes.SetLength(bytes.Length + length);
-            for (var rest = bytes.GetBuffer().AsSpan((int)bytes.Length - length, length); !rest.IsEmpty;)
+            for (var rest = bytes.GetBuffer().AsSpan((int)bytes.Length - length, length); !rest.IsEmpty; )
             {
                 rest = rest[RandomAccess.Read(_file!.SafeFileHandle, rest, offset + length - rest.Length)..];
             }

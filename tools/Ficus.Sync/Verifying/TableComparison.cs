@@ -33,7 +33,12 @@ internal sealed class TableComparison(Flow forward) : IDisposable
     public long RowsOn(Side side) => (side == Side.Legacy ? _legacy : _service).Rows;
 
     /// <exception cref="HaltException">A side's own count is not the number of rows that were read there.</exception>
-    public static async Task<TableComparison> ScanAsync(Flow forward, Database legacy, Database service, Action<long> onRead)
+    public static async Task<TableComparison> ScanAsync(
+        Flow forward,
+        Database legacy,
+        Database service,
+        Action<long> onRead
+    )
     {
         var comparison = new TableComparison(forward);
         comparison._legacy.OnRead = onRead;
@@ -45,7 +50,10 @@ internal sealed class TableComparison(Flow forward) : IDisposable
                 await first;
             }
 
-            await Task.WhenAll(first, Task.Run(() => ReadAsync(service, forward.Target, comparison._service, "the service's")));
+            await Task.WhenAll(
+                first,
+                Task.Run(() => ReadAsync(service, forward.Target, comparison._service, "the service's"))
+            );
             return comparison;
         }
         catch (Exception)
@@ -109,7 +117,8 @@ internal sealed class TableComparison(Flow forward) : IDisposable
         {
             throw new HaltException(
                 $"The database counts {Figures.Count(counted, "row")} in {whose} {selection.Table.Name}, but gave "
-                + $"{Figures.Count(into.Rows)} at the same moment. Check its indexes, and that 'where' depends on the row alone.");
+                    + $"{Figures.Count(into.Rows)} at the same moment. Check its indexes, and that 'where' depends on the row alone."
+            );
         }
     }
 }

@@ -11,7 +11,11 @@ internal sealed class Verification : IAsyncDisposable
     private const int PageSize = 500;
     private const int DifferencesKept = 100;
 
-    private readonly Channel<(TablePlan Table, long Rows, Suspect[] Suspects)> _pages = Channel.CreateBounded<(TablePlan, long, Suspect[])>(4);
+    private readonly Channel<(TablePlan Table, long Rows, Suspect[] Suspects)> _pages = Channel.CreateBounded<(
+        TablePlan,
+        long,
+        Suspect[]
+    )>(4);
     private readonly CancellationTokenSource _stop = new();
     private readonly Dictionary<int, TableVerdict> _verdicts = [];
     private readonly List<RowDifference> _differences = [];
@@ -23,7 +27,12 @@ internal sealed class Verification : IAsyncDisposable
     /// <param name="copier">The copier that goes on meanwhile.</param>
     /// <param name="mayApply">False while sync is halted, when nothing may be written to the copy.</param>
     /// <param name="open">Opens another connection to a side.</param>
-    public Verification(VerifyRequest request, Copier copier, bool mayApply, Func<Side, CancellationToken, Task<Database>> open)
+    public Verification(
+        VerifyRequest request,
+        Copier copier,
+        bool mayApply,
+        Func<Side, CancellationToken, Task<Database>> open
+    )
     {
         Request = request;
         _mayApply = mayApply;
@@ -69,7 +78,9 @@ internal sealed class Verification : IAsyncDisposable
         await using var service = await open(Side.Service, _stop.Token);
         foreach (var table in plan.Tables)
         {
-            using var comparison = await TableComparison.ScanAsync(table.Forward, legacy, service, rows => Interlocked.Add(ref _rowsRead, rows));
+            using var comparison = await TableComparison.ScanAsync(table.Forward, legacy, service, rows =>
+                Interlocked.Add(ref _rowsRead, rows)
+            );
             foreach (var suspects in comparison.Suspects().Chunk(PageSize).DefaultIfEmpty([]))
             {
                 await _pages.Writer.WriteAsync((table, comparison.RowsOn(owner), suspects), _stop.Token);
@@ -80,19 +91,24 @@ internal sealed class Verification : IAsyncDisposable
     private async Task RecheckAsync(Copier copier, TablePlan table, long rows, Suspect[] suspects)
     {
         var recheck = new Recheck(copier, table);
-        var (found, inFlight) = _mayApply ? await recheck.RunAsync(suspects) : (await recheck.RunWithoutApplyingAsync(suspects), 0);
+        var (found, inFlight) = _mayApply
+            ? await recheck.RunAsync(suspects)
+            : (await recheck.RunWithoutApplyingAsync(suspects), 0);
         var left = found;
         if (Request.Repair && found.Count > 0)
         {
             List<Suspect> reachable = [.. found.Where(row => !row.IsUnreachable).Select(row => row.Suspect)];
-            await copier.Applier.SyncAsync([.. reachable.Select(suspect => suspect.KeyOn(copier.OwnerSide, table)).OfType<Key>()]);
+            await copier.Applier.SyncAsync([
+                .. reachable.Select(suspect => suspect.KeyOn(copier.OwnerSide, table)).OfType<Key>(),
+            ]);
             await copier.SaveParkedAsync();
             left = [.. (await recheck.RunAsync(reachable)).Real, .. found.Where(row => row.IsUnreachable)];
         }
 
         _differences.AddRange(found.Select(row => row.Difference).Take(DifferencesKept - _differences.Count));
         long Count(RowFault kind) => left.Count(row => row.Difference.Kind == kind);
-        var before = _verdicts.GetValueOrDefault(table.Forward.Index) ?? new(table.Forward.Source.Table.Name, rows, 0, 0, 0, 0, 0);
+        var before = _verdicts.GetValueOrDefault(table.Forward.Index)
+            ?? new(table.Forward.Source.Table.Name, rows, 0, 0, 0, 0, 0);
         _verdicts[table.Forward.Index] = before with
         {
             Missing = before.Missing + Count(RowFault.Missing),

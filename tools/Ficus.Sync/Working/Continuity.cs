@@ -74,7 +74,8 @@ internal sealed class Continuity(IReadOnlyList<SideDatabase> sides, Side owner)
 
         foreach (var (index, part) in changes.OrderByDescending(change => change.Part == Fingerprint.Identity))
         {
-            var name = side.At.Slots.ElementAtOrDefault(index)?.Name ?? (index == Fingerprint.OwnTables ? side.At.LogName : "table");
+            var name = side.At.Slots.ElementAtOrDefault(index)?.Name
+                ?? (index == Fingerprint.OwnTables ? side.At.LogName : "table");
             if (part == Fingerprint.Identity)
             {
                 return new($"{whose} {name} was replaced, as by a restore of that table.", IsOwner(side));
@@ -83,17 +84,21 @@ internal sealed class Continuity(IReadOnlyList<SideDatabase> sides, Side owner)
             // A TRUNCATE of the whole table is captured, and is a change like any other.
             if (!IsOwner(side) || !await side.Database.HasPendingResetAsync(side.At, index))
             {
-                return new($"{whose} {name} {WhatHappened(part)}, which can change rows unseen.", OwnerMayHaveLostWrites: false);
+                return new(
+                    $"{whose} {name} {WhatHappened(part)}, which can change rows unseen.",
+                    OwnerMayHaveLostWrites: false
+                );
             }
         }
 
         return null;
     }
 
-    private static string WhatHappened(string part) => part switch
-    {
-        Fingerprint.Storage => "was rewritten or emptied, or its partitions changed",
-        Fingerprint.Triggers => "had Ficus's triggers switched or made anew",
-        _ => "had a column or an enum's label replaced",
-    };
+    private static string WhatHappened(string part) =>
+        part switch
+        {
+            Fingerprint.Storage => "was rewritten or emptied, or its partitions changed",
+            Fingerprint.Triggers => "had Ficus's triggers switched or made anew",
+            _ => "had a column or an enum's label replaced",
+        };
 }

@@ -20,11 +20,14 @@ internal static class FormatUpgrade
         var capture = database.Sql.Capture;
         var state = capture.State(side.At);
         var hasStarted = stateTable.Find("format") is not null;
-        var format = hasStarted ? Cells.Number(await database.ScalarAsync($"SELECT format FROM {state}") ?? Doubts.CurrentFormat) : 1;
+        var format = hasStarted
+            ? Cells.Number(await database.ScalarAsync($"SELECT format FROM {state}") ?? Doubts.CurrentFormat)
+            : 1;
         if (format > Doubts.CurrentFormat)
         {
             throw new HaltException(
-                $"{side.At.StateName} is in format {format}, from a newer release. This one reads up to {Doubts.CurrentFormat}, so upgrade it.");
+                $"{side.At.StateName} is in format {format}, from a newer release. This one reads up to {Doubts.CurrentFormat}, so upgrade it."
+            );
         }
 
         if (format == Doubts.CurrentFormat)
@@ -35,7 +38,9 @@ internal static class FormatUpgrade
         var hasLog = await database.DescribeOwnAsync(side.At, side.At.LogName) is not null;
         if (!hasStarted)
         {
-            await database.InTransactionAsync(writes: true, () => database.RunAsync(capture.StartUpgrade(side.At, hasLog)));
+            await database.InTransactionAsync(writes: true, () =>
+                database.RunAsync(capture.StartUpgrade(side.At, hasLog))
+            );
         }
 
         await side.AdministerAsync(async () =>

@@ -13,7 +13,9 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
         var left = Handover.Deadline(task, session.Set) - time.GetUtcNow();
         if (left <= TimeSpan.Zero)
         {
-            await lease.SaveAsync(state, now => Handover.GiveUp(now, $"{Handover.TimeoutReason(task, session.Set)} {lease.Progress.Waiting}".TrimEnd()));
+            await lease.SaveAsync(state, now =>
+                Handover.GiveUp(now, $"{Handover.TimeoutReason(task, session.Set)} {lease.Progress.Waiting}".TrimEnd())
+            );
             return true;
         }
 
@@ -30,7 +32,13 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
         {
             await PerformAsync(effect, session, state);
         }
-        catch (Exception error) when (left is not null && (error is HaltException || (error is DbException && !Database.IsPassing(error) && !deadline.IsCancellationRequested)))
+        catch (Exception error)
+            when (left is not null
+                && (
+                    error is HaltException
+                    || (error is DbException && !Database.IsPassing(error) && !deadline.IsCancellationRequested)
+                )
+            )
         {
             await lease.SaveAsync(state, now => Handover.GiveUp(now, Faults.Describe(error)));
             throw;
@@ -52,7 +60,14 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
         {
             // Columns in one row are always in step, so either side may write them, and nothing is fenced.
             var role = effect == Effect.Fence ? Role.Copy : Role.Owner;
-            await (session.Set.IsInPlace ? Task.CompletedTask : (await session.SideAsync(state.Owner)).SetRoleAsync(role, startAfresh: state.Task!.Step == DataStep.Flipped));
+            await (
+                session.Set.IsInPlace
+                    ? Task.CompletedTask
+                    : (await session.SideAsync(state.Owner)).SetRoleAsync(
+                        role,
+                        startAfresh: state.Task!.Step == DataStep.Flipped
+                    )
+            );
             return;
         }
 
@@ -70,7 +85,9 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
         lease.Progress = copier.Describe(lease.Progress);
         if (lease.Progress.ParkedRows is [var parked, ..])
         {
-            throw new HaltException($"A row cannot be copied, and would be lost: {parked.Table} ({parked.Key}): {parked.Reason}");
+            throw new HaltException(
+                $"A row cannot be copied, and would be lost: {parked.Table} ({parked.Key}): {parked.Reason}"
+            );
         }
 
         // Also done before writes are held, so that a missing permission or a cold start costs no client anything.

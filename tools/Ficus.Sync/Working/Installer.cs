@@ -11,7 +11,10 @@ internal static class Installer
     /// <param name="state">The state as it was seen.</param>
     /// <param name="record">Saves a change of the state while the task goes on, and gives the result.</param>
     public static async Task<DataState> ExpandAsync(
-        Session session, DataState state, Func<Func<DataState, DataState>, Task<DataState>> record)
+        Session session,
+        DataState state,
+        Func<Func<DataState, DataState>, Task<DataState>> record
+    )
     {
         var isFirst = state.Stage == DataStage.Idle;
         var service = await session.SideAsync(Side.Service, mayCreate: isFirst && session.Set.From != session.Set.To);
@@ -75,7 +78,8 @@ internal static class Installer
                     await new SideInstaller(side).UninstallAsync(keepFence: false, []);
                 }
             }
-            catch (Exception error) when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
+            catch (Exception error)
+                when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
             {
                 // It could not be opened, so nothing was installed there.
             }
@@ -91,7 +95,8 @@ internal static class Installer
         {
             throw new HaltException(
                 $"What Ficus installed for the service is gone. If it was restored, it may lack rows: run 'ficus data expand {state.Name}'. "
-                + "If an earlier contract removed it, finish that one without --drop-legacy-tables first.");
+                    + "If an earlier contract removed it, finish that one without --drop-legacy-tables first."
+            );
         }
 
         try
@@ -108,8 +113,14 @@ internal static class Installer
     public static async Task AbortAsync(Session session)
     {
         var legacy = await session.SideAsync(Side.Legacy);
-        await new SideInstaller(legacy).UninstallAsync(keepFence: false, session.Set.IsInPlace ? await PairedColumns.RemovalAsync(legacy, dropNew: true) : []);
-        await new SideInstaller(await session.SideAsync(Side.Service, mayCreate: true)).UninstallAsync(keepFence: false, []);
+        await new SideInstaller(legacy).UninstallAsync(
+            keepFence: false,
+            session.Set.IsInPlace ? await PairedColumns.RemovalAsync(legacy, dropNew: true) : []
+        );
+        await new SideInstaller(await session.SideAsync(Side.Service, mayCreate: true)).UninstallAsync(
+            keepFence: false,
+            []
+        );
     }
 
     public static async Task ContractAsync(Session session, bool dropLegacyTables)
@@ -117,7 +128,10 @@ internal static class Installer
         var legacy = await session.SideAsync(Side.Legacy);
         if (session.Set.IsInPlace)
         {
-            await new SideInstaller(legacy).UninstallAsync(keepFence: false, await PairedColumns.RemovalAsync(legacy, dropNew: false));
+            await new SideInstaller(legacy).UninstallAsync(
+                keepFence: false,
+                await PairedColumns.RemovalAsync(legacy, dropNew: false)
+            );
             return;
         }
 
@@ -127,7 +141,13 @@ internal static class Installer
         if (dropLegacyTables && tables.Count > 0)
         {
             var (database, sql) = (legacy.Database, legacy.Database.Sql);
-            await database.InTransactionAsync(writes: true, () => database.RunAsync([.. sql.Capture.MakeWay(legacy.At), .. sql.Capture.Uninstall(legacy.At, keepFence: false), .. sql.DropTables(Enumerable.Reverse(tables))]));
+            await database.InTransactionAsync(writes: true, () =>
+                database.RunAsync([
+                    .. sql.Capture.MakeWay(legacy.At),
+                    .. sql.Capture.Uninstall(legacy.At, keepFence: false),
+                    .. sql.DropTables(Enumerable.Reverse(tables)),
+                ])
+            );
         }
     }
 
@@ -141,7 +161,12 @@ internal static class Installer
             throw new HaltException("This data set keeps its tables; contract drops only the old columns.");
         }
 
-        if (at.Tables.SelectMany(entry => entry.Table.Children).FirstOrDefault(key => !at.Tables.Any(entry => entry.Table.Is(key.Child))) is { } outside)
+        if (
+            at
+                .Tables.SelectMany(entry => entry.Table.Children)
+                .FirstOrDefault(key => !at.Tables.Any(entry => entry.Table.Is(key.Child))) is
+            { } outside
+        )
         {
             throw new HaltException($"{outside.Parent} cannot be dropped while {outside.Child} refers to it.");
         }
@@ -151,12 +176,19 @@ internal static class Installer
             var filter = session.Set.Tables[index].Where;
             if (!state.Reach.Contains(TablePlan.RowsOf(table, filter)))
             {
-                throw new HaltException($"The 'where' of {table.Name} is not what it was at the cutover, so rows may have stayed behind unseen. Put it back first.");
+                throw new HaltException(
+                    $"The 'where' of {table.Name} is not what it was at the cutover, so rows may have stayed behind unseen. Put it back first."
+                );
             }
 
-            if (filter is not null && await legacy.Database.HasRowAsync(table, $"CASE WHEN ({filter}) THEN 1 END IS NULL"))
+            if (
+                filter is not null
+                && await legacy.Database.HasRowAsync(table, $"CASE WHEN ({filter}) THEN 1 END IS NULL")
+            )
             {
-                throw new HaltException($"{table.Name} has rows that 'where' left behind, and that may exist nowhere else. Contract without dropping, and drop it yourself if they may go.");
+                throw new HaltException(
+                    $"{table.Name} has rows that 'where' left behind, and that may exist nowhere else. Contract without dropping, and drop it yourself if they may go."
+                );
             }
         }
     }
@@ -171,8 +203,11 @@ internal static class Installer
             var changes = (await owner.CurrentFingerprintAsync()).ChangesSince(recorded);
 
             // SQLite gives a table no identity. There, another table has other storage and other triggers.
-            bool IsReplaced(ChangedPart change) => change.Part == Fingerprint.Identity
-                || (change.Part == Fingerprint.Storage && changes.Contains(change with { Part = Fingerprint.Triggers }));
+            bool IsReplaced(ChangedPart change) =>
+                change.Part == Fingerprint.Identity
+                || (
+                    change.Part == Fingerprint.Storage && changes.Contains(change with { Part = Fingerprint.Triggers })
+                );
             isIntact = !changes.Exists(IsReplaced);
         }
 

@@ -8,7 +8,8 @@ namespace Ficus.Sync.Working;
 /// The right to work on one data set. Its expiry only decides when another worker may try. What keeps a stale
 /// worker harmless is its epoch, which the store and both databases check on every write.
 /// </summary>
-internal sealed class Lease(DataStore store, string name, long epoch, SyncProgress progress, TimeProvider time) : IDisposable
+internal sealed class Lease(DataStore store, string name, long epoch, SyncProgress progress, TimeProvider time)
+    : IDisposable
 {
     public static readonly TimeSpan Length = TimeSpan.FromSeconds(5);
 
@@ -36,10 +37,13 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
         }
 
         return (await store.UpdateAsync(Name, record =>
-        {
-            var (before, after) = (Mine(record.State), record.State.Task == seen.Task ? change(record.State) : null);
-            return after is null ? null : (after, AuditOf(before, after));
-        })).State;
+            {
+                var (before, after) = (
+                    Mine(record.State),
+                    record.State.Task == seen.Task ? change(record.State) : null
+                );
+                return after is null ? null : (after, AuditOf(before, after));
+            })).State;
     }
 
     /// <returns>False if the task had changed meanwhile, so that nothing was saved.</returns>
@@ -96,7 +100,9 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
         var action = (before.Task, after.Task) switch
         {
             ({ } task, null) when after.Failure is not null => $"{FicusJson.Name(task.Action)}-failed",
-            _ when before.Stage != after.Stage => before.Task is { } task ? $"{FicusJson.Name(task.Action)}-done" : "backfill-done",
+            _ when before.Stage != after.Stage => before.Task is { } task
+                ? $"{FicusJson.Name(task.Action)}-done"
+                : "backfill-done",
             _ when isVoided => "verify-voided",
             _ => null,
         };
@@ -107,6 +113,17 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
         }
 
         var subject = DataState.Subject(Name);
-        return new(0, time.GetUtcNow(), "worker", subject, action, before.Describe(), after.Describe(), reason, Forced: false, Evidence: null);
+        return new(
+            0,
+            time.GetUtcNow(),
+            "worker",
+            subject,
+            action,
+            before.Describe(),
+            after.Describe(),
+            reason,
+            Forced: false,
+            Evidence: null
+        );
     }
 }

@@ -5,8 +5,13 @@ using Ficus.Sync.Planning;
 namespace Ficus.Sync.Working;
 
 /// <summary>A worker's connections, and what it has learned through them. After any fault it is thrown away, and all is read afresh.</summary>
-internal sealed class Session(DataSetConfig set, string baseDirectory, long epoch, KnownRevisions revisions, TimeProvider time)
-    : IAsyncDisposable
+internal sealed class Session(
+    DataSetConfig set,
+    string baseDirectory,
+    long epoch,
+    KnownRevisions revisions,
+    TimeProvider time
+) : IAsyncDisposable
 {
     private readonly Dictionary<Side, SideDatabase> _sides = [];
     private Backfill? _backfill;
@@ -30,7 +35,8 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         }
     }
 
-    public Task<Database> OpenAsync(Side side, CancellationToken cancellation) => Database.OpenAsync(side == Side.Legacy ? Set.From : Set.To, baseDirectory, mayCreate: false, cancellation);
+    public Task<Database> OpenAsync(Side side, CancellationToken cancellation) =>
+        Database.OpenAsync(side == Side.Legacy ? Set.From : Set.To, baseDirectory, mayCreate: false, cancellation);
 
     /// <summary>Connects to one side only, so that a fence can be lifted while the other side is down.</summary>
     public async Task<SideDatabase> SideAsync(Side side, bool mayCreate = false)
@@ -38,7 +44,12 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         side = Set.IsInPlace ? Side.Legacy : side;
         if (!_sides.TryGetValue(side, out var open))
         {
-            var database = await Database.OpenAsync(side == Side.Legacy ? Set.From : Set.To, baseDirectory, mayCreate, _cancellation);
+            var database = await Database.OpenAsync(
+                side == Side.Legacy ? Set.From : Set.To,
+                baseDirectory,
+                mayCreate,
+                _cancellation
+            );
             try
             {
                 open = new(database, await database.DescribeAsync(Set, side), epoch) { Revisions = revisions };
@@ -76,19 +87,37 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         var (gone, added) = (state.Mapping.Except(plan.Mapping).ToList(), plan.Mapping.Except(state.Mapping).ToList());
         if (gone.Count + added.Count > 0 || plan.Tables.Any(table => table.CreateSql.Count > 0))
         {
-            var changes = gone.Select(line => $"no longer {line}").Concat(added.Select(line => $"now {line}")).Take(6).DefaultIfEmpty("a table or column that expand made is gone");
+            var changes = gone.Select(line => $"no longer {line}")
+                .Concat(added.Select(line => $"now {line}"))
+                .Take(6)
+                .DefaultIfEmpty("a table or column that expand made is gone");
             return $"The mapping has changed: {string.Join("; ", changes)}.";
         }
 
         foreach (var side in Sides)
         {
-            var (database, at, role) = (await SideAsync(side), plan[side], side == state.Owner ? Role.Owner : Role.Copy);
-            var broken = at.Tables.FirstOrDefault(entry => Set.IsInPlace
-                ? !entry.Table.Hooks.Any(hook => hook.StartsWith($"{at.Prefix}_pair", StringComparison.Ordinal))
-                : !state.HoldsWrites && database.Database.Sql.Capture.Hooks(at, entry.Index, role).Except(entry.Table.Hooks).Any()).Table;
+            var (database, at, role) = (
+                await SideAsync(side),
+                plan[side],
+                side == state.Owner ? Role.Owner : Role.Copy
+            );
+            var broken = at
+                .Tables.FirstOrDefault(entry =>
+                    Set.IsInPlace
+                        ? !entry.Table.Hooks.Any(hook => hook.StartsWith($"{at.Prefix}_pair", StringComparison.Ordinal))
+                        : !state.HoldsWrites
+                            && database
+                                .Database.Sql.Capture.Hooks(at, entry.Index, role)
+                                .Except(entry.Table.Hooks)
+                                .Any()
+                )
+                .Table;
             if (broken is not null || !await database.IsInstalledAsync())
             {
-                var warning = side == state.Owner ? " If the owner was restored, first save the writes that only the copy has." : "";
+                var warning =
+                    side == state.Owner
+                        ? " If the owner was restored, first save the writes that only the copy has."
+                        : "";
                 return $"What Ficus installed on {broken?.Name ?? "one side"} is gone or disabled, so changes may have been missed.{warning}";
             }
 
@@ -113,7 +142,9 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
             var plan = await PlanAsync();
             if (await FindDriftAsync(plan, state) is { } drift)
             {
-                throw new HaltException($"{drift} To go on from here, with every row checked again, run 'ficus data expand {Set.Name}'.");
+                throw new HaltException(
+                    $"{drift} To go on from here, with every row checked again, run 'ficus data expand {Set.Name}'."
+                );
             }
 
             await continuity.CheckFingerprintsAsync();
@@ -125,7 +156,13 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
 
         if (Copier is null || (Copier.OwnerSide != state.Owner && !Set.IsInPlace))
         {
-            Copier = await Copier.StartAsync(_plan, state.Owner, await SideAsync(state.Owner), await SideAsync(DataState.Other(state.Owner)), time);
+            Copier = await Copier.StartAsync(
+                _plan,
+                state.Owner,
+                await SideAsync(state.Owner),
+                await SideAsync(DataState.Other(state.Owner)),
+                time
+            );
         }
 
         return Copier;
@@ -160,7 +197,8 @@ internal sealed class Session(DataSetConfig set, string baseDirectory, long epoc
         await continuity.CheckFingerprintsAsync();
     }
 
-    public async Task<Backfill> BackfillAsync(Copier copier) => _backfill ??= new(copier, await OpenAsync(Side.Legacy, _cancellation), time);
+    public async Task<Backfill> BackfillAsync(Copier copier) =>
+        _backfill ??= new(copier, await OpenAsync(Side.Legacy, _cancellation), time);
 
     public async ValueTask DisposeAsync()
     {

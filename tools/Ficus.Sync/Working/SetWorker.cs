@@ -8,7 +8,13 @@ using Microsoft.Extensions.Logging;
 namespace Ficus.Sync.Working;
 
 /// <summary>Works on one data set for as long as it holds the lease: reads the state, takes one short step, and starts over.</summary>
-internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, string baseDirectory, ILogger logger, TimeProvider time) : IAsyncDisposable
+internal sealed class SetWorker(
+    Lease lease,
+    Func<DataSetConfig?> readConfig,
+    string baseDirectory,
+    ILogger logger,
+    TimeProvider time
+) : IAsyncDisposable
 {
     private const int RestPerSchemaCheck = 5;
 
@@ -62,7 +68,12 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
 
     private async Task<TimeSpan> StepOrRaiseDoubtAsync(DataState state, CancellationToken stop)
     {
-        var set = readConfig() is { } config && config.Layout == state.Layout ? config : throw new HaltException($"This worker's file does not have the data set as it was expanded: {state.Layout}");
+        var set =
+            readConfig() is { } config && config.Layout == state.Layout
+                ? config
+                : throw new HaltException(
+                    $"This worker's file does not have the data set as it was expanded: {state.Layout}"
+                );
         if (state.Format < Doubts.CurrentFormat)
         {
             await lease.SaveAsync(state, Doubts.Upgrade);
@@ -89,7 +100,10 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
 
     private async Task<TimeSpan> StepAsync(DataSetConfig set, DataState state, CancellationToken stop)
     {
-        if (!ReferenceEquals(_session?.Set, set) || (_verification is not null && _verification.Request != state.Verifying))
+        if (
+            !ReferenceEquals(_session?.Set, set)
+            || (_verification is not null && _verification.Request != state.Verifying)
+        )
         {
             await DisposeAsync();
         }
@@ -100,7 +114,9 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
         {
             case DataAction.Cutover or DataAction.Rollback:
                 await (Interlocked.Exchange(ref _verification, null)?.DisposeAsync() ?? default);
-                return await new HandoverRunner(lease, Reached, time).StepAsync(session, state, stop) ? TimeSpan.Zero : Soon;
+                return await new HandoverRunner(lease, Reached, time).StepAsync(session, state, stop)
+                    ? TimeSpan.Zero
+                    : Soon;
             case not null:
                 await ChangeSchemaAsync(set, state, stop);
                 return TimeSpan.Zero;
@@ -198,7 +214,9 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
 
         var (count, isAll) = await copier.PumpAsync(_ => Reached("Batch applied"));
         await VerifyAsync(session, copier, state, mayApply: true);
-        return !isAll || _verification?.HasPageWaiting == true ? TimeSpan.Zero : count > 0 || _verification is not null ? AfterChanges : WhenIdle;
+        return !isAll || _verification?.HasPageWaiting == true ? TimeSpan.Zero
+            : count > 0 || _verification is not null ? AfterChanges
+            : WhenIdle;
     }
 
     /// <summary>Takes one step of the verify that was asked for, if any was.</summary>
@@ -225,25 +243,39 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
     {
         Report(lease.Progress.Halted, lease.Progress.Waiting);
         var isInPlace = _session?.Set.IsInPlace == true;
-        await lease.SaveAsync(state, now => now.Verifying?.Id == result.Id ? Doubts.AfterVerify(now, result, isInPlace) : now);
+        await lease.SaveAsync(state, now =>
+            now.Verifying?.Id == result.Id ? Doubts.AfterVerify(now, result, isInPlace) : now
+        );
         await (Interlocked.Exchange(ref _verification, null)?.DisposeAsync() ?? default);
     }
 
     /// <summary>Outages and locks are waited out. Anything else fails the task or the verify in hand, or else halts sync until it is mended.</summary>
     private async Task RecoverAsync(DataState? state, Exception error)
     {
-        var isPassing = Database.IsPassing(error) || error is StoreUnavailableException or StoreConflictException or OperationCanceledException;
-        var reason = error is HaltException or DbException || isPassing ? Faults.Describe(error) : $"Ficus met a fault ({error.GetType().Name}); see the worker's log.";
+        var isPassing =
+            Database.IsPassing(error)
+            || error is StoreUnavailableException or StoreConflictException or OperationCanceledException;
+        var reason =
+            error is HaltException or DbException || isPassing
+                ? Faults.Describe(error)
+                : $"Ficus met a fault ({error.GetType().Name}); see the worker's log.";
         if (reason != (isPassing ? lease.Progress.Waiting : lease.Progress.Halted))
         {
-            logger.Troubled(lease.Name, isPassing ? "waiting" : "halted", reason, error is HaltException or DbException || isPassing ? "" : error.StackTrace);
+            logger.Troubled(
+                lease.Name,
+                isPassing ? "waiting" : "halted",
+                reason,
+                error is HaltException or DbException || isPassing ? "" : error.StackTrace
+            );
         }
 
         Report(halted: isPassing ? null : reason, waiting: isPassing ? reason : null);
         try
         {
             // What was parked before the fault stays parked, so that the next attempt gets further.
-            await (error is HaltException ? _session?.Copier?.SaveParkedAsync() ?? Task.CompletedTask : Task.CompletedTask);
+            await (
+                error is HaltException ? _session?.Copier?.SaveParkedAsync() ?? Task.CompletedTask : Task.CompletedTask
+            );
             if (!isPassing && state is { Task.Action: DataAction.Expand or DataAction.Contract or DataAction.Abort })
             {
                 if (state is { Stage: DataStage.Idle, Task.Action: DataAction.Expand } && _session is not null)
@@ -258,13 +290,24 @@ internal sealed class SetWorker(Lease lease, Func<DataSetConfig?> readConfig, st
                 await FinishVerifyAsync(state, new(request.Id, time.GetUtcNow(), [], [], reason));
             }
         }
-        catch (Exception second) when (second is StoreUnavailableException or StoreConflictException or DbException or IOException or HaltException)
+        catch (Exception second)
+            when (second
+                    is StoreUnavailableException
+                        or StoreConflictException
+                        or DbException
+                        or IOException
+                        or HaltException
+            )
         {
             // The next round meets the same fault, and tries again.
         }
 
         // While writes are held, a lock that was not granted is tried again without the cost of reconnecting.
-        await (isPassing && state?.HoldsWrites == true && _session?.IsConnected == true && error is DbException ? default : DisposeAsync());
+        await (
+            isPassing && state?.HoldsWrites == true && _session?.IsConnected == true && error is DbException
+                ? default
+                : DisposeAsync()
+        );
     }
 
     private void Report(string? halted, string? waiting) =>

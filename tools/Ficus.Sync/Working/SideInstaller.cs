@@ -14,11 +14,11 @@ internal sealed class SideInstaller(SideDatabase side)
 
     /// <summary>Creates the state table and runs the work in one transaction, so that a failure leaves nothing behind.</summary>
     public Task InstallAsync(Func<Task> work) => Database.InTransactionAsync(writes: true, async () =>
-    {
-        await Database.RunAsync([.. Capture.MakeWay(At), .. Capture.CreateState(At)]);
-        await side.AdministerAsync(work);
-        await side.RecordAsync(await side.CurrentFingerprintAsync());
-    });
+        {
+            await Database.RunAsync([.. Capture.MakeWay(At), .. Capture.CreateState(At)]);
+            await side.AdministerAsync(work);
+            await side.RecordAsync(await side.CurrentFingerprintAsync());
+        });
 
     public async Task InstallCaptureAsync(Role role)
     {
@@ -71,7 +71,10 @@ internal sealed class SideInstaller(SideDatabase side)
             return;
         }
 
-        var missing = Enumerable.Range(0, At.KeyWidth).Select(place => $"k{place}").Where(name => log.Find(name) is null);
+        var missing = Enumerable
+            .Range(0, At.KeyWidth)
+            .Select(place => $"k{place}")
+            .Where(name => log.Find(name) is null);
         await Database.RunAsync(missing.Select(name => Database.Sql.AddColumn(log, log["k0"] with { Name = name })));
     }
 

@@ -10,22 +10,44 @@ internal static class BulkBench
     /// <summary>Leaves the data set streaming.</summary>
     public static async Task RunAsync(Testbed bed, int rows)
     {
-        var width = await Testbed.RunAsync(bed.Legacy, "SELECT round(avg(length(concat_ws(' ', id, customer, amount, status, note, placed)))) FROM orders TABLESAMPLE SYSTEM (1)");
+        var width = await Testbed.RunAsync(
+            bed.Legacy,
+            "SELECT round(avg(length(concat_ws(' ', id, customer, amount, status, note, placed)))) FROM orders TABLESAMPLE SYSTEM (1)"
+        );
         Console.WriteLine($"\n{rows:N0} rows of about {width} bytes as text; medians of {Rounds} rounds");
         List<(double Pipe, double Backfill, double Verify)> rounds = [];
         while (rounds.Count < Rounds)
         {
             await bed.FicusAsync("data", "abort", "orders");
             var pipe = await TimeAsync(bed, () => PipeAsync(bed), intoEmptyTable: true);
-            var backfill = await TimeAsync(bed, () => bed.FicusAsync("data", "expand", "orders", "--wait"), intoEmptyTable: true);
-            rounds.Add((pipe, backfill, await TimeAsync(bed, () => bed.FicusAsync("data", "verify", "orders"), intoEmptyTable: false)));
+            var backfill = await TimeAsync(
+                bed,
+                () => bed.FicusAsync("data", "expand", "orders", "--wait"),
+                intoEmptyTable: true
+            );
+            rounds.Add(
+                (
+                    pipe,
+                    backfill,
+                    await TimeAsync(bed, () => bed.FicusAsync("data", "verify", "orders"), intoEmptyTable: false)
+                )
+            );
         }
 
         var baseline = Statistics.Quantile(rounds.Select(round => round.Pipe), 0.5);
-        foreach (var (name, times) in new[] { ("psql COPY pipe", rounds.ConvertAll(round => round.Pipe)), ("backfill", rounds.ConvertAll(round => round.Backfill)), ("verify", rounds.ConvertAll(round => round.Verify)) })
+        foreach (
+            var (name, times) in new[]
+            {
+                ("psql COPY pipe", rounds.ConvertAll(round => round.Pipe)),
+                ("backfill", rounds.ConvertAll(round => round.Backfill)),
+                ("verify", rounds.ConvertAll(round => round.Verify)),
+            }
+        )
         {
             var median = Statistics.Quantile(times, 0.5);
-            Console.WriteLine($"  {name}: {median:0.0} s, {median / baseline:0.00} times the pipe (rounds: {string.Join(", ", times.Select(time => $"{time:0.0}"))})");
+            Console.WriteLine(
+                $"  {name}: {median:0.0} s, {median / baseline:0.00} times the pipe (rounds: {string.Join(", ", times.Select(time => $"{time:0.0}"))})"
+            );
         }
     }
 
@@ -44,10 +66,24 @@ internal static class BulkBench
 
     private static async Task PipeAsync(Testbed bed)
     {
-        using var pipe = Process.Start(new ProcessStartInfo("bash", ["-c", "set -o pipefail; psql -qX legacy -c 'COPY orders TO STDOUT' | psql -qX service -c 'COPY orders FROM STDIN'"])
-        {
-            Environment = { ["PGHOST"] = bed.Server.Host, ["PGPORT"] = $"{bed.Server.Port}", ["PGUSER"] = bed.Server.Username, ["PGPASSWORD"] = bed.Server.Password },
-        })!;
+        using var pipe = Process.Start(
+            new ProcessStartInfo(
+                "bash",
+                [
+                    "-c",
+                    "set -o pipefail; psql -qX legacy -c 'COPY orders TO STDOUT' | psql -qX service -c 'COPY orders FROM STDIN'",
+                ]
+            )
+            {
+                Environment =
+                {
+                    ["PGHOST"] = bed.Server.Host,
+                    ["PGPORT"] = $"{bed.Server.Port}",
+                    ["PGUSER"] = bed.Server.Username,
+                    ["PGPASSWORD"] = bed.Server.Password,
+                },
+            }
+        )!;
         await pipe.WaitForExitAsync();
         if (pipe.ExitCode != 0)
         {

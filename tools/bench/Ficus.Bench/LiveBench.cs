@@ -11,15 +11,23 @@ internal static class LiveBench
     /// <summary>From a write's commit in legacy until a query on the service finds the row.</summary>
     public static async Task MeasureLagAsync(Testbed bed)
     {
-        const int PerSecond = 1000, Seconds = 20;
+        const int PerSecond = 1000,
+            Seconds = 20;
         ConcurrentDictionary<long, long> committedAt = [];
         List<double> lags = [];
         var clock = Stopwatch.StartNew();
-        var writing = Load.AtRateAsync(PerSecond, () => clock.Elapsed.TotalSeconds >= Seconds, async () =>
-            committedAt[(long)(await Testbed.RunAsync(bed.Legacy, Testbed.Insert("orders")))!] = Stopwatch.GetTimestamp());
+        var writing = Load.AtRateAsync(
+            PerSecond,
+            () => clock.Elapsed.TotalSeconds >= Seconds,
+            async () =>
+                committedAt[(long)(await Testbed.RunAsync(bed.Legacy, Testbed.Insert("orders")))!] =
+                    Stopwatch.GetTimestamp()
+        );
         while (!writing.IsCompleted || !committedAt.IsEmpty)
         {
-            await using var query = bed.Service.CreateCommand("SELECT coalesce(array_agg(id), '{}') FROM orders WHERE id = ANY($1)");
+            await using var query = bed.Service.CreateCommand(
+                "SELECT coalesce(array_agg(id), '{}') FROM orders WHERE id = ANY($1)"
+            );
             query.Parameters.Add(new() { Value = committedAt.Keys.ToArray() });
             foreach (var id in (long[])(await query.ExecuteScalarAsync())!)
             {
@@ -31,23 +39,30 @@ internal static class LiveBench
         }
 
         await writing;
-        Console.WriteLine($"  lag at {lags.Count / clock.Elapsed.TotalSeconds:N0} writes a second: p50 {Statistics.Quantile(lags, 0.5):0} ms, p99 {Statistics.Quantile(lags, 0.99):0} ms, most {lags.Max():0} ms");
+        Console.WriteLine(
+            $"  lag at {lags.Count / clock.Elapsed.TotalSeconds:N0} writes a second: p50 {Statistics.Quantile(lags, 0.5):0} ms, p99 {Statistics.Quantile(lags, 0.99):0} ms, most {lags.Max():0} ms"
+        );
     }
 
     /// <summary>Leaves legacy the owner.</summary>
     public static async Task MeasureCutoversAsync(Testbed bed)
     {
-        const int PerSecond = 200, Pairs = 5;
+        const int PerSecond = 200,
+            Pairs = 5;
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = bed.Gateway };
         ConcurrentQueue<double> latencies = [];
         var (failed, isOver, before) = (0, false, await CountAsync(bed));
-        var writing = Load.AtRateAsync(PerSecond, () => Volatile.Read(ref isOver), async () =>
-        {
-            var start = Stopwatch.GetTimestamp();
-            using var response = await client.PostAsync("/orders", null);
-            latencies.Enqueue(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
-            Interlocked.Add(ref failed, response.IsSuccessStatusCode ? 0 : 1);
-        });
+        var writing = Load.AtRateAsync(
+            PerSecond,
+            () => Volatile.Read(ref isOver),
+            async () =>
+            {
+                var start = Stopwatch.GetTimestamp();
+                using var response = await client.PostAsync("/orders", null);
+                latencies.Enqueue(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
+                Interlocked.Add(ref failed, response.IsSuccessStatusCode ? 0 : 1);
+            }
+        );
 
         // The first requests of a process are slow with or without a cutover.
         await Task.Delay(3000);
@@ -56,14 +71,18 @@ internal static class LiveBench
         for (var step = 0; step < 2 * Pairs; step++)
         {
             string[] command = step % 2 == 0 ? ["cutover", "--force", "--reason", "bench"] : ["rollback"];
-            holds.Add(FicusJson.Read<DataView>(await bed.FicusAsync(["data", .. command, "orders", "--json"])).HeldMs!.Value);
+            holds.Add(
+                FicusJson.Read<DataView>(await bed.FicusAsync(["data", .. command, "orders", "--json"])).HeldMs!.Value
+            );
             await Task.Delay(1000);
         }
 
         Volatile.Write(ref isOver, true);
         await writing;
-        Console.WriteLine($"  {Pairs} cutovers and {Pairs} rollbacks at {PerSecond} writes a second: held for {Statistics.Quantile(holds, 0.5):0} ms (most {holds.Max():0}), "
-            + $"slowest write {latencies.Skip(warmUp).Max():0} ms, {failed} of {latencies.Count:N0} failed, {latencies.Count - failed - (await CountAsync(bed) - before)} lost");
+        Console.WriteLine(
+            $"  {Pairs} cutovers and {Pairs} rollbacks at {PerSecond} writes a second: held for {Statistics.Quantile(holds, 0.5):0} ms (most {holds.Max():0}), "
+                + $"slowest write {latencies.Skip(warmUp).Max():0} ms, {failed} of {latencies.Count:N0} failed, {latencies.Count - failed - (await CountAsync(bed) - before)} lost"
+        );
     }
 
     /// <summary>
@@ -77,7 +96,9 @@ internal static class LiveBench
         (string Name, int Times, Func<string, string> Sql)[] loads =
         [
             ("one row in each transaction", 14_000, Testbed.Insert),
-            ("50,000 rows in one statement", 7, table => $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', now() FROM generate_series(1, 50000) n"),
+            ("50,000 rows in one statement", 7, table =>
+                $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', now() FROM generate_series(1, 50000) n"
+            ),
         ];
         foreach (var (name, times, sql) in loads)
         {
@@ -87,12 +108,18 @@ internal static class LiveBench
                 rounds.Add((await TimeAsync(bed, sql("twin")), await TimeAsync(bed, sql("orders"))));
             }
 
-            var (plain, captured) = (Statistics.Quantile(rounds.Select(round => round.Plain), 0.5), Statistics.Quantile(rounds.Select(round => round.Captured), 0.5));
-            Console.WriteLine($"  capture's cost to an insert, {name}: {plain:0.00} ms without, {captured:0.00} ms with, {captured / plain:0.00} times");
+            var (plain, captured) = (
+                Statistics.Quantile(rounds.Select(round => round.Plain), 0.5),
+                Statistics.Quantile(rounds.Select(round => round.Captured), 0.5)
+            );
+            Console.WriteLine(
+                $"  capture's cost to an insert, {name}: {plain:0.00} ms without, {captured:0.00} ms with, {captured / plain:0.00} times"
+            );
         }
     }
 
-    private static async Task<long> CountAsync(Testbed bed) => (long)(await Testbed.RunAsync(bed.Legacy, "SELECT count(*) FROM orders"))!;
+    private static async Task<long> CountAsync(Testbed bed) =>
+        (long)(await Testbed.RunAsync(bed.Legacy, "SELECT count(*) FROM orders"))!;
 
     private static async Task<double> TimeAsync(Testbed bed, string sql)
     {

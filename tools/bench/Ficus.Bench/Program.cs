@@ -13,19 +13,26 @@ if (args is ["proxy", var ficus, var yarp, .. var parts])
 if (args is ["soak", var minutes])
 {
     await using var soak = new Soak();
-    Environment.ExitCode = await soak.RunAsync(TimeSpan.FromMinutes(double.Parse(minutes, CultureInfo.InvariantCulture))) ? 0 : 1;
+    Environment.ExitCode = await soak.RunAsync(
+        TimeSpan.FromMinutes(double.Parse(minutes, CultureInfo.InvariantCulture))
+    )
+        ? 0
+        : 1;
     return;
 }
 
 if (args is ["service", var port])
 {
     await using var service = new Workbench();
-    Console.WriteLine($"Now listening on: {await service.ServeAsync(Soak.AnswerAsync, int.Parse(port, CultureInfo.InvariantCulture))}");
+    Console.WriteLine(
+        $"Now listening on: {await service.ServeAsync(Soak.AnswerAsync, int.Parse(port, CultureInfo.InvariantCulture))}"
+    );
     await Task.Delay(TimeSpan.FromDays(1));
     return;
 }
 
-var server = Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES") ?? throw new InvalidOperationException("Run tools/bench/sync or tools/bench/rollouts, which start PostgreSQL.");
+var server = Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES")
+    ?? throw new InvalidOperationException("Run tools/bench/sync or tools/bench/rollouts, which start PostgreSQL.");
 Console.WriteLine($"{Environment.ProcessorCount} cores, shared by PostgreSQL, Ficus and the load");
 if (args is ["rollouts"])
 {

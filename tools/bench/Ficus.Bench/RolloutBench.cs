@@ -9,16 +9,26 @@ namespace Ficus.Bench;
 /// <summary>How fast real gateway processes take a flip, and take a failing service's traffic back, with the guard's default settings.</summary>
 internal sealed class RolloutBench : Workbench
 {
-    private const int PerSecond = 200, Users = 2000, Rounds = 7;
+    private const int PerSecond = 200,
+        Users = 2000,
+        Rounds = 7;
 
     private double _failingShare;
     private long _lastFailureAt;
 
     public static async Task RunAsync(string server)
     {
-        foreach (var (gateways, store) in new[] { (1, ""), (3, $"store: {{ provider: postgres, connection: '{server};Database=store' }}") })
+        foreach (
+            var (gateways, store) in new[]
+            {
+                (1, ""),
+                (3, $"store: {{ provider: postgres, connection: '{server};Database=store' }}"),
+            }
+        )
         {
-            Console.WriteLine($"\n{Figures.Count(gateways, "gateway")} on {(gateways == 1 ? "SQLite" : "PostgreSQL")}, {PerSecond} requests a second from {Users:N0} users");
+            Console.WriteLine(
+                $"\n{Figures.Count(gateways, "gateway")} on {(gateways == 1 ? "SQLite" : "PostgreSQL")}, {PerSecond} requests a second from {Users:N0} users"
+            );
             await using var bench = new RolloutBench();
             await bench.MeasureAsync(gateways, store);
         }
@@ -42,17 +52,26 @@ internal sealed class RolloutBench : Workbench
 
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         var isOver = false;
-        var load = Load.AtRateAsync(PerSecond, () => Volatile.Read(ref isOver), async () =>
-        {
-            using var request = new HttpRequestMessage(HttpMethod.Get, gateways[Random.Shared.Next(count)]) { Headers = { { "X-User-Id", $"user-{Random.Shared.Next(Users)}" } } };
-            using var response = await client.SendAsync(request);
-        });
+        var load = Load.AtRateAsync(
+            PerSecond,
+            () => Volatile.Read(ref isOver),
+            async () =>
+            {
+                using var request = new HttpRequestMessage(HttpMethod.Get, gateways[Random.Shared.Next(count)])
+                {
+                    Headers = { { "X-User-Id", $"user-{Random.Shared.Next(Users)}" } },
+                };
+                using var response = await client.SendAsync(request);
+            }
+        );
 
         await FicusAsync("shadow", "orders");
         await Task.Delay(5000);
         var clock = Stopwatch.StartNew();
         await FicusAsync("rollout", "orders", "--auto", "--wait");
-        Console.WriteLine($"  a healthy service reached {Figures.Percent((await RouteAsync()).Percent)} in {clock.Elapsed.TotalSeconds:0} s");
+        Console.WriteLine(
+            $"  a healthy service reached {Figures.Percent((await RouteAsync()).Percent)} in {clock.Elapsed.TotalSeconds:0} s"
+        );
         await MeasureFlipsAsync();
         await MeasureRollbacksAsync(failingShare: 1);
         await MeasureRollbacksAsync(failingShare: 0.25);
@@ -79,11 +98,15 @@ internal sealed class RolloutBench : Workbench
         {
             await Task.Delay(Random.Shared.Next(500));
             var clock = Stopwatch.StartNew();
-            behind += FicusJson.Read<ChangeView>(await FicusAsync("rollout", "orders", $"{10 + times.Count}", "--json")).Behind.Count;
+            behind += FicusJson
+                .Read<ChangeView>(await FicusAsync("rollout", "orders", $"{10 + times.Count}", "--json"))
+                .Behind.Count;
             times.Add(clock.Elapsed.TotalMilliseconds);
         }
 
-        Console.WriteLine($"  a flip was in force on every gateway after {Statistics.Quantile(times, 0.5):0} ms (most {times.Max():0}); {behind} reported behind");
+        Console.WriteLine(
+            $"  a flip was in force on every gateway after {Statistics.Quantile(times, 0.5):0} ms (most {times.Max():0}); {behind} reported behind"
+        );
     }
 
     /// <summary>From when the service starts to fail until the last request that it fails.</summary>
@@ -106,8 +129,11 @@ internal sealed class RolloutBench : Workbench
             times.Add(Stopwatch.GetElapsedTime(start, _lastFailureAt).TotalSeconds);
         }
 
-        Console.WriteLine($"  at 25%, a service that began to fail {Figures.Share(failingShare)} of requests had none after {Statistics.Quantile(times, 0.5):0.0} s (most {times.Max():0.0} of {Rounds})");
+        Console.WriteLine(
+            $"  at 25%, a service that began to fail {Figures.Share(failingShare)} of requests had none after {Statistics.Quantile(times, 0.5):0.0} s (most {times.Max():0.0} of {Rounds})"
+        );
     }
 
-    private async Task<RouteView> RouteAsync() => FicusJson.Read<StatusView>(await FicusAsync("status", "--json")).Routes[0];
+    private async Task<RouteView> RouteAsync() =>
+        FicusJson.Read<StatusView>(await FicusAsync("status", "--json")).Routes[0];
 }

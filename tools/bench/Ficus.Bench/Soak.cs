@@ -13,7 +13,8 @@ namespace Ficus.Bench;
 /// <summary>One gateway process with most of the front door on, under steady load and steady disturbance.</summary>
 internal sealed class Soak : Workbench
 {
-    private const int PerSecond = 500, Users = 5000;
+    private const int PerSecond = 500,
+        Users = 5000;
     private const double MostGrowth = 1.1;
     private const string Secret = "the soak's secret, of over thirty-two bytes";
 
@@ -28,7 +29,9 @@ internal sealed class Soak : Workbench
 
     public static Task AnswerAsync(HttpContext context)
     {
-        var body = Encoding.ASCII.GetBytes($$"""{"path":"{{context.Request.Path}}","at":{{Stopwatch.GetTimestamp()}},"note":"{{Padding}}"}""");
+        var body = Encoding.ASCII.GetBytes(
+            $$"""{"path":"{{context.Request.Path}}","at":{{Stopwatch.GetTimestamp()}},"note":"{{Padding}}"}"""
+        );
         (context.Response.ContentType, context.Response.ContentLength) = ("application/json", body.Length);
         return context.Response.Body.WriteAsync(body).AsTask();
     }
@@ -36,14 +39,26 @@ internal sealed class Soak : Workbench
     /// <returns>Whether every safe request was answered rightly, and memory stayed flat.</returns>
     public async Task<bool> RunAsync(TimeSpan length)
     {
-        _addresses = (await ServeAsync(AnswerAsync), await ServeAsync(context => context.Request.Body.CopyToAsync(Stream.Null)));
+        _addresses = (
+            await ServeAsync(AnswerAsync),
+            await ServeAsync(context => context.Request.Body.CopyToAsync(Stream.Null))
+        );
         await SaveAsync(edition: 0);
         var gateway = Start("serve");
-        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false }) { BaseAddress = await gateway.AddressAsync(CancellationToken.None) };
+        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
+        {
+            BaseAddress = await gateway.AddressAsync(CancellationToken.None),
+        };
         List<string> tokens = [.. Enumerable.Range(0, Users).Select(TokenFor)];
         List<(double Megabytes, double Handles)> samples = [];
         var clock = Stopwatch.StartNew();
-        var load = Task.Run(() => Load.AtRateAsync(PerSecond, () => clock.Elapsed > length, () => SendAsync(client, tokens[Random.Shared.Next(Users)])));
+        var load = Task.Run(() =>
+            Load.AtRateAsync(
+                PerSecond,
+                () => clock.Elapsed > length,
+                () => SendAsync(client, tokens[Random.Shared.Next(Users)])
+            )
+        );
         try
         {
             for (var turn = 0; clock.Elapsed < length; turn++)
@@ -61,18 +76,26 @@ internal sealed class Soak : Workbench
         }
 
         var traffic = FicusJson.Read<StatusView>(await FicusAsync("status", "--json")).Routes[0].Traffic;
-        Console.WriteLine($"{length.TotalMinutes} minutes at {PerSecond} requests a second. On the route, the service served {traffic.Service:N0} and legacy {traffic.Legacy:N0}, {traffic.Fallbacks:N0} of those as fallbacks");
+        Console.WriteLine(
+            $"{length.TotalMinutes} minutes at {PerSecond} requests a second. On the route, the service served {traffic.Service:N0} and legacy {traffic.Legacy:N0}, {traffic.Fallbacks:N0} of those as fallbacks"
+        );
         return Report(samples);
     }
 
-    private static string TokenFor(int user) => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
-    {
-        Issuer = "soak",
-        Audience = "shop",
-        Expires = DateTime.UtcNow.AddDays(1),
-        Claims = new Dictionary<string, object> { ["sub"] = $"user-{user}" },
-        SigningCredentials = new(new SymmetricSecurityKey(Encoding.UTF8.GetBytes(Secret)), SecurityAlgorithms.HmacSha256),
-    });
+    private static string TokenFor(int user) =>
+        new JsonWebTokenHandler().CreateToken(
+            new SecurityTokenDescriptor
+            {
+                Issuer = "soak",
+                Audience = "shop",
+                Expires = DateTime.UtcNow.AddDays(1),
+                Claims = new Dictionary<string, object> { ["sub"] = $"user-{user}" },
+                SigningCredentials = new(
+                    new SymmetricSecurityKey(Encoding.UTF8.GetBytes(Secret)),
+                    SecurityAlgorithms.HmacSha256
+                ),
+            }
+        );
 
     private bool Report(List<(double Megabytes, double Handles)> samples)
     {
@@ -82,23 +105,36 @@ internal sealed class Soak : Workbench
         }
 
         var fifths = samples.Chunk((samples.Count + 4) / 5).ToList();
-        List<double> memory = [.. fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Megabytes), 0.5))];
-        Console.WriteLine($"  resident MB, median of each fifth: {string.Join(", ", memory.Select(megabytes => $"{megabytes:0}"))}; most {samples.Max(sample => sample.Megabytes):0}");
-        Console.WriteLine($"  open files, likewise: {string.Join(", ", fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Handles), 0.5)))}");
+        List<double> memory =
+        [
+            .. fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Megabytes), 0.5)),
+        ];
+        Console.WriteLine(
+            $"  resident MB, median of each fifth: {string.Join(", ", memory.Select(megabytes => $"{megabytes:0}"))}; most {samples.Max(sample => sample.Megabytes):0}"
+        );
+        Console.WriteLine(
+            $"  open files, likewise: {string.Join(", ", fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Handles), 0.5)))}"
+        );
 
         // The first fifth is spent warming up.
-        return memory[^1] <= MostGrowth * memory[1] && _counts.Keys.Where(what => what.StartsWith("GET", StringComparison.Ordinal)).SequenceEqual(["GET 200"]);
+        return memory[^1] <= MostGrowth * memory[1]
+            && _counts.Keys.Where(what => what.StartsWith("GET", StringComparison.Ordinal)).SequenceEqual(["GET 200"]);
     }
 
     private async Task SendAsync(HttpClient client, string token)
     {
         var path = $"{(Random.Shared.Next(5) == 0 ? "/pages" : "/orders")}/{Random.Shared.Next()}";
-        using var request = Random.Shared.Next(10) == 0 ? new HttpRequestMessage(HttpMethod.Post, path) { Content = new StringContent(Padding) } : new(HttpMethod.Get, path);
+        using var request =
+            Random.Shared.Next(10) == 0
+                ? new HttpRequestMessage(HttpMethod.Post, path) { Content = new StringContent(Padding) }
+                : new(HttpMethod.Get, path);
         request.Headers.Authorization = new("Bearer", token);
         try
         {
             using var response = await client.SendAsync(request);
-            var isOwn = !response.IsSuccessStatusCode || (await response.Content.ReadAsStringAsync()).Contains($"\"{path}\"", StringComparison.Ordinal);
+            var isOwn =
+                !response.IsSuccessStatusCode
+                || (await response.Content.ReadAsStringAsync()).Contains($"\"{path}\"", StringComparison.Ordinal);
             Count($"{request.Method} {(isOwn ? (int)response.StatusCode : "with another request's answer")}");
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
@@ -110,14 +146,23 @@ internal sealed class Soak : Workbench
     // A round of twelve turns has both instances up, one down, and both down.
     private async Task DisturbAsync(int turn)
     {
-        await ((turn % 12) switch
-        {
-            0 => Task.WhenAll(StartAsync(0), StartAsync(1)),
-            7 => KillAsync(0),
-            10 => KillAsync(1),
-            _ => Task.CompletedTask,
-        });
-        await FicusAsync("rollout", "orders", $"{Percentages[_random.Next(Percentages.Length)]}", "--force", "--reason", "soak");
+        await (
+            (turn % 12) switch
+            {
+                0 => Task.WhenAll(StartAsync(0), StartAsync(1)),
+                7 => KillAsync(0),
+                10 => KillAsync(1),
+                _ => Task.CompletedTask,
+            }
+        );
+        await FicusAsync(
+            "rollout",
+            "orders",
+            $"{Percentages[_random.Next(Percentages.Length)]}",
+            "--force",
+            "--reason",
+            "soak"
+        );
         Count("flips");
         if (turn % 3 == 1)
         {
@@ -128,7 +173,11 @@ internal sealed class Soak : Workbench
 
     private async Task StartAsync(int instance)
     {
-        var process = _instances[instance] = new("The service", Folder, [typeof(Soak).Assembly.Location, "service", $"{_ports[instance]}"]);
+        var process = _instances[instance] = new(
+            "The service",
+            Folder,
+            [typeof(Soak).Assembly.Location, "service", $"{_ports[instance]}"]
+        );
         await process.AddressAsync(CancellationToken.None);
     }
 
@@ -142,22 +191,25 @@ internal sealed class Soak : Workbench
     }
 
     // Each edition changes the service's settings, so that its pools, circuit and health checks are replaced.
-    private Task SaveAsync(int edition) => WriteFileAsync($$"""
-        auth: { issuer: soak, audience: shop, secret: "{{Secret}}" }
-        rateLimit: { requests: 1000, per: 10s, by: user }
-        cors: { origins: "https://shop.test" }
-        telemetry: { otlp: { endpoint: "{{_addresses.Collector}}", percent: 10 } }
-        legacy: {{_addresses.Legacy}}
-        services:
-          orders:
-            addresses: ["http://127.0.0.1:{{_ports[0]}}", "http://127.0.0.1:{{_ports[1]}}"]
-            timeout: {{5000 + edition}}ms
-            health: { path: /health, interval: 1s }
-            retry: 1
-            breaker: { breakFor: 1s }
-        routes:
-          orders: { paths: "/orders/{id}", to: orders, auth: required }
-        """);
+    private Task SaveAsync(int edition) =>
+        WriteFileAsync(
+            $$"""
+            auth: { issuer: soak, audience: shop, secret: "{{Secret}}" }
+            rateLimit: { requests: 1000, per: 10s, by: user }
+            cors: { origins: "https://shop.test" }
+            telemetry: { otlp: { endpoint: "{{_addresses.Collector}}", percent: 10 } }
+            legacy: {{_addresses.Legacy}}
+            services:
+              orders:
+                addresses: ["http://127.0.0.1:{{_ports[0]}}", "http://127.0.0.1:{{_ports[1]}}"]
+                timeout: {{5000 + edition}}ms
+                health: { path: /health, interval: 1s }
+                retry: 1
+                breaker: { breakFor: 1s }
+            routes:
+              orders: { paths: "/orders/{id}", to: orders, auth: required }
+            """
+        );
 
     private void Count(string what) => _counts.AddOrUpdate(what, 1, (_, count) => count + 1);
 }

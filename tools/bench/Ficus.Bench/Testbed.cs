@@ -34,14 +34,18 @@ internal sealed class Testbed : Workbench
     {
         var bed = new Testbed { Server = new(server) };
         (bed.Legacy, bed.Service) = (await bed.CreateAsync("legacy"), await bed.CreateAsync("service"));
-        await RunAsync(bed.Legacy, $"""
+        await RunAsync(
+            bed.Legacy,
+            $"""
             CREATE TABLE orders {Table};
             INSERT INTO orders (customer, amount, status, note, placed)
             SELECT n % 100000, n % 99991 / 100.0, (ARRAY['placed', 'shipped', 'returned'])[n % 3 + 1], md5(n::text) || ' left at the back door', timestamptz '2026-01-01' + n * interval '1.000137 seconds'
             FROM generate_series(1, {rows}) n
-            """);
+            """
+        );
         await RunAsync(bed.Legacy, "VACUUM (FREEZE, ANALYZE) orders");
-        await bed.WriteFileAsync($$"""
+        await bed.WriteFileAsync(
+            $$"""
             legacy: {{await bed.ServeAsync(async _ => await RunAsync(bed.Legacy, Insert("orders")))}}
             services: { orders: "{{await bed.ServeAsync(async _ => await RunAsync(bed.Service, Insert("orders")))}}" }
             routes: { orders: { paths: /orders, to: orders, data: orders } }
@@ -50,7 +54,8 @@ internal sealed class Testbed : Workbench
                 from: { provider: postgres, connection: "{{server}};Database=legacy" }
                 to: { provider: postgres, connection: "{{server}};Database=service" }
                 tables: { orders: {} }
-            """);
+            """
+        );
         bed.Gateway = await bed.Start("serve", "--no-worker").AddressAsync(CancellationToken.None);
         bed.Worker = bed.Start("worker");
         return bed;
@@ -61,7 +66,9 @@ internal sealed class Testbed : Workbench
         await using var maintenance = NpgsqlDataSource.Create(Server);
         await RunAsync(maintenance, $"DROP DATABASE IF EXISTS {name} WITH (FORCE)");
         await RunAsync(maintenance, $"CREATE DATABASE {name}");
-        var database = NpgsqlDataSource.Create($"{Server};Database={name};Maximum Pool Size=8;Max Auto Prepare=20;No Reset On Close=true");
+        var database = NpgsqlDataSource.Create(
+            $"{Server};Database={name};Maximum Pool Size=8;Max Auto Prepare=20;No Reset On Close=true"
+        );
         Running.Push(database);
         return database;
     }

@@ -21,16 +21,27 @@ internal class Workbench : IAsyncDisposable
     /// <summary>On free ports. Commands go to the gateway of ficus.yaml.</summary>
     public async Task WriteFileAsync(string settings, string name = "ficus.yaml")
     {
-        var (path, admin) = (Path.Combine(Folder, name), _adminPorts[name] = _adminPorts.TryGetValue(name, out var known) ? known : DemoStage.FreePort());
-        await File.WriteAllTextAsync($"{path}.new", $"listen: http://127.0.0.1:0\nadmin: {{ listen: 'http://127.0.0.1:{admin}' }}\n{settings}");
+        var (path, admin) = (
+            Path.Combine(Folder, name),
+            _adminPorts[name] = _adminPorts.TryGetValue(name, out var known) ? known : DemoStage.FreePort()
+        );
+        await File.WriteAllTextAsync(
+            $"{path}.new",
+            $"listen: http://127.0.0.1:0\nadmin: {{ listen: 'http://127.0.0.1:{admin}' }}\n{settings}"
+        );
         File.Move($"{path}.new", path, overwrite: true);
     }
 
     public async Task<string> FicusAsync(params string[] args)
     {
         using var output = new StringWriter();
-        var exitCode = await FicusCommand.RunAsync([.. args, "-c", Path.Combine(Folder, "ficus.yaml")], new Terminal(output, output, useColour: false));
-        return exitCode == 0 ? output.ToString() : throw new InvalidOperationException($"ficus {string.Join(' ', args)} exited with {exitCode}:\n{output}");
+        var exitCode = await FicusCommand.RunAsync(
+            [.. args, "-c", Path.Combine(Folder, "ficus.yaml")],
+            new Terminal(output, output, useColour: false)
+        );
+        return exitCode == 0
+            ? output.ToString()
+            : throw new InvalidOperationException($"ficus {string.Join(' ', args)} exited with {exitCode}:\n{output}");
     }
 
     public async ValueTask DisposeAsync()

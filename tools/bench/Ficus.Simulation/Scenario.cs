@@ -6,14 +6,38 @@ internal sealed record Scenario(string Name)
     public static readonly Scenario Healthy = new("Healthy");
     public static readonly Scenario HeavyTailed = new("Healthy, heavy-tailed users") { HasHeavyTails = true };
     public static readonly Scenario Drifting = new("Healthy, drifting error rate") { Drifts = true };
-    public static readonly Scenario Rough = new("Healthy, both, and a shared outage") { HasHeavyTails = true, Drifts = true, HasSharedOutage = true };
+    public static readonly Scenario Rough = new("Healthy, both, and a shared outage")
+    {
+        HasHeavyTails = true,
+        Drifts = true,
+        HasSharedOutage = true,
+    };
     public static readonly Scenario Failing = new("Errors 0.5 % to 5 %") { ErrorFactor = 10 };
-    public static readonly Scenario FailingHeavyTailed = Failing with { Name = "The same, heavy-tailed users", HasHeavyTails = true };
-    public static readonly Scenario FailingLate = Failing with { Name = "The same, only from the middle of the 25 % step", FaultFrom = 25 };
+    public static readonly Scenario FailingHeavyTailed = Failing with
+    {
+        Name = "The same, heavy-tailed users",
+        HasHeavyTails = true,
+    };
+    public static readonly Scenario FailingLate = Failing with
+    {
+        Name = "The same, only from the middle of the 25 % step",
+        FaultFrom = 25,
+    };
     public static readonly Scenario Slow = new("Latency doubled") { LatencyFactor = 2 };
     public static readonly Scenario SlowTail = new("One request in 20 takes 5 times as long") { SlowShare = 0.05 };
 
-    public static readonly IReadOnlyList<Scenario> All = [Healthy, HeavyTailed, Drifting, Rough, Failing, FailingHeavyTailed, FailingLate, Slow, SlowTail];
+    public static readonly IReadOnlyList<Scenario> All =
+    [
+        Healthy,
+        HeavyTailed,
+        Drifting,
+        Rough,
+        Failing,
+        FailingHeavyTailed,
+        FailingLate,
+        Slow,
+        SlowTail,
+    ];
 
     public double RequestsPerSecond { get; init; } = 50;
 

@@ -7,7 +7,12 @@ using Ficus.Core.Stages;
 
 namespace Ficus.Simulation;
 
-internal enum End { Completed, RolledBack, Held }
+internal enum End
+{
+    Completed,
+    RolledBack,
+    Held,
+}
 
 /// <summary>How a rollout ended, and how many requests the service had taken since its fault began.</summary>
 internal sealed record Result(End End, long Requests, string? Reason = null);
@@ -41,7 +46,11 @@ internal sealed class SimulatedRollout
         (_scenario, _random, _isFaulty) = (scenario, new(seed), scenario.FaultFrom is null);
         _population = new(scenario, _random);
         _weather = (Math.Tau * _random.NextDouble(), 4.5 * scenario.StepTime * _random.NextDouble());
-        _route = new(new("orders", ["/orders"], [], [], new SortedDictionary<string, string>(), "orders", null, null), Place.Start, new("orders", [new(new("http://127.0.0.1"))], null))
+        _route = new(
+            new("orders", ["/orders"], [], [], new SortedDictionary<string, string>(), "orders", null, null),
+            Place.Start,
+            new("orders", [new(new("http://127.0.0.1"))], null)
+        )
         {
             Canary = CanaryConfig.Of(CanaryConfig.Default.Steps.Select(step => step.Percent), scenario.StepTime),
         };
@@ -63,14 +72,29 @@ internal sealed class SimulatedRollout
                     return new(End.Held, _faultyRequests, _state.Rollout.Alerts is [.., var alert] ? alert.Text : null);
                 }
 
-                if (guard.Look(_state, _route, ServeTick(meter, figures), Tick, figures, sync: null, _clock.GetUtcNow()) is { } decision)
+                if (
+                    guard.Look(
+                        _state,
+                        _route,
+                        ServeTick(meter, figures),
+                        Tick,
+                        figures,
+                        sync: null,
+                        _clock.GetUtcNow()
+                    ) is
+                    { } decision
+                )
                 {
                     Apply(decision.Change);
                 }
             }
         }
 
-        return new(_state.Rollout.RolledBack is null ? End.Completed : End.RolledBack, _faultyRequests, _state.Rollout.RolledBack?.Reason);
+        return new(
+            _state.Rollout.RolledBack is null ? End.Completed : End.RolledBack,
+            _faultyRequests,
+            _state.Rollout.RolledBack?.Reason
+        );
     }
 
     /// <summary>The usual alternative: each minute, roll back unless 99 % of the service's requests in it succeeded.</summary>
@@ -79,7 +103,11 @@ internal sealed class SimulatedRollout
         while (_state.Rollout.IsAuto)
         {
             var (meter, figures) = StartStep();
-            for (var before = figures.Service.Answers; _clock.GetUtcNow() - _state.Rollout.StepSince < _scenario.StepTime; before = figures.Service.Answers)
+            for (
+                var before = figures.Service.Answers;
+                _clock.GetUtcNow() - _state.Rollout.StepSince < _scenario.StepTime;
+                before = figures.Service.Answers
+            )
             {
                 for (var tick = 0; tick < TimeSpan.FromMinutes(1) / Tick; tick++)
                 {
@@ -105,13 +133,27 @@ internal sealed class SimulatedRollout
     }
 
     private void Apply(Change change) =>
-        _state = Transitions.Decide(_state, _route, change, new(new(1, _state.WatchedSince, null, new()), new()) { Steps = _steps }, _clock.GetUtcNow()).Next;
+        _state = Transitions
+            .Decide(
+                _state,
+                _route,
+                change,
+                new(new(1, _state.WatchedSince, null, new()), new()) { Steps = _steps },
+                _clock.GetUtcNow()
+            )
+            .Next;
 
     private Observation[] ServeTick(StepMeter meter, StepFigures figures)
     {
         var start = _clock.Elapsed;
-        _isFaulty |= _state.Flag.Percent == _scenario.FaultFrom && _clock.GetUtcNow() - _state.Rollout.StepSince >= _scenario.StepTime / 2;
-        var errorRate = ErrorRate * (_scenario.Drifts ? Math.Pow(4, Math.Sin(_weather.DriftPhase + (Math.Tau * start.TotalMinutes / 10))) : 1);
+        _isFaulty |=
+            _state.Flag.Percent == _scenario.FaultFrom
+            && _clock.GetUtcNow() - _state.Rollout.StepSince >= _scenario.StepTime / 2;
+        var errorRate =
+            ErrorRate
+            * (
+                _scenario.Drifts ? Math.Pow(4, Math.Sin(_weather.DriftPhase + (Math.Tau * start.TotalMinutes / 10))) : 1
+            );
         var outage = _scenario.HasSharedOutage && (start - _weather.OutageAt).TotalSeconds is >= 0 and < 30 ? 0.5 : 0;
         for (var at = Gap(); at < Tick; at += Gap())
         {
@@ -138,9 +180,18 @@ internal sealed class SimulatedRollout
         var fault = side == Side.Service && _isFaulty ? _scenario : Scenario.Healthy;
         _faultyRequests += side == Side.Service && _isFaulty ? 1 : 0;
         var exchange = meter.Begin(new(user.Hash, user.Hash, IsDrawn: _state.Flag.Percent < 100), side);
-        _clock.Elapsed += MedianLatency * Population.LogNormal(_random, 0.5) * user.LatencyFactor * fault.LatencyFactor * (_random.NextDouble() < fault.SlowShare ? 5 : 1);
+        _clock.Elapsed +=
+            MedianLatency
+            * Population.LogNormal(_random, 0.5)
+            * user.LatencyFactor
+            * fault.LatencyFactor
+            * (_random.NextDouble() < fault.SlowShare ? 5 : 1);
         var (serverDraw, clientDraw) = (_random.NextDouble(), _random.NextDouble());
-        exchange.SawStatus(serverDraw < outage + (errorRate * user.ErrorFactor * fault.ErrorFactor) ? 500 : clientDraw < ClientErrorRate * user.ErrorFactor ? 404 : 200);
+        exchange.SawStatus(
+            serverDraw < outage + (errorRate * user.ErrorFactor * fault.ErrorFactor) ? 500
+            : clientDraw < ClientErrorRate * user.ErrorFactor ? 404
+            : 200
+        );
         exchange.End(hasFailed: false);
     }
 

@@ -25,7 +25,8 @@ internal static class CaptureFunction
     {
         var key = at.Slots[index]!.Key;
         var log = sql.Capture.Log(at);
-        string Each(string separator, Func<int, string> part) => string.Join(separator, Enumerable.Range(0, key.Count).Select(part));
+        string Each(string separator, Func<int, string> part) =>
+            string.Join(separator, Enumerable.Range(0, key.Count).Select(part));
 
         // format() spells a key as a query does. A renamed key column must not fail the write, so it leaves no key.
         // The block writes nothing, so it takes no transaction id.

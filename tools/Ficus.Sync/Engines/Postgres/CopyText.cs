@@ -10,7 +10,10 @@ namespace Ficus.Sync.Engines.Postgres;
 internal sealed class CopyText : IDisposable
 {
     // Not the shared pool, which keeps a buffer of every size for every thread.
-    private static readonly ArrayPool<byte> Pool = ArrayPool<byte>.Create(maxArrayLength: 16 << 20, maxArraysPerBucket: 4);
+    private static readonly ArrayPool<byte> Pool = ArrayPool<byte>.Create(
+        maxArrayLength: 16 << 20,
+        maxArraysPerBucket: 4
+    );
 
     private byte[] _buffer = Pool.Rent(8 << 20);
     private int _length;
@@ -23,7 +26,10 @@ internal sealed class CopyText : IDisposable
     public static CopyText Read(Stream copy, long budget, CancellationToken cancellation)
     {
         var text = new CopyText();
-        while ((text._length < budget || text._buffer[text._length - 1] != '\n') && copy.Read(text.Room()) is > 0 and var read)
+        while (
+            (text._length < budget || text._buffer[text._length - 1] != '\n')
+            && copy.Read(text.Room()) is > 0 and var read
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             text._length += read;
@@ -55,12 +61,20 @@ internal sealed class CopyText : IDisposable
         return lines;
     }
 
-    public static StringBuilder Append(StringBuilder text, string? cell) => cell switch
-    {
-        null => text.Append(@"\N"),
-        _ when cell.AsSpan().IndexOfAny('\t', '\n', '\r') < 0 && !cell.Contains('\\', StringComparison.Ordinal) => text.Append(cell),
-        _ => text.Append(new StringBuilder(cell).Replace("\\", @"\\").Replace("\t", @"\t").Replace("\n", @"\n").Replace("\r", @"\r")),
-    };
+    public static StringBuilder Append(StringBuilder text, string? cell) =>
+        cell switch
+        {
+            null => text.Append(@"\N"),
+            _ when cell.AsSpan().IndexOfAny('\t', '\n', '\r') < 0 && !cell.Contains('\\', StringComparison.Ordinal) =>
+                text.Append(cell),
+            _ => text.Append(
+                new StringBuilder(cell)
+                    .Replace("\\", @"\\")
+                    .Replace("\t", @"\t")
+                    .Replace("\n", @"\n")
+                    .Replace("\r", @"\r")
+            ),
+        };
 
     /// <summary>How many bytes of a line its first fields take.</summary>
     public static int LengthOfFields(ReadOnlySpan<byte> line, int count)
@@ -75,9 +89,11 @@ internal sealed class CopyText : IDisposable
     }
 
     /// <summary>The first fields of a line. They are a key's, so none is NULL.</summary>
-    public static object?[] Fields(ReadOnlySpan<byte> line, int count) => [.. Encoding.UTF8.GetString(line[..LengthOfFields(line, count)]).Split('\t').Select(Unescape)];
+    public static object?[] Fields(ReadOnlySpan<byte> line, int count) =>
+        [.. Encoding.UTF8.GetString(line[..LengthOfFields(line, count)]).Split('\t').Select(Unescape)];
 
-    public object?[] LastKey(int width) => Fields(Bytes.Span[(Bytes.Span[..^1].LastIndexOf((byte)'\n') + 1)..^1], width);
+    public object?[] LastKey(int width) =>
+        Fields(Bytes.Span[(Bytes.Span[..^1].LastIndexOf((byte)'\n') + 1)..^1], width);
 
     public List<object?[]> Keys(int width)
     {
@@ -96,8 +112,23 @@ internal sealed class CopyText : IDisposable
 
     public void Dispose() => Pool.Return(Interlocked.Exchange(ref _buffer, []));
 
-    private static string Unescape(string field) => !field.Contains('\\', StringComparison.Ordinal) ? field : string.Join('\\', field.Split(@"\\").Select(part => new StringBuilder(part)
-        .Replace(@"\t", "\t").Replace(@"\n", "\n").Replace(@"\r", "\r").Replace(@"\b", "\b").Replace(@"\f", "\f").Replace(@"\v", "\v")));
+    private static string Unescape(string field) =>
+        !field.Contains('\\', StringComparison.Ordinal)
+            ? field
+            : string.Join(
+                '\\',
+                field
+                    .Split(@"\\")
+                    .Select(part =>
+                        new StringBuilder(part)
+                            .Replace(@"\t", "\t")
+                            .Replace(@"\n", "\n")
+                            .Replace(@"\r", "\r")
+                            .Replace(@"\b", "\b")
+                            .Replace(@"\f", "\f")
+                            .Replace(@"\v", "\v")
+                    )
+            );
 
     private Span<byte> Room()
     {

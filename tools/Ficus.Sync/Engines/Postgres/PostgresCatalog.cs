@@ -43,60 +43,58 @@ internal static class PostgresCatalog
         DefaultSchema: "SELECT current_schema()",
         Identity: "SELECT concat(extract(epoch FROM pg_postmaster_start_time()), ' ', current_database())",
         Findings: """
-            SELECT true, format('%s may not create objects in the schema %s. Run: GRANT CREATE ON SCHEMA %I TO %I', current_user, current_schema(), current_schema(), current_user)
-            WHERE NOT has_schema_privilege(current_schema(), 'CREATE')
-            UNION ALL SELECT true, 'This is a read-only standby.' WHERE pg_is_in_recovery()
-            """,
+        SELECT true, format('%s may not create objects in the schema %s. Run: GRANT CREATE ON SCHEMA %I TO %I', current_user, current_schema(), current_schema(), current_user)
+        WHERE NOT has_schema_privilege(current_schema(), 'CREATE')
+        UNION ALL SELECT true, 'This is a read-only standby.' WHERE pg_is_in_recovery()
+        """,
         Table: """
-            SELECT c.oid, n.nspname, c.relname, c.reltuples::bigint,
-              CASE WHEN NOT pg_has_role(c.relowner, 'USAGE') THEN format('only its owner may switch its triggers. Run: GRANT %I TO %I', pg_get_userbyid(c.relowner), current_user)
-                WHEN row_security_active(c.oid) THEN 'row-level security would hide rows from Ficus'
-                WHEN c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid) THEN 'other tables inherit from it, and their changes would not be captured' END
-            FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-            WHERE c.relkind IN ('r', 'p') AND ((lower(c.relname) = lower(@p0) AND pg_table_is_visible(c.oid)) OR lower(n.nspname || '.' || c.relname) = lower(@p0))
-            ORDER BY @p0 IN (c.relname, n.nspname || '.' || c.relname) DESC
-            """,
+        SELECT c.oid, n.nspname, c.relname, c.reltuples::bigint,
+          CASE WHEN NOT pg_has_role(c.relowner, 'USAGE') THEN format('only its owner may switch its triggers. Run: GRANT %I TO %I', pg_get_userbyid(c.relowner), current_user)
+            WHEN row_security_active(c.oid) THEN 'row-level security would hide rows from Ficus'
+            WHEN c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid) THEN 'other tables inherit from it, and their changes would not be captured' END
+        FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE c.relkind IN ('r', 'p') AND ((lower(c.relname) = lower(@p0) AND pg_table_is_visible(c.oid)) OR lower(n.nspname || '.' || c.relname) = lower(@p0))
+        ORDER BY @p0 IN (c.relname, n.nspname || '.' || c.relname) DESC
+        """,
         Columns: """
-            SELECT a.attname, CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END,
-              NOT a.attnotnull, a.atthasdef OR a.attidentity <> '', a.attgenerated <> '',
-              a.attidentity <> '', NULL
-            FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
-            WHERE a.attrelid = @p0::oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum
-            """,
-
+        SELECT a.attname, CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END,
+          NOT a.attnotnull, a.atthasdef OR a.attidentity <> '', a.attgenerated <> '',
+          a.attidentity <> '', NULL
+        FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
+        WHERE a.attrelid = @p0::oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum
+        """,
         // A partition's own index covers only some of the table's rows, as a partial one does.
         Uniques: $"""
-            SELECT i.indexrelid, i.indisprimary AND i.indrelid = @p0::oid, a.attname, NULL,
-              i.indpred IS NOT NULL OR i.indrelid <> @p0::oid
-            FROM pg_index i CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY AS k(attnum, place)
-              LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.attnum
-            WHERE i.indrelid IN ({TableAndPartitions}) AND i.indisunique AND k.place <= i.indnkeyatts
-              AND (i.indrelid = @p0::oid OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = i.indexrelid))
-            ORDER BY i.indexrelid, k.place
-            """,
-
+        SELECT i.indexrelid, i.indisprimary AND i.indrelid = @p0::oid, a.attname, NULL,
+          i.indpred IS NOT NULL OR i.indrelid <> @p0::oid
+        FROM pg_index i CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY AS k(attnum, place)
+          LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.attnum
+        WHERE i.indrelid IN ({TableAndPartitions}) AND i.indisunique AND k.place <= i.indnkeyatts
+          AND (i.indrelid = @p0::oid OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = i.indexrelid))
+        ORDER BY i.indexrelid, k.place
+        """,
         // Subqueries rather than joins, which take ten times as long to plan.
         ForeignKeys: $"""
-            SELECT f.oid,
-              (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.conrelid),
-              (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.confrelid),
-              (SELECT attname FROM pg_attribute WHERE attrelid = f.conrelid AND attnum = k.child),
-              (SELECT attname FROM pg_attribute WHERE attrelid = f.confrelid AND attnum = k.parent),
-              f.confdeltype IN ('c', 'n', 'd')
-            FROM pg_constraint f CROSS JOIN unnest(f.conkey, f.confkey) WITH ORDINALITY AS k(child, parent, place)
-            WHERE f.contype = 'f' AND f.conparentid = 0
-              AND (f.conrelid IN ({TableAndPartitions}) OR f.confrelid IN ({TableAndPartitions}))
-            ORDER BY f.oid, k.place
-            """,
-
+        SELECT f.oid,
+          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.conrelid),
+          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.confrelid),
+          (SELECT attname FROM pg_attribute WHERE attrelid = f.conrelid AND attnum = k.child),
+          (SELECT attname FROM pg_attribute WHERE attrelid = f.confrelid AND attnum = k.parent),
+          f.confdeltype IN ('c', 'n', 'd')
+        FROM pg_constraint f CROSS JOIN unnest(f.conkey, f.confkey) WITH ORDINALITY AS k(child, parent, place)
+        WHERE f.contype = 'f' AND f.conparentid = 0
+          AND (f.conrelid IN ({TableAndPartitions}) OR f.confrelid IN ({TableAndPartitions}))
+        ORDER BY f.oid, k.place
+        """,
         // Capture and fence are set to ALWAYS. One that is merely enabled was switched by someone else, and may have been off before.
         Triggers: """
-            SELECT tgname FROM pg_trigger t WHERE tgrelid = @p0::oid AND NOT tgisinternal
-              AND (tgenabled = 'O' AND tgname !~ '^ficus_.*_(legacy|service)_(capture|fence)'
-                OR tgenabled = 'A' AND tgname LIKE 'ficus%' AND NOT EXISTS (
-                  SELECT FROM pg_partition_tree(t.tgrelid) p JOIN pg_trigger part ON part.tgrelid = p.relid AND part.tgname = t.tgname WHERE part.tgenabled <> 'A'))
-            ORDER BY tgname
-            """);
+        SELECT tgname FROM pg_trigger t WHERE tgrelid = @p0::oid AND NOT tgisinternal
+          AND (tgenabled = 'O' AND tgname !~ '^ficus_.*_(legacy|service)_(capture|fence)'
+            OR tgenabled = 'A' AND tgname LIKE 'ficus%' AND NOT EXISTS (
+              SELECT FROM pg_partition_tree(t.tgrelid) p JOIN pg_trigger part ON part.tgrelid = p.relid AND part.tgname = t.tgname WHERE part.tgenabled <> 'A'))
+        ORDER BY tgname
+        """
+    );
 
     // A crash empties an unlogged table in place, and also resets the server's statistics.
     // A trigger's xmin changes each time that it is switched. Renaming an enum's label changes every row that has it.
@@ -106,7 +104,10 @@ internal static class PostgresCatalog
         var own = Engines.Fingerprint.OwnTables;
         var tables = at.Tables.Select(entry => Listed(entry.Index, sql.Name(entry.Table)));
         return $"""
-            WITH RECURSIVE listed(slot, id) AS (VALUES {string.Join(", ", tables.Append(Listed(own, sql.Capture.State(at))))}),
+            WITH RECURSIVE listed(slot, id) AS (VALUES {string.Join(
+                ", ",
+                tables.Append(Listed(own, sql.Capture.State(at)))
+            )}),
             tree AS (
               SELECT * FROM listed WHERE slot <> {own} UNION ALL VALUES {Listed(own, sql.Capture.Log(at))}
               UNION ALL SELECT slot, inhrelid FROM tree JOIN pg_inherits ON inhparent = id),

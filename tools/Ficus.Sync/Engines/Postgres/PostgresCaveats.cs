@@ -90,12 +90,24 @@ internal static class PostgresCaveats
                 continue;
             }
 
-            foreach (var query in new[] { Unlogged, LargeObjects, PartitionsAndTheFence, TriggersThatStayOn, HiddenSequences })
+            foreach (
+                var query in new[]
+                {
+                    Unlogged,
+                    LargeObjects,
+                    PartitionsAndTheFence,
+                    TriggersThatStayOn,
+                    HiddenSequences,
+                }
+            )
             {
                 rows.AddRange(await database.QueryAsync(query, name));
             }
 
-            string[] resolved = [.. table.Columns.Where(column => column.Sequences.Count > 0).Select(column => column.Name)];
+            string[] resolved =
+            [
+                .. table.Columns.Where(column => column.Sequences.Count > 0).Select(column => column.Name),
+            ];
             rows.AddRange(await database.QueryAsync(UnresolvedSequences, name, resolved));
         }
 

@@ -12,11 +12,15 @@ internal static partial class PostgresColumns
     public static async Task<Table> CompleteAsync(Database database, Table table)
     {
         var name = database.Sql.Name(table);
-        var details = (await database.QueryAsync(PostgresCatalog.ColumnDetails, name)).ToDictionary(row => (string)row[0]!);
+        var details = (await database.QueryAsync(PostgresCatalog.ColumnDetails, name)).ToDictionary(row =>
+            (string)row[0]!
+        );
         List<Column> columns = [];
         foreach (var column in table.Columns)
         {
-            columns.Add(details.TryGetValue(column.Name, out var row) ? await CompleteAsync(database, column, row) : column);
+            columns.Add(
+                details.TryGetValue(column.Name, out var row) ? await CompleteAsync(database, column, row) : column
+            );
         }
 
         var partitions = await database.QueryAsync(PostgresCatalog.Partitions, name);

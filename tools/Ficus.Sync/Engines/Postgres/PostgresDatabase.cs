@@ -26,7 +26,8 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
     protected override bool NeedsTransactions => true;
 
     /// <summary>A statement ran into its time limit, or an administrator cancelled it.</summary>
-    public static bool IsCancelled(Exception error) => error is PostgresException { SqlState: PostgresErrorCodes.QueryCanceled };
+    public static bool IsCancelled(Exception error) =>
+        error is PostgresException { SqlState: PostgresErrorCodes.QueryCanceled };
 
     public override bool IsMissingParent(DbException error) => error.SqlState == PostgresErrorCodes.ForeignKeyViolation;
 
@@ -56,12 +57,21 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     public override async Task<List<string>> FindLackingAsync(Table table)
     {
-        List<string> lacking = table.Schema is { } schema && await ScalarAsync("SELECT 1 FROM pg_namespace WHERE nspname = @p0", schema) is null
-            ? [$"has no schema {schema} for {table.Name}. Run: CREATE SCHEMA {Sql.Quote(schema)}"]
-            : [];
+        List<string> lacking =
+            table.Schema is { } schema
+            && await ScalarAsync("SELECT 1 FROM pg_namespace WHERE nspname = @p0", schema) is null
+                ? [$"has no schema {schema} for {table.Name}. Run: CREATE SCHEMA {Sql.Quote(schema)}"]
+                : [];
         foreach (var column in table.Columns)
         {
-            lacking.AddRange(await HasTypeAsync(column.Type) ? [] : [$"has no type {column.Type} for {table.Name}.{column.Name}. Create it there, or name another under 'types'."]);
+            lacking.AddRange(
+                await HasTypeAsync(column.Type)
+                    ? []
+                    :
+                    [
+                        $"has no type {column.Type} for {table.Name}.{column.Name}. Create it there, or name another under 'types'.",
+                    ]
+            );
         }
 
         return lacking;
@@ -77,7 +87,8 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     public override async Task<bool> HasPendingResetAsync(Installation at, int table) =>
         await this.DescribeOwnAsync(at, at.LogName) is not null
-        && await ScalarAsync($"SELECT 1 FROM {Sql.Capture.Log(at)} WHERE tbl = {table} AND k0 IS NULL LIMIT 1") is not null;
+        && await ScalarAsync($"SELECT 1 FROM {Sql.Capture.Log(at)} WHERE tbl = {table} AND k0 IS NULL LIMIT 1")
+            is not null;
 
     /// <summary>
     /// Such a column takes only its DEFAULT, so the sequence is made to give the value, and is then put back. The
@@ -96,39 +107,65 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
         return true;
     }
 
-    public Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long budget) => InSnapshotAsync(() =>
-        CopyOutAsync(PostgresDialect.Instance.CopyOut(selection, after, limit), copy => CopyText.Read(copy, budget, Cancellation)));
+    public Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long budget) =>
+        InSnapshotAsync(() =>
+            CopyOutAsync(PostgresDialect.Instance.CopyOut(selection, after, limit), copy =>
+                CopyText.Read(copy, budget, Cancellation)
+            )
+        );
 
     /// <summary>Must be called inside a transaction.</summary>
     public async Task<T> CopyOutAsync<T>(string statement, Func<Stream, T> read)
     {
-        using var copy = (StreamReader)await ((NpgsqlConnection)Connection).BeginTextExportAsync(statement, Cancellation);
+        using var copy = (StreamReader)
+            await ((NpgsqlConnection)Connection).BeginTextExportAsync(statement, Cancellation);
 
         // The driver hands over one row for each call, and its asynchronous call costs more than the row. Hence a thread.
-        return await Task.Factory.StartNew(() => read(copy.BaseStream), Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return await Task.Factory.StartNew(
+            () => read(copy.BaseStream),
+            Cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
     }
 
     public async Task<StreamWriter> BeginCopyInAsync(Selection into) =>
-        (StreamWriter)await ((NpgsqlConnection)Connection).BeginTextImportAsync(PostgresDialect.Instance.CopyIn(into), Cancellation);
+        (StreamWriter)
+            await ((NpgsqlConnection)Connection).BeginTextImportAsync(
+                PostgresDialect.Instance.CopyIn(into),
+                Cancellation
+            );
 
     // The name may last only where the session is the worker's own. A pooler makes up the process id that it reports.
-    protected override Task PrepareSessionAsync() => ExecuteAsync(
-        $"SELECT set_config('application_name', '{ApplicationName}', pg_backend_pid() <> @p0)", ((NpgsqlConnection)Connection).ProcessID);
+    protected override Task PrepareSessionAsync() =>
+        ExecuteAsync(
+            $"SELECT set_config('application_name', '{ApplicationName}', pg_backend_pid() <> @p0)",
+            ((NpgsqlConnection)Connection).ProcessID
+        );
 
     protected override ValueTask<DbTransaction> BeginAsync(bool writes) =>
-        Connection.BeginTransactionAsync(writes ? IsolationLevel.ReadCommitted : IsolationLevel.RepeatableRead, Cancellation);
+        Connection.BeginTransactionAsync(
+            writes ? IsolationLevel.ReadCommitted : IsolationLevel.RepeatableRead,
+            Cancellation
+        );
 
     protected override Task PrepareTransactionAsync(bool writes) =>
         ExecuteAsync(writes ? $"{Settings}; SET CONSTRAINTS ALL DEFERRED" : Settings);
 
     // A rewrite of the log would move its entries, but that changes its fingerprint, and every row is checked again.
-    protected override Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) => ExecuteAsync(
-        $"DELETE FROM {Sql.Capture.Log(at)} WHERE ctid = ANY (@p0::tid[])", [handles.Cast<string>().ToArray()]);
+    protected override Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) =>
+        ExecuteAsync(
+            $"DELETE FROM {Sql.Capture.Log(at)} WHERE ctid = ANY (@p0::tid[])",
+            [handles.Cast<string>().ToArray()]
+        );
 
     protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) =>
-        [[.. Enumerable.Range(0, width).Select(index => rows.Select(row => (string?)row[index]).ToArray())]];
+        [
+            [.. Enumerable.Range(0, width).Select(index => rows.Select(row => (string?)row[index]).ToArray())],
+        ];
 
-    protected override object? ReadCell(DbDataReader reader, int index) => reader.IsDBNull(index) ? null : reader.GetString(index);
+    protected override object? ReadCell(DbDataReader reader, int index) =>
+        reader.IsDBNull(index) ? null : reader.GetString(index);
 
     protected override DbCommand Command(string text, object?[] arguments)
     {
@@ -142,7 +179,8 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
         try
         {
             // A serial is a shorthand, and no type.
-            return type.Contains("serial", StringComparison.OrdinalIgnoreCase) || await ScalarAsync("SELECT to_regtype(@p0)", type) is not null;
+            return type.Contains("serial", StringComparison.OrdinalIgnoreCase)
+                || await ScalarAsync("SELECT to_regtype(@p0)", type) is not null;
         }
         catch (PostgresException error) when (error.SqlState == PostgresErrorCodes.SyntaxError)
         {
@@ -152,11 +190,13 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     // No pool: the worker keeps its few connections for as long as it needs them.
     private static NpgsqlConnection Connect(string connection) =>
-        new(new NpgsqlConnectionStringBuilder(connection)
-        {
-            Pooling = false,
-            IncludeErrorDetail = false,
-            ReadBufferSize = 1 << 16,
-            WriteBufferSize = 1 << 16,
-        }.ConnectionString);
+        new(
+            new NpgsqlConnectionStringBuilder(connection)
+            {
+                Pooling = false,
+                IncludeErrorDetail = false,
+                ReadBufferSize = 1 << 16,
+                WriteBufferSize = 1 << 16,
+            }.ConnectionString
+        );
 }

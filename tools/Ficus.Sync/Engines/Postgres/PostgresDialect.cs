@@ -25,7 +25,11 @@ internal sealed class PostgresDialect : Dialect
             "smallint" or "int2" => Of(Kind.Integer) with { Bits = 16 },
             "integer" or "int" or "int4" => Of(Kind.Integer) with { Bits = 32 },
             "bigint" or "int8" => Of(Kind.Integer),
-            "numeric" or "decimal" => Of(Kind.Decimal) with { Precision = first, Scale = first is null ? null : second ?? 0 },
+            "numeric" or "decimal" => Of(Kind.Decimal) with
+            {
+                Precision = first,
+                Scale = first is null ? null : second ?? 0,
+            },
             "money" => Of(Kind.Decimal) with { Precision = 19, Scale = 2 },
             "real" or "float4" => Of(Kind.Float) with { Bits = 32 },
             "double precision" or "float8" => Of(Kind.Float),
@@ -43,24 +47,32 @@ internal sealed class PostgresDialect : Dialect
     }
 
     // SQLite enforces no length, so its text gets none.
-    public override string TypeFor(Column foreign, bool isIndexed) => foreign.Kind switch
-    {
-        Kind.Boolean => "boolean",
-        Kind.Integer => foreign.Bits switch { <= 16 => "smallint", 32 => "integer", _ => "bigint" },
-        Kind.Decimal => foreign.Precision is { } precision ? $"numeric({precision},{foreign.Scale})" : "numeric",
-        Kind.Float => foreign.Bits == 32 ? "real" : "double precision",
-        Kind.Text when foreign is { Length: { } length, Engine: not StoreProvider.Sqlite } => $"character varying({length})",
-        Kind.Binary => "bytea",
-        Kind.Guid => "uuid",
-        Kind.Date => "date",
-        Kind.Time => "time without time zone",
-        Kind.Timestamp => "timestamp without time zone",
-        Kind.Instant => "timestamp with time zone",
-        _ => "text",
-    };
+    public override string TypeFor(Column foreign, bool isIndexed) =>
+        foreign.Kind switch
+        {
+            Kind.Boolean => "boolean",
+            Kind.Integer => foreign.Bits switch
+            {
+                <= 16 => "smallint",
+                32 => "integer",
+                _ => "bigint",
+            },
+            Kind.Decimal => foreign.Precision is { } precision ? $"numeric({precision},{foreign.Scale})" : "numeric",
+            Kind.Float => foreign.Bits == 32 ? "real" : "double precision",
+            Kind.Text when foreign is { Length: { } length, Engine: not StoreProvider.Sqlite } =>
+                $"character varying({length})",
+            Kind.Binary => "bytea",
+            Kind.Guid => "uuid",
+            Kind.Date => "date",
+            Kind.Time => "time without time zone",
+            Kind.Timestamp => "timestamp without time zone",
+            Kind.Instant => "timestamp with time zone",
+            _ => "text",
+        };
 
     // One statement, so that tables which refer to each other can go.
-    public override IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) => [$"DROP TABLE {string.Join(", ", childrenFirst.Select(Name))}"];
+    public override IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) =>
+        [$"DROP TABLE {string.Join(", ", childrenFirst.Select(Name))}"];
 
     /// <summary>A function's body, between marks that no name inside it can end early.</summary>
     public static string DollarQuoted(string body)
@@ -78,7 +90,10 @@ internal sealed class PostgresDialect : Dialect
     public override string HighWater(Table table, Column column, bool descends)
     {
         var (furthest, aggregate) = descends ? ("least", "min") : ("greatest", "max");
-        List<string> values = [.. column.Sequences.Select(name => $"pg_sequence_last_value({Literal(name)}::regclass)")];
+        List<string> values =
+        [
+            .. column.Sequences.Select(name => $"pg_sequence_last_value({Literal(name)}::regclass)"),
+        ];
         var isFedByFormula = column is { IsIdentity: false, Sequences.Count: > 0 };
         if (!isFedByFormula)
         {
@@ -94,15 +109,17 @@ internal sealed class PostgresDialect : Dialect
     // Never moved back, since several tables may share the sequence. It is taken to the next of its own steps, so that
     // one which hands out only odd numbers, or whole blocks, goes on doing so.
     public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
-    [
-        $"""
-        SELECT setval(seqrelid, (reached + seqincrement * ceil((wanted - reached) / seqincrement))::bigint)
-        FROM pg_sequence, {column.Sequences[0]}, LATERAL (
-          SELECT {Literal(highWater)} AS wanted, last_value::numeric - CASE WHEN is_called THEN 0 ELSE seqincrement END AS reached) AS ficus
-        WHERE seqrelid = {Literal(column.Sequences[0])}::regclass AND (wanted - reached) * seqincrement > 0
-        """,
-        ForgetSequences,
-    ];
+        [
+            $"""
+                SELECT setval(seqrelid, (reached + seqincrement * ceil((wanted - reached) / seqincrement))::bigint)
+                FROM pg_sequence, {column.Sequences[0]}, LATERAL (
+                  SELECT {Literal(
+                    highWater
+                )} AS wanted, last_value::numeric - CASE WHEN is_called THEN 0 ELSE seqincrement END AS reached) AS ficus
+                WHERE seqrelid = {Literal(column.Sequences[0])}::regclass AND (wanted - reached) * seqincrement > 0
+                """,
+            ForgetSequences,
+        ];
 
     /// <summary>Sets an identity column to its sequence's next value, in the rows with the given keys.</summary>
     public string ResetIdentity(Table table, IReadOnlyList<Column> key, Column column) =>
@@ -117,7 +134,8 @@ internal sealed class PostgresDialect : Dialect
     public string CopyOut(Selection selection, object?[]? after, int limit) =>
         $"COPY ({SelectAfter(selection, after?.Select(cell => Literal((string)cell!)).ToList(), limit)}) TO STDOUT";
 
-    public string CopyIn(Selection into) => $"COPY {Name(into.Table)} ({List(into.Columns.Select(column => column.Name))}) FROM STDIN";
+    public string CopyIn(Selection into) =>
+        $"COPY {Name(into.Table)} ({List(into.Columns.Select(column => column.Name))}) FROM STDIN";
 
     /// <summary>
     /// A row comparison finds one operator name for all its columns, on the search path, where an extension's may not
@@ -134,8 +152,11 @@ internal sealed class PostgresDialect : Dialect
 
         string Range(int last)
         {
-            var conditions = key.Take(last + 1).Select((column, index) =>
-                Compare(column, Quote(column.Name), Typed(column, start[index]), isGreater: index == last));
+            var conditions = key.Take(last + 1)
+                .Select(
+                    (column, index) =>
+                        Compare(column, Quote(column.Name), Typed(column, start[index]), isGreater: index == last)
+                );
             return $"({SelectInKeyOrder(selection, string.Join(" AND ", conditions), limit)})";
         }
 
@@ -164,14 +185,17 @@ internal sealed class PostgresDialect : Dialect
 
     protected override string Cast(Column column, string expression) => $"{expression}::{column.Type}";
 
-    protected override string Exactly(Column column, string expression) => column.Type == "money" ? $"{expression}::numeric" : expression;
+    protected override string Exactly(Column column, string expression) =>
+        column.Type == "money" ? $"{expression}::numeric" : expression;
 
     protected override string? SameSpelling(Column column, string stored, string given) =>
         column.Kind == Kind.Text ? $"{stored}::text = {given}::text COLLATE \"C\"" : null;
 
-    protected override string Definition(Column column, Table table) => column.Type + (column.IsIdentity ? " GENERATED BY DEFAULT AS IDENTITY" : "");
+    protected override string Definition(Column column, Table table) =>
+        column.Type + (column.IsIdentity ? " GENERATED BY DEFAULT AS IDENTITY" : "");
 
-    protected override string CreateUnique(Table table, UniqueIndex unique) => $"ALTER TABLE {Name(table)} ADD UNIQUE ({List(unique.Columns)})";
+    protected override string CreateUnique(Table table, UniqueIndex unique) =>
+        $"ALTER TABLE {Name(table)} ADD UNIQUE ({List(unique.Columns)})";
 
     private static string Compare(Column column, string stored, string given, bool isGreater)
     {

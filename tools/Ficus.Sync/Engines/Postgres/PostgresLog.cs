@@ -32,23 +32,22 @@ internal static class PostgresLog
             $"CREATE TABLE {log} (LIKE {old}) {Options}",
             $"ALTER TABLE {log} ALTER id SET DEFAULT {NextId}",
             .. Complete(sql, at),
-
             // The triggers write with the rights of whoever installed them, who may not be this worker.
-            "DO " + PostgresDialect.DollarQuoted($"""
-                BEGIN
-                  EXECUTE format('ALTER TABLE %s OWNER TO %s', {Dialect.Literal(log)},
-                    (SELECT relowner::regrole FROM pg_class WHERE oid = {Dialect.Literal(old)}::regclass));
-                END
-                """),
+            "DO "
+                + PostgresDialect.DollarQuoted(
+                    $"""
+                    BEGIN
+                      EXECUTE format('ALTER TABLE %s OWNER TO %s', {Dialect.Literal(log)},
+                        (SELECT relowner::regrole FROM pg_class WHERE oid = {Dialect.Literal(old)}::regclass));
+                    END
+                    """
+                ),
         ];
     }
 
     /// <summary>The old ids are far below the clock's, so these entries stay first in line.</summary>
     public static IEnumerable<string> TakeOverFormat1(Dialect sql, Installation at) =>
-    [
-        $"INSERT INTO {sql.Capture.Log(at)} SELECT * FROM {Format1Log(sql, at)}",
-        $"DROP TABLE {Format1Log(sql, at)}",
-    ];
+        [$"INSERT INTO {sql.Capture.Log(at)} SELECT * FROM {Format1Log(sql, at)}", $"DROP TABLE {Format1Log(sql, at)}"];
 
     /// <summary>
     /// Lets every role that may read all the set's tables read one of Ficus's too, or that role's pg_dump would start
@@ -57,21 +56,24 @@ internal static class PostgresLog
     public static string GrantToReaders(string table, Dialect sql, Installation at)
     {
         var names = at.Tables.Select(entry => Dialect.Literal(sql.Name(entry.Table)));
-        return "DO " + PostgresDialect.DollarQuoted($"""
-            DECLARE
-              tables regclass[] := ARRAY[{string.Join(", ", names)}]::regclass[];
-              reader oid;
-            BEGIN
-              FOR reader IN
-                SELECT a.grantee FROM pg_class c, aclexplode(coalesce(c.relacl, acldefault('r', c.relowner))) a
-                WHERE c.oid = ANY (tables) AND a.privilege_type = 'SELECT' AND NOT c.relrowsecurity
-                GROUP BY a.grantee HAVING count(DISTINCT c.oid) = cardinality(tables)
-              LOOP
-                EXECUTE format('GRANT SELECT ON %s TO %s', {Dialect.Literal(table)},
-                  CASE reader WHEN 0 THEN 'PUBLIC' ELSE reader::regrole::text END);
-              END LOOP;
-            END
-            """);
+        return "DO "
+            + PostgresDialect.DollarQuoted(
+                $"""
+                DECLARE
+                  tables regclass[] := ARRAY[{string.Join(", ", names)}]::regclass[];
+                  reader oid;
+                BEGIN
+                  FOR reader IN
+                    SELECT a.grantee FROM pg_class c, aclexplode(coalesce(c.relacl, acldefault('r', c.relowner))) a
+                    WHERE c.oid = ANY (tables) AND a.privilege_type = 'SELECT' AND NOT c.relrowsecurity
+                    GROUP BY a.grantee HAVING count(DISTINCT c.oid) = cardinality(tables)
+                  LOOP
+                    EXECUTE format('GRANT SELECT ON %s TO %s', {Dialect.Literal(table)},
+                      CASE reader WHEN 0 THEN 'PUBLIC' ELSE reader::regrole::text END);
+                  END LOOP;
+                END
+                """
+            );
     }
 
     private static IEnumerable<string> Complete(Dialect sql, Installation at)
@@ -80,7 +82,6 @@ internal static class PostgresLog
         return
         [
             $"CREATE INDEX IF NOT EXISTS {sql.Quote($"{at.LogName}_order")} ON {log} (id)",
-
             // With no key, a publication of all tables would otherwise forbid deleting from it.
             $"ALTER TABLE {log} REPLICA IDENTITY FULL",
             GrantToReaders(log, sql, at),

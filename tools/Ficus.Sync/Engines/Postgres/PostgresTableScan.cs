@@ -44,7 +44,7 @@ internal sealed class PostgresTableScan(PostgresDatabase database, Selection sel
         var count = Cells.Number(await database.RunUntimedAsync(database.Sql.Count(selection)));
         var blocks = Cells.Number(await database.ScalarAsync(SelectBlockCount, database.Sql.Name(selection.Table)));
         var step = FirstBlocks;
-        for (var next = 0L; next < blocks;)
+        for (var next = 0L; next < blocks; )
         {
             if (await database.ScalarAsync(SelectWaiter) is not null)
             {
@@ -68,7 +68,8 @@ internal sealed class PostgresTableScan(PostgresDatabase database, Selection sel
             return database.StreamIntoAsync(query, sink);
         }
 
-        return database.CopyOutAsync(
-            $"COPY ({query}) TO STDOUT", copy => CopyText.VisitLines(copy, sink.AddCopyLine, database.Cancellation));
+        return database.CopyOutAsync($"COPY ({query}) TO STDOUT", copy =>
+            CopyText.VisitLines(copy, sink.AddCopyLine, database.Cancellation)
+        );
     }
 }

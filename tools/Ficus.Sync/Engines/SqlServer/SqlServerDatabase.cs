@@ -9,9 +9,19 @@ using Microsoft.Data.SqlClient;
 namespace Ficus.Sync.Engines.SqlServer;
 
 internal sealed class SqlServerDatabase(string connection)
-    : Database(new SqlConnection(new SqlConnectionStringBuilder(connection) { Pooling = false, ApplicationName = "ficus-sync" }.ConnectionString), SqlServerDialect.Instance)
+    : Database(
+        new SqlConnection(
+            new SqlConnectionStringBuilder(connection)
+            {
+                Pooling = false,
+                ApplicationName = "ficus-sync",
+            }.ConnectionString
+        ),
+        SqlServerDialect.Instance
+    )
 {
-    public const string SessionSettings = "SET LOCK_TIMEOUT 200; SET DEADLOCK_PRIORITY LOW; SET XACT_ABORT ON; EXEC sys.sp_set_session_context N'ficus.worker', 1";
+    public const string SessionSettings =
+        "SET LOCK_TIMEOUT 200; SET DEADLOCK_PRIORITY LOW; SET XACT_ABORT ON; EXEC sys.sp_set_session_context N'ficus.worker', 1";
 
     // More than this in one commit is cheaper to find by comparing the table than to hold as keys.
     private const long MaxChangeBytes = 16 << 20;
@@ -19,17 +29,42 @@ internal sealed class SqlServerDatabase(string connection)
     private static SqlServerCapture Capture => SqlServerDialect.Instance.Capture;
 
     // A time-out, a deadlock, a lock time-out or a snapshot conflict; from class 20 up, the connection is gone.
-    public static bool IsPassingFault(Exception error) => error is SqlException { Number: -2 or 1205 or 1222 or 3960 or 3961 } or SqlException { Class: >= 20 };
+    public static bool IsPassingFault(Exception error) =>
+        error is SqlException { Number: -2 or 1205 or 1222 or 3960 or 3961 } or SqlException { Class: >= 20 };
 
     // Broken constraints and duplicate keys, then failed conversions, overflows and truncations.
     public override bool IsRejection(DbException error) =>
-        error is SqlException { Number: 515 or 547 or 2601 or 2627 or 1946 or 220 or 232 or 241 or 242 or 245 or 2628 or 8114 or 8115 or 8152 or 8169 or (>= 9400 and <= 9465) };
+        error
+            is SqlException
+            {
+                Number: 515
+                    or 547
+                    or 2601
+                    or 2627
+                    or 1946
+                    or 220
+                    or 232
+                    or 241
+                    or 242
+                    or 245
+                    or 2628
+                    or 8114
+                    or 8115
+                    or 8152
+                    or 8169
+                    or (>= 9400 and <= 9465)
+            };
 
     // The same number stands for a broken CHECK, which the backfill's second pass then parks.
     public override bool IsMissingParent(DbException error) => error is SqlException { Number: 547 };
 
     public override Task<Table> CompleteAsync(Table table) =>
-        Task.FromResult(table with { Columns = [.. table.Columns.Select(column => column with { RefusesUpdates = column.IsIdentity })] });
+        Task.FromResult(
+            table with
+            {
+                Columns = [.. table.Columns.Select(column => column with { RefusesUpdates = column.IsIdentity })],
+            }
+        );
 
     public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace)
     {
@@ -46,7 +81,10 @@ internal sealed class SqlServerDatabase(string connection)
     {
         using var values = new DataTable();
         using var copy = new SqlBulkCopy(
-            (SqlConnection)Connection, SqlBulkCopyOptions.KeepIdentity | SqlBulkCopyOptions.KeepNulls | SqlBulkCopyOptions.CheckConstraints, (SqlTransaction?)Transaction)
+            (SqlConnection)Connection,
+            SqlBulkCopyOptions.KeepIdentity | SqlBulkCopyOptions.KeepNulls | SqlBulkCopyOptions.CheckConstraints,
+            (SqlTransaction?)Transaction
+        )
         {
             DestinationTableName = Sql.Name(into.Table),
             BulkCopyTimeout = 120,
@@ -59,26 +97,34 @@ internal sealed class SqlServerDatabase(string connection)
 
         foreach (var row in rows)
         {
-            values.Rows.Add([.. row.Select((cell, index) => cell is null ? DBNull.Value : ForBulkCopy((string)cell, into.Columns[index]))]);
+            values.Rows.Add([
+                .. row.Select(
+                    (cell, index) => cell is null ? DBNull.Value : ForBulkCopy((string)cell, into.Columns[index])
+                ),
+            ]);
         }
 
         await copy.WriteToServerAsync(values, Cancellation);
     }
 
-    public static object ForBulkCopy(string cell, Column column) => column.Kind switch
-    {
-        Kind.Boolean => cell == "1",
-        Kind.Integer => long.Parse(cell, CultureInfo.InvariantCulture),
-        Kind.Decimal when column.Type is "money" or "smallmoney" => decimal.Parse(cell, CultureInfo.InvariantCulture),
-        Kind.Decimal => SqlDecimal.Parse(cell),
-        Kind.Float => double.Parse(cell, CultureInfo.InvariantCulture),
-        Kind.Binary => Convert.FromHexString(cell.AsSpan(2)),
-        Kind.Guid => Guid.Parse(cell),
-        Kind.Time => TimeSpan.Parse(cell, CultureInfo.InvariantCulture),
-        Kind.Date or Kind.Timestamp => DateTime.Parse(cell, CultureInfo.InvariantCulture),
-        Kind.Instant => DateTimeOffset.Parse(cell, CultureInfo.InvariantCulture),
-        _ => cell,
-    };
+    public static object ForBulkCopy(string cell, Column column) =>
+        column.Kind switch
+        {
+            Kind.Boolean => cell == "1",
+            Kind.Integer => long.Parse(cell, CultureInfo.InvariantCulture),
+            Kind.Decimal when column.Type is "money" or "smallmoney" => decimal.Parse(
+                cell,
+                CultureInfo.InvariantCulture
+            ),
+            Kind.Decimal => SqlDecimal.Parse(cell),
+            Kind.Float => double.Parse(cell, CultureInfo.InvariantCulture),
+            Kind.Binary => Convert.FromHexString(cell.AsSpan(2)),
+            Kind.Guid => Guid.Parse(cell),
+            Kind.Time => TimeSpan.Parse(cell, CultureInfo.InvariantCulture),
+            Kind.Date or Kind.Timestamp => DateTime.Parse(cell, CultureInfo.InvariantCulture),
+            Kind.Instant => DateTimeOffset.Parse(cell, CultureInfo.InvariantCulture),
+            _ => cell,
+        };
 
     /// <summary>One snapshot, so that the versions and the changes agree. The cursors move only when acknowledged.</summary>
     public override async Task<Changes> ReadChangesAsync(Installation at, int limit)
@@ -93,10 +139,14 @@ internal sealed class SqlServerDatabase(string connection)
             foreach (var (index, table) in at.Tables)
             {
                 var cursor = notes.Cursors.GetValueOrDefault(index);
-                var oldest = await ScalarAsync(Capture.MinValidVersion(table)) ?? throw new HaltException($"Change Tracking is off for {table.Name}.");
+                var oldest = await ScalarAsync(Capture.MinValidVersion(table))
+                    ?? throw new HaltException($"Change Tracking is off for {table.Name}.");
 
                 // Cleaned up or truncated since: what changed can only be found by comparing.
-                var changes = cursor < Cells.Number(oldest) ? null : await QueryAsync(Capture.ReadChanges(table, limit), [cursor], MaxChangeBytes);
+                var changes =
+                    cursor < Cells.Number(oldest)
+                        ? null
+                        : await QueryAsync(Capture.ReadChanges(table, limit), [cursor], MaxChangeBytes);
                 if (changes is null || changes.Sum(Cells.SizeOf) >= MaxChangeBytes)
                 {
                     changes = [];
@@ -119,7 +169,9 @@ internal sealed class SqlServerDatabase(string connection)
         var (notes, count) = (await ReadNotesAsync(at), 0L);
         foreach (var (index, table) in at.Tables)
         {
-            count += Cells.Number(await ScalarAsync(Capture.CountChanges(table), notes.Cursors.GetValueOrDefault(index)));
+            count += Cells.Number(
+                await ScalarAsync(Capture.CountChanges(table), notes.Cursors.GetValueOrDefault(index))
+            );
         }
 
         return count;
@@ -128,13 +180,19 @@ internal sealed class SqlServerDatabase(string connection)
     public override async Task BeforeInstallAsync(Installation at)
     {
         var notes = await ReadNotesAsync(at);
-        notes.TrackedByFicus.UnionWith(at.Tables.Where(entry => !entry.Table.Hooks.Contains(SqlServerCapture.Tracking)).Select(entry => entry.Index));
+        notes.TrackedByFicus.UnionWith(
+            at.Tables.Where(entry => !entry.Table.Hooks.Contains(SqlServerCapture.Tracking))
+                .Select(entry => entry.Index)
+        );
         await SaveNotesAsync(at, notes);
     }
 
     public override async Task StartCaptureAfreshAsync(Installation at)
     {
-        var (notes, current) = (await ReadNotesAsync(at), Cells.Number(await ScalarAsync(SqlServerCapture.CurrentVersion)));
+        var (notes, current) = (
+            await ReadNotesAsync(at),
+            Cells.Number(await ScalarAsync(SqlServerCapture.CurrentVersion))
+        );
         await SaveNotesAsync(at, notes with { Cursors = at.Tables.ToDictionary(entry => entry.Index, _ => current) });
     }
 
@@ -142,7 +200,10 @@ internal sealed class SqlServerDatabase(string connection)
     public override async Task UninstallAsync(Installation at, bool keepFence)
     {
         var notes = await ReadNotesAsync(at);
-        await RunAsync(at.Tables.Where(entry => notes.TrackedByFicus.Contains(entry.Index)).Select(entry => Capture.StopTracking(entry.Table)));
+        await RunAsync(
+            at.Tables.Where(entry => notes.TrackedByFicus.Contains(entry.Index))
+                .Select(entry => Capture.StopTracking(entry.Table))
+        );
         await base.UninstallAsync(at, keepFence);
     }
 
@@ -151,19 +212,26 @@ internal sealed class SqlServerDatabase(string connection)
     protected override ValueTask<DbTransaction> BeginAsync(bool writes) =>
         Connection.BeginTransactionAsync(writes ? IsolationLevel.ReadCommitted : IsolationLevel.Snapshot, Cancellation);
 
-    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) => [[FicusJson.Write(rows.Select(row => row[..width]))]];
+    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) =>
+        [
+            [FicusJson.Write(rows.Select(row => row[..width]))],
+        ];
 
-    protected override object? ReadCell(DbDataReader reader, int index) => reader.GetValue(index) switch
-    {
-        DBNull => null,
-        bool flag => flag ? "1" : "0",
-        var cell => Cells.Text(cell),
-    };
+    protected override object? ReadCell(DbDataReader reader, int index) =>
+        reader.GetValue(index) switch
+        {
+            DBNull => null,
+            bool flag => flag ? "1" : "0",
+            var cell => Cells.Text(cell),
+        };
 
     private async Task<Notes> ReadNotesAsync(Installation at) =>
-        await ScalarAsync($"SELECT notes FROM {Capture.State(at)}") is string json ? FicusJson.Read<Notes>(json) : new([], []);
+        await ScalarAsync($"SELECT notes FROM {Capture.State(at)}") is string json
+            ? FicusJson.Read<Notes>(json)
+            : new([], []);
 
-    private Task<int> SaveNotesAsync(Installation at, Notes notes) => ExecuteAsync($"UPDATE {Capture.State(at)} SET notes = @p0", FicusJson.Write(notes));
+    private Task<int> SaveNotesAsync(Installation at, Notes notes) =>
+        ExecuteAsync($"UPDATE {Capture.State(at)} SET notes = @p0", FicusJson.Write(notes));
 
     private sealed record Notes(Dictionary<int, long> Cursors, HashSet<int> TrackedByFicus);
 }

@@ -7,7 +7,8 @@ using SQLitePCL;
 
 namespace Ficus.Sync.Engines.Sqlite;
 
-internal sealed class SqliteDatabase(string connection, bool mayCreate) : Database(Connect(connection, mayCreate), SqliteDialect.Instance)
+internal sealed class SqliteDatabase(string connection, bool mayCreate)
+    : Database(Connect(connection, mayCreate), SqliteDialect.Instance)
 {
     private const int RowsPerShortRead = 5000;
 
@@ -17,11 +18,13 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
 
     private readonly bool _mayCreate = mayCreate;
 
-    public static bool IsBusy(Exception error) => error is SqliteException { SqliteErrorCode: raw.SQLITE_BUSY or raw.SQLITE_LOCKED };
+    public static bool IsBusy(Exception error) =>
+        error is SqliteException { SqliteErrorCode: raw.SQLITE_BUSY or raw.SQLITE_LOCKED };
 
     public static bool IsMissing(Exception error) => error is SqliteException { SqliteErrorCode: raw.SQLITE_CANTOPEN };
 
-    public override bool IsRejection(DbException error) => error is SqliteException { SqliteErrorCode: raw.SQLITE_CONSTRAINT or raw.SQLITE_MISMATCH or raw.SQLITE_TOOBIG };
+    public override bool IsRejection(DbException error) =>
+        error is SqliteException { SqliteErrorCode: raw.SQLITE_CONSTRAINT or raw.SQLITE_MISMATCH or raw.SQLITE_TOOBIG };
 
     public override bool IsMissingParent(DbException error) =>
         error is SqliteException { SqliteExtendedErrorCode: raw.SQLITE_CONSTRAINT_FOREIGNKEY };
@@ -37,7 +40,9 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
         var version = await ScalarAsync("PRAGMA data_version");
         var nextRange = $"""
             SELECT max(id) FROM (
-              SELECT _rowid_ AS id FROM {Sql.Name(selection.Table)} WHERE _rowid_ >= @p0 ORDER BY 1 LIMIT {RowsPerShortRead})
+              SELECT _rowid_ AS id FROM {Sql.Name(
+                selection.Table
+            )} WHERE _rowid_ >= @p0 ORDER BY 1 LIMIT {RowsPerShortRead})
             """;
         var from = long.MinValue;
         while (await ScalarAsync(nextRange, from) is long to)
@@ -55,13 +60,13 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
         return Equals(version, await ScalarAsync("PRAGMA data_version")) ? count : null;
     }
 
-    public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) => Task.FromResult<List<string>>(
-    [
-        "the worker is one more writer. A transaction that reads and then writes can get SQLITE_BUSY, unless it starts "
-            + "with BEGIN IMMEDIATE, and every connection needs a busy time-out.",
-        "total_changes() and update hooks also count what Ficus's triggers write, and a column that they name cannot be dropped.",
-        "a connection that turns triggers off, or writes through sqlite3_blob_write, is neither captured nor fenced.",
-    ]);
+    public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) =>
+        Task.FromResult<List<string>>([
+            "the worker is one more writer. A transaction that reads and then writes can get SQLITE_BUSY, unless it starts "
+                + "with BEGIN IMMEDIATE, and every connection needs a busy time-out.",
+            "total_changes() and update hooks also count what Ficus's triggers write, and a column that they name cannot be dropped.",
+            "a connection that turns triggers off, or writes through sqlite3_blob_write, is neither captured nor fenced.",
+        ]);
 
     public override async Task<string> TypeOfAsync(Table table, string expression)
     {
@@ -70,7 +75,8 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
         return "";
     }
 
-    public override Task BulkInsertAsync(Selection into, IReadOnlyList<object?[]> rows) => ForRowsAsync(SqliteDialect.Instance.Insert(into), rows, into.Columns.Count);
+    public override Task BulkInsertAsync(Selection into, IReadOnlyList<object?[]> rows) =>
+        ForRowsAsync(SqliteDialect.Instance.Insert(into), rows, into.Columns.Count);
 
     /// <summary>One prepared statement, run for each row.</summary>
     public override async Task ForRowsAsync(string statement, IReadOnlyList<object?[]> rows, int width)
@@ -91,24 +97,45 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
     public override async Task<Table> CompleteAsync(Table table)
     {
         var name = Sql.Name(table);
-        var neverReuses = Cells.IsTrue(await ScalarAsync("SELECT sql LIKE '%AUTOINCREMENT%' FROM sqlite_schema WHERE name = @p0", table.Name));
+        var neverReuses = Cells.IsTrue(
+            await ScalarAsync("SELECT sql LIKE '%AUTOINCREMENT%' FROM sqlite_schema WHERE name = @p0", table.Name)
+        );
         var hasRowId = await HasRowIdAsync(table);
 
         // The key's index may have a collation other than its column's, under which two of its rows would be equal.
         var collations = (await QueryAsync(SelectKeyCollations, table.Name)).ToLookup(
-            row => row[0], row => new Comparison(Suffix: $" COLLATE {Sql.Quote((string)row[1]!)}"));
-        static string SampleOf(string column) => $"CASE typeof({column}) WHEN 'text' THEN substr({column}, 1, 48) WHEN 'integer' THEN 0 WHEN 'real' THEN 0 END";
-        var samples = await QueryAsync($"SELECT {string.Join(", ", table.Columns.Select(column => SampleOf(Sql.Quote(column.Name))))} FROM {name} LIMIT 50");
+            row => row[0],
+            row => new Comparison(Suffix: $" COLLATE {Sql.Quote((string)row[1]!)}")
+        );
+        static string SampleOf(string column) =>
+            $"CASE typeof({column}) WHEN 'text' THEN substr({column}, 1, 48) WHEN 'integer' THEN 0 WHEN 'real' THEN 0 END";
+        var samples = await QueryAsync(
+            $"SELECT {string.Join(", ", table.Columns.Select(column => SampleOf(Sql.Quote(column.Name))))} FROM {name} LIMIT 50"
+        );
         return table with
         {
-            Columns = [.. table.Columns.Select((column, index) => column with
-            {
-                HasDefault = column.IsIdentity ? neverReuses : column.HasDefault,
-                Comparison = collations[column.Name].FirstOrDefault(),
-                Sample = Meanings.SampleOf(samples.Select(row => row[index]).OfType<string>()),
-                HoldsNumbers = samples.Exists(row => row[index] is long) && !samples.Exists(row => row[index] is string),
-            })],
-            EstimatedRows = hasRowId ? Cells.Number(await ScalarAsync($"SELECT CAST((SELECT max(_rowid_) FROM {name}) - (SELECT min(_rowid_) FROM {name}) + 1 AS INTEGER)")) : 0,
+            Columns =
+            [
+                .. table.Columns.Select(
+                    (column, index) =>
+                        column with
+                        {
+                            HasDefault = column.IsIdentity ? neverReuses : column.HasDefault,
+                            Comparison = collations[column.Name].FirstOrDefault(),
+                            Sample = Meanings.SampleOf(samples.Select(row => row[index]).OfType<string>()),
+                            HoldsNumbers =
+                                samples.Exists(row => row[index] is long)
+                                && !samples.Exists(row => row[index] is string),
+                        }
+                ),
+            ],
+            EstimatedRows = hasRowId
+                ? Cells.Number(
+                    await ScalarAsync(
+                        $"SELECT CAST((SELECT max(_rowid_) FROM {name}) - (SELECT min(_rowid_) FROM {name}) + 1 AS INTEGER)"
+                    )
+                )
+                : 0,
         };
     }
 
@@ -116,10 +143,16 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
     protected override async Task PrepareSessionAsync()
     {
         var handle = ((SqliteConnection)Connection).Handle;
-        SqliteException.ThrowExceptionForRC(raw.sqlite3_db_config(handle, raw.SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, out _), handle);
+        SqliteException.ThrowExceptionForRC(
+            raw.sqlite3_db_config(handle, raw.SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, out _),
+            handle
+        );
 
         // Or a misspelt column in double quotes would be read as a string.
-        SqliteException.ThrowExceptionForRC(raw.sqlite3_db_config(handle, raw.SQLITE_DBCONFIG_DQS_DML, 0, out _), handle);
+        SqliteException.ThrowExceptionForRC(
+            raw.sqlite3_db_config(handle, raw.SQLITE_DBCONFIG_DQS_DML, 0, out _),
+            handle
+        );
         await ExecuteAsync("PRAGMA busy_timeout = 500; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL");
 
         // A file that Ficus has just made is the only one whose journal mode it chooses.
@@ -138,24 +171,30 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
         }
 
         var transaction = ((SqliteConnection)Connection).BeginTransaction(deferred: !writes);
-        SqliteException.ThrowExceptionForRC(raw.sqlite3_exec(((SqliteConnection)Connection).Handle, "PRAGMA defer_foreign_keys = ON"), ((SqliteConnection)Connection).Handle);
+        SqliteException.ThrowExceptionForRC(
+            raw.sqlite3_exec(((SqliteConnection)Connection).Handle, "PRAGMA defer_foreign_keys = ON"),
+            ((SqliteConnection)Connection).Handle
+        );
         return new(transaction);
     }
 
     // Here the limit is only on the wait for a lock.
-    protected override void LiftTimeLimit(DbCommand command)
-    {
-    }
+    protected override void LiftTimeLimit(DbCommand command) { }
 
-    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) => rows.Select(row => row[..width]);
+    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) =>
+        rows.Select(row => row[..width]);
 
     /// <summary>Text that is not UTF-8 comes back as bytes, so that it is refused rather than quietly mended.</summary>
-    protected override object? ReadCell(DbDataReader reader, int index) => reader.GetValue(index) switch
-    {
-        DBNull => null,
-        string text when text.Contains('\uFFFD', StringComparison.Ordinal) && reader.GetFieldValue<byte[]>(index) is var bytes && !Utf8.IsValid(bytes) => bytes,
-        var cell => cell,
-    };
+    protected override object? ReadCell(DbDataReader reader, int index) =>
+        reader.GetValue(index) switch
+        {
+            DBNull => null,
+            string text
+                when text.Contains('\uFFFD', StringComparison.Ordinal)
+                    && reader.GetFieldValue<byte[]>(index) is var bytes
+                    && !Utf8.IsValid(bytes) => bytes,
+            var cell => cell,
+        };
 
     protected override DbCommand Command(string text, object?[] arguments)
     {
@@ -180,10 +219,13 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate) : Databa
         !Cells.IsTrue(await ScalarAsync("SELECT wr FROM pragma_table_list(@p0)", table.Name));
 
     // No pool, since the connection's triggers are off. For SQLite the time-out limits only the wait for a lock.
-    private static SqliteConnection Connect(string connection, bool mayCreate) => new(new SqliteConnectionStringBuilder(connection)
-    {
-        Pooling = false,
-        DefaultTimeout = 1,
-        Mode = mayCreate ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
-    }.ConnectionString);
+    private static SqliteConnection Connect(string connection, bool mayCreate) =>
+        new(
+            new SqliteConnectionStringBuilder(connection)
+            {
+                Pooling = false,
+                DefaultTimeout = 1,
+                Mode = mayCreate ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
+            }.ConnectionString
+        );
 }

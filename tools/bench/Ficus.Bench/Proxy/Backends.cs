@@ -25,15 +25,20 @@ internal sealed class Backends : IAsyncDisposable
     public static async Task<Tool> StartNginxAsync(string cores, string folder, int port, string servers)
     {
         var workers = cores.Split(',').Length;
-        await File.WriteAllTextAsync(Path.Combine(folder, $"{port}.conf"), $$"""
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, $"{port}.conf"),
+            $$"""
             daemon off; master_process {{(workers > 1 ? "on" : "off")}}; worker_processes {{workers}}; pid {{port}}.pid;
             events { worker_connections 4096; }
             http {
               access_log off; keepalive_requests 1000000000; default_type application/json; open_file_cache max=10; proxy_max_temp_file_size 0;
-              {{string.Concat("client_body proxy fastcgi uwsgi scgi".Split(' ').Select(kind => $"{kind}_temp_path {kind}; "))}}
+              {{string.Concat(
+                "client_body proxy fastcgi uwsgi scgi".Split(' ').Select(kind => $"{kind}_temp_path {kind}; ")
+            )}}
               {{servers}}
             }
-            """);
+            """
+        );
         var nginx = new Tool(cores, folder, "nginx", "-p", folder, "-c", $"{port}.conf", "-e", "stderr");
         await nginx.ListeningAsync(port);
         return nginx;
@@ -44,9 +49,23 @@ internal sealed class Backends : IAsyncDisposable
         _hanging.Start(4096);
         await File.WriteAllTextAsync(Path.Combine(folder, "large.json"), Bodies.Json(100 << 10));
         var usual = Bodies.Json(1024);
-        (int Port, string Body)[] servers = [(Legacy, usual), (Same, usual), (Respelt, Bodies.Respelt(1024)), (Different, Bodies.Json(1024, item => item["price"] = 1))];
-        _nginx = await StartNginxAsync("1", folder, Legacy, string.Concat(servers.Select(server =>
-            $"server {{ listen 127.0.0.1:{server.Port}; location / {{ return 200 '{server.Body}'; }} location = {LargePath} {{ alias {folder}/large.json; }} }}\n")));
+        (int Port, string Body)[] servers =
+        [
+            (Legacy, usual),
+            (Same, usual),
+            (Respelt, Bodies.Respelt(1024)),
+            (Different, Bodies.Json(1024, item => item["price"] = 1)),
+        ];
+        _nginx = await StartNginxAsync(
+            "1",
+            folder,
+            Legacy,
+            string.Concat(
+                servers.Select(server =>
+                    $"server {{ listen 127.0.0.1:{server.Port}; location / {{ return 200 '{server.Body}'; }} location = {LargePath} {{ alias {folder}/large.json; }} }}\n"
+                )
+            )
+        );
     }
 
     public ValueTask DisposeAsync()

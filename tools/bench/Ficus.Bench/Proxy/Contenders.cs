@@ -21,27 +21,41 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
 {
     private const string Token = "bench";
 
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false }) { DefaultRequestHeaders = { Authorization = new("Bearer", Token) } };
+    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        DefaultRequestHeaders = { Authorization = new("Bearer", Token) },
+    };
 
     public async Task<Contender> NginxAsync(string cores, bool mirrors = false)
     {
         var port = DemoStage.FreePort();
-        return new(mirrors ? "nginx `mirror`" : "nginx", await Backends.StartNginxAsync(cores, folder, port, $$"""
-            upstream legacy { server 127.0.0.1:{{backends.Legacy}}; keepalive 128; keepalive_requests 1000000000; }
-            upstream service { server 127.0.0.1:{{backends.Same}}; keepalive 128; keepalive_requests 1000000000; }
-            server {
-              listen 127.0.0.1:{{port}} reuseport; proxy_http_version 1.1; proxy_buffers 8 16k;
-              proxy_set_header Connection ""; proxy_set_header Host $http_host; proxy_set_header X-Forwarded-For $remote_addr;
-              location / { {{(mirrors ? "mirror /copy;" : "")}} proxy_pass http://legacy; }
-              location = /copy { internal; proxy_pass http://service$request_uri; }
-            }
-            """), port);
+        return new(
+            mirrors ? "nginx `mirror`" : "nginx",
+            await Backends.StartNginxAsync(
+                cores,
+                folder,
+                port,
+                $$"""
+                upstream legacy { server 127.0.0.1:{{backends.Legacy}}; keepalive 128; keepalive_requests 1000000000; }
+                upstream service { server 127.0.0.1:{{backends.Same}}; keepalive 128; keepalive_requests 1000000000; }
+                server {
+                  listen 127.0.0.1:{{port}} reuseport; proxy_http_version 1.1; proxy_buffers 8 16k;
+                  proxy_set_header Connection ""; proxy_set_header Host $http_host; proxy_set_header X-Forwarded-For $remote_addr;
+                  location / { {{(mirrors ? "mirror /copy;" : "")}} proxy_pass http://legacy; }
+                  location = /copy { internal; proxy_pass http://service$request_uri; }
+                }
+                """
+            ),
+            port
+        );
     }
 
     public async Task<Contender> HaproxyAsync(string cores)
     {
         var port = DemoStage.FreePort();
-        await File.WriteAllTextAsync(Path.Combine(folder, $"{port}.cfg"), $"""
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, $"{port}.cfg"),
+            $"""
             global
               maxconn 1000
             listen proxy
@@ -54,7 +68,8 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
               bind 127.0.0.1:{port}
               server legacy 127.0.0.1:{backends.Legacy}
 
-            """);
+            """
+        );
         return await ListeningAsync(new("HAProxy", new(cores, folder, "haproxy", "-db", "-f", $"{port}.cfg"), port));
     }
 
@@ -62,18 +77,41 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
     {
         var port = DemoStage.FreePort();
         var tool = new Tool(
-            cores, folder, "dotnet", yarp, $"--urls=http://127.0.0.1:{port}", "--ReverseProxy:Routes:all:ClusterId=legacy", "--ReverseProxy:Routes:all:Match:Path={**rest}",
-            $"--ReverseProxy:Clusters:legacy:Destinations:only:Address=http://127.0.0.1:{backends.Legacy}");
-        return ListeningAsync(new("Stock YARP", tool, port) { AllocatedAsync = async () => Number(await Client.GetStringAsync($"http://127.0.0.1:{port}/allocated")) });
+            cores,
+            folder,
+            "dotnet",
+            yarp,
+            $"--urls=http://127.0.0.1:{port}",
+            "--ReverseProxy:Routes:all:ClusterId=legacy",
+            "--ReverseProxy:Routes:all:Match:Path={**rest}",
+            $"--ReverseProxy:Clusters:legacy:Destinations:only:Address=http://127.0.0.1:{backends.Legacy}"
+        );
+        return ListeningAsync(
+            new("Stock YARP", tool, port)
+            {
+                AllocatedAsync = async () => Number(await Client.GetStringAsync($"http://127.0.0.1:{port}/allocated")),
+            }
+        );
     }
 
     /// <summary>Routes by flag at 50 %, with the guard on and no shadow.</summary>
-    public async Task<Contender> FlagAsync(string cores, string name = "Ficus, flag at 50 %", int routes = 1, int inRollout = 1)
+    public async Task<Contender> FlagAsync(
+        string cores,
+        string name = "Ficus, flag at 50 %",
+        int routes = 1,
+        int inRollout = 1
+    )
     {
         var (contender, file) = await FicusAsync(cores, name, backends.Same, routes, shadowPercent: 0);
-        var flags = Enumerable.Range(0, inRollout).Select(route =>
-            $$"""{"id":"r{{route}}","enabled":true,"conditions":{"client_filters":[{"name":"Microsoft.Targeting","parameters":{"Audience":{"DefaultRolloutPercentage":50} } }]} }""");
-        await File.WriteAllTextAsync($"{file}.flags", $$"""{"feature_management":{"feature_flags":[{{string.Join(',', flags)}}]} }""");
+        var flags = Enumerable
+            .Range(0, inRollout)
+            .Select(route =>
+                $$"""{"id":"r{{route}}","enabled":true,"conditions":{"client_filters":[{"name":"Microsoft.Targeting","parameters":{"Audience":{"DefaultRolloutPercentage":50} } }]} }"""
+            );
+        await File.WriteAllTextAsync(
+            $"{file}.flags",
+            $$"""{"feature_management":{"feature_flags":[{{string.Join(',', flags)}}]} }"""
+        );
         await CommandAsync(file, "flags", "import", $"{file}.flags", "--force", "--reason", "bench");
         return contender with
         {
@@ -100,29 +138,58 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
         };
     }
 
-    public async Task<(Contender Contender, string File)> FicusAsync(string cores, string name, int service, int routes, int shadowPercent)
+    public async Task<(Contender Contender, string File)> FicusAsync(
+        string cores,
+        string name,
+        int service,
+        int routes,
+        int shadowPercent
+    )
     {
         var (port, admin) = (DemoStage.FreePort(), DemoStage.FreePort());
         var file = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, $"{port}")).FullName, "ficus.yaml");
-        await File.WriteAllTextAsync(file, $$"""
+        await File.WriteAllTextAsync(
+            file,
+            $$"""
             listen: http://127.0.0.1:{{port}}
             admin: { listen: "http://127.0.0.1:{{admin}}", token: {{Token}} }
             legacy: http://127.0.0.1:{{backends.Legacy}}
             services: { service: "http://127.0.0.1:{{service}}" }
             routes:
-            {{string.Concat(Enumerable.Range(0, routes).Select(route => $$"""  r{{route}}: { paths: "/api/r{{route}}/{**rest}", to: service, shadow: { percent: {{shadowPercent}} } }{{"\n"}}"""))}}
-            """);
-        return (await ListeningAsync(new(name, Serve(cores, file), port)
-        {
-            AllocatedAsync = async () => Number(Regex.Match(await Client.GetStringAsync($"http://127.0.0.1:{admin}/metrics"), @"(?m)^ficus_allocated_bytes_total\S* (\d+)").Groups[1].Value),
-        }), file);
+            {{string.Concat(
+                Enumerable.Range(0, routes).Select(route =>
+                    $$"""  r{{route}}: { paths: "/api/r{{route}}/{**rest}", to: service, shadow: { percent: {{shadowPercent}} } }{{"\n"}}"""
+                )
+            )}}
+            """
+        );
+        return (
+            await ListeningAsync(
+                new(name, Serve(cores, file), port)
+                {
+                    AllocatedAsync = async () =>
+                        Number(
+                            Regex
+                                .Match(
+                                    await Client.GetStringAsync($"http://127.0.0.1:{admin}/metrics"),
+                                    @"(?m)^ficus_allocated_bytes_total\S* (\d+)"
+                                )
+                                .Groups[1]
+                                .Value
+                        ),
+                }
+            ),
+            file
+        );
     }
 
     public Tool Serve(string cores, string file) => new(cores, folder, ficus, "serve", "-c", file);
 
-    public Task<string> CommandAsync(string file, params string[] args) => Tool.RunAsync("0,1", folder, [ficus, .. args, "-c", file]);
+    public Task<string> CommandAsync(string file, params string[] args) =>
+        Tool.RunAsync("0,1", folder, [ficus, .. args, "-c", file]);
 
-    private static double Number(string text) => Figures.ParseNumber(text) ?? throw new FormatException($"'{text}' is no number.");
+    private static double Number(string text) =>
+        Figures.ParseNumber(text) ?? throw new FormatException($"'{text}' is no number.");
 
     private static async Task<Contender> ListeningAsync(Contender contender)
     {

@@ -5,8 +5,12 @@ namespace Ficus.Bench.Proxy;
 /// <summary>Each table is measured in rounds in which every proxy has one turn, and gives medians.</summary>
 internal sealed class ProxyBench(string ficus, string yarp) : Workbench
 {
-    private const string One = "0", Two = "0,1";
-    private const int Rounds = 5, TurnSeconds = 3, WarmUpSeconds = 20, FixedRate = 2000;
+    private const string One = "0",
+        Two = "0,1";
+    private const int Rounds = 5,
+        TurnSeconds = 3,
+        WarmUpSeconds = 20,
+        FixedRate = 2000;
 
     public async Task RunAsync(IReadOnlyList<string> wanted)
     {
@@ -16,25 +20,65 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         var start = new Contenders(Folder, backends, ficus, yarp);
         (string Name, Func<Task> Run)[] parts =
         [
-            ("routing", () => AmongAsync([() => start.NginxAsync(One), () => start.HaproxyAsync(One), () => start.YarpAsync(One), () => start.FlagAsync(One)], async all =>
-            {
-                await RatesAsync("Routing, 1 KB, one core", all);
-                await RatesAsync("Routing, 100 KB, one core", all, Backends.LargePath);
-            })),
-            ("two-cores", () => AmongAsync(
-                [() => start.NginxAsync(Two), () => start.HaproxyAsync(Two), () => start.YarpAsync(Two), () => start.FlagAsync(Two)], all => RatesAsync("Routing, 1 KB, two cores shared with the load", all))),
-            ("shadowing", () => AmongAsync(
-                [() => start.NginxAsync(One, mirrors: true), () => start.ShadowAsync(One, "Ficus, the same bytes", backends.Same), () => start.ShadowAsync(One, "Ficus, spelt differently", backends.Respelt)],
-                all => RatesAsync("Shadowing every request, 1 KB, one core", all))),
-            ("routes", () => AmongAsync(
-                [() => start.FlagAsync(One, "1 route"), () => start.FlagAsync(One, "1,000 routes, load on one", 1000), () => start.FlagAsync(One, "1,000 routes, all in rollout and under load", 1000, 1000)],
-                all => RatesAsync("Routes, flag at 50 %, one core", all))),
-            ("latency", () => AmongAsync(
-                [
-                    () => start.NginxAsync(One), () => start.HaproxyAsync(One), () => start.YarpAsync(One), () => start.FlagAsync(One),
-                    () => start.ShadowAsync(One, "Ficus, the shadow hangs", backends.Hanging), () => start.ShadowAsync(One, "Ficus, every response mismatches", backends.Different),
-                ],
-                LatenciesAsync)),
+            ("routing", () =>
+                AmongAsync(
+                    [
+                        () => start.NginxAsync(One),
+                        () => start.HaproxyAsync(One),
+                        () => start.YarpAsync(One),
+                        () => start.FlagAsync(One),
+                    ],
+                    async all =>
+                    {
+                        await RatesAsync("Routing, 1 KB, one core", all);
+                        await RatesAsync("Routing, 100 KB, one core", all, Backends.LargePath);
+                    }
+                )
+            ),
+            ("two-cores", () =>
+                AmongAsync(
+                    [
+                        () => start.NginxAsync(Two),
+                        () => start.HaproxyAsync(Two),
+                        () => start.YarpAsync(Two),
+                        () => start.FlagAsync(Two),
+                    ],
+                    all => RatesAsync("Routing, 1 KB, two cores shared with the load", all)
+                )
+            ),
+            ("shadowing", () =>
+                AmongAsync(
+                    [
+                        () => start.NginxAsync(One, mirrors: true),
+                        () => start.ShadowAsync(One, "Ficus, the same bytes", backends.Same),
+                        () => start.ShadowAsync(One, "Ficus, spelt differently", backends.Respelt),
+                    ],
+                    all => RatesAsync("Shadowing every request, 1 KB, one core", all)
+                )
+            ),
+            ("routes", () =>
+                AmongAsync(
+                    [
+                        () => start.FlagAsync(One, "1 route"),
+                        () => start.FlagAsync(One, "1,000 routes, load on one", 1000),
+                        () => start.FlagAsync(One, "1,000 routes, all in rollout and under load", 1000, 1000),
+                    ],
+                    all => RatesAsync("Routes, flag at 50 %, one core", all)
+                )
+            ),
+            ("latency", () =>
+                AmongAsync(
+                    [
+                        () => start.NginxAsync(One),
+                        () => start.HaproxyAsync(One),
+                        () => start.YarpAsync(One),
+                        () => start.FlagAsync(One),
+                        () => start.ShadowAsync(One, "Ficus, the shadow hangs", backends.Hanging),
+                        () => start.ShadowAsync(One, "Ficus, every response mismatches", backends.Different),
+                    ],
+                    LatenciesAsync
+                )
+            ),
             ("compare", () => Task.Run(CompareBench.Run)),
             ("start", () => StartsAsync(start, backends)),
         ];
@@ -45,7 +89,9 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
     }
 
     public static void Head(string title, params string[] columns) =>
-        Console.WriteLine($"\n{title}\n\n| {string.Join(" | ", columns)} |\n|{string.Concat(columns.Select(_ => "---|"))}");
+        Console.WriteLine(
+            $"\n{title}\n\n| {string.Join(" | ", columns)} |\n|{string.Concat(columns.Select(_ => "---|"))}"
+        );
 
     private static async Task<List<T>[]> InTurnsAsync<T>(List<Contender> all, Func<Contender, Task<T>> measure)
     {
@@ -66,7 +112,8 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         return result;
     }
 
-    private static double Median<T>(IEnumerable<T> rounds, Func<T, double> figure) => Statistics.Quantile(rounds.Select(figure), 0.5);
+    private static double Median<T>(IEnumerable<T> rounds, Func<T, double> figure) =>
+        Statistics.Quantile(rounds.Select(figure), 0.5);
 
     private static async Task LatenciesAsync(List<Contender> all)
     {
@@ -78,8 +125,10 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         Head($"Latency at {FixedRate:N0} requests a second, 1 KB, one core", "", "p50, ms", "p99, ms", "Peak MB", "");
         foreach (var (proxy, rounds) in all.Zip(results))
         {
-            Console.WriteLine($"| {proxy.Name} | {Median(rounds, round => Statistics.Quantile(round, 0.5)):0.00} | {Median(rounds, round => Statistics.Quantile(round, 0.99)):0.00} "
-                + $"| {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |");
+            Console.WriteLine(
+                $"| {proxy.Name} | {Median(rounds, round => Statistics.Quantile(round, 0.5)):0.00} | {Median(rounds, round => Statistics.Quantile(round, 0.99)):0.00} "
+                    + $"| {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |"
+            );
         }
     }
 
@@ -100,7 +149,9 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
             await client.GetStringAsync($"http://127.0.0.1:{first.Port}/api/r0/1");
         });
         Head("Starting, with 10 routes on SQLite, two cores", "", "ms");
-        Console.WriteLine($"| `ficus status` | {status:0} |\n| `ficus serve`, until it has answered a request | {serve:0} |");
+        Console.WriteLine(
+            $"| `ficus status` | {status:0} |\n| `ficus serve`, until it has answered a request | {serve:0} |"
+        );
 
         static async Task<double> TimeAsync(Func<Task> work)
         {
@@ -152,14 +203,20 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
             var settling = await Loads.FloodAsync(Folder, proxy, seconds: 1, path);
             var cpu = proxy.Tool.CpuTime;
             var (requests, perSecond) = await Loads.FloodAsync(Folder, proxy, TurnSeconds, path);
-            return (PerSecond: perSecond, Cpu: (proxy.Tool.CpuTime - cpu).TotalMicroseconds / requests, Bytes: (await proxy.AllocatedAsync() - allocated) / (requests + settling.Requests));
+            return (
+                PerSecond: perSecond,
+                Cpu: (proxy.Tool.CpuTime - cpu).TotalMicroseconds / requests,
+                Bytes: (await proxy.AllocatedAsync() - allocated) / (requests + settling.Requests)
+            );
         });
         Head(title, "", "Requests a second", "Least and most", "CPU µs each", "Bytes allocated each", "Peak MB", "");
         foreach (var (proxy, rounds) in all.Zip(results))
         {
             var bytes = Median(rounds, round => round.Bytes);
-            Console.WriteLine($"| {proxy.Name} | {Median(rounds, round => round.PerSecond):N0} | {rounds.Min(round => round.PerSecond):N0} to {rounds.Max(round => round.PerSecond):N0} "
-                + $"| {Median(rounds, round => round.Cpu):0} | {(double.IsNaN(bytes) ? "" : $"{bytes:N0}")} | {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |");
+            Console.WriteLine(
+                $"| {proxy.Name} | {Median(rounds, round => round.PerSecond):N0} | {rounds.Min(round => round.PerSecond):N0} to {rounds.Max(round => round.PerSecond):N0} "
+                    + $"| {Median(rounds, round => round.Cpu):0} | {(double.IsNaN(bytes) ? "" : $"{bytes:N0}")} | {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |"
+            );
         }
     }
 }

@@ -13,7 +13,13 @@ internal sealed class Tool : IAsyncDisposable
 
     public Tool(string cores, string folder, params string[] command)
     {
-        _process = Process.Start(new ProcessStartInfo("taskset", ["--cpu-list", cores, .. command]) { WorkingDirectory = folder, RedirectStandardOutput = true })!;
+        _process = Process.Start(
+            new ProcessStartInfo("taskset", ["--cpu-list", cores, .. command])
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+            }
+        )!;
         _output = _process.StandardOutput.ReadToEndAsync();
     }
 
@@ -26,7 +32,9 @@ internal sealed class Tool : IAsyncDisposable
     {
         await using var tool = new Tool(cores, folder, command);
         await tool._process.WaitForExitAsync();
-        return tool._process.ExitCode == 0 ? await tool._output : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{await tool._output}");
+        return tool._process.ExitCode == 0
+            ? await tool._output
+            : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{await tool._output}");
     }
 
     public async Task ListeningAsync(int port)
@@ -47,7 +55,8 @@ internal sealed class Tool : IAsyncDisposable
     }
 
     /// <summary>So that one which waits for its turn takes no time from the one that has it.</summary>
-    public Task FreezeAsync(bool isFrozen) => RunAsync("1", "/", "sh", "-c", $"kill -{(isFrozen ? "STOP" : "CONT")} {_process.Id}");
+    public Task FreezeAsync(bool isFrozen) =>
+        RunAsync("1", "/", "sh", "-c", $"kill -{(isFrozen ? "STOP" : "CONT")} {_process.Id}");
 
     public async ValueTask DisposeAsync()
     {
@@ -56,6 +65,10 @@ internal sealed class Tool : IAsyncDisposable
         _process.Dispose();
     }
 
-    private IEnumerable<Process> Family() => File.ReadAllText($"/proc/{_process.Id}/task/{_process.Id}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)
-        .Select(id => int.Parse(id, CultureInfo.InvariantCulture)).Append(_process.Id).Select(Process.GetProcessById);
+    private IEnumerable<Process> Family() =>
+        File.ReadAllText($"/proc/{_process.Id}/task/{_process.Id}/children")
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(id => int.Parse(id, CultureInfo.InvariantCulture))
+            .Append(_process.Id)
+            .Select(Process.GetProcessById);
 }
