@@ -11,11 +11,21 @@ internal sealed class OrderEndpoints(HttpClient catalog, TimeProvider time)
         api.MapGet("/customers/{id:int}/orders", ListAsync);
     }
 
-    private static async Task<IResult> GetAsync(OrdersContext orders, int id) =>
-        await orders.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id)
-            is { } order
-            ? TypedResults.Ok(Describe(order))
-            : TypedResults.NotFound(new { Error = "No such order" });
+    private static async Task<IResult> GetAsync(OrdersContext orders, int id)
+    {
+        if (
+            await orders
+                .Orders.AsNoTracking()
+                .Include(order => order.Lines)
+                .FirstOrDefaultAsync(order => order.Id == id) is
+            { } order
+        )
+        {
+            return TypedResults.Ok(Describe(order));
+        }
+
+        return TypedResults.NotFound(new { Error = "No such order" });
+    }
 
     private static async Task<object> ListAsync(OrdersContext orders, int id) =>
         (

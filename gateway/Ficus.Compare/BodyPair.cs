@@ -8,7 +8,11 @@ namespace Ficus.Compare;
 public sealed class BodyPair
 {
     /// <summary>Pairs two bodies, as for a test of a comparer.</summary>
-    public BodyPair(ResponseBody legacy, ResponseBody service) => (Legacy, Service) = (legacy, service);
+    public BodyPair(ResponseBody legacy, ResponseBody service)
+    {
+        Legacy = legacy;
+        Service = service;
+    }
 
     /// <summary>What legacy answered.</summary>
     public ResponseBody Legacy { get; }

@@ -78,7 +78,11 @@ internal sealed class ResponseComparer(
     {
         var layout = new SideBySide(new(redactor, endpoint), idOf);
         HeaderComparer.Compare(legacy, service, requestUrl, rules, redactor, layout);
-        _ = rules.Ignores(SelectorKind.Body) ? null : CompareBodies(legacy, service, layout);
+        if (!rules.Ignores(SelectorKind.Body))
+        {
+            CompareBodies(legacy, service, layout);
+        }
+
         var status =
             legacy.Status == service.Status
                 ? new DiffRow(0) { Both = $"Status {legacy.Status}" }

@@ -30,7 +30,8 @@ internal sealed class Pacer(int perSecond, TimeProvider time, int burstSeconds =
     {
         while (true)
         {
-            var (now, booked) = (time.GetTimestamp(), Volatile.Read(ref _bookedUntil));
+            var now = time.GetTimestamp();
+            var booked = Volatile.Read(ref _bookedUntil);
             var until = Math.Max(booked, now) + _interval;
             var wait = Math.Max(0, until - now - _burst);
             if (wait > 0 && !mayWait)

@@ -40,7 +40,9 @@ internal sealed class DataStore(StoreDatabase database)
             epoch = row.LeaseUntil > now ? null : Math.Max(row.Epoch + 1, now.ToUnixTimeMilliseconds());
             if (epoch is not null)
             {
-                (row.Epoch, row.LeaseUntil, row.Version) = (epoch.Value, until, row.Version + 1);
+                row.Epoch = epoch.Value;
+                row.LeaseUntil = until;
+                row.Version = row.Version + 1;
             }
         });
         return epoch;
@@ -50,7 +52,8 @@ internal sealed class DataStore(StoreDatabase database)
     public Task<bool> RenewAsync(string name, long epoch, DateTimeOffset until, SyncProgress progress) =>
         database.RunAsync(async context =>
         {
-            var (key, json) = (RouteStore.KeyOf(name), FicusJson.Write(progress));
+            var key = RouteStore.KeyOf(name);
+            var json = FicusJson.Write(progress);
             return await context
                     .DataSets.Where(row => row.Name == key && row.Epoch == epoch)
                     .ExecuteUpdateAsync(update =>
@@ -80,8 +83,11 @@ internal sealed class DataStore(StoreDatabase database)
             })
         );
 
-    private static void Write(DataSetRow row, DataState state) =>
-        (row.StateJson, row.Version) = (FicusJson.Write(state), row.Version + 1);
+    private static void Write(DataSetRow row, DataState state)
+    {
+        row.StateJson = FicusJson.Write(state);
+        row.Version = row.Version + 1;
+    }
 
     private static DataRecord ToRecord(DataSetRow row) =>
         new(

@@ -16,10 +16,8 @@ internal sealed class EvidenceStore(StoreDatabase database)
         StoreDatabase.RetryAsync(() =>
             database.RunAsync(async context =>
             {
-                var (last, id) = (
-                    await context.EditDocumentAsync(LastBatchDocument(replica)),
-                    FicusJson.Write(batch.Id)
-                );
+                var last = await context.EditDocumentAsync(LastBatchDocument(replica));
+                var id = FicusJson.Write(batch.Id);
                 if (last.ValueJson == id)
                 {
                     return 0;
@@ -27,7 +25,10 @@ internal sealed class EvidenceStore(StoreDatabase database)
 
                 last.ValueJson = id;
                 await StepStore.AddAsync(context, batch.Steps);
-                await (batch.History is null ? Task.CompletedTask : HistoryStore.AddAsync(context, batch.History));
+                if (batch.History is not null)
+                {
+                    await HistoryStore.AddAsync(context, batch.History);
+                }
 
                 // Loaded in one query, so that each is then found in memory.
                 var shadowed = batch.Windows.Select(delta => RouteStore.KeyOf(delta.Route)).ToList();
@@ -35,7 +36,11 @@ internal sealed class EvidenceStore(StoreDatabase database)
                     shadowed.Contains(row.Route)
                     && context.Routes.Any(route => route.Route == row.Route && route.Window == row.Number)
                 );
-                await (shadowed.Count > 1 ? current.LoadAsync() : Task.CompletedTask);
+                if (shadowed.Count > 1)
+                {
+                    await current.LoadAsync();
+                }
+
                 foreach (var delta in batch.Windows)
                 {
                     await AddWindowAsync(context, delta);
@@ -59,16 +64,15 @@ internal sealed class EvidenceStore(StoreDatabase database)
                 {
                     if (await context.Traffic.FindAsync(RouteStore.KeyOf(route)) is { } row)
                     {
-                        (row.CallersJson, row.Version) = (
-                            FicusJson.Write(LegacyCaller.Merge([.. ToCallers(row), .. callers])),
-                            row.Version + 1
-                        );
+                        row.CallersJson = FicusJson.Write(LegacyCaller.Merge([.. ToCallers(row), .. callers]));
+                        row.Version = row.Version + 1;
                     }
                 }
 
                 if (batch.Unmatched is not null)
                 {
-                    var (document, tree) = (await context.EditDocumentAsync(UnmatchedDocument), new EndpointTree());
+                    var document = await context.EditDocumentAsync(UnmatchedDocument);
+                    var tree = new EndpointTree();
                     foreach (
                         var (method, template, count, lastSeen) in (
                             document.ValueJson.Length == 0
@@ -197,12 +201,10 @@ internal sealed class EvidenceStore(StoreDatabase database)
             {
                 var row = rows.GetValueOrDefault((group.Kind, group.Path))
                     ?? context.Add(NewRow(key, delta.Window, isNoise, group)).Entity;
-                (row.Count, row.FirstSeen, row.LastSeen, row.ExamplesJson) = (
-                    group.Count,
-                    group.FirstSeen,
-                    group.LastSeen,
-                    FicusJson.Write(group.Examples)
-                );
+                row.Count = group.Count;
+                row.FirstSeen = group.FirstSeen;
+                row.LastSeen = group.LastSeen;
+                row.ExamplesJson = FicusJson.Write(group.Examples);
                 if (
                     !isNoise
                     && row.Exhibit is null

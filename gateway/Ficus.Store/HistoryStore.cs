@@ -15,7 +15,8 @@ internal sealed class HistoryStore(StoreDatabase database)
     ) =>
         database.RunAsync(context =>
         {
-            var (key, start) = (RouteStore.KeyOf(route), grain.StartOf(since));
+            var key = RouteStore.KeyOf(route);
+            var start = grain.StartOf(since);
             return context
                 .History.AsNoTracking()
                 .Where(row => row.Route == key && row.Grain == grain.Seconds && row.Start >= start)
@@ -29,7 +30,8 @@ internal sealed class HistoryStore(StoreDatabase database)
         var routes = points.Keys.ToList();
         foreach (var grain in Grain.All)
         {
-            var (start, oldest) = (grain.StartOf(delta.At), grain.StartOf(delta.At - grain.Kept));
+            var start = grain.StartOf(delta.At);
+            var oldest = grain.StartOf(delta.At - grain.Kept);
             var rows = await context
                 .History.Where(row => row.Grain == grain.Seconds && row.Start == start && routes.Contains(row.Route))
                 .ToDictionaryAsync(row => row.Route);
@@ -55,7 +57,8 @@ internal sealed class HistoryStore(StoreDatabase database)
                         .Entity;
                 var sum = row.Version == 0 ? HistoryPoint.Empty() : FicusJson.Read<HistoryPoint>(row.PointJson);
                 sum.Add(point);
-                (row.PointJson, row.Version) = (FicusJson.Write(sum), row.Version + 1);
+                row.PointJson = FicusJson.Write(sum);
+                row.Version = row.Version + 1;
             }
         }
     }

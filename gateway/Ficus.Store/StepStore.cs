@@ -22,11 +22,11 @@ internal sealed class StepStore(StoreDatabase database)
                 .Take(ObservationsAtOnce)
                 .ToListAsync();
             var ids = rows.ConvertAll(row => row.Id);
-            await (
-                ids.Count == 0
-                    ? Task.CompletedTask
-                    : context.Observations.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync()
-            );
+            if (ids.Count != 0)
+            {
+                await context.Observations.Where(row => ids.Contains(row.Id)).ExecuteDeleteAsync();
+            }
+
             return rows.ToLookup(
                 row => row.Route,
                 row => FicusJson.Read<Observation>(row.ObservationJson),
@@ -62,7 +62,8 @@ internal sealed class StepStore(StoreDatabase database)
                 : await FindAsync(context.Steps, deltas.Select(delta => (delta.Route, delta.Percent)));
         foreach (var delta in deltas)
         {
-            var ((key, millionths), step) = (KeyOf(delta.Route, delta.Percent), delta.Observation.Step);
+            var (key, millionths) = KeyOf(delta.Route, delta.Percent);
+            var step = delta.Observation.Step;
             if (!rows.TryGetValue((key, millionths), out var row))
             {
                 context.RemoveRange(
@@ -90,7 +91,9 @@ internal sealed class StepStore(StoreDatabase database)
                 var figures =
                     row.Step == step ? FicusJson.Read<StepFigures>(row.FiguresJson) : new(step, delta.Percent);
                 figures.Add(delta);
-                (row.Step, row.FiguresJson, row.Version) = (step, FicusJson.Write(figures), row.Version + 1);
+                row.Step = step;
+                row.FiguresJson = FicusJson.Write(figures);
+                row.Version = row.Version + 1;
                 context.Add(new ObservationRow { Route = key, ObservationJson = FicusJson.Write(delta.Observation) });
             }
         }
@@ -103,10 +106,8 @@ internal sealed class StepStore(StoreDatabase database)
     )
     {
         var keys = wanted.Select(step => KeyOf(step.Route, step.Percent)).ToList();
-        var (routes, percentages) = (
-            keys.ConvertAll(key => key.Route),
-            keys.Select(key => key.Millionths).Distinct().ToList()
-        );
+        var routes = keys.ConvertAll(key => key.Route);
+        var percentages = keys.Select(key => key.Millionths).Distinct().ToList();
         return steps
             .Where(row => routes.Contains(row.Route) && percentages.Contains(row.Millionths))
             .ToDictionaryAsync(row => (row.Route, row.Millionths));

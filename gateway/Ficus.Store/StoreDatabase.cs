@@ -68,7 +68,11 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
 
     public async Task<T> RunAsync<T>(Func<StoreContext, Task<T>> work)
     {
-        await (_owesMigration ? MigrateAsync(CancellationToken.None) : Task.CompletedTask);
+        if (_owesMigration)
+        {
+            await MigrateAsync(CancellationToken.None);
+        }
+
         return await InContextAsync(context =>
         {
             context.Database.SetCommandTimeout(CommandSeconds);

@@ -32,10 +32,8 @@ builder
     .AddScoped<IPricing, LegacyPricing>()
     .AddSeam<IPricing, CentPricing>("pricing", seam =>
     {
-        (seam.Gateway, seam.Token) = (
-            builder.Configuration.GetValue<Uri>("Ficus:Url"),
-            builder.Configuration["Ficus:Token"] ?? seam.Token
-        );
+        seam.Gateway = builder.Configuration.GetValue<Uri>("Ficus:Url");
+        seam.Token = builder.Configuration["Ficus:Token"] ?? seam.Token;
         seam.User = scope => scope.GetRequiredService<IHttpContextAccessor>().HttpContext?.Request.Headers["X-User-Id"];
         seam.FlagFolder = "shop-flags";
     });

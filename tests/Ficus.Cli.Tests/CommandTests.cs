@@ -100,7 +100,8 @@ public sealed class CommandTests
 
         var run = await Shell.RunAsync("rollback", "orders", "-c", file);
 
-        Assert.Equal((0, "legacy"), (run.ExitCode, await gateway.GetAsync()));
+        Assert.Equal(0, run.ExitCode);
+        Assert.Equal("legacy", await gateway.GetAsync());
     }
 
     [Fact]
@@ -113,12 +114,12 @@ public sealed class CommandTests
             """{"Logging":{},"feature_management":{"feature_flags":[{"id":"orders","enabled":true},{"id":"dark","enabled":true}]}}"""
         );
 
-        var (refused, forced) = (
-            await shell.FicusAsync("flags", "import", file),
-            await shell.FicusAsync("flags", "import", file, "--force", "--reason", "a & b")
-        );
+        var refused = await shell.FicusAsync("flags", "import", file);
+        var forced = await shell.FicusAsync("flags", "import", file, "--force", "--reason", "a & b");
 
-        Assert.Equal((3, 0, "service"), (refused.ExitCode, forced.ExitCode, await gateway.GetAsync()));
+        Assert.Equal(3, refused.ExitCode);
+        Assert.Equal(0, forced.ExitCode);
+        Assert.Equal("service", await gateway.GetAsync());
         Assert.Contains("no route with a service: dark", forced.Out, StringComparison.Ordinal);
         Assert.Equal("a & b", (await gateway.AuditAsync()).Entries[0].Reason);
     }
@@ -158,7 +159,9 @@ public sealed class CommandTests
         var second = await Shell.RunAsync("init", "-c", folder["ficus.yaml"]);
         var check = await Shell.RunAsync("check", "-c", folder["ficus.yaml"]);
 
-        Assert.Equal((0, 2, 0), (first.ExitCode, second.ExitCode, check.ExitCode));
+        Assert.Equal(0, first.ExitCode);
+        Assert.Equal(2, second.ExitCode);
+        Assert.Equal(0, check.ExitCode);
         Assert.Contains("legacy at http://127.0.0.1:3000, 1 route.", check.Out, StringComparison.Ordinal);
         Assert.Single(Directory.GetFiles(folder.Root));
     }
@@ -181,12 +184,12 @@ public sealed class CommandTests
             """
         );
 
-        var (text, json) = (
-            await Shell.RunAsync("check", "-c", file),
-            await Shell.RunAsync("check", "-c", file, "--json")
-        );
+        var text = await Shell.RunAsync("check", "-c", file);
+        var json = await Shell.RunAsync("check", "-c", file, "--json");
 
-        Assert.Equal((2, 2, false), (text.ExitCode, json.ExitCode, (bool)JsonNode.Parse(json.Out)!["valid"]!));
+        Assert.Equal(2, text.ExitCode);
+        Assert.Equal(2, json.ExitCode);
+        Assert.False((bool)JsonNode.Parse(json.Out)!["valid"]!);
         await Verify(text.Error.Replace(file, "ficus.yaml", StringComparison.Ordinal));
     }
 }

@@ -50,7 +50,8 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         await DataAsync("cutover", "--force", "--reason", "test");
         var note = (await _gateway.ChangeAsync("rollback")).Note;
 
-        Assert.Equal(("legacy", "service"), (writeBefore, await WriteAsync("ann", 2)));
+        Assert.Equal("legacy", writeBefore);
+        Assert.Equal("service", await WriteAsync("ann", 2));
         Assert.Contains("ficus data rollback orders", note, StringComparison.Ordinal);
         await Eventually.Async(() => SideOfReadAsync("bob"), side => side == "legacy");
     }
@@ -94,7 +95,8 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         _gateway.Service.Handler = context => Task.Run(context.Abort);
         using var failed = await _gateway.SendAsync("GET", "/api/orders");
 
-        Assert.Equal(("service", HttpStatusCode.BadGateway), (side, failed.StatusCode));
+        Assert.Equal("service", side);
+        Assert.Equal(HttpStatusCode.BadGateway, failed.StatusCode);
         Assert.Matches(
             "ficus_sync_lag_seconds{.*set=\"orders\"} [0-9]",
             await _gateway.Admin.GetStringAsync("/metrics")
@@ -118,7 +120,8 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         await WriteAsync("ann", 2);
         await _gateway.GetAsync();
 
-        Assert.Equal((1, 0), (explained.Matched, explained.Mismatched));
+        Assert.Equal(1, explained.Matched);
+        Assert.Equal(0, explained.Mismatched);
         Assert.Equal(1, (await _gateway.ReportAsync(4)).Mismatched);
         Assert.All(_gateway.Service.Seen, request => Assert.Equal("GET", request.Method));
     }
@@ -133,10 +136,15 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
     {
         _gateway.Save(File(settings: $"cutover: {{ timeout: {timeout} }}"));
         await DataAsync("expand", "--wait");
-        var (release, app) = (new TaskCompletionSource(), _gateway.Legacy.Handler);
+        var release = new TaskCompletionSource();
+        var app = _gateway.Legacy.Handler;
         _gateway.Legacy.Handler = async context =>
         {
-            await (context.Request.Path == "/api/orders/1" ? release.Task : Task.CompletedTask);
+            if (context.Request.Path == "/api/orders/1")
+            {
+                await release.Task;
+            }
+
             await app(context);
         };
         var open = WriteAsync("ann", 1);
@@ -147,10 +155,16 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
             status.Data[0].Task?.HeldSince is not null || status.Data[0].Failure is not null
         );
         var held = WriteAsync("bob", 2);
-        await (owner == "legacy" ? cutover : Task.CompletedTask);
+        if (owner == "legacy")
+        {
+            await cutover;
+        }
+
         release.SetResult();
 
-        Assert.Equal(("legacy", owner, owner == "legacy" ? 3 : 0), (await open, await held, (await cutover).ExitCode));
+        Assert.Equal("legacy", await open);
+        Assert.Equal(owner, await held);
+        Assert.Equal(owner == "legacy" ? 3 : 0, (await cutover).ExitCode);
     }
 
     [Fact]
@@ -204,7 +218,14 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
 
         foreach (var command in commands)
         {
-            await (command[1..] is ["plan", ..] ? _shell.OfflineAsync(command) : _shell.FicusAsync(command));
+            if (command[1..] is ["plan", ..])
+            {
+                await _shell.OfflineAsync(command);
+            }
+            else
+            {
+                await _shell.FicusAsync(command);
+            }
         }
 
         await Verify(Measured().Replace(_shell.Transcript, "_"));
@@ -215,11 +236,11 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
         {
             // Not under a name that is compared.
             context.Response.Headers.Server = side;
-            await (
-                context.Request.Method == "PUT"
-                    ? database.RunAsync($"UPDATE orders SET v = {context.Request.Path.Value![^1]}")
-                    : Task.CompletedTask
-            );
+            if (context.Request.Method == "PUT")
+            {
+                await database.RunAsync($"UPDATE orders SET v = {context.Request.Path.Value![^1]}");
+            }
+
             await context.Response.WriteAsync((await database.RowsAsync("SELECT v FROM orders"))[0]);
         };
 

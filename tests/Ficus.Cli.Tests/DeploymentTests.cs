@@ -71,7 +71,8 @@ public sealed class DeploymentTests
 
     private static FicusConfig Read(string file, string givenIn)
     {
-        var (problems, given) = (new Problems(), File.ReadAllText($"{Deploy}/{givenIn}"));
+        var problems = new Problems();
+        var given = File.ReadAllText($"{Deploy}/{givenIn}");
         var config = ConfigReader.Read(
             File.ReadAllBytes($"{Deploy}/{file}"),
             name => given.Contains($" {name}: ", StringComparison.Ordinal) ? $"Host={name}" : null,

@@ -91,7 +91,8 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
         _release.SetResult();
         await cutover;
 
-        Assert.Equal(("legacy 1", "service 1"), (await slow, await held));
+        Assert.Equal("legacy 1", await slow);
+        Assert.Equal("service 1", await held);
         Assert.Equal(["1", "2"], await _service.RowsAsync("SELECT id FROM orders"));
     }
 
@@ -123,12 +124,16 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
         async context =>
         {
             var id = context.Request.Path.Value!.Split('/')[^1];
-            await (context.Request.Method == "POST" ? _release.Task : Task.CompletedTask);
-            await (
-                context.Request.Method == "GET"
-                    ? Task.CompletedTask
-                    : database.RunAsync($"INSERT INTO orders VALUES ({id})")
-            );
+            if (context.Request.Method == "POST")
+            {
+                await _release.Task;
+            }
+
+            if (context.Request.Method != "GET")
+            {
+                await database.RunAsync($"INSERT INTO orders VALUES ({id})");
+            }
+
             await context.Response.WriteAsync(
                 $"{side} {(await database.RowsAsync($"SELECT count(*) FROM orders WHERE id = {id}"))[0]}"
             );

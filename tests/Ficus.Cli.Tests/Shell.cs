@@ -18,8 +18,8 @@ internal sealed partial class Shell(TestGateway gateway)
 
     public static async Task<Run> RunAsync(params string[] args)
     {
-        using StringWriter output = new(),
-            error = new();
+        using StringWriter output = new();
+        using StringWriter error = new();
         var exitCode = await FicusCommand.RunAsync(args, new Terminal(output, error, useColour: false));
         return new(exitCode, output.ToString(), error.ToString());
     }

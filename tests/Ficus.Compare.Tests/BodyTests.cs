@@ -139,10 +139,8 @@ public sealed class BodyTests
         string charset
     )
     {
-        var (declared, undeclared) = (
-            Response($"{mediaType}; charset=utf-8", text),
-            Response(Encoding.GetEncoding(charset).GetBytes(text), $"Content-Type: {mediaType}")
-        );
+        var declared = Response($"{mediaType}; charset=utf-8", text);
+        var undeclared = Response(Encoding.GetEncoding(charset).GetBytes(text), $"Content-Type: {mediaType}");
 
         Assert.Equal("unreadable body", Responses(declared, undeclared).Summary());
         Assert.Empty(Responses(undeclared, declared));
@@ -303,9 +301,19 @@ public sealed class BodyTests
     {
         public bool CanCompare(string mediaType) => mediaType == "text/x-any-case";
 
-        public IReadOnlyList<Difference>? Compare(BodyPair bodies) =>
-            bodies.Legacy.Text == "throw" ? throw new InvalidOperationException()
-            : string.Equals(bodies.Legacy.Text, bodies.Service.Text, StringComparison.OrdinalIgnoreCase) ? []
-            : null;
+        public IReadOnlyList<Difference>? Compare(BodyPair bodies)
+        {
+            if (bodies.Legacy.Text == "throw")
+            {
+                throw new InvalidOperationException();
+            }
+
+            if (string.Equals(bodies.Legacy.Text, bodies.Service.Text, StringComparison.OrdinalIgnoreCase))
+            {
+                return [];
+            }
+
+            return null;
+        }
     }
 }

@@ -112,13 +112,8 @@ public sealed class HeaderTests
     [Fact]
     public void A_different_status_is_the_only_difference_until_it_is_accepted()
     {
-        var (legacy, service) = (
-            Response("application/json", "[1]"),
-            Response("application/json", "[2]") with
-            {
-                Status = 201,
-            }
-        );
+        var legacy = Response("application/json", "[1]");
+        var service = Response("application/json", "[2]") with { Status = 201 };
 
         Expect("status 200 -> 201", rules => Responses(legacy, service, rules), "");
         Assert.Equal("value $[*]", Responses(legacy, service, "ignore: status").Summary());

@@ -154,7 +154,9 @@ public sealed class JsonTests
             JsonBodies("""{"items":[{"p":1},{"p":"2"}]}""", """{"items":[{"p":1},{"p":2}]}""")
         );
 
-        Assert.Equal(("$.items[1].p", "\"2\"", "2"), (difference.Location, difference.Legacy, difference.Service));
+        Assert.Equal("$.items[1].p", difference.Location);
+        Assert.Equal("\"2\"", difference.Legacy);
+        Assert.Equal("2", difference.Service);
     }
 
     [Fact]
@@ -165,7 +167,8 @@ public sealed class JsonTests
 
         var differences = JsonBodies(List("", 1), List("\"", 2));
 
-        Assert.Equal((201, "value at $[1]"), (differences.Count, differences[^1].ToString()));
+        Assert.Equal(201, differences.Count);
+        Assert.Equal("value at $[1]", differences[^1].ToString());
     }
 
     [Fact]

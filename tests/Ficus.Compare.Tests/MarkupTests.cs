@@ -67,10 +67,9 @@ public sealed class MarkupTests
         var withEntity = Bodies("text/xml", $"<!DOCTYPE a [<!ENTITY e SYSTEM '{source}'>]><a>&e;</a>", "<a>1</a>");
         var withExpansion = Bodies("text/xml", "<!DOCTYPE a [<!ENTITY e '1'>]><a>&e;</a>", "<a>1</a>");
 
-        Assert.Equal(
-            ("", "value body", "value body"),
-            (withDtd.Summary(), withEntity.Summary(), withExpansion.Summary())
-        );
+        Assert.Equal("", withDtd.Summary());
+        Assert.Equal("value body", withEntity.Summary());
+        Assert.Equal("value body", withExpansion.Summary());
         Assert.False(listener.Pending());
     }
 

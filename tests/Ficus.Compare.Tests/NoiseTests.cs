@@ -16,7 +16,8 @@ public sealed class NoiseTests
     {
         var verdict = Judge(() => $$"""{"id":{{++_ticks}},"price":1}""", () => $$"""{"id":{{++_ticks}},"price":2}""");
 
-        Assert.Equal(("value $.price", "value $.id"), (verdict.Real.Summary(), verdict.Noise.Summary()));
+        Assert.Equal("value $.price", verdict.Real.Summary());
+        Assert.Equal("value $.id", verdict.Noise.Summary());
     }
 
     [Fact]
@@ -180,7 +181,8 @@ public sealed class NoiseTests
 
     private NoiseVerdict Judge(Func<string> legacy, Func<string> service, bool mayRecheck = true)
     {
-        var (first, answer) = (legacy(), service());
+        var first = legacy();
+        var answer = service();
         var differences = JsonBodies(first, answer, _rules);
         var inquiry = _learner.Open("GET /a", differences);
         for (

@@ -15,17 +15,20 @@ public sealed class PropertyTests
         (depth, inner) =>
         {
             var leaves = Gen.OneOf("0", "1", "2", "1.5", "\"1\"", "\"é\"", "null", "true", "[]", "{}");
-            return depth > 2
-                ? leaves
-                : Gen.OneOf(
-                    leaves,
-                    inner.Array[0, 5].Select(items => $"[{string.Join(',', items)}]"),
-                    Gen.Select(Gen.OneOf("id", "Id", "a", "b c", "7"), inner)
-                        .Array[0, 4]
-                        .Select(members =>
-                            $"{{{string.Join(',', members.DistinctBy(member => member.Item1).Select(member => $"\"{member.Item1}\":{member.Item2}"))}}}"
-                        )
-                );
+            if (depth > 2)
+            {
+                return leaves;
+            }
+
+            return Gen.OneOf(
+                leaves,
+                inner.Array[0, 5].Select(items => $"[{string.Join(',', items)}]"),
+                Gen.Select(Gen.OneOf("id", "Id", "a", "b c", "7"), inner)
+                    .Array[0, 4]
+                    .Select(members =>
+                        $"{{{string.Join(',', members.DistinctBy(member => member.Item1).Select(member => $"\"{member.Item1}\":{member.Item2}"))}}}"
+                    )
+            );
         }
     );
 

@@ -81,10 +81,8 @@ public sealed class SideBySideTests
     [Fact]
     public void A_header_shows_only_if_it_differs()
     {
-        var (legacy, service) = (
-            Response([], "X-Account: SECRET", "Cache-Control: public"),
-            Response([], "X-Account: SECRET")
-        );
+        var legacy = Response([], "X-Account: SECRET", "Cache-Control: public");
+        var service = Response([], "X-Account: SECRET");
 
         Assert.Equal(
             ["Status 200", "header:Cache-Control: public||missing"],

@@ -72,7 +72,8 @@ public sealed class TapeTests
             text =>
             {
                 var rewritten = Rewrite(text);
-                Assert.Equal((text, rewritten is not null), (text, Proves(text, rewritten ?? text)));
+                Assert.Equal(text, text);
+                Assert.Equal(rewritten is not null, Proves(text, rewritten ?? text));
             },
             runs: 30_000
         );
@@ -87,7 +88,8 @@ public sealed class TapeTests
             sample =>
             {
                 var ((legacy, service), index) = sample;
-                var (first, second) = (Encoding.UTF8.GetBytes(legacy), Encoding.UTF8.GetBytes(service));
+                var first = Encoding.UTF8.GetBytes(legacy);
+                var second = Encoding.UTF8.GetBytes(service);
                 var isMatch =
                     JsonComparer
                         .CompareTrees(
@@ -100,7 +102,8 @@ public sealed class TapeTests
                 var isProven = JsonEquality.IsProven(first, second, compiled[index].JsonMarks);
 
                 // It can follow the first six whole, and then misses no match either.
-                Assert.Equal((Rules[index], isMatch && (isProven || index < 6)), (Rules[index], isProven));
+                Assert.Equal(Rules[index], Rules[index]);
+                Assert.Equal(isMatch && (isProven || index < 6), isProven);
             },
             runs: 12_000
         );
@@ -117,7 +120,8 @@ public sealed class TapeTests
             "tolerance: { '$..a': 1 }",
         ];
         var problems = new Problems();
-        var (compiled, narrowed) = (Array.ConvertAll(all, rules => Compile(rules, problems)), 0);
+        var compiled = Array.ConvertAll(all, rules => Compile(rules, problems));
+        var narrowed = 0;
         Assert.Empty(problems.All);
         static IEnumerable<string> Describe(BodyPair bodies) =>
             JsonComparer
@@ -140,7 +144,8 @@ public sealed class TapeTests
             Gen.Select(PropertyTests.NearPairs.Array[3], Gen.Int[0, all.Length - 1]),
             sample =>
             {
-                var (parts, rules) = (sample.Item1, compiled[sample.Item2]);
+                var parts = sample.Item1;
+                var rules = compiled[sample.Item2];
                 var legacy =
                     $$"""{"id":{{parts[0].Legacy}},"a":{{parts[1].Legacy}},"more":{"a":{{parts[2].Legacy}},"\u0069d":{{parts[0].Legacy}} } }""";
                 var service =

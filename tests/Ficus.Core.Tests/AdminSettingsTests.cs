@@ -17,9 +17,7 @@ public sealed class AdminSettingsTests
     {
         var message = Assert.Single(Files.ProblemsOf($"legacy: http://127.0.0.1:5000\nadmin: {{ {admin} }}")).Message;
 
-        Assert.Equal(
-            (true, false),
-            (message.Contains(expected, StringComparison.Ordinal), message.Contains("s3cret", StringComparison.Ordinal))
-        );
+        Assert.Contains(expected, message, StringComparison.Ordinal);
+        Assert.DoesNotContain("s3cret", message, StringComparison.Ordinal);
     }
 }

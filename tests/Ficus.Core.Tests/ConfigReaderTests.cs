@@ -41,11 +41,11 @@ public sealed class ConfigReaderTests
     {
         var route = Files.Routes("a: { paths: /a, to: orders }")[0];
 
-        Assert.Equal(
-            (100, 0.999, TimeSpan.FromDays(30)),
-            (route.Gates.MinCompared, route.Gates.MinMatchRate, route.Gates.QuietPeriod)
-        );
-        Assert.Equal((100.0, false), (route.Shadow.Percent, route.Shadow.Writes));
+        Assert.Equal(100, route.Gates.MinCompared);
+        Assert.Equal(0.999, route.Gates.MinMatchRate);
+        Assert.Equal(TimeSpan.FromDays(30), route.Gates.QuietPeriod);
+        Assert.Equal(100.0, route.Shadow.Percent);
+        Assert.False(route.Shadow.Writes);
     }
 
     [Theory]
@@ -69,11 +69,11 @@ public sealed class ConfigReaderTests
         var route = Assert.Single(config.Routes);
         Assert.Equal(["/api/café/{**rest}"], route.Definition.Paths);
         Assert.Equal(["GET", "POST"], route.Definition.Methods);
-        Assert.Equal(
-            ("http://127.0.0.1:5001/v2", TimeSpan.FromMilliseconds(250)),
-            (route.Service!.Prefix, route.Service.Timeout)
-        );
-        Assert.Equal((12.5, true, 256 * 1024), (route.Shadow.Percent, route.Shadow.Writes, route.Shadow.CaptureLimit));
+        Assert.Equal("http://127.0.0.1:5001/v2", route.Service!.Prefix);
+        Assert.Equal(TimeSpan.FromMilliseconds(250), route.Service.Timeout);
+        Assert.Equal(12.5, route.Shadow.Percent);
+        Assert.True(route.Shadow.Writes);
+        Assert.Equal(256 * 1024, route.Shadow.CaptureLimit);
         Assert.Equal(
             [("$.tags", null), ("$.items", "id")],
             route.Compare.Unordered.Select(rule => (rule.Selector.Text, rule.Key))
@@ -89,10 +89,9 @@ public sealed class ConfigReaderTests
             "LEGACY: HTTP://127.0.0.1:5000\nStore: { Provider: SQLite }\nServices: { Orders: 'http://127.0.0.1:1' }\nRoutes: { a: { Paths: /a, TO: orders, Gates: { MINCOMPARED: 7, quietperiod: 2H } } }"
         );
 
-        Assert.Equal(
-            ("Orders", 7, TimeSpan.FromHours(2)),
-            (config.Routes[0].Service!.Name, config.Routes[0].Gates.MinCompared, config.Routes[0].Gates.QuietPeriod)
-        );
+        Assert.Equal("Orders", config.Routes[0].Service!.Name);
+        Assert.Equal(7, config.Routes[0].Gates.MinCompared);
+        Assert.Equal(TimeSpan.FromHours(2), config.Routes[0].Gates.QuietPeriod);
     }
 
     [Fact]
@@ -113,7 +112,8 @@ public sealed class ConfigReaderTests
             "b: { <<: *shared, paths: /b }"
         );
 
-        Assert.Equal(("/b", 5), (routes[1].Definition.Paths[0], routes[1].Gates.MinCompared));
+        Assert.Equal("/b", routes[1].Definition.Paths[0]);
+        Assert.Equal(5, routes[1].Gates.MinCompared);
     }
 
     [Fact]
@@ -125,10 +125,9 @@ public sealed class ConfigReaderTests
             ("DB", "")
         );
 
-        Assert.Equal(
-            ("http://127.0.0.1:5000", "a'},listen:{", "Data Source=x${y}"),
-            (config.Legacy.Prefix, config.Admin.Token, config.Store.Connection)
-        );
+        Assert.Equal("http://127.0.0.1:5000", config.Legacy.Prefix);
+        Assert.Equal("a'},listen:{", config.Admin.Token);
+        Assert.Equal("Data Source=x${y}", config.Store.Connection);
     }
 
     [Theory]
@@ -160,7 +159,8 @@ public sealed class ConfigReaderTests
         var problem = Assert.Single(Files.ProblemsOf(yaml));
 
         Assert.Contains(message, problem.Message, StringComparison.Ordinal);
-        Assert.Equal((line, false), (problem.Line, problem.IsWarning));
+        Assert.Equal(line, problem.Line);
+        Assert.False(problem.IsWarning);
     }
 
     [Theory]
@@ -216,10 +216,8 @@ public sealed class ConfigReaderTests
     {
         var problem = Assert.Single(Files.Read(Encoding.Latin1.GetBytes(Full)).Problems);
 
-        Assert.Equal(
-            (3, "This line is not valid UTF-8 text. Save the file as UTF-8."),
-            (problem.Line, problem.Message)
-        );
+        Assert.Equal(3, problem.Line);
+        Assert.Equal("This line is not valid UTF-8 text. Save the file as UTF-8.", problem.Message);
     }
 
     [Fact]
@@ -262,7 +260,9 @@ public sealed class ConfigReaderTests
             problems
         );
 
-        Assert.Equal((false, 9, "t"), (problems.HasErrors, admin.Listen.Port, admin.Token));
+        Assert.False(problems.HasErrors);
+        Assert.Equal(9, admin.Listen.Port);
+        Assert.Equal("t", admin.Token);
     }
 
     [Fact]

@@ -130,13 +130,11 @@ public sealed class DataSetTests
     public void Old_columns_are_not_dropped_over_a_verify_that_failed()
     {
         var inPlace = Files.Valid(FileWith($"{Legacy}, tables: {{ t: {{ columns: {{ a: b }} }} }}")).Data[0];
-        var (failed, later) = (
-            CutOver with
-            {
-                State = CutOver.State with { LastVerify = new(Guid.Empty, Now, [], [], "It did not finish.") },
-            },
-            Now.AddDays(7)
-        );
+        var failed = CutOver with
+        {
+            State = CutOver.State with { LastVerify = new(Guid.Empty, Now, [], [], "It did not finish.") },
+        };
+        var later = Now.AddDays(7);
 
         Assert.True(
             Assert

@@ -44,7 +44,8 @@ public sealed class EdgeSettingsTests
     {
         var problem = Assert.Single(ProblemsOf($"legacy: http://127.0.0.1:5000\n{line}"));
 
-        Assert.Equal((2, false), (problem.Line, problem.IsWarning));
+        Assert.Equal(2, problem.Line);
+        Assert.False(problem.IsWarning);
         Assert.Contains(words, problem.Message, StringComparison.Ordinal);
         Assert.DoesNotContain("hunter2", problem.Message, StringComparison.Ordinal);
     }
@@ -75,7 +76,11 @@ public sealed class EdgeSettingsTests
         );
         var own = config.Routes[1].Edge;
 
-        Assert.Equal((config.Edge, AuthMode.Required), (config.Routes[0].Edge, config.Edge.Access.Mode));
-        Assert.Equal((AuthMode.None, null, null, 5L << 30), (own.Access.Mode, own.RateLimit, own.Cors, own.MaxBody));
+        Assert.Equal(config.Edge, config.Routes[0].Edge);
+        Assert.Equal(AuthMode.Required, config.Edge.Access.Mode);
+        Assert.Equal(AuthMode.None, own.Access.Mode);
+        Assert.Null(own.RateLimit);
+        Assert.Null(own.Cors);
+        Assert.Equal(5L << 30, own.MaxBody);
     }
 }

@@ -42,7 +42,8 @@ public sealed class EvidenceTests
     [Fact]
     public void Endless_distinct_paths_stay_bounded_and_all_counted()
     {
-        var (tree, random) = (new EndpointTree(), new Random(1));
+        var tree = new EndpointTree();
+        var random = new Random(1);
         for (var request = 0; request < 100_000; request++)
         {
             tree.Add(
@@ -80,14 +81,11 @@ public sealed class EvidenceTests
                 ))
         );
 
-        Assert.Equal(
-            (DiscrepancySet.MaxGroups + 1, 10_000),
-            (groups.Ranked.Count, groups.Ranked.Sum(group => group.Count))
-        );
-        Assert.Equal(
-            ("other", null, Discrepancy.MaxExamples),
-            (groups.Ranked[0].Kind, groups.Ranked[0].Rule, groups.Ranked[0].Examples.Count)
-        );
+        Assert.Equal(DiscrepancySet.MaxGroups + 1, groups.Ranked.Count);
+        Assert.Equal(10_000, groups.Ranked.Sum(group => group.Count));
+        Assert.Equal("other", groups.Ranked[0].Kind);
+        Assert.Null(groups.Ranked[0].Rule);
+        Assert.Equal(Discrepancy.MaxExamples, groups.Ranked[0].Examples.Count);
     }
 
     [Fact]
@@ -107,11 +105,12 @@ public sealed class EvidenceTests
         });
 
     [Fact]
-    public void A_rate_just_short_of_a_threshold_is_not_rounded_up_to_it() =>
-        Assert.Equal(
-            ("99.899%", "99.9%", "99.999%"),
-            (Figures.Rate(0.9989999), Figures.Rate(0.999), Figures.Rate(0.9999999))
-        );
+    public void A_rate_just_short_of_a_threshold_is_not_rounded_up_to_it()
+    {
+        Assert.Equal("99.899%", Figures.Rate(0.9989999));
+        Assert.Equal("99.9%", Figures.Rate(0.999));
+        Assert.Equal("99.999%", Figures.Rate(0.9999999));
+    }
 
     private static string Word(int number) => string.Concat($"{number}".Select(digit => (char)('a' + digit - '0')));
 }

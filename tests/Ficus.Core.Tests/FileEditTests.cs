@@ -55,7 +55,8 @@ public sealed class FileEditTests
             )
             .After;
 
-        Assert.Equal((1, Then), (after.Window, after.FullSince));
+        Assert.Equal(1, after.Window);
+        Assert.Equal(Then, after.FullSince);
     }
 
     [Theory]
@@ -64,10 +65,8 @@ public sealed class FileEditTests
     [InlineData(true, "pay: { paths: /api/orders/pay, methods: GET }")]
     public void A_route_inside_a_moved_one_cannot_let_its_requests_fall_to_it(bool isRefused, params string[] routes)
     {
-        var (problems, inner) = (
-            new Problems(),
-            new RouteState(Files.Routes("pay: { paths: /api/orders/pay }")[0].Definition, Then)
-        );
+        var problems = new Problems();
+        var inner = new RouteState(Files.Routes("pay: { paths: /api/orders/pay }")[0].Definition, Then);
 
         FileEdits.Reconcile([Serving, inner], Files.Routes([Orders, .. routes]), Now, problems);
 
@@ -83,7 +82,9 @@ public sealed class FileEditTests
         );
 
         Assert.Empty(problems);
-        Assert.Equal((Stage.Rollout, 2, Now), (edits[0].After.Stage, edits[0].After.Window, edits[0].After.FullSince));
+        Assert.Equal(Stage.Rollout, edits[0].After.Stage);
+        Assert.Equal(2, edits[0].After.Window);
+        Assert.Equal(Now, edits[0].After.FullSince);
     }
 
     [Fact]
@@ -93,7 +94,9 @@ public sealed class FileEditTests
 
         var returned = Assert.Single(Reconcile(removed, Orders).Edits).After;
 
-        Assert.Equal((Stage.Legacy, 2, Now), (returned.Stage, returned.Window, returned.WatchedSince));
+        Assert.Equal(Stage.Legacy, returned.Stage);
+        Assert.Equal(2, returned.Window);
+        Assert.Equal(Now, returned.WatchedSince);
     }
 
     private static (IReadOnlyList<FileEdit> Edits, IReadOnlyList<Problem> Problems) Reconcile(

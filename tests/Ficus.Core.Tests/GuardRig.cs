@@ -122,14 +122,10 @@ internal sealed class GuardRig
         {
             // Users are dealt out evenly, from the first.
             var user = _random.Next(Users);
-            var (side, hash) = (
-                100.0 * user / Users < State.Flag.Percent ? Side.Service : Side.Legacy,
-                Sample.UserOf($"user-{user}")
-            );
-            var (exchange, reply) = (
-                meter.Begin(new(hash, hash, IsDrawn: State.Flag.Percent < 100), side),
-                (side == Side.Service ? Service : Legacy)(user)
-            );
+            var side = 100.0 * user / Users < State.Flag.Percent ? Side.Service : Side.Legacy;
+            var hash = Sample.UserOf($"user-{user}");
+            var exchange = meter.Begin(new(hash, hash, IsDrawn: State.Flag.Percent < 100), side);
+            var reply = (side == Side.Service ? Service : Legacy)(user);
             _open.Enqueue(
                 (exchange, reply.Status),
                 reply.LatencyMs is { } latency ? _clock.GetUtcNow().AddMilliseconds(latency) : DateTimeOffset.MaxValue

@@ -29,10 +29,8 @@ public sealed class GuardTests
         rig.Service = _ => new(status);
 
         Assert.Contains(reason, rig.Run(users > 2 ? 4 : 12).RolledBackFor, StringComparison.Ordinal);
-        Assert.Equal(
-            (Stage.Legacy, new Rollbacks(percent, 1)),
-            (rig.State.Stage, Assert.Single(rig.State.Rollout.Rollbacks))
-        );
+        Assert.Equal(Stage.Legacy, rig.State.Stage);
+        Assert.Equal(new Rollbacks(percent, 1), Assert.Single(rig.State.Rollout.Rollbacks));
     }
 
     [Theory]
@@ -169,10 +167,8 @@ public sealed class GuardTests
             Sync = now => new(new(data, new() { CaughtUpAt = now.AddMinutes(-1) }, now), TimeSpan.FromSeconds(5)),
         }.Auto();
 
-        Assert.Equal(
-            (50, AlertKind.Concern),
-            (rig.Run(290).State.Flag.Percent, Assert.Single(rig.State.Rollout.Alerts).Kind)
-        );
+        Assert.Equal(50, rig.Run(290).State.Flag.Percent);
+        Assert.Equal(AlertKind.Concern, Assert.Single(rig.State.Rollout.Alerts).Kind);
         Assert.Equal(legacyOwns, rig.Run(20).RolledBackFor is not null);
     }
 
@@ -196,10 +192,8 @@ public sealed class GuardTests
             .Auto()
             .Run(7200);
 
-        Assert.Equal(
-            (1, AlertKind.NoEvidence),
-            (rig.State.Flag.Percent, Assert.IsType<Change.Alert>(Assert.Single(rig.Decisions).Change).Kind)
-        );
+        Assert.Equal(1, rig.State.Flag.Percent);
+        Assert.Equal(AlertKind.NoEvidence, Assert.IsType<Change.Alert>(Assert.Single(rig.Decisions).Change).Kind);
     }
 
     [Fact]
@@ -215,7 +209,8 @@ public sealed class GuardTests
             .Auto()
             .Run(3000);
 
-        Assert.Equal((10, 20), (healthy.Run(59).State.Flag.Percent, healthy.Run(1.2).State.Flag.Percent));
+        Assert.Equal(10, healthy.Run(59).State.Flag.Percent);
+        Assert.Equal(20, healthy.Run(1.2).State.Flag.Percent);
         Assert.EndsWith(
             "for 1 user.",
             Assert.Single(oneUser.Ask(new Change.Approve()).Obstacles).Missing,
@@ -308,7 +303,8 @@ public sealed class GuardTests
 
         rig.Service = _ => new(500);
 
-        Assert.Equal((false, false), (rig.Run(5).State.HasLeftLegacy, rig.State.Rollout.IsAuto));
+        Assert.False(rig.Run(5).State.HasLeftLegacy);
+        Assert.False(rig.State.Rollout.IsAuto);
     }
 
     [Fact]
@@ -326,7 +322,8 @@ public sealed class GuardTests
             ["await-approval", "advance", "finish"],
             rig.Run(60).Decisions.Select(decision => decision.Change.Action)
         );
-        Assert.Equal((true, false), (rig.State.Flag.ReachesEveryone, rig.State.Rollout.IsAuto));
+        Assert.True(rig.State.Flag.ReachesEveryone);
+        Assert.False(rig.State.Rollout.IsAuto);
     }
 
     [Fact]
@@ -337,9 +334,12 @@ public sealed class GuardTests
                 .Range(1, 200)
                 .Count(seed =>
                 {
-                    var (random, test) = (
-                        new Random(seed),
-                        new SequentialTest(0.25, falseAlarmRate: 0.1, TimeSpan.FromMilliseconds(1), firstRound: 0)
+                    var random = new Random(seed);
+                    var test = new SequentialTest(
+                        0.25,
+                        falseAlarmRate: 0.1,
+                        TimeSpan.FromMilliseconds(1),
+                        firstRound: 0
                     );
                     var isAgainst = Enumerable.Range(0, 300).Select(_ => random.NextDouble() < share).ToList();
                     return Enumerable

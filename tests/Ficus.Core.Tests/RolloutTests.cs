@@ -87,10 +87,12 @@ public sealed class RolloutTests
 
         Seeded.Check(Gen.Int[0, all.Length - 1].Select(index => all[index]).Array[1, 40], changes =>
         {
-            var (rig, rollbacks) = (new GuardRig(), 0);
+            var rig = new GuardRig();
+            var rollbacks = 0;
             foreach (var change in changes.Where(change => rig.Ask(change).IsAllowed(force: true)))
             {
-                var (before, after) = (rig.State, rig.Do(change).State);
+                var before = rig.State;
+                var after = rig.Do(change).State;
                 rollbacks += before.IsRollingOut && !after.IsRollingOut ? 1 : 0;
                 resumed += before.Rollout.RolledBack is not null && after.IsRollingOut ? 1 : 0;
 

@@ -152,7 +152,8 @@ public sealed class RouteMatchingTests
             Gen.Select(templates, templates),
             pair =>
             {
-                var (first, second) = (Matched(pair.Item1), Matched(pair.Item2));
+                var first = Matched(pair.Item1);
+                var second = Matched(pair.Item2);
                 Assert.True(
                     !first.Overlaps(second) || TemplateRelations.Overlap(pair.Item1, pair.Item2),
                     $"{pair.Item1.Text} overlaps {pair.Item2.Text}"

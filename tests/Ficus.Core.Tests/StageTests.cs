@@ -43,7 +43,8 @@ public sealed class StageTests
 
         var decision = Decide(Shadowed, To(10), tally);
 
-        Assert.Equal((isAllowed, true), (decision.IsAllowed(force: false), decision.IsAllowed(force: true)));
+        Assert.Equal(isAllowed, decision.IsAllowed(force: false));
+        Assert.True(decision.IsAllowed(force: true));
     }
 
     [Fact]
@@ -206,7 +207,9 @@ public sealed class StageTests
             Gen.Select(changes, Gen.OneOf(0, 99, 100), Gen.OneOf(0, 1, 29, 31), Gen.Int[0, 7]).Array[1, 25],
             steps =>
             {
-                var (state, day, lastDayNotFull) = (new RouteState(Route.Definition, Start), 0, 0);
+                var state = new RouteState(Route.Definition, Start);
+                var day = 0;
+                var lastDayNotFull = 0;
                 foreach (var (change, matched, wait, luck) in steps)
                 {
                     day += wait;
@@ -219,7 +222,8 @@ public sealed class StageTests
                     }
                     else if (change is Change.Rollback or Change.Shadow)
                     {
-                        Assert.Equal((true, false), (decision.IsAllowed(force: false), next.HasLeftLegacy));
+                        Assert.True(decision.IsAllowed(force: false));
+                        Assert.False(next.HasLeftLegacy);
                     }
                     else if (next.Stage == Stage.Decommissioned)
                     {

@@ -17,13 +17,17 @@ internal static class IdentityProvider
     public static async Task<Backend> StartAsync(string group, bool isGenuine)
     {
         var provider = await Backend.StartAsync("");
-        var (issuer, nonce, challenge) = (provider.Address, "", "");
+        var issuer = provider.Address;
+        var nonce = "";
+        var challenge = "";
         provider.Handler = async context =>
         {
-            var (query, response) = (context.Request.Query, context.Response);
+            var query = context.Request.Query;
+            var response = context.Response;
             if (context.Request.Path == "/authorize")
             {
-                (nonce, challenge) = (query["nonce"]!, query["code_challenge"]!);
+                nonce = query["nonce"]!;
+                challenge = query["code_challenge"]!;
                 response.Redirect($"{query["redirect_uri"]}?code=granted&state={query["state"]}");
                 return;
             }

@@ -118,10 +118,8 @@ public sealed class JourneyTests(Chromium chromium)
         await visit.Button("Decommission").ClickAsync();
         await visit.AnswerAsync("Decommission", typed: "orders");
         await visit.SeesAsync("Nothing on this route reaches legacy");
-        Assert.Equal(
-            (40, Stage.Decommissioned),
-            (await OnServiceAsync(), (await gateway.StatusAsync()).Routes[0].Stage)
-        );
+        Assert.Equal(40, await OnServiceAsync());
+        Assert.Equal(Stage.Decommissioned, (await gateway.StatusAsync()).Routes[0].Stage);
 
         await page.Locator(".tabs").GetByText("Audit").ClickAsync();
         await Expect(page.Locator(".timeline li").First).ToContainTextAsync("rollout 100% → decommissionedby ops");
@@ -161,10 +159,8 @@ public sealed class JourneyTests(Chromium chromium)
                     .AddSingleton(TimeProvider.System)
                     .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
         );
-        var (legacy, service) = (
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder),
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder)
-        );
+        var legacy = await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder);
+        var service = await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder);
         await legacy.RunAsync(
             "CREATE TABLE items (id INTEGER PRIMARY KEY, v int); INSERT INTO items VALUES (1, 1), (2, -1)"
         );
@@ -201,12 +197,7 @@ public sealed class JourneyTests(Chromium chromium)
         await TakeAsync("Contract", "This cannot be undone", typed: "stock");
 
         await Eventually.Async(gateway.StatusAsync, status => status.Data[0].Stage == DataStage.Contracted);
-        Assert.Equal(
-            (2, 2),
-            (
-                (await legacy.RowsAsync("SELECT id FROM items")).Count,
-                (await service.RowsAsync("SELECT id FROM items")).Count
-            )
-        );
+        Assert.Equal(2, (await legacy.RowsAsync("SELECT id FROM items")).Count);
+        Assert.Equal(2, (await service.RowsAsync("SELECT id FROM items")).Count);
     }
 }

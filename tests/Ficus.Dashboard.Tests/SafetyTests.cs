@@ -21,13 +21,8 @@ public sealed class SafetyTests(Chromium chromium)
         async Task AssertInertAsync(string where)
         {
             await Expect(visit.Page.Locator(where).First).ToContainTextAsync(Markup);
-            Assert.Equal(
-                (0, false),
-                (
-                    await visit.Page.Locator("body script, img[src=x]").CountAsync(),
-                    await visit.Page.EvaluateAsync<bool>("'ran' in window")
-                )
-            );
+            Assert.Equal(0, await visit.Page.Locator("body script, img[src=x]").CountAsync());
+            Assert.False(await visit.Page.EvaluateAsync<bool>("'ran' in window"));
         }
 
         await AssertInertAsync(".row.current .service");
@@ -101,10 +96,8 @@ public sealed class SafetyTests(Chromium chromium)
 
         await visit.Page.GotoAsync(await Visit.FicusAsync(gateway, "dashboard"));
         await visit.SeesAsync($"{Environment.UserName}@{Environment.MachineName}");
-        Assert.Equal(
-            ("#/", ""),
-            (new Uri(visit.Page.Url).Fragment, await visit.Page.EvaluateAsync<string>("document.cookie"))
-        );
+        Assert.Equal("#/", new Uri(visit.Page.Url).Fragment);
+        Assert.Equal("", await visit.Page.EvaluateAsync<string>("document.cookie"));
         await visit.Page.GotoAsync($"{gateway.Address}api/v1/status");
         Assert.DoesNotContain(gateway.Legacy.Seen, request => request.Headers.ContainsKey("Cookie"));
 

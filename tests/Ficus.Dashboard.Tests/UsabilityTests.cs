@@ -56,7 +56,8 @@ public sealed class UsabilityTests(Chromium chromium)
         Assert.InRange((await gateway.GetAsync()).Length, 1 << 20, 2 << 20);
         await gateway.ReportAsync(1);
         await using var visit = await Visit.StartAsync(chromium, gateway, "/routes/orders/review");
-        var (current, keyboard) = (visit.Page.Locator(".row.current"), visit.Page.Keyboard);
+        var current = visit.Page.Locator(".row.current");
+        var keyboard = visit.Page.Keyboard;
 
         await visit.SeesAsync("1 of 3,000");
         await keyboard.PressAsync("p");

@@ -13,7 +13,8 @@ internal sealed class Visit : IAsyncDisposable
 
     private Visit(IPage page, TestGateway gateway)
     {
-        (Page, _gateway) = (page, gateway);
+        Page = page;
+        _gateway = gateway;
         page.SetDefaultTimeout((float)Eventually.Limit.TotalMilliseconds);
         page.PageError += (_, error) => _faults.Enqueue(error);
         page.Console += (_, message) =>
@@ -87,8 +88,16 @@ internal sealed class Visit : IAsyncDisposable
     /// <summary>Fills in the open dialog, and presses its button.</summary>
     public async Task AnswerAsync(string button, string? reason = null, string? typed = null)
     {
-        await (reason is null ? Task.CompletedTask : Dialog.GetByLabel("Reason").FillAsync(reason));
-        await (typed is null ? Task.CompletedTask : Dialog.GetByLabel("to confirm").FillAsync(typed));
+        if (reason is not null)
+        {
+            await Dialog.GetByLabel("Reason").FillAsync(reason);
+        }
+
+        if (typed is not null)
+        {
+            await Dialog.GetByLabel("to confirm").FillAsync(typed);
+        }
+
         await Dialog.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
     }
 

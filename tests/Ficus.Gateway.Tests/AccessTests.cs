@@ -7,8 +7,8 @@ namespace Ficus.Gateway.Tests;
 
 public sealed class AccessTests : IAsyncLifetime
 {
-    private const string Operator = "operator-0123456789",
-        Viewer = "viewer-0123456789";
+    private const string Operator = "operator-0123456789";
+    private const string Viewer = "viewer-0123456789";
     private const string People =
         $"tokens: {{ ops: {{ token: {Operator}, role: operator }}, audit: {{ token: {Viewer}, role: viewer }} }}";
 
@@ -66,10 +66,8 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task A_change_by_cookie_needs_the_sessions_own_header_and_the_dashboards_own_origin()
     {
-        var (session, other) = (
-            await SignInAsync(new { token = Operator }),
-            await SignInAsync(new { token = Operator })
-        );
+        var session = await SignInAsync(new { token = Operator });
+        var other = await SignInAsync(new { token = Operator });
 
         foreach (
             var headers in new[]
@@ -99,19 +97,15 @@ public sealed class AccessTests : IAsyncLifetime
     [Fact]
     public async Task A_session_outlasts_a_restart_but_not_its_role_its_token_or_half_a_day()
     {
-        var (ops, audit) = (await SignInAsync(new { token = Operator }), await SignInAsync(new { token = Viewer }));
+        var ops = await SignInAsync(new { token = Operator });
+        var audit = await SignInAsync(new { token = Viewer });
         _gateway.AdminSettings = $"tokens: {{ ops: {{ token: {Operator}, role: viewer }} }}";
         _gateway.Save(FileWith());
         await _gateway.RestartAsync();
 
-        Assert.Equal(
-            (HttpStatusCode.OK, HttpStatusCode.Forbidden, HttpStatusCode.Unauthorized),
-            (
-                await StatusOfAsync("GET", "/api/v1/status", ops),
-                await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", ops),
-                await StatusOfAsync("GET", "/api/v1/status", audit)
-            )
-        );
+        Assert.Equal(HttpStatusCode.OK, await StatusOfAsync("GET", "/api/v1/status", ops));
+        Assert.Equal(HttpStatusCode.Forbidden, await StatusOfAsync("POST", "/api/v1/routes/orders/shadow", ops));
+        Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("GET", "/api/v1/status", audit));
         _gateway.Clock.Advance(TimeSpan.FromHours(13));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("GET", "/api/v1/status", ops));
     }
@@ -134,13 +128,8 @@ public sealed class AccessTests : IAsyncLifetime
                 : default
         );
         Assert.Equal(HttpStatusCode.BadRequest, await StatusOfAsync("GET", "/api/v1/link", session));
-        Assert.Equal(
-            (HttpStatusCode.Unauthorized, HttpStatusCode.Unauthorized),
-            (
-                await StatusOfAsync("POST", "/session", [], ticket),
-                await StatusOfAsync("POST", "/session", [], new { ticket = "?!" })
-            )
-        );
+        Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("POST", "/session", [], ticket));
+        Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("POST", "/session", [], new { ticket = "?!" }));
     }
 
     [Fact]
@@ -168,12 +157,10 @@ public sealed class AccessTests : IAsyncLifetime
             await StatusOfAsync("POST", "/session", [], new { token = Operator })
         );
         Assert.Equal(
-            (HttpStatusCode.TooManyRequests, HttpStatusCode.OK),
-            (
-                await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"]),
-                await StatusOfAsync("GET", "/metrics", session)
-            )
+            HttpStatusCode.TooManyRequests,
+            await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"])
         );
+        Assert.Equal(HttpStatusCode.OK, await StatusOfAsync("GET", "/metrics", session));
         _gateway.Clock.Advance(Attempts.Window);
         await _gateway.StatusAsync();
     }

@@ -127,13 +127,8 @@ public sealed class AdminTests
         await gateway.ForceRolloutAsync(50);
 
         store.Line.Cut();
-        Assert.Equal(
-            ("legacy", "service"),
-            (
-                await gateway.GetAsync("/api/orders", "X-User-Id: alice"),
-                await gateway.GetAsync("/api/orders", "X-User-Id: bob")
-            )
-        );
+        Assert.Equal("legacy", await gateway.GetAsync("/api/orders", "X-User-Id: alice"));
+        Assert.Equal("service", await gateway.GetAsync("/api/orders", "X-User-Id: bob"));
         await ReadAsync<ProblemView>(
             await gateway.PostAsync("rollout", new { percent = 100 }),
             HttpStatusCode.ServiceUnavailable
@@ -145,6 +140,8 @@ public sealed class AdminTests
 
         Assert.Equal(2, (await gateway.ReportAsync(2)).Compared);
         var route = (await gateway.StatusAsync()).Routes[0];
-        Assert.Equal((50, 2, 1), (route.Percent, route.Traffic.Legacy, route.Traffic.Service));
+        Assert.Equal(50, route.Percent);
+        Assert.Equal(2, route.Traffic.Legacy);
+        Assert.Equal(1, route.Traffic.Service);
     }
 }

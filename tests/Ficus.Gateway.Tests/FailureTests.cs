@@ -16,13 +16,14 @@ public sealed class FailureTests
         var read = await gateway.GetAsync();
         using var write = await gateway.SendAsync("POST", "/api/orders", new StringContent("order"));
 
-        Assert.Equal(
-            ("legacy", HttpStatusCode.BadGateway, "application/problem+json"),
-            (read, write.StatusCode, write.Content.Headers.ContentType?.MediaType)
-        );
+        Assert.Equal("legacy", read);
+        Assert.Equal(HttpStatusCode.BadGateway, write.StatusCode);
+        Assert.Equal("application/problem+json", write.Content.Headers.ContentType?.MediaType);
         Assert.Equal("GET", Assert.Single(gateway.Legacy.Seen).Method);
         var traffic = (await gateway.StatusAsync()).Routes[0].Traffic;
-        Assert.Equal((1, 1, 2), (traffic.Fallbacks, traffic.Legacy, traffic.ServiceFailures));
+        Assert.Equal(1, traffic.Fallbacks);
+        Assert.Equal(1, traffic.Legacy);
+        Assert.Equal(2, traffic.ServiceFailures);
     }
 
     [Fact]
@@ -34,7 +35,8 @@ public sealed class FailureTests
 
         using var write = await gateway.SendAsync("DELETE", "/api/orders/1");
 
-        Assert.Equal(("legacy", HttpStatusCode.GatewayTimeout), (await gateway.GetAsync(), write.StatusCode));
+        Assert.Equal("legacy", await gateway.GetAsync());
+        Assert.Equal(HttpStatusCode.GatewayTimeout, write.StatusCode);
         Assert.Single(gateway.Legacy.Seen);
     }
 
@@ -126,10 +128,10 @@ public sealed class FailureTests
 
         var report = await gateway.ReportAsync(percent == 0 ? 1 : 0);
         var traffic = (await gateway.RouteAsync(route => route.Traffic.Legacy + route.Traffic.Service == 1)).Traffic;
-        Assert.Equal(
-            (0, 0, 0, 0),
-            (traffic.LegacyFailures, traffic.ServiceFailures, traffic.Fallbacks, report.Compared)
-        );
+        Assert.Equal(0, traffic.LegacyFailures);
+        Assert.Equal(0, traffic.ServiceFailures);
+        Assert.Equal(0, traffic.Fallbacks);
+        Assert.Equal(0, report.Compared);
         Assert.Equal(percent == 0 ? 1 : 0, report.SkipReasons.GetValueOrDefault(SkipReason.ClientDisconnected));
     }
 

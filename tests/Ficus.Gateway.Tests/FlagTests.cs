@@ -39,7 +39,8 @@ public sealed class FlagTests
         {
             await gateway.ForceRolloutAsync(percent);
 
-            Assert.Equal((alice, bob), (await SideOfAsync(gateway, "alice"), await SideOfAsync(gateway, "bob")));
+            Assert.Equal(alice, await SideOfAsync(gateway, "alice"));
+            Assert.Equal(bob, await SideOfAsync(gateway, "bob"));
         }
     }
 
@@ -75,16 +76,12 @@ public sealed class FlagTests
         for (var visitor = 0; visitor < 40; visitor++)
         {
             using var first = await gateway.SendAsync("GET", "/api/orders");
-            var (side, cookie) = (
-                await first.Content.ReadAsStringAsync(),
-                Assert.Single(first.Headers.GetValues("Set-Cookie")).Split(';')[0]
-            );
+            var side = await first.Content.ReadAsStringAsync();
+            var cookie = Assert.Single(first.Headers.GetValues("Set-Cookie")).Split(';')[0];
             using var second = await gateway.SendAsync("GET", "/api/orders", null, $"Cookie: a=b; {cookie}");
 
-            Assert.Equal(
-                (side, false),
-                (await second.Content.ReadAsStringAsync(), second.Headers.Contains("Set-Cookie"))
-            );
+            Assert.Equal(side, await second.Content.ReadAsStringAsync());
+            Assert.False(second.Headers.Contains("Set-Cookie"));
             sides.Add(side);
         }
 
@@ -286,10 +283,8 @@ public sealed class FlagTests
                 Reason = "test",
             }
         );
-        var (flag, export) = (
-            (await gateway.StatusAsync()).Routes[0].Flag,
-            await gateway.Admin.GetStringAsync("/api/v1/flags")
-        );
+        var flag = (await gateway.StatusAsync()).Routes[0].Flag;
+        var export = await gateway.Admin.GetStringAsync("/api/v1/flags");
         await gateway.ChangeAsync("rollback");
 
         await ReadAsync<ProblemView>(

@@ -91,7 +91,8 @@ public sealed class GateTests
         await gateway.ChangeAsync("decommission");
         using var response = await gateway.SendAsync("GET", "/api/orders");
 
-        Assert.Equal((HttpStatusCode.BadGateway, 1), (response.StatusCode, gateway.Legacy.Seen.Count));
+        Assert.Equal(HttpStatusCode.BadGateway, response.StatusCode);
+        Assert.Single(gateway.Legacy.Seen);
         Assert.False((await RefusedAsync(gateway, "rollback", new { force = true, reason = "test" })).Forcible);
     }
 
@@ -112,21 +113,19 @@ public sealed class GateTests
         await gateway.ChangeAsync("decommission", new { gone = true });
         using var gone = await gateway.SendAsync("POST", "/feed");
 
-        Assert.Equal(
-            (HttpStatusCode.OK, HttpStatusCode.Gone, 1),
-            (announced.StatusCode, gone.StatusCode, gateway.Legacy.Seen.Count)
-        );
+        Assert.Equal(HttpStatusCode.OK, announced.StatusCode);
+        Assert.Equal(HttpStatusCode.Gone, gone.StatusCode);
+        Assert.Single(gateway.Legacy.Seen);
         Assert.Equal(new DateTimeOffset(2027, 6, 1, 0, 0, 0, TimeSpan.Zero), early.MetAt);
         Assert.All([announced, gone], response =>
+        {
+            Assert.Equal("@1803859200", response.Headers.GetValues("Deprecation").Single());
+            Assert.Equal("Tue, 01 Jun 2027 00:00:00 GMT", response.Headers.GetValues("Sunset").Single());
             Assert.Equal(
-                ("@1803859200", "Tue, 01 Jun 2027 00:00:00 GMT", "<https://example.com/feed>; rel=\"deprecation\""),
-                (
-                    response.Headers.GetValues("Deprecation").Single(),
-                    response.Headers.GetValues("Sunset").Single(),
-                    response.Headers.GetValues("Link").Single()
-                )
-            )
-        );
+                "<https://example.com/feed>; rel=\"deprecation\"",
+                response.Headers.GetValues("Link").Single()
+            );
+        });
     }
 
     [Fact]

@@ -30,13 +30,16 @@ public sealed class GuardingTests
         await using var gateway = await StartAsync(FileWith($"{Lenient}, shadow: {{ percent: 0 }}"));
         gateway.Service.Handler = async context =>
         {
-            (context.Response.StatusCode, context.Response.ContentLength) = (
+            context.Response.StatusCode =
                 fault == "errors" ? 500
                 : fault == "not found" ? 404
-                : 200,
-                fault == "breaks off" ? 100 : null
-            );
-            await (fault == "breaks off" ? context.Response.Body.FlushAsync() : Task.CompletedTask);
+                : 200;
+            context.Response.ContentLength = fault == "breaks off" ? 100 : null;
+            if (fault == "breaks off")
+            {
+                await context.Response.Body.FlushAsync();
+            }
+
             (fault == "resets" ? context : null)?.Abort();
         };
         await gateway.ForceRolloutAsync(25);
@@ -51,21 +54,20 @@ public sealed class GuardingTests
         }
 
         await gateway.RestartAsync();
-        var (route, entry) = ((await gateway.StatusAsync()).Routes[0], (await gateway.AuditAsync()).Entries[0]);
-        Assert.Equal(
-            ("guard", "rollback", "rollout 25%", route.Rollout.RolledBack?.Reason),
-            (entry.Actor, entry.Action, entry.From, entry.Reason)
-        );
+        var route = (await gateway.StatusAsync()).Routes[0];
+        var entry = (await gateway.AuditAsync()).Entries[0];
+        Assert.Equal("guard", entry.Actor);
+        Assert.Equal("rollback", entry.Action);
+        Assert.Equal("rollout 25%", entry.From);
+        Assert.Equal(route.Rollout.RolledBack?.Reason, entry.Reason);
         Assert.True(
             entry.Reason!.StartsWith(reason, StringComparison.Ordinal)
                 || entry.Reason.Contains("users sampled", StringComparison.Ordinal),
             entry.Reason
         );
         Assert.StartsWith("At 25%: the service had ", entry.Evidence, StringComparison.Ordinal);
-        Assert.Equal(
-            (1, fault == "not found" ? 0 : 1),
-            (Assert.Single(route.Rollout.Stages).Rollbacks, Math.Round(route.Rollout.Stages[0].ErrorRateDelta!.Value))
-        );
+        Assert.Equal(1, Assert.Single(route.Rollout.Stages).Rollbacks);
+        Assert.Equal(fault == "not found" ? 0 : 1, Math.Round(route.Rollout.Stages[0].ErrorRateDelta!.Value));
     }
 
     [Fact]
@@ -199,10 +201,8 @@ public sealed class GuardingTests
         var status = 503;
         hook.Handler = async context =>
         {
-            var (headers, body) = (
-                context.Request.Headers,
-                await new StreamReader(context.Request.Body).ReadToEndAsync()
-            );
+            var headers = context.Request.Headers;
+            var body = await new StreamReader(context.Request.Body).ReadToEndAsync();
             var signature = HMACSHA256.HashData(
                 "the key"u8,
                 Encoding.UTF8.GetBytes($"{headers["webhook-id"]}.{headers["webhook-timestamp"]}.{body}")
@@ -241,10 +241,9 @@ public sealed class GuardingTests
             (string)delivered[0].Body["text"]!,
             StringComparison.Ordinal
         );
-        Assert.Equal(
-            (posts.First().Id, 3, true),
-            (delivered[0].Id, posts.DistinctBy(post => post.Id).Count(), posts.All(post => post.IsSigned))
-        );
+        Assert.Equal(posts.First().Id, delivered[0].Id);
+        Assert.Equal(3, posts.DistinctBy(post => post.Id).Count());
+        Assert.True(posts.All(post => post.IsSigned));
         Assert.DoesNotContain(gateway.Log.Entries, entry => entry.Message.Contains("s3cret", StringComparison.Ordinal));
     }
 

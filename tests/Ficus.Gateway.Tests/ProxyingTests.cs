@@ -118,8 +118,10 @@ public sealed class ProxyingTests
             gateway.Service.Seen.Select(request => (request.Target, request.Headers["Host"]))
         );
         Assert.All(gateway.Legacy.Seen, request =>
-            Assert.Equal(("/api/orders/7?x=1", "shop.test"), (request.Target, request.Headers["Host"]))
-        );
+        {
+            Assert.Equal("/api/orders/7?x=1", request.Target);
+            Assert.Equal("shop.test", request.Headers["Host"]);
+        });
     }
 
     [Theory]
@@ -269,7 +271,8 @@ public sealed class ProxyingTests
         );
 
         var seen = Assert.Single(gateway.Legacy.Seen).Headers;
-        Assert.Equal((forwardedFor, scheme), (seen["X-Forwarded-For"], seen["X-Forwarded-Proto"]));
+        Assert.Equal(forwardedFor, seen["X-Forwarded-For"]);
+        Assert.Equal(scheme, seen["X-Forwarded-Proto"]);
         Assert.All(claims, name => Assert.Equal(isBelieved, seen.ContainsKey(name)));
         Assert.Equal(isBelieved ? 0 : 1, (await gateway.ReportAsync(1)).Compared);
     }
@@ -289,8 +292,8 @@ public sealed class ProxyingTests
                     ? identities[context.Connection.Id] = given
                     : identities.GetValueOrDefault(context.Connection.Id, "anonymous")
             );
-        using HttpClient ann = NewClient(gateway.Address),
-            bob = NewClient(gateway.Address);
+        using HttpClient ann = NewClient(gateway.Address);
+        using HttpClient bob = NewClient(gateway.Address);
 
         foreach (var (client, name) in new[] { (ann, "ann"), (bob, "bob") })
         {
@@ -301,10 +304,9 @@ public sealed class ProxyingTests
             (await client.SendAsync(signIn)).Dispose();
         }
 
-        Assert.Equal(
-            ("anonymous", $"{scheme} ann", $"{scheme} bob"),
-            (await gateway.GetAsync("/"), await ann.GetStringAsync("/api/orders"), await bob.GetStringAsync("/"))
-        );
+        Assert.Equal("anonymous", await gateway.GetAsync("/"));
+        Assert.Equal($"{scheme} ann", await ann.GetStringAsync("/api/orders"));
+        Assert.Equal($"{scheme} bob", await bob.GetStringAsync("/"));
         Assert.Equal(3, (await gateway.ReportAsync(3)).SkipReasons[Core.Evidence.SkipReason.ConnectionAuth]);
         Assert.Empty(gateway.Service.Seen);
     }

@@ -47,7 +47,8 @@ public sealed class ReloadTests
         await Eventually.Async(() => gateway.Log.Entries.Any(entry => entry.Name == "FileRefused"));
 
         var file = (await gateway.StatusAsync()).File;
-        Assert.Equal(("service", false), (await gateway.GetAsync(), file.InForce));
+        Assert.Equal("service", await gateway.GetAsync());
+        Assert.False(file.InForce);
         Assert.Matches(
             @"ficus\.yaml:5:\d+: error: routes\.orders: Unknown key 'shadw'\. Did you mean 'shadow'\?$",
             Assert.Single(file.Errors)

@@ -75,10 +75,12 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
         _store.Line.Mend();
         await Eventually.Async(() => _second.Log.Entries.Any(entry => entry.Name == "StoreRecovered"));
 
-        Assert.Equal((12, 12), ((await _first.ReportAsync(12)).Compared, (await _second.ReportAsync(12)).Compared));
+        Assert.Equal(12, (await _first.ReportAsync(12)).Compared);
+        Assert.Equal(12, (await _second.ReportAsync(12)).Compared);
         await _first.StatusAsync();
         var status = await _second.StatusAsync();
-        Assert.Equal((12, 2), (status.Routes[0].Traffic.Legacy, status.Unmatched.Requests));
+        Assert.Equal(12, status.Routes[0].Traffic.Legacy);
+        Assert.Equal(2, status.Unmatched.Requests);
     }
 
     [Fact]
@@ -144,13 +146,8 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
 
         await _second.RestartAsync();
 
-        Assert.Equal(
-            ("legacy", "service"),
-            (
-                await _second.GetAsync("/api/orders", "X-User-Id: alice"),
-                await _second.GetAsync("/api/orders", "X-User-Id: bob")
-            )
-        );
+        Assert.Equal("legacy", await _second.GetAsync("/api/orders", "X-User-Id: alice"));
+        Assert.Equal("service", await _second.GetAsync("/api/orders", "X-User-Id: bob"));
         Assert.Contains(
             "store cannot be used",
             (

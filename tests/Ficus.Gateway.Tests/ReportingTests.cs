@@ -21,7 +21,8 @@ public sealed class ReportingTests
         await Task.WhenAll(Enumerable.Range(0, 60).Select(id => gateway.GetAsync($"/api/orders/{id}")));
 
         var report = await gateway.ReportAsync(60);
-        Assert.Equal((noise, mismatched), (report.Noise, report.Mismatched));
+        Assert.Equal(noise, report.Noise);
+        Assert.Equal(mismatched, report.Mismatched);
         Assert.Equal("$.id", Assert.Single(learns ? report.LearnedNoise : report.Discrepancies).Path);
         Assert.Equal(learns, gateway.Legacy.Seen.Any(request => request.Headers.ContainsKey("X-Ficus-Recheck")));
     }
@@ -59,15 +60,10 @@ public sealed class ReportingTests
         Assert.Equal(5, gateway.Legacy.Seen.Count(request => request.Headers.ContainsKey("X-Ficus-Recheck")));
         var events = gateway.Log.Entries.Where(entry => entry.Name == "Mismatch").ToList();
         Assert.Equal(2, events.Count);
-        Assert.Equal(
-            ("orders", "GET /api/orders/{id}", "value", "$.price"),
-            (
-                events[0].Fields["Route"],
-                events[0].Fields["Endpoint"],
-                events[0].Fields["Kind"],
-                events[0].Fields["Path"]
-            )
-        );
+        Assert.Equal("orders", events[0].Fields["Route"]);
+        Assert.Equal("GET /api/orders/{id}", events[0].Fields["Endpoint"]);
+        Assert.Equal("value", events[0].Fields["Kind"]);
+        Assert.Equal("$.price", events[0].Fields["Path"]);
     }
 
     [Fact]
@@ -89,10 +85,9 @@ public sealed class ReportingTests
         release.SetResult();
 
         var report = await gateway.ReportAsync(100);
-        Assert.Equal(
-            ("$.price", 100, "$.id"),
-            (Assert.Single(report.Discrepancies).Path, report.Mismatched, Assert.Single(report.LearnedNoise).Path)
-        );
+        Assert.Equal("$.price", Assert.Single(report.Discrepancies).Path);
+        Assert.Equal(100, report.Mismatched);
+        Assert.Equal("$.id", Assert.Single(report.LearnedNoise).Path);
         Assert.InRange(gateway.Legacy.Seen.Count(request => request.Headers.ContainsKey("X-Ficus-Recheck")), 3, 50);
     }
 
@@ -108,7 +103,8 @@ public sealed class ReportingTests
         time.Advance(TimeSpan.FromSeconds(1));
         await waiting;
 
-        Assert.Equal((true, 7), (pacer.TryTake(out var refused), refused));
+        Assert.True(pacer.TryTake(out var refused));
+        Assert.Equal(7, refused);
         Assert.False(pacer.TryTake(out _));
     }
 
@@ -152,7 +148,9 @@ public sealed class ReportingTests
         await gateway.GetManyAsync(2);
 
         var report = await gateway.ReportAsync(2);
-        Assert.Equal((2, 2, 2), (report.Window.Number, report.Compared, report.Matched));
+        Assert.Equal(2, report.Window.Number);
+        Assert.Equal(2, report.Compared);
+        Assert.Equal(2, report.Matched);
         Assert.Equal(1, Assert.Single(report.History).Compared);
     }
 

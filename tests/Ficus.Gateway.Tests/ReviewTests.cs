@@ -32,15 +32,16 @@ public sealed class ReviewTests
         var wholly = await gateway.ReportAsync(10);
         await gateway.ChangeAsync($"discrepancies/{Price}/unaccept");
 
-        Assert.Equal(
-            (10, 9, 0, 0.9, 1),
-            (partly.Mismatched, partly.Accepted, partly.MatchRate, partly.PassRate, partly.Next!.Obstacles.Count)
-        );
-        Assert.Equal((10, 0, 0), (wholly.Accepted, wholly.Matched, wholly.Next!.Obstacles.Count));
-        Assert.Equal(
-            (0, "unaccept"),
-            ((await gateway.ReportAsync(10)).Accepted, (await gateway.AuditAsync()).Entries[0].Action)
-        );
+        Assert.Equal(10, partly.Mismatched);
+        Assert.Equal(9, partly.Accepted);
+        Assert.Equal(0, partly.MatchRate);
+        Assert.Equal(0.9, partly.PassRate);
+        Assert.Single(partly.Next!.Obstacles);
+        Assert.Equal(10, wholly.Accepted);
+        Assert.Equal(0, wholly.Matched);
+        Assert.Empty(wholly.Next!.Obstacles);
+        Assert.Equal(0, (await gateway.ReportAsync(10)).Accepted);
+        Assert.Equal("unaccept", (await gateway.AuditAsync()).Entries[0].Action);
 
         gateway.Save(
             $"legacy: LEGACY\nservices: {{ orders: SERVICE }}\nroutes:\n  orders:\n    paths: /api/orders/{{**rest}}\n    to: orders\n    {wholly.AcceptedRules!.Replace("\n", "\n    ", StringComparison.Ordinal)}"
@@ -71,7 +72,8 @@ public sealed class ReviewTests
     public async Task A_replay_tells_a_fix_from_a_login_that_no_longer_works_and_counts_as_nothing()
     {
         await using var gateway = await WithBugsAsync();
-        var (legacy, buggy) = (gateway.Legacy.Handler, gateway.Service.Handler);
+        var legacy = gateway.Legacy.Handler;
+        var buggy = gateway.Service.Handler;
         static RequestDelegate Guarded(RequestDelegate handler) =>
             context =>
                 context.Request.Headers.Authorization.Count > 0
@@ -90,14 +92,12 @@ public sealed class ReviewTests
         var withoutLogin = await ReplayAsync();
         (gateway.Legacy.Handler, gateway.Service.Handler) = (legacy, buggy);
 
-        Assert.Equal(
-            (ReplayOutcome.StillThere, ReplayOutcome.Gone, ReplayOutcome.Inconclusive, ReplayOutcome.StillThere),
-            (before, fixedNow, withoutLogin, await ReplayAsync())
-        );
-        Assert.Equal(
-            (1, 1),
-            ((await gateway.ReportAsync(1)).Compared, (await gateway.StatusAsync()).Routes[0].Traffic.Legacy)
-        );
+        Assert.Equal(ReplayOutcome.StillThere, before);
+        Assert.Equal(ReplayOutcome.Gone, fixedNow);
+        Assert.Equal(ReplayOutcome.Inconclusive, withoutLogin);
+        Assert.Equal(ReplayOutcome.StillThere, await ReplayAsync());
+        Assert.Equal(1, (await gateway.ReportAsync(1)).Compared);
+        Assert.Equal(1, (await gateway.StatusAsync()).Routes[0].Traffic.Legacy);
     }
 
     [Fact]
@@ -112,7 +112,8 @@ public sealed class ReviewTests
             HttpStatusCode.BadRequest
         );
 
-        Assert.Equal((1, 1), (gateway.Legacy.Seen.Count, gateway.Service.Seen.Count));
+        Assert.Single(gateway.Legacy.Seen);
+        Assert.Single(gateway.Service.Seen);
     }
 
     [Theory]
@@ -163,17 +164,16 @@ public sealed class ReviewTests
             );
             var isOn = await gateway.GetAsync("/api/orders", $"X-User-Id: {user}", "X-User-Groups: beta") == "service";
 
+            Assert.Equal(isOn, answers[^1].Side == Side.Service);
             Assert.Equal(
-                (isOn, isOn),
-                (
-                    answers[^1].Side == Side.Service,
-                    answers[^1].Why.Contains("among", StringComparison.Ordinal)
-                        || (answers[^1].Bucket < 25 && user != "user-9")
-                )
+                isOn,
+                answers[^1].Why.Contains("among", StringComparison.Ordinal)
+                    || (answers[^1].Bucket < 25 && user != "user-9")
             );
         }
 
-        Assert.Equal((63.0526, "The user is excluded by name."), (answers[^1].Bucket, answers[9].Why));
+        Assert.Equal(63.0526, answers[^1].Bucket);
+        Assert.Equal("The user is excluded by name.", answers[9].Why);
     }
 
     [Fact]
@@ -211,16 +211,11 @@ public sealed class ReviewTests
         )
         {
             var point = Assert.Single((await gateway.Admin.GetFromJsonAsync<HistoryView>($"/api/v1/{path}"))!.Points);
-            Assert.Equal(
-                (legacy, 0, 2, 2, true),
-                (
-                    point.Legacy.Requests,
-                    point.Legacy.Errors,
-                    point.Service.Requests,
-                    point.Service.Errors,
-                    point.Service.P99 > 0
-                )
-            );
+            Assert.Equal(legacy, point.Legacy.Requests);
+            Assert.Equal(0, point.Legacy.Errors);
+            Assert.Equal(2, point.Service.Requests);
+            Assert.Equal(2, point.Service.Errors);
+            Assert.True(point.Service.P99 > 0);
         }
 
         Assert.Equal(

@@ -22,12 +22,11 @@ public sealed class ShadowingTests
             "Cookie: a=1; b=2"
         );
 
-        Assert.Equal(
-            ("legacy", false),
-            (await response.Content.ReadAsStringAsync(), response.Headers.Contains("Set-Cookie"))
-        );
+        Assert.Equal("legacy", await response.Content.ReadAsStringAsync());
+        Assert.False(response.Headers.Contains("Set-Cookie"));
         Assert.Equal(1, (await gateway.ReportAsync(1)).Mismatched);
-        var (original, copy) = (Assert.Single(gateway.Legacy.Seen), Assert.Single(gateway.Service.Seen));
+        var original = Assert.Single(gateway.Legacy.Seen);
+        var copy = Assert.Single(gateway.Service.Seen);
         Assert.Equal(
             original.Headers.Append(new("X-Ficus-Shadow", "1")).OrderBy(header => header.Key),
             copy.Headers.OrderBy(header => header.Key)
@@ -46,7 +45,8 @@ public sealed class ShadowingTests
         await gateway.ChangeAsync("rollback");
         await gateway.GetAsync();
 
-        Assert.Equal((1, 1), ((await gateway.ReportAsync(1)).Compared, gateway.Service.Seen.Count));
+        Assert.Equal(1, (await gateway.ReportAsync(1)).Compared);
+        Assert.Single(gateway.Service.Seen);
     }
 
     [Theory]
@@ -100,7 +100,8 @@ public sealed class ShadowingTests
         release.SetResult();
 
         var report = await gateway.ReportAsync(100);
-        Assert.Equal((10, 90), (report.Compared, report.SkipReasons[SkipReason.QueueFull]));
+        Assert.Equal(10, report.Compared);
+        Assert.Equal(90, report.SkipReasons[SkipReason.QueueFull]);
     }
 
     [Theory]
@@ -122,7 +123,8 @@ public sealed class ShadowingTests
 
         var report = await gateway.ReportAsync(200);
         var passedOver = report.SkipReasons.GetValueOrDefault(SkipReason.ManyMismatches);
-        Assert.Equal((isSampled, 200), (passedOver > 0, report.Compared + passedOver));
+        Assert.Equal(isSampled, passedOver > 0);
+        Assert.Equal(200, report.Compared + passedOver);
         Assert.InRange(report.Compared, 10, 200);
         Assert.Equal(report.Compared, gateway.Service.Seen.Count);
     }
@@ -131,7 +133,8 @@ public sealed class ShadowingTests
     public async Task When_the_shadow_hangs_large_bodies_stay_within_the_memory_budget_and_are_given_back()
     {
         await using var gateway = await ShadowingAsync(FileWith("shadow: { timeout: 5m }"));
-        var (body, queue) = (new string('x', 1_000_000), gateway.Services.GetRequiredService<ShadowQueue>());
+        var body = new string('x', 1_000_000);
+        var queue = gateway.Services.GetRequiredService<ShadowQueue>();
         gateway.Legacy.Handler = context => context.Response.WriteAsync(body);
         var release = new TaskCompletionSource();
         gateway.Service.Handler = async context =>
@@ -149,7 +152,8 @@ public sealed class ShadowingTests
         release.SetResult();
         var report = await gateway.ReportAsync(80);
         Assert.InRange(report.SkipReasons[SkipReason.QueueFull], 13, 22);
-        Assert.Equal((report.Compared, 0), (report.Matched, queue.BytesHeld));
+        Assert.Equal(report.Compared, report.Matched);
+        Assert.Equal(0, queue.BytesHeld);
     }
 
     [Fact]
@@ -165,7 +169,8 @@ public sealed class ShadowingTests
         release.SetResult();
 
         Assert.Equal(5, (await gateway.ReportAsync(5)).SkipReasons[SkipReason.Stopped]);
-        Assert.Equal((1, 5), (gateway.Service.Seen.Count, gateway.Legacy.Seen.Count));
+        Assert.Single(gateway.Service.Seen);
+        Assert.Equal(5, gateway.Legacy.Seen.Count);
     }
 
     [Theory]
@@ -182,11 +187,12 @@ public sealed class ShadowingTests
         Assert.Equal("legacy", await gateway.GetAsync());
 
         var report = await gateway.ReportAsync(1);
-        Assert.Equal((1, 1, 0.0), (report.Compared, report.Failed, report.MatchRate));
-        Assert.Equal(
-            ("failed", path, null),
-            (report.Discrepancies[0].Kind, report.Discrepancies[0].Path, report.Discrepancies[0].Rule)
-        );
+        Assert.Equal(1, report.Compared);
+        Assert.Equal(1, report.Failed);
+        Assert.Equal(0.0, report.MatchRate);
+        Assert.Equal("failed", report.Discrepancies[0].Kind);
+        Assert.Equal(path, report.Discrepancies[0].Path);
+        Assert.Null(report.Discrepancies[0].Rule);
     }
 
     [Theory]
@@ -246,7 +252,12 @@ public sealed class ShadowingTests
             {
                 context.Response.Headers.ETag = tag;
                 context.Response.StatusCode = context.Request.Headers.IfNoneMatch == tag ? 304 : 200;
-                return context.Response.StatusCode == 304 ? Task.CompletedTask : context.Response.WriteAsync("same");
+                if (context.Response.StatusCode == 304)
+                {
+                    return Task.CompletedTask;
+                }
+
+                return context.Response.WriteAsync("same");
             };
         (gateway.Legacy.Handler, gateway.Service.Handler) = (Tagged("\"old\""), Tagged("\"new\""));
 
@@ -256,7 +267,9 @@ public sealed class ShadowingTests
         }
 
         var report = await gateway.ReportAsync(3);
-        Assert.Equal((1, 1, 2), (report.Compared, report.Matched, report.SkipReasons[SkipReason.Conditional]));
+        Assert.Equal(1, report.Compared);
+        Assert.Equal(1, report.Matched);
+        Assert.Equal(2, report.SkipReasons[SkipReason.Conditional]);
     }
 
     [Fact]
@@ -275,10 +288,9 @@ public sealed class ShadowingTests
         (await gateway.Client.SendAsync(write)).Dispose();
 
         var report = await gateway.ReportAsync(2);
-        Assert.Equal(
-            (1, 1, 1),
-            (report.Mismatched, report.SkipReasons[SkipReason.Conditional], gateway.Service.Seen.Count)
-        );
+        Assert.Equal(1, report.Mismatched);
+        Assert.Equal(1, report.SkipReasons[SkipReason.Conditional]);
+        Assert.Single(gateway.Service.Seen);
     }
 
     [Fact]
@@ -315,10 +327,8 @@ public sealed class ShadowingTests
         // More than six standard deviations either way.
         var report = await gateway.ReportAsync(400);
         Assert.InRange(report.Compared, 45, 160);
-        Assert.Equal(
-            (400L, (int)report.Compared),
-            (report.Compared + report.SkipReasons[SkipReason.NotSampled], gateway.Service.Seen.Count)
-        );
+        Assert.Equal(400L, report.Compared + report.SkipReasons[SkipReason.NotSampled]);
+        Assert.Equal((int)report.Compared, gateway.Service.Seen.Count);
     }
 
     [Fact]
@@ -347,10 +357,10 @@ public sealed class ShadowingTests
         comparer.Release.Set();
 
         var found = Assert.Single((await gateway.ReportAsync(50)).Discrepancies);
-        Assert.Equal(
-            ("side", "whole", 50, "ignore: [\"at:whole\"]"),
-            (found.Kind, found.Path, found.Count, found.Rule)
-        );
+        Assert.Equal("side", found.Kind);
+        Assert.Equal("whole", found.Path);
+        Assert.Equal(50, found.Count);
+        Assert.Equal("ignore: [\"at:whole\"]", found.Rule);
     }
 
     private sealed class BlockingComparer : IBodyComparer, IDisposable

@@ -82,7 +82,8 @@ public sealed class StreamingTests
         var first = await events.ReadLineAsync().WaitAsync(Eventually.Limit);
         next.Release();
 
-        Assert.Equal(("data: 1", "data: 2\n"), (first, await events.ReadToEndAsync()));
+        Assert.Equal("data: 1", first);
+        Assert.Equal("data: 2\n", await events.ReadToEndAsync());
         Assert.Equal(1, (await gateway.ReportAsync(1)).SkipReasons[SkipReason.Stream]);
         Assert.Empty(gateway.Service.Seen);
     }

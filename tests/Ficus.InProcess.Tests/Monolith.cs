@@ -59,7 +59,9 @@ internal sealed class Monolith : IAsyncDisposable
             .AddScoped<IOrders, Legacy>()
             .AddSeam<IOrders, Service>("orders", seam =>
             {
-                (seam.Gateway, seam.Token, seam.FlagFolder) = (gateway, token, flags);
+                seam.Gateway = gateway;
+                seam.Token = token;
+                seam.FlagFolder = flags;
                 seam.User = scope => scope.GetRequiredService<Visit>().User;
                 seam.PrepareScope = (caller, shadow) =>
                     shadow.GetRequiredService<Visit>().User = caller.GetRequiredService<Visit>().User;

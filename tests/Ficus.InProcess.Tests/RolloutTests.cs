@@ -80,9 +80,9 @@ public sealed class RolloutTests
         {
             AdminSettings = $"tokens: {{ shop: {{ token: {AppToken}, role: app }} }}",
         }.RunAsync(ShadowTests.FileWith("gates: { quietPeriod: 0 }"));
-        await using Monolith app = new(gateway.Admin.BaseAddress, AppToken),
-            stranger = new(gateway.Admin.BaseAddress, "wrong"),
-            alone = new(gateway: null);
+        await using Monolith app = new(gateway.Admin.BaseAddress, AppToken);
+        await using Monolith stranger = new(gateway.Admin.BaseAddress, "wrong");
+        await using Monolith alone = new(gateway: null);
         using var client = TestGateway.NewClient(gateway.Admin.BaseAddress!);
 
         await gateway.ForceRolloutAsync(100);
@@ -128,13 +128,12 @@ public sealed class RolloutTests
         await using var app = new ServiceCollection()
             .AddTransient<INames, OldNames>()
             .AddSeam<INames, NewNames>("orders", seam =>
-                (seam.Gateway, seam.Token, seam.FlagFolder, seam.User) = (
-                    gateway.Admin.BaseAddress,
-                    TestGateway.Token,
-                    null,
-                    scope => scope.GetRequiredService<INames>().Take()
-                )
-            )
+            {
+                seam.Gateway = gateway.Admin.BaseAddress;
+                seam.Token = TestGateway.Token;
+                seam.FlagFolder = null;
+                seam.User = scope => scope.GetRequiredService<INames>().Take();
+            })
             .BuildServiceProvider();
         var names = app.GetRequiredService<INames>();
 

@@ -39,7 +39,11 @@ public sealed class ShadowTests : IAsyncLifetime
         var release = new TaskCompletionSource();
         _app.Read = async call =>
         {
-            await (call.Side == "service" ? release.Task : Task.CompletedTask);
+            if (call.Side == "service")
+            {
+                await release.Task;
+            }
+
             return new
             {
                 call.Visit.User,
@@ -57,7 +61,8 @@ public sealed class ShadowTests : IAsyncLifetime
         release.SetResult();
 
         Assert.Contains("HasEnded = False", $"{result}", StringComparison.Ordinal);
-        Assert.Equal((1, 3), ((await ComparedAsync(1)).Matched, basket.Items.Count));
+        Assert.Equal(1, (await ComparedAsync(1)).Matched);
+        Assert.Equal(3, basket.Items.Count);
     }
 
     [Fact]
@@ -71,10 +76,10 @@ public sealed class ShadowTests : IAsyncLifetime
 
         var report = await ComparedAsync(2);
         var example = Assert.Single(Assert.Single(report.Discrepancies).Examples);
-        Assert.Equal(
-            ("$.side", "\"service\"", "/TryFind?password=[redacted]", """TryFind({"password":"[redacted]"})"""),
-            (example.Location, example.Service, example.Url, example.Curl)
-        );
+        Assert.Equal("$.side", example.Location);
+        Assert.Equal("\"service\"", example.Service);
+        Assert.Equal("/TryFind?password=[redacted]", example.Url);
+        Assert.Equal("""TryFind({"password":"[redacted]"})""", example.Curl);
         Assert.Equal([SkipReason.Write], report.SkipReasons.Keys);
         Assert.All(_app.Writes, side => Assert.Equal("legacy", side));
     }
@@ -100,7 +105,9 @@ public sealed class ShadowTests : IAsyncLifetime
 
         var report = await ComparedAsync(3);
         Assert.Equal("Not a card: '[redacted]'", report.Discrepancies[^1].Examples[0].Service);
-        Assert.Equal((1, 1, 1), (report.Matched, report.Failed, report.Mismatched));
+        Assert.Equal(1, report.Matched);
+        Assert.Equal(1, report.Failed);
+        Assert.Equal(1, report.Mismatched);
         Assert.Equal(
             ["status 400 -> 200", "failed System.InvalidCastException"],
             report.Discrepancies.Select(group => $"{group.Kind} {group.Path}")
@@ -121,7 +128,8 @@ public sealed class ShadowTests : IAsyncLifetime
             () => _gateway.ReportAsync(0),
             report => report.Compared + report.SkipReasons.GetValueOrDefault(SkipReason.Learning) == 100
         );
-        Assert.Equal((1, "$.total"), (report.Mismatched, Assert.Single(report.Discrepancies).Path));
+        Assert.Equal(1, report.Mismatched);
+        Assert.Equal("$.total", Assert.Single(report.Discrepancies).Path);
         Assert.InRange(report.Noise, 9, 99);
     }
 
@@ -181,7 +189,8 @@ public sealed class ShadowTests : IAsyncLifetime
         await ComparedAsync(1);
 
         await _app.DisposeAsync();
-        Assert.Equal((writes, 1), (_app.Writes.Count, (await _gateway.ReportAsync(0)).Compared));
+        Assert.Equal(writes, _app.Writes.Count);
+        Assert.Equal(1, (await _gateway.ReportAsync(0)).Compared);
     }
 
     [Fact]

@@ -39,31 +39,18 @@ public abstract partial class StoreTests
                 )
         );
 
-        var (evidence, steps) = (
-            (await _evidence.ReadCurrentAsync("ORDERS", CancellationToken.None))["orders"],
-            new StepStore(_database)
-        );
+        var evidence = (await _evidence.ReadCurrentAsync("ORDERS", CancellationToken.None))["orders"];
+        var steps = new StepStore(_database);
         var service = (await steps.ReadAsync([state]))[state.Name].Service;
-        Assert.Equal(
-            (60, 60, 40),
-            (
-                evidence.Window.Tally.Compared,
-                evidence.Traffic.Legacy,
-                Assert.Single(await _evidence.ReadUnmatchedAsync(CancellationToken.None)).Count
-            )
-        );
-        Assert.Equal((20, 5), (service.Answers.Good, service.Users.Estimate()));
-        Assert.Equal(
-            (20, 40),
-            (
-                Math.Round(service.Latency.Milliseconds(0.5)!.Value),
-                Math.Round(service.Latency.Milliseconds(0.99)!.Value, MidpointRounding.ToPositiveInfinity)
-            )
-        );
-        Assert.Equal(
-            (20, 0),
-            ((await steps.TakeObservationsAsync())["orders"].Count(), (await steps.TakeObservationsAsync()).Count)
-        );
+        Assert.Equal(60, evidence.Window.Tally.Compared);
+        Assert.Equal(60, evidence.Traffic.Legacy);
+        Assert.Equal(40, Assert.Single(await _evidence.ReadUnmatchedAsync(CancellationToken.None)).Count);
+        Assert.Equal(20, service.Answers.Good);
+        Assert.Equal(5, service.Users.Estimate());
+        Assert.Equal(20, Math.Round(service.Latency.Milliseconds(0.5)!.Value));
+        Assert.Equal(40, Math.Round(service.Latency.Milliseconds(0.99)!.Value, MidpointRounding.ToPositiveInfinity));
+        Assert.Equal(20, (await steps.TakeObservationsAsync())["orders"].Count());
+        Assert.Empty(await steps.TakeObservationsAsync());
     }
 
     [Fact]
@@ -92,7 +79,9 @@ public abstract partial class StoreTests
     [Fact]
     public async Task A_guard_that_has_lost_its_lease_can_save_nothing()
     {
-        var (state, replicas, next) = (await SaveAsync(Orders), new ReplicaStore(_database), Guid.NewGuid());
+        var state = await SaveAsync(Orders);
+        var replicas = new ReplicaStore(_database);
+        var next = Guid.NewGuid();
         await replicas.TakeGuardAsync(null, Replica);
         await replicas.TakeGuardAsync(Replica, next);
 
@@ -102,13 +91,15 @@ public abstract partial class StoreTests
         );
         await _routes.SaveAsync([ChangeTo(state) with { Guard = next, IsAnnounced = true }]);
 
-        Assert.Equal((2, 1), (await _routes.ReadVersionAsync(), await new NoticeStore(_database).CountAsync()));
+        Assert.Equal(2, await _routes.ReadVersionAsync());
+        Assert.Equal(1, await new NoticeStore(_database).CountAsync());
     }
 
     [Fact]
     public async Task A_change_whose_gate_saw_a_data_set_that_has_since_changed_is_not_saved()
     {
-        var (state, sets) = (await SaveAsync(Orders), new DataStore(_database));
+        var state = await SaveAsync(Orders);
+        var sets = new DataStore(_database);
         var seen = await sets.UpdateAsync("shop", record => (record.State with { Owner = Side.Service }, null));
         await sets.UpdateAsync("shop", record =>
             (record.State with { Task = new(DataAction.Rollback, "someone", Now) }, null)
@@ -122,7 +113,8 @@ public abstract partial class StoreTests
     [Fact]
     public async Task A_replica_that_was_given_up_is_no_loss_if_it_comes_back()
     {
-        var (replicas, parts) = (new ReplicaStore(_database), new Dictionary<string, string> { ["legacy"] = "1" });
+        var replicas = new ReplicaStore(_database);
+        var parts = new Dictionary<string, string> { ["legacy"] = "1" };
         var replica = new ReplicaRecord(
             Replica,
             "web-1",
@@ -134,12 +126,15 @@ public abstract partial class StoreTests
         await replicas.BeatAsync(replica, parts, havePartsChanged: true);
 
         await replicas.GiveUpAsync(replica, Now);
-        var (whileLost, loss) = (await replicas.ReadAllAsync(), await replicas.ReadLastLossAsync());
+        var whileLost = await replicas.ReadAllAsync();
+        var loss = await replicas.ReadLastLossAsync();
         await replicas.BeatAsync(replica with { Beat = 2 }, parts, havePartsChanged: false);
         await replicas.GiveUpAsync(replica, Now);
 
-        Assert.Equal((0, new LostCounts("web-1", Now)), (whileLost.Count, loss));
-        Assert.Equal((1, null), ((await replicas.ReadAllAsync()).Count, await replicas.ReadLastLossAsync()));
+        Assert.Empty(whileLost);
+        Assert.Equal(new LostCounts("web-1", Now), loss);
+        Assert.Single(await replicas.ReadAllAsync());
+        Assert.Null(await replicas.ReadLastLossAsync());
         Assert.Equal(parts, await replicas.ReadPartsAsync(Replica));
     }
 

@@ -32,7 +32,8 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
     protected StoreTests(string provider)
     {
         _database = new(Databases.Fresh(Enum.Parse<StoreProvider>(provider)), _folder.Root);
-        (_routes, _evidence) = (new(_database), new(_database));
+        _routes = new(_database);
+        _evidence = new(_database);
     }
 
     public Task InitializeAsync() => _database.MigrateAsync(CancellationToken.None);
@@ -105,10 +106,8 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
                 )
         );
 
-        Assert.Equal(
-            (1, 5),
-            (failures.Count(failure => failure is null), failures.Count(failure => failure is StoreConflictException))
-        );
+        Assert.Equal(1, failures.Count(failure => failure is null));
+        Assert.Equal(5, failures.Count(failure => failure is StoreConflictException));
         Assert.Equal(2, (await _routes.ReadAuditAsync(null, null, 10, CancellationToken.None)).Count);
     }
 
@@ -154,14 +153,13 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         var current = (await _evidence.ReadCurrentAsync(null, CancellationToken.None))["Orders"];
 
         var row = Assert.Single(real);
-        Assert.Equal(
-            (100_000, Now, Now.AddMinutes(19), Discrepancy.MaxExamples),
-            (row.Count, row.FirstSeen, row.LastSeen, row.Examples.Count)
-        );
-        Assert.Equal(
-            (100_000, 100_000, Now.AddMinutes(19)),
-            (current.Window.Tally.Mismatched, current.Traffic.Legacy, current.Traffic.LastLegacyAt)
-        );
+        Assert.Equal(100_000, row.Count);
+        Assert.Equal(Now, row.FirstSeen);
+        Assert.Equal(Now.AddMinutes(19), row.LastSeen);
+        Assert.Equal(Discrepancy.MaxExamples, row.Examples.Count);
+        Assert.Equal(100_000, current.Window.Tally.Mismatched);
+        Assert.Equal(100_000, current.Traffic.Legacy);
+        Assert.Equal(Now.AddMinutes(19), current.Traffic.LastLegacyAt);
         Assert.Equal(1, await _database.RunAsync(context => context.Discrepancies.CountAsync()));
         Assert.Empty(noise);
     }
@@ -197,7 +195,8 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
 
         var (real, _) = await _evidence.ReadDiscrepanciesAsync("orders", 1, CancellationToken.None);
 
-        Assert.Equal((DiscrepancySet.MaxGroups + 1, 450), (real.Count, real.Sum(group => group.Count)));
+        Assert.Equal(DiscrepancySet.MaxGroups + 1, real.Count);
+        Assert.Equal(450, real.Sum(group => group.Count));
     }
 
     [Fact]

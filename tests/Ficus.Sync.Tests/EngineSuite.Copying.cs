@@ -340,13 +340,15 @@ public abstract partial class EngineSuite
             );
         }
 
-        var (found, repaired) = (await _rig.VerifyAsync(), await _rig.VerifyAsync(repair: true));
+        var found = await _rig.VerifyAsync();
+        var repaired = await _rig.VerifyAsync(repair: true);
 
         Assert.Equal(
             ["Differs id=5 name,qty", "Extra id=99 ", "Missing id=3 "],
             found.Differences.Select(row => $"{row.Kind} {row.Key} {string.Join(',', row.Columns)}").Order()
         );
-        Assert.Equal((false, new TableVerdict("items", 20, 0, 0, 0, 3, 0)), (found.IsClean, repaired.Tables[0]));
+        Assert.False(found.IsClean);
+        Assert.Equal(new TableVerdict("items", 20, 0, 0, 0, 3, 0), repaired.Tables[0]);
         await _rig.AssertSameAsync(AllItems);
     }
 
@@ -365,7 +367,9 @@ public abstract partial class EngineSuite
             await using var connection = await Legacy.OpenAsync();
             for (var (random, fresh) = (new Random(1), 1000); !stop.IsCancellationRequested; fresh++)
             {
-                var (a, b, kid) = (random.Next(1, 61), random.Next(1, 61), random.Next(1, 201));
+                var a = random.Next(1, 61);
+                var b = random.Next(1, 61);
+                var kid = random.Next(1, 201);
                 await Legacy.RunAsync(
                     connection,
                     random.Next(4) switch

@@ -52,7 +52,8 @@ public abstract partial class EngineSuite
         await _rig.AskAsync(DataAction.Cutover);
         var state = (await _rig.UntilAsync(record => record.State.Task is null)).State;
 
-        Assert.Equal((Side.Legacy, DataStage.Streaming), (state.Owner, state.Stage));
+        Assert.Equal(Side.Legacy, state.Owner);
+        Assert.Equal(DataStage.Streaming, state.Stage);
         Assert.Contains("undid itself", state.Failure, StringComparison.Ordinal);
         await Legacy.RunAsync("UPDATE items SET qty = 7");
         await _rig.AssertSameAsync(AllItems);
@@ -63,10 +64,8 @@ public abstract partial class EngineSuite
     {
         await FillItemsAsync(1);
         await _rig.ExpandAsync("items: {}");
-        var (epoch, stale) = (
-            (await _rig.CatchUpAsync()).State.Epoch,
-            await Engines.Database.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None)
-        );
+        var epoch = (await _rig.CatchUpAsync()).State.Epoch;
+        var stale = await Engines.Database.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None);
         await using var _ = stale;
         var woken = new Copying.SideDatabase(
             stale,

@@ -154,7 +154,8 @@ public sealed class HandoverModelTests
 
         private bool Write(Side side)
         {
-            var (database, key) = (_sides[(int)side], _random.Next(3));
+            var database = _sides[(int)side];
+            var key = _random.Next(3);
             if (!database.IsFenced)
             {
                 _acknowledged[key] = database.Rows[key] = ++_writes;
@@ -175,7 +176,8 @@ public sealed class HandoverModelTests
         {
             while (_state is var seen && seen.Epoch == epoch)
             {
-                var (owner, copy) = (_sides[(int)seen.Owner], _sides[(int)DataState.Other(seen.Owner)]);
+                var owner = _sides[(int)seen.Owner];
+                var copy = _sides[(int)DataState.Other(seen.Owner)];
                 var (isLate, effect) = seen.Task is { } task
                     ? (Handover.Deadline(task, Set) <= _now, Handover.EffectOf(task))
                     : (false, Effect.CatchUp);
@@ -205,10 +207,8 @@ public sealed class HandoverModelTests
                 )
                 {
                     Save(isLate ? Handover.GiveUp(_state, "late") : Handover.Advance(_state, _now));
-                    (Flips, Undos) = (
-                        Flips + (_state.Task?.Step == DataStep.Flipped ? 1 : 0),
-                        Undos + (_state.Task?.Step == DataStep.Undoing ? 1 : 0)
-                    );
+                    Flips = Flips + (_state.Task?.Step == DataStep.Flipped ? 1 : 0);
+                    Undos = Undos + (_state.Task?.Step == DataStep.Undoing ? 1 : 0);
                 }
             }
         }

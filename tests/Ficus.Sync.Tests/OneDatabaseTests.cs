@@ -116,7 +116,10 @@ public sealed class OneDatabaseTests
             "CREATE TABLE t (id int PRIMARY KEY, a int, note text, mine text); INSERT INTO t VALUES (1, 10, 'note', 'mine')"
         );
         await rig.ExpandAsync("t: { columns: { a: b } }");
-        await (isContract ? rig.DoAsync(DataAction.Cutover) : Task.CompletedTask);
+        if (isContract)
+        {
+            await rig.DoAsync(DataAction.Cutover);
+        }
 
         rig.Configure("t: { columns: { a: b, note: mine } }");
         Assert.NotNull(await rig.TryAsync(DataAction.Expand));

@@ -12,8 +12,8 @@ public sealed class PostgresTests
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
         await rig.Legacy.RunAsync(Items);
         await rig.ExpandAsync("items: {}");
-        await using DbConnection slow = await rig.Legacy.OpenAsync(),
-            rolledBack = await rig.Legacy.OpenAsync();
+        await using DbConnection slow = await rig.Legacy.OpenAsync();
+        await using DbConnection rolledBack = await rig.Legacy.OpenAsync();
 
         await rig.Legacy.RunAsync(slow, "BEGIN; INSERT INTO items VALUES (100, 0)");
         await rig.Legacy.RunAsync(rolledBack, "BEGIN; INSERT INTO items VALUES (999, 0); ROLLBACK");
@@ -36,7 +36,8 @@ public sealed class PostgresTests
         await rig.ExpandAsync("items: {}");
 
         var progress = (await rig.CatchUpAsync()).Progress;
-        Assert.Equal((1, 1200), (progress.Parked, progress.Tables[0].Copied));
+        Assert.Equal(1, progress.Parked);
+        Assert.Equal(1200, progress.Tables[0].Copied);
         Assert.Equal(["1199"], await rig.Service.RowsAsync("SELECT count(*) FROM items"));
     }
 
@@ -123,7 +124,9 @@ public sealed class PostgresTests
     public async Task The_tables_owner_needs_no_superuser_and_the_monolith_no_new_right()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
-        var (owner, app, admin) = ($"o{Guid.NewGuid():N}", $"a{Guid.NewGuid():N}", rig.Legacy);
+        var owner = $"o{Guid.NewGuid():N}";
+        var app = $"a{Guid.NewGuid():N}";
+        var admin = rig.Legacy;
         TestDatabase As(string role) =>
             new(
                 admin.Config with

@@ -191,10 +191,8 @@ public sealed class ValueTests
             sample =>
             {
                 var number = (sample.Item1 / (long)Math.Pow(10, sample.Item2)) / (decimal)Math.Pow(10, sample.Item3);
-                var (text, conversion) = (
-                    FormattableString.Invariant($"{number}"),
-                    Between("pg numeric", sample.Item4, ConvertRules.None)
-                );
+                var text = FormattableString.Invariant($"{number}");
+                var conversion = Between("pg numeric", sample.Item4, ConvertRules.None);
                 Assert.NotEqual(
                     conversion.Comparable(text),
                     conversion.Comparable(FormattableString.Invariant($"{number + 1e-9m}"))

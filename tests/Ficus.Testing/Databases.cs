@@ -10,20 +10,25 @@ internal static class Databases
     public const string SqlServer = "FICUS_TEST_SQLSERVER";
 
     /// <summary>A database of a new name, which the store's migrations create.</summary>
-    public static StoreConfig Fresh(StoreProvider provider) =>
-        provider == StoreProvider.Sqlite
-            ? new()
-            : new(
-                provider,
-                new DbConnectionStringBuilder
-                {
-                    ConnectionString = Environment.GetEnvironmentVariable(
-                        provider == StoreProvider.Postgres ? Postgres : SqlServer
-                    )
-                        ?? throw new InvalidOperationException(
-                            $"Run tools/test, which starts PostgreSQL, or set {Postgres} to a connection string."
-                        ),
-                    ["Database"] = $"ficus_test_{Guid.NewGuid():N}",
-                }.ConnectionString
-            );
+    public static StoreConfig Fresh(StoreProvider provider)
+    {
+        if (provider == StoreProvider.Sqlite)
+        {
+            return new();
+        }
+
+        return new(
+            provider,
+            new DbConnectionStringBuilder
+            {
+                ConnectionString = Environment.GetEnvironmentVariable(
+                    provider == StoreProvider.Postgres ? Postgres : SqlServer
+                )
+                    ?? throw new InvalidOperationException(
+                        $"Run tools/test, which starts PostgreSQL, or set {Postgres} to a connection string."
+                    ),
+                ["Database"] = $"ficus_test_{Guid.NewGuid():N}",
+            }.ConnectionString
+        );
+    }
 }

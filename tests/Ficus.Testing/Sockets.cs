@@ -45,7 +45,8 @@ internal sealed class RawConnection(TcpClient socket) : IDisposable
     public async Task<string> ReadAsync(string? until)
     {
         using var limit = new CancellationTokenSource(Eventually.Limit);
-        var (text, next) = ("", new byte[1]);
+        var text = "";
+        var next = new byte[1];
         while (
             (until is null || !text.EndsWith(until, StringComparison.Ordinal))
             && await _stream.ReadAsync(next, limit.Token) > 0

@@ -41,7 +41,8 @@ internal sealed class TestDatabase(StoreConfig config)
             ConnectionString = Databases.Fresh(provider).Connection,
             ["Pooling"] = false,
         };
-        var (name, database) = (settings["Database"], new TestDatabase(new(provider, settings.ConnectionString)));
+        var name = settings["Database"];
+        var database = new TestDatabase(new(provider, settings.ConnectionString));
         settings["Database"] = provider == StoreProvider.Postgres ? "postgres" : "master";
         await new TestDatabase(new(provider, settings.ConnectionString)).RunAsync(
             provider == StoreProvider.Postgres

@@ -78,10 +78,15 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
 
     public void Dispose() => _http.Dispose();
 
-    public static string PathOf(string name, string collection = "routes") =>
-        name.Trim('.', ' ').Length > 0
-            ? $"{collection}/{Uri.EscapeDataString(name)}"
-            : throw new CommandException(ExitCode.BadUsage, $"{UserText.Quote(name)} is not a name.");
+    public static string PathOf(string name, string collection = "routes")
+    {
+        if (name.Trim('.', ' ').Length <= 0)
+        {
+            throw new CommandException(ExitCode.BadUsage, $"{UserText.Quote(name)} is not a name.");
+        }
+
+        return $"{collection}/{Uri.EscapeDataString(name)}";
+    }
 
     private static AdminConfig ReadAdmin(ConfigFile file)
     {
@@ -95,7 +100,12 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
 
         var problems = new Problems();
         var admin = ConfigReader.ReadAdminOnly(file.Read(), Environment.GetEnvironmentVariable, problems);
-        return problems.HasErrors ? throw file.Refuse(problems) : admin;
+        if (problems.HasErrors)
+        {
+            throw file.Refuse(problems);
+        }
+
+        return admin;
     }
 
     private static Uri Reachable(Uri listen) =>
@@ -106,13 +116,18 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
             _ => listen,
         };
 
-    private static Uri ParseUrl(string url) =>
-        Uri.TryCreate(url, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https"
-            ? parsed
-            : throw new CommandException(
+    private static Uri ParseUrl(string url)
+    {
+        if (!(Uri.TryCreate(url, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https"))
+        {
+            throw new CommandException(
                 ExitCode.BadUsage,
                 $"--url needs an address such as http://127.0.0.1:8081, not {UserText.Quote(url)}."
             );
+        }
+
+        return parsed;
+    }
 
     private Task<T> PostAsync<T>(string path, ChangeRequest request) =>
         SendAsync<T>(
@@ -146,9 +161,12 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
                 using var response = _http.Send(request);
                 using var reader = new StreamReader(response.Content.ReadAsStream());
                 var body = reader.ReadToEnd();
-                return response.IsSuccessStatusCode
-                    ? read(body)
-                    : throw Failure(response.StatusCode, FicusJson.Read<ProblemView>(body));
+                if (!response.IsSuccessStatusCode)
+                {
+                    throw Failure(response.StatusCode, FicusJson.Read<ProblemView>(body));
+                }
+
+                return read(body);
             }
         }
         catch (HttpRequestException error)

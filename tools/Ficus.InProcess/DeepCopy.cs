@@ -14,9 +14,9 @@ internal sealed class NotCopyableException(string message) : Exception(message);
 /// </summary>
 internal sealed class DeepCopy : IEqualityComparer<object>
 {
-    private const int MostBytes = 1 << 20,
-        BytesForObject = 50,
-        Deepest = 200;
+    private const int MostBytes = 1 << 20;
+    private const int BytesForObject = 50;
+    private const int Deepest = 200;
 
     private static readonly Func<object, object> Shallow =
         (Func<object, object>)
@@ -142,7 +142,8 @@ internal sealed class DeepCopy : IEqualityComparer<object>
             );
         }
 
-        var (copy, isFixed) = (_copies[value] = Shallow(value), plan.IsReadOnly);
+        var copy = _copies[value] = Shallow(value);
+        var isFixed = plan.IsReadOnly;
         foreach (var field in plan.Fields)
         {
             var part = field.GetValue(value);

@@ -9,10 +9,10 @@ namespace Ficus.InProcess;
 /// <summary>Trades reports for the flag, a few times a second, on a thread of its own. While that fails, the last flag holds.</summary>
 internal sealed class GatewayLink : IDisposable
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250),
-        AfterFailure = TimeSpan.FromSeconds(1),
-        Patience = TimeSpan.FromSeconds(5),
-        FirstWait = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan AfterFailure = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(2);
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
@@ -35,17 +35,16 @@ internal sealed class GatewayLink : IDisposable
 
     public GatewayLink(string route, SeamOptions options, Outbox outbox, SeamLog log)
     {
-        (_outbox, _log) = (outbox, log);
+        _outbox = outbox;
+        _log = log;
         if (options.Gateway is not { } gateway)
         {
             log.News("FICUS_URL is not set, so every call goes to legacy.");
             return;
         }
 
-        var (url, asked) = (
-            new Uri($"{gateway.AbsoluteUri.TrimEnd('/')}/api/v1/seams/{Uri.EscapeDataString(route)}"),
-            new TaskCompletionSource<bool>()
-        );
+        var url = new Uri($"{gateway.AbsoluteUri.TrimEnd('/')}/api/v1/seams/{Uri.EscapeDataString(route)}");
+        var asked = new TaskCompletionSource<bool>();
         _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {options.Token?.Trim()}");
         _file = options.FlagFolder is { } folder ? new(folder, url, log) : null;
         _flag = _file?.Read(text => JsonSerializer.Deserialize<SeamFlag>(text, Json)) ?? _flag;
@@ -66,8 +65,8 @@ internal sealed class GatewayLink : IDisposable
 
     private void Run(Uri url, TaskCompletionSource<bool> asked)
     {
-        bool isStopping,
-            isSent;
+        bool isStopping;
+        bool isSent;
         do
         {
             isStopping = _stop.IsSet;
@@ -107,7 +106,8 @@ internal sealed class GatewayLink : IDisposable
                 );
             }
 
-            (_flag, _unsent) = (answer.Deserialize<SeamFlag>(Json)!, null);
+            _flag = answer.Deserialize<SeamFlag>(Json)!;
+            _unsent = null;
             _file?.Write(text);
             return Note(null);
         }

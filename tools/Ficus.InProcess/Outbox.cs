@@ -5,8 +5,8 @@ namespace Ficus.InProcess;
 /// <summary>What waits for the next report, in bounded memory. Calls and skips are always counted, however long the gateway is away.</summary>
 internal sealed class Outbox
 {
-    private const int MostCalls = 1000,
-        MostCharactersHeld = 4 << 20;
+    private const int MostCalls = 1000;
+    private const int MostCharactersHeld = 4 << 20;
 
     // With one comparison more, a report is then still within the admin API's limit.
     private const int CharactersInReport = 100_000;
@@ -49,7 +49,9 @@ internal sealed class Outbox
     /// <summary>For one caller at a time.</summary>
     public SeamReport Take()
     {
-        var (calls, comparisons, size) = (new List<SeamCall>(), new List<SeamComparison>(), 0L);
+        var calls = new List<SeamCall>();
+        var comparisons = new List<SeamComparison>();
+        var size = 0L;
         while (size < CharactersInReport && _calls.TryDequeue(out var call))
         {
             calls.Add(call);

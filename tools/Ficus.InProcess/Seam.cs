@@ -25,7 +25,11 @@ internal sealed class Seam : IDisposable
 
     public Seam(string route, SeamOptions options, Implementations sides, IServiceScopeFactory scopes, ILogger logger)
     {
-        (_route, _options, _scopes, Sides, _log) = (route, options, scopes, sides, new(route, logger));
+        _route = route;
+        _options = options;
+        _scopes = scopes;
+        Sides = sides;
+        _log = new(route, logger);
         _shadows = new(options, sides, scopes, _outbox, _log);
         _link = new(route, options, _outbox, _log);
     }
@@ -34,7 +38,8 @@ internal sealed class Seam : IDisposable
 
     public object? Call(SeamProxy proxy, SeamMethod method, object?[] arguments)
     {
-        var (flag, within) = (_link.Flag, Shadow.Current);
+        var flag = _link.Flag;
+        var within = Shadow.Current;
         if (within is not null && !method.IsSafe)
         {
             within.TriedToWrite = true;

@@ -9,7 +9,8 @@ internal sealed partial class SeamLog(string route, ILogger logger)
 
     public void Threw(string work, Exception error)
     {
-        var (now, until) = (DateTime.UtcNow.Ticks, Interlocked.Read(ref _quietUntil));
+        var now = DateTime.UtcNow.Ticks;
+        var until = Interlocked.Read(ref _quietUntil);
         if (
             now > until
             && Interlocked.CompareExchange(ref _quietUntil, now + (10 * TimeSpan.TicksPerSecond), until) == until

@@ -17,14 +17,13 @@ internal sealed class SeamMethod
 
     private SeamMethod(MethodInfo method)
     {
-        (_method, Parameters) = (method, method.GetParameters());
+        _method = method;
+        Parameters = method.GetParameters();
         IsSafe =
             method.IsDefined(typeof(SafeToRunTwiceAttribute))
             || method.DeclaringType!.IsDefined(typeof(SafeToRunTwiceAttribute));
-        var (type, shape) = (
-            method.ReturnType,
-            method.ReturnType.IsGenericType ? method.ReturnType.GetGenericTypeDefinition() : null
-        );
+        var type = method.ReturnType;
+        var shape = method.ReturnType.IsGenericType ? method.ReturnType.GetGenericTypeDefinition() : null;
         _watch =
             type == typeof(Task) ? (task, ended) => Watch((Task)task, ended)
             : type == typeof(ValueTask) ? (task, ended) => new ValueTask(Watch(((ValueTask)task).AsTask(), ended))

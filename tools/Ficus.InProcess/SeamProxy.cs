@@ -30,7 +30,10 @@ internal class SeamProxy : DispatchProxy
     {
         var standIn = Create<T, SeamProxy>();
         var proxy = (SeamProxy)(object)standIn;
-        (proxy._seam, proxy.Legacy, proxy.Scope, proxy.IsShared) = (seam, legacy, scope, isShared);
+        proxy._seam = seam;
+        proxy.Legacy = legacy;
+        proxy.Scope = scope;
+        proxy.IsShared = isShared;
         return standIn;
     }
 

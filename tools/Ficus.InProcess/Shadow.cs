@@ -49,9 +49,13 @@ internal sealed record Shadow(
                     Method.Parameters[index].ParameterType == typeof(CancellationToken) ? deadline : argument
             )
             .ToArray();
-        var (ended, clock) = (new TaskCompletionSource<Aftermath>(), new Stopwatch());
-        (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture, Thread.CurrentPrincipal, Flowing.Value, _isRunning) =
-            (_caller.Formats, _caller.Words, _caller.Principal, this, true);
+        var ended = new TaskCompletionSource<Aftermath>();
+        var clock = new Stopwatch();
+        CultureInfo.CurrentCulture = _caller.Formats;
+        CultureInfo.CurrentUICulture = _caller.Words;
+        Thread.CurrentPrincipal = _caller.Principal;
+        Flowing.Value = this;
+        _isRunning = true;
         try
         {
             var returned = Method.Invoke(

@@ -74,16 +74,23 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             _limit
         );
 
-    private SeamAnswer? AnswerOf(Aftermath call, string argumentsBefore) =>
-        (json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit), Write(call.Arguments))
-            is ({ } result, { } arguments)
-            ? new(
+    private SeamAnswer? AnswerOf(Aftermath call, string argumentsBefore)
+    {
+        if (
+            (json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit), Write(call.Arguments)) is
+            ({ } result, { } arguments)
+        )
+        {
+            return new(
                 statusOf(call.Outcome),
                 result,
                 call.Outcome.Error?.GetType().FullName,
                 arguments == argumentsBefore ? null : arguments
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     // Legacy's answer could be written and was within the limit, so these count against the service.
     private SeamAnswer ServiceAnswerOf(Aftermath call, string argumentsBefore)

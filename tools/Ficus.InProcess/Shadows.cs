@@ -12,8 +12,8 @@ internal sealed class Shadows(
     SeamLog log
 ) : IDisposable
 {
-    private const int Threads = 4,
-        MostBytesHeld = 32 << 20;
+    private const int Threads = 4;
+    private const int MostBytesHeld = 32 << 20;
 
     private readonly BlockingCollection<Action> _work = [];
     private readonly ValueWriter _json = new(options.Json);
@@ -24,10 +24,20 @@ internal sealed class Shadows(
     private long _bytesHeld;
     private long _turn;
 
-    public int StatusOf(Outcome outcome) =>
-        outcome.Error is not { } error ? 200
-        : error is OperationCanceledException || Try(() => options.IsExpected(error)) ? 400
-        : 500;
+    public int StatusOf(Outcome outcome)
+    {
+        if (outcome.Error is not { } error)
+        {
+            return 200;
+        }
+
+        if (error is OperationCanceledException || Try(() => options.IsExpected(error)))
+        {
+            return 400;
+        }
+
+        return 500;
+    }
 
     /// <summary>Before legacy runs, since it may change its arguments.</summary>
     public Shadow? TryPrepare(
@@ -131,7 +141,8 @@ internal sealed class Shadows(
 
     private void Run(Shadow shadow, SeamCall call, Aftermath legacy)
     {
-        var (skipped, reports) = ((SeamSkip?)SeamSkip.NotCopyable, 0);
+        var skipped = (SeamSkip?)SeamSkip.NotCopyable;
+        var reports = 0;
         Try(() =>
             _work.IsAddingCompleted
             || (

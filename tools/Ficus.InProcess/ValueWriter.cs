@@ -51,7 +51,13 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
             return;
         }
 
-        info.OnSerializing += value => _ = isOpaque && value.GetType() == type ? throw Opaque(type) : 0;
+        info.OnSerializing += value =>
+        {
+            if (isOpaque && value.GetType() == type)
+            {
+                throw Opaque(type);
+            }
+        };
 
         // Left alone, a derived class would be written as its base. One from another assembly fails, and is skipped.
         if (!type.IsSealed && info.PolymorphismOptions is null)
@@ -70,7 +76,12 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
 
             info.PolymorphismOptions = known.DerivedTypes.Count > 0 ? known : null;
             info.OnSerializing += value =>
-                _ = known.DerivedTypes.Count == 0 && value.GetType() != type ? throw Opaque(value.GetType()) : 0;
+            {
+                if (known.DerivedTypes.Count == 0 && value.GetType() != type)
+                {
+                    throw Opaque(value.GetType());
+                }
+            };
         }
     }
 

@@ -26,18 +26,23 @@ internal sealed record PlanReport(
         await Planner.InspectAsync(plan, legacy, service);
 
         // Where nothing is installed yet, the statements that clear the way do nothing, and would only alarm a DBA.
-        List<string> Script(Side side, Database database) =>
-            plan.Findings.Errors.Count > 0
-                ? []
-                :
-                [
-                    .. Planner
-                        .Script(plan, side, database.Sql)
-                        .Where(statement =>
-                            !statement.StartsWith("DROP", StringComparison.Ordinal)
-                            || plan[side].Tables.Any(entry => entry.Table.Hooks.Count > 0)
-                        ),
-                ];
+        List<string> Script(Side side, Database database)
+        {
+            if (plan.Findings.Errors.Count > 0)
+            {
+                return [];
+            }
+
+            return
+            [
+                .. Planner
+                    .Script(plan, side, database.Sql)
+                    .Where(statement =>
+                        !statement.StartsWith("DROP", StringComparison.Ordinal)
+                        || plan[side].Tables.Any(entry => entry.Table.Hooks.Count > 0)
+                    ),
+            ];
+        }
         return new(
             set.Name,
             plan.Mapping,

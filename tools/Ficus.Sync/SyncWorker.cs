@@ -25,7 +25,8 @@ internal sealed class SyncWorker(
             {
                 foreach (var set in readSets().Where(set => working.GetValueOrDefault(set.Name)?.IsCompleted != false))
                 {
-                    var (record, now) = (await store.ReadAsync(set.Name), time.GetUtcNow());
+                    var record = await store.ReadAsync(set.Name);
+                    var now = time.GetUtcNow();
                     if (
                         record.State.NeedsWorker
                         && !record.HasWorker(now)

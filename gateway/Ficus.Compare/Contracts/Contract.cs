@@ -42,10 +42,8 @@ public sealed class Contract
         var root = YamlLoader.Load(rules.ReplaceLineEndings("\n"), problems) is { } document
             ? new Setting(document, "", problems, Environment.GetEnvironmentVariable).Section("compare", "redact")
             : null;
-        var (compare, redact) = (
-            new CompareRules(CompareReader.Read(root?["compare"]), problems),
-            ConfigReader.ReadRedact(root?["redact"])
-        );
+        var compare = new CompareRules(CompareReader.Read(root?["compare"]), problems);
+        var redact = ConfigReader.ReadRedact(root?["redact"]);
         _redact = problems.HasErrors
             ? throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules"))))
             : redact;

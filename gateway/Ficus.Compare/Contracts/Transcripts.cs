@@ -54,13 +54,16 @@ internal static partial class Transcripts
             );
 
         // The mark overrides whatever character set the answer was first sent in.
-        return int.TryParse(head.FirstOrDefault(), CultureInfo.InvariantCulture, out var status)
-            ? new(
-                status,
-                [.. headers],
-                parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : []
-            )
-            : throw new FormatException("A snapshot begins with a status, on a line of its own.");
+        if (!int.TryParse(head.FirstOrDefault(), CultureInfo.InvariantCulture, out var status))
+        {
+            throw new FormatException("A snapshot begins with a status, on a line of its own.");
+        }
+
+        return new(
+            status,
+            [.. headers],
+            parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : []
+        );
     }
 
     private static string Redact(KeyValuePair<string, string> header, Redactor redactor) =>
@@ -75,12 +78,15 @@ internal static partial class Transcripts
     {
         try
         {
-            return new JsonComparer().CanCompare(mediaType)
-                ? JsonSerializer.Serialize(
+            if (new JsonComparer().CanCompare(mediaType))
+            {
+                return JsonSerializer.Serialize(
                     RequestBodies.Redact(JsonNode.Parse(text), "", endpoint, redactor),
                     FicusJson.Indented
-                )
-                : redactor.Text(new HtmlComparer().CanCompare(mediaType) ? WithoutSecretFields(text, redactor) : text);
+                );
+            }
+
+            return redactor.Text(new HtmlComparer().CanCompare(mediaType) ? WithoutSecretFields(text, redactor) : text);
         }
         catch (Exception error) when (error is JsonException or ArgumentException or InvalidOperationException)
         {

@@ -39,28 +39,38 @@ internal static partial class Charsets
     public static string? FlawOf(ResponseBody body)
     {
         var bytes = body.Bytes.Span;
-        return body.Charset is not null || TextFiles.EncodingFromMark(bytes) is not null
-            ? null
-            : body.MediaType.Split('/', '+')[^1] switch
-            {
-                "xml" when IsUtf16(Declared(bytes)) => "it declares UTF-16, but is not",
-                "json" or "xml" when !Utf8.IsValid(bytes) && Declared(bytes) is null =>
-                    "it is not UTF-8, and names no other character set",
-                "html"
-                    when !Ascii.IsValid(bytes)
-                        && Utf8.IsValid(bytes)
-                        && Declared(bytes) is null
-                        && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true =>
-                    "it is UTF-8, but does not say so",
-                _ => null,
-            };
+        if (body.Charset is not null || TextFiles.EncodingFromMark(bytes) is not null)
+        {
+            return null;
+        }
+
+        return body.MediaType.Split('/', '+')[^1] switch
+        {
+            "xml" when IsUtf16(Declared(bytes)) => "it declares UTF-16, but is not",
+            "json" or "xml" when !Utf8.IsValid(bytes) && Declared(bytes) is null =>
+                "it is not UTF-8, and names no other character set",
+            "html"
+                when !Ascii.IsValid(bytes)
+                    && Utf8.IsValid(bytes)
+                    && Declared(bytes) is null
+                    && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true =>
+                "it is UTF-8, but does not say so",
+            _ => null,
+        };
     }
 
-    private static string? Declared(ReadOnlySpan<byte> bytes) =>
-        Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)]))
-            is { Success: true } match
-            ? match.Groups[1].Value.ToLowerInvariant()
-            : null;
+    private static string? Declared(ReadOnlySpan<byte> bytes)
+    {
+        if (
+            Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)])) is
+            { Success: true } match
+        )
+        {
+            return match.Groups[1].Value.ToLowerInvariant();
+        }
+
+        return null;
+    }
 
     // A declaration readable as ASCII cannot be right about UTF-16; .NET's StringWriter produces such XML.
     private static bool IsUtf16(string? declared) => declared?.StartsWith("utf-16", StringComparison.Ordinal) == true;

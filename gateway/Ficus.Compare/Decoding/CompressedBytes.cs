@@ -22,7 +22,8 @@ internal sealed class CompressedBytes(byte[] bytes, bool isGzip) : MemoryStream(
         }
 
         // After a whole gzip member the decoder looks for another, and one stray byte tells it to stop.
-        (var mayLookAhead, IsSpent) = (isGzip && !IsSpent, true);
+        var mayLookAhead = isGzip && !IsSpent;
+        IsSpent = true;
         buffer[offset] = mayLookAhead ? StartsNoMember : throw new EndOfStreamException();
         return 1;
     }

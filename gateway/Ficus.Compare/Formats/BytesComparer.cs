@@ -12,15 +12,18 @@ internal sealed class BytesComparer : IBodyComparer
         if (legacy.SequenceEqual(service))
         {
             // The same bytes under another charset are other text.
-            return
-                bodies.Legacy.Text is null || bodies.Service.Text is null || bodies.Legacy.Text == bodies.Service.Text
-                ? []
-                : [WholeBody(Kinds.Value, $"read as {bodies.Legacy.Charset}", $"read as {bodies.Service.Charset}")];
+            if (bodies.Legacy.Text is null || bodies.Service.Text is null || bodies.Legacy.Text == bodies.Service.Text)
+            {
+                return [];
+            }
+
+            return [WholeBody(Kinds.Value, $"read as {bodies.Legacy.Charset}", $"read as {bodies.Service.Charset}")];
         }
 
         // The bytes themselves are not shown: nothing could redact them.
         var from = $"differing from offset {legacy.CommonPrefixLength(service)}";
-        var (expected, actual) = ($"{legacy.Length} bytes", $"{service.Length} bytes, {from}");
+        var expected = $"{legacy.Length} bytes";
+        var actual = $"{service.Length} bytes, {from}";
         if (legacy.Length != service.Length)
         {
             return [WholeBody(Kinds.Size, expected, actual)];

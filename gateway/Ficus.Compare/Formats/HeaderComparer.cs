@@ -31,13 +31,18 @@ internal static partial class HeaderComparer
         CompareRules rules,
         Redactor redactor,
         SideBySide? layout = null
-    ) =>
-        layout is null && AreSpeltAlike(legacy, service)
-            ? []
-            : new TreeDiff(new HeaderStyle(), rules, redactor, layout).Between(
-                Build(legacy, service, requestUrl, rules),
-                Build(service, legacy, requestUrl, rules)
-            );
+    )
+    {
+        if (layout is null && AreSpeltAlike(legacy, service))
+        {
+            return [];
+        }
+
+        return new TreeDiff(new HeaderStyle(), rules, redactor, layout).Between(
+            Build(legacy, service, requestUrl, rules),
+            Build(service, legacy, requestUrl, rules)
+        );
+    }
 
     /// <summary>The common case, which needs no rules: each header that counts is on both sides, letter for letter.</summary>
     public static bool AreSpeltAlike(CapturedResponse legacy, CapturedResponse service) =>

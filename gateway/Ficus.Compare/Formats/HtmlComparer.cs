@@ -39,7 +39,8 @@ internal sealed partial class HtmlComparer : IBodyComparer
     private static Node? Parse(string text, CompareRules rules)
     {
         // The parser slows with the square of the depth, so the depth is checked now and then while it runs.
-        var (created, previous) = (0, default(IElement));
+        var created = 0;
+        var previous = default(IElement);
         var parser = new HtmlParser(
             new HtmlParserOptions
             {
@@ -88,7 +89,8 @@ internal sealed partial class HtmlComparer : IBodyComparer
         }
 
         keepsSpacing |= element.LocalName is "pre" or "textarea";
-        var (run, isAfterInline) = (new System.Text.StringBuilder(), false);
+        var run = new System.Text.StringBuilder();
+        var isAfterInline = false;
         foreach (
             var child in (
                 element is IHtmlTemplateElement template ? template.Content.ChildNodes : element.ChildNodes
@@ -169,8 +171,15 @@ internal sealed partial class HtmlComparer : IBodyComparer
             _ => attribute.Value,
         };
 
-    private static int CheckDepth(int depth) =>
-        depth <= MaxDepth ? depth : throw new InvalidDataException("The page is nested too deeply.");
+    private static int CheckDepth(int depth)
+    {
+        if (depth > MaxDepth)
+        {
+            throw new InvalidDataException("The page is nested too deeply.");
+        }
+
+        return depth;
+    }
 
     // Anti-forgery tokens and view state of ASP.NET, Rails, Django, Laravel, Spring and JSF.
     [GeneratedRegex(

@@ -20,22 +20,38 @@ internal sealed class JsonComparer : IBodyComparer
     public bool CanCompare(string mediaType) =>
         mediaType.EndsWith("json", StringComparison.Ordinal) || mediaType.EndsWith("/jsonl", StringComparison.Ordinal);
 
-    public IReadOnlyList<Difference>? Compare(BodyPair bodies) =>
-        bodies is not { Layout: null, Legacy.Charset: null or "utf-8", Service.Charset: null or "utf-8" }
-            ? CompareTrees(bodies)
-        : JsonEquality.IsProven(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span, bodies.Rules.JsonMarks) ? []
-        : CompareTrees(Narrow(bodies, new(bodies.Rules.JsonMarks)));
+    public IReadOnlyList<Difference>? Compare(BodyPair bodies)
+    {
+        if (bodies is not { Layout: null, Legacy.Charset: null or "utf-8", Service.Charset: null or "utf-8" })
+        {
+            return CompareTrees(bodies);
+        }
+
+        if (JsonEquality.IsProven(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span, bodies.Rules.JsonMarks))
+        {
+            return [];
+        }
+
+        return CompareTrees(Narrow(bodies, new(bodies.Rules.JsonMarks)));
+    }
 
     /// <summary>Bodies that have the same differences, and less else. A filter may select by any value, so it needs them whole.</summary>
-    public static BodyPair Narrow(BodyPair bodies, EqualParts equal) =>
-        !bodies.Rules.FiltersJson
-        && equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is var (legacy, service)
-            ? new(new(legacy, bodies.Legacy.MediaType), new(service, bodies.Service.MediaType))
+    public static BodyPair Narrow(BodyPair bodies, EqualParts equal)
+    {
+        if (
+            !bodies.Rules.FiltersJson
+            && equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is var (legacy, service)
+        )
+        {
+            return new(new(legacy, bodies.Legacy.MediaType), new(service, bodies.Service.MediaType))
             {
                 Rules = bodies.Rules,
                 Redactor = bodies.Redactor,
-            }
-            : bodies;
+            };
+        }
+
+        return bodies;
+    }
 
     public static IReadOnlyList<Difference>? CompareTrees(BodyPair bodies) =>
         TreeDiff.Of(bodies, new JsonPathStyle(), (text, rules) => Parse(text, rules) ?? ParseLines(text, rules));

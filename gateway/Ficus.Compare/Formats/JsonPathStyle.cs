@@ -12,15 +12,20 @@ internal sealed partial class JsonPathStyle : PathStyle
 
     public override bool QuotesStrings => true;
 
-    public override string Path(Node node) =>
-        node.Parent is not { } parent
-            ? "$"
-            : Path(parent)
-                + (
-                    node.Index >= 0 ? "[*]"
-                    : IsKeyedByData(parent) || node.Name.IndexOf('@', StringComparison.Ordinal) > 0 ? ".*"
-                    : Member(node.Name)
-                );
+    public override string Path(Node node)
+    {
+        if (node.Parent is not { } parent)
+        {
+            return "$";
+        }
+
+        return Path(parent)
+            + (
+                node.Index >= 0 ? "[*]"
+                : IsKeyedByData(parent) || node.Name.IndexOf('@', StringComparison.Ordinal) > 0 ? ".*"
+                : Member(node.Name)
+            );
+    }
 
     public override string Location(Node node) =>
         node.Parent is not { } parent
@@ -30,8 +35,8 @@ internal sealed partial class JsonPathStyle : PathStyle
     /// <summary>An object used as a dictionary, such as prices by product id. One bug in it is one row.</summary>
     private bool IsKeyedByData(Node node)
     {
-        const int MostFields = 200,
-            MostNestedObjects = 32;
+        const int MostFields = 200;
+        const int MostNestedObjects = 32;
         if (!_isMap.TryGetValue(node, out var isMap))
         {
             var members = node.Members.Values;

@@ -21,15 +21,20 @@ internal sealed class MultipartComparer : IBodyComparer
     }
 
     // Latin-1 maps each byte to one character and back.
-    private static ResponseBody WithCommonBoundary(ResponseBody body) =>
-        body.Boundary is not { Length: > 0 } boundary
-            ? body
-            : new(
-                Encoding.Latin1.GetBytes(
-                    Encoding
-                        .Latin1.GetString(body.Bytes.Span)
-                        .Replace($"--{boundary}", "--(boundary)", StringComparison.Ordinal)
-                ),
-                body.MediaType
-            );
+    private static ResponseBody WithCommonBoundary(ResponseBody body)
+    {
+        if (body.Boundary is not { Length: > 0 } boundary)
+        {
+            return body;
+        }
+
+        return new(
+            Encoding.Latin1.GetBytes(
+                Encoding
+                    .Latin1.GetString(body.Bytes.Span)
+                    .Replace($"--{boundary}", "--(boundary)", StringComparison.Ordinal)
+            ),
+            body.MediaType
+        );
+    }
 }

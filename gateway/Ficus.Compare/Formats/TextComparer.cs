@@ -17,7 +17,8 @@ internal sealed class TextComparer : IBodyComparer
             return null;
         }
 
-        var (legacy, service) = (Endings(bodies.Legacy.Text!), Endings(bodies.Service.Text!));
+        var legacy = Endings(bodies.Legacy.Text!);
+        var service = Endings(bodies.Service.Text!);
         return legacy == service || legacy is null || service is null
             ? differences
             : [.. differences, new(Kinds.Type, "line endings", legacy, service)];

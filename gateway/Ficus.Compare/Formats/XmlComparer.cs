@@ -91,7 +91,8 @@ internal sealed class XmlComparer : IBodyComparer
         }
 
         // A run of text may be split into CDATA sections. White space counts only where there are no child elements.
-        var (run, hasElements) = (new System.Text.StringBuilder(), source.HasElements);
+        var run = new System.Text.StringBuilder();
+        var hasElements = source.HasElements;
         foreach (var child in source.Nodes().Append(null))
         {
             if (child is XText part)

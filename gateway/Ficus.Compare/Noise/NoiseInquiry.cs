@@ -17,12 +17,15 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
         {
             lock (histories)
             {
-                return _rechecks == 0
-                    ? suspects.Any(suspect => suspect.SettledAsNoise is null)
-                    : suspects.Any(suspect =>
-                        suspect.Unexplained.Count > 0
-                        && (suspect.History.Flickers || (_rechecks == 1 && suspect.History.Streak == 0))
-                    );
+                if (_rechecks == 0)
+                {
+                    return suspects.Any(suspect => suspect.SettledAsNoise is null);
+                }
+
+                return suspects.Any(suspect =>
+                    suspect.Unexplained.Count > 0
+                    && (suspect.History.Flickers || (_rechecks == 1 && suspect.History.Streak == 0))
+                );
             }
         }
     }

@@ -47,8 +47,16 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
     {
         var word = part.Replace(Words.Ticked, "", StringComparison.Ordinal)
             .Replace(Words.Drifted, "", StringComparison.Ordinal);
-        return !part.StartsWith(" word", StringComparison.Ordinal) ? [part]
-            : word == part ? ["", word, word + Words.Drifted]
-            : ["", word, word + Words.Drifted, word + Words.Ticked];
+        if (!part.StartsWith(" word", StringComparison.Ordinal))
+        {
+            return [part];
+        }
+
+        if (word == part)
+        {
+            return ["", word, word + Words.Drifted];
+        }
+
+        return ["", word, word + Words.Drifted, word + Words.Ticked];
     }
 }

@@ -31,7 +31,8 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
             return (Withhold(legacy), Withhold(service));
         }
 
-        var (first, second) = (Show(legacy), Show(service));
+        var first = Show(legacy);
+        var second = Show(service);
         if (first != second)
         {
             return Excerpt(first, second);
@@ -49,10 +50,20 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
         string? Show(Node? node) =>
             node?.Type == NodeType.String && style.QuotesStrings ? $"\"{node.Value}\"" : node?.Value;
 
-        static string? Withhold(Node? node) =>
-            node?.Type == NodeType.Null ? node.Value
-            : node is null ? null
-            : Redactor.Placeholder;
+        static string? Withhold(Node? node)
+        {
+            if (node?.Type == NodeType.Null)
+            {
+                return node.Value;
+            }
+
+            if (node is null)
+            {
+                return null;
+            }
+
+            return Redactor.Placeholder;
+        }
     }
 
     private (string? Legacy, string? Service) Excerpt(string? legacy, string? service) =>

@@ -109,7 +109,8 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
 
         // Only a wide margin around what will be shown is searched: a megabyte would take seconds.
         var margin = Math.Max(0, difference.Legacy.AsSpan().CommonPrefixLength(difference.Service) - Margin);
-        var (legacy, service) = (Redact(Around(difference.Legacy)), Redact(Around(difference.Service)));
+        var legacy = Redact(Around(difference.Legacy));
+        var service = Redact(Around(difference.Service));
         var start = Math.Max(0, legacy.AsSpan().CommonPrefixLength(service) - (ShownLength / 2));
         return (Excerpt(legacy, start), Excerpt(service, start));
 
@@ -127,7 +128,8 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
 
     private string RedactNamedValues(string text)
     {
-        var (redacted, copied) = (new System.Text.StringBuilder(), 0);
+        var redacted = new System.Text.StringBuilder();
+        var copied = 0;
         for (
             var name = NameBeforeValue().Match(text);
             name.Success;

@@ -21,8 +21,8 @@ internal sealed class CompareRules
     {
         IgnoreKeyCase = config.IgnoreKeyCase;
         _masksEverywhere = [.. config.Mask.Where(mask => mask.Selector is null).Select(mask => mask.Pattern)];
-        List<Selector> ignored = [.. config.Ignore.Select(text => Parse(text, problems)).OfType<Selector>()],
-            unordered = [];
+        List<Selector> ignored = [.. config.Ignore.Select(text => Parse(text, problems)).OfType<Selector>()];
+        List<Selector> unordered = [];
         foreach (var selector in ignored)
         {
             _ignoredKinds.Add(selector.Kind);
@@ -135,9 +135,12 @@ internal sealed class CompareRules
         const int MaxLength = 1000;
         try
         {
-            return selector.Text.Length <= MaxLength
-                ? Selector.Parse(selector.Text)
-                : throw new FormatException($"A selector has at most {MaxLength} characters.");
+            if (selector.Text.Length > MaxLength)
+            {
+                throw new FormatException($"A selector has at most {MaxLength} characters.");
+            }
+
+            return Selector.Parse(selector.Text);
         }
         catch (FormatException error)
         {

@@ -18,7 +18,8 @@ internal static partial class Instants
 
         if (Epoch().Match(text) is { Success: true } epoch)
         {
-            var (seconds, milliseconds) = (epoch.Groups["s"], epoch.Groups["ms"]);
+            var seconds = epoch.Groups["s"];
+            var milliseconds = epoch.Groups["ms"];
             var ticks = seconds.Success
                 ? long.Parse(seconds.ValueSpan, CultureInfo.InvariantCulture) * TimeSpan.TicksPerSecond
                 : long.Parse(milliseconds.ValueSpan, CultureInfo.InvariantCulture) * TimeSpan.TicksPerMillisecond;
@@ -27,7 +28,7 @@ internal static partial class Instants
 
         // A time with no offset counts as UTC, so that the gateway's own time zone cannot change a result.
         var finer = FinerThanTicks().Match(text);
-        return
+        if (
             (Iso().IsMatch(text) || HttpDate().IsMatch(text))
             && DateTimeOffset.TryParse(
                 text.Remove(finer.Index, finer.Length),
@@ -35,8 +36,12 @@ internal static partial class Instants
                 DateTimeStyles.AssumeUniversal,
                 out var time
             )
-            ? new(time.UtcTicks, finer.Value.TrimEnd('0'))
-            : null;
+        )
+        {
+            return new(time.UtcTicks, finer.Value.TrimEnd('0'));
+        }
+
+        return null;
     }
 
     public static TimeSpan Apart(Instant first, Instant second) =>

@@ -45,11 +45,18 @@ internal sealed record Leeway(IReadOnlyList<Regex> Masks, IReadOnlyList<Toleranc
     }
 
     // With a leading zero it is a code, such as a postcode, and not an amount.
-    private static decimal? Number(string text) =>
-        text.Count(char.IsAsciiDigit) <= MaxExactDigits
-        && text is not ['0', >= '0' and <= '9', ..]
-        && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-        && Math.Abs(number) < 1e28m
-            ? number
-            : null;
+    private static decimal? Number(string text)
+    {
+        if (
+            text.Count(char.IsAsciiDigit) <= MaxExactDigits
+            && text is not ['0', >= '0' and <= '9', ..]
+            && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && Math.Abs(number) < 1e28m
+        )
+        {
+            return number;
+        }
+
+        return null;
+    }
 }

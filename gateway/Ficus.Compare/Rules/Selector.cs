@@ -77,9 +77,12 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         try
         {
             // Running it once finds prefixes, variables and unknown functions, which compiling lets through.
-            return new System.Xml.Linq.XDocument().XPathEvaluate(text) is IEnumerable<object>
-                ? new(SelectorKind.XPath, text)
-                : throw new FormatException("This XPath gives a value, not elements or attributes.");
+            if (!(new System.Xml.Linq.XDocument().XPathEvaluate(text) is IEnumerable<object>))
+            {
+                throw new FormatException("This XPath gives a value, not elements or attributes.");
+            }
+
+            return new(SelectorKind.XPath, text);
         }
         catch (XPathException error)
         {
@@ -94,14 +97,17 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
     {
         var attribute = AttributeSuffix().Match(text);
         var css = attribute.Success ? text[..attribute.Index] : text;
-        return css.Length > 0 && new CssSelectorParser().ParseSelector(css) is not null
-            ? new(SelectorKind.Css, css)
-            {
-                Attribute = attribute.Success ? attribute.Groups[1].Value.ToLowerInvariant() : null,
-            }
-            : throw new FormatException(
+        if (!(css.Length > 0 && new CssSelectorParser().ParseSelector(css) is not null))
+        {
+            throw new FormatException(
                 "This is not a valid CSS selector. JSONPath starts with '$', and XPath with '/'."
             );
+        }
+
+        return new(SelectorKind.Css, css)
+        {
+            Attribute = attribute.Success ? attribute.Groups[1].Value.ToLowerInvariant() : null,
+        };
     }
 
     // Valid as CSS, but as likely a JSON field whose "$." was forgotten.

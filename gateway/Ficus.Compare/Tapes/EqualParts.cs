@@ -33,7 +33,8 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
     /// <summary>Keeps each part's brackets, since the types of an object's members decide how its paths are named.</summary>
     private static byte[] Without(ReadOnlySpan<byte> json, List<Range> parts)
     {
-        var (kept, from) = (new List<byte>(), 0);
+        var kept = new List<byte>();
+        var from = 0;
         foreach (var part in parts.OrderBy(part => part.Start.Value))
         {
             kept.AddRange(json[from..(part.Start.Value + 1)]);
@@ -94,10 +95,8 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
             {
                 var name = reader;
                 reader.Read();
-                var (start, isContainer) = (
-                    (int)reader.TokenStartIndex,
-                    reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray
-                );
+                var start = (int)reader.TokenStartIndex;
+                var isContainer = reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray;
                 reader.Skip();
                 if (isContainer && reader.BytesConsumed - start >= smallest)
                 {

@@ -14,10 +14,17 @@ internal static class Escapes
         character = default;
         if (Unit(text) is { } first)
         {
-            return Rune.TryCreate(first, out character) ? UnitLength
-                : Unit(text[UnitLength..]) is { } second && Rune.TryCreate(first, second, out character)
-                    ? 2 * UnitLength
-                : 0;
+            if (Rune.TryCreate(first, out character))
+            {
+                return UnitLength;
+            }
+
+            if (Unit(text[UnitLength..]) is { } second && Rune.TryCreate(first, second, out character))
+            {
+                return 2 * UnitLength;
+            }
+
+            return 0;
         }
 
         var index = text.Length > 1 ? "\"\\/bfnrt"u8.IndexOf(text[1]) : -1;

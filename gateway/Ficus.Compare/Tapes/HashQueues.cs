@@ -15,10 +15,8 @@ internal ref struct HashQueues
     public HashQueues(int capacity)
     {
         _mask = (int)BitOperations.RoundUpToPowerOf2((uint)(capacity + (capacity / 2) + 2)) - 1;
-        (_slots, _entries) = (
-            ArrayPool<(ulong, int, int)>.Shared.Rent(_mask + 1),
-            ArrayPool<(int, int)>.Shared.Rent(capacity + 1)
-        );
+        _slots = ArrayPool<(ulong, int, int)>.Shared.Rent(_mask + 1);
+        _entries = ArrayPool<(int, int)>.Shared.Rent(capacity + 1);
         Array.Clear(_slots, 0, _mask + 1);
         _entries[0] = (-1, 0);
     }

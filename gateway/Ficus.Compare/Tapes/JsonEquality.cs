@@ -35,8 +35,8 @@ internal readonly ref struct JsonEquality
     /// <summary>For a part of each body, at which the rules are in this state.</summary>
     public static bool IsProven(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service, JsonMarks marks, ulong state)
     {
-        JsonTape first = new(legacy, marks),
-            second = new(service, marks);
+        JsonTape first = new(legacy, marks);
+        JsonTape second = new(service, marks);
         var isEqual = first.TryRead(state) && second.TryRead(state) && new JsonEquality(first, second).AreEqual(0, 0);
         first.Dispose();
         second.Dispose();
@@ -99,8 +99,8 @@ internal readonly ref struct JsonEquality
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AreEqual(int mine, int theirs)
     {
-        ref readonly Token first = ref _mine[mine],
-            second = ref _theirs[theirs];
+        ref readonly Token first = ref _mine[mine];
+        ref readonly Token second = ref _theirs[theirs];
         return first.Kind == second.Kind
             && (
                 first.Kind >= TokenKind.Object
@@ -156,12 +156,14 @@ internal readonly ref struct JsonEquality
                 return PairOff(mine, theirs, length, areMembers: true);
             }
 
-            (tags[count], places[count++]) = (TagOf(_service.TextOf(_theirs[at])), at);
+            tags[count] = TagOf(_service.TextOf(_theirs[at]));
+            places[count++] = at;
         }
 
         for (var at = mine; at < mine + length; at += 1 + _mine[at + 1].Span)
         {
-            var (tag, twin) = (TagOf(_legacy.TextOf(_mine[at])), -1);
+            var tag = TagOf(_legacy.TextOf(_mine[at]));
+            var twin = -1;
             do
             {
                 twin = tags[(twin + 1)..].IndexOf(tag) is >= 0 and var further ? twin + 1 + further : -1;
@@ -231,8 +233,8 @@ internal readonly ref struct JsonEquality
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Warm(ReadOnlySpan<int> twins)
     {
-        const int TokensInALine = 5,
-            Lines = 6;
+        const int TokensInALine = 5;
+        const int Lines = 6;
         var sum = 0;
         for (var offset = 1; offset < Lines * TokensInALine && _theirs.Length > 20_000; offset += TokensInALine)
         {

@@ -74,7 +74,8 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
 
     private int ReadContainer(int at, ulong state, int depth)
     {
-        var (isObject, own) = (_json[at] == '{', _count);
+        var isObject = _json[at] == '{';
+        var own = _count;
         var close = isObject ? '}' : ']';
         Add(default);
         for (var isMore = ByteAt(at = SkipSpace(at + 1)) != close; isMore; at = isMore ? SkipSpace(at + 1) : at)
@@ -122,7 +123,8 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
     // No escape is shorter than what it stands for, so the document's length is room enough.
     private int ReadEscapedString(int start, int end)
     {
-        var (text, first) = (_unescaped ??= ArrayPool<byte>.Shared.Rent(_json.Length), _unescapedLength);
+        var text = _unescaped ??= ArrayPool<byte>.Shared.Rent(_json.Length);
+        var first = _unescapedLength;
         for (; ; end = EndOfPlainText(start))
         {
             _json[start..end].CopyTo(text.AsSpan(_unescapedLength));

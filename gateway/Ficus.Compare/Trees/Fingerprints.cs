@@ -45,7 +45,8 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
 
         if (first.IsLeaf || second.IsLeaf)
         {
-            var (a, b) = (first.Value, second.Value);
+            var a = first.Value;
+            var b = second.Value;
             var shared = a.AsSpan().CommonPrefixLength(b);
             for (var end = 1; shared < Math.Min(a.Length, b.Length) && a[^end] == b[^end]; end++)
             {
@@ -55,7 +56,8 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
             return shared / (1.0 + Math.Max(a.Length, b.Length));
         }
 
-        var (mine, theirs) = (FieldsOf(first), FieldsOf(second));
+        var mine = FieldsOf(first);
+        var theirs = FieldsOf(second);
         return mine.Count(field => theirs.TryGetValue(field.Key, out var hash) && hash == field.Value)
             / (double)Math.Max(1, Math.Max(mine.Count, theirs.Count));
     }

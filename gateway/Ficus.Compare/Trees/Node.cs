@@ -61,7 +61,8 @@ internal sealed class Node(NodeType type, string value = "")
 
     public Node AddMember(string name, Node member)
     {
-        (member.Name, member.Parent) = (name, this);
+        member.Name = name;
+        member.Parent = this;
         (_members ??= [])[name] = member;
         return member;
     }
@@ -69,7 +70,8 @@ internal sealed class Node(NodeType type, string value = "")
     public Node AddItem(Node item)
     {
         _items ??= [];
-        (item.Index, item.Parent) = (_items.Count, this);
+        item.Index = _items.Count;
+        item.Parent = this;
         _items.Add(item);
         return item;
     }

@@ -32,11 +32,14 @@ internal static class Numbers
         var decimals = point < 0 ? 0 : mantissa.Length - point - 1;
         var digits = (point < 0 ? mantissa : mantissa.Remove(point, 1)).TrimStart('0');
         var significant = digits.TrimEnd('0');
-        return significant.Length == 0
-            ? "0"
-            : string.Create(
-                CultureInfo.InvariantCulture,
-                $"{(number[0] == '-' ? "-" : "")}{significant}e{(long)exponent - decimals + digits.Length - significant.Length}"
-            );
+        if (significant.Length == 0)
+        {
+            return "0";
+        }
+
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"{(number[0] == '-' ? "-" : "")}{significant}e{(long)exponent - decimals + digits.Length - significant.Length}"
+        );
     }
 }

@@ -31,11 +31,13 @@ internal static class OrderedPairing
         var hasIdentities = blank.JoinByBestField() || blank.Pairs.Any(pair => !blank.Legacy[pair.Legacy].IsLeaf);
         var anchors = LongestRising([.. blank.Pairs]);
         var moved = blank.Pairs.Count() - anchors.Count;
-        var (legacyFrom, serviceFrom) = (0, 0);
+        var legacyFrom = 0;
+        var serviceFrom = 0;
         foreach (var (legacyTo, serviceTo) in anchors.Append((blank.Legacy.Count, blank.Service.Count)))
         {
             FillGap(blank, blank.FreeLegacy(legacyFrom, legacyTo), blank.FreeService(serviceFrom, serviceTo));
-            (legacyFrom, serviceFrom) = (legacyTo + 1, serviceTo + 1);
+            legacyFrom = legacyTo + 1;
+            serviceFrom = serviceTo + 1;
         }
 
         // Plain values that merely coincide are no sign that anything moved.
@@ -50,7 +52,8 @@ internal static class OrderedPairing
     private static void FillGap(Pairing pairing, List<int> legacy, List<int> service)
     {
         var shorter = Math.Min(legacy.Count, service.Count);
-        var (head, tail) = (0, 0);
+        var head = 0;
+        var tail = 0;
         for (; head < shorter && pairing.AreEqual(legacy[head], service[head]); head++)
         {
             pairing.Join(legacy[head], service[head]);
@@ -61,7 +64,9 @@ internal static class OrderedPairing
             pairing.Join(legacy[^(tail + 1)], service[^(tail + 1)]);
         }
 
-        (legacy, service, shorter) = (legacy[head..^tail], service[head..^tail], shorter - head - tail);
+        legacy = legacy[head..^tail];
+        service = service[head..^tail];
+        shorter = shorter - head - tail;
         if (legacy.Count == service.Count && legacy.Zip(service, pairing.CanJoin).All(canJoin => canJoin))
         {
             pairing.JoinAll(legacy.Zip(service));
@@ -120,8 +125,8 @@ internal static class OrderedPairing
     /// <summary>The most pairs that keep their order, by patience sorting.</summary>
     private static List<(int Legacy, int Service)> LongestRising(List<(int Legacy, int Service)> pairs)
     {
-        List<int> pileTops = [],
-            pileValues = [];
+        List<int> pileTops = [];
+        List<int> pileValues = [];
         var previous = new int[pairs.Count];
         foreach (var (index, pair) in pairs.Index())
         {
@@ -134,7 +139,8 @@ internal static class OrderedPairing
             }
             else
             {
-                (pileTops[pile], pileValues[pile]) = (index, pair.Service);
+                pileTops[pile] = index;
+                pileValues[pile] = pair.Service;
             }
         }
 

@@ -55,7 +55,8 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     {
         if (CanJoin(legacyIndex, serviceIndex))
         {
-            (_partners[legacyIndex], _isTaken[serviceIndex]) = (serviceIndex, true);
+            _partners[legacyIndex] = serviceIndex;
+            _isTaken[serviceIndex] = true;
         }
     }
 
@@ -98,7 +99,8 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     /// <returns>Whether such a field joined any.</returns>
     public bool JoinByBestField()
     {
-        var (free, freeService) = (FreeLegacy(), FreeService());
+        var free = FreeLegacy();
+        var freeService = FreeService();
         if (free.Count == 0 || freeService.Count == 0)
         {
             return false;

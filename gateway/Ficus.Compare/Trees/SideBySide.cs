@@ -34,7 +34,8 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
     public void Add(Node legacy, Node service, PathStyle style)
     {
-        (_style, _beyondLimit) = (style, 0);
+        _style = style;
+        _beyondLimit = 0;
         _tree.Clear();
         Walk(legacy, service, new(0, "", [], ByPosition: false, OrderId: null));
         Rows.AddRange(
@@ -146,7 +147,8 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         void Emit(Place at, string? first, string? second, List<string> marks, bool isMoved)
         {
             marks = isMoved && at.OrderId is { } id ? [.. marks, id] : marks;
-            (first, second) = (legacy is null ? null : first, service is null ? null : second);
+            first = legacy is null ? null : first;
+            second = service is null ? null : second;
             if (_tree.Count >= MaxRows)
             {
                 _beyondLimit++;
@@ -189,7 +191,9 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
     // Where the order differs, pairing the items that belong together would hide just that.
     private static IEnumerable<(Node?, Node?)> Items(Node? legacy, Node? service, bool byPosition)
     {
-        var (first, second, next) = (legacy?.Items ?? [], service?.Items ?? [], 0);
+        var first = legacy?.Items ?? [];
+        var second = service?.Items ?? [];
+        var next = 0;
         for (var index = 0; index < first.Count; index++)
         {
             var partner =
@@ -213,22 +217,60 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         }
     }
 
-    private string Label(Node? node) =>
-        node is not { Index: < 0, Parent: { } parent } ? ""
-        : parent.Type == NodeType.Element ? $"@{redactor.Name(LocalName(node))}: "
-        : _style.QuotesStrings ? $"\"{redactor.Name(node.Name)}\": "
-        : $"{redactor.Name(_style.Path(node))}: ";
+    private string Label(Node? node)
+    {
+        if (node is not { Index: < 0, Parent: { } parent })
+        {
+            return "";
+        }
 
-    private string? Open(Node? node) =>
-        node is null ? null
-        : node.Type == NodeType.Element ? $"<{redactor.Name(LocalName(node))}>"
-        : Label(node) + (node.Type == NodeType.Object ? "{" : "[");
+        if (parent.Type == NodeType.Element)
+        {
+            return $"@{redactor.Name(LocalName(node))}: ";
+        }
 
-    private string? Close(Node? node) =>
-        node is null ? null
-        : node.Type == NodeType.Element ? $"</{redactor.Name(LocalName(node))}>"
-        : node.Type == NodeType.Object ? "}"
-        : "]";
+        if (_style.QuotesStrings)
+        {
+            return $"\"{redactor.Name(node.Name)}\": ";
+        }
+
+        return $"{redactor.Name(_style.Path(node))}: ";
+    }
+
+    private string? Open(Node? node)
+    {
+        if (node is null)
+        {
+            return null;
+        }
+
+        if (node.Type == NodeType.Element)
+        {
+            return $"<{redactor.Name(LocalName(node))}>";
+        }
+
+        return Label(node) + (node.Type == NodeType.Object ? "{" : "[");
+    }
+
+    private string? Close(Node? node)
+    {
+        if (node is null)
+        {
+            return null;
+        }
+
+        if (node.Type == NodeType.Element)
+        {
+            return $"</{redactor.Name(LocalName(node))}>";
+        }
+
+        if (node.Type == NodeType.Object)
+        {
+            return "}";
+        }
+
+        return "]";
+    }
 
     private static string LocalName(Node node) => node.Name[(node.Name.LastIndexOf('}') + 1)..];
 

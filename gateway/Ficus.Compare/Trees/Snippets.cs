@@ -20,28 +20,44 @@ internal static class Snippets
     public static bool MayHoldHeadings(string name) => HeadingLists.Contains(name);
 
     /// <summary>What an element's attributes say that it holds.</summary>
-    public static string LabelsOf(Node? node) =>
-        node?.Type == NodeType.Element
-            ? string.Join(
+    public static string LabelsOf(Node? node)
+    {
+        if (node?.Type == NodeType.Element)
+        {
+            return string.Join(
                 ' ',
                 node.Members.Values.Where(member => member.Name is "class" or "id" or "name" or "type")
                     .Select(member => member.Value)
-            )
-            : "";
+            );
+        }
+
+        return "";
+    }
 
     /// <summary>In { "name": "password", "value": ... }, what the value is called. In a list of rows, its column's heading.</summary>
-    public static string NameBeside(Node node) =>
-        node.Name.StartsWith("val", StringComparison.OrdinalIgnoreCase) && node.Parent is { Type: NodeType.Object } pair
-            ? string.Join(
+    public static string NameBeside(Node node)
+    {
+        if (
+            node.Name.StartsWith("val", StringComparison.OrdinalIgnoreCase)
+            && node.Parent is { Type: NodeType.Object } pair
+        )
+        {
+            return string.Join(
                 ' ',
                 pair.Members.Values.Where(member =>
                         member.Name.ToLowerInvariant() is "name" or "key" or "field" or "type" or "label"
                     )
                     .Select(member => member.Value)
-            )
-        : node is { Index: >= 0, Parent: { Type: NodeType.Array, Parent: { Type: NodeType.Array } rows } }
-            ? ColumnOf(rows, node.Index)
-        : "";
+            );
+        }
+
+        if (node is { Index: >= 0, Parent: { Type: NodeType.Array, Parent: { Type: NodeType.Array } rows } })
+        {
+            return ColumnOf(rows, node.Index);
+        }
+
+        return "";
+    }
 
     private static string ColumnOf(Node rows, int index) =>
         string.Join(

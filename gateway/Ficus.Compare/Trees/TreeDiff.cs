@@ -20,12 +20,19 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         BodyPair bodies,
         PathStyle style,
         Func<string, CompareRules, Node?> parse
-    ) =>
-        bodies is { Legacy.Text: { } legacyText, Service.Text: { } serviceText }
-        && parse(legacyText, bodies.Rules) is { } legacy
-        && parse(serviceText, bodies.Rules) is { } service
-            ? new TreeDiff(style, bodies.Rules, bodies.Redactor, bodies.Layout).Between(legacy, service)
-            : null;
+    )
+    {
+        if (
+            bodies is { Legacy.Text: { } legacyText, Service.Text: { } serviceText }
+            && parse(legacyText, bodies.Rules) is { } legacy
+            && parse(serviceText, bodies.Rules) is { } service
+        )
+        {
+            return new TreeDiff(style, bodies.Rules, bodies.Redactor, bodies.Layout).Between(legacy, service);
+        }
+
+        return null;
+    }
 
     public IReadOnlyList<Difference> Between(Node legacy, Node service)
     {
@@ -82,7 +89,8 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         }
         else
         {
-            var (expected, actual) = (Show(legacy), Show(service));
+            var expected = Show(legacy);
+            var actual = Show(service);
             foreach (var part in Words.Changed(legacy.Value, service.Value, legacy.Leeway))
             {
                 Report(Kinds.Value, legacy, expected, actual, part);

@@ -29,7 +29,8 @@ internal static class UnorderedPairing
         }
 
         pairing.JoinByBestField();
-        var (legacy, service) = (pairing.FreeLegacy(), pairing.FreeService());
+        var legacy = pairing.FreeLegacy();
+        var service = pairing.FreeService();
         if ((long)legacy.Count * service.Count <= MaxTrials)
         {
             JoinClosestFirst(pairing, legacy, service);

@@ -10,8 +10,8 @@ namespace Ficus.Compare.Trees;
 internal static partial class Words
 {
     /// <summary>How a Unix time changed: as a clock does between two answers, or further, but not by as much as a time zone.</summary>
-    public const string Ticked = " ticked",
-        Drifted = " drifted";
+    public const string Ticked = " ticked";
+    public const string Drifted = " drifted";
 
     private const int MostParts = 50;
 
@@ -27,13 +27,15 @@ internal static partial class Words
             return [$" word 0{HowFar(apart)}"];
         }
 
-        (legacy, service) = (leeway.Normalise(legacy), leeway.Normalise(service));
+        legacy = leeway.Normalise(legacy);
+        service = leeway.Normalise(service);
         if (HowChanged(legacy, service) is { Length: > 0 } whole and not (Ticked or Drifted))
         {
             return [whole];
         }
 
-        var (expected, actual) = (Split(legacy), Split(service));
+        var expected = Split(legacy);
+        var actual = Split(service);
         List<string> parts =
             expected.Length != actual.Length
                 ? []
@@ -66,10 +68,20 @@ internal static partial class Words
             _ => "",
         };
 
-    private static string HowFar(TimeSpan apart) =>
-        apart <= Moment ? Ticked
-        : apart <= Near ? Drifted
-        : "";
+    private static string HowFar(TimeSpan apart)
+    {
+        if (apart <= Moment)
+        {
+            return Ticked;
+        }
+
+        if (apart <= Near)
+        {
+            return Drifted;
+        }
+
+        return "";
+    }
 
     private static TimeSpan? Between(string legacy, string service) =>
         Instants.Parse(legacy) is { } first && Instants.Parse(service) is { } second

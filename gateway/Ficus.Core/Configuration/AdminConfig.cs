@@ -36,8 +36,18 @@ internal sealed record OidcConfig(
     IReadOnlyList<string> Viewers
 )
 {
-    public AdminRole? RoleOf(IReadOnlyCollection<string> values) =>
-        Operators.Any(value => value == "*" || values.Contains(value)) ? AdminRole.Operator
-        : Viewers.Any(value => value == "*" || values.Contains(value)) ? AdminRole.Viewer
-        : null;
+    public AdminRole? RoleOf(IReadOnlyCollection<string> values)
+    {
+        if (Operators.Any(value => value == "*" || values.Contains(value)))
+        {
+            return AdminRole.Operator;
+        }
+
+        if (Viewers.Any(value => value == "*" || values.Contains(value)))
+        {
+            return AdminRole.Viewer;
+        }
+
+        return null;
+    }
 }

@@ -15,21 +15,24 @@ internal static class AdminReader
         var section = setting?.Section("listen", "token", "url", "tokens", "oidc");
         var admin = new AdminConfig { Token = ReadToken(section?["token"]) };
         admin = admin with { Listen = ConfigReader.ReadListen(section?["listen"], mayUseTls: false) ?? admin.Listen };
-        return !withPeople
-            ? admin
-            : admin with
-            {
-                Url = section?["url"]?.Parse(
-                    text =>
-                        Uri.TryCreate(text, UriKind.Absolute, out var url)
-                        && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
-                            ? url
-                            : null,
-                    "an address with no path, such as https://ficus.example.com"
-                ),
-                Tokens = ReadTokens(section?["tokens"], admin.Token),
-                Oidc = section?["oidc"] is { } oidc ? ReadOidc(oidc) : null,
-            };
+        if (!withPeople)
+        {
+            return admin;
+        }
+
+        return admin with
+        {
+            Url = section?["url"]?.Parse(
+                text =>
+                    Uri.TryCreate(text, UriKind.Absolute, out var url)
+                    && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
+                        ? url
+                        : null,
+                "an address with no path, such as https://ficus.example.com"
+            ),
+            Tokens = ReadTokens(section?["tokens"], admin.Token),
+            Oidc = section?["oidc"] is { } oidc ? ReadOidc(oidc) : null,
+        };
     }
 
     private static string? ReadToken(Setting? setting)
@@ -93,10 +96,8 @@ internal static class AdminReader
         );
         var authority = oidc.Required("authority", "https://login.example.com")?.TrustworthyUrl();
         var clientId = oidc.Required("clientId", "ficus")?.Text();
-        var (operators, viewers) = (
-            oidc["operators"]?.List(item => item.Text()) ?? [],
-            oidc["viewers"]?.List(item => item.Text()) ?? []
-        );
+        var operators = oidc["operators"]?.List(item => item.Text()) ?? [];
+        var viewers = oidc["viewers"]?.List(item => item.Text()) ?? [];
         if (setting.IsMap && operators.Count + viewers.Count == 0)
         {
             setting.Fail(
@@ -105,19 +106,17 @@ internal static class AdminReader
         }
 
         var scopes = string.Join(' ', oidc["scopes"]?.List(item => item.Text()) ?? ["profile", "email"]);
-        return authority is null || clientId is null
-            ? null
-            : new(
-                new(
-                    authority,
-                    clientId,
-                    oidc["clientSecret"]?.Text() is { Length: > 0 } secret ? secret : null,
-                    scopes
-                ),
-                oidc["nameClaim"]?.Text() ?? "email",
-                oidc["roleClaim"]?.Text() ?? "groups",
-                operators,
-                viewers
-            );
+        if (authority is null || clientId is null)
+        {
+            return null;
+        }
+
+        return new(
+            new(authority, clientId, oidc["clientSecret"]?.Text() is { Length: > 0 } secret ? secret : null, scopes),
+            oidc["nameClaim"]?.Text() ?? "email",
+            oidc["roleClaim"]?.Text() ?? "groups",
+            operators,
+            viewers
+        );
     }
 }

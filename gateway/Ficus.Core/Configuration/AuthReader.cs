@@ -115,10 +115,8 @@ internal static class AuthReader
 
         foreach (var route in guarded)
         {
-            var (methods, isConditional) = (
-                route.Definition.Methods,
-                route.Definition.Hosts.Count + route.Definition.Headers.Count > 0
-            );
+            var methods = route.Definition.Methods;
+            var isConditional = route.Definition.Hosts.Count + route.Definition.Headers.Count > 0;
             var dodge =
                 isConditional ? "another Host or other headers"
                 : methods.Contains("GET") && !methods.Contains("HEAD") ? "HEAD"

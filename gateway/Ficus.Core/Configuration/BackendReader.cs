@@ -7,9 +7,9 @@ internal static class BackendReader
 {
     private const int DefaultBulkhead = 1000;
 
-    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(1),
-        Second = TimeSpan.FromSeconds(1),
-        Hour = TimeSpan.FromHours(1);
+    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly string[] Keys =
     [
         "addresses",
@@ -124,11 +124,15 @@ internal static class BackendReader
                     text.StartsWith("dns+", StringComparison.OrdinalIgnoreCase) ? Lookup.Dns
                     : text.StartsWith("srv+", StringComparison.OrdinalIgnoreCase) ? Lookup.Srv
                     : Lookup.None;
-                return
+                if (
                     Uri.TryCreate(lookup == Lookup.None ? text : text[4..], UriKind.Absolute, out var url)
                     && url is { Scheme: "http" or "https", Query: "", Fragment: "" }
-                    ? new BackendAddress(url, lookup)
-                    : null;
+                )
+                {
+                    return new BackendAddress(url, lookup);
+                }
+
+                return null;
             },
             "an http:// or https:// address such as http://127.0.0.1:5000, or one to look up such as dns+http://orders:8080"
         );

@@ -31,10 +31,8 @@ internal static partial class DataSetReader
                 .Select(entry => ReadTable(entry.Key, entry.Value))
                 .OrderBy(table => table.Name, StringComparer.OrdinalIgnoreCase),
         ];
-        var (backfill, gates) = (
-            set["backfill"]?.Section("chunk", "rowsPerSecond"),
-            set["gates"]?.Section("verifyAge", "coolingOff")
-        );
+        var backfill = set["backfill"]?.Section("chunk", "rowsPerSecond");
+        var gates = set["gates"]?.Section("verifyAge", "coolingOff");
         var config = new DataSetConfig(name, place, from, to, tables);
         CheckTables(config, listed);
         return config with

@@ -34,8 +34,8 @@ internal sealed record AuthConfig(
     Place Place
 )
 {
-    public const string UserHeader = "X-User-Id",
-        RolesHeader = "X-User-Roles";
+    public const string UserHeader = "X-User-Id";
+    public const string RolesHeader = "X-User-Roles";
 
     public string UserClaim { get; init; } = "sub";
 

@@ -12,10 +12,9 @@ internal static class EdgeReader
 
     public static (EdgeRules Rules, ListenerLimits Limits) ReadTop(Section root, AuthConfig? auth)
     {
-        var (limits, defaults) = (
-            root["limits"]?.Section("body", "headers", "headerTimeout", "idleTimeout", "minRate", "connections"),
-            new ListenerLimits()
-        );
+        var limits = root["limits"]
+            ?.Section("body", "headers", "headerTimeout", "idleTimeout", "minRate", "connections");
+        var defaults = new ListenerLimits();
         return (
             Read(
                 root,
@@ -81,7 +80,8 @@ internal static class EdgeReader
 
     private static RateLimitRule ReadRateLimit(Setting setting, string name, bool canVerify)
     {
-        var (limit, ip) = (setting.Section("requests", "per", "by"), new IdentitySource(IdentityKind.Ip, ""));
+        var limit = setting.Section("requests", "per", "by");
+        var ip = new IdentitySource(IdentityKind.Ip, "");
         var by = limit["by"]
             ?.Parse<(LimitedBy, IdentitySource)?>(
                 text =>
@@ -146,10 +146,19 @@ internal static class EdgeReader
     private static string? ParseOrigin(string text)
     {
         var plain = text.Replace("://*.", "://", StringComparison.Ordinal);
-        return text == "*" ? text
-            : Uri.TryCreate(plain, UriKind.Absolute, out var url)
+        if (text == "*")
+        {
+            return text;
+        }
+
+        if (
+            Uri.TryCreate(plain, UriKind.Absolute, out var url)
             && url is { PathAndQuery: "/", Fragment: "", UserInfo: "", Host.Length: > 0 }
-                ? $"{url.Scheme}://{(plain == text ? "" : "*.")}{(url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host)}{(url.IsDefaultPort ? "" : $":{url.Port}")}"
-            : null;
+        )
+        {
+            return $"{url.Scheme}://{(plain == text ? "" : "*.")}{(url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host)}{(url.IsDefaultPort ? "" : $":{url.Port}")}";
+        }
+
+        return null;
     }
 }

@@ -40,23 +40,25 @@ internal static class OperationsReader
                         : null,
                 "a collector's address, such as http://127.0.0.1:4317"
             );
-        var (protocol, percent) = (otlp?["protocol"]?.Choice("grpc", "http"), otlp?["percent"]?.Number(0, 100) ?? 100);
+        var protocol = otlp?["protocol"]?.Choice("grpc", "http");
+        var percent = otlp?["percent"]?.Number(0, 100) ?? 100;
         var interval = otlp?["interval"]?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromHours(1))
             ?? TimeSpan.FromSeconds(30);
-        var (headers, name) = (
-            string.Join(',', (otlp?["headers"]?.Entries() ?? []).Select(ReadHeader)),
-            otlp?["serviceName"]?.Word() ?? "ficus"
+        var headers = string.Join(',', (otlp?["headers"]?.Entries() ?? []).Select(ReadHeader));
+        var name = otlp?["serviceName"]?.Word() ?? "ficus";
+        if (endpoint is null)
+        {
+            return null;
+        }
+
+        return new(
+            endpoint,
+            protocol is null ? endpoint.Port == GrpcPort : protocol == "grpc",
+            headers.Length > 0 ? headers : null,
+            percent / 100,
+            interval,
+            name
         );
-        return endpoint is null
-            ? null
-            : new(
-                endpoint,
-                protocol is null ? endpoint.Port == GrpcPort : protocol == "grpc",
-                headers.Length > 0 ? headers : null,
-                percent / 100,
-                interval,
-                name
-            );
     }
 
     private static string ReadHeader((string Key, Place Place, Setting Value) header)

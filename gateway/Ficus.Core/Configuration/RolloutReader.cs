@@ -12,10 +12,8 @@ internal static class RolloutReader
 
     public static CanaryConfig ReadCanary(Setting? setting)
     {
-        var (defaults, canary) = (
-            CanaryConfig.Default,
-            setting?.Section("steps", "stepTime", "minRequests", "minUsers")
-        );
+        var defaults = CanaryConfig.Default;
+        var canary = setting?.Section("steps", "stepTime", "minRequests", "minUsers");
         var stepTime = ReadTime(canary?["stepTime"]) ?? defaults.StepTime;
         return new(
             canary?["steps"] is { } steps

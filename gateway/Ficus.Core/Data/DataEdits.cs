@@ -30,7 +30,8 @@ internal static class DataEdits
 
         foreach (var (before, after, _) in routeEdits.Where(edit => edit.Before is { IsInFile: true }))
         {
-            var (old, now) = (Find(before!.Definition.Data), after.IsInFile ? after.Definition.Data : null);
+            var old = Find(before!.Definition.Data);
+            var now = after.IsInFile ? after.Definition.Data : null;
             var place = config.Routes.FirstOrDefault(route => route.Name == after.Name)?.Place ?? Place.Start;
             var isSameSet = string.Equals(before.Definition.Data, now, StringComparison.OrdinalIgnoreCase);
             if (old?.Stage == DataStage.Contracted)

@@ -79,15 +79,20 @@ internal static class Handover
             },
         };
 
-    public static DataState GiveUp(DataState state, string reason) =>
-        state.Task!.Step is DataStep.Flipped or DataStep.Undoing
-            ? state
-            : state with
-            {
-                Task = state.Task.Step == DataStep.Requested ? null : state.Task with { Step = DataStep.Undoing },
-                Failure =
-                    $"The {FicusJson.Name(state.Task.Action)} undid itself, and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
-            };
+    public static DataState GiveUp(DataState state, string reason)
+    {
+        if (state.Task!.Step is DataStep.Flipped or DataStep.Undoing)
+        {
+            return state;
+        }
+
+        return state with
+        {
+            Task = state.Task.Step == DataStep.Requested ? null : state.Task with { Step = DataStep.Undoing },
+            Failure =
+                $"The {FicusJson.Name(state.Task.Action)} undid itself, and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
+        };
+    }
 
     public static string TimeoutReason(DataTask task, DataSetConfig set) =>
         task.Step switch

@@ -45,7 +45,8 @@ internal sealed partial class Setting(
         var expanded = Variable()
             .Replace(text, reference =>
             {
-                var (name, fallback) = (reference.Groups["name"], reference.Groups["default"]);
+                var name = reference.Groups["name"];
+                var fallback = reference.Groups["default"];
                 var value = name.Success ? environment(name.Value) : "${";
                 if (value is null && !fallback.Success)
                 {
@@ -168,10 +169,20 @@ internal sealed partial class Setting(
 
     /// <summary>Reads a list, leaving out the items that failed. A lone value counts as a list of one.</summary>
     public IReadOnlyList<T> List<T>(Func<Setting, T?> read)
-        where T : class =>
-        node is ListNode list ? [.. list.Items.Select(item => read(new(item, path, problems, environment))).OfType<T>()]
-        : read(this) is { } only ? [only]
-        : [];
+        where T : class
+    {
+        if (node is ListNode list)
+        {
+            return [.. list.Items.Select(item => read(new(item, path, problems, environment))).OfType<T>()];
+        }
+
+        if (read(this) is { } only)
+        {
+            return [only];
+        }
+
+        return [];
+    }
 
     /// <summary>For where an empty list would read as "all", the opposite of what it says.</summary>
     public IReadOnlyList<T> NonEmptyList<T>(Func<Setting, T?> read)
@@ -246,17 +257,22 @@ internal sealed partial class Setting(
 
     private string Label(string message) => path.Length == 0 ? message : $"{path}: {message}";
 
-    private static long? ParseSize(string text) =>
-        SizeSpelling().Match(text) is { Success: true } match
-            ? long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+    private static long? ParseSize(string text)
+    {
+        if (SizeSpelling().Match(text) is { Success: true } match)
+        {
+            return long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
                 << match.Groups[2].Value.ToUpperInvariant() switch
                 {
                     "K" => 10,
                     "M" => 20,
                     "G" => 30,
                     _ => 0,
-                }
-            : null;
+                };
+        }
+
+        return null;
+    }
 
     [GeneratedRegex(@"\$\$\{|\$\{(?<name>[A-Za-z_][A-Za-z0-9_]*)(?::-(?<default>[^}]{0,4096}))?\}")]
     private static partial Regex Variable();

@@ -58,9 +58,12 @@ internal sealed partial class YamlLoader
 
         var root = ReadNode(depth: 0);
         _parser.Consume<DocumentEnd>();
-        return _parser.TryConsume<DocumentStart>(out var second) && ReadNode(depth: 0) is not ScalarNode { Text: null }
-            ? throw Refuse(second, "The file holds a second document. Remove the '---'")
-            : root;
+        if (_parser.TryConsume<DocumentStart>(out var second) && ReadNode(depth: 0) is not ScalarNode { Text: null })
+        {
+            throw Refuse(second, "The file holds a second document. Remove the '---'");
+        }
+
+        return root;
     }
 
     private DocumentNode ReadNode(int depth)
@@ -140,7 +143,8 @@ internal sealed partial class YamlLoader
     {
         // Generous, since brackets in quotes and comments are counted too.
         const int MostOpen = 1000;
-        var (open, line) = (0, 1);
+        var open = 0;
+        var line = 1;
         foreach (var character in text)
         {
             line += character == '\n' ? 1 : 0;

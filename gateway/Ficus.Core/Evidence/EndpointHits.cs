@@ -15,8 +15,11 @@ internal sealed class EndpointHits
 
     public LatencyHistogram? Latency { get; private set; }
 
-    public void Add(long count, DateTimeOffset at) =>
-        (Count, LastSeen) = (Count + count, at > LastSeen ? at : LastSeen);
+    public void Add(long count, DateTimeOffset at)
+    {
+        Count = Count + count;
+        LastSeen = at > LastSeen ? at : LastSeen;
+    }
 
     public void AddAnswer(int? status, TimeSpan? latency)
     {
@@ -32,11 +35,9 @@ internal sealed class EndpointHits
     public void Add(EndpointHits other)
     {
         Add(other.Count, other.LastSeen);
-        (Answered, ClientErrors, ServerErrors) = (
-            Answered + other.Answered,
-            ClientErrors + other.ClientErrors,
-            ServerErrors + other.ServerErrors
-        );
+        Answered = Answered + other.Answered;
+        ClientErrors = ClientErrors + other.ClientErrors;
+        ServerErrors = ServerErrors + other.ServerErrors;
         if (other.Latency is not null)
         {
             (Latency ??= new()).Add(other.Latency);

@@ -12,7 +12,8 @@ internal sealed class SideHistory
 
     public void Add(SideHistory other)
     {
-        (Requests, Errors) = (Requests + other.Requests, Errors + other.Errors);
+        Requests = Requests + other.Requests;
+        Errors = Errors + other.Errors;
         Latency.Add(other.Latency);
     }
 }

@@ -10,7 +10,9 @@ internal static class Identifiers
     /// <summary>Numbers, dates, GUIDs, hashes, codes such as SKU-1042, e-mail addresses and tokens; not "v2" or "sha256".</summary>
     public static bool LooksLikeOne(ReadOnlySpan<char> text)
     {
-        var (digits, letters, capitals) = (0, 0, 0);
+        var digits = 0;
+        var letters = 0;
+        var capitals = 0;
         foreach (var character in text)
         {
             digits += char.IsAsciiDigit(character) ? 1 : 0;

@@ -38,12 +38,15 @@ internal sealed class AbsoluteLimit(
             interval.IsLegacyDown
             || (_onLegacy is [.., { IsTrouble: true } latest] && interval.Now.At - latest.At < Benefit);
         test.Add(mayBeShared ? [] : Events(interval, signal), interval.Before, interval.Now);
-        return (test.Proof ?? test.Suspicion) is var (against, inFavour, span)
-            ? new(
+        if ((test.Proof ?? test.Suspicion) is var (against, inFavour, span))
+        {
+            return new(
                 $"{Figures.Count(against)} of {Figures.Count(against + inFavour, "user")} sampled in the last {Durations.Format(span.At)} {trouble}; the limit is {Figures.Share(limit)}.",
                 test.Proof is not null
-            )
-            : null;
+            );
+        }
+
+        return null;
     }
 
     private IEnumerable<(int User, bool IsAgainst)> Events(Interval interval, Signal of)

@@ -24,7 +24,8 @@ internal sealed class Bets(double toleratedShare)
     /// <summary>With the stake spread evenly over the bets.</summary>
     public double LogWinnings(long against, long inFavour)
     {
-        var (best, sum) = (double.NegativeInfinity, 0.0);
+        var best = double.NegativeInfinity;
+        var sum = 0.0;
         for (var bet = 0; bet < Count; bet++)
         {
             best = Math.Max(best, LogWinnings(bet, against, inFavour));

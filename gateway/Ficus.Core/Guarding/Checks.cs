@@ -123,17 +123,22 @@ internal sealed class Checks(RouteState state, GuardConfig config, long firstRou
     }
 
     // Whoever forced the rollout accepted the mismatches that there were then. If nothing had been compared, they accepted any.
-    private AbsoluteLimit? MismatchLimit(double share) =>
-        _usual.MismatchRate is { } accepted
-            ? Limit(
+    private AbsoluteLimit? MismatchLimit(double share)
+    {
+        if (_usual.MismatchRate is { } accepted)
+        {
+            return Limit(
                 share,
                 Signal.Compared,
                 sample => sample.Answer != Answer.Good,
                 1 - config.MinMatchRate + (config.ErrorRatio * accepted),
                 AWhile,
                 "would have got a different answer from the service"
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     private AbsoluteLimit? Limit(
         double share,

@@ -26,12 +26,15 @@ internal sealed class ComparedWithLegacy(
     {
         var samples = interval.Of(signal).Where(sample => sample.Side == Side.Legacy || !interval.IsLegacyDown);
         test.Add(samples.Select(sample => (sample.User, sample.Side == Side.Service)), interval.Before, interval.Now);
-        return (test.Proof ?? test.Suspicion) is var (against, inFavour, span) && describe(span) is { } opening
-            ? new(
+        if ((test.Proof ?? test.Suspicion) is var (against, inFavour, span) && describe(span) is { } opening)
+        {
+            return new(
                 $"{opening} Of {Figures.Count(against + inFavour, "user")} affected in the last {Durations.Format(span.At)}, {Figures.Count(against)} "
                     + $"{(against == 1 ? "was" : "were")} on the service, which has {Figures.Percent(percent)} of users.",
                 test.Proof is not null
-            )
-            : null;
+            );
+        }
+
+        return null;
     }
 }

@@ -65,7 +65,8 @@ internal sealed class Guard
         var moment = latest.Aggregate(_last with { At = _last.At + elapsed }, (sum, seen) =>
             new(sum.At, sum.Legacy.Plus(seen.Legacy), sum.Service.Plus(seen.Service))
         );
-        var (legacy, service) = (_legacy.Update(_last, moment), _service.Update(_last, moment));
+        var legacy = _legacy.Update(_last, moment);
+        var service = _service.Update(_last, moment);
         var interval = new Interval(
             _last,
             moment,
@@ -108,12 +109,15 @@ internal sealed class Guard
         }
 
         _unsettledAt = moment.At;
-        return _concernedFor >= AlertAfter && !state.Rollout.Alerts.Any(alert => alert.Kind == AlertKind.Concern)
-            ? Ramp.Alert(
+        if (_concernedFor >= AlertAfter && !state.Rollout.Alerts.Any(alert => alert.Kind == AlertKind.Concern))
+        {
+            return Ramp.Alert(
                 AlertKind.Concern,
                 $"{concerns[0].Text} The guard has not rolled back{(state.Rollout.IsAuto ? ", but holds the step" : "")}; a person should look."
-            )
-            : null;
+            );
+        }
+
+        return null;
     }
 
     /// <summary>
@@ -125,19 +129,26 @@ internal sealed class Guard
         && !(_last.Service.Good - _goodWhenBlind < Math.Min(canary.MinRequests, 100));
 
     /// <summary>Whoever is to blame, this is no time to move on.</summary>
-    private static Concern? Failing(Answers latest, bool isLegacyDown) =>
-        latest is { ServerErrors: >= 3, ServerErrorRate: >= 0.5 }
-            ? new(
+    private static Concern? Failing(Answers latest, bool isLegacyDown)
+    {
+        if (latest is { ServerErrors: >= 3, ServerErrorRate: >= 0.5 })
+        {
+            return new(
                 $"The service is failing most of its latest requests{(isLegacyDown ? ", and so is legacy" : "")}.",
                 IsProven: false
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     /// <summary>With few users nothing can be proven, but a step that looks this bad must not pass.</summary>
     private Concern? Unexplained(StepFigures figures, Baseline usual)
     {
         const int LeastForRate = 20;
-        var (config, service, legacy) = (_subject.Config, figures.Service.Answers, figures.Legacy.Answers);
+        var config = _subject.Config;
+        var service = figures.Service.Answers;
+        var legacy = figures.Legacy.Answers;
         var (serverErrors, clientErrors) =
             legacy.Ended >= LeastForRate
                 ? (legacy.ServerErrorRate!.Value, legacy.ClientErrorRate!.Value)
@@ -145,13 +156,22 @@ internal sealed class Guard
         return Beyond("failed", service.ServerErrors, serverErrors, Math.Max(0.05, config.MaxErrorRate))
             ?? Beyond("answered 4xx to", service.ClientErrors, clientErrors, config.MaxClientErrorRate);
 
-        Concern? Beyond(string verb, long count, double legacysRate, double margin) =>
-            count >= 5 && (double)count / service.Ended is var rate && rate > (config.ErrorRatio * legacysRate) + margin
-                ? new(
+        Concern? Beyond(string verb, long count, double legacysRate, double margin)
+        {
+            if (
+                count >= 5
+                && (double)count / service.Ended is var rate
+                && rate > (config.ErrorRatio * legacysRate) + margin
+            )
+            {
+                return new(
                     $"In this step the service has {verb} {Figures.Share(rate)} of {Figures.Count(service.Ended, "request")}; legacy's rate is {Figures.Share(legacysRate)}.",
                     IsProven: false
-                )
-                : null;
+                );
+            }
+
+            return null;
+        }
     }
 
     /// <summary>Reads go to the owner while the copy is behind, so no user is harmed yet. Legacy's copy being behind is no fault of the service.</summary>
@@ -159,11 +179,14 @@ internal sealed class Guard
     {
         var lag = sync?.Record.Lag(now);
         _laggingFor = lag > sync?.MaxLag ? _laggingFor + elapsed : TimeSpan.Zero;
-        return lag > sync?.MaxLag
-            ? new(
+        if (lag > sync?.MaxLag)
+        {
+            return new(
                 $"The copy of '{sync.Record.State.Name}' is {Durations.Format(lag.Value)} behind; the limit is {Durations.Format(sync.MaxLag)}.",
                 sync.Record.State.Owner == Side.Legacy && _laggingFor >= _subject.Config.MaxLagTime
-            )
-            : null;
+            );
+        }
+
+        return null;
     }
 }

@@ -30,7 +30,8 @@ internal static class Ramp
         }
 
         // A route with few users has fewer still in a small step, and waiting would not bring more.
-        var (served, users) = (figures.Service.Answers.Good, figures.Service.Users.Estimate());
+        var served = figures.Service.Answers.Good;
+        var users = figures.Service.Users.Estimate();
         var usersNeeded = Math.Clamp(
             (long)((users + figures.Legacy.Users.Estimate()) * percent / 100 / 3),
             1,
@@ -48,8 +49,10 @@ internal static class Ramp
 
     public static GuardDecision? Decide(RouteState state, RouteConfig route, StepFigures figures, DateTimeOffset now)
     {
-        var (rollout, percent) = (state.Rollout, state.Flag.Percent);
-        var (time, spent) = (route.Canary.TimeAt(percent), now - rollout.StepSince);
+        var rollout = state.Rollout;
+        var percent = state.Flag.Percent;
+        var time = route.Canary.TimeAt(percent);
+        var spent = now - rollout.StepSince;
         if (rollout is not { IsAuto: true, IsPaused: false } || spent < time)
         {
             return null;
@@ -57,15 +60,19 @@ internal static class Ramp
 
         if (Obstacles(state, route.Canary, figures, now).FirstOrDefault() is { } lack)
         {
-            return
+            if (
                 spent >= 2 * time
                 && spent >= LeastPatience
                 && !rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence)
-                ? Alert(
+            )
+            {
+                return Alert(
                     AlertKind.NoEvidence,
                     $"The step is held for lack of traffic. {lack.Missing} {lack.Remedy} To go on without, run 'ficus approve {route.Name} --force --reason TEXT'."
-                )
-                : null;
+                );
+            }
+
+            return null;
         }
 
         var passed =
@@ -89,11 +96,16 @@ internal static class Ramp
     {
         return $"At {Figures.Percent(figures.Percent)}: the service {Of(figures.Service)}; legacy {Of(figures.Legacy)}.";
 
-        static string Of(SideFigures side) =>
-            side.Answers is not { Ended: > 0 } answers
-                ? "had no requests"
-                : $"had {Figures.Count(answers.Ended, "request")}, {Figures.Share(answers.ServerErrorRate!.Value)} server errors, {Figures.Share(answers.ClientErrorRate!.Value)} client errors, "
-                    + (answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "")
-                    + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
+        static string Of(SideFigures side)
+        {
+            if (side.Answers is not { Ended: > 0 } answers)
+            {
+                return "had no requests";
+            }
+
+            return $"had {Figures.Count(answers.Ended, "request")}, {Figures.Share(answers.ServerErrorRate!.Value)} server errors, {Figures.Share(answers.ClientErrorRate!.Value)} client errors, "
+                + (answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "")
+                + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
+        }
     }
 }

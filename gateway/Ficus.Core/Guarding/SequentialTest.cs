@@ -48,7 +48,8 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
     /// <summary>Takes the events between two moments.</summary>
     public void Add(IEnumerable<(int User, bool IsAgainst)> events, Moment before, Moment now)
     {
-        var (against, inFavour) = (0, 0);
+        var against = 0;
+        var inFavour = 0;
         foreach (var (user, isAgainst) in events)
         {
             if (against + inFavour == 0)
@@ -80,7 +81,8 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
         _rounds.Clear();
         _lastRoundOfUser.Clear();
         Lasting.Clear();
-        (_proof, _suspicion) = (null, null);
+        _proof = null;
+        _suspicion = null;
     }
 
     // Half goes to the round that starts with the step, since most faults are there from the start. The shares add up to 1.
@@ -108,21 +110,22 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
 
     private void Weigh(Moment now)
     {
-        var (strongest, most) = (0.0, Suspicious);
+        var strongest = 0.0;
+        var most = Suspicious;
         foreach (var round in _rounds)
         {
-            var (winnings, count) = (
-                _bets.LogWinnings(round.Against, round.InFavour),
-                new Count(round.Against, round.InFavour, now.Since(round.Start))
-            );
+            var winnings = _bets.LogWinnings(round.Against, round.InFavour);
+            var count = new Count(round.Against, round.InFavour, now.Since(round.Start));
             if (winnings - round.Bar >= strongest)
             {
-                (strongest, _proof) = (winnings - round.Bar, (count, now.At));
+                strongest = winnings - round.Bar;
+                _proof = (count, now.At);
             }
 
             if (winnings >= most)
             {
-                (most, _suspicion) = (winnings, (count, now.At));
+                most = winnings;
+                _suspicion = (count, now.At);
             }
         }
     }

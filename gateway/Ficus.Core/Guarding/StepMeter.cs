@@ -177,11 +177,11 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         ];
         _followed.RemoveAll(exchange =>
         {
-            var (outcome, waited, caller) = (exchange.SoFar, time.GetElapsedTime(exchange.SentAt), exchange.Caller);
-            var (answer, isDue) = (
-                outcome?.Answer ?? Answer.None,
-                outcome?.HasEnded == true || waited > (outcome is null ? patience : LongestFollowed)
-            );
+            var outcome = exchange.SoFar;
+            var waited = time.GetElapsedTime(exchange.SentAt);
+            var caller = exchange.Caller;
+            var answer = outcome?.Answer ?? Answer.None;
+            var isDue = outcome?.HasEnded == true || waited > (outcome is null ? patience : LongestFollowed);
             if (isDue)
             {
                 var user = answer == Answer.ClientError ? caller.Origin : caller.User;
@@ -210,7 +210,8 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
 
     private void Note(Exchange exchange, Answer answer, TimeSpan latency)
     {
-        var (caller, side) = (exchange.Caller, exchange.Side);
+        var caller = exchange.Caller;
+        var side = exchange.Side;
         var sample = new Sample(caller.User, side, answer, LatencyHistogram.BucketOf(latency));
         if (!caller.IsDrawn)
         {
@@ -266,10 +267,12 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
 
         foreach (var (bucket, count) in latest.Buckets)
         {
-            (_usualLatencies[bucket], _usualCount) = (_usualLatencies[bucket] + count, _usualCount + count);
+            _usualLatencies[bucket] = _usualLatencies[bucket] + count;
+            _usualCount = _usualCount + count;
         }
 
-        var (at, below) = (-1, 0L);
+        var at = -1;
+        var below = 0L;
         _slowness = _usualCount < LeastForQuantiles ? [] : Array.ConvertAll(Quantiles, quantile =>
                 {
                     while (below < quantile.Share * _usualCount)

@@ -6,10 +6,12 @@ internal static class Cycles
     /// <returns>Each as the services in order, with the first again at the end.</returns>
     public static IEnumerable<List<string>> In(IReadOnlyList<(string From, string To)> calls)
     {
-        var (callees, named) = (calls.ToLookup(call => call.From, call => call.To), new HashSet<string>());
+        var callees = calls.ToLookup(call => call.From, call => call.To);
+        var named = new HashSet<string>();
         foreach (var start in callees.Select(group => group.Key).Where(service => !named.Contains(service)))
         {
-            var (callerOf, next) = (new Dictionary<string, string>(), new Queue<string>([start]));
+            var callerOf = new Dictionary<string, string>();
+            var next = new Queue<string>([start]);
             while (!callerOf.ContainsKey(start) && next.TryDequeue(out var caller))
             {
                 callees[caller].Where(callee => callerOf.TryAdd(callee, caller)).ToList().ForEach(next.Enqueue);

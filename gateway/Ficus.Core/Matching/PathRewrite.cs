@@ -67,10 +67,19 @@ internal static class PathRewrite
 
         // A default, or part of a segment such as {name}.json. Decoding left %2F as it was, and a bare ".." would climb out.
         var value = template.Match(PathString.FromUriComponent(match.Path))?[name] as string ?? "";
-        return value is "." or ".." ? ""
-            : template.Match(new PathString(match.Path))?[name] is string raw
+        if (value is "." or "..")
+        {
+            return "";
+        }
+
+        if (
+            template.Match(new PathString(match.Path))?[name] is string raw
             && PathString.FromUriComponent($"/{raw}").Value == $"/{value}"
-                ? Uri.EscapeDataString(raw).Replace("%25", "%", StringComparison.Ordinal)
-            : Uri.EscapeDataString(value).Replace("%252F", "%2F", StringComparison.OrdinalIgnoreCase);
+        )
+        {
+            return Uri.EscapeDataString(raw).Replace("%25", "%", StringComparison.Ordinal);
+        }
+
+        return Uri.EscapeDataString(value).Replace("%252F", "%2F", StringComparison.OrdinalIgnoreCase);
     }
 }

@@ -8,8 +8,8 @@ namespace Ficus.Core.Matching;
 /// </summary>
 internal static partial class PossibleReadings
 {
-    private const int MostReadings = 200,
-        MostCharacters = 256 << 10;
+    private const int MostReadings = 200;
+    private const int MostCharacters = 256 << 10;
 
     private static readonly Func<string, string>[] Tidyings =
     [

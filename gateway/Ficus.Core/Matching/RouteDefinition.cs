@@ -33,9 +33,12 @@ internal sealed record RouteDefinition(
             ("rewrite", Rewrite),
             ("data", Data),
         ];
-        return Paths.Count == 0
-            ? $"{Name}: {{ inProcess: true }}"
-            : $"{Name}: {{ {string.Join(", ", parts.Where(part => part.Value is not null).Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}"))} }}";
+        if (Paths.Count == 0)
+        {
+            return $"{Name}: {{ inProcess: true }}";
+        }
+
+        return $"{Name}: {{ {string.Join(", ", parts.Where(part => part.Value is not null).Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}"))} }}";
     }
 
     /// <summary>One claim for each path and host, the unit in which specificity is ranked.</summary>

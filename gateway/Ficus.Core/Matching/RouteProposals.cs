@@ -14,7 +14,8 @@ internal static class RouteProposals
     /// <param name="names">The names that are taken. It gains the new one.</param>
     public static string? For(IReadOnlyList<string> methods, string template, HashSet<string> names)
     {
-        var (segments, ids) = (template.Split('/'), 0);
+        var segments = template.Split('/');
+        var ids = 0;
         var path = string.Join(
             '/',
             segments.Select(segment =>

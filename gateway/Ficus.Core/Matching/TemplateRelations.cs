@@ -9,7 +9,8 @@ internal static class TemplateRelations
 
     public static bool Overlap(PathTemplate first, PathTemplate second)
     {
-        var (a, b) = (first.Pattern.PathSegments, second.Pattern.PathSegments);
+        var a = first.Pattern.PathSegments;
+        var b = second.Pattern.PathSegments;
         for (var index = 0; index < Math.Min(a.Count, b.Count); index++)
         {
             if (IsCatchAll(a[index]) || IsCatchAll(b[index]))
@@ -28,7 +29,8 @@ internal static class TemplateRelations
 
     public static bool Covers(PathTemplate wider, PathTemplate narrower)
     {
-        var (wide, narrow) = (wider.Pattern.PathSegments, narrower.Pattern.PathSegments);
+        var wide = wider.Pattern.PathSegments;
+        var narrow = narrower.Pattern.PathSegments;
         for (var index = 0; index < narrow.Count; index++)
         {
             if (index == wide.Count)

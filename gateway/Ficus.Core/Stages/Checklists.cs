@@ -32,15 +32,18 @@ internal static class Checklists
     )
     {
         var hasCompared = evidence.Window.Tally.Compared > 0 || route.Gates.MinCompared == 0;
-        return state.Stage > Stage.Shadow || route.Service is null
-            ? []
-            : Of(
-                Transitions.Decide(state, route, new Change.Rollout(Flag.Everyone), evidence, now),
-                (Need.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
-                (Need.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
-                (Need.Successes, "Not only errors compared", hasCompared),
-                (Need.Replicas, "Every replica has the same route", true)
-            );
+        if (state.Stage > Stage.Shadow || route.Service is null)
+        {
+            return [];
+        }
+
+        return Of(
+            Transitions.Decide(state, route, new Change.Rollout(Flag.Everyone), evidence, now),
+            (Need.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
+            (Need.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
+            (Need.Successes, "Not only errors compared", hasCompared),
+            (Need.Replicas, "Every replica has the same route", true)
+        );
     }
 
     public static IReadOnlyList<CheckItem> ForDecommission(
@@ -52,24 +55,23 @@ internal static class Checklists
     {
         var isGone = route.Service is null;
         var isCounting = isGone || state.FullSince is not null;
-        return state.Stage == Stage.Decommissioned
-            ? []
-            : Of(
-                Transitions.Decide(state, route, new Change.Decommission(isGone), evidence, now),
-                (Need.Everyone, isGone ? null : "Everyone is on the service", true),
-                (
-                    Need.Quiet,
-                    $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}",
-                    isCounting
-                ),
-                (
-                    Need.Sunset,
-                    isGone && route.Deprecation?.Sunset is not null ? "The announced sunset has passed" : null,
-                    true
-                ),
-                (Need.Owner, evidence.Data is null ? null : "The service owns the data", true),
-                (Need.Replicas, "Every replica is counting the same route", isCounting)
-            );
+        if (state.Stage == Stage.Decommissioned)
+        {
+            return [];
+        }
+
+        return Of(
+            Transitions.Decide(state, route, new Change.Decommission(isGone), evidence, now),
+            (Need.Everyone, isGone ? null : "Everyone is on the service", true),
+            (Need.Quiet, $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}", isCounting),
+            (
+                Need.Sunset,
+                isGone && route.Deprecation?.Sunset is not null ? "The announced sunset has passed" : null,
+                true
+            ),
+            (Need.Owner, evidence.Data is null ? null : "The service owns the data", true),
+            (Need.Replicas, "Every replica is counting the same route", isCounting)
+        );
     }
 
     private static List<CheckItem> Of(Decision decision, params (Need Need, string? Title, bool IsJudged)[] needs)

@@ -16,7 +16,8 @@ internal static class Gates
         DateTimeOffset now
     )
     {
-        var (tally, gates) = (window.Tally, route.Gates);
+        var tally = window.Tally;
+        var gates = route.Gates;
         List<Obstacle> obstacles = [];
         if (tally.Compared < gates.MinCompared)
         {
@@ -78,20 +79,21 @@ internal static class Gates
         RouteConfig route,
         RouteEvidence evidence,
         DateTimeOffset now
-    ) =>
-        state.Rollout.AwaitsApproval
-            ? []
-            :
-            [
-                .. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)
-                    .DefaultIfEmpty(
-                        new(
-                            "The guard has not passed this step.",
-                            "'ficus status' shows where it stands.",
-                            Forcible: true
-                        )
-                    ),
-            ];
+    )
+    {
+        if (state.Rollout.AwaitsApproval)
+        {
+            return [];
+        }
+
+        return
+        [
+            .. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)
+                .DefaultIfEmpty(
+                    new("The guard has not passed this step.", "'ficus status' shows where it stands.", Forcible: true)
+                ),
+        ];
+    }
 
     /// <summary>Replicas that read these parts of the file differently would send one user to different sides.</summary>
     public static IEnumerable<Obstacle> FilesAgree(Fleet fleet, params string[] parts) =>
@@ -145,20 +147,25 @@ internal static class Gates
     }
 
     /// <summary>While legacy owns a route's data, its writes must be able to reach legacy.</summary>
-    public static IEnumerable<Obstacle> ServiceOwns(DataState? data) =>
-        data is null or { Owner: Side.Service, Task: not { Action: DataAction.Rollback } }
-            ? []
-            :
-            [
-                new(
-                    $"The service does not own the data set '{data.Name}'.",
-                    $"Run 'ficus data cutover {data.Name}'.",
-                    Forcible: false
-                )
-                {
-                    Need = Need.Owner,
-                },
-            ];
+    public static IEnumerable<Obstacle> ServiceOwns(DataState? data)
+    {
+        if (data is null or { Owner: Side.Service, Task: not { Action: DataAction.Rollback } })
+        {
+            return [];
+        }
+
+        return
+        [
+            new(
+                $"The service does not own the data set '{data.Name}'.",
+                $"Run 'ficus data cutover {data.Name}'.",
+                Forcible: false
+            )
+            {
+                Need = Need.Owner,
+            },
+        ];
+    }
 
     /// <summary>Switching a route off cuts off the service's clients as well as legacy's.</summary>
     public static IReadOnlyList<Obstacle> Gone(
@@ -202,11 +209,9 @@ internal static class Gates
         params (DateTimeOffset? At, string What)[] events
     )
     {
-        var (period, traffic, loss) = (
-            Durations.Format(route.Gates.QuietPeriod),
-            evidence.Traffic,
-            evidence.Fleet.LastLoss
-        );
+        var period = Durations.Format(route.Gates.QuietPeriod);
+        var traffic = evidence.Traffic;
+        var loss = evidence.Fleet.LastLoss;
         var (at, what) = events
             .Append(
                 (

@@ -20,9 +20,17 @@ internal static class NextSteps
         if (state.Rollout is { IsAuto: true } rollout)
         {
             // Otherwise the guard takes the next step, and nobody need do anything.
-            return rollout.IsPaused ? new($"ficus resume {route.Name}", [])
-                : rollout.AwaitsApproval ? new($"ficus approve {route.Name}", [])
-                : null;
+            if (rollout.IsPaused)
+            {
+                return new($"ficus resume {route.Name}", []);
+            }
+
+            if (rollout.AwaitsApproval)
+            {
+                return new($"ficus approve {route.Name}", []);
+            }
+
+            return null;
         }
 
         // After an alert, more traffic is not to be suggested.

@@ -34,7 +34,8 @@ internal sealed record Baseline(
 
     public static Baseline Of(RouteEvidence evidence, double? mismatchRate)
     {
-        var (tally, latency) = (evidence.Window.Tally, new LatencyHistogram());
+        var tally = evidence.Window.Tally;
+        var latency = new LatencyHistogram();
         var answers = new Answers(
             0,
             tally.Compared - tally.LegacyErrors,
@@ -49,15 +50,18 @@ internal sealed record Baseline(
             latency.Add(step.Legacy.Latency);
         }
 
-        return answers.Ended < LeastSamples
-            ? new(MismatchRate: mismatchRate)
-            : new(
-                answers.ServerErrorRate!.Value,
-                answers.ClientErrorRate!.Value,
-                latency.Milliseconds(0.99),
-                mismatchRate,
-                (double)answers.Abandoned / (answers.Ended + answers.Abandoned)
-            );
+        if (answers.Ended < LeastSamples)
+        {
+            return new(MismatchRate: mismatchRate);
+        }
+
+        return new(
+            answers.ServerErrorRate!.Value,
+            answers.ClientErrorRate!.Value,
+            latency.Milliseconds(0.99),
+            mismatchRate,
+            (double)answers.Abandoned / (answers.Ended + answers.Abandoned)
+        );
     }
 }
 

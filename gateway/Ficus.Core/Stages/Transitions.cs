@@ -145,10 +145,15 @@ internal static class Transitions
             _ => MoveOn(state, route, evidence, now),
         };
 
-    private static Decision MoveOn(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now) =>
-        route.Canary.After(state.Flag.Percent) is { } step
-            ? Roll(state, route, state.Flag with { Percent = step.Percent }, evidence, now)
-            : new(state with { Rollout = state.Rollout.Manual() }, []);
+    private static Decision MoveOn(RouteState state, RouteConfig route, RouteEvidence evidence, DateTimeOffset now)
+    {
+        if (route.Canary.After(state.Flag.Percent) is { } step)
+        {
+            return Roll(state, route, state.Flag with { Percent = step.Percent }, evidence, now);
+        }
+
+        return new(state with { Rollout = state.Rollout.Manual() }, []);
+    }
 
     private static Decision Roll(
         RouteState state,
@@ -170,15 +175,18 @@ internal static class Transitions
         }
 
         // A flag that reaches nobody starts nothing. Otherwise "0, then 100" would walk round the gate.
-        return flag.ReachesAnyone
-            ? new(
+        if (flag.ReachesAnyone)
+        {
+            return new(
                 next,
                 [
                     .. Gates.Rollout(state, route, evidence.Window, now),
                     .. Gates.FilesAgree(evidence.Fleet, FileParts.Route(route.Name), "identity", "groups"),
                 ]
-            )
-            : new(OnLegacy(state with { Flag = flag }, state.Stage), []);
+            );
+        }
+
+        return new(OnLegacy(state with { Flag = flag }, state.Stage), []);
     }
 
     private static Decision Refuse(RouteState state, string missing, string remedy) =>

@@ -24,10 +24,8 @@ internal sealed class Doorkeeper(Tokens tokens, Sessions sessions)
 
     public async Task AdmitAsync(HttpContext context, RequestDelegate next)
     {
-        var (request, isOpen) = (
-            context.Request,
-            context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null
-        );
+        var request = context.Request;
+        var isOpen = context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null;
         var person =
             isOpen ? null
             : BearerOf(request) is { } given

@@ -25,10 +25,10 @@ internal sealed class Sessions(
     public const string Cookie = CookieAuthenticationDefaults.AuthenticationScheme;
     public const string Oidc = OpenIdConnectDefaults.AuthenticationScheme;
 
-    private const string NameClaim = "name",
-        TokenClaim = "token",
-        RoleClaim = "role",
-        CsrfClaim = "csrf";
+    private const string NameClaim = "name";
+    private const string TokenClaim = "token";
+    private const string RoleClaim = "role";
+    private const string CsrfClaim = "csrf";
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
 
@@ -56,7 +56,8 @@ internal sealed class Sessions(
                     HttpOnly = true,
                     SameSite = SameSiteMode.Strict,
                 };
-                (options.ExpireTimeSpan, options.SlidingExpiration) = (TimeSpan.FromHours(12), false);
+                options.ExpireTimeSpan = TimeSpan.FromHours(12);
+                options.SlidingExpiration = false;
             });
         if (Admin.Oidc is { Provider: var provider })
         {
@@ -104,17 +105,13 @@ internal sealed class Sessions(
 
     private void Configure(OpenIdConnectOptions options, OidcProvider provider)
     {
-        (options.Authority, options.ClientId, options.ClientSecret) = (
-            provider.Authority.AbsoluteUri,
-            provider.ClientId,
-            provider.ClientSecret
-        );
-        (options.ResponseType, options.ResponseMode, options.SignInScheme, options.MapInboundClaims) = (
-            "code",
-            "query",
-            Cookie,
-            false
-        );
+        options.Authority = provider.Authority.AbsoluteUri;
+        options.ClientId = provider.ClientId;
+        options.ClientSecret = provider.ClientSecret;
+        options.ResponseType = "code";
+        options.ResponseMode = "query";
+        options.SignInScheme = Cookie;
+        options.MapInboundClaims = false;
         options.RequireHttpsMetadata = provider.Authority.Scheme == "https";
         options.Scope.Clear();
         provider
@@ -125,7 +122,8 @@ internal sealed class Sessions(
             .ForEach(options.Scope.Add);
         foreach (var cookie in new[] { options.CorrelationCookie, options.NonceCookie })
         {
-            (cookie.SameSite, cookie.SecurePolicy) = (SameSiteMode.Lax, CookieSecurePolicy.SameAsRequest);
+            cookie.SameSite = SameSiteMode.Lax;
+            cookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
         }
 
         options.Events.OnRemoteFailure = context =>
@@ -137,7 +135,8 @@ internal sealed class Sessions(
         };
         options.Events.OnTicketReceived = context =>
         {
-            var (user, oidc) = (context.Principal!, Admin.Oidc);
+            var user = context.Principal!;
+            var oidc = Admin.Oidc;
 
             // Only the values that the file knows are kept, since someone in hundreds of groups would not fit a cookie.
             List<string> roles = oidc is null

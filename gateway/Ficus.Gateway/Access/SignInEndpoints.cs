@@ -94,11 +94,14 @@ internal sealed class SignInEndpoints(
                 back is ['/', ..] && back.Length <= 500 && !back.AsSpan().ContainsAnyExceptInRange('!', '~')
                     ? back
                     : "/";
-            await (
-                sessions.HasOidc
-                    ? context.ChallengeAsync(Sessions.Oidc, new() { RedirectUri = $"{DashboardFiles.Base}/#{place}" })
-                    : Sessions.TurnAwayAsync(context.Response, "failed")
-            );
+            if (sessions.HasOidc)
+            {
+                await context.ChallengeAsync(Sessions.Oidc, new() { RedirectUri = $"{DashboardFiles.Base}/#{place}" });
+            }
+            else
+            {
+                await Sessions.TurnAwayAsync(context.Response, "failed");
+            }
         }
         catch (InvalidOperationException unreachable)
         {
@@ -107,21 +110,35 @@ internal sealed class SignInEndpoints(
         }
     }
 
-    private static string NameOf(NamedToken token, string? actor) =>
-        token.Name.Length > 0 ? token.Name
-        : string.IsNullOrWhiteSpace(actor) ? "admin"
-        : UserText.Shorten(actor, 100);
+    private static string NameOf(NamedToken token, string? actor)
+    {
+        if (token.Name.Length > 0)
+        {
+            return token.Name;
+        }
+
+        if (string.IsNullOrWhiteSpace(actor))
+        {
+            return "admin";
+        }
+
+        return UserText.Shorten(actor, 100);
+    }
 
     private Ticket? Open(HttpContext context, string text)
     {
         try
         {
-            return
+            if (
                 FicusJson.Read<Ticket>(Tickets(context).Unprotect(text)) is var ticket
                 && ticket.ExpiresAt > time.GetUtcNow()
                 && tokens.Find(ticket.Fingerprint) is not null
-                ? ticket
-                : null;
+            )
+            {
+                return ticket;
+            }
+
+            return null;
         }
         catch (CryptographicException error) when (error.InnerException is not Store.StoreUnavailableException)
         {

@@ -222,7 +222,8 @@ internal sealed class AdminEndpoints(
         using var document = new MemoryStream();
         await body.CopyToAsync(document);
         var (changes, ignored) = await FlagDocuments.ImportAsync(document.ToArray(), snapshots.Current);
-        var (outcomes, behind) = (await control.ChangeAsync(changes, terms), await membership.SpreadAsync());
+        var outcomes = await control.ChangeAsync(changes, terms);
+        var behind = await membership.SpreadAsync();
         return new(
             [.. outcomes.Select(outcome => ChangeView.Of(outcome, behind)).Where(change => change.Changed)],
             ignored

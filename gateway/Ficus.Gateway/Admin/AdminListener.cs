@@ -61,7 +61,8 @@ internal sealed class AdminListener(
         ActivatorUtilities.CreateInstance<SignInEndpoints>(gateway).MapTo(_app);
         DashboardFiles.MapTo(_app);
         await _app.StartAsync(cancellation);
-        var (logger, address) = (loggers.CreateLogger(Log.Category), Address);
+        var logger = loggers.CreateLogger(Log.Category);
+        var address = Address;
         logger.AdminListening(address, source);
     }
 
@@ -120,7 +121,8 @@ internal sealed class AdminListener(
     {
         if (snapshots.Current.Config.Admin.Url is { } url)
         {
-            (context.Request.Scheme, context.Request.Host) = (url.Scheme, new(url.Authority));
+            context.Request.Scheme = url.Scheme;
+            context.Request.Host = new(url.Authority);
         }
 
         return next(context);

@@ -75,7 +75,8 @@ internal sealed class InsightEndpoints(
 
     private async Task<HistoryView> ReadHistoryAsync(string route, string range, CancellationToken cancellation)
     {
-        var (span, now) = (Durations.Parse(range) ?? TimeSpan.Zero, time.GetUtcNow());
+        var span = Durations.Parse(range) ?? TimeSpan.Zero;
+        var now = time.GetUtcNow();
         var grain = Grain.All.FirstOrDefault(grain => span > TimeSpan.Zero && span <= grain.Kept)
             ?? throw new BadHttpRequestException(
                 $"The range is a duration such as 15m or 24h, up to {Durations.Format(Grain.All[^1].Kept)}."

@@ -79,9 +79,17 @@ internal sealed record RolloutRequest : ChangeRequest
             ExcludedUsers = ExcludedUsers,
             ExcludedGroups = ExcludedGroups,
         };
-        return flag.FindFault() is { } fault ? throw new BadHttpRequestException(fault)
-            : Auto ? new Change.Auto(flag, ClearTargets)
-            : new Change.Rollout(flag, ClearTargets);
+        if (flag.FindFault() is { } fault)
+        {
+            throw new BadHttpRequestException(fault);
+        }
+
+        if (Auto)
+        {
+            return new Change.Auto(flag, ClearTargets);
+        }
+
+        return new Change.Rollout(flag, ClearTargets);
     }
 }
 

@@ -63,7 +63,8 @@ internal sealed class ReviewEndpoints(
         int? window = null
     )
     {
-        var (snapshot, discrepancy) = (snapshots.Current, await FindAsync(route, id, window, cancellation));
+        var snapshot = snapshots.Current;
+        var discrepancy = await FindAsync(route, id, window, cancellation);
         return await replayer.ReplayAsync(
             snapshot,
             snapshot.Find(route),
@@ -75,10 +76,8 @@ internal sealed class ReviewEndpoints(
 
     private async Task<ChangeView> AcceptAsync(string route, string id, ChangeRequest? request, Person person)
     {
-        var (terms, found) = (
-            (request ?? new()).ToTerms(person),
-            await FindAsync(route, id, window: null, CancellationToken.None)
-        );
+        var terms = (request ?? new()).ToTerms(person);
+        var found = await FindAsync(route, id, window: null, CancellationToken.None);
         if (
             found
                 is { Kind: Kinds.Failed }
@@ -92,13 +91,16 @@ internal sealed class ReviewEndpoints(
             );
         }
 
-        return string.IsNullOrWhiteSpace(terms.Reason)
-            ? throw new BadHttpRequestException("Accepting a discrepancy needs a reason, which goes into the audit.")
-            : await ChangeAsync(
-                route,
-                new Change.Accept(new(found.Kind, found.Path, found.Rule, terms.Reason, terms.Actor, time.GetUtcNow())),
-                terms
-            );
+        if (string.IsNullOrWhiteSpace(terms.Reason))
+        {
+            throw new BadHttpRequestException("Accepting a discrepancy needs a reason, which goes into the audit.");
+        }
+
+        return await ChangeAsync(
+            route,
+            new Change.Accept(new(found.Kind, found.Path, found.Rule, terms.Reason, terms.Actor, time.GetUtcNow())),
+            terms
+        );
     }
 
     private async Task<ChangeView> UnacceptAsync(string route, string id, ChangeRequest? request, Person person) =>

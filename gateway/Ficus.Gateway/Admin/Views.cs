@@ -194,7 +194,8 @@ internal sealed record ReportView(
         IReadOnlyList<Discrepancy> noise
     )
     {
-        var (tally, accepted) = (window.Tally, state.Accepted);
+        var tally = window.Tally;
+        var accepted = state.Accepted;
         return new(
             state.Name,
             state.Stage,

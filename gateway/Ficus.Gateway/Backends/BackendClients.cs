@@ -43,10 +43,20 @@ internal sealed class BackendClients(Connector connector) : IDisposable
     }
 
     /// <returns>Null if the request needs a connection of its own, and the server gives no way to keep one.</returns>
-    public HttpMessageInvoker? For(HttpContext context, bool isPinned) =>
-        isPinned ? Pinned(context)
-        : RequestTraits.IsSafe(context.Request.Method) ? _reads
-        : _writes;
+    public HttpMessageInvoker? For(HttpContext context, bool isPinned)
+    {
+        if (isPinned)
+        {
+            return Pinned(context);
+        }
+
+        if (RequestTraits.IsSafe(context.Request.Method))
+        {
+            return _reads;
+        }
+
+        return _writes;
+    }
 
     public HttpMessageInvoker ForCopy(string method) => RequestTraits.IsSafe(method) ? _copiedReads : _copiedWrites;
 

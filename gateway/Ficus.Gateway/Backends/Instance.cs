@@ -18,7 +18,9 @@ internal sealed class Instance
     /// <param name="named">The same by the name that it was found under.</param>
     public Instance(string backend, Uri url, Uri named)
     {
-        (Url, Named, Prefix) = (url, named, url.AbsoluteUri.TrimEnd('/'));
+        Url = url;
+        Named = named;
+        Prefix = url.AbsoluteUri.TrimEnd('/');
         _http1Prefix = new UriBuilder(url) { Scheme = Uri.UriSchemeHttp, Port = url.Port }.Uri.AbsoluteUri.TrimEnd('/');
         Cookie =
             $"ficus_at_{FileParts.Hash(backend.ToLowerInvariant())}={FileParts.Hash(Prefix)}{FileParts.Hash(url.Authority)}";
@@ -42,10 +44,23 @@ internal sealed class Instance
     public string Prefix { get; }
 
     /// <summary>For when the client's is not kept.</summary>
-    public string HostHeader =>
-        Named.HostNameType != UriHostNameType.Dns ? Named.Authority
-        : Named.IsDefaultPort ? Named.IdnHost
-        : $"{Named.IdnHost}:{Named.Port}";
+    public string HostHeader
+    {
+        get
+        {
+            if (Named.HostNameType != UriHostNameType.Dns)
+            {
+                return Named.Authority;
+            }
+
+            if (Named.IsDefaultPort)
+            {
+                return Named.IdnHost;
+            }
+
+            return $"{Named.IdnHost}:{Named.Port}";
+        }
+    }
 
     /// <summary>The name and value that bind a client to it. The same on every replica.</summary>
     public string Cookie { get; }
@@ -55,10 +70,23 @@ internal sealed class Instance
     /// <summary>What the latest health check that failed met.</summary>
     public string? ProbeFailure { get; set; }
 
-    public string? Trouble =>
-        State.Health.Active == DestinationHealth.Unhealthy ? $"its health check failed: {ProbeFailure}"
-        : IsHealthy ? null
-        : "requests to it got no answer";
+    public string? Trouble
+    {
+        get
+        {
+            if (State.Health.Active == DestinationHealth.Unhealthy)
+            {
+                return $"its health check failed: {ProbeFailure}";
+            }
+
+            if (IsHealthy)
+            {
+                return null;
+            }
+
+            return "requests to it got no answer";
+        }
+    }
 
     public bool IsHealthy =>
         State.Health is { Active: not DestinationHealth.Unhealthy, Passive: not DestinationHealth.Unhealthy };

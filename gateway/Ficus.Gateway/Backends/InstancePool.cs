@@ -97,10 +97,15 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
         }
     }
 
-    private Instance Of(DestinationState state) =>
-        _instances.TryGetValue(state, out var instance)
-            ? instance
-            : throw new KeyNotFoundException(state.DestinationId);
+    private Instance Of(DestinationState state)
+    {
+        if (!_instances.TryGetValue(state, out var instance))
+        {
+            throw new KeyNotFoundException(state.DestinationId);
+        }
+
+        return instance;
+    }
 
     private static ClusterConfig Describe(BackendConfig config) =>
         new()

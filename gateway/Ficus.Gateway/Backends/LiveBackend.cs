@@ -29,7 +29,9 @@ internal sealed class LiveBackend
         ILogger logger
     )
     {
-        (Config, Certificates, Protocol) = (config, certificates, Protocols.Of(config));
+        Config = config;
+        Certificates = certificates;
+        Protocol = Protocols.Of(config);
         Clients = new(new(config.Addresses[0].Url.Scheme == Uri.UriSchemeHttps, certificates, NameOf, loops));
         Breaker = config.Breaker is { } breaker ? new(config.Name, breaker, logger) : null;
         Retry = config.Retry is not { } retry

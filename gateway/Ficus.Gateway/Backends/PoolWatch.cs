@@ -16,7 +16,10 @@ internal sealed class PoolWatch
 
     public PoolWatch(BackendConfig config, InstancePool pool, ILogger logger)
     {
-        (_config, _pool, _logger, _discovery) = (config, pool, logger, new(config));
+        _config = config;
+        _pool = pool;
+        _logger = logger;
+        _discovery = new(config);
         pool.Replace(_discovery.Instances);
         Ready = pool.All.Count > 0 ? Task.CompletedTask : _lookedUp.Task;
     }
@@ -46,7 +49,8 @@ internal sealed class PoolWatch
 
     private async Task LookUpAsync(CancellationToken stop)
     {
-        var (before, failedBefore) = (Describe(), Failure);
+        var before = Describe();
+        var failedBefore = Failure;
         try
         {
             await _discovery.RefreshAsync(stop);

@@ -24,12 +24,33 @@ internal static class Protocols
         };
 
     /// <summary>A stream may rightly be silent for long, so it gets no time-out.</summary>
-    public static ForwarderRequestConfig For(HttpContext context, ForwarderRequestConfig usual, bool isPinned) =>
-        context.IsGrpc() ? Http2
-        : context.IsUpgrade() ? Http1
-        : RequestTraits.IsEventStream(context.Request.Headers.Accept)
-            ? usual.Version!.Major == 2 && !isPinned ? Http2
-                : Http1
-        : isPinned ? usual with { Version = HttpVersion.Version11 }
-        : usual;
+    public static ForwarderRequestConfig For(HttpContext context, ForwarderRequestConfig usual, bool isPinned)
+    {
+        if (context.IsGrpc())
+        {
+            return Http2;
+        }
+
+        if (context.IsUpgrade())
+        {
+            return Http1;
+        }
+
+        if (RequestTraits.IsEventStream(context.Request.Headers.Accept))
+        {
+            if (usual.Version!.Major == 2 && !isPinned)
+            {
+                return Http2;
+            }
+
+            return Http1;
+        }
+
+        if (isPinned)
+        {
+            return usual with { Version = HttpVersion.Version11 };
+        }
+
+        return usual;
+    }
 }

@@ -13,8 +13,10 @@ internal sealed class YarpParts : IDisposable
         new ServiceCollection()
             .AddLogging()
             .Configure<TransportFailureRateHealthPolicyOptions>(passive =>
-                (passive.DetectionWindowSize, passive.MinimalTotalCountThreshold) = (TimeSpan.FromSeconds(10), 5)
-            )
+            {
+                passive.DetectionWindowSize = TimeSpan.FromSeconds(10);
+                passive.MinimalTotalCountThreshold = 5;
+            })
             .AddReverseProxy()
             .Services.BuildServiceProvider()
     );

@@ -48,7 +48,8 @@ internal sealed class DataControl(
                     : Fleet.Alone;
                 var saved = await store.UpdateAsync(set.Name, record =>
                 {
-                    var (state, now) = (record.State, time.GetUtcNow());
+                    var state = record.State;
+                    var now = time.GetUtcNow();
                     var (next, obstacles) = DataTransitions.Decide(
                         record,
                         set,
@@ -124,14 +125,23 @@ internal sealed class DataControl(
                 : "not verified."
         );
 
-    private DataSetConfig Find(string name) =>
-        snapshots.Current.Config.Data is var all
-        && all.FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found
-            ? found
-            : throw new BadHttpRequestException(
+    private DataSetConfig Find(string name)
+    {
+        if (
+            !(
+                snapshots.Current.Config.Data is var all
+                && all.FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found
+            )
+        )
+        {
+            throw new BadHttpRequestException(
                 $"There is no data set {UserText.Quote(name)}. {Suggestions.For(name, [.. all.Select(set => set.Name)])}",
                 StatusCodes.Status404NotFound
             );
+        }
+
+        return found;
+    }
 
     private List<RouteState> RoutesOf(DataSetConfig set) =>
         [
@@ -142,11 +152,9 @@ internal sealed class DataControl(
 
     private DataView ViewOf(DataSetConfig set, DataRecord record)
     {
-        var (state, progress, now) = (
-            record.State,
-            record.State.NeedsWorker ? record.Progress : new(),
-            time.GetUtcNow()
-        );
+        var state = record.State;
+        var progress = record.State.NeedsWorker ? record.Progress : new();
+        var now = time.GetUtcNow();
         return new(
             set.Name,
             state.Stage,

@@ -25,11 +25,28 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
     public IReadOnlyDictionary<string, long> Held => new Dictionary<string, long>(_held);
 
     /// <summary>Short while clients' writes may be waiting on it, or reads depend on the other replicas' writers.</summary>
-    public TimeSpan Interval =>
-        IsHandingOver ? InHandover
-        : !States.Any(state => state.NeedsWorker) ? WhenIdle
-        : peers.All.Count > 0 && _needs.Routes.Any(IsCopyRead) ? RecentWriters.TrustedFor / 4
-        : WhileSyncing;
+    public TimeSpan Interval
+    {
+        get
+        {
+            if (IsHandingOver)
+            {
+                return InHandover;
+            }
+
+            if (!States.Any(state => state.NeedsWorker))
+            {
+                return WhenIdle;
+            }
+
+            if (peers.All.Count > 0 && _needs.Routes.Any(IsCopyRead))
+            {
+                return RecentWriters.TrustedFor / 4;
+            }
+
+            return WhileSyncing;
+        }
+    }
 
     private bool IsHandingOver =>
         States.Any(state => state.Task is { Action: DataAction.Cutover or DataAction.Rollback });
@@ -76,7 +93,8 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
 
     private async Task ReportHeldAsync(DataState state, IReadOnlyList<Peer> others)
     {
-        var (live, key) = (this[state.Name], RouteStore.KeyOf(state.Name));
+        var live = this[state.Name];
+        var key = RouteStore.KeyOf(state.Name);
         if (_held.GetValueOrDefault(key) != state.Version && !live.HasOpenWrites)
         {
             _held[key] = state.Version;

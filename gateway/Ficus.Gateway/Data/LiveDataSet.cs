@@ -69,7 +69,8 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
         {
             // Counted before looking: whoever starts a hold then either sees this write, or this write sees the hold.
             Interlocked.Increment(ref _openWrites);
-            var (doubt, now) = (TimeToDoubt(), Volatile.Read(ref _now));
+            var doubt = TimeToDoubt();
+            var now = Volatile.Read(ref _now);
             if (!now.Record.State.HoldsWrites && doubt <= TimeSpan.Zero)
             {
                 return now.Record.State.Owner;

@@ -57,11 +57,33 @@ internal static class CrossOrigin
         var policy = new CorsPolicyBuilder()
             .WithExposedHeaders([.. cors.Expose.Union(["Retry-After"], StringComparer.OrdinalIgnoreCase)])
             .SetPreflightMaxAge(cors.MaxAge);
-        _ = cors.Origins.Contains("*")
-            ? policy.AllowAnyOrigin()
-            : policy.WithOrigins([.. cors.Origins]).SetIsOriginAllowedToAllowWildcardSubdomains();
-        _ = cors.Methods.Contains("*") ? policy.AllowAnyMethod() : policy.WithMethods([.. cors.Methods]);
-        _ = cors.Headers.Contains("*") ? policy.AllowAnyHeader() : policy.WithHeaders([.. cors.Headers]);
+        if (cors.Origins.Contains("*"))
+        {
+            policy.AllowAnyOrigin();
+        }
+        else
+        {
+            policy.WithOrigins([.. cors.Origins]).SetIsOriginAllowedToAllowWildcardSubdomains();
+        }
+
+        if (cors.Methods.Contains("*"))
+        {
+            policy.AllowAnyMethod();
+        }
+        else
+        {
+            policy.WithMethods([.. cors.Methods]);
+        }
+
+        if (cors.Headers.Contains("*"))
+        {
+            policy.AllowAnyHeader();
+        }
+        else
+        {
+            policy.WithHeaders([.. cors.Headers]);
+        }
+
         return (cors.Credentials ? policy.AllowCredentials() : policy).Build();
     }
 }

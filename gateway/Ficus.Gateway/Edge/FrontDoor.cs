@@ -39,11 +39,15 @@ internal sealed class FrontDoor(RateLimits rates, GatewayMetrics metrics)
 
         metrics.Refused(match?.Claim.Route.Name ?? "", refusal.Status);
         context.Response.Headers.WWWAuthenticate = refusal.Challenge;
-        await (
-            refusal.Wait is { } wait
-                ? GatewayAnswers.LaterAsync(context, refusal.Status, wait, refusal.Detail)
-                : GatewayAnswers.ProblemAsync(context, refusal.Status, refusal.Detail)
-        );
+        if (refusal.Wait is { } wait)
+        {
+            await GatewayAnswers.LaterAsync(context, refusal.Status, wait, refusal.Detail);
+        }
+        else
+        {
+            await GatewayAnswers.ProblemAsync(context, refusal.Status, refusal.Detail);
+        }
+
         return false;
     }
 

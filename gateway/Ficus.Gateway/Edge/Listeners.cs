@@ -34,15 +34,12 @@ internal static class Listeners
         }
 
         var rate = limits.MinRate == 0 ? null : new MinDataRate(limits.MinRate, gracePeriod: TimeSpan.FromSeconds(5));
-        (kestrel.Limits.MinRequestBodyDataRate, kestrel.Limits.MinResponseDataRate) = (rate, rate);
-        (kestrel.Limits.RequestHeadersTimeout, kestrel.Limits.KeepAliveTimeout) = (
-            limits.HeaderTimeout,
-            limits.IdleTimeout
-        );
-        (kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxConcurrentUpgradedConnections) = (
-            limits.Connections,
-            limits.Connections
-        );
+        kestrel.Limits.MinRequestBodyDataRate = rate;
+        kestrel.Limits.MinResponseDataRate = rate;
+        kestrel.Limits.RequestHeadersTimeout = limits.HeaderTimeout;
+        kestrel.Limits.KeepAliveTimeout = limits.IdleTimeout;
+        kestrel.Limits.MaxConcurrentConnections = limits.Connections;
+        kestrel.Limits.MaxConcurrentUpgradedConnections = limits.Connections;
         kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize = limits.Headers;
     }
 
@@ -56,7 +53,8 @@ internal static class Listeners
             {
                 OnConnection = handshake =>
                 {
-                    var (all, host) = (certificates(), handshake.ClientHelloInfo.ServerName);
+                    var all = certificates();
+                    var host = handshake.ClientHelloInfo.ServerName;
                     var named =
                         all.Count > 1 && Uri.CheckHostName(host) == UriHostNameType.Dns
                             ? all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host))

@@ -32,7 +32,8 @@ internal sealed class LocalWindows(RateLimitRule rule, TimeProvider time)
         var window = WindowOf(client);
         while (true)
         {
-            var (now, seen) = (Now, Volatile.Read(ref window.Value));
+            var now = Now;
+            var seen = Volatile.Read(ref window.Value);
             var left = (seen >>> CountBits) - now;
             if (left > 0 && (seen & CountMask) >= rule.Requests)
             {

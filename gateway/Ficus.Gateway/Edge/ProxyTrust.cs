@@ -33,7 +33,8 @@ internal static class ProxyTrust
         IReadOnlyList<IPNetwork> proxies
     )
     {
-        var (incoming, isTrusted) = (context.Request.Headers, TrustsPeer(context, proxies));
+        var incoming = context.Request.Headers;
+        var isTrusted = TrustsPeer(context, proxies);
         List<string>? claimed = null;
         foreach (var (name, _) in outgoing.Headers.NonValidated)
         {

@@ -26,13 +26,13 @@ internal sealed class SharedWindows : IAsyncDisposable
 
     public SharedWindows(RedisConfig config, ILogger logger, TimeProvider time)
     {
-        (_config, _logger, _time) = (config, logger, time);
+        _config = config;
+        _logger = logger;
+        _time = time;
         var options = ConfigurationOptions.Parse(config.Connection);
-        (options.AbortOnConnectFail, options.BacklogPolicy, options.ReconnectRetryPolicy) = (
-            false,
-            BacklogPolicy.FailFast,
-            new LinearRetry(1000)
-        );
+        options.AbortOnConnectFail = false;
+        options.BacklogPolicy = BacklogPolicy.FailFast;
+        options.ReconnectRetryPolicy = new LinearRetry(1000);
         _connecting = Task.Run(() => ConnectionMultiplexer.ConnectAsync(options));
     }
 
@@ -58,7 +58,7 @@ internal sealed class SharedWindows : IAsyncDisposable
     public async ValueTask<TimeSpan?> TakeAsync(RateLimitRule rule, UInt128 client)
     {
         var per = (long)rule.Per.TotalMilliseconds;
-        return
+        if (
             _isUp
             && await CountAsync(
                 FormattableString.Invariant($"ficus:limit:{rule.Name}:{per}:{client:x32}"),
@@ -67,8 +67,12 @@ internal sealed class SharedWindows : IAsyncDisposable
             )
                 is > 0
                     and var left
-            ? TimeSpan.FromMilliseconds(left)
-            : null;
+        )
+        {
+            return TimeSpan.FromMilliseconds(left);
+        }
+
+        return null;
     }
 
     /// <summary>Tries the script itself, since a server that answers a ping may still be read-only or full.</summary>
@@ -106,16 +110,14 @@ internal sealed class SharedWindows : IAsyncDisposable
         }
         catch (Exception error) when (error is RedisException or TimeoutException or OperationCanceledException)
         {
-            (_isUp, Failure) = (
-                false,
-                error switch
-                {
-                    _ when Array.Exists(SignsOfPassword, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) =>
-                        "Redis refuses the password",
-                    RedisServerException => $"Redis says {UserText.Quote(error.Message)}",
-                    _ => NoAnswer,
-                }
-            );
+            _isUp = false;
+            Failure = error switch
+            {
+                _ when Array.Exists(SignsOfPassword, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) =>
+                    "Redis refuses the password",
+                RedisServerException => $"Redis says {UserText.Quote(error.Message)}",
+                _ => NoAnswer,
+            };
             return null;
         }
     }

@@ -50,11 +50,15 @@ internal sealed class SigningKeys(
     {
         try
         {
-            return
+            if (
                 (text.TrimStart().StartsWith('{') ? [.. new JsonWebKeySet(text).GetSigningKeys()] : ParsePem(text))
-                    is [_, ..] keys
-                ? keys
-                : throw new FormatException("It is neither a JSON web key set nor PEM with a public RSA or EC key.");
+                is not [_, ..] keys
+            )
+            {
+                throw new FormatException("It is neither a JSON web key set nor PEM with a public RSA or EC key.");
+            }
+
+            return keys;
         }
         catch (Exception error) when (error is ArgumentException or CryptographicException)
         {
@@ -62,15 +66,22 @@ internal sealed class SigningKeys(
         }
     }
 
-    public Task RefreshIfDueAsync() =>
-        Age
-        >= (
-            location.File is not null || Failure is not null
-                ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * LeastGap.Ticks))
-                : location.Refresh
+    public Task RefreshIfDueAsync()
+    {
+        if (
+            Age
+            >= (
+                location.File is not null || Failure is not null
+                    ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * LeastGap.Ticks))
+                    : location.Refresh
+            )
         )
-            ? FetchSoonAsync()
-            : Task.CompletedTask;
+        {
+            return FetchSoonAsync();
+        }
+
+        return Task.CompletedTask;
+    }
 
     /// <summary>All callers share one fetch. It never fails.</summary>
     public Task FetchSoonAsync()
@@ -113,7 +124,8 @@ internal sealed class SigningKeys(
         {
             var gap = location.Refresh < LeastGap ? location.Refresh : LeastGap;
             await Task.Delay(Age is var age && age < gap ? gap - age : TimeSpan.Zero, time);
-            (_current, Failure) = (Parse(await ReadAsync()), null);
+            _current = Parse(await ReadAsync());
+            Failure = null;
         }
         catch (Exception error)
         {

@@ -63,7 +63,11 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
         )
         {
             var fetch = keys.FetchSoonAsync();
-            await (mayWait ? fetch.WaitAsync(cancellation) : Task.CompletedTask);
+            if (mayWait)
+            {
+                await fetch.WaitAsync(cancellation);
+            }
+
             result = mayWait ? await ValidateAsync(token) : result;
             if (keys.Current.Count == 0)
             {
@@ -71,21 +75,24 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
             }
         }
 
-        return result.IsValid
-            ? Describe(result.ClaimsIdentity)
-            : Bearer.Invalid(
-                result.Exception switch
-                {
-                    SecurityTokenExpiredException => "The token has expired.",
-                    SecurityTokenNotYetValidException => "The token is not valid yet.",
-                    SecurityTokenNoExpirationException => "The token has no expiry.",
-                    SecurityTokenInvalidAudienceException => "The token is for another audience.",
-                    SecurityTokenInvalidIssuerException => "The token is from another issuer.",
-                    SecurityTokenInvalidSignatureException =>
-                        "The token's signature is missing, wrong, or made with a key that is not known.",
-                    _ => "The token is not valid.",
-                }
-            );
+        if (result.IsValid)
+        {
+            return Describe(result.ClaimsIdentity);
+        }
+
+        return Bearer.Invalid(
+            result.Exception switch
+            {
+                SecurityTokenExpiredException => "The token has expired.",
+                SecurityTokenNotYetValidException => "The token is not valid yet.",
+                SecurityTokenNoExpirationException => "The token has no expiry.",
+                SecurityTokenInvalidAudienceException => "The token is for another audience.",
+                SecurityTokenInvalidIssuerException => "The token is from another issuer.",
+                SecurityTokenInvalidSignatureException =>
+                    "The token's signature is missing, wrong, or made with a key that is not known.",
+                _ => "The token is not valid.",
+            }
+        );
     }
 
     private static JsonWebToken? Read(string text)
@@ -126,14 +133,17 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
     private Bearer Describe(ClaimsIdentity claims)
     {
         var users = Values(claims, config.UserClaim);
-        return users.Count > 1 || !users.TrueForAll(IdentityHeaders.FitsInHeader)
-            ? Bearer.Invalid("The token's user cannot be passed on in a header.")
-            : new(
-                claims,
-                users.FirstOrDefault(),
-                Values(claims, config.RolesClaim),
-                [.. Values(claims, "scope").Concat(Values(claims, "scp")).SelectMany(scopes => scopes.Split(' '))]
-            );
+        if (users.Count > 1 || !users.TrueForAll(IdentityHeaders.FitsInHeader))
+        {
+            return Bearer.Invalid("The token's user cannot be passed on in a header.");
+        }
+
+        return new(
+            claims,
+            users.FirstOrDefault(),
+            Values(claims, config.RolesClaim),
+            [.. Values(claims, "scope").Concat(Values(claims, "scp")).SelectMany(scopes => scopes.Split(' '))]
+        );
     }
 
     /// <summary>A name with dots that is no claim itself leads into one, as in realm_access.roles.</summary>

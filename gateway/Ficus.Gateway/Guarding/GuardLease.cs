@@ -37,7 +37,8 @@ internal sealed class GuardLease(
         if (!_isHeld && !IsFit(await peers.RefreshAsync(), _holder))
         {
             await store.TakeGuardAsync(_holder, self.Id);
-            (_holder, _isHeld) = (self.Id, true);
+            _holder = self.Id;
+            _isHeld = true;
             _logger.TookGuard();
         }
 

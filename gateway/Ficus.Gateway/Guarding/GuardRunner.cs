@@ -43,7 +43,9 @@ internal sealed class GuardRunner(
         ]);
         foreach (var route in routes)
         {
-            var (state, config, now) = (route.State, route.Config, time.GetUtcNow());
+            var state = route.State;
+            var config = route.Config;
+            var now = time.GetUtcNow();
             var before = WatchOf(route);
             var figures = changed.GetValueOrDefault(route.Name) ?? before!.Figures;
             var watch = watches[route.Name] = new(before?.Guard ?? new(state, config.Guard, figures, now), figures);

@@ -33,7 +33,8 @@ internal static class WebhookMessages
                 },
             }
         );
-        var (id, timestamp) = ($"msg_{notice.Key:N}", now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture));
+        var id = $"msg_{notice.Key:N}";
+        var timestamp = now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         var request = new HttpRequestMessage(HttpMethod.Post, webhook.Url)
         {
             Content = new StringContent(body, Encoding.UTF8, "application/json"),

@@ -25,7 +25,8 @@ internal sealed class CertificateFiles
 
     private CertificateFiles(TlsConfig config, ConfigFile file)
     {
-        (Config, _file) = (config, file);
+        Config = config;
+        _file = file;
         (_fingerprint, _current) = (Fingerprint(), Load());
     }
 
@@ -62,10 +63,8 @@ internal sealed class CertificateFiles
             if (Fingerprint() is var now && !now.SequenceEqual(_fingerprint))
             {
                 var loaded = Load();
-                (_current, _fingerprint) = (
-                    loaded.Expiry is { } expiry ? throw new ConfigException(expiry) : loaded,
-                    now
-                );
+                _current = loaded.Expiry is { } expiry ? throw new ConfigException(expiry) : loaded;
+                _fingerprint = now;
                 logger.CertificatesReloaded(Config.Section);
             }
 

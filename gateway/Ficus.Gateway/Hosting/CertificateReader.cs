@@ -22,7 +22,9 @@ internal static class CertificateReader
             );
         }
 
-        var (chain, key, keyName) = (ReadAll(file), (keyFile ?? file).ReadText(), (keyFile ?? file).Name);
+        var chain = ReadAll(file);
+        var key = (keyFile ?? file).ReadText();
+        var keyName = (keyFile ?? file).Name;
         var isEncrypted = key.Contains("BEGIN ENCRYPTED", StringComparison.Ordinal);
         var mistake =
             !key.Contains("PRIVATE KEY", StringComparison.Ordinal)
@@ -54,7 +56,12 @@ internal static class CertificateReader
                     ? [X509CertificateLoader.LoadCertificate(file.Read())]
                     : [];
                 all.ImportFromPem(all.Count == 0 ? file.ReadText() : "");
-                return all.Count > 0 ? all : throw new CryptographicException();
+                if (all.Count <= 0)
+                {
+                    throw new CryptographicException();
+                }
+
+                return all;
             },
             $"{file.Name} holds no certificate."
         );

@@ -31,6 +31,11 @@ internal static class ComparerAssemblies
             }
         }
 
-        return problems.HasErrors ? throw file.Refuse(problems) : assemblies;
+        if (problems.HasErrors)
+        {
+            throw file.Refuse(problems);
+        }
+
+        return assemblies;
     }
 }

@@ -122,9 +122,10 @@ internal sealed class ConfigFile(string path)
 
         try
         {
-            _ = config.Auth?.Keys?.File is { } keys
-                ? SigningKeys.Parse(new ConfigFile(Resolve(keys)).ReadText())
-                : null;
+            if (config.Auth?.Keys?.File is { } keys)
+            {
+                SigningKeys.Parse(new ConfigFile(Resolve(keys)).ReadText());
+            }
         }
         catch (Exception error) when (error is ConfigException or FormatException)
         {

@@ -37,7 +37,10 @@ internal sealed class GatewayLifecycle(
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
         await membership.JoinAsync(cancellationToken);
-        await (membership.HasJoined ? SurviveAsync(guard.LookAsync) : Task.CompletedTask);
+        if (membership.HasJoined)
+        {
+            await SurviveAsync(guard.LookAsync);
+        }
 
         // Each has a loop of its own, so that one that is stuck holds up no other.
         var stop = _stop.Token;

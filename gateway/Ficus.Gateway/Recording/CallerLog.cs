@@ -63,14 +63,21 @@ internal sealed class CallerLog
         );
     }
 
-    private static string ProductOf(string agent) =>
-        agent.StartsWith("Mozilla/", StringComparison.Ordinal)
-        && !agent.Contains("bot", StringComparison.OrdinalIgnoreCase)
-            ? "A browser"
-            : agent
-                .Split([' ', ';', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
-                .FirstOrDefault(word => word is not ("Mozilla/5.0" or "compatible"))
-                ?? "";
+    private static string ProductOf(string agent)
+    {
+        if (
+            agent.StartsWith("Mozilla/", StringComparison.Ordinal)
+            && !agent.Contains("bot", StringComparison.OrdinalIgnoreCase)
+        )
+        {
+            return "A browser";
+        }
+
+        return agent
+            .Split([' ', ';', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+            .FirstOrDefault(word => word is not ("Mozilla/5.0" or "compatible"))
+            ?? "";
+    }
 
     // A private address is one of the team's own machines, and just what they need to know. A public one may be a person's.
     private static string NetworkOf(IPAddress? address) =>

@@ -16,7 +16,8 @@ internal sealed class Counts<T>
     /// <summary>How much it has risen since the last call. For one caller at a time.</summary>
     public long Take(T kind)
     {
-        var (total, before) = (this[kind], _taken[IndexOf(kind)]);
+        var total = this[kind];
+        var before = _taken[IndexOf(kind)];
         _taken[IndexOf(kind)] = total;
         return total - before;
     }

@@ -20,11 +20,9 @@ internal sealed class MatchCounts(DateTimeOffset firstAt)
 
     public void MoveTo(Tally tally)
     {
-        var (good, clientErrors, serverErrors) = (
-            Interlocked.Exchange(ref _matches[0], 0),
-            Interlocked.Exchange(ref _matches[1], 0),
-            Interlocked.Exchange(ref _matches[2], 0)
-        );
+        var good = Interlocked.Exchange(ref _matches[0], 0);
+        var clientErrors = Interlocked.Exchange(ref _matches[1], 0);
+        var serverErrors = Interlocked.Exchange(ref _matches[2], 0);
         if (good + clientErrors + serverErrors == 0)
         {
             return;

@@ -20,7 +20,8 @@ internal sealed class OpenVerdicts
     public async Task WaitAsync(TimeSpan limit, TimeProvider time)
     {
         // This wait counts in the next group, so that whoever asks meanwhile waits for the same comparisons too.
-        var (next, start) = (new StrongBox<int>(1), time.GetTimestamp());
+        var next = new StrongBox<int>(1);
+        var start = time.GetTimestamp();
         var earlier = Interlocked.Exchange(ref _current, next);
         while (Volatile.Read(ref earlier.Value) > 0 && time.GetElapsedTime(start) < limit)
         {

@@ -54,7 +54,8 @@ internal sealed class RouteCounters
     /// <summary>Gives the requests that are queued now a moment to be compared, so that a report just after them includes them.</summary>
     public async Task WaitForQueuedAsync(TimeProvider time, CancellationToken cancellation)
     {
-        var (target, start) = (Interlocked.Read(ref _dequeued) + Queued, time.GetTimestamp());
+        var target = Interlocked.Read(ref _dequeued) + Queued;
+        var start = time.GetTimestamp();
         while (Interlocked.Read(ref _dequeued) < target && time.GetElapsedTime(start) < TimeSpan.FromSeconds(1))
         {
             await Task.Delay(TimeSpan.FromMilliseconds(10), time, cancellation);

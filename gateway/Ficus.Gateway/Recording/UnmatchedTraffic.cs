@@ -74,7 +74,9 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
             }
 
             var gathered = _tree.Ranked();
-            (_tree, _hasNews, _savedAt) = (new(), false, time.GetTimestamp());
+            _tree = new();
+            _hasNews = false;
+            _savedAt = time.GetTimestamp();
             return
             [
                 .. gathered.Select(endpoint =>

@@ -122,10 +122,20 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
     public void Dispose() => _reading.Dispose();
 
     // One that turns up later has just written its row. At the start there are only clocks to go by, until its next heartbeat.
-    private TimeSpan SilenceAtFirstSight(ReplicaRecord record) =>
-        _readAt is not null ? TimeSpan.Zero
-        : record.Name == self.Name ? Peer.LostAfter
-        : TimeSpan.FromTicks(
+    private TimeSpan SilenceAtFirstSight(ReplicaRecord record)
+    {
+        if (_readAt is not null)
+        {
+            return TimeSpan.Zero;
+        }
+
+        if (record.Name == self.Name)
+        {
+            return Peer.LostAfter;
+        }
+
+        return TimeSpan.FromTicks(
             Math.Clamp((time.GetUtcNow() - record.SeenAt).Ticks, 0, (Peer.LostAfter - Peer.SilentAfter).Ticks)
         );
+    }
 }

@@ -51,13 +51,17 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
     {
         try
         {
-            return
+            if (
                 IsKept
                 && File.Exists(Path)
                 && FicusJson.Read<SavedSnapshot>(File.ReadAllText(Path)) is { Routes: not null, Data: not null } saved
                 && saved.Store == StoreHash
-                ? saved
-                : null;
+            )
+            {
+                return saved;
+            }
+
+            return null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {

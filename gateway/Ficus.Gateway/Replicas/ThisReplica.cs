@@ -14,7 +14,9 @@ internal sealed class ThisReplica
     public ThisReplica(int adminPort, TimeProvider time)
     {
         // Two processes cannot have one port, so a name that comes up again belongs to a restart.
-        (_time, _heardAt, StartedAt) = (time, time.GetTimestamp(), time.GetUtcNow());
+        _time = time;
+        _heardAt = time.GetTimestamp();
+        StartedAt = time.GetUtcNow();
         Name =
             Environment.GetEnvironmentVariable(NameVariable)?.Trim() is { Length: > 0 } name
                 ? UserText.Printable(UserText.Shorten(name, 100))

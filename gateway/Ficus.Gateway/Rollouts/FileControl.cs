@@ -94,7 +94,9 @@ internal sealed class FileControl(
 
         await changing.AloneAsync(async () =>
         {
-            var (loaded, problems, isDue) = (snapshots.Current.Loaded, new Problems(), IsDueToSettle());
+            var loaded = snapshots.Current.Loaded;
+            var problems = new Problems();
+            var isDue = IsDueToSettle();
             var states = await store.LoadAsync(CancellationToken.None);
             var edits = EditsOf(states, loaded, problems);
             _unsettledAt =

@@ -108,7 +108,8 @@ internal sealed class FileReloader(
 
     private async Task ApplyAsync(byte[] content)
     {
-        var (problems, changes) = (new Problems(), Changes);
+        var problems = new Problems();
+        var changes = Changes;
         if (file.Load(content, problems) is { } loaded && await control.ApplyAsync(loaded, problems))
         {
             Accept(loaded);
@@ -125,7 +126,8 @@ internal sealed class FileReloader(
 
     private void Accept(LoadedConfig loaded)
     {
-        var (running, wanted) = (initial.Config, loaded.Config);
+        var running = initial.Config;
+        var wanted = loaded.Config;
         (string Key, bool IsSame)[] fixedAtStart =
         [
             ("listen", running.Listeners.SequenceEqual(wanted.Listeners)),
@@ -155,7 +157,9 @@ internal sealed class FileReloader(
                 ),
         ];
         warnings.ForEach(_logger.FileWarning);
-        (_inForce, _refused, Status) = (loaded.Content, null, new(file.Name, InForce: true, [], warnings));
+        _inForce = loaded.Content;
+        _refused = null;
+        Status = new(file.Name, InForce: true, [], warnings);
     }
 
     private void Refuse(List<string> errors)
@@ -165,6 +169,8 @@ internal sealed class FileReloader(
             errors.ForEach(_logger.FileRefused);
         }
 
-        (_inForce, _refused, Status) = (null, null, Status with { InForce = false, Errors = errors });
+        _inForce = null;
+        _refused = null;
+        Status = Status with { InForce = false, Errors = errors };
     }
 }

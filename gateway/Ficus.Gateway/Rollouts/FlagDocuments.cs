@@ -97,13 +97,18 @@ internal static class FlagDocuments
                 .AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(text)))
                 .Build();
             CheckKeys([.. configuration.GetSection("feature_management:feature_flags").GetChildren()]);
-            return configuration
-                .GetChildren()
-                .Any(section => section.Key.Equals("feature_management", StringComparison.OrdinalIgnoreCase))
-                ? configuration
-                : throw new BadHttpRequestException(
+            if (
+                !configuration
+                    .GetChildren()
+                    .Any(section => section.Key.Equals("feature_management", StringComparison.OrdinalIgnoreCase))
+            )
+            {
+                throw new BadHttpRequestException(
                     "The document has no \"feature_management\" section. 'ficus flags export' shows the form."
                 );
+            }
+
+            return configuration;
         }
         catch (JsonException error)
         {

@@ -128,7 +128,8 @@ internal sealed class RouteControl(
 
             var seen = route.Complete(gathered[route.Name], fleet);
             var decision = Decide(state, route, change, seen, terms, now);
-            var (next, hasChanged) = (decision.Next, decision.Next != state);
+            var next = decision.Next;
+            var hasChanged = decision.Next != state;
             outcomes.Add(
                 new(
                     state,
@@ -172,14 +173,21 @@ internal sealed class RouteControl(
         return outcomes;
     }
 
-    private string? NoteOnFiles(string route) =>
-        FileParts.Route(route) is var part
-        && peers.Live.FirstOrDefault(peer =>
-            peer.Parts.GetValueOrDefault(part) != snapshots.Current.Config.Parts.GetValueOrDefault(part)
+    private string? NoteOnFiles(string route)
+    {
+        if (
+            FileParts.Route(route) is var part
+            && peers.Live.FirstOrDefault(peer =>
+                peer.Parts.GetValueOrDefault(part) != snapshots.Current.Config.Parts.GetValueOrDefault(part)
+            )
+                is { } other
         )
-            is { } other
-            ? $"The file of the replica {other.Name} differs in this route. Each replica routes by its own file, and the guard goes by that of the one that runs it."
-            : null;
+        {
+            return $"The file of the replica {other.Name} differs in this route. Each replica routes by its own file, and the guard goes by that of the one that runs it.";
+        }
+
+        return null;
+    }
 
     private static string? NoteOn(Change change, RouteState before, RouteState after, DataState? data) =>
         (change, NoteOnWrites(change, data)) switch
@@ -223,8 +231,11 @@ internal sealed class RouteControl(
             throw new BadHttpRequestException($"{state.Name}: {fault}");
         }
 
-        return decision.IsAllowed(terms.Force)
-            ? decision
-            : throw new GateRefusedException(state.Name, decision.Obstacles);
+        if (!decision.IsAllowed(terms.Force))
+        {
+            throw new GateRefusedException(state.Name, decision.Obstacles);
+        }
+
+        return decision;
     }
 }

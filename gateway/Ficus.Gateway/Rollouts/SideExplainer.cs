@@ -21,7 +21,9 @@ internal static class SideExplainer
         string[] groups
     )
     {
-        var (state, flag, bucket) = (route.State, route.State.Flag, BucketOf($"{user}\n{route.Name}"));
+        var state = route.State;
+        var flag = route.State.Flag;
+        var bucket = BucketOf($"{user}\n{route.Name}");
         var isOn =
             state.Stage == Stage.Decommissioned
             || (

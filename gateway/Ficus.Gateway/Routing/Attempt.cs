@@ -10,7 +10,8 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
 {
     public async ValueTask<Ending> RunAsync(HttpContext context, Delivery delivery)
     {
-        var (backend, isPinned) = (delivery.Backend, BackendClients.IsBoundToConnection(context));
+        var backend = delivery.Backend;
+        var isPinned = BackendClients.IsBoundToConnection(context);
         if (backend.Clients.For(context, isPinned) is not { } client)
         {
             await GatewayAnswers.ProblemAsync(

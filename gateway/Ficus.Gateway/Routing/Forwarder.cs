@@ -17,14 +17,20 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
         try
         {
             // A body is streamed, not kept, so it cannot be sent again.
-            await (
+            if (
                 delivery.Backend.Retry is { } retry
                 && RequestTraits.IsSafe(context.Request.Method)
                 && !context.HasBody()
                 && !BackendClients.IsBoundToConnection(context)
-                    ? RetryAsync(context, delivery, retry)
-                    : ReachAsync(context, delivery)
-            );
+            )
+            {
+                await RetryAsync(context, delivery, retry);
+            }
+            else
+            {
+                await ReachAsync(context, delivery);
+            }
+
             return delivery.Ending;
         }
         finally
@@ -40,33 +46,38 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
     }
 
     /// <summary>Tells the client when no backend answered, unless part of an answer has already gone out.</summary>
-    public static Task FinishAsync(HttpContext context, Ending ending) =>
-        !ending.IsBackendFailure() || context.Response.HasStarted
-            ? Task.CompletedTask
-            : ending switch
-            {
-                Ending.Unreachable => GatewayAnswers.ProblemAsync(
-                    context,
-                    StatusCodes.Status502BadGateway,
-                    "The server behind this gateway cannot be reached. The request was not sent."
-                ),
-                Ending.Shed => GatewayAnswers.LaterAsync(
-                    context,
-                    StatusCodes.Status503ServiceUnavailable,
-                    TimeSpan.Zero,
-                    "The server behind this gateway is failing or overloaded. The request was not sent."
-                ),
-                Ending.TimedOut => GatewayAnswers.ProblemAsync(
-                    context,
-                    StatusCodes.Status504GatewayTimeout,
-                    "The server behind this gateway did not answer in time. It may have acted on the request."
-                ),
-                _ => GatewayAnswers.ProblemAsync(
-                    context,
-                    StatusCodes.Status502BadGateway,
-                    "The server behind this gateway gave no valid answer. It may have acted on the request."
-                ),
-            };
+    public static Task FinishAsync(HttpContext context, Ending ending)
+    {
+        if (!ending.IsBackendFailure() || context.Response.HasStarted)
+        {
+            return Task.CompletedTask;
+        }
+
+        return ending switch
+        {
+            Ending.Unreachable => GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status502BadGateway,
+                "The server behind this gateway cannot be reached. The request was not sent."
+            ),
+            Ending.Shed => GatewayAnswers.LaterAsync(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                TimeSpan.Zero,
+                "The server behind this gateway is failing or overloaded. The request was not sent."
+            ),
+            Ending.TimedOut => GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status504GatewayTimeout,
+                "The server behind this gateway did not answer in time. It may have acted on the request."
+            ),
+            _ => GatewayAnswers.ProblemAsync(
+                context,
+                StatusCodes.Status502BadGateway,
+                "The server behind this gateway gave no valid answer. It may have acted on the request."
+            ),
+        };
+    }
 
     private async ValueTask RetryAsync(HttpContext context, Delivery delivery, ResiliencePipeline<bool> retry)
     {

@@ -29,7 +29,8 @@ internal sealed class RequestRouter(
 
     public async Task HandleAsync(HttpContext context)
     {
-        var (snapshot, target) = (snapshots.Current, Target.Of(context));
+        var snapshot = snapshots.Current;
+        var target = Target.Of(context);
         if (PathReadings.HoldsNul(target.Path))
         {
             // Kestrel refuses this itself, but for a target in absolute form.
@@ -155,10 +156,8 @@ internal sealed class RequestRouter(
             return;
         }
 
-        var (writers, slot) = (
-            data.Live.Writers,
-            RecentWriters.SlotOf(id ?? Identities.Address(context, snapshot.Config))
-        );
+        var writers = data.Live.Writers;
+        var slot = RecentWriters.SlotOf(id ?? Identities.Address(context, snapshot.Config));
         writers.Begin(slot);
         try
         {
@@ -170,7 +169,12 @@ internal sealed class RequestRouter(
             context.Response.OnStarting(() =>
             {
                 writers.Note(slot);
-                return mustBeKnown ? writers.WaitUntilKnownAsync(slot) : Task.CompletedTask;
+                if (mustBeKnown)
+                {
+                    return writers.WaitUntilKnownAsync(slot);
+                }
+
+                return Task.CompletedTask;
             });
             await SendAsync(context, snapshot, route, match, target, Sides.ToOwner(context, snapshot, route, owner));
         }

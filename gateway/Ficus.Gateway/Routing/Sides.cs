@@ -95,13 +95,22 @@ internal static class Sides
         && data.Live.HasCopiedWritesOf(Identities.Address(context, snapshot.Config))
         && (Identities.Known(context, snapshot.Config) is not { } id || data.Live.HasCopiedWritesOf(id));
 
-    private static Caller? CallerOf(HttpContext context, RoutingSnapshot snapshot, LiveRoute route) =>
-        route.Meter is null ? null
-        : Identities.Known(context, snapshot.Config) is { } id && Sample.UserOf(id) is var user
-            ? new(user, user, IsDrawn: false)
-        : new(
+    private static Caller? CallerOf(HttpContext context, RoutingSnapshot snapshot, LiveRoute route)
+    {
+        if (route.Meter is null)
+        {
+            return null;
+        }
+
+        if (Identities.Known(context, snapshot.Config) is { } id && Sample.UserOf(id) is var user)
+        {
+            return new(user, user, IsDrawn: false);
+        }
+
+        return new(
             Random.Shared.Next(Sample.UserCount),
             Sample.UserOf(Identities.Address(context, snapshot.Config)),
             IsDrawn: false
         );
+    }
 }

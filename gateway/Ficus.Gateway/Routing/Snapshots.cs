@@ -36,10 +36,8 @@ internal sealed class Snapshots(
 
     public void Publish(LoadedConfig loaded, IReadOnlyList<RouteState> states)
     {
-        var (config, byName) = (
-            loaded.Config,
-            states.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase)
-        );
+        var config = loaded.Config;
+        var byName = states.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase);
         var isSameFile = ReferenceEquals(_current?.Loaded, loaded);
         var redactor = isSameFile ? _current!.Redactor : Redactor.For(config);
         var backends = isSameFile ? _current!.Backends : live.For(loaded);
@@ -116,14 +114,17 @@ internal sealed class Snapshots(
             && auth?.Keys == keys.Location with { Refresh = auth?.Keys?.Refresh ?? default }
                 ? keys
                 : null;
-        return auth is null
-            ? null
-            : new(
-                auth,
-                auth.Keys is null || known?.Location == auth.Keys
-                    ? known
-                    : new(auth.Keys, known?.Current ?? [], file, loggers.CreateLogger(Log.Category), time)
-            );
+        if (auth is null)
+        {
+            return null;
+        }
+
+        return new(
+            auth,
+            auth.Keys is null || known?.Location == auth.Keys
+                ? known
+                : new(auth.Keys, known?.Current ?? [], file, loggers.CreateLogger(Log.Category), time)
+        );
     }
 
     private LiveRoute Build(
@@ -135,7 +136,8 @@ internal sealed class Snapshots(
     )
     {
         var service = ServiceOf(route, loaded, backends);
-        var (counters, meter) = (recorder.CountersOf(route.Name), recorder.MeterOf(state, route.Guard));
+        var counters = recorder.CountersOf(route.Name);
+        var meter = recorder.MeterOf(state, route.Guard);
         var data = route.Definition.Data is { } name
             ? new RouteData(loaded.Config.Data.First(set => set.Name == name), sets[name])
             : null;

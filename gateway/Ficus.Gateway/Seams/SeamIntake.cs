@@ -17,8 +17,8 @@ namespace Ficus.Gateway.Seams;
 internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
 {
     private const double LongestMs = 1e9;
-    private const int EnoughToLearnFrom = 20,
-        MostMethods = 10_000;
+    private const int EnoughToLearnFrom = 20;
+    private const int MostMethods = 10_000;
 
     private readonly ConditionalWeakTable<ShadowLane, ConcurrentDictionary<string, int>> _judged = [];
     private readonly MemoryCache _taken = new(new MemoryCacheOptions { SizeLimit = 100_000 });
@@ -66,7 +66,9 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
             Compare(live, report);
         }
 
-        var (state, shadow, compare) = (live.State, live.Config.Shadow, live.Config.Compare);
+        var state = live.State;
+        var shadow = live.Config.Shadow;
+        var compare = live.Config.Compare;
         return new(
             Sides.ForEveryone(state) == Side.Service,
             state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null,
@@ -86,14 +88,19 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
 
     public void Dispose() => _taken.Dispose();
 
-    private static Caller? CallerOf(LiveRoute route, SeamCall call) =>
-        call is { User: { } id } && route.Meter?.Step == call.Step && call.Step is not null
-            ? new(
+    private static Caller? CallerOf(LiveRoute route, SeamCall call)
+    {
+        if (call is { User: { } id } && route.Meter?.Step == call.Step && call.Step is not null)
+        {
+            return new(
                 Sample.UserOf(id),
                 Sample.UserOf(id),
                 !route.State.Flag.ReachesEveryone && route.Draws(new() { UserId = id, Groups = call.Groups ?? [] })
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     private void Count(LiveRoute route, SeamReport report)
     {

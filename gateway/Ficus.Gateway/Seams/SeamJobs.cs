@@ -15,10 +15,8 @@ internal static class SeamJobs
 {
     public static ShadowJob Of(ShadowLane lane, SeamComparison compared, (StepMeter, int)? witness)
     {
-        var (target, latency) = (
-            new Target($"/{Uri.EscapeDataString(compared.Method)}", QueryOf(compared.Arguments)),
-            TimeSpan.FromMilliseconds(compared.ServiceMs)
-        );
+        var target = new Target($"/{Uri.EscapeDataString(compared.Method)}", QueryOf(compared.Arguments));
+        var latency = TimeSpan.FromMilliseconds(compared.ServiceMs);
         var request = new CapturedRequest(
             "CALL",
             IsHttps: false,
@@ -69,23 +67,30 @@ internal static class SeamJobs
     }
 
     /// <summary>The simple arguments, which tell one example from another.</summary>
-    private static string QueryOf(string arguments) =>
-        Read(arguments, all =>
-            string.Join(
-                '&',
-                all.EnumerateObject()
-                    .Where(argument =>
-                        argument.Value.ValueKind
-                            is not (JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null)
-                    )
-                    .Select(argument =>
-                        $"{Uri.EscapeDataString(argument.Name)}={Uri.EscapeDataString(argument.Value.ToString())}"
-                    )
-            )
+    private static string QueryOf(string arguments)
+    {
+        if (
+            Read(arguments, all =>
+                string.Join(
+                    '&',
+                    all.EnumerateObject()
+                        .Where(argument =>
+                            argument.Value.ValueKind
+                                is not (JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null)
+                        )
+                        .Select(argument =>
+                            $"{Uri.EscapeDataString(argument.Name)}={Uri.EscapeDataString(argument.Value.ToString())}"
+                        )
+                )
+            ) is
+            { Length: > 0 } query
         )
-            is { Length: > 0 } query
-            ? $"?{query}"
-            : "";
+        {
+            return $"?{query}";
+        }
+
+        return "";
+    }
 
     private static string? Read(string json, Func<JsonElement, string?> read)
     {

@@ -45,7 +45,11 @@ internal sealed class CompareThreads : TaskScheduler, IDisposable
     private void Work()
     {
         // Enough for clients to go first, but not so much that a collection would wait long for this thread to stop.
-        _ = OperatingSystem.IsLinux() ? SetPriority(0, 0, 5) : 0;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = SetPriority(0, 0, 5);
+        }
+
         foreach (var task in _tasks.GetConsumingEnumerable())
         {
             TryExecuteTask(task);

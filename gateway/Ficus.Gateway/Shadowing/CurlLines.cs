@@ -13,7 +13,8 @@ internal static partial class CurlLines
 
     public static string For(ShadowJob job)
     {
-        var (request, lane) = (job.Request, job.Lane);
+        var request = job.Request;
+        var lane = job.Lane;
         if (job.Reported is not null)
         {
             return $"{request.ForLegacy.Path[1..]}({UserText.Printable(RequestBodies.Redact(new(request.Body!.Value, "application/json"), job.Endpoint, lane.Redactor) ?? "...")})";

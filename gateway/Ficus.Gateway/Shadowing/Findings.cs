@@ -38,11 +38,9 @@ internal static class Findings
         DateTimeOffset at
     )
     {
-        var (request, lane, real) = (
-            job.Request,
-            job.Lane,
-            findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id).ToHashSet()
-        );
+        var request = job.Request;
+        var lane = job.Lane;
+        var real = findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id).ToHashSet();
         Dictionary<(string, string), string?> ids = [];
         string? IdOf(string kind, string path) =>
             ids.TryGetValue((kind, path), out var known)
@@ -50,7 +48,8 @@ internal static class Findings
                 : ids[(kind, path)] =
                     Discrepancy.IdOf(kind, Clean(job, path)) is var id && real.Contains(id) ? id : null;
 
-        var (forLegacy, forService) = ($"{request.ForLegacy}", $"{request.ForService}");
+        var forLegacy = $"{request.ForLegacy}";
+        var forService = $"{request.ForService}";
         var url = UrlOf(job);
         return new(
             at,
@@ -79,12 +78,20 @@ internal static class Findings
     }
 
     /// <summary>A client may put anything in the header, so only what is plainly an id is kept as it is.</summary>
-    public static string? CorrelationOf(ShadowJob job) =>
-        job.Request.Header(Correlation.Header) is { Length: > 0 } id
-            ? Guid.TryParse(id, out _) && Correlation.IsUsable(id)
-                ? id
-                : Clean(job, UserText.Shorten(id, Correlation.MaxLength))
-            : null;
+    public static string? CorrelationOf(ShadowJob job)
+    {
+        if (job.Request.Header(Correlation.Header) is not { Length: > 0 } id)
+        {
+            return null;
+        }
+
+        if (Guid.TryParse(id, out _) && Correlation.IsUsable(id))
+        {
+            return id;
+        }
+
+        return Clean(job, UserText.Shorten(id, Correlation.MaxLength));
+    }
 
     private static string UrlOf(ShadowJob job) =>
         UserText.Shorten(UserText.Printable(job.Lane.Redactor.Url(job.Request.ForLegacy.ToString())), MaxUrlLength);

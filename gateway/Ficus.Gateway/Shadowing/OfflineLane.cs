@@ -47,14 +47,8 @@ internal sealed class OfflineLane : IAsyncDisposable
         var lane = _services
             .GetRequiredService<Snapshots>()
             .NewLane(route, new(route.Definition, default), data: null, loaded, backends, Redactor.For(loaded.Config));
-        (Lane, Judge) = (
-            lane with
-            {
-                IsOpen = () => true,
-                IsAccepted = _ => false,
-            },
-            _services.GetRequiredService<ShadowJudge>()
-        );
+        Lane = lane with { IsOpen = () => true, IsAccepted = _ => false };
+        Judge = _services.GetRequiredService<ShadowJudge>();
     }
 
     public ShadowLane Lane { get; }

@@ -48,10 +48,8 @@ internal sealed class Replayer(CompareThreads threads, KeptRequests kept, Snapsh
             );
         var job = new ShadowJob(lane, request, null!, time.GetUtcNow(), TimeSpan.Zero, Witness: null);
         await lane.Rechecks.WaitAsync(cancellation);
-        var (first, second) = (
-            await ShadowSender.AskLegacyAgainAsync(job, cancellation),
-            await ShadowSender.AskServiceAsync(job, cancellation)
-        );
+        var first = await ShadowSender.AskLegacyAgainAsync(job, cancellation);
+        var second = await ShadowSender.AskServiceAsync(job, cancellation);
         if ((first.Response, second.Response) is not ({ } legacy, { } service))
         {
             var outcome =
@@ -83,9 +81,11 @@ internal sealed class Replayer(CompareThreads threads, KeptRequests kept, Snapsh
         );
     }
 
-    private static (CapturedRequest, int)? FromStore(Exhibit? exhibit, RoutingSnapshot snapshot) =>
-        exhibit?.Request is { } stored && RequestTraits.IsSafe(exhibit.Method)
-            ? (
+    private static (CapturedRequest, int)? FromStore(Exhibit? exhibit, RoutingSnapshot snapshot)
+    {
+        if (exhibit?.Request is { } stored && RequestTraits.IsSafe(exhibit.Method))
+        {
+            return (
                 new(
                     exhibit.Method,
                     IsHttps: false,
@@ -96,8 +96,11 @@ internal sealed class Replayer(CompareThreads threads, KeptRequests kept, Snapsh
                     Body: null
                 ),
                 exhibit.LegacyStatus
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     private ReplayView Judge(
         ShadowJob job,

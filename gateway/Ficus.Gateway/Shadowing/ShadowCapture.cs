@@ -34,7 +34,10 @@ internal sealed class ShadowCapture : IDisposable
 
     public ShadowCapture(HttpContext context, ShadowLane lane, ShadowQueue queue, Target forLegacy, Target forService)
     {
-        (_context, _lane, _queue, _targets) = (context, lane, queue, (forLegacy, forService));
+        _context = context;
+        _lane = lane;
+        _queue = queue;
+        _targets = (forLegacy, forService);
         _clientBody = context.Features.GetRequiredFeature<IHttpResponseBodyFeature>();
         context.Response.Body = _responseBody = new(context.Response.Body, this, SkipReason.ResponseTooLarge);
         if (context.HasBody())
@@ -180,7 +183,8 @@ internal sealed class ShadowCapture : IDisposable
 
         protected override void OnWrite(ReadOnlySpan<byte> bytes)
         {
-            var (needed, limit) = (_length + bytes.Length, capture._lane.Route.Shadow.CaptureLimit);
+            var needed = _length + bytes.Length;
+            var limit = capture._lane.Route.Shadow.CaptureLimit;
             if (needed > limit)
             {
                 capture._skipped ??= whenTooLarge;

@@ -170,7 +170,11 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         if (job.Reported is { } reported)
         {
             // Not against the caller's answer: whatever a shadow's scope lacks would then pass for noise, and excuse any service.
-            await (reported.Rechecks is [var first, var second] ? ObserveAsync(first, second) : Task.CompletedTask);
+            if (reported.Rechecks is [var first, var second])
+            {
+                await ObserveAsync(first, second);
+            }
+
             return inquiry.Conclude();
         }
 

@@ -110,7 +110,8 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
 
     private static SkipReason? ReasonToSkip(HttpContext context, ShadowLane lane)
     {
-        var (request, shadow) = (context.Request, lane.Route.Shadow);
+        var request = context.Request;
+        var shadow = lane.Route.Shadow;
         return context switch
         {
             _ when context.IsUpgrade() => SkipReason.Upgrade,

@@ -58,7 +58,8 @@ internal static class ShadowSender
         CancellationToken stop
     )
     {
-        var (shadow, time) = (job.Lane.Route.Shadow, job.Lane.Time);
+        var shadow = job.Lane.Route.Shadow;
+        var time = job.Lane.Time;
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
         deadline.CancelAfter(shadow.Timeout);
         var start = time.GetTimestamp();

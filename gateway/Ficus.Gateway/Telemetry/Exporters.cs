@@ -10,8 +10,8 @@ namespace Ficus.Gateway.Telemetry;
 /// <summary>Prometheus always, and OTLP if the file names a collector. Both work off the request path, and drop what they cannot send.</summary>
 internal static class Exporters
 {
-    private const int SeriesForEachRoute = 16,
-        SeriesToSpare = 2000;
+    private const int SeriesForEachRoute = 16;
+    private const int SeriesToSpare = 2000;
 
     public static void AddExporters(
         this IServiceCollection services,
@@ -20,7 +20,8 @@ internal static class Exporters
         GatewayMetrics metrics
     )
     {
-        var (otlp, mostSeries) = (config.Telemetry.Otlp, SeriesToSpare + (SeriesForEachRoute * config.Routes.Count));
+        var otlp = config.Telemetry.Otlp;
+        var mostSeries = SeriesToSpare + (SeriesForEachRoute * config.Routes.Count);
         var telemetry = services
             .AddOpenTelemetry()
             .ConfigureResource(resource =>

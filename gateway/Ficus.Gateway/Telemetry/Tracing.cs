@@ -25,11 +25,9 @@ internal static class Tracing
         }
 
         // A host that traces its own requests has made the server span already.
-        var (headers, method, isHosted) = (
-            context.Request.Headers,
-            NameOf(context.Request.Method),
-            Activity.Current is { Recorded: true }
-        );
+        var headers = context.Request.Headers;
+        var method = NameOf(context.Request.Method);
+        var isHosted = Activity.Current is { Recorded: true };
         ActivityContext.TryParse(
             isHosted ? null : headers.TraceParent.ToString(),
             headers.TraceState,
@@ -58,11 +56,15 @@ internal static class Tracing
             : null;
 
     /// <summary>A trace of its own, linked to the request's, so that what the copy does there is not taken for what the client got.</summary>
-    public static Activity? StartCopy(ShadowJob job, LiveBackend backend, Instance instance, string marker) =>
-        Source.HasListeners()
-        && ActivityContext.TryParse(job.Request.Header(Parent), null, out var request)
-        && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
-            ? Describe(
+    public static Activity? StartCopy(ShadowJob job, LiveBackend backend, Instance instance, string marker)
+    {
+        if (
+            Source.HasListeners()
+            && ActivityContext.TryParse(job.Request.Header(Parent), null, out var request)
+            && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
+        )
+        {
+            return Describe(
                 Source.StartActivity(
                     $"{(marker == CopyMarkers.Shadow ? "shadow" : "recheck")} {job.Lane.Route.Name}",
                     ActivityKind.Client,
@@ -73,8 +75,11 @@ internal static class Tracing
                 backend,
                 instance
             )
-                ?.SetTag("ficus.route", job.Lane.Route.Name)
-            : null;
+                ?.SetTag("ficus.route", job.Lane.Route.Name);
+        }
+
+        return null;
+    }
 
     public static void Propagate(HttpRequestMessage request)
     {

@@ -45,9 +45,11 @@ public sealed class CatalogController(ShopContext shop, TimeProvider time) : Con
     }
 
     [HttpGet("products/{id:int}")]
-    public async Task<IActionResult> Product(int id) =>
-        await shop.OnSale.FirstOrDefaultAsync(product => product.Id == id) is { } product
-            ? Ok(
+    public async Task<IActionResult> Product(int id)
+    {
+        if (await shop.OnSale.FirstOrDefaultAsync(product => product.Id == id) is { } product)
+        {
+            return Ok(
                 new
                 {
                     product.Id,
@@ -60,6 +62,9 @@ public sealed class CatalogController(ShopContext shop, TimeProvider time) : Con
                     Tags = product.TagList.Split('|'),
                     RequestId = Guid.NewGuid(),
                 }
-            )
-            : NotFound(new { Error = "No such product" });
+            );
+        }
+
+        return NotFound(new { Error = "No such product" });
+    }
 }

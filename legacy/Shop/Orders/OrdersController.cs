@@ -9,11 +9,21 @@ namespace Shop.Orders;
 public sealed class OrdersController(ShopContext shop, Checkout checkout) : ControllerBase
 {
     [HttpGet("{id:int}")]
-    public async Task<IActionResult> Get(int id) =>
-        await shop.Orders.AsNoTracking().Include(order => order.Lines).FirstOrDefaultAsync(order => order.Id == id)
-            is { } order
-            ? Ok(Describe(order))
-            : NotFound(new { Error = "No such order" });
+    public async Task<IActionResult> Get(int id)
+    {
+        if (
+            await shop
+                .Orders.AsNoTracking()
+                .Include(order => order.Lines)
+                .FirstOrDefaultAsync(order => order.Id == id) is
+            { } order
+        )
+        {
+            return Ok(Describe(order));
+        }
+
+        return NotFound(new { Error = "No such order" });
+    }
 
     [HttpPost]
     public async Task<IActionResult> Place(OrderRequest request) =>

@@ -5,8 +5,13 @@ namespace Shop.Pricing;
 
 public sealed class LegacyPricing(ShopContext shop, TimeProvider time) : IPricing
 {
-    public async Task<Quote?> QuoteAsync(int productId, int quantity) =>
-        await shop.OnSale.FirstOrDefaultAsync(product => product.Id == productId) is { } product
-            ? new(productId, quantity, product.Price, product.Price * quantity, time.GetUtcNow())
-            : null;
+    public async Task<Quote?> QuoteAsync(int productId, int quantity)
+    {
+        if (await shop.OnSale.FirstOrDefaultAsync(product => product.Id == productId) is { } product)
+        {
+            return new(productId, quantity, product.Price, product.Price * quantity, time.GetUtcNow());
+        }
+
+        return null;
+    }
 }

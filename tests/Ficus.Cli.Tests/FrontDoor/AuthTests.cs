@@ -76,10 +76,8 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
         await GetAsync([.. forged, Token(("sub", "josé"), ("roles", StaffAndOdd))]);
         await Gateway.ReportAsync(Route, 2);
 
-        Assert.Equal(
-            (3, 2),
-            (Legacy.Seen.Count(seen => !seen.Headers.ContainsKey("X-Ficus-Recheck")), Service.Seen.Count)
-        );
+        Assert.Equal(3, Legacy.Seen.Count(seen => !seen.Headers.ContainsKey("X-Ficus-Recheck")));
+        Assert.Equal(2, Service.Seen.Count);
         Assert.DoesNotContain(Legacy.Seen.Concat(Service.Seen).SelectMany(seen => seen.Headers.Values), value =>
             value.Contains("admin", StringComparison.Ordinal)
         );
@@ -130,10 +128,8 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
         await ApplyAsync(FileWith(top: BySecret));
         await RollOutAsync(0, "--user", "user-7", "--group", "staff");
 
-        Assert.Equal(
-            ("service", "service"),
-            (await GetAsync(Token(("sub", "user-7"))), await GetAsync(Token(("roles", "staff"))))
-        );
+        Assert.Equal("service", await GetAsync(Token(("sub", "user-7"))));
+        Assert.Equal("service", await GetAsync(Token(("roles", "staff"))));
         Assert.Equal(
             "legacy",
             await GetAsync(Token(), "X-User-Id: user-7", "X-User-Roles: staff", "X-User-Groups: staff")
@@ -244,9 +240,10 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task An_authority_s_new_key_works_at_once_its_old_one_lapses_and_its_outage_locks_nobody_out()
     {
-        using Issuer first = new("1"),
-            second = new("2");
-        var (provider, keys) = (Own(await Backend.StartAsync("")), (string?)null);
+        using Issuer first = new("1");
+        using Issuer second = new("2");
+        var provider = Own(await Backend.StartAsync(""));
+        var keys = (string?)null;
         provider.Handler = context =>
             context.Request.Path == "/realm/.well-known/openid-configuration"
                 ? context.Response.WriteAsJsonAsync(new { jwks_uri = $"{provider.Address}/keys" })
@@ -298,8 +295,8 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
     public async Task A_key_file_and_a_list_of_secrets_rotate_without_a_restart()
     {
         const string Next = "the next secret, of over thirty-two bytes";
-        using Issuer first = new("same"),
-            second = new("same");
+        using Issuer first = new("same");
+        using Issuer second = new("same");
         await File.WriteAllTextAsync(Gateway.Folder["keys.json"], KeySet(first), Encoding.Unicode);
         await ApplyAsync(FileWith("auth: required", $"auth: {{ {Settings}, jwks: keys.json, refresh: 100ms }}"));
         Assert.Equal("legacy", await GetAsync(first.Sign()));
@@ -313,7 +310,8 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
         Assert.Equal("legacy", await GetAsync(first.Sign()));
 
         await ApplyAsync(FileWith("auth: required", $"auth: {{ {Settings}, secret: ['{Next}', {Secret}] }}"));
-        Assert.Equal(("legacy", "legacy"), (await GetAsync(Token()), await GetAsync(WithSecret(Next))));
+        Assert.Equal("legacy", await GetAsync(Token()));
+        Assert.Equal("legacy", await GetAsync(WithSecret(Next)));
     }
 
     [Fact]

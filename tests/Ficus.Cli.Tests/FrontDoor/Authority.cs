@@ -48,15 +48,18 @@ internal sealed class Authority(string name, Authority? parent = null)
         {
             CertificateExtensions = { purpose },
         };
-        return issuer is null
-            ? request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1))
-            : request
-                .Create(
-                    issuer,
-                    issuer.NotBefore.AddHours(2),
-                    issuer.NotAfter.AddHours(isExpired ? -30 : -2),
-                    RandomNumberGenerator.GetBytes(8)
-                )
-                .CopyWithPrivateKey(key);
+        if (issuer is null)
+        {
+            return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        }
+
+        return request
+            .Create(
+                issuer,
+                issuer.NotBefore.AddHours(2),
+                issuer.NotAfter.AddHours(isExpired ? -30 : -2),
+                RandomNumberGenerator.GetBytes(8)
+            )
+            .CopyWithPrivateKey(key);
     }
 }

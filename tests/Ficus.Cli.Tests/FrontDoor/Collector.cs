@@ -37,7 +37,8 @@ internal sealed class Collector
     {
         using var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body);
-        var (isGrpc, path) = (context.Request.ContentType == "application/grpc", context.Request.Path.Value!);
+        var isGrpc = context.Request.ContentType == "application/grpc";
+        var path = context.Request.Path.Value!;
         _received.Enqueue(
             (
                 path is "/v1/traces" or "/opentelemetry.proto.collector.trace.v1.TraceService/Export",
@@ -46,7 +47,8 @@ internal sealed class Collector
         );
         if (isGrpc)
         {
-            (context.Response.ContentType, context.Response.Headers["grpc-status"]) = ("application/grpc", "0");
+            context.Response.ContentType = "application/grpc";
+            context.Response.Headers["grpc-status"] = "0";
         }
     }
 

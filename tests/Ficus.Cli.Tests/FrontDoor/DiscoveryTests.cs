@@ -21,10 +21,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
             );
         }
 
-        Assert.Equal(
-            (12, true),
-            (Legacy.Seen.Count + Service.Seen.Count, Math.Min(Legacy.Seen.Count, Service.Seen.Count) >= 3)
-        );
+        Assert.Equal(12, Legacy.Seen.Count + Service.Seen.Count);
+        Assert.True(Math.Min(Legacy.Seen.Count, Service.Seen.Count) >= 3);
         Assert.Matches("backend=\"legacy\",kind=\"retries\"} [1-9]", await MetricsAsync());
     }
 
@@ -97,10 +95,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
             )
         );
         using var first = await SendAsync(path: "/unmatched");
-        var (home, cookie) = (
-            await first.Content.ReadAsStringAsync(),
-            $"Cookie: a=b; {Header(first, "Set-Cookie")!.Split(';')[0]}"
-        );
+        var home = await first.Content.ReadAsStringAsync();
+        var cookie = $"Cookie: a=b; {Header(first, "Set-Cookie")!.Split(';')[0]}";
         var other = monoliths.Keys.Single(name => name != home);
         await Gateway.FicusAsync("shadow", Route);
 
@@ -133,7 +129,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
                 legacy: $"{{ addresses: 'srv+http://_http._tcp.shop.test/base', balance: roundRobin, dns: {{ server: '127.0.0.1:{port}', refresh: 100ms }} }}"
             )
         );
-        Assert.Equal(("legacy", "/base/api/orders/1"), (await GetAsync(), Legacy.Seen[0].Target));
+        Assert.Equal("legacy", await GetAsync());
+        Assert.Equal("/base/api/orders/1", Legacy.Seen[0].Target);
         Assert.Single((await StatusAsync()).Backends[0].Instances);
 
         await dns.DisposeAsync();
@@ -147,7 +144,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task Every_address_of_a_name_is_an_instance_and_an_unknown_name_is_a_clear_failure()
     {
-        var (dnsPort, port) = (Daemons.SparePort(), Daemons.SparePort());
+        var dnsPort = Daemons.SparePort();
+        var port = Daemons.SparePort();
         var pod = Own(await Backend.StartAsync("two", at: new(IPAddress.Parse("127.0.0.2"), port)));
         Own(await Backend.StartAsync("three", at: new(IPAddress.Parse("127.0.0.3"), port)));
         Own(await Daemons.DnsAsync(dnsPort, "--host-record=pods.test,127.0.0.2", "--host-record=pods.test,127.0.0.3"));

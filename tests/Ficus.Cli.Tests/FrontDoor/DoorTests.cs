@@ -26,7 +26,11 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
     public async Task DisposeAsync()
     {
         // Or the next test's file would be refused for dropping this route.
-        await (_hasRolledOut && Gateway == shared.Served ? Gateway.FicusAsync("rollback", Route) : Task.CompletedTask);
+        if (_hasRolledOut && Gateway == shared.Served)
+        {
+            await Gateway.FicusAsync("rollback", Route);
+        }
+
         while (_started.TryPop(out var started))
         {
             await started.DisposeAsync();
@@ -50,10 +54,8 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
     protected static async Task AssertProblemAsync(HttpStatusCode status, string words, HttpResponseMessage response)
     {
         var body = await response.Content.ReadAsStringAsync();
-        Assert.Equal(
-            (status, "application/problem+json"),
-            (response.StatusCode, response.Content.Headers.ContentType?.MediaType)
-        );
+        Assert.Equal(status, response.StatusCode);
+        Assert.Equal("application/problem+json", response.Content.Headers.ContentType?.MediaType);
         Assert.Contains(words, (string?)JsonNode.Parse(body)!["detail"], StringComparison.Ordinal);
     }
 

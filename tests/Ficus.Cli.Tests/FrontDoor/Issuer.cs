@@ -8,8 +8,8 @@ namespace Ficus.Cli.Tests.FrontDoor;
 /// <summary>Signs tokens by hand, so that the library that verifies them is not also the judge of what they look like.</summary>
 internal sealed class Issuer(string keyId) : IDisposable
 {
-    public const string Name = "https://login.test",
-        Secret = "a secret of more than thirty-two bytes";
+    public const string Name = "https://login.test";
+    public const string Secret = "a secret of more than thirty-two bytes";
     public const string Settings = $"issuer: '{Name}', audience: shop";
     public const string BySecret = $"auth: {{ {Settings}, secret: {Secret} }}";
 

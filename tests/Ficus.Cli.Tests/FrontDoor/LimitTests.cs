@@ -78,7 +78,8 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
         Assert.Equal(4, await PassedAsync("shared", 8));
 
         await redis.DisposeAsync();
-        Assert.Equal((8, 0), (await PassedAsync("alone", 12), await PassedAsync("shared", 4)));
+        Assert.Equal(8, await PassedAsync("alone", 12));
+        Assert.Equal(0, await PassedAsync("shared", 4));
         Assert.Contains("Redis does not answer", await Gateway.FicusAsync("status"), StringComparison.Ordinal);
         await LoggedAsync("counted on this replica alone");
 
@@ -120,10 +121,8 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
         }
 
         // None of that was legacy's fault, so its circuit is closed.
-        Assert.Equal(
-            (HttpStatusCode.OK, HttpStatusCode.OK),
-            ((await PostAsync("/api/orders", 1024)).StatusCode, (await PostAsync("/upload", 100_000)).StatusCode)
-        );
+        Assert.Equal(HttpStatusCode.OK, (await PostAsync("/api/orders", 1024)).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await PostAsync("/upload", 100_000)).StatusCode);
     }
 
     [Fact]
@@ -134,9 +133,9 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
         );
         Legacy.Handler = context => context.Request.Body.CopyToAsync(Stream.Null);
         var address = Gateway.Client.BaseAddress!;
-        using RawConnection silent = await RawConnection.OpenAsync(address),
-            slowHead = await RawConnection.OpenAsync(address),
-            slowBody = await RawConnection.OpenAsync(address);
+        using RawConnection silent = await RawConnection.OpenAsync(address);
+        using RawConnection slowHead = await RawConnection.OpenAsync(address);
+        using RawConnection slowBody = await RawConnection.OpenAsync(address);
         await slowHead.SendAsync("GET / HTTP/1.1\r\nHost: sh");
         await slowBody.SendAsync("POST / HTTP/1.1\r\nHost: shop.test\r\nContent-Length: 100\r\n\r\nab");
 
@@ -176,22 +175,19 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
             "OPTIONS",
             headers: [Shop, "Access-Control-Request-Method: PUT", "Access-Control-Request-Headers: authorization"]
         );
-        Assert.Equal(
-            (HttpStatusCode.NoContent, "https://shop.test", "PUT", "authorization", "true"),
-            (
-                preflight.StatusCode,
-                Allowed(preflight),
-                Header(preflight, "Access-Control-Allow-Methods"),
-                Header(preflight, "Access-Control-Allow-Headers"),
-                Header(preflight, "Access-Control-Allow-Credentials")
-            )
-        );
+        Assert.Equal(HttpStatusCode.NoContent, preflight.StatusCode);
+        Assert.Equal("https://shop.test", Allowed(preflight));
+        Assert.Equal("PUT", Header(preflight, "Access-Control-Allow-Methods"));
+        Assert.Equal("authorization", Header(preflight, "Access-Control-Allow-Headers"));
+        Assert.Equal("true", Header(preflight, "Access-Control-Allow-Credentials"));
         Assert.Empty(Legacy.Seen);
 
         using var refused = await SendAsync("PUT", headers: Shop);
         using var stranger = await SendAsync("PUT", headers: [Issuer.Token(), "Origin: https://evilshop.test"]);
-        Assert.Equal((HttpStatusCode.Unauthorized, "https://shop.test"), (refused.StatusCode, Allowed(refused)));
-        Assert.Equal((null, "Origin"), (Allowed(stranger), Header(stranger, "Vary")));
+        Assert.Equal(HttpStatusCode.Unauthorized, refused.StatusCode);
+        Assert.Equal("https://shop.test", Allowed(refused));
+        Assert.Null(Allowed(stranger));
+        Assert.Equal("Origin", Header(stranger, "Vary"));
         Assert.Equal(
             "https://eu.shop.test",
             Allowed(await SendAsync("PUT", headers: [Issuer.Token(), "Origin: https://eu.shop.test"]))

@@ -18,22 +18,22 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
             };
 
         using var retried = await SendAsync();
+        Assert.Equal("third time", await retried.Content.ReadAsStringAsync());
+        Assert.Null(Header(retried, "X-Failing"));
+        Assert.Equal(3, Service.Seen.Count);
+        Assert.Equal("failing", await GetAsync());
+        Assert.Equal(6, Service.Seen.Count);
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, (await SendAsync("POST")).StatusCode);
+        Assert.Equal(7, Service.Seen.Count);
         Assert.Equal(
-            ("third time", null, 3),
-            (await retried.Content.ReadAsStringAsync(), Header(retried, "X-Failing"), Service.Seen.Count)
+            HttpStatusCode.ServiceUnavailable,
+            (await SendAsync("QUERY", body: new StringContent("q"))).StatusCode
         );
-        Assert.Equal(("failing", 6), (await GetAsync(), Service.Seen.Count));
-        Assert.Equal(
-            (HttpStatusCode.ServiceUnavailable, 7),
-            ((await SendAsync("POST")).StatusCode, Service.Seen.Count)
-        );
-        Assert.Equal(
-            (HttpStatusCode.ServiceUnavailable, 8),
-            ((await SendAsync("QUERY", body: new StringContent("q"))).StatusCode, Service.Seen.Count)
-        );
+        Assert.Equal(8, Service.Seen.Count);
 
         Service.Handler = context => Answer(context, StatusCodes.Status500InternalServerError);
-        Assert.Equal(("failing", 9), (await GetAsync(), Service.Seen.Count));
+        Assert.Equal("failing", await GetAsync());
+        Assert.Equal(9, Service.Seen.Count);
         Assert.Empty(Legacy.Seen);
     }
 
@@ -63,7 +63,9 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
         using var write = await SendAsync("POST", body: new StringContent("order"));
 
         await AssertProblemAsync(HttpStatusCode.ServiceUnavailable, "was not sent", write);
-        Assert.Equal(("1", 3, 2), (Header(write, "Retry-After"), Service.Seen.Count, Legacy.Seen.Count));
+        Assert.Equal("1", Header(write, "Retry-After"));
+        Assert.Equal(3, Service.Seen.Count);
+        Assert.Equal(2, Legacy.Seen.Count);
         Assert.Contains("orders: The circuit is open.", await Gateway.FicusAsync("status"), StringComparison.Ordinal);
     }
 
@@ -107,7 +109,8 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
             );
         }
 
-        Assert.Equal(("service", 0), (await GetAsync(), (await StatusAsync()).Routes[0].Traffic.ServiceFailures));
+        Assert.Equal("service", await GetAsync());
+        Assert.Equal(0, (await StatusAsync()).Routes[0].Traffic.ServiceFailures);
     }
 
     [Fact]
@@ -160,7 +163,8 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
         release.SetResult();
         Assert.Equal(Enumerable.Repeat("late", 5), await Task.WhenAll(hung));
         await Eventually.Async(StatusAsync, status => status.Backends[1].InFlight == 0);
-        Assert.Equal(("late", 6), (await GetAsync(), Service.Seen.Count));
+        Assert.Equal("late", await GetAsync());
+        Assert.Equal(6, Service.Seen.Count);
     }
 
     [Fact]
@@ -196,12 +200,14 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
         );
 
         Assert.NotNull(status.Rollout.RolledBack);
-        Assert.Equal((0, true), (status.Traffic.Fallbacks, status.Traffic.ServiceFailures > 0));
+        Assert.Equal(0, status.Traffic.Fallbacks);
+        Assert.True(status.Traffic.ServiceFailures > 0);
     }
 
     private static Task Answer(HttpContext context, int status)
     {
-        (context.Response.StatusCode, context.Response.Headers["X-Failing"]) = (status, "1");
+        context.Response.StatusCode = status;
+        context.Response.Headers["X-Failing"] = "1";
         return context.Response.WriteAsync("failing");
     }
 }

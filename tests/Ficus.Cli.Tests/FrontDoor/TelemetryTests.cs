@@ -8,8 +8,8 @@ namespace Ficus.Cli.Tests.FrontDoor;
 
 public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(shared)
 {
-    private const string Trace = "0af7651916cd43dd8448eb211c80319c",
-        Caller = "b7ad6b7169203331";
+    private const string Trace = "0af7651916cd43dd8448eb211c80319c";
+    private const string Caller = "b7ad6b7169203331";
 
     private static readonly string Monitoring = Path.Combine(NewUserTests.Checkout, "tools/deploy/monitoring");
 
@@ -18,12 +18,10 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
     [InlineData("http")]
     public async Task Traces_and_metrics_reach_a_collector_and_a_copy_links_to_its_request(string protocol)
     {
-        var (collector, server) = (
-            new Collector(),
-            Own(
-                await Backend.StartAsync("", listener =>
-                    listener.Protocols = protocol == "grpc" ? HttpProtocols.Http2 : HttpProtocols.Http1
-                )
+        var collector = new Collector();
+        var server = Own(
+            await Backend.StartAsync("", listener =>
+                listener.Protocols = protocol == "grpc" ? HttpProtocols.Http2 : HttpProtocols.Http1
             )
         );
         server.Handler = collector.ReceiveAsync;
@@ -47,13 +45,18 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
         );
 
         var spans = collector.Spans.ToDictionary(span => span.Name);
-        var (request, call, copy) = (spans["GET /api/orders/{**rest}"], spans["GET"], spans[$"shadow {Route}"]);
-        Assert.Equal((Trace, Caller, Trace, request.Id), (request.Trace, request.Parent, call.Trace, call.Parent));
-        Assert.Equal((Trace, "", true), (copy.Links, copy.Parent, copy.Trace != Trace));
-        Assert.Equal(
-            ($"00-{Trace}-{call.Id}-01", "a=b"),
-            (Legacy.Seen[1].Headers["traceparent"], Legacy.Seen[1].Headers["tracestate"])
-        );
+        var request = spans["GET /api/orders/{**rest}"];
+        var call = spans["GET"];
+        var copy = spans[$"shadow {Route}"];
+        Assert.Equal(Trace, request.Trace);
+        Assert.Equal(Caller, request.Parent);
+        Assert.Equal(Trace, call.Trace);
+        Assert.Equal(request.Id, call.Parent);
+        Assert.Equal(Trace, copy.Links);
+        Assert.Equal("", copy.Parent);
+        Assert.True(copy.Trace != Trace);
+        Assert.Equal($"00-{Trace}-{call.Id}-01", Legacy.Seen[1].Headers["traceparent"]);
+        Assert.Equal("a=b", Legacy.Seen[1].Headers["tracestate"]);
         Assert.Equal($"00-{copy.Trace}-{copy.Id}", Service.Seen[1].Headers["traceparent"][..^3]);
         Assert.Equal("a b=c", server.Seen[0].Headers["X-Key"]);
         Assert.DoesNotContain("s3cret", collector.AllText, StringComparison.Ordinal);
@@ -78,14 +81,9 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
         var report = await Gateway.ReportAsync(Route, 1);
 
         Assert.True(Guid.TryParse(id, out _));
-        Assert.Equal(
-            (id, id, id),
-            (
-                Legacy.Seen[0].Headers["X-Correlation-Id"],
-                Service.Seen[0].Headers["X-Correlation-Id"],
-                report.Discrepancies[0].Examples[0].CorrelationId
-            )
-        );
+        Assert.Equal(id, Legacy.Seen[0].Headers["X-Correlation-Id"]);
+        Assert.Equal(id, Service.Seen[0].Headers["X-Correlation-Id"]);
+        Assert.Equal(id, report.Discrepancies[0].Examples[0].CorrelationId);
         foreach (var format in new[] { "text", "markdown", "csv" })
         {
             Assert.Contains(
@@ -127,7 +125,8 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
             return await MetricsAsync();
         }
 
-        var (first, second) = (await AfterVisitAsync(1), await AfterVisitAsync(2));
+        var first = await AfterVisitAsync(1);
+        var second = await AfterVisitAsync(2);
 
         Assert.Equal(Series(first), Series(second));
         await Running.ToEndAsync(

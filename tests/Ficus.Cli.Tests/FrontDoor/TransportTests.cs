@@ -22,7 +22,8 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
     [Fact]
     public async Task Clients_get_tls_by_name_with_its_chain_and_a_renewed_certificate_without_a_restart()
     {
-        var (folder, intermediate) = (Gateway.Folder, new Authority("intermediate", _root));
+        var folder = Gateway.Folder;
+        var intermediate = new Authority("intermediate", _root);
         var first = intermediate.Save(folder, "shop", "shop.test");
         var api = _root.Issue("api.test");
         await File.WriteAllBytesAsync(folder["api.pfx"], api.Export(X509ContentType.Pkcs12, "word"));
@@ -45,12 +46,11 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         using var plain = TestGateway.NewClient(await Gateway.Running.AddressAfterAsync(" and"));
 
         using var response = await secure.GetAsync("/");
-        Assert.Equal((HttpVersion.Version20, "https"), (response.Version, Legacy.Seen[0].Headers["X-Forwarded-Proto"]));
+        Assert.Equal(HttpVersion.Version20, response.Version);
+        Assert.Equal("https", Legacy.Seen[0].Headers["X-Forwarded-Proto"]);
         Assert.Equal("legacy", await plain.GetStringAsync("/"));
-        Assert.Equal(
-            (first.Thumbprint, api.Thumbprint),
-            (await PresentedAsync("shop.test"), await PresentedAsync("api.test"))
-        );
+        Assert.Equal(first.Thumbprint, await PresentedAsync("shop.test"));
+        Assert.Equal(api.Thumbprint, await PresentedAsync("api.test"));
 
         folder.Write("shop.key", _root.Issue("other.test").GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
         await Eventually.Async(StatusAsync, status =>
@@ -120,16 +120,16 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
         Assert.Equal(1, (await Gateway.ReportAsync(Route, 1)).Matched);
         await RollOutAsync(100);
 
-        Assert.Equal(("legacy", 2, 1), (await GetAsync(), modern.Seen.Count, Legacy.Seen.Count));
+        Assert.Equal("legacy", await GetAsync());
+        Assert.Equal(2, modern.Seen.Count);
+        Assert.Single(Legacy.Seen);
     }
 
     [Fact]
     public async Task Grpc_calls_on_one_connection_follow_the_flag_need_their_token_and_count_their_failures()
     {
-        var (old, modern) = (
-            Own(await Backend.StartAsync("", listener => listener.Protocols = HttpProtocols.Http2)),
-            Own(await Backend.StartAsync("", listener => UseTls(listener, wantsCertificate: false)))
-        );
+        var old = Own(await Backend.StartAsync("", listener => listener.Protocols = HttpProtocols.Http2));
+        var modern = Own(await Backend.StartAsync("", listener => UseTls(listener, wantsCertificate: false)));
         (old.Handler, modern.Handler) = (
             context => ReplyAsync(context, "legacy", StatusCode.OK),
             context => ReplyAsync(context, "service", StatusCode.OK)
@@ -163,7 +163,8 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
 
         Assert.Equal("legacy", await AskAsync("user-7"));
         await RollOutAsync(0, "--user", "user-7");
-        Assert.Equal(("service", "legacy"), (await AskAsync("user-7"), await AskAsync("user-8")));
+        Assert.Equal("service", await AskAsync("user-7"));
+        Assert.Equal("legacy", await AskAsync("user-8"));
         Assert.Equal(
             StatusCode.Unauthenticated,
             (await Assert.ThrowsAsync<RpcException>(() => AskAsync(null))).StatusCode

@@ -57,7 +57,8 @@ public sealed class DiscoverTests : IDisposable
         var found = await DiscoverAsync(line);
 
         var endpoint = Assert.Single(found["endpoints"]!.AsArray())!;
-        Assert.Equal((template, "2027-03-01T09:00:00+00:00"), ((string?)endpoint["template"], (string?)found["from"]));
+        Assert.Equal(template, (string?)endpoint["template"]);
+        Assert.Equal("2027-03-01T09:00:00+00:00", (string?)found["from"]);
         Assert.Equal(latency ?? -1, (double?)endpoint["latency"]!["p50"] ?? -1, tolerance: 0.025 * latency ?? 0);
     }
 
@@ -85,18 +86,15 @@ public sealed class DiscoverTests : IDisposable
 
         var found = await DiscoverAsync(null);
 
-        var (endpoint, unreadable) = (Assert.Single(found["endpoints"]!.AsArray())!, found["unreadable"]!);
-        Assert.Equal(
-            ("/Orders/{id}/gr%C3%B6%C3%9Fe", 2, 0.5, 0.5),
-            (
-                (string?)endpoint["template"],
-                (int)endpoint["requests"]!,
-                (double)endpoint["readShare"]!,
-                (double)endpoint["errorRate"]!
-            )
-        );
+        var endpoint = Assert.Single(found["endpoints"]!.AsArray())!;
+        var unreadable = found["unreadable"]!;
+        Assert.Equal("/Orders/{id}/gr%C3%B6%C3%9Fe", (string?)endpoint["template"]);
+        Assert.Equal(2, (int)endpoint["requests"]!);
+        Assert.Equal(0.5, (double)endpoint["readShare"]!);
+        Assert.Equal(0.5, (double)endpoint["errorRate"]!);
         Assert.Contains("\"/Orders/{id}/größe\"", (string?)endpoint["proposal"], StringComparison.Ordinal);
-        Assert.Equal((1, 6), ((int)unreadable["count"]!, (int)unreadable["examples"]![0]!["line"]!));
+        Assert.Equal(1, (int)unreadable["count"]!);
+        Assert.Equal(6, (int)unreadable["examples"]![0]!["line"]!);
     }
 
     [Fact]
@@ -131,8 +129,10 @@ public sealed class DiscoverTests : IDisposable
 
         var found = await DiscoverAsync(string.Join("\r\n", lines));
 
-        var (endpoints, examples) = (found["endpoints"]!.AsArray(), found["unreadable"]!["examples"]!.AsArray());
-        Assert.Equal((19_980, 20), ((int)found["requests"]!, (int)found["unreadable"]!["count"]!));
+        var endpoints = found["endpoints"]!.AsArray();
+        var examples = found["unreadable"]!["examples"]!.AsArray();
+        Assert.Equal(19_980, (int)found["requests"]!);
+        Assert.Equal(20, (int)found["unreadable"]!["count"]!);
         Assert.Equal(
             19_980,
             endpoints.Sum(endpoint => (int)endpoint!["requests"]!)
@@ -253,10 +253,9 @@ public sealed class DiscoverTests : IDisposable
             "SHOP.test"
         );
 
-        Assert.Equal(
-            (20, 10, 1),
-            ((int)found["requests"]!, (int)found["onOtherHosts"]!, (int)found["unreadable"]!["count"]!)
-        );
+        Assert.Equal(20, (int)found["requests"]!);
+        Assert.Equal(10, (int)found["onOtherHosts"]!);
+        Assert.Equal(1, (int)found["unreadable"]!["count"]!);
     }
 
     [Theory]
@@ -314,7 +313,11 @@ public sealed class DiscoverTests : IDisposable
 
     private async Task<JsonNode> DiscoverAsync(string? log, params string[] options)
     {
-        await (log is null ? Task.CompletedTask : File.WriteAllTextAsync(_folder["log"], log));
+        if (log is not null)
+        {
+            await File.WriteAllTextAsync(_folder["log"], log);
+        }
+
         var run = await RunAsync([.. options, "--json"]);
         Assert.True(run.ExitCode == 0, run.Error);
         return JsonNode.Parse(run.Out)!;

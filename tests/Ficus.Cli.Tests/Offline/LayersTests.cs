@@ -63,7 +63,8 @@ public sealed class LayersTests : IDisposable
     {
         var (exitCode, report) = await CheckAsync(Services, traces);
 
-        Assert.Equal((findings.Length > 0 ? 1 : 0, findings), (exitCode, Describe(report)));
+        Assert.Equal(findings.Length > 0 ? 1 : 0, exitCode);
+        Assert.Equal(findings, Describe(report));
         Assert.All(report.Findings, finding => Assert.Equal(32, finding.Example!.TraceId.Length));
         Assert.All(report.Calls, call => Assert.InRange(call.Seen, 0, 1));
     }
@@ -76,12 +77,10 @@ public sealed class LayersTests : IDisposable
             traces: null
         );
 
+        Assert.Equal(1, exitCode);
         Assert.Equal(
-            (
-                1,
-                "upward payments web, sideways payments stock, cycle checkout payments web checkout, calls-legacy payments legacy"
-            ),
-            (exitCode, Describe(report))
+            "upward payments web, sideways payments stock, cycle checkout payments web checkout, calls-legacy payments legacy",
+            Describe(report)
         );
     }
 

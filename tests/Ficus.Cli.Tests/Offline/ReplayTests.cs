@@ -52,12 +52,14 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
             "Authorization: new"
         );
 
-        var (onLegacy, onService) = (Assert.Single(_legacy.Seen), Assert.Single(_service.Seen));
-        Assert.Equal(
-            (0, 1, 1, 0),
-            (run.ExitCode, report.Matched, report.SkipReasons[SkipReason.Write], named.Seen.Count)
-        );
-        Assert.Equal(("/api/orders/a%2Fb?q=%C3%A9", "/v2/a%2Fb?q=%C3%A9"), (onLegacy.Target, onService.Target));
+        var onLegacy = Assert.Single(_legacy.Seen);
+        var onService = Assert.Single(_service.Seen);
+        Assert.Equal(0, run.ExitCode);
+        Assert.Equal(1, report.Matched);
+        Assert.Equal(1, report.SkipReasons[SkipReason.Write]);
+        Assert.Empty(named.Seen);
+        Assert.Equal("/api/orders/a%2Fb?q=%C3%A9", onLegacy.Target);
+        Assert.Equal("/v2/a%2Fb?q=%C3%A9", onService.Target);
         Assert.Equal(
             ["Authorization: new", "Cookie: a=1", $"Host: 127.0.0.1:{named.Port}", "X-Ficus-Shadow: 1"],
             onService.Headers.Select(header => $"{header.Key}: {header.Value}").Order(StringComparer.Ordinal)
@@ -98,7 +100,9 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
             _folder["out/replay.xml"]
         );
 
-        Assert.Equal((1, 2, 1), (run.ExitCode, report.Noise, report.Mismatched));
+        Assert.Equal(1, run.ExitCode);
+        Assert.Equal(2, report.Noise);
+        Assert.Equal(1, report.Mismatched);
         Assert.Equal(["$.note", "$.token"], report.Discrepancies.Select(group => group.Path));
         var junit = XDocument.Load(_folder["out/replay.xml"]);
         Assert.Equal(
@@ -152,10 +156,9 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
             ],
             received
         );
-        Assert.Equal(
-            (2, 1, "/api/orders?page=2"),
-            (report.Matched, report.SkipReasons[SkipReason.NoBody], _service.Seen[^1].Target)
-        );
+        Assert.Equal(2, report.Matched);
+        Assert.Equal(1, report.SkipReasons[SkipReason.NoBody]);
+        Assert.Equal("/api/orders?page=2", _service.Seen[^1].Target);
         Assert.Contains("recording:15: The file gives '{{unset}}' no value", run.Error, StringComparison.Ordinal);
     }
 
@@ -223,7 +226,8 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
             _folder["ficus.yaml"]
         );
 
-        Assert.Equal((1, 0), (report.Mismatched, export.ExitCode));
+        Assert.Equal(1, report.Mismatched);
+        Assert.Equal(0, export.ExitCode);
         Assert.Contains("credentials: X-Tenant", export.Out, StringComparison.Ordinal);
         Assert.DoesNotContain(
             "hunter2",
@@ -244,7 +248,8 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
         );
         _folder.Write("recording", DiscoverTests.Line("DELETE /api/orders/1"));
 
-        Assert.Equal((2, 0), ((await RunAsync("--writes")).ExitCode, _legacy.Seen.Count));
+        Assert.Equal(2, (await RunAsync("--writes")).ExitCode);
+        Assert.Empty(_legacy.Seen);
     }
 
     private void Configure(string route = "", string top = "") =>

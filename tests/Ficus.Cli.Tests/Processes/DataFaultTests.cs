@@ -35,13 +35,11 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Each_acknowledged_write_is_in_the_owner_exactly_once_whenever_the_worker_dies()
     {
-        var (postgres, sqlite) = (
-            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder),
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _folder)
-        );
+        var postgres = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
+        var sqlite = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _folder);
         await Ledger.CreateTablesAsync(postgres);
-        await using Backend legacy = await Ledger.ServeAsync(postgres, "legacy"),
-            service = await Ledger.ServeAsync(sqlite, "service");
+        await using Backend legacy = await Ledger.ServeAsync(postgres, "legacy");
+        await using Backend service = await Ledger.ServeAsync(sqlite, "service");
         void WriteFile(string timeout) =>
             Served.WriteFile(
                 _folder,
@@ -110,7 +108,11 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
             async () => FicusJson.Read<DataView>(await _gateway.FicusAsync("data", "status", "orders", "--json")),
             view => view.Task is null
         );
-        await (owner == Side.Legacy ? Ledger.RestartAsync(database) : Task.CompletedTask);
+        if (owner == Side.Legacy)
+        {
+            await Ledger.RestartAsync(database);
+        }
+
         await _ledger.MoreAsync(20);
 
         Assert.Equal(owner, view.Owner);

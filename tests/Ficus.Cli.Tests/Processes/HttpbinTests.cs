@@ -61,8 +61,8 @@ public sealed class HttpbinTests(ITestOutputHelper output)
     public async Task Two_httpbins_show_no_discrepancy_and_need_no_rule()
     {
         using var folder = new TempFolder();
-        await using Running legacy = StartHttpbin(folder),
-            service = StartHttpbin(folder);
+        await using Running legacy = StartHttpbin(folder);
+        await using Running service = StartHttpbin(folder);
         folder.Write(
             "ficus.yaml",
             $$"""

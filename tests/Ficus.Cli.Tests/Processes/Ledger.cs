@@ -18,7 +18,8 @@ internal sealed class Ledger
     public static async Task<Backend> ServeAsync(TestDatabase database, string side)
     {
         var backend = await Backend.StartAsync(side);
-        var (read, pooled) = (backend.Handler, database.Pooled);
+        var read = backend.Handler;
+        var pooled = database.Pooled;
         backend.Handler = context =>
             context.Request.Method == "GET"
                 ? read(context)
@@ -29,12 +30,17 @@ internal sealed class Ledger
     }
 
     /// <summary>A crash, not a clean stop. On a server that the tests did not start, they can only cut its connections.</summary>
-    public static Task RestartAsync(TestDatabase postgres) =>
-        Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES_RESTART") is { } command
-            ? Running.ToEndAsync(0, "/", "sh", "-c", $"{command} >/dev/null 2>&1")
-            : postgres.RunAsync(
-                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
-            );
+    public static Task RestartAsync(TestDatabase postgres)
+    {
+        if (Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES_RESTART") is { } command)
+        {
+            return Running.ToEndAsync(0, "/", "sh", "-c", $"{command} >/dev/null 2>&1");
+        }
+
+        return postgres.RunAsync(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        );
+    }
 
     public async Task WriteAsync(HttpClient client)
     {

@@ -22,8 +22,8 @@ public sealed class NewUserTests
     public async Task The_packed_tool_runs_a_migration_outside_the_checkout()
     {
         using var folder = new TempFolder();
-        await using Backend legacy = await Backend.StartAsync("same"),
-            service = await Backend.StartAsync("same");
+        await using Backend legacy = await Backend.StartAsync("same");
+        await using Backend service = await Backend.StartAsync("same");
         var configuration = typeof(FicusCommand)
             .Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!
             .Configuration;
@@ -95,6 +95,7 @@ public sealed class NewUserTests
         await FicusAsync(0, "decommission", "orders");
         await gateway.Client.GetStringAsync("/api/orders/last");
 
-        Assert.Equal((100, "/api/orders/last"), (legacy.Seen.Count, service.Seen[^1].Target));
+        Assert.Equal(100, legacy.Seen.Count);
+        Assert.Equal("/api/orders/last", service.Seen[^1].Target);
     }
 }

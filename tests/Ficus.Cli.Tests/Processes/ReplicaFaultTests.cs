@@ -38,13 +38,11 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
     [Fact]
     public async Task No_user_changes_side_and_no_write_is_lost_through_a_kill_a_restart_of_the_store_and_a_cutover_with_a_replica_frozen()
     {
-        var (from, to) = (
-            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder),
-            await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder)
-        );
+        var from = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
+        var to = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
         await Ledger.CreateTablesAsync(from);
-        await using Backend legacy = await Ledger.ServeAsync(from, "legacy"),
-            service = await Ledger.ServeAsync(to, "service");
+        await using Backend legacy = await Ledger.ServeAsync(from, "legacy");
+        await using Backend service = await Ledger.ServeAsync(to, "service");
         Served.WriteFile(
             _folder,
             legacy,
@@ -102,10 +100,8 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
         await writers.DisposeAsync();
         await _ledger.AssertWholeAsync(to);
         var status = await StatusAsync(frozen);
-        Assert.Equal(
-            (Side.Service, Stage.Rollout),
-            (status.Data[0].Owner, status.Routes.Single(route => route.Name == "pages").Stage)
-        );
+        Assert.Equal(Side.Service, status.Data[0].Owner);
+        Assert.Equal(Stage.Rollout, status.Routes.Single(route => route.Name == "pages").Stage);
         Assert.Equal(_seen.Keys.DistinctBy(entry => entry.User).Count(), _seen.Count);
         Assert.InRange(_seen.Keys.Count(entry => entry.Side == "service"), 15, 45);
         output.WriteLine($"{_ledger.Acknowledged} writes were acknowledged, and {_seen.Values.Sum()} reads answered.");
@@ -121,8 +117,8 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
     [Fact]
     public async Task An_automatic_rollout_takes_a_healthy_service_to_everyone_and_a_failing_one_back()
     {
-        await using Backend legacy = await Backend.StartAsync("same"),
-            service = await Backend.StartAsync("same");
+        await using Backend legacy = await Backend.StartAsync("same");
+        await using Backend service = await Backend.StartAsync("same");
         Served.WriteFile(
             _folder,
             legacy,

@@ -27,8 +27,14 @@ public sealed class SampleTests
                 ]
             );
         static Task<Uri> AddressOf(Running program) => program.AddressAfterAsync("listening on:");
-        await using Running buggy = Start("Catalog", "--Bugs", "true"),
-            mended = Start("Catalog", "--Database:Connection", "Data Source=mended.db", "--Traces", "catalog.json");
+        await using Running buggy = Start("Catalog", "--Bugs", "true");
+        await using Running mended = Start(
+            "Catalog",
+            "--Database:Connection",
+            "Data Source=mended.db",
+            "--Traces",
+            "catalog.json"
+        );
         await using var gateway = await TestGateway.StartAsync(
             "legacy: LEGACY\nroutes: { pricing: { inProcess: true, compare: { rechecksPerSecond: 100 } } }"
         );

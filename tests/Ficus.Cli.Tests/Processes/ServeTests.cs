@@ -41,10 +41,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
 
         Assert.Equal("service", await restarted.Client.GetStringAsync("/api/orders"));
         Assert.Contains("FORCED", await restarted.FicusAsync("audit"), StringComparison.Ordinal);
-        Assert.Equal(
-            (token, UnixFileMode.UserRead | UnixFileMode.UserWrite),
-            (await File.ReadAllTextAsync(_folder["ficus.token"]), File.GetUnixFileMode(_folder["ficus.token"]))
-        );
+        Assert.Equal(token, await File.ReadAllTextAsync(_folder["ficus.token"]));
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder["ficus.token"]));
         Assert.DoesNotContain(token.Trim(), restarted.Running.Output, StringComparison.Ordinal);
     }
 
@@ -99,7 +97,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
         var downloaded = await CountAsync(await gateway.Client.GetStreamAsync("/api/orders/archive"));
 
         gateway.Running.Process.Refresh();
-        Assert.Equal(($"{Gigabyte}", Gigabyte), (upload.Headers.GetValues("X-Received").Single(), downloaded));
+        Assert.Equal($"{Gigabyte}", upload.Headers.GetValues("X-Received").Single());
+        Assert.Equal(Gigabyte, downloaded);
         Assert.InRange(gateway.Running.Process.PeakWorkingSet64, before, before + (Gigabyte / 8));
         Assert.Equal(2, (await gateway.ReportAsync("orders", 2)).Skipped);
     }
@@ -124,7 +123,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
             .Running.Output.Split('\n')
             .Select(line => JsonNode.Parse(line)!)
             .Single(entry => (int)entry["EventId"]! == 1)["State"]!;
-        Assert.Equal(("orders", "length"), ((string?)logged["Route"], (string?)logged["Kind"]));
+        Assert.Equal("orders", (string?)logged["Route"]);
+        Assert.Equal("length", (string?)logged["Kind"]);
     }
 
     [Fact]
@@ -161,7 +161,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
 
     private static async Task<long> CountAsync(Stream stream)
     {
-        var (total, buffer) = (0L, new byte[1 << 16]);
+        var total = 0L;
+        var buffer = new byte[1 << 16];
         for (int read; (read = await stream.ReadAsync(buffer)) > 0; )
         {
             total += read;

@@ -13,13 +13,11 @@ public sealed class StallTests
     public async Task One_event_loop_serves_on_while_a_comparer_the_store_and_the_worker_are_all_stuck()
     {
         using var folder = new TempFolder();
-        var (from, to) = (
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder),
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder)
-        );
+        var from = await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder);
+        var to = await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder);
         await from.RunAsync("CREATE TABLE orders (id int PRIMARY KEY)");
-        await using Backend legacy = await AnsweringAsync("legacy"),
-            service = await AnsweringAsync("service");
+        await using Backend legacy = await AnsweringAsync("legacy");
+        await using Backend service = await AnsweringAsync("service");
         Served.WriteFile(
             folder,
             legacy,
@@ -61,7 +59,8 @@ public sealed class StallTests
 
         await Eventually.Async(() => to.RowsAsync("SELECT id FROM orders"), rows => rows is ["1"]);
         var report = await gateway.ReportAsync("orders", 551);
-        Assert.Equal((0, 551), (report.Compared, report.Skipped));
+        Assert.Equal(0, report.Compared);
+        Assert.Equal(551, report.Skipped);
     }
 
     private static async Task<Backend> AnsweringAsync(string name)

@@ -43,9 +43,12 @@ internal sealed class Gateway(Daemon process, Uri front, Uri admin, string token
     public async Task<JsonNode> AdminAsync(string method, string path, JsonNode? body = null)
     {
         var (status, text) = await TryAdminAsync(method, path, body);
-        return status == 200
-            ? JsonNode.Parse(text)!
-            : throw new InvalidOperationException($"{method} {path} answered {status}: {text}\n{process.Log}");
+        if (status != 200)
+        {
+            throw new InvalidOperationException($"{method} {path} answered {status}: {text}\n{process.Log}");
+        }
+
+        return JsonNode.Parse(text)!;
     }
 
     /// <summary>Reads a path under /api/v1.</summary>

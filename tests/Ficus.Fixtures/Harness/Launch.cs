@@ -57,8 +57,13 @@ internal sealed record Launch(string Program, IReadOnlyList<string> Arguments)
 internal sealed record Outcome(string Command, int ExitCode, string Output, string Error)
 {
     /// <summary>The output, if the program ended with this code.</summary>
-    public string Expect(int exitCode) =>
-        ExitCode == exitCode
-            ? Output
-            : throw new InvalidOperationException($"{Command} ended with {ExitCode}, not {exitCode}:\n{Output}{Error}");
+    public string Expect(int exitCode)
+    {
+        if (ExitCode != exitCode)
+        {
+            throw new InvalidOperationException($"{Command} ended with {ExitCode}, not {exitCode}:\n{Output}{Error}");
+        }
+
+        return Output;
+    }
 }

@@ -31,11 +31,9 @@ internal static class AcceptCommand
         };
         return cli.Calling(command, async (parsed, client) =>
         {
-            var (route, given, isUndo) = (
-                parsed.GetRequiredValue(cli.Route),
-                parsed.GetValue(id),
-                parsed.GetValue(undo)
-            );
+            var route = parsed.GetRequiredValue(cli.Route);
+            var given = parsed.GetValue(id);
+            var isUndo = parsed.GetValue(undo);
             if (parsed.GetValue(rules) == given is not null || (given is null && isUndo))
             {
                 throw new CommandException(

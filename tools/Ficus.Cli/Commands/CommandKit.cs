@@ -41,10 +41,15 @@ internal sealed class CommandKit(Terminal terminal)
             HelpName = "URL",
         };
 
-    public ConfigFile FileOf(ParseResult parsed) =>
-        parsed.GetRequiredValue(Config) is { Length: > 0 } path
-            ? new(path)
-            : throw new CommandException(ExitCode.BadUsage, "-c needs the path of a file.");
+    public ConfigFile FileOf(ParseResult parsed)
+    {
+        if (parsed.GetRequiredValue(Config) is not { Length: > 0 } path)
+        {
+            throw new CommandException(ExitCode.BadUsage, "-c needs the path of a file.");
+        }
+
+        return new(path);
+    }
 
     public AdminClient ClientOf(ParseResult parsed) => AdminClient.Find(FileOf(parsed), parsed.GetValue(Url));
 
@@ -52,12 +57,15 @@ internal sealed class CommandKit(Terminal terminal)
     public static string[] Files(ParseResult parsed, Argument<string[]> files)
     {
         var paths = parsed.GetValue(files) ?? [];
-        return Array.Find(paths, path => path is ['-', '-', ..] && !File.Exists(path)) is { } option
-            ? throw new CommandException(
+        if (Array.Find(paths, path => path is ['-', '-', ..] && !File.Exists(path)) is { } option)
+        {
+            throw new CommandException(
                 ExitCode.BadUsage,
                 $"{UserText.Quote(option)} is not an option. {Suggestions.For(option, [.. parsed.CommandResult.Command.Options.Select(known => known.Name)])}"
-            )
-            : paths;
+            );
+        }
+
+        return paths;
     }
 
     /// <summary>Completes a command that talks to the running gateway.</summary>
@@ -91,15 +99,19 @@ internal sealed class CommandKit(Terminal terminal)
 
     public ChangeRequest WithTerms(ParseResult parsed, ChangeRequest request)
     {
-        var (force, reason) = (parsed.GetResult(Force) is not null && parsed.GetValue(Force), parsed.GetValue(Reason));
-        return force && string.IsNullOrWhiteSpace(reason)
-            ? throw new CommandException(ExitCode.BadUsage, "--force needs --reason TEXT, which goes into the audit.")
-            : request with
-            {
-                Force = force,
-                Reason = reason,
-                Actor = Actor,
-            };
+        var force = parsed.GetResult(Force) is not null && parsed.GetValue(Force);
+        var reason = parsed.GetValue(Reason);
+        if (force && string.IsNullOrWhiteSpace(reason))
+        {
+            throw new CommandException(ExitCode.BadUsage, "--force needs --reason TEXT, which goes into the audit.");
+        }
+
+        return request with
+        {
+            Force = force,
+            Reason = reason,
+            Actor = Actor,
+        };
     }
 
     public ExitCode Print<T>(ParseResult parsed, T result, Action<Terminal, T> writeText)

@@ -17,14 +17,17 @@ internal static class ConsoleLogs
             // The first would repeat a failure to start with its stack; the second makes an Activity for every request.
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
-            .AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
+            .AddJsonConsole(format =>
+            {
+                format.UseUtcTimestamp = true;
+                format.TimestampFormat = "O";
+            })
             .AddSimpleConsole(format =>
-                (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (
-                    true,
-                    true,
-                    "yyyy-MM-ddTHH:mm:ssZ "
-                )
-            )
+            {
+                format.SingleLine = true;
+                format.UseUtcTimestamp = true;
+                format.TimestampFormat = "yyyy-MM-ddTHH:mm:ssZ ";
+            })
             .AddConsole(console =>
             {
                 console.FormatterName = parsed.GetValue<bool>("--json")

@@ -53,7 +53,8 @@ internal sealed class DataCommands(CommandKit cli)
         command.SetAction(
             async (parsed, _) =>
             {
-                var (file, name) = (cli.FileOf(parsed), parsed.GetRequiredValue(_set));
+                var file = cli.FileOf(parsed);
+                var name = parsed.GetRequiredValue(_set);
                 var sets = file.LoadOrThrow().Config.Data;
                 var set = sets.FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
                     ?? throw new CommandException(

@@ -25,12 +25,15 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
             _ => null,
             givesUpOnOutage: true
         );
-        return view.Failure is null
-            ? view
-            : throw new CommandException(
+        if (view.Failure is not null)
+        {
+            throw new CommandException(
                 action is DataAction.Cutover or DataAction.Rollback ? ExitCode.Refused : ExitCode.BadUsage,
                 view.Failure
             );
+        }
+
+        return view;
     }
 
     /// <summary>Until everything that was committed by now is in the copy.</summary>
@@ -71,11 +74,17 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
             view => ("Verify", view.Verified, view.Tables.Sum(table => table.Total)),
             givesUpOnOutage: true
         );
-        return view.LastVerify is { } result && result.Id == id
-            ? result.Error is null
-                ? result
-                : throw new CommandException(ExitCode.BadUsage, $"The verify did not finish. {result.Error}")
-            : throw new CommandException(ExitCode.Refused, "The verify was interrupted by another step.");
+        if (!(view.LastVerify is { } result && result.Id == id))
+        {
+            throw new CommandException(ExitCode.Refused, "The verify was interrupted by another step.");
+        }
+
+        if (result.Error is not null)
+        {
+            throw new CommandException(ExitCode.BadUsage, $"The verify did not finish. {result.Error}");
+        }
+
+        return result;
     }
 
     private async Task<DataView> WaitAsync(

@@ -61,7 +61,8 @@ internal static class DiscoverCommand
         command.SetAction(
             async (parsed, _) =>
             {
-                var (paths, routeName) = (CommandKit.Files(parsed, files), parsed.GetValue(route));
+                var paths = CommandKit.Files(parsed, files);
+                var routeName = parsed.GetValue(route);
                 var mistake =
                     paths.Length == 0 && routeName is null ? "Name an access log or a HAR file."
                     : routeName is not null && parsed.GetValue(openApi) is null ? "--route needs --openapi."
@@ -87,10 +88,8 @@ internal static class DiscoverCommand
                     parsed.GetValue(cli.Host),
                     UnitOf(parsed.GetValue(latency))
                 );
-                var (survey, use) = (
-                    new Survey(parsed.GetValue(withStatic)),
-                    operations is null || paths.Length == 0 ? null : new OperationUse(operations)
-                );
+                var survey = new Survey(parsed.GetValue(withStatic));
+                var use = operations is null || paths.Length == 0 ? null : new OperationUse(operations);
                 foreach (var request in reader.Read(paths))
                 {
                     survey.Add(request);

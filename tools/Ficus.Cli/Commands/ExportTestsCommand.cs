@@ -43,7 +43,8 @@ internal static class ExportTestsCommand
             async (parsed, _) =>
             {
                 await using var target = sending.TargetOf(parsed, parsed.GetRequiredValue(cli.Route));
-                var (route, folder) = (target.Route.Name, parsed.GetValue(output) ?? $"{target.Route.Name}-tests");
+                var route = target.Route.Name;
+                var folder = parsed.GetValue(output) ?? $"{target.Route.Name}-tests";
                 if (
                     folder.Length == 0
                     || File.Exists(folder)
@@ -58,11 +59,10 @@ internal static class ExportTestsCommand
 
                 using var client = parsed.GetValue(offline) ? null : cli.ClientOf(parsed);
                 var (stored, accepted) = client is null ? ([], []) : await StoredExamples.ReadAsync(client, route);
-                var (rules, reader) = (TestProject.RulesOf(cli.FileOf(parsed), route), sending.ReaderOf(parsed));
-                var (recorder, limit) = (
-                    new ContractRecorder(target, rules, accepted),
-                    parsed.GetValue(sending.Limit) ?? UsualLimit
-                );
+                var rules = TestProject.RulesOf(cli.FileOf(parsed), route);
+                var reader = sending.ReaderOf(parsed);
+                var recorder = new ContractRecorder(target, rules, accepted);
+                var limit = parsed.GetValue(sending.Limit) ?? UsualLimit;
                 var cases = await recorder.RecordAsync(stored, target.Read(reader, parsed.GetValue(from) ?? []), limit);
                 var notes = recorder
                     .LeftOut.Select(entry => $"Left out {Figures.Count(entry.Value)}: {entry.Key}.")

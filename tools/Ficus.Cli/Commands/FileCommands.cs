@@ -51,7 +51,8 @@ internal static class FileCommands
         var command = new Command("check", "Validate the file, without a gateway or a store.") { cli.Json };
         command.SetAction(parsed =>
         {
-            var (file, problems) = (cli.FileOf(parsed), new Problems());
+            var file = cli.FileOf(parsed);
+            var problems = new Problems();
             var config = file.Load(file.Read(), problems)?.Config;
             if (config is not null)
             {

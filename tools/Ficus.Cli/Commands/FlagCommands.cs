@@ -36,7 +36,8 @@ internal static class FlagCommands
             },
             async (parsed, client) =>
             {
-                var (terms, name) = (cli.WithTerms(parsed, new()), parsed.GetRequiredValue(path));
+                var terms = cli.WithTerms(parsed, new());
+                var name = parsed.GetRequiredValue(path);
                 var document =
                     name.Length > 0
                         ? new ConfigFile(name).Read()

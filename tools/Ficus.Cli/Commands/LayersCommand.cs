@@ -35,7 +35,8 @@ internal static class LayersCommand
         command.SetAction(
             async (parsed, _) =>
             {
-                var (config, paths) = (cli.FileOf(parsed).LoadOrThrow().Config, parsed.GetValue(traces) ?? []);
+                var config = cli.FileOf(parsed).LoadOrThrow().Config;
+                var paths = parsed.GetValue(traces) ?? [];
                 if (
                     paths.Length == 0
                     && (parsed.GetValue(publish) || config.Placements.All(service => service.Calls is null))

@@ -9,7 +9,8 @@ internal static class ReplayCommand
 {
     public static Command Create(CommandKit cli)
     {
-        var (sending, reporting) = (new ReplayOptions(cli), new ReportOptions());
+        var sending = new ReplayOptions(cli);
+        var reporting = new ReportOptions();
         Argument<string[]> files = new("FILE")
         {
             Description = "HAR files, access logs or .http files.",
@@ -45,12 +46,10 @@ internal static class ReplayCommand
         command.SetAction(
             async (parsed, _) =>
             {
-                var (paths, write, threshold, xml) = (
-                    CommandKit.Files(parsed, files),
-                    reporting.WriterOf(parsed),
-                    reporting.ThresholdOf(parsed),
-                    parsed.GetValue(junit)
-                );
+                var paths = CommandKit.Files(parsed, files);
+                var write = reporting.WriterOf(parsed);
+                var threshold = reporting.ThresholdOf(parsed);
+                var xml = parsed.GetValue(junit);
                 if (xml is not null && !xml.EndsWith(".xml", StringComparison.OrdinalIgnoreCase))
                 {
                     throw new CommandException(

@@ -28,11 +28,20 @@ internal sealed class ReplayOptions(CommandKit cli)
     public Option<string[]> Variable { get; } =
         new("--var") { Description = "Set a variable of the .http files.", HelpName = "NAME=VALUE" };
 
-    public ReplayTarget TargetOf(ParseResult parsed, string route) =>
-        parsed.GetValue(Rate) is < 1 or > 100_000
-            ? throw new CommandException(ExitCode.BadUsage, "--rate is from 1 to 100000.")
-        : parsed.GetValue(Limit) < 1 ? throw new CommandException(ExitCode.BadUsage, "--limit is 1 or more.")
-        : new(cli.FileOf(parsed), route, parsed.GetValue(Rate), parsed.GetValue(Header) ?? []);
+    public ReplayTarget TargetOf(ParseResult parsed, string route)
+    {
+        if (parsed.GetValue(Rate) is < 1 or > 100_000)
+        {
+            throw new CommandException(ExitCode.BadUsage, "--rate is from 1 to 100000.");
+        }
+
+        if (parsed.GetValue(Limit) < 1)
+        {
+            throw new CommandException(ExitCode.BadUsage, "--limit is 1 or more.");
+        }
+
+        return new(cli.FileOf(parsed), route, parsed.GetValue(Rate), parsed.GetValue(Header) ?? []);
+    }
 
     public RecordingReader ReaderOf(ParseResult parsed) =>
         new(cli.Terminal, parsed.GetValue(cli.Host))

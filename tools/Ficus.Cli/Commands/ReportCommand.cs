@@ -36,11 +36,9 @@ internal static class ReportCommand
         };
         return cli.Calling(command, async (parsed, client) =>
         {
-            var (route, write, threshold) = (
-                parsed.GetValue(name),
-                options.WriterOf(parsed),
-                options.ThresholdOf(parsed)
-            );
+            var route = parsed.GetValue(name);
+            var write = options.WriterOf(parsed);
+            var threshold = options.ThresholdOf(parsed);
             if (parsed.GetResult(html) is not null)
             {
                 if (

@@ -110,15 +110,20 @@ internal static class RolloutCommand
     private static double? ParsePercent(string text) =>
         Figures.ParseNumber(text.TrimEnd('%')) is >= 0 and <= 100 and var percent ? Math.Abs(percent) : null;
 
-    private static GroupShare ParseGroup(string text) =>
-        text.LastIndexOf('=') is >= 0 and var split
-            ? new(
+    private static GroupShare ParseGroup(string text)
+    {
+        if (text.LastIndexOf('=') is >= 0 and var split)
+        {
+            return new(
                 text[..split],
                 ParsePercent(text[(split + 1)..])
                     ?? throw new CommandException(
                         ExitCode.BadUsage,
                         $"--group {UserText.Quote(text)}: After '=' comes a percentage from 0 to 100."
                     )
-            )
-            : new(text, 100);
+            );
+        }
+
+        return new(text, 100);
+    }
 }

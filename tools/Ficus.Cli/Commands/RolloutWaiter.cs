@@ -79,7 +79,8 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
                 .TakeWhile(entry => _lastShown is null ? !_isResumed && entry.Action != "auto" : entry.Id > _lastShown)
                 .Reverse(),
         ];
-        (_latest, _lastShown) = (entries[0], entries[0].Id);
+        _latest = entries[0];
+        _lastShown = entries[0].Id;
         terminal.Progress("");
         if (!asJson && news.Count > 0)
         {

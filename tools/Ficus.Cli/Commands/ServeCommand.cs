@@ -48,10 +48,8 @@ internal static partial class ServeCommand
                     );
                 }
 
-                var (logger, address) = (
-                    app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category),
-                    string.Join(" and ", app.Urls)
-                );
+                var logger = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Log.Category);
+                var address = string.Join(" and ", app.Urls);
                 LogListening(logger, address, loaded.Config.Legacy.Describe(), loaded.Config.Routes.Count);
                 await app.WaitForShutdownAsync(CancellationToken.None);
             }
@@ -68,10 +66,8 @@ internal static partial class ServeCommand
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel =>
             {
-                var (edge, loops) = (
-                    kestrel.ApplicationServices.GetRequiredService<EdgeUpkeep>(),
-                    kestrel.ApplicationServices.GetRequiredService<EventLoops>()
-                );
+                var edge = kestrel.ApplicationServices.GetRequiredService<EdgeUpkeep>();
+                var loops = kestrel.ApplicationServices.GetRequiredService<EventLoops>();
                 foreach (var address in loaded.Config.Listeners)
                 {
                     kestrel.ListenOn(address, listener =>

@@ -66,7 +66,8 @@ internal sealed class CatalogScript(Presenter show, DemoStage stage, Cancellatio
         var after = await show.WaitAsync("300 requests", TrafficAsync, now =>
             now.Legacy + now.Service >= before.Legacy + before.Service + 300
         );
-        var (legacy, service) = (after.Legacy - before.Legacy, after.Service - before.Service);
+        var legacy = after.Legacy - before.Legacy;
+        var service = after.Service - before.Service;
         show.Expect(
             Math.Abs((100.0 * service / (legacy + service)) - 25) < 20,
             $"Since then the service has served {service} requests, and legacy {legacy}."

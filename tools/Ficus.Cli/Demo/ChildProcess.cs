@@ -61,13 +61,23 @@ internal sealed partial class ChildProcess : IAsyncDisposable
             Task.Delay(StartLimit, cancellation)
         );
         cancellation.ThrowIfCancellationRequested();
-        return _listening.Task.IsCompleted ? await _listening.Task : throw Failure("did not start");
+        if (!_listening.Task.IsCompleted)
+        {
+            throw Failure("did not start");
+        }
+
+        return await _listening.Task;
     }
 
     public async Task<string> LastLineOnSuccessAsync(CancellationToken cancellation)
     {
         await _process.WaitForExitAsync(cancellation);
-        return _process.ExitCode == 0 ? _lastLines.Last() : throw Failure("failed");
+        if (_process.ExitCode != 0)
+        {
+            throw Failure("failed");
+        }
+
+        return _lastLines.Last();
     }
 
     public async ValueTask DisposeAsync()

@@ -21,7 +21,11 @@ internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers sho
         await show.FicusAsync(ExitCode.Refused, "data", "cutover", Name);
         foreach (var step in new[] { "cutover", "rollback", "cutover" })
         {
-            await (step == "cutover" ? DataAsync("verify") : Task.CompletedTask);
+            if (step == "cutover")
+            {
+                await DataAsync("verify");
+            }
+
             await DataAsync(step);
             var before = shoppers.Orders.Count;
             await show.WaitAsync(
@@ -52,7 +56,8 @@ internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers sho
         );
         await DataAsync("contract");
 
-        var (placed, found) = (shoppers.Orders, 0);
+        var placed = shoppers.Orders;
+        var found = 0;
         foreach (var order in placed.Distinct())
         {
             found += await shoppers.CanFindAsync(order) ? 1 : 0;

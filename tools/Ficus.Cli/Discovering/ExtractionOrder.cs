@@ -11,8 +11,8 @@ namespace Ficus.Cli.Discovering;
 /// <summary>Ranks endpoints by how soon and how safely shadowing can prove them: reads before writes, and within each, the busiest first.</summary>
 internal static class ExtractionOrder
 {
-    private const double MostlyReads = 0.8,
-        Unsteady = 0.05;
+    private const double MostlyReads = 0.8;
+    private const double Unsteady = 0.05;
     private const int FewRequests = 100;
 
     /// <returns>The busiest first.</returns>
@@ -32,13 +32,11 @@ internal static class ExtractionOrder
             .OrderByDescending(endpoint => endpoint.Requests)
             .ThenBy(endpoint => endpoint.Template, StringComparer.Ordinal)
             .ToList();
-        var (names, order) = (
-            new HashSet<string>(
-                file?.Config.Routes.Select(route => route.Name) ?? [],
-                StringComparer.OrdinalIgnoreCase
-            ),
-            0
+        var names = new HashSet<string>(
+            file?.Config.Routes.Select(route => route.Name) ?? [],
+            StringComparer.OrdinalIgnoreCase
         );
+        var order = 0;
 
         // In a short recording everything has few requests, and that says nothing.
         var few = Math.Min(FewRequests, requests / 1000.0);
@@ -97,10 +95,8 @@ internal static class ExtractionOrder
         ];
 
         // A browser asks with OPTIONS before a write too.
-        var (reads, writes) = (
-            CountOf(method => method is "GET" or "HEAD"),
-            CountOf(method => !RequestTraits.IsSafe(method))
-        );
+        var reads = CountOf(method => method is "GET" or "HEAD");
+        var writes = CountOf(method => !RequestTraits.IsSafe(method));
         long CountOf(Func<string, bool> isWanted) =>
             methods.Where(method => isWanted(method.Method)).Sum(method => method.Hits.Count);
         return new(

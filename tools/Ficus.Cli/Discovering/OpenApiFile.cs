@@ -16,7 +16,8 @@ internal static class OpenApiFile
     {
         var settings = new OpenApiReaderSettings { RuleSet = ValidationRuleSet.GetEmptyRuleSet() };
         settings.AddYamlReader();
-        var (isJson, text) = (file.IsJson, Encoding.UTF8.GetString(file.ReadToEnd(MaxBytes)));
+        var isJson = file.IsJson;
+        var text = Encoding.UTF8.GetString(file.ReadToEnd(MaxBytes));
         ReadResult result;
         try
         {

@@ -48,13 +48,24 @@ internal sealed partial class OperationUse
                     )
             )
             .ToList();
-        return own.Count == 0
-            ? throw NoneFits($"belongs to '{report.Route}'", operations)
-            : new(report.Route, report.Window.Number, own.Count, [.. use.Unreached.Intersect(own)]);
+        if (own.Count == 0)
+        {
+            throw NoneFits($"belongs to '{report.Route}'", operations);
+        }
+
+        return new(report.Route, report.Window.Number, own.Count, [.. use.Unreached.Intersect(own)]);
     }
 
     /// <summary>If no request reached any, the paths are more likely to be wrong than all unused.</summary>
-    public List<Operation> Uncalled() => _reached.Count > 0 ? Unreached : throw NoneFits("was called", Unreached);
+    public List<Operation> Uncalled()
+    {
+        if (_reached.Count <= 0)
+        {
+            throw NoneFits("was called", Unreached);
+        }
+
+        return Unreached;
+    }
 
     public void Note(string method, string target)
     {

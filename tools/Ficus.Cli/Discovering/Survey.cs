@@ -9,8 +9,8 @@ namespace Ficus.Cli.Discovering;
 /// <summary>Sums requests by endpoint, in bounded memory. Each lands in an endpoint, among the static files, or among the paths that do not exist.</summary>
 internal sealed class Survey(bool withStaticFiles)
 {
-    private const int Scale = 5,
-        LongestPath = 512;
+    private const int Scale = 5;
+    private const int LongestPath = 512;
 
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> StaticTypes = FrozenSet
         .Create(

@@ -133,7 +133,8 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
 
     private ContractCase CaseOf(ShadowJob job)
     {
-        var (method, url) = (job.Request.Method, $"{job.Request.ForService}");
+        var method = job.Request.Method;
+        var url = $"{job.Request.ForService}";
         var headers = job
             .Request.Headers.Where(header =>
                 CurlLines.IsHarmless(header.Key, job.Lane)

@@ -57,10 +57,8 @@ internal static class TestProject
     // The same versions that the comparer in lib was built against.
     private static byte[] WithVersions(byte[] template)
     {
-        var (project, versions) = (
-            XElement.Load(new MemoryStream(template), LoadOptions.PreserveWhitespace),
-            XElement.Load(new MemoryStream(Embedded("Directory.Packages.props")))
-        );
+        var project = XElement.Load(new MemoryStream(template), LoadOptions.PreserveWhitespace);
+        var versions = XElement.Load(new MemoryStream(Embedded("Directory.Packages.props")));
         foreach (var package in project.Descendants("PackageReference"))
         {
             package.Add(

@@ -20,7 +20,8 @@ internal sealed class InputFile : IDisposable
     {
         // Otherwise a gzip file that was cut short would just end.
         AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-        (Name, _terminal) = (path == "-" ? "(standard input)" : path, terminal);
+        Name = path == "-" ? "(standard input)" : path;
+        _terminal = terminal;
         _content = _raw = Open(path);
         ReadMore();
         if (Window is [0x1f, 0x8b, ..])
@@ -95,9 +96,12 @@ internal sealed class InputFile : IDisposable
             ReadMore();
         }
 
-        return Window.Length <= limit
-            ? Window.ToArray()
-            : throw Refuse($"The file is larger than the limit of {Figures.Size(limit)}.");
+        if (Window.Length > limit)
+        {
+            throw Refuse($"The file is larger than the limit of {Figures.Size(limit)}.");
+        }
+
+        return Window.ToArray();
     }
 
     /// <summary>The next line, or false at the end. One longer than the limit comes as its first bytes, one more than the limit.</summary>
@@ -161,7 +165,8 @@ internal sealed class InputFile : IDisposable
     private void Wrap(Func<Stream, Stream> decode)
     {
         _content = decode(new ResumedStream(Window.ToArray(), _content));
-        (_start, _end) = (0, 0);
+        _start = 0;
+        _end = 0;
         ReadMore();
     }
 

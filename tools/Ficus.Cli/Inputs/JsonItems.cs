@@ -54,12 +54,10 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                     return null;
                 }
 
-                _ =
-                    file.Window.Length < LargestItem
-                        ? 0
-                        : throw file.Refuse(
-                            $"What starts here is larger than the limit of {Figures.Size(LargestItem)}."
-                        );
+                if (file.Window.Length >= LargestItem)
+                {
+                    throw file.Refuse($"What starts here is larger than the limit of {Figures.Size(LargestItem)}.");
+                }
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -73,7 +71,8 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
 
     private (JsonDocument, long)? NextInWindow()
     {
-        var (passed, line) = (0L, file.Line);
+        var passed = 0L;
+        var line = file.Line;
         var reader = new Utf8JsonReader(file.Window, file.HasEnded, _state);
         JsonDocument? item = null;
         while (item is null && reader.Read())
@@ -87,9 +86,10 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                     break;
                 }
 
-                _ = Utf8.IsValid(file.Window[start..(int)reader.BytesConsumed])
-                    ? 0
-                    : throw file.Refuse("What starts here is not valid UTF-8 text. Save the file as UTF-8.", line);
+                if (!Utf8.IsValid(file.Window[start..(int)reader.BytesConsumed]))
+                {
+                    throw file.Refuse("What starts here is not valid UTF-8 text. Save the file as UTF-8.", line);
+                }
             }
             else
             {
@@ -100,7 +100,8 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                 HasFoundArray |= _itemDepth is not null;
             }
 
-            (passed, _state) = (reader.BytesConsumed, reader.CurrentState);
+            passed = reader.BytesConsumed;
+            _state = reader.CurrentState;
         }
 
         file.Advance((int)passed);

@@ -14,16 +14,17 @@ internal static class LooseJson
             return default;
         }
 
-        return parent.TryGetProperty(name, out var exact)
-            ? exact
-            : parent
-                .EnumerateObject()
-                .FirstOrDefault(member =>
-                    member
-                        .Name.Replace("_", "", StringComparison.Ordinal)
-                        .Equals(name, StringComparison.OrdinalIgnoreCase)
-                )
-                .Value;
+        if (parent.TryGetProperty(name, out var exact))
+        {
+            return exact;
+        }
+
+        return parent
+            .EnumerateObject()
+            .FirstOrDefault(member =>
+                member.Name.Replace("_", "", StringComparison.Ordinal).Equals(name, StringComparison.OrdinalIgnoreCase)
+            )
+            .Value;
     }
 
     public static IEnumerable<JsonElement> Items(this JsonElement parent, string name) =>

@@ -9,8 +9,8 @@ internal sealed record UnreadableLine(string File, long Line, string Reason, str
 /// <summary>How many lines or entries could not be read, and the first few for each reason.</summary>
 internal sealed class Unreadables
 {
-    private const int ShownForReason = 3,
-        MostShown = 20;
+    private const int ShownForReason = 3;
+    private const int MostShown = 20;
 
     public long Count { get; private set; }
 
@@ -32,14 +32,19 @@ internal sealed class Unreadables
         }
     }
 
-    public IEnumerable<string> Describe() =>
-        Count == 0
-            ? []
-            : Examples
-                .Select(example =>
-                    $"  {example.File}:{example.Line}: {example.Reason}{(example.Text.Length > 0 ? $"  {example.Text}" : "")}"
-                )
-                .Prepend($"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:");
+    public IEnumerable<string> Describe()
+    {
+        if (Count == 0)
+        {
+            return [];
+        }
+
+        return Examples
+            .Select(example =>
+                $"  {example.File}:{example.Line}: {example.Reason}{(example.Text.Length > 0 ? $"  {example.Text}" : "")}"
+            )
+            .Prepend($"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:");
+    }
 
     public void Warn(Terminal terminal) => Describe().ToList().ForEach(terminal.ErrorLine);
 }

@@ -229,7 +229,8 @@ internal static class ReportHtml
 
     private static XElement Line(DiffRow row, string id)
     {
-        var (indent, isMarked) = (new string(' ', 2 * Math.Min(row.Depth, 12)), row.Ids?.Contains(id) == true);
+        var indent = new string(' ', 2 * Math.Min(row.Depth, 12));
+        var isMarked = row.Ids?.Contains(id) == true;
         return Tag("tr", Cell("legacy", row.Legacy), Cell("service", row.Service));
 
         XElement Cell(string side, string? own) =>

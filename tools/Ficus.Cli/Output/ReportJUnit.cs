@@ -12,7 +12,8 @@ internal static class ReportJUnit
 {
     public static XDocument Of(ReplayResult result, string? doubt, Unreadables unreadable)
     {
-        var (route, window) = (result.Report.Route, result.Report.Window);
+        var route = result.Report.Route;
+        var window = result.Report.Window;
         var cases = result
             .Endpoints.OrderBy(endpoint => endpoint.Key, StringComparer.Ordinal)
             .Select(endpoint => CaseOf(route, endpoint.Key, endpoint.Value))

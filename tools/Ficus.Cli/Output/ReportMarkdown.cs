@@ -81,7 +81,8 @@ internal static partial class ReportMarkdown
         }
 
         var longest = Backticks().Matches(text).Select(run => run.Length).DefaultIfEmpty().Max();
-        var (fence, pad) = (new string('`', longest + 1), longest > 0 ? " " : "");
+        var fence = new string('`', longest + 1);
+        var pad = longest > 0 ? " " : "";
         return fence + pad + text + pad + fence;
     }
 

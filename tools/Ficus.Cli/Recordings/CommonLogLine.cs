@@ -39,31 +39,42 @@ internal static class CommonLogLine
                 ? last
                 : request.Length;
         reason = LogValues.NoRequest;
-        return
+        if (
             RecordedRequest.Of(
                 request[..methodEnd],
                 request[methodEnd..targetEnd].Trim((byte)' '),
                 VirtualHost(line[..timeStart])
-            )
-                is { } read
-            ? read with
+            ) is
+            { } read
+        )
+        {
+            return read with
             {
                 Status = status,
                 Latency = LatencyOf(after[(statusEnd + 1)..], latencyUnit),
                 At = LogValues.Time(line[(timeStart + 2)..timeEnd], "dd/MMM/yyyy:HH:mm:ss zzz"),
-            }
-            : null;
+            };
+        }
+
+        return null;
     }
 
     // Apache's vhost_combined puts "name:port" before the usual three fields.
-    private static string? VirtualHost(ReadOnlySpan<byte> start) =>
-        start.Count((byte)' ') == 3
-        && start[..start.IndexOf((byte)' ')] is var first
-        && first.Count((byte)':') == 1
-        && first[(first.IndexOf((byte)':') + 1)..] is [>= (byte)'0' and <= (byte)'9', ..] port
-        && !port.ContainsAnyExceptInRange((byte)'0', (byte)'9')
-            ? Encoding.Latin1.GetString(first[..^(port.Length + 1)])
-            : null;
+    private static string? VirtualHost(ReadOnlySpan<byte> start)
+    {
+        if (
+            start.Count((byte)' ') == 3
+            && start[..start.IndexOf((byte)' ')] is var first
+            && first.Count((byte)':') == 1
+            && first[(first.IndexOf((byte)':') + 1)..] is [>= (byte)'0' and <= (byte)'9', ..] port
+            && !port.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+        )
+        {
+            return Encoding.Latin1.GetString(first[..^(port.Length + 1)]);
+        }
+
+        return null;
+    }
 
     private static int ClosingQuote(ReadOnlySpan<byte> text)
     {

@@ -24,12 +24,13 @@ internal static class HarFile
             }
         }
 
-        _ = entries.HasFoundArray
-            ? 0
-            : throw file.Refuse(
+        if (!entries.HasFoundArray)
+        {
+            throw file.Refuse(
                 "This is JSON, but not a HAR file: it has no log.entries. Access logs in JSON are not read.",
                 line: 1
             );
+        }
     }
 
     private static RecordedRequest? Parse(JsonElement entry, out string url)
@@ -37,12 +38,14 @@ internal static class HarFile
         url = "";
         try
         {
-            var (request, posted) = (entry.Member("request"), entry.Member("request").Member("postData"));
+            var request = entry.Member("request");
+            var posted = entry.Member("request").Member("postData");
             var headers = request
                 .Items("headers")
                 .Select(header => KeyValuePair.Create(header.Text("name") ?? "", header.Text("value") ?? ""))
                 .ToList();
-            var (type, body) = (posted.Text("mimeType"), BodyOf(posted));
+            var type = posted.Text("mimeType");
+            var body = BodyOf(posted);
             headers.AddRange(
                 type is { Length: > 0 } && headers.ValueOf("Content-Type") is null ? [new("Content-Type", type)] : []
             );
@@ -52,33 +55,36 @@ internal static class HarFile
             var size = long.TryParse(sent, CultureInfo.InvariantCulture, out var length)
                 ? length
                 : request.Number("bodySize");
-            return RecordedRequest.Of(request.Text("method") ?? "", url = request.Text("url") ?? "") is not { } read
-                ? null
-                : read with
-                {
-                    Status = entry.Member("response").Number("status") is >= 100 and <= 999 and var status
-                        ? (int)status
-                        : null,
-                    Latency = (entry.Member("timings").Number("wait") is > 0 and var wait ? wait : entry.Number("time"))
-                        is > 0
-                            and < 1e11
-                            and var time
-                        ? TimeSpan.FromMilliseconds(time)
-                        : null,
-                    At = DateTimeOffset.TryParse(
-                        entry.Text("startedDateTime"),
-                        CultureInfo.InvariantCulture,
-                        DateTimeStyles.AssumeUniversal,
-                        out var at
-                    )
-                        ? at
-                        : null,
-                    Headers = headers,
-                    Body = body,
-                    LacksBody =
-                        size > (body?.Length ?? 0)
-                        || (body is null && type?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true),
-                };
+            if (RecordedRequest.Of(request.Text("method") ?? "", url = request.Text("url") ?? "") is not { } read)
+            {
+                return null;
+            }
+
+            return read with
+            {
+                Status = entry.Member("response").Number("status") is >= 100 and <= 999 and var status
+                    ? (int)status
+                    : null,
+                Latency = (entry.Member("timings").Number("wait") is > 0 and var wait ? wait : entry.Number("time"))
+                    is > 0
+                        and < 1e11
+                        and var time
+                    ? TimeSpan.FromMilliseconds(time)
+                    : null,
+                At = DateTimeOffset.TryParse(
+                    entry.Text("startedDateTime"),
+                    CultureInfo.InvariantCulture,
+                    DateTimeStyles.AssumeUniversal,
+                    out var at
+                )
+                    ? at
+                    : null,
+                Headers = headers,
+                Body = body,
+                LacksBody =
+                    size > (body?.Length ?? 0)
+                    || (body is null && type?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true),
+            };
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
         {

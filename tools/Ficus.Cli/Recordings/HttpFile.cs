@@ -137,10 +137,15 @@ internal sealed partial class HttpFile(
                 ));
     }
 
-    private static string Complete(string text) =>
-        Reference().Match(text) is { Success: true } unset
-            ? throw new FormatException($"The file gives {UserText.Quote(unset.Value)} no value. Set it with --var.")
-            : text;
+    private static string Complete(string text)
+    {
+        if (Reference().Match(text) is { Success: true } unset)
+        {
+            throw new FormatException($"The file gives {UserText.Quote(unset.Value)} no value. Set it with --var.");
+        }
+
+        return text;
+    }
 
     [GeneratedRegex(
         @"\A(\s*(#|//)[^\r\n]*[\r\n])*\s*(@[\w.-]+\s*=|(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) +(https?://|\{\{))",

@@ -27,7 +27,7 @@ internal static class LogValues
     public static DateTimeOffset? Time(ReadOnlySpan<byte> text, string format)
     {
         Span<char> characters = stackalloc char[40];
-        return
+        if (
             Encoding.Latin1.TryGetChars(text, characters, out var length)
             && DateTimeOffset.TryParseExact(
                 characters[..length],
@@ -36,7 +36,11 @@ internal static class LogValues
                 DateTimeStyles.AssumeUniversal,
                 out var time
             )
-            ? time
-            : null;
+        )
+        {
+            return time;
+        }
+
+        return null;
     }
 }

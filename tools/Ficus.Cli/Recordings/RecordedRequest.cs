@@ -42,23 +42,32 @@ internal sealed record RecordedRequest(string Method, string Target, string? Hos
         }
 
         var name = method.SequenceEqual("GET"u8) ? "GET" : Encoding.Latin1.GetString(method).ToUpperInvariant();
-        return
+        if (
             url is [(byte)'/', ..]
             && url.Length <= LongestTarget
             && name is [>= 'A' and <= 'Z', ..]
             && name.Length <= 40
             && !name.AsSpan().ContainsAnyExcept(InMethods)
-            ? new(name, Escape(url.IndexOf((byte)'#') is >= 0 and var fragment ? url[..fragment] : url), host)
-            : null;
+        )
+        {
+            return new(name, Escape(url.IndexOf((byte)'#') is >= 0 and var fragment ? url[..fragment] : url), host);
+        }
+
+        return null;
     }
 
     public static RecordedRequest? Of(string method, string url) =>
         Of(Encoding.UTF8.GetBytes(method.Trim()), Encoding.UTF8.GetBytes(url.Trim()));
 
-    private static string Escape(ReadOnlySpan<byte> url) =>
-        url.ContainsAnyExceptInRange((byte)'!', (byte)'~')
-            ? string.Concat(
+    private static string Escape(ReadOnlySpan<byte> url)
+    {
+        if (url.ContainsAnyExceptInRange((byte)'!', (byte)'~'))
+        {
+            return string.Concat(
                 url.ToArray().Select(part => part is >= (byte)'!' and <= (byte)'~' ? $"{(char)part}" : $"%{part:X2}")
-            )
-            : Encoding.ASCII.GetString(url);
+            );
+        }
+
+        return Encoding.ASCII.GetString(url);
+    }
 }

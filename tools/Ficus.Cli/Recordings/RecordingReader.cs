@@ -29,7 +29,8 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
         foreach (var path in paths)
         {
             using var file = new InputFile(path, terminal);
-            var (unreadable, isAnyRead) = (Unreadable.Count, false);
+            var unreadable = Unreadable.Count;
+            var isAnyRead = false;
             foreach (
                 var request in file.IsJson ? HarFile.Read(file, Unreadable)
                 : IsHttpFile(file) ? new HttpFile(file, Unreadable, Variables).Read()

@@ -8,23 +8,28 @@ internal sealed class W3cFields(string[] names)
     private const string Directive = "#Fields:";
 
     private readonly Range[] _ranges = new Range[names.Length];
-    private readonly int _method = Find(names, "cs-method"),
-        _path = Find(names, "cs-uri-stem", "cs-uri"),
-        _query = Find(names, "cs-uri-query"),
-        _status = Find(names, "sc-status");
-    private readonly int _host = Find(names, "cs-host", "cs(Host)"),
-        _taken = Find(names, "time-taken"),
-        _date = Find(names, "date"),
-        _time = Find(names, "time");
+    private readonly int _method = Find(names, "cs-method");
+    private readonly int _path = Find(names, "cs-uri-stem", "cs-uri");
+    private readonly int _query = Find(names, "cs-uri-query");
+    private readonly int _status = Find(names, "sc-status");
+    private readonly int _host = Find(names, "cs-host", "cs(Host)");
+    private readonly int _taken = Find(names, "time-taken");
+    private readonly int _date = Find(names, "date");
+    private readonly int _time = Find(names, "time");
 
-    public static W3cFields? From(ReadOnlySpan<byte> line) =>
-        line.Length >= Directive.Length && Ascii.EqualsIgnoreCase(line[..Directive.Length], Directive)
-            ? new(
+    public static W3cFields? From(ReadOnlySpan<byte> line)
+    {
+        if (line.Length >= Directive.Length && Ascii.EqualsIgnoreCase(line[..Directive.Length], Directive))
+        {
+            return new(
                 Encoding
                     .UTF8.GetString(line[Directive.Length..])
                     .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
-            )
-            : null;
+            );
+        }
+
+        return null;
+    }
 
     public RecordedRequest? Parse(ReadOnlySpan<byte> line, out string reason)
     {

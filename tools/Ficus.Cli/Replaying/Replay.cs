@@ -22,9 +22,9 @@ internal sealed record ReplayResult(
 /// <summary>Asks legacy, then hands each request to the judge that shadowing uses.</summary>
 internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal terminal)
 {
-    private const int AtOnce = 8,
-        MostEndpoints = 200,
-        FailuresInARow = 20;
+    private const int AtOnce = 8;
+    private const int MostEndpoints = 200;
+    private const int FailuresInARow = 20;
 
     private readonly Dictionary<string, WindowRecorder> _windows = [];
     private long _offRoute;
@@ -66,15 +66,18 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
 
         var deltas = _windows.ToDictionary(window => window.Key, window => window.Value.Take() ?? new(window.Key, 0));
         var report = ReportOf(deltas.Values, startedAt);
-        return report.Compared == 0 && _legacyFailure is not null
-            ? throw target.LegacyIsDown(_legacyFailure)
-            : new(
-                report,
-                deltas.ToDictionary(delta => delta.Key, delta => ReportOf([delta.Value], startedAt)),
-                _offRoute,
-                _sent,
-                _unserved
-            );
+        if (report.Compared == 0 && _legacyFailure is not null)
+        {
+            throw target.LegacyIsDown(_legacyFailure);
+        }
+
+        return new(
+            report,
+            deltas.ToDictionary(delta => delta.Key, delta => ReportOf([delta.Value], startedAt)),
+            _offRoute,
+            _sent,
+            _unserved
+        );
     }
 
     private static SkipReason? ReasonToSkip(RecordedRequest request, bool withWrites) =>
@@ -138,9 +141,12 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         if (first.Response is not { } legacy)
         {
             _legacyFailure = first.Cause;
-            return Interlocked.Increment(ref _legacyFailures) < FailuresInARow
-                ? SkipReason.LegacyFailed
-                : throw target.LegacyIsDown(first.Cause);
+            if (Interlocked.Increment(ref _legacyFailures) >= FailuresInARow)
+            {
+                throw target.LegacyIsDown(first.Cause);
+            }
+
+            return SkipReason.LegacyFailed;
         }
 
         _legacyFailures = 0;

@@ -100,12 +100,15 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
             .Select(request => request.Host)
             .Distinct(StringComparer.OrdinalIgnoreCase)
             .ToList();
-        return hosts.Count > 1 && reader.Host is null && Route.Definition.Hosts.Count == 0
-            ? throw new CommandException(
+        if (hosts.Count > 1 && reader.Host is null && Route.Definition.Hosts.Count == 0)
+        {
+            throw new CommandException(
                 ExitCode.BadUsage,
                 $"'{Route.Name}' would take requests for several hosts: {string.Join(", ", hosts.Take(5))}. Name yours with --host."
-            )
-            : reader.Read(paths).Select(request => request with { Host = request.Host ?? reader.Host });
+            );
+        }
+
+        return reader.Read(paths).Select(request => request with { Host = request.Host ?? reader.Host });
     }
 
     /// <returns>Null if the route would not take the request.</returns>

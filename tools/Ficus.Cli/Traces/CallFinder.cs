@@ -9,8 +9,8 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
 {
     // Also ends the walk where a file makes a span its own ancestor.
     private const int MostAncestors = 200;
-    private const int StepsShown = 8,
-        MostServices = 500;
+    private const int StepsShown = 8;
+    private const int MostServices = 500;
 
     private readonly Dictionary<(string From, string To, bool IsEvent), SeenCall> _calls = [];
 

@@ -12,8 +12,8 @@ namespace Ficus.Cli.Traces;
 /// <summary>Gathers the spans of OTLP JSON files, naming each service as ficus.yaml does.</summary>
 internal sealed partial class OtlpReader(FicusConfig config)
 {
-    private const int MostSpans = 2_000_000,
-        LongestName = 120;
+    private const int MostSpans = 2_000_000;
+    private const int LongestName = 120;
 
     private readonly HashSet<string> _texts = [];
     private readonly Dictionary<string, string> _names = config
@@ -44,7 +44,8 @@ internal sealed partial class OtlpReader(FicusConfig config)
 
     public void Read(InputFile file)
     {
-        var (resources, isAnyRead) = (new JsonItems(file, "resourceSpans", "resource_spans", "batches"), false);
+        var resources = new JsonItems(file, "resourceSpans", "resource_spans", "batches");
+        var isAnyRead = false;
         foreach (var (resource, line) in file.IsJson ? resources.Read() : [])
         {
             try
@@ -66,20 +67,21 @@ internal sealed partial class OtlpReader(FicusConfig config)
                 throw file.Refuse("What starts here holds half of a surrogate pair.", line);
             }
 
-            _ =
-                Spans.Count <= MostSpans
-                    ? 0
-                    : throw file.Refuse(
-                        $"The files hold more than the limit of {Figures.Count(MostSpans)} spans. Check a shorter time."
-                    );
+            if (Spans.Count > MostSpans)
+            {
+                throw file.Refuse(
+                    $"The files hold more than the limit of {Figures.Count(MostSpans)} spans. Check a shorter time."
+                );
+            }
         }
 
-        _ = isAnyRead
-            ? 0
-            : throw file.Refuse(
+        if (!isAnyRead)
+        {
+            throw file.Refuse(
                 "No span was found. Expected OTLP JSON with resourceSpans, as the Collector's file exporter writes it.",
                 line: 1
             );
+        }
     }
 
     private static string AddressOf(string host, string? port) =>
@@ -115,15 +117,11 @@ internal sealed partial class OtlpReader(FicusConfig config)
 
     private static string? DatabaseOf(Dictionary<string, string> attributes, Dictionary<string, string> resource)
     {
-        var (host, port) = (
-            First(attributes, "server.address", "net.peer.name"),
-            First(attributes, "server.port", "net.peer.port")
-        );
-        var (system, name) = (
-            First(attributes, "db.system.name", "db.system")
-                ?.Replace("microsoft.sql_server", "mssql", StringComparison.Ordinal),
-            First(attributes, "db.namespace", "db.name")
-        );
+        var host = First(attributes, "server.address", "net.peer.name");
+        var port = First(attributes, "server.port", "net.peer.port");
+        var system = First(attributes, "db.system.name", "db.system")
+            ?.Replace("microsoft.sql_server", "mssql", StringComparison.Ordinal);
+        var name = First(attributes, "db.namespace", "db.name");
         host ??= ServerInConnection().Match(attributes.GetValueOrDefault("db.connection_string") ?? "")
             is { Success: true } named
             ? named.Groups[1].Value.Trim()
@@ -165,12 +163,11 @@ internal sealed partial class OtlpReader(FicusConfig config)
             return false;
         }
 
-        var (attributes, parent) = (
-            AttributesOf(span),
+        var attributes = AttributesOf(span);
+        var parent =
             span.Text("parentSpanId") is { } given && given.AsSpan().ContainsAnyExcept('0')
                 ? IdOf(trace, given)
-                : (UInt128?)null
-        );
+                : (UInt128?)null;
         var kind =
             span.Number("kind") is { } number ? (SpanKind)number
             : Enum.TryParse<SpanKind>(

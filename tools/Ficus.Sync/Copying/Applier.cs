@@ -21,7 +21,9 @@ internal sealed class Applier
 
     public Applier(SideDatabase owner, SideDatabase copy, IReadOnlyList<Flow> flows, SyncPlan plan)
     {
-        (_owner, _flows, Writer) = (owner, flows, new(copy, flows, plan));
+        _owner = owner;
+        _flows = flows;
+        Writer = new(copy, flows, plan);
         _isInPlace = plan.Set.IsInPlace;
         _knots = plan.Set.IsInPlace ? null : new(owner, copy, flows, Writer);
     }
@@ -60,7 +62,15 @@ internal sealed class Applier
     }
 
     /// <summary>Comes between reading the owner's rows and writing them to the copy.</summary>
-    public Task MarkOwnerAsync() => _isInPlace ? Task.CompletedTask : _owner.MarkAsync();
+    public Task MarkOwnerAsync()
+    {
+        if (_isInPlace)
+        {
+            return Task.CompletedTask;
+        }
+
+        return _owner.MarkAsync();
+    }
 
     public void Park(Key key, string reason)
     {
@@ -157,10 +167,11 @@ internal sealed class Applier
             Watcher?.Add(key);
         }
 
-        List<Row> present = [],
-            deleted = [];
+        List<Row> present = [];
+        List<Row> deleted = [];
         List<(Key, string)> unfit = [];
-        var (byTable, bytes) = (keys.ToLookup(key => key.Table), 0L);
+        var byTable = keys.ToLookup(key => key.Table);
+        var bytes = 0L;
         await _owner.Database.InTransactionAsync(writes: false, async () =>
         {
             foreach (var flow in _flows.Where(flow => byTable.Contains(flow.Index)))

@@ -32,7 +32,8 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         _scanner ??= new(reader, flow.Source, maxRows, before.After?.Select(Cells.Decode).ToArray());
         using var first = await TakeAsync(flow);
         await copier.Applier.MarkOwnerAsync();
-        var (reached, isJoined) = (first.Extend(before), false);
+        var reached = first.Extend(before);
+        var isJoined = false;
         var refusal = await copier.Applier.Writer.TryAsync(async () =>
         {
             await (
@@ -46,7 +47,8 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         {
             // The earlier pieces are no longer at hand, so they are read again, and from now on written one by one.
             await DropNextAsync();
-            (_scanner, _joinsPieces) = (null, false);
+            _scanner = null;
+            _joinsPieces = false;
             return 0;
         }
 
@@ -89,7 +91,8 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
             )
             {
                 using var piece = await TakeAsync(flow);
-                (reached, isJoined) = (piece.Extend(reached), true);
+                reached = piece.Extend(reached);
+                isJoined = true;
                 await copy.BaseStream.WriteAsync(piece.Text!.Bytes, copier.Copy.Database.Cancellation);
             }
         }

@@ -20,7 +20,11 @@ internal sealed class Copier
     private Copier(SyncPlan plan, Side ownerSide, SideDatabase owner, SideDatabase copy, TimeProvider time)
     {
         // Columns beside old ones are always filled from the old.
-        (Plan, OwnerSide, Owner, Copy, _time) = (plan, plan.Set.IsInPlace ? Side.Legacy : ownerSide, owner, copy, time);
+        Plan = plan;
+        OwnerSide = plan.Set.IsInPlace ? Side.Legacy : ownerSide;
+        Owner = owner;
+        Copy = copy;
+        _time = time;
         Flows = plan.FlowsFrom(OwnerSide);
         _byIndex = Flows.ToDictionary(flow => flow.Index);
         Applier = new(owner, copy, Flows, plan);
@@ -114,7 +118,8 @@ internal sealed class Copier
         LastChangeAt = keys.Count + changes.Reset.Count > 0 ? _time.GetUtcNow() : LastChangeAt;
         if (changes.IsAll)
         {
-            (CaughtUpAt, Pending) = (startedAt, 0);
+            CaughtUpAt = startedAt;
+            Pending = 0;
         }
         else
         {
@@ -177,8 +182,15 @@ internal sealed class Copier
         await Copy.WriteAsync(() => SaveAsync());
     }
 
-    public Task AdvanceSequencesAsync() =>
-        Plan.Set.IsInPlace ? Task.CompletedTask : Sequences.AdvanceAsync(Owner, Copy, Flows);
+    public Task AdvanceSequencesAsync()
+    {
+        if (Plan.Set.IsInPlace)
+        {
+            return Task.CompletedTask;
+        }
+
+        return Sequences.AdvanceAsync(Owner, Copy, Flows);
+    }
 
     /// <summary>
     /// An owner that has gone back in time would hand out the keys of its lost rows again, and the new rows would
@@ -197,7 +209,8 @@ internal sealed class Copier
     {
         if (!Plan.Set.IsInPlace && (_countedAt == 0 || _time.GetElapsedTime(_countedAt) > TimeSpan.FromSeconds(1)))
         {
-            (Pending, _countedAt) = (await Owner.Database.CountChangesAsync(Owner.At), _time.GetTimestamp());
+            Pending = await Owner.Database.CountChangesAsync(Owner.At);
+            _countedAt = _time.GetTimestamp();
         }
     }
 

@@ -84,7 +84,8 @@ internal sealed class Knots(SideDatabase owner, SideDatabase copy, IReadOnlyList
     // The key counts too: under the copy's collation, 'abc' may stand in the way of 'ABC'.
     private async Task FindBlockersAsync(Row row, List<Key> related, List<Blocker> blockers)
     {
-        var (flow, table) = (row.Flow, row.Flow.Target.Table);
+        var flow = row.Flow;
+        var table = row.Flow.Target.Table;
         foreach (
             var names in table
                 .Uniques.Where(unique => unique.IsPlain)

@@ -224,7 +224,8 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
 
     private Task MoveAsideAsync(Blocker blocker)
     {
-        var (flow, table) = (blocker.Flow, blocker.Flow.Target.Table);
+        var flow = blocker.Flow;
+        var table = blocker.Flow.Target.Table;
         bool IsReferredTo(Column column) => table.Children.Any(key => key.ParentColumns.Any(column.IsNamed));
 
         // NULL breaks no check, but SQL Server allows only one in a unique column, and children that followed it would never come back.
@@ -240,9 +241,12 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
                 )
             )
             .FirstOrDefault();
-        return column is null
-            ? Task.CompletedTask
-            : SetAsync(flow, [blocker.TargetKey], column, TakesNull(column) ? null : PassingValue(column));
+        if (column is null)
+        {
+            return Task.CompletedTask;
+        }
+
+        return SetAsync(flow, [blocker.TargetKey], column, TakesNull(column) ? null : PassingValue(column));
     }
 
     /// <summary>The key, and the columns whose values only the copy has.</summary>

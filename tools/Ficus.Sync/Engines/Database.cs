@@ -327,11 +327,14 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     protected virtual DbCommand Command(string text, object?[] arguments)
     {
         var command = Connection.CreateCommand();
-        (command.CommandText, command.Transaction, command.CommandTimeout) = (text, _transaction, CommandSeconds);
+        command.CommandText = text;
+        command.Transaction = _transaction;
+        command.CommandTimeout = CommandSeconds;
         foreach (var (index, argument) in arguments.Index())
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{index}", argument ?? DBNull.Value);
+            parameter.ParameterName = $"@p{index}";
+            parameter.Value = argument ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 

@@ -9,7 +9,9 @@ internal static class ColumnPairs
 {
     public static async Task<TablePlan?> PlanAsync(TableMapping mapping, Database database)
     {
-        var (config, table, sql) = (mapping.Config, mapping.Legacy, database.Sql);
+        var config = mapping.Config;
+        var table = mapping.Legacy;
+        var sql = database.Sql;
         mapping.CheckNames();
         if (
             config.Where is not null
@@ -77,17 +79,20 @@ internal static class ColumnPairs
             [.. key, .. pairs.Select(pair => mapping.Pair(pair.From, pair.To))],
             null
         );
-        return mapping.HasErrors
-            ? null
-            : new(
-                forward,
-                new(mapping.Index, widened, table, key, null),
-                [.. added.Select(column => sql.AddColumn(table, column))]
-            )
-            {
-                NewColumns = [.. pairs.Select(pair => Assign(pair.To, pair.Sql, widened))],
-                OldColumns = [.. back.Select(old => Assign(old.Column, old.Sql, widened))],
-            };
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        return new(
+            forward,
+            new(mapping.Index, widened, table, key, null),
+            [.. added.Select(column => sql.AddColumn(table, column))]
+        )
+        {
+            NewColumns = [.. pairs.Select(pair => Assign(pair.To, pair.Sql, widened))],
+            OldColumns = [.. back.Select(old => Assign(old.Column, old.Sql, widened))],
+        };
     }
 
     public static IEnumerable<string> Triggers(SyncPlan plan, Engines.Capture capture) =>

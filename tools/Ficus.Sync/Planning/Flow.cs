@@ -52,15 +52,20 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
             [.. Columns.Take(KeyWidth).Select((column, index) => column.Reversed.Apply(targetRow[index]))]
         );
 
-    public string IdOf(object?[] row, bool atTarget) =>
-        KeyWidth == 1
-            ? PartOf(0, row, atTarget)
-            : string.Concat(
-                Enumerable
-                    .Range(0, KeyWidth)
-                    .Select(index => PartOf(index, row, atTarget))
-                    .Select(part => $"{part.Length}:{part}")
-            );
+    public string IdOf(object?[] row, bool atTarget)
+    {
+        if (KeyWidth == 1)
+        {
+            return PartOf(0, row, atTarget);
+        }
+
+        return string.Concat(
+            Enumerable
+                .Range(0, KeyWidth)
+                .Select(index => PartOf(index, row, atTarget))
+                .Select(part => $"{part.Length}:{part}")
+        );
+    }
 
     /// <summary>A source row, or just its key, as the target takes it.</summary>
     /// <exception cref="RowException">The target cannot hold one of its values.</exception>

@@ -9,10 +9,8 @@ internal static class Planner
     public static async Task<SyncPlan> PlanAsync(DataSetConfig set, Database legacy, Database service)
     {
         var findings = new Findings();
-        var (old, existing) = (
-            await legacy.DescribeAsync(set, Side.Legacy),
-            await service.DescribeAsync(set, Side.Service)
-        );
+        var old = await legacy.DescribeAsync(set, Side.Legacy);
+        var existing = await service.DescribeAsync(set, Side.Service);
         List<TablePlan> tables = [];
         foreach (var (index, config) in set.Tables.Index())
         {
@@ -97,7 +95,8 @@ internal static class Planner
     /// <summary>What expand changes on one side, in order.</summary>
     public static IEnumerable<string> Script(SyncPlan plan, Side side, Dialect sql)
     {
-        var (at, capture) = (plan[side], sql.Capture);
+        var at = plan[side];
+        var capture = sql.Capture;
         var creation = plan.Tables.SelectMany(table => table.CreateSql);
         return (plan.Set.IsInPlace, side) switch
         {
@@ -143,7 +142,8 @@ internal static class Planner
 
     private static async Task InspectRowsAsync(SyncPlan plan, TablePlan table, Database legacy, Database service)
     {
-        var (source, target) = (table.Forward.Source.Table, table.Forward.Target.Table);
+        var source = table.Forward.Source.Table;
+        var target = table.Forward.Target.Table;
         if (
             legacy.Sql.Engine == StoreProvider.Sqlite
             && await legacy.HasRowAsync(

@@ -80,8 +80,8 @@ internal sealed record SyncPlan(
 
     public static List<T> ParentsFirst<T>(IEnumerable<T> items, Func<T, Table> tableOf)
     {
-        List<T> waiting = [.. items],
-            ordered = [];
+        List<T> waiting = [.. items];
+        List<T> ordered = [];
         while (waiting.Count > 0)
         {
             // In a cycle, start with a table whose references may be NULL for a moment.

@@ -14,7 +14,8 @@ internal static class TableMapper
         Database service
     )
     {
-        var (config, old) = (mapping.Config, mapping.Legacy);
+        var config = mapping.Config;
+        var old = mapping.Legacy;
         mapping.CheckNames();
         List<Column> carried =
         [
@@ -66,13 +67,16 @@ internal static class TableMapper
         }
 
         CheckCoverage(mapping, target, pairs, forward, reverse);
-        return mapping.HasErrors
-            ? null
-            : new(
-                new(mapping.Index, old, target, forward, config.Where),
-                new(mapping.Index, target, old, reverse, null) { TargetFilter = config.Where },
-                existing is null ? [.. service.Sql.CreateTable(target)] : []
-            );
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        return new(
+            new(mapping.Index, old, target, forward, config.Where),
+            new(mapping.Index, target, old, reverse, null) { TargetFilter = config.Where },
+            existing is null ? [.. service.Sql.CreateTable(target)] : []
+        );
     }
 
     /// <summary>A column that is rebuilt by 'reverse' is left behind, unless the service has a place for it.</summary>
@@ -126,22 +130,25 @@ internal static class TableMapper
         mapping.Warn(
             $"{name} will be created with its key, nullability, identity and plain unique constraints. Defaults, checks, foreign keys, collations, deferring, shared sequences and other indexes are not carried over."
         );
-        return mapping.HasErrors
-            ? null
-            : new(
-                schema,
-                mapping.Config.IsOwnTarget ? old.Name : name,
-                [.. columns.OfType<Column>()],
-                [.. old.Key.Select(mapping.NewName)]
-            )
-            {
-                Uniques =
-                [
-                    .. uniques.Select(unique => new UniqueIndex([
-                        .. unique.Columns.Select(column => ((string?)mapping.NewName(column), (string?)null)),
-                    ])),
-                ],
-            };
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        return new(
+            schema,
+            mapping.Config.IsOwnTarget ? old.Name : name,
+            [.. columns.OfType<Column>()],
+            [.. old.Key.Select(mapping.NewName)]
+        )
+        {
+            Uniques =
+            [
+                .. uniques.Select(unique => new UniqueIndex([
+                    .. unique.Columns.Select(column => ((string?)mapping.NewName(column), (string?)null)),
+                ])),
+            ],
+        };
     }
 
     private static bool HasEveryColumn(TableMapping mapping, List<Column> carried, Table target)

@@ -11,7 +11,9 @@ internal sealed class Conversion
 
     public Conversion(Column from, Column to, ConvertRules rules)
     {
-        (From, To, Rules) = (from, to, rules);
+        From = from;
+        To = to;
+        Rules = rules;
         _zone = rules.Zone is null ? null : TimeZoneInfo.FindSystemTimeZoneById(rules.Zone);
         IsVerbatim =
             from.Engine == to.Engine
@@ -63,9 +65,12 @@ internal sealed class Conversion
         if (cell is null || IsVerbatim)
         {
             // Broken text is read as bytes, and would arrive as a BLOB.
-            return cell is byte[] bytes && From.Kind == Kind.Text && !Utf8.IsValid(bytes)
-                ? throw new RowException($"{From.Name}: it holds bytes that are not text")
-                : cell;
+            if (cell is byte[] bytes && From.Kind == Kind.Text && !Utf8.IsValid(bytes))
+            {
+                throw new RowException($"{From.Name}: it holds bytes that are not text");
+            }
+
+            return cell;
         }
 
         try
@@ -121,11 +126,14 @@ internal sealed class Conversion
 
         try
         {
-            return From.Kind == Kind.Text && To.Kind == Kind.Integer
-                ? ExactNumber.Parse(text)?.ToString() is not { } plain || plain == text
-                : From.Engine != StoreProvider.Sqlite
-                    || _kind is < Kind.Guid or > Kind.Instant
-                    || text.Equals(Reversed.Apply(Apply(text)));
+            if (From.Kind == Kind.Text && To.Kind == Kind.Integer)
+            {
+                return ExactNumber.Parse(text)?.ToString() is not { } plain || plain == text;
+            }
+
+            return From.Engine != StoreProvider.Sqlite
+                || _kind is < Kind.Guid or > Kind.Instant
+                || text.Equals(Reversed.Apply(Apply(text)));
         }
         catch (RowException)
         {

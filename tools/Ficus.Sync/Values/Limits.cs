@@ -30,7 +30,8 @@ internal static class Limits
         if (column.Engine != StoreProvider.Sqlite && text.Length > column.Length)
         {
             // PostgreSQL counts characters, and SQL Server UTF-16 units.
-            var (taken, units) = (0, 0);
+            var taken = 0;
+            var units = 0;
             foreach (var rune in text.EnumerateRunes())
             {
                 taken += column.Engine == StoreProvider.Postgres ? 1 : rune.Utf16SequenceLength;
@@ -48,10 +49,17 @@ internal static class Limits
         // With a code page, the length counts bytes.
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.UTF8;
         var bytes = encoding.GetBytes(text);
-        return encoding.GetString(bytes) != text
-                ? throw new RowException($"it has characters that code page {page} lacks")
-            : bytes.Length > column.Length ? throw DoesNotFit(column)
-            : text;
+        if (encoding.GetString(bytes) != text)
+        {
+            throw new RowException($"it has characters that code page {page} lacks");
+        }
+
+        if (bytes.Length > column.Length)
+        {
+            throw DoesNotFit(column);
+        }
+
+        return text;
     }
 
     private static ExactNumber Nearest(ExactNumber number, Column column)
@@ -66,7 +74,12 @@ internal static class Limits
                 { Bits: 8 } => (0, byte.MaxValue),
                 _ => (long.MinValue >> (64 - column.Bits), long.MaxValue >> (64 - column.Bits)),
             };
-            return whole.Digits >= min && whole.Digits <= max ? whole : throw DoesNotFit(column);
+            if (!(whole.Digits >= min && whole.Digits <= max))
+            {
+                throw DoesNotFit(column);
+            }
+
+            return whole;
         }
 
         // SQLite keeps any number that is not a 64-bit integer as a double, whatever the column declares.
@@ -86,11 +99,21 @@ internal static class Limits
 
         if (column.Kind != Kind.Decimal || isSqlite)
         {
-            return number.ToString().Length > column.Length && !isSqlite ? throw DoesNotFit(column) : number;
+            if (number.ToString().Length > column.Length && !isSqlite)
+            {
+                throw DoesNotFit(column);
+            }
+
+            return number;
         }
 
         var rounded = column.Scale is { } scale ? number.Round(scale) : number;
-        return rounded.WholeDigits > column.Precision - column.Scale ? throw DoesNotFit(column) : rounded;
+        if (rounded.WholeDigits > column.Precision - column.Scale)
+        {
+            throw DoesNotFit(column);
+        }
+
+        return rounded;
     }
 
     private static double Nearest(double number, Column column)
@@ -98,9 +121,12 @@ internal static class Limits
         var nearest = column is { Kind: Kind.Float, Bits: 32 }
             ? double.Parse(((float)number).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
             : number;
-        return double.IsFinite(nearest) || (column.Engine == StoreProvider.Postgres && !double.IsFinite(number))
-            ? nearest
-            : throw DoesNotFit(column);
+        if (!(double.IsFinite(nearest) || (column.Engine == StoreProvider.Postgres && !double.IsFinite(number))))
+        {
+            throw DoesNotFit(column);
+        }
+
+        return nearest;
     }
 
     private static DateTime Nearest(DateTime time, Column column)
@@ -129,18 +155,26 @@ internal static class Limits
 
         // The last moment of a day, or of the year 9999, is rounded down rather than into the next.
         var end = column.Kind == Kind.Time ? TimeSpan.TicksPerDay - 1 : DateTime.MaxValue.Ticks;
-        return isOldDateTime && time.Year < 1753
-            ? throw DoesNotFit(column)
-            : new((long)(ticks > end ? ticks - (isOldDateTime ? 30_000 : unit) : ticks));
+        if (isOldDateTime && time.Year < 1753)
+        {
+            throw DoesNotFit(column);
+        }
+
+        return new((long)(ticks > end ? ticks - (isOldDateTime ? 30_000 : unit) : ticks));
     }
 
     private static T Allow<T>(T value, T nearest, bool isAllowed, Column column, string rule)
-        where T : notnull =>
-        isAllowed || value.Equals(nearest)
-            ? nearest
-            : throw new RowException(
+        where T : notnull
+    {
+        if (!(isAllowed || value.Equals(nearest)))
+        {
+            throw new RowException(
                 $"{column.Type} cannot hold it exactly; '{rule}' under 'convert' would accept the loss"
             );
+        }
+
+        return nearest;
+    }
 
     private static RowException DoesNotFit(Column column) => new($"it does not fit {column.Type}");
 }

@@ -67,8 +67,8 @@ internal sealed class Recheck(Copier copier, TablePlan table)
 
         // Once the service owns the rows, it may move them out of the filter.
         var source = copier.OwnerSide == Side.Legacy ? flow.Source : flow.Source with { Filter = null };
-        List<object?[]> legacyRows = [],
-            serviceRows = [];
+        List<object?[]> legacyRows = [];
+        List<object?[]> serviceRows = [];
         async Task ReadBothAsync()
         {
             legacyRows = await Legacy.InSnapshotAsync(() =>

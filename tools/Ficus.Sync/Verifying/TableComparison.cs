@@ -69,7 +69,8 @@ internal sealed class TableComparison(Flow forward) : IDisposable
         Dictionary<ulong, int> seen = [];
         for (var partition = 0; partition < Spill.Partitions; partition++)
         {
-            var (legacy, service) = (_legacy.Spill.Read(partition), _service.Spill.Read(partition));
+            var legacy = _legacy.Spill.Read(partition);
+            var service = _service.Spill.Read(partition);
             unseen.Clear();
             seen.Clear();
             foreach (var (keyHash, rowHash, at) in service.Entries)

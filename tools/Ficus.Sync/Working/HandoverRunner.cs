@@ -60,14 +60,14 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
         {
             // Columns in one row are always in step, so either side may write them, and nothing is fenced.
             var role = effect == Effect.Fence ? Role.Copy : Role.Owner;
-            await (
-                session.Set.IsInPlace
-                    ? Task.CompletedTask
-                    : (await session.SideAsync(state.Owner)).SetRoleAsync(
-                        role,
-                        startAfresh: state.Task!.Step == DataStep.Flipped
-                    )
-            );
+            if (!session.Set.IsInPlace)
+            {
+                await (await session.SideAsync(state.Owner)).SetRoleAsync(
+                    role,
+                    startAfresh: state.Task!.Step == DataStep.Flipped
+                );
+            }
+
             return;
         }
 

@@ -18,7 +18,8 @@ internal static class Installer
     {
         var isFirst = state.Stage == DataStage.Idle;
         var service = await session.SideAsync(Side.Service, mayCreate: isFirst && session.Set.From != session.Set.To);
-        var (legacy, plan) = (await session.SideAsync(Side.Legacy), await session.PlanAsync(inspect: true));
+        var legacy = await session.SideAsync(Side.Legacy);
+        var plan = await session.PlanAsync(inspect: true);
         if (!isFirst)
         {
             var continuity = await session.ContinuityAsync(state);
@@ -140,7 +141,8 @@ internal static class Installer
         var tables = SyncPlan.ParentsFirst(legacy.At.Tables.Select(entry => entry.Table), table => table);
         if (dropLegacyTables && tables.Count > 0)
         {
-            var (database, sql) = (legacy.Database, legacy.Database.Sql);
+            var database = legacy.Database;
+            var sql = legacy.Database.Sql;
             await database.InTransactionAsync(writes: true, () =>
                 database.RunAsync([
                     .. sql.Capture.MakeWay(legacy.At),

@@ -24,7 +24,8 @@ internal static class LateExpand
 
         foreach (var table in plan.Set.IsInPlace ? [] : plan.Tables)
         {
-            var (old, target) = (table.Forward.Source.Table, table.Forward.Target.Table);
+            var old = table.Forward.Source.Table;
+            var target = table.Forward.Target.Table;
             if (
                 table.CreateSql.Count > 0
                 || (

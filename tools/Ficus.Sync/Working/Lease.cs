@@ -38,10 +38,8 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
 
         return (await store.UpdateAsync(Name, record =>
             {
-                var (before, after) = (
-                    Mine(record.State),
-                    record.State.Task == seen.Task ? change(record.State) : null
-                );
+                var before = Mine(record.State);
+                var after = record.State.Task == seen.Task ? change(record.State) : null;
                 return after is null ? null : (after, AuditOf(before, after));
             })).State;
     }
@@ -92,7 +90,15 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
         }
     }
 
-    private DataState Mine(DataState state) => state.Epoch == Epoch ? state : throw new LeaseLostException();
+    private DataState Mine(DataState state)
+    {
+        if (state.Epoch != Epoch)
+        {
+            throw new LeaseLostException();
+        }
+
+        return state;
+    }
 
     private AuditEntry? AuditOf(DataState before, DataState after)
     {

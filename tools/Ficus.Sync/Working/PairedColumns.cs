@@ -50,10 +50,8 @@ internal static class PairedColumns
     /// <summary>The SQL that drops the triggers, and either the new columns or the old.</summary>
     public static async Task<List<string>> RemovalAsync(SideDatabase side, bool dropNew)
     {
-        var (recorded, sql) = (
-            (await side.IsInstalledAsync() ? await side.ReadAsync<List<Paired>>("paired") : null) ?? [],
-            side.Database.Sql
-        );
+        var recorded = (await side.IsInstalledAsync() ? await side.ReadAsync<List<Paired>>("paired") : null) ?? [];
+        var sql = side.Database.Sql;
         return
         [
             .. side.At.Tables.SelectMany(entry =>

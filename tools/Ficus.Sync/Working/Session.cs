@@ -69,7 +69,8 @@ internal sealed class Session(
     /// <exception cref="HaltException">The schemas and the file do not fit together.</exception>
     public async Task<SyncPlan> PlanAsync(bool inspect = false)
     {
-        var (legacy, service) = (await SideAsync(Side.Legacy), await SideAsync(Side.Service));
+        var legacy = await SideAsync(Side.Legacy);
+        var service = await SideAsync(Side.Service);
         var plan = await Planner.PlanAsync(Set, legacy.Database, service.Database);
         if (inspect)
         {
@@ -78,13 +79,19 @@ internal sealed class Session(
 
         // In place, the two are one, and legacy's name for it is the one in use.
         (service.At, legacy.At) = (plan.Service, plan.Legacy);
-        return plan.Findings.Errors.Count > 0 ? throw new HaltException(string.Join(' ', plan.Findings.Errors)) : plan;
+        if (plan.Findings.Errors.Count > 0)
+        {
+            throw new HaltException(string.Join(' ', plan.Findings.Errors));
+        }
+
+        return plan;
     }
 
     /// <summary>Why the databases are not as expand left them, if they are not.</summary>
     public async Task<string?> FindDriftAsync(SyncPlan plan, DataState state)
     {
-        var (gone, added) = (state.Mapping.Except(plan.Mapping).ToList(), plan.Mapping.Except(state.Mapping).ToList());
+        var gone = state.Mapping.Except(plan.Mapping).ToList();
+        var added = plan.Mapping.Except(state.Mapping).ToList();
         if (gone.Count + added.Count > 0 || plan.Tables.Any(table => table.CreateSql.Count > 0))
         {
             var changes = gone.Select(line => $"no longer {line}")
@@ -96,11 +103,9 @@ internal sealed class Session(
 
         foreach (var side in Sides)
         {
-            var (database, at, role) = (
-                await SideAsync(side),
-                plan[side],
-                side == state.Owner ? Role.Owner : Role.Copy
-            );
+            var database = await SideAsync(side);
+            var at = plan[side];
+            var role = side == state.Owner ? Role.Owner : Role.Copy;
             var broken = at
                 .Tables.FirstOrDefault(entry =>
                     Set.IsInPlace

@@ -214,9 +214,17 @@ internal sealed class SetWorker(
 
         var (count, isAll) = await copier.PumpAsync(_ => Reached("Batch applied"));
         await VerifyAsync(session, copier, state, mayApply: true);
-        return !isAll || _verification?.HasPageWaiting == true ? TimeSpan.Zero
-            : count > 0 || _verification is not null ? AfterChanges
-            : WhenIdle;
+        if (!isAll || _verification?.HasPageWaiting == true)
+        {
+            return TimeSpan.Zero;
+        }
+
+        if (count > 0 || _verification is not null)
+        {
+            return AfterChanges;
+        }
+
+        return WhenIdle;
     }
 
     /// <summary>Takes one step of the verify that was asked for, if any was.</summary>
@@ -273,9 +281,11 @@ internal sealed class SetWorker(
         try
         {
             // What was parked before the fault stays parked, so that the next attempt gets further.
-            await (
-                error is HaltException ? _session?.Copier?.SaveParkedAsync() ?? Task.CompletedTask : Task.CompletedTask
-            );
+            if (error is HaltException && _session?.Copier is { } copier)
+            {
+                await copier.SaveParkedAsync();
+            }
+
             if (!isPassing && state is { Task.Action: DataAction.Expand or DataAction.Contract or DataAction.Abort })
             {
                 if (state is { Stage: DataStage.Idle, Task.Action: DataAction.Expand } && _session is not null)

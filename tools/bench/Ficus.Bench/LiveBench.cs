@@ -11,8 +11,8 @@ internal static class LiveBench
     /// <summary>From a write's commit in legacy until a query on the service finds the row.</summary>
     public static async Task MeasureLagAsync(Testbed bed)
     {
-        const int PerSecond = 1000,
-            Seconds = 20;
+        const int PerSecond = 1000;
+        const int Seconds = 20;
         ConcurrentDictionary<long, long> committedAt = [];
         List<double> lags = [];
         var clock = Stopwatch.StartNew();
@@ -47,11 +47,13 @@ internal static class LiveBench
     /// <summary>Leaves legacy the owner.</summary>
     public static async Task MeasureCutoversAsync(Testbed bed)
     {
-        const int PerSecond = 200,
-            Pairs = 5;
+        const int PerSecond = 200;
+        const int Pairs = 5;
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = bed.Gateway };
         ConcurrentQueue<double> latencies = [];
-        var (failed, isOver, before) = (0, false, await CountAsync(bed));
+        var failed = 0;
+        var isOver = false;
+        var before = await CountAsync(bed);
         var writing = Load.AtRateAsync(
             PerSecond,
             () => Volatile.Read(ref isOver),
@@ -108,10 +110,8 @@ internal static class LiveBench
                 rounds.Add((await TimeAsync(bed, sql("twin")), await TimeAsync(bed, sql("orders"))));
             }
 
-            var (plain, captured) = (
-                Statistics.Quantile(rounds.Select(round => round.Plain), 0.5),
-                Statistics.Quantile(rounds.Select(round => round.Captured), 0.5)
-            );
+            var plain = Statistics.Quantile(rounds.Select(round => round.Plain), 0.5);
+            var captured = Statistics.Quantile(rounds.Select(round => round.Captured), 0.5);
             Console.WriteLine(
                 $"  capture's cost to an insert, {name}: {plain:0.00} ms without, {captured:0.00} ms with, {captured / plain:0.00} times"
             );

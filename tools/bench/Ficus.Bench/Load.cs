@@ -7,7 +7,8 @@ internal static class Load
     /// <summary>Starts each request on schedule, whether or not earlier ones have ended, so that a stall cannot hide.</summary>
     public static async Task AtRateAsync(int perSecond, Func<bool> isOver, Func<Task> send)
     {
-        var (requests, sent) = (new List<Task>(), 0L);
+        var requests = new List<Task>();
+        var sent = 0L;
         for (var clock = Stopwatch.StartNew(); !isOver(); await Task.Delay(1))
         {
             requests.RemoveAll(request => request.IsCompletedSuccessfully);

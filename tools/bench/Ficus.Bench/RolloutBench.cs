@@ -9,9 +9,9 @@ namespace Ficus.Bench;
 /// <summary>How fast real gateway processes take a flip, and take a failing service's traffic back, with the guard's default settings.</summary>
 internal sealed class RolloutBench : Workbench
 {
-    private const int PerSecond = 200,
-        Users = 2000,
-        Rounds = 7;
+    private const int PerSecond = 200;
+    private const int Users = 2000;
+    private const int Rounds = 7;
 
     private double _failingShare;
     private long _lastFailureAt;

@@ -13,8 +13,8 @@ namespace Ficus.Bench;
 /// <summary>One gateway process with most of the front door on, under steady load and steady disturbance.</summary>
 internal sealed class Soak : Workbench
 {
-    private const int PerSecond = 500,
-        Users = 5000;
+    private const int PerSecond = 500;
+    private const int Users = 5000;
     private const double MostGrowth = 1.1;
     private const string Secret = "the soak's secret, of over thirty-two bytes";
 
@@ -32,7 +32,8 @@ internal sealed class Soak : Workbench
         var body = Encoding.ASCII.GetBytes(
             $$"""{"path":"{{context.Request.Path}}","at":{{Stopwatch.GetTimestamp()}},"note":"{{Padding}}"}"""
         );
-        (context.Response.ContentType, context.Response.ContentLength) = ("application/json", body.Length);
+        context.Response.ContentType = "application/json";
+        context.Response.ContentLength = body.Length;
         return context.Response.Body.WriteAsync(body).AsTask();
     }
 

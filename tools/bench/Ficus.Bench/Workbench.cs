@@ -21,10 +21,8 @@ internal class Workbench : IAsyncDisposable
     /// <summary>On free ports. Commands go to the gateway of ficus.yaml.</summary>
     public async Task WriteFileAsync(string settings, string name = "ficus.yaml")
     {
-        var (path, admin) = (
-            Path.Combine(Folder, name),
-            _adminPorts[name] = _adminPorts.TryGetValue(name, out var known) ? known : DemoStage.FreePort()
-        );
+        var path = Path.Combine(Folder, name);
+        var admin = _adminPorts[name] = _adminPorts.TryGetValue(name, out var known) ? known : DemoStage.FreePort();
         await File.WriteAllTextAsync(
             $"{path}.new",
             $"listen: http://127.0.0.1:0\nadmin: {{ listen: 'http://127.0.0.1:{admin}' }}\n{settings}"
@@ -39,9 +37,12 @@ internal class Workbench : IAsyncDisposable
             [.. args, "-c", Path.Combine(Folder, "ficus.yaml")],
             new Terminal(output, output, useColour: false)
         );
-        return exitCode == 0
-            ? output.ToString()
-            : throw new InvalidOperationException($"ficus {string.Join(' ', args)} exited with {exitCode}:\n{output}");
+        if (exitCode != 0)
+        {
+            throw new InvalidOperationException($"ficus {string.Join(' ', args)} exited with {exitCode}:\n{output}");
+        }
+
+        return output.ToString();
     }
 
     public async ValueTask DisposeAsync()

@@ -10,10 +10,8 @@ Console.WriteLine(
 Console.WriteLine("|---|---|---|---|---|---|");
 foreach (var scenario in Scenario.All)
 {
-    var (guarded, threshold) = (
-        Run(scenario, rollout => rollout.RunGuarded()),
-        Run(scenario, rollout => rollout.RunWithFixedThreshold())
-    );
+    var guarded = Run(scenario, rollout => rollout.RunGuarded());
+    var threshold = Run(scenario, rollout => rollout.RunWithFixedThreshold());
     Console.WriteLine(
         $"| {scenario.Name} | {Share(guarded, End.RolledBack)} | {Share(guarded, End.Held)} | {Median(scenario, guarded)} | {Share(threshold, End.RolledBack)} | {Median(scenario, threshold)} |"
     );
@@ -26,13 +24,20 @@ static string Share(List<Result> results, End end) =>
     $"{100.0 * results.Count(result => result.End == end) / results.Count:0.0} %";
 
 // A rollout that was rolled back before its fault began says nothing of how fast a fault is caught.
-static string Median(Scenario scenario, List<Result> results) =>
-    scenario.IsFaulty
-    && results
-        .Where(result => result is { End: End.RolledBack, Requests: > 0 })
-        .Select(result => result.Requests)
-        .Order()
-        .ToList()
-        is { Count: > 0 } requests
-        ? $"{requests[requests.Count / 2]:N0}"
-        : "";
+static string Median(Scenario scenario, List<Result> results)
+{
+    if (
+        scenario.IsFaulty
+        && results
+            .Where(result => result is { End: End.RolledBack, Requests: > 0 })
+            .Select(result => result.Requests)
+            .Order()
+            .ToList()
+            is { Count: > 0 } requests
+    )
+    {
+        return $"{requests[requests.Count / 2]:N0}";
+    }
+
+    return "";
+}

@@ -43,7 +43,9 @@ internal sealed class SimulatedRollout
     /// <summary>The same seed gives the same requests, whoever judges them.</summary>
     public SimulatedRollout(Scenario scenario, int seed)
     {
-        (_scenario, _random, _isFaulty) = (scenario, new(seed), scenario.FaultFrom is null);
+        _scenario = scenario;
+        _random = new(seed);
+        _isFaulty = scenario.FaultFrom is null;
         _population = new(scenario, _random);
         _weather = (Math.Tau * _random.NextDouble(), 4.5 * scenario.StepTime * _random.NextDouble());
         _route = new(
@@ -186,7 +188,8 @@ internal sealed class SimulatedRollout
             * user.LatencyFactor
             * fault.LatencyFactor
             * (_random.NextDouble() < fault.SlowShare ? 5 : 1);
-        var (serverDraw, clientDraw) = (_random.NextDouble(), _random.NextDouble());
+        var serverDraw = _random.NextDouble();
+        var clientDraw = _random.NextDouble();
         exchange.SawStatus(
             serverDraw < outage + (errorRate * user.ErrorFactor * fault.ErrorFactor) ? 500
             : clientDraw < ClientErrorRate * user.ErrorFactor ? 404

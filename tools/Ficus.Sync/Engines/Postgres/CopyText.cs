@@ -112,23 +112,28 @@ internal sealed class CopyText : IDisposable
 
     public void Dispose() => Pool.Return(Interlocked.Exchange(ref _buffer, []));
 
-    private static string Unescape(string field) =>
-        !field.Contains('\\', StringComparison.Ordinal)
-            ? field
-            : string.Join(
-                '\\',
-                field
-                    .Split(@"\\")
-                    .Select(part =>
-                        new StringBuilder(part)
-                            .Replace(@"\t", "\t")
-                            .Replace(@"\n", "\n")
-                            .Replace(@"\r", "\r")
-                            .Replace(@"\b", "\b")
-                            .Replace(@"\f", "\f")
-                            .Replace(@"\v", "\v")
-                    )
-            );
+    private static string Unescape(string field)
+    {
+        if (!field.Contains('\\', StringComparison.Ordinal))
+        {
+            return field;
+        }
+
+        return string.Join(
+            '\\',
+            field
+                .Split(@"\\")
+                .Select(part =>
+                    new StringBuilder(part)
+                        .Replace(@"\t", "\t")
+                        .Replace(@"\n", "\n")
+                        .Replace(@"\r", "\r")
+                        .Replace(@"\b", "\b")
+                        .Replace(@"\f", "\f")
+                        .Replace(@"\v", "\v")
+                )
+        );
+    }
 
     private Span<byte> Room()
     {

@@ -18,27 +18,37 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTable
     protected override string LogHandle => "ctid";
 
     // Autovacuum gives way only to someone who has waited for deadlock_timeout, a second, which the short time-out never does.
-    public override IEnumerable<string> MakeWay(Installation at) =>
-        !at.Tables.Any()
-            ? []
-            :
-            [
-                "SET LOCAL lock_timeout = '5s'",
-                $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE UPDATE EXCLUSIVE MODE",
-                $"SET LOCAL lock_timeout = '{LockTimeout}'",
-            ];
+    public override IEnumerable<string> MakeWay(Installation at)
+    {
+        if (!at.Tables.Any())
+        {
+            return [];
+        }
+
+        return
+        [
+            "SET LOCAL lock_timeout = '5s'",
+            $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE UPDATE EXCLUSIVE MODE",
+            $"SET LOCAL lock_timeout = '{LockTimeout}'",
+        ];
+    }
 
     // In one statement with one limit, below deadlock_timeout. Were the tables locked in turn, the waits could add up
     // until a writer that holds one and wants another is picked as a deadlock's victim.
-    public override IEnumerable<string> LockOutWriters(Installation at) =>
-        !at.Tables.Any()
-            ? []
-            :
-            [
-                "SET LOCAL statement_timeout = '800ms'",
-                $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE ROW EXCLUSIVE MODE",
-                "SET LOCAL statement_timeout = 0",
-            ];
+    public override IEnumerable<string> LockOutWriters(Installation at)
+    {
+        if (!at.Tables.Any())
+        {
+            return [];
+        }
+
+        return
+        [
+            "SET LOCAL statement_timeout = '800ms'",
+            $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE ROW EXCLUSIVE MODE",
+            "SET LOCAL statement_timeout = 0",
+        ];
+    }
 
     public override IEnumerable<string> CreateState(Installation at) =>
         [.. base.CreateState(at), PostgresLog.GrantToReaders(State(at), Sql, at)];
@@ -116,10 +126,15 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTable
             $"(SELECT ({assignment.Expression})::{assignment.Column.Type} FROM (SELECT {row}.*) AS {Sql.Quote(table.Name)})";
 
         // json, xml and point have no equality, and citext's overlooks a change of letter case.
-        string Differs(Column column, string other) =>
-            column.Kind is Kind.Other or Kind.Text
-                ? $"NEW.{Sql.Quote(column.Name)}::text IS DISTINCT FROM {other}::text COLLATE \"C\""
-                : $"NEW.{Sql.Quote(column.Name)} IS DISTINCT FROM {other}";
+        string Differs(Column column, string other)
+        {
+            if (column.Kind is Kind.Other or Kind.Text)
+            {
+                return $"NEW.{Sql.Quote(column.Name)}::text IS DISTINCT FROM {other}::text COLLATE \"C\"";
+            }
+
+            return $"NEW.{Sql.Quote(column.Name)} IS DISTINCT FROM {other}";
+        }
         string Changed(Assignment assignment) => Differs(assignment.Column, $"OLD.{Sql.Quote(assignment.Column.Name)}");
 
         // A value that does not convert must not fail the monolith's write. It leaves NULL, which verify reports.

@@ -132,7 +132,8 @@ internal sealed class SqlServerDatabase(string connection)
         var notes = await ReadNotesAsync(at);
         List<(int, object?[])> keys = [];
         HashSet<int> reset = [];
-        var (isAll, hasMoved) = (true, false);
+        var isAll = true;
+        var hasMoved = false;
         await InTransactionAsync(writes: false, async () =>
         {
             var current = Cells.Number(await ScalarAsync(SqlServerCapture.CurrentVersion));
@@ -166,7 +167,8 @@ internal sealed class SqlServerDatabase(string connection)
 
     public override async Task<long> CountChangesAsync(Installation at)
     {
-        var (notes, count) = (await ReadNotesAsync(at), 0L);
+        var notes = await ReadNotesAsync(at);
+        var count = 0L;
         foreach (var (index, table) in at.Tables)
         {
             count += Cells.Number(
@@ -189,10 +191,8 @@ internal sealed class SqlServerDatabase(string connection)
 
     public override async Task StartCaptureAfreshAsync(Installation at)
     {
-        var (notes, current) = (
-            await ReadNotesAsync(at),
-            Cells.Number(await ScalarAsync(SqlServerCapture.CurrentVersion))
-        );
+        var notes = await ReadNotesAsync(at);
+        var current = Cells.Number(await ScalarAsync(SqlServerCapture.CurrentVersion));
         await SaveNotesAsync(at, notes with { Cursors = at.Tables.ToDictionary(entry => entry.Index, _ => current) });
     }
 

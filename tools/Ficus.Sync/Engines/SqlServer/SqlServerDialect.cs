@@ -88,10 +88,15 @@ internal sealed class SqlServerDialect : Dialect
     public override string AddColumn(Table table, Column column) =>
         $"ALTER TABLE {Name(table)} ADD {Quote(column.Name)} {column.Type} NULL";
 
-    public override string InsertMissing(Table table, IReadOnlyList<Column> columns) =>
-        !columns.Any(column => column.IsIdentity)
-            ? base.InsertMissing(table, columns)
-            : $"SET IDENTITY_INSERT {Name(table)} ON; {base.InsertMissing(table, columns)}; SET IDENTITY_INSERT {Name(table)} OFF";
+    public override string InsertMissing(Table table, IReadOnlyList<Column> columns)
+    {
+        if (!columns.Any(column => column.IsIdentity))
+        {
+            return base.InsertMissing(table, columns);
+        }
+
+        return $"SET IDENTITY_INSERT {Name(table)} ON; {base.InsertMissing(table, columns)}; SET IDENTITY_INSERT {Name(table)} OFF";
+    }
 
     public override string HighWater(Table table, Column column, bool descends) =>
         $"""
@@ -103,15 +108,20 @@ internal sealed class SqlServerDialect : Dialect
             """;
 
     // In a table that has never had a row, the first insert takes the seed itself rather than the value after it.
-    public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
-        highWater <= 0
-            ? []
-            :
-            [
-                $"IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(Name(table))}) AND last_value IS NULL) "
-                    + $"DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater + 1}) WITH NO_INFOMSGS "
-                    + $"ELSE DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater}) WITH NO_INFOMSGS",
-            ];
+    public override IEnumerable<string> Advance(Table table, Column column, long highWater)
+    {
+        if (highWater <= 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            $"IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(Name(table))}) AND last_value IS NULL) "
+                + $"DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater + 1}) WITH NO_INFOMSGS "
+                + $"ELSE DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater}) WITH NO_INFOMSGS",
+        ];
+    }
 
     public override string Limit(string select, int limit) => select.Insert("SELECT".Length, $" TOP ({limit})");
 

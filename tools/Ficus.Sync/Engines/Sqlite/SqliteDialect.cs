@@ -75,21 +75,31 @@ internal sealed class SqliteDialect : Dialect
             _ => "TEXT",
         };
 
-    public override string HighWater(Table table, Column column, bool descends) =>
-        descends
-            ? $"SELECT CAST(min({Quote(column.Name)}) AS INTEGER) FROM {Name(table)}"
-            : $"SELECT max(coalesce(CAST(max({Quote(column.Name)}) AS INTEGER), 0), "
-                + $"{(column is { IsIdentity: true, HasDefault: true } ? $"coalesce((SELECT seq FROM sqlite_sequence WHERE name = {Literal(table.Name)}), 0)" : "0")}) FROM {Name(table)}";
+    public override string HighWater(Table table, Column column, bool descends)
+    {
+        if (descends)
+        {
+            return $"SELECT CAST(min({Quote(column.Name)}) AS INTEGER) FROM {Name(table)}";
+        }
+
+        return $"SELECT max(coalesce(CAST(max({Quote(column.Name)}) AS INTEGER), 0), "
+            + $"{(column is { IsIdentity: true, HasDefault: true } ? $"coalesce((SELECT seq FROM sqlite_sequence WHERE name = {Literal(table.Name)}), 0)" : "0")}) FROM {Name(table)}";
+    }
 
     /// <summary>Only for a table with AUTOINCREMENT. Any other takes its highest key plus one, which cannot collide.</summary>
-    public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
-        !column.HasDefault || highWater <= 0
-            ? []
-            :
-            [
-                $"DELETE FROM sqlite_sequence WHERE name = {Literal(table.Name)} AND seq < {highWater}",
-                $"INSERT INTO sqlite_sequence SELECT {Literal(table.Name)}, {highWater} WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = {Literal(table.Name)})",
-            ];
+    public override IEnumerable<string> Advance(Table table, Column column, long highWater)
+    {
+        if (!column.HasDefault || highWater <= 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            $"DELETE FROM sqlite_sequence WHERE name = {Literal(table.Name)} AND seq < {highWater}",
+            $"INSERT INTO sqlite_sequence SELECT {Literal(table.Name)}, {highWater} WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = {Literal(table.Name)})",
+        ];
+    }
 
     // OR ABORT overrides a table's own ON CONFLICT REPLACE, which would delete another row in silence.
     public override string InsertMissing(Table table, IReadOnlyList<Column> columns) =>

@@ -72,13 +72,14 @@ internal static class CompareBench
         var url = new Uri("http://127.0.0.1/");
         double Round(double seconds)
         {
-            var (clock, count) = (Stopwatch.StartNew(), 0);
+            var clock = Stopwatch.StartNew();
+            var count = 0;
             for (; count == 0 || clock.Elapsed.TotalSeconds < seconds; count++)
             {
-                _ =
-                    comparer.Compare(legacy, service, url)!.Count == 0 == isMatch
-                        ? 0
-                        : throw new InvalidOperationException("The comparer gave the wrong verdict.");
+                if (comparer.Compare(legacy, service, url)!.Count == 0 != isMatch)
+                {
+                    throw new InvalidOperationException("The comparer gave the wrong verdict.");
+                }
             }
 
             return count * (legacy.Body.Length / 1e6) / clock.Elapsed.TotalSeconds;

@@ -146,7 +146,8 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
         int shadowPercent
     )
     {
-        var (port, admin) = (DemoStage.FreePort(), DemoStage.FreePort());
+        var port = DemoStage.FreePort();
+        var admin = DemoStage.FreePort();
         var file = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, $"{port}")).FullName, "ficus.yaml");
         await File.WriteAllTextAsync(
             file,

@@ -10,8 +10,8 @@ namespace Ficus.Bench.Proxy;
 /// <summary>The two kinds of load: 32 connections, and 10,000 users taken in turn. Any answer but 200 ends the benchmark.</summary>
 internal static class Loads
 {
-    private const int Connections = 32,
-        Users = 10_000;
+    private const int Connections = 32;
+    private const int Users = 10_000;
 
     /// <summary>As fast as the proxy answers.</summary>
     public static async Task<(double Requests, double PerSecond)> FloodAsync(
@@ -51,11 +51,15 @@ internal static class Loads
             "users.lua",
             $"http://127.0.0.1:{proxy.Port}"
         );
-        return
+        if (
             output.Contains("Non-2xx", StringComparison.Ordinal)
             || output.Contains("Socket errors", StringComparison.Ordinal)
-            ? throw new InvalidOperationException($"{proxy.Name} failed requests:\n{output}")
-            : (Find(@"(\d+) requests in"), Find(@"Requests/sec:\s+([\d.]+)"));
+        )
+        {
+            throw new InvalidOperationException($"{proxy.Name} failed requests:\n{output}");
+        }
+
+        return (Find(@"(\d+) requests in"), Find(@"Requests/sec:\s+([\d.]+)"));
 
         double Find(string pattern) =>
             double.Parse(Regex.Match(output, pattern).Groups[1].Value, CultureInfo.InvariantCulture);
@@ -98,7 +102,8 @@ internal static class Loads
                 )
             )
             .ToList();
-        var (latencies, answer) = (new List<double>(requests.Count), new byte[8192]);
+        var latencies = new List<double>(requests.Count);
+        var answer = new byte[8192];
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
         {
             NoDelay = true,
@@ -108,14 +113,16 @@ internal static class Loads
         {
             var early = Stopwatch.GetElapsedTime(Stopwatch.GetTimestamp(), due);
             Thread.Sleep((int)Math.Max(0, Math.Ceiling(early.TotalMilliseconds)));
-            var (from, length) = (early > TimeSpan.Zero ? Stopwatch.GetTimestamp() : due, 0);
+            var from = early > TimeSpan.Zero ? Stopwatch.GetTimestamp() : due;
+            var length = 0;
             socket.Send(request);
             while (!answer.AsSpan(0, length).EndsWith("}]}"u8))
             {
                 length += socket.Receive(answer.AsSpan(length));
-                _ = answer.AsSpan(0, length).StartsWith("HTTP/1.1 200"u8)
-                    ? 0
-                    : throw new InvalidOperationException($"{proxy.Name} failed a request.");
+                if (!answer.AsSpan(0, length).StartsWith("HTTP/1.1 200"u8))
+                {
+                    throw new InvalidOperationException($"{proxy.Name} failed a request.");
+                }
             }
 
             latencies.Add(Stopwatch.GetElapsedTime(from).TotalMilliseconds);

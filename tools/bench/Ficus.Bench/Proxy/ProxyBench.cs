@@ -5,12 +5,12 @@ namespace Ficus.Bench.Proxy;
 /// <summary>Each table is measured in rounds in which every proxy has one turn, and gives medians.</summary>
 internal sealed class ProxyBench(string ficus, string yarp) : Workbench
 {
-    private const string One = "0",
-        Two = "0,1";
-    private const int Rounds = 5,
-        TurnSeconds = 3,
-        WarmUpSeconds = 20,
-        FixedRate = 2000;
+    private const string One = "0";
+    private const string Two = "0,1";
+    private const int Rounds = 5;
+    private const int TurnSeconds = 3;
+    private const int WarmUpSeconds = 20;
+    private const int FixedRate = 2000;
 
     public async Task RunAsync(IReadOnlyList<string> wanted)
     {

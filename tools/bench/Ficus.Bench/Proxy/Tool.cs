@@ -32,9 +32,12 @@ internal sealed class Tool : IAsyncDisposable
     {
         await using var tool = new Tool(cores, folder, command);
         await tool._process.WaitForExitAsync();
-        return tool._process.ExitCode == 0
-            ? await tool._output
-            : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{await tool._output}");
+        if (tool._process.ExitCode != 0)
+        {
+            throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{await tool._output}");
+        }
+
+        return await tool._output;
     }
 
     public async Task ListeningAsync(int port)
