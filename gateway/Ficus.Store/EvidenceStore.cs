@@ -1,4 +1,5 @@
 using Ficus.Core.Evidence;
+using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Microsoft.EntityFrameworkCore;
 

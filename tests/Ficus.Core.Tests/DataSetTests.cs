@@ -1,5 +1,6 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 
 namespace Ficus.Core.Tests;

@@ -1,5 +1,7 @@
 using CsCheck;
 using Ficus.Core.Evidence;
+using Ficus.Core.Matching;
+using Ficus.Core.Statistics;
 using Ficus.Core.Text;
 
 namespace Ficus.Core.Tests;

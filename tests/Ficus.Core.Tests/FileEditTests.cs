@@ -1,4 +1,5 @@
 using Ficus.Core.Documents;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 
 namespace Ficus.Core.Tests;

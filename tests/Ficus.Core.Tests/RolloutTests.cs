@@ -2,6 +2,7 @@ using CsCheck;
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Tests;
 

@@ -1,6 +1,7 @@
 using CsCheck;
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 
 namespace Ficus.Core.Tests;

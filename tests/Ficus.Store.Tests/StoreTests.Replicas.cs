@@ -1,6 +1,7 @@
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Store.Tests;
 

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using Ficus.Core.Gating;
 
 namespace Ficus.Sync.Tests;
 

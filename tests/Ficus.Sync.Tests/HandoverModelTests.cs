@@ -1,4 +1,5 @@
 using Ficus.Core.Documents;
+using Ficus.Core.Gating;
 using Ficus.Gateway.Data;
 
 namespace Ficus.Sync.Tests;

@@ -1,5 +1,6 @@
 using System.Text;
 using Ficus.Core.Documents;
+using Ficus.Core.Gating;
 using Ficus.Core.Text;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Replicas;

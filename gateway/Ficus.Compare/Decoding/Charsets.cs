@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
-using Ficus.Core.Text;
+using Ficus.Core.Documents;
 
 namespace Ficus.Compare.Decoding;
 

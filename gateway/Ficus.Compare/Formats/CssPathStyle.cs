@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using Ficus.Compare.Trees;
-using Ficus.Core.Evidence;
+using Ficus.Core.Matching;
 
 namespace Ficus.Compare.Formats;
 

@@ -1,7 +1,5 @@
 using System.Net;
 using Ficus.Core.Documents;
-using Ficus.Core.Matching;
-using Ficus.Core.Text;
 
 namespace Ficus.Core.Configuration;
 

@@ -1,7 +1,7 @@
 using System.Buffers.Text;
 using System.Text;
 using Ficus.Core.Documents;
-using Ficus.Core.Evidence;
+using Ficus.Core.Statistics;
 using Ficus.Core.Text;
 
 namespace Ficus.Core.Configuration;

@@ -1,3 +1,5 @@
+using Ficus.Core.Statistics;
+
 namespace Ficus.Core.Evidence;
 
 /// <summary>The requests of one endpoint, and how they were answered where that is known.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Ficus.Core.Matching;
 
 namespace Ficus.Core.Evidence;
 

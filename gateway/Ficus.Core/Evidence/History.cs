@@ -1,3 +1,5 @@
+using Ficus.Core.Statistics;
+
 namespace Ficus.Core.Evidence;
 
 /// <summary>One side's traffic in a span of time. Not thread-safe.</summary>

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text.Json.Serialization;
 using Ficus.Core.Data;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Evidence;
 
@@ -35,10 +36,9 @@ internal enum Signal
 /// <summary>One user's request. The user is 24 bits of a hash: enough to tell users apart, and too few to say who they are.</summary>
 internal readonly record struct Sample(int User, Side Side, Answer Answer, int LatencyBucket)
 {
-    public const int UserCount = 1 << 24;
-
     /// <summary>The same on every replica, and unrelated to the hash by which the flag picks a side.</summary>
-    public static int UserOf(string id) => (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(id.AsSpan())) % UserCount);
+    public static int UserOf(string id) =>
+        (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(id.AsSpan())) % UserSketch.HashCount);
 
     public static Sample Unpack(long bits) =>
         new((int)(bits >> 13), (Side)((bits >> 1) & 1), (Answer)((bits >> 2) & 3), (int)((bits >> 4) & 511));

@@ -1,3 +1,5 @@
+using Ficus.Core.Statistics;
+
 namespace Ficus.Core.Evidence;
 
 /// <summary>An observation with what else goes into the step's sums.</summary>

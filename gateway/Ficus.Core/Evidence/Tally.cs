@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Evidence;
 

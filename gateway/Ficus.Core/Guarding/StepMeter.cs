@@ -2,6 +2,7 @@ using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Guarding;
 

@@ -1,4 +1,3 @@
-using Ficus.Core.Evidence;
 using Ficus.Core.Text;
 
 namespace Ficus.Core.Matching;

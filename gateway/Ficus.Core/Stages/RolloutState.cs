@@ -1,4 +1,5 @@
 using Ficus.Core.Evidence;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Stages;
 

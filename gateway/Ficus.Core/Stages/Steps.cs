@@ -1,5 +1,3 @@
-using Ficus.Core.Evidence;
-
 namespace Ficus.Core.Stages;
 
 /// <summary>Keeps a route's <see cref="RolloutState"/> in line with a change of its stage or flag.</summary>

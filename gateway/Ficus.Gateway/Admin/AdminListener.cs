@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Ficus.Core.Documents;
 using Ficus.Core.Text;
 using Ficus.Gateway.Access;
 using Ficus.Gateway.Dashboard;

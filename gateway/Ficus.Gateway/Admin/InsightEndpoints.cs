@@ -1,5 +1,5 @@
 using Ficus.Core.Evidence;
-using Ficus.Core.Stages;
+using Ficus.Core.Gating;
 using Ficus.Core.Text;
 using Ficus.Gateway.Rollouts;
 using Ficus.Gateway.Routing;

@@ -1,5 +1,6 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Edge;

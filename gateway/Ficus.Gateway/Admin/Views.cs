@@ -1,7 +1,9 @@
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Matching;
 using Ficus.Core.Stages;
+using Ficus.Core.Statistics;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Rollouts;
 

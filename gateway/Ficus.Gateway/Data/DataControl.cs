@@ -1,6 +1,7 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Admin;

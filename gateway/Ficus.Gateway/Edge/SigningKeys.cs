@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Ficus.Core.Configuration;
+using Ficus.Core.Documents;
 using Ficus.Core.Text;
 using Ficus.Gateway.Hosting;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;

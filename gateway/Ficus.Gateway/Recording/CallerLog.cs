@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Evidence;
+using Ficus.Core.Matching;
 using Ficus.Core.Text;
 
 namespace Ficus.Gateway.Recording;

@@ -1,6 +1,6 @@
 using Ficus.Core.Configuration;
-using Ficus.Core.Data;
 using Ficus.Core.Documents;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Data;

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Ficus.Core.Documents;
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Routing;

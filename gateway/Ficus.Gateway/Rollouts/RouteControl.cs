@@ -1,6 +1,7 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
 using Ficus.Gateway.Data;

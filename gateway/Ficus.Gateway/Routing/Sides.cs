@@ -2,6 +2,7 @@ using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
+using Ficus.Core.Statistics;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Rollouts;
 
@@ -108,7 +109,7 @@ internal static class Sides
         }
 
         return new(
-            Random.Shared.Next(Sample.UserCount),
+            Random.Shared.Next(UserSketch.HashCount),
             Sample.UserOf(Identities.Address(context, snapshot.Config)),
             IsDrawn: false
         );

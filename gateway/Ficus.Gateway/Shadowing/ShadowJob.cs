@@ -1,6 +1,6 @@
 using Ficus.Compare;
-using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
+using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Routing;
 

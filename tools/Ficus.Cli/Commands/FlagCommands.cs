@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Ficus.Cli.Output;
+using Ficus.Core.Documents;
 using Ficus.Core.Text;
 using Ficus.Gateway.Admin;
 using Ficus.Gateway.Hosting;

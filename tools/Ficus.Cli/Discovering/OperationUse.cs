@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Ficus.Cli.Recordings;
-using Ficus.Core.Evidence;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Admin;

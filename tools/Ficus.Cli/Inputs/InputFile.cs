@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Ficus.Cli.Output;
+using Ficus.Core.Documents;
 using Ficus.Core.Text;
 
 namespace Ficus.Cli.Inputs;

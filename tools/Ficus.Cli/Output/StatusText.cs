@@ -1,3 +1,4 @@
+using Ficus.Core.Gating;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Admin;

@@ -1,4 +1,4 @@
-using Ficus.Core.Evidence;
+using Ficus.Core.Statistics;
 
 namespace Ficus.Simulation;
 
@@ -16,7 +16,7 @@ internal sealed class Population(Scenario scenario, Random random)
         .. Enumerable
             .Range(0, scenario.Users)
             .Select(_ => new User(
-                random.Next(Sample.UserCount),
+                random.Next(UserSketch.HashCount),
                 100 * random.NextDouble(),
                 scenario.HasHeavyTails ? LogNormal(random, 1.5) / Math.Exp(1.5 * 1.5 / 2) : 1,
                 scenario.HasHeavyTails ? LogNormal(random, 0.4) : 1

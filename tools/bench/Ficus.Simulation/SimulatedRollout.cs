@@ -2,6 +2,7 @@ using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Documents;
 using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
 using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
 

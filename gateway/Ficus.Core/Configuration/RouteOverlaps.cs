@@ -1,8 +1,7 @@
-using Ficus.Core.Configuration;
 using Ficus.Core.Documents;
 using Ficus.Core.Text;
 
-namespace Ficus.Core.Matching;
+namespace Ficus.Core.Configuration;
 
 internal static class RouteOverlaps
 {

@@ -1,8 +1,8 @@
 using Ficus.Core.Configuration;
+using Ficus.Core.Data;
 using Ficus.Core.Documents;
-using Ficus.Core.Stages;
 
-namespace Ficus.Core.Data;
+namespace Ficus.Core.Gating;
 
 /// <summary>Refuses edits of the file that would strand a data set, or send writes to a side that does not own them.</summary>
 internal static class DataEdits

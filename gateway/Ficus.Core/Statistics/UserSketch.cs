@@ -1,4 +1,4 @@
-namespace Ficus.Core.Evidence;
+namespace Ficus.Core.Statistics;
 
 /// <summary>
 /// Counts different users by keeping the smallest of their hashes: exactly up to its size, and within about a tenth
@@ -8,9 +8,12 @@ internal sealed class UserSketch
 {
     public const int Size = 100;
 
+    /// <summary>How many different hashes a user can have.</summary>
+    public const int HashCount = 1 << 24;
+
     public SortedSet<int> Smallest { get; init; } = [];
 
-    public long Estimate() => Smallest.Count < Size ? Smallest.Count : (Size - 1L) * Sample.UserCount / Smallest.Max;
+    public long Estimate() => Smallest.Count < Size ? Smallest.Count : (Size - 1L) * HashCount / Smallest.Max;
 
     public void Add(int user)
     {

@@ -1,4 +1,4 @@
-namespace Ficus.Core.Evidence;
+namespace Ficus.Core.Statistics;
 
 /// <summary>Latencies in buckets 5 % wide, so that histograms add up and stay small.</summary>
 internal sealed class LatencyHistogram

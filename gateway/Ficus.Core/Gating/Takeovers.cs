@@ -1,9 +1,10 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Documents;
 using Ficus.Core.Matching;
+using Ficus.Core.Stages;
 using Ficus.Core.Text;
 
-namespace Ficus.Core.Stages;
+namespace Ficus.Core.Gating;
 
 /// <summary>
 /// Finds edits after which one route takes requests that were another's. Between routes on legacy that is harmless.

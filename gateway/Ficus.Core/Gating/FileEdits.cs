@@ -1,8 +1,9 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Documents;
 using Ficus.Core.Matching;
+using Ficus.Core.Stages;
 
-namespace Ficus.Core.Stages;
+namespace Ficus.Core.Gating;
 
 /// <summary>A change of state that an edit of the file brings about.</summary>
 internal sealed record FileEdit(RouteState? Before, RouteState After, string Action);

@@ -1,7 +1,7 @@
 using Ficus.Core.Configuration;
-using Ficus.Core.Evidence;
+using Ficus.Core.Stages;
 
-namespace Ficus.Core.Stages;
+namespace Ficus.Core.Gating;
 
 /// <summary>The command that moves a route on, and what its gate would say now.</summary>
 internal sealed record NextStep(string Command, IReadOnlyList<Obstacle> Obstacles);

@@ -2,9 +2,10 @@ using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
+using Ficus.Core.Stages;
 using Ficus.Core.Text;
 
-namespace Ficus.Core.Stages;
+namespace Ficus.Core.Gating;
 
 /// <summary>Each gate maps evidence to the obstacles in the way. None means allowed.</summary>
 internal static class Gates

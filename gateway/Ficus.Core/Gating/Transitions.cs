@@ -1,7 +1,8 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
+using Ficus.Core.Stages;
 
-namespace Ficus.Core.Stages;
+namespace Ficus.Core.Gating;
 
 /// <summary>The route's state machine. Pure: the caller supplies the evidence and the time, and saves the result.</summary>
 internal static class Transitions

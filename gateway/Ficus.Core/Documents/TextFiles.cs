@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Unicode;
-using Ficus.Core.Documents;
+using Ficus.Core.Text;
 
-namespace Ficus.Core.Text;
+namespace Ficus.Core.Documents;
 
 /// <summary>Decodes a file however an editor saved it.</summary>
 internal static class TextFiles

@@ -1,21 +1,8 @@
 using Ficus.Core.Configuration;
-using Ficus.Core.Evidence;
+using Ficus.Core.Stages;
 using Ficus.Core.Text;
 
-namespace Ficus.Core.Stages;
-
-internal enum Need
-{
-    Other,
-    Comparisons,
-    Successes,
-    MatchRate,
-    Replicas,
-    Everyone,
-    Quiet,
-    Sunset,
-    Owner,
-}
+namespace Ficus.Core.Gating;
 
 /// <summary>One thing that a gate needs. One that is not met and has no obstacles cannot be judged until an earlier one is met.</summary>
 internal sealed record CheckItem(string Title, bool Met, IReadOnlyList<Obstacle> Obstacles);

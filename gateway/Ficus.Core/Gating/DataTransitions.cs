@@ -1,9 +1,10 @@
 using Ficus.Core.Configuration;
+using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 
-namespace Ficus.Core.Data;
+namespace Ficus.Core.Gating;
 
 /// <summary>A step that someone asks a data set to take.</summary>
 internal sealed record DataChange(DataAction Action, string Actor, bool Repair = false, bool DropLegacyTables = false);

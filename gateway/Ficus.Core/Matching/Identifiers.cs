@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Ficus.Core.Evidence;
+namespace Ficus.Core.Matching;
 
 /// <summary>Tells data from structure in path segments and keys, so that many values group as one.</summary>
 internal static class Identifiers

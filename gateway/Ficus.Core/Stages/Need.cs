@@ -1,0 +1,15 @@
+namespace Ficus.Core.Stages;
+
+/// <summary>The items of a gate's checklist.</summary>
+internal enum Need
+{
+    Other,
+    Comparisons,
+    Successes,
+    MatchRate,
+    Replicas,
+    Everyone,
+    Quiet,
+    Sunset,
+    Owner,
+}
