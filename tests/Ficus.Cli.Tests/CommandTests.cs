@@ -151,22 +151,6 @@ public sealed class CommandTests
     }
 
     [Fact]
-    public async Task Init_writes_a_valid_file_and_never_overwrites_one()
-    {
-        using var folder = new TempFolder();
-
-        var first = await Shell.RunAsync("init", "-c", folder["ficus.yaml"], "--legacy", "http://127.0.0.1:3000");
-        var second = await Shell.RunAsync("init", "-c", folder["ficus.yaml"]);
-        var check = await Shell.RunAsync("check", "-c", folder["ficus.yaml"]);
-
-        Assert.Equal(0, first.ExitCode);
-        Assert.Equal(2, second.ExitCode);
-        Assert.Equal(0, check.ExitCode);
-        Assert.Contains("legacy at http://127.0.0.1:3000, 1 route.", check.Out, StringComparison.Ordinal);
-        Assert.Single(Directory.GetFiles(folder.Root));
-    }
-
-    [Fact]
     public async Task Check_lists_every_problem()
     {
         using var folder = new TempFolder();

@@ -8,6 +8,8 @@ namespace Ficus.Cli.Commands;
 /// <summary>The commands that need no running gateway.</summary>
 internal static class FileCommands
 {
+    private const string SchemaName = "ficus.schema.json";
+
     public static Command Init(CommandKit cli)
     {
         Option<string> legacy = new("--legacy")
@@ -22,10 +24,20 @@ internal static class FileCommands
             HelpName = "URL",
             DefaultValueFactory = _ => "http://127.0.0.1:5001",
         };
-        var command = new Command("init", "Write a starter file.") { legacy, service };
+        Option<bool> schemaOnly = new("--schema-only")
+        {
+            Description = $"Write only {SchemaName}, which editors read, and replace any older copy.",
+        };
+        var command = new Command("init", "Write a starter file.") { legacy, service, schemaOnly };
         command.SetAction(parsed =>
         {
             var file = cli.FileOf(parsed);
+            if (parsed.GetValue(schemaOnly))
+            {
+                ReplaceSchema(cli, file);
+                return;
+            }
+
             var starter = System.Text.Encoding.UTF8.GetBytes(
                 Starter(parsed.GetRequiredValue(legacy), parsed.GetRequiredValue(service))
             );
@@ -42,6 +54,7 @@ internal static class FileCommands
             cli.Terminal.Line(
                 $"Wrote {file.Name}. Put in your addresses and your first route, then run 'ficus serve'."
             );
+            AddSchema(cli, file);
         });
         return command;
     }
@@ -117,8 +130,64 @@ internal static class FileCommands
         }
     }
 
+    /// <summary>The starter works without its schema, so a problem here is a warning and not a failure.</summary>
+    private static void AddSchema(CommandKit cli, ConfigFile file)
+    {
+        var path = SchemaPath(file);
+        var schema = ReadEmbeddedSchema();
+        try
+        {
+            if (!File.Exists(path))
+            {
+                WriteSchema(cli, path, schema);
+            }
+            else if (!File.ReadAllBytes(path).SequenceEqual(schema))
+            {
+                // Another file in this folder may rely on it, for another version of Ficus.
+                cli.Terminal.ErrorLine(
+                    $"{path} is not this version's schema, and was left as it is. 'ficus init --schema-only' replaces it."
+                );
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            cli.Terminal.ErrorLine($"{path} cannot be written: {error.Message}");
+        }
+    }
+
+    private static void ReplaceSchema(CommandKit cli, ConfigFile file)
+    {
+        var path = SchemaPath(file);
+        try
+        {
+            WriteSchema(cli, path, ReadEmbeddedSchema());
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new CommandException(ExitCode.BadUsage, $"{path} cannot be written: {error.Message}");
+        }
+    }
+
+    private static void WriteSchema(CommandKit cli, string path, byte[] schema)
+    {
+        File.WriteAllBytes(path, schema);
+        cli.Terminal.Line($"Wrote {path}, which lets editors complete and check the keys.");
+    }
+
+    private static string SchemaPath(ConfigFile file) => Path.Join(Path.GetDirectoryName(file.Name), SchemaName);
+
+    private static byte[] ReadEmbeddedSchema()
+    {
+        using var resource = typeof(FileCommands).Assembly.GetManifestResourceStream(SchemaName)!;
+        var schema = new byte[resource.Length];
+        resource.ReadExactly(schema);
+        return schema;
+    }
+
     private static string Starter(string legacy, string service) =>
         $$"""
+            # yaml-language-server: $schema=./{{SchemaName}}
+
             # Clients connect here. A request that matches no route goes to legacy.
             listen: http://127.0.0.1:8080
             legacy: {{FicusJson.Write(legacy)}}
