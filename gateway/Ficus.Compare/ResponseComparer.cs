@@ -36,7 +36,7 @@ internal sealed class ResponseComparer(
         if (legacy.Status != service.Status && !rules.Ignores(SelectorKind.Status))
         {
             var status = new Difference(
-                Kinds.Status,
+                DifferenceKinds.Status,
                 $"{legacy.Status} -> {service.Status}",
                 $"{legacy.Status}",
                 $"{service.Status}"
@@ -90,7 +90,7 @@ internal sealed class ResponseComparer(
                 {
                     Legacy = $"Status {legacy.Status}",
                     Service = $"Status {service.Status}",
-                    Ids = idOf(Kinds.Status, $"{legacy.Status} -> {service.Status}") is { } id ? [id] : null,
+                    Ids = idOf(DifferenceKinds.Status, $"{legacy.Status} -> {service.Status}") is { } id ? [id] : null,
                 };
         return [status, .. layout.Rows];
     }
@@ -110,7 +110,14 @@ internal sealed class ResponseComparer(
 
         if (serviceFault == DecodeFault.TooLarge)
         {
-            return [BytesComparer.WholeBody(Kinds.Size, $"{legacyBytes.Length} bytes", $"over {decodedLimit} bytes")];
+            return
+            [
+                BytesComparer.WholeBody(
+                    DifferenceKinds.Size,
+                    $"{legacyBytes.Length} bytes",
+                    $"over {decodedLimit} bytes"
+                ),
+            ];
         }
 
         if (
@@ -121,7 +128,7 @@ internal sealed class ResponseComparer(
             return
             [
                 BytesComparer.WholeBody(
-                    Kinds.Unreadable,
+                    DifferenceKinds.Unreadable,
                     DescribeCoding(legacy, legacyFault),
                     DescribeCoding(service, serviceFault)
                 ),
@@ -145,7 +152,7 @@ internal sealed class ResponseComparer(
             : null;
         if (flaw is not null)
         {
-            return [BytesComparer.WholeBody(Kinds.Unreadable, "readable", flaw)];
+            return [BytesComparer.WholeBody(DifferenceKinds.Unreadable, "readable", flaw)];
         }
 
         var isSame =

@@ -4,12 +4,12 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
 
-/// <summary>Traffic over time, at each <see cref="Grain"/>. A route has about a thousand points at most, and none for a span with no requests.</summary>
+/// <summary>Traffic over time, at each <see cref="HistoryResolution"/>. A route has about a thousand points at most, and none for a span with no requests.</summary>
 internal sealed class HistoryStore(StoreDatabase database)
 {
     public Task<Dictionary<long, HistoryPoint>> ReadAsync(
         string route,
-        Grain grain,
+        HistoryResolution grain,
         DateTimeOffset since,
         CancellationToken cancellation
     ) =>
@@ -28,7 +28,7 @@ internal sealed class HistoryStore(StoreDatabase database)
     {
         var points = delta.Routes.ToDictionary(entry => RouteStore.KeyOf(entry.Key), entry => entry.Value);
         var routes = points.Keys.ToList();
-        foreach (var grain in Grain.All)
+        foreach (var grain in HistoryResolution.All)
         {
             var start = grain.StartOf(delta.At);
             var oldest = grain.StartOf(delta.At - grain.Kept);

@@ -8,14 +8,14 @@ internal sealed class LayerStore(StoreDatabase database)
 {
     private const string Document = "traced-calls";
 
-    public Task<Observed> ReadAsync() =>
+    public Task<ObservedCalls> ReadAsync() =>
         database.RunAsync(async context =>
             await context.Documents.FindAsync(Document) is { } row
-                ? FicusJson.Read<Observed>(row.ValueJson)
-                : Observed.Nothing
+                ? FicusJson.Read<ObservedCalls>(row.ValueJson)
+                : ObservedCalls.Nothing
         );
 
-    public Task SaveAsync(Observed observed) =>
+    public Task SaveAsync(ObservedCalls observed) =>
         StoreDatabase.RetryAsync(() =>
             database.RunAsync(async context =>
             {

@@ -63,7 +63,7 @@ public sealed class StageTests
                 Start.AddDays(4)
             )
             {
-                Need = Need.Comparisons,
+                Need = GateRequirement.Comparisons,
             },
             obstacle
         );

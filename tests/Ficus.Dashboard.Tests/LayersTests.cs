@@ -19,7 +19,7 @@ public sealed class LayersTests(Chromium chromium)
 
         await gateway.Admin.PutAsJsonAsync(
             "/api/v1/layers/traces",
-            new Observed(
+            new ObservedCalls(
                 null,
                 3,
                 [new("stock", "web", false, 1, example, null), new("web", Stranger, true, 2, example, null)],

@@ -4,7 +4,7 @@ namespace Ficus.Dashboard.Tests;
 [Collection(nameof(Chromium))]
 public sealed class UsabilityTests(Chromium chromium)
 {
-    private const int MostElements = 1500;
+    private const int MaxElements = 1500;
 
     [Fact]
     public async Task Of_500_routes_a_few_are_drawn_and_a_search_keeps_its_focus_through_live_updates()
@@ -21,7 +21,7 @@ public sealed class UsabilityTests(Chromium chromium)
         );
         await using var visit = await Visit.StartAsync(chromium, gateway);
         await visit.SeesAsync("0 of 500");
-        Assert.InRange(await ElementsAsync(visit), 100, MostElements);
+        Assert.InRange(await ElementsAsync(visit), 100, MaxElements);
 
         await visit.Page.Keyboard.PressAsync("/");
         await visit.Page.Keyboard.TypeAsync("/r49");
@@ -62,14 +62,14 @@ public sealed class UsabilityTests(Chromium chromium)
         await visit.SeesAsync("1 of 3,000");
         await keyboard.PressAsync("p");
         await Expect(current.Locator("mark")).ToHaveTextAsync(["11996", "11997"]);
-        Assert.InRange(await ElementsAsync(visit), 100, MostElements);
+        Assert.InRange(await ElementsAsync(visit), 100, MaxElements);
 
         await keyboard.PressAsync("j");
         await Expect(current).ToContainTextAsync("\"stock\": 1");
         await Expect(current).ToBeInViewportAsync();
         await visit.Button("Show the 100 lines above").ClickAsync();
         await visit.SeesAsync("SKU-10990");
-        Assert.InRange(await ElementsAsync(visit), 100, MostElements);
+        Assert.InRange(await ElementsAsync(visit), 100, MaxElements);
     }
 
     [Theory]

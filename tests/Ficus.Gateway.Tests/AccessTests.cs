@@ -190,7 +190,7 @@ public sealed class AccessTests : IAsyncLifetime
         return
         [
             cookie,
-            $"{Doorkeeper.CsrfHeader}: {(await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]))).Csrf}",
+            $"{AdminAuthentication.CsrfHeader}: {(await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]))).Csrf}",
         ];
     }
 

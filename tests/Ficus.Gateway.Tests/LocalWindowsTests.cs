@@ -31,11 +31,11 @@ public sealed class LocalWindowsTests
         var windows = Limit(1);
 
         var passed = Enumerable
-            .Range(10_000, 2 * LocalWindows.MostClients)
+            .Range(10_000, 2 * LocalWindows.MaxClients)
             .Count(key => windows.Take((UInt128)key) is null);
 
         Assert.Equal(passed, windows.Clients);
-        Assert.InRange(passed, LocalWindows.MostClients, LocalWindows.MostClients + 4096);
+        Assert.InRange(passed, LocalWindows.MaxClients, LocalWindows.MaxClients + 4096);
         _time.Advance(TimeSpan.FromSeconds(61));
         windows.Sweep();
         Assert.Equal(0, windows.Clients);

@@ -14,9 +14,9 @@ internal sealed class NotCopyableException(string message) : Exception(message);
 /// </summary>
 internal sealed class DeepCopy : IEqualityComparer<object>
 {
-    private const int MostBytes = 1 << 20;
+    private const int MaxBytes = 1 << 20;
     private const int BytesForObject = 50;
-    private const int Deepest = 200;
+    private const int MaxDepth = 200;
 
     private static readonly Func<object, object> Shallow =
         (Func<object, object>)
@@ -135,10 +135,10 @@ internal sealed class DeepCopy : IEqualityComparer<object>
                 : array.GetType().GetElementType()!.IsPrimitive ? Buffer.ByteLength(array)
                 : 8L * array.Length
             );
-        if (Bytes > MostBytes || depth > Deepest)
+        if (Bytes > MaxBytes || depth > MaxDepth)
         {
             throw new NotCopyableException(
-                $"a value is larger than {MostBytes >> 20} MB, or deeper than {Deepest} levels."
+                $"a value is larger than {MaxBytes >> 20} MB, or deeper than {MaxDepth} levels."
             );
         }
 

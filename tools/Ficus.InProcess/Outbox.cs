@@ -5,8 +5,8 @@ namespace Ficus.InProcess;
 /// <summary>What waits for the next report, in bounded memory. Calls and skips are always counted, however long the gateway is away.</summary>
 internal sealed class Outbox
 {
-    private const int MostCalls = 1000;
-    private const int MostCharactersHeld = 4 << 20;
+    private const int MaxCalls = 1000;
+    private const int MaxCharactersHeld = 4 << 20;
 
     // With one comparison more, a report is then still within the admin API's limit.
     private const int CharactersInReport = 100_000;
@@ -18,7 +18,7 @@ internal sealed class Outbox
     private int _callsHeld;
     private long _charactersHeld;
 
-    public bool IsFull => Interlocked.Read(ref _charactersHeld) > MostCharactersHeld;
+    public bool IsFull => Interlocked.Read(ref _charactersHeld) > MaxCharactersHeld;
 
     public bool HasComparisons => !_comparisons.IsEmpty;
 
@@ -27,7 +27,7 @@ internal sealed class Outbox
     public void Add(SeamCall call)
     {
         Interlocked.Increment(ref _counts[call.OnService ? 1 : 0]);
-        if (Volatile.Read(ref _callsHeld) < MostCalls)
+        if (Volatile.Read(ref _callsHeld) < MaxCalls)
         {
             Interlocked.Increment(ref _callsHeld);
             _calls.Enqueue(call);

@@ -3,9 +3,9 @@ namespace Ficus.InProcess;
 /// <summary>One shadow, from running the new implementation to what is reported of it.</summary>
 internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWriter json, Func<Outcome, int> statusOf)
 {
-    private const int LargestJson = 64 << 10;
+    private const int MaxJsonBytes = 64 << 10;
 
-    private readonly int _limit = Math.Min(LargestJson, shadow.Rules.CaptureLimit);
+    private readonly int _limit = Math.Min(MaxJsonBytes, shadow.Rules.CaptureLimit);
 
     /// <param name="call">The caller's own.</param>
     /// <param name="legacy">What the caller got.</param>

@@ -13,7 +13,7 @@ internal sealed class Shadows(
 ) : IDisposable
 {
     private const int Threads = 4;
-    private const int MostBytesHeld = 32 << 20;
+    private const int MaxBytesHeld = 32 << 20;
 
     private readonly BlockingCollection<Action> _work = [];
     private readonly ValueWriter _json = new(options.Json);
@@ -53,7 +53,7 @@ internal sealed class Shadows(
             !method.IsSafe ? SeamSkip.Write
             : Interlocked.Increment(ref _turn) * 0.6180339887498949 % 1 * 100 >= rules.Percent ? SeamSkip.NotSampled
             : Volatile.Read(ref _queued) >= rules.Queue
-            || Interlocked.Read(ref _bytesHeld) > MostBytesHeld
+            || Interlocked.Read(ref _bytesHeld) > MaxBytesHeld
             || outbox.IsFull
                 ? SeamSkip.QueueFull
             : (SeamSkip?)null;

@@ -47,7 +47,7 @@ public sealed class Contract
         _redact = problems.HasErrors
             ? throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules"))))
             : redact;
-        _comparer = new(Comparers, compare, Redactor.Default, 2 * Transcripts.LargestBody);
+        _comparer = new(Comparers, compare, Redactor.Default, 2 * Transcripts.MaxBodyBytes);
         _cases = FicusJson.Read<List<ContractCase>>(requests).ToDictionary(request => request.Name);
     }
 

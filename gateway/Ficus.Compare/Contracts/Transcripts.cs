@@ -14,11 +14,11 @@ namespace Ficus.Compare.Contracts;
 /// <summary>An answer as text that may be committed: the status, the headers that count, an empty line and the body, all redacted.</summary>
 internal static partial class Transcripts
 {
-    public const int LargestBody = 8 << 20;
+    public const int MaxBodyBytes = 8 << 20;
 
     public static string Write(CapturedResponse response, string endpoint, Redactor redactor)
     {
-        var (bytes, fault, _) = ContentCodings.Decode(response, LargestBody);
+        var (bytes, fault, _) = ContentCodings.Decode(response, MaxBodyBytes);
         var body = new ResponseBody(bytes, response.Header("Content-Type"));
         var text =
             fault == DecodeFault.None && body.Text is { } plain

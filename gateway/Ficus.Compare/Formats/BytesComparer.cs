@@ -17,7 +17,14 @@ internal sealed class BytesComparer : IBodyComparer
                 return [];
             }
 
-            return [WholeBody(Kinds.Value, $"read as {bodies.Legacy.Charset}", $"read as {bodies.Service.Charset}")];
+            return
+            [
+                WholeBody(
+                    DifferenceKinds.Value,
+                    $"read as {bodies.Legacy.Charset}",
+                    $"read as {bodies.Service.Charset}"
+                ),
+            ];
         }
 
         // The bytes themselves are not shown: nothing could redact them.
@@ -26,7 +33,7 @@ internal sealed class BytesComparer : IBodyComparer
         var actual = $"{service.Length} bytes, {from}";
         if (legacy.Length != service.Length)
         {
-            return [WholeBody(Kinds.Size, expected, actual)];
+            return [WholeBody(DifferenceKinds.Size, expected, actual)];
         }
 
         // In stretches, so that an id at the start of a file does not make all of it noise.
@@ -37,7 +44,7 @@ internal sealed class BytesComparer : IBodyComparer
                 .Range(0, ((legacy.Length - 1) / stretch) + 1)
                 .Select(index => (index * stretch)..Math.Min(bodies.Legacy.Bytes.Length, (index + 1) * stretch))
                 .Where(range => !bodies.Legacy.Bytes.Span[range].SequenceEqual(bodies.Service.Bytes.Span[range]))
-                .Select(range => WholeBody(Kinds.Value, expected, actual, $" from {range.Start}")),
+                .Select(range => WholeBody(DifferenceKinds.Value, expected, actual, $" from {range.Start}")),
         ];
     }
 

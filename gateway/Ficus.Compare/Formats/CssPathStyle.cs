@@ -9,7 +9,7 @@ internal sealed partial class CssPathStyle : PathStyle
 {
     public const string TextName = "#text";
 
-    private const int MostUnlikeSiblings = 12;
+    private const int MaxUnlikeSiblings = 12;
 
     public override string Path(Node node) => Write(node, withPositions: false);
 
@@ -61,7 +61,7 @@ internal sealed partial class CssPathStyle : PathStyle
         // A few bare paragraphs or cells are different things, not a list, so one rule must not cover them all.
         var standsAlone =
             !node.IsLeaf
-            && siblings is > 1 and <= MostUnlikeSiblings
+            && siblings is > 1 and <= MaxUnlikeSiblings
             && !node.Members.ContainsKey("class")
             && !node.Members.ContainsKey("id")
             && node.Name is not ("li" or "tr" or "option" or "article" or "input");

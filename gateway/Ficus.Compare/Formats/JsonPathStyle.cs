@@ -35,14 +35,14 @@ internal sealed partial class JsonPathStyle : PathStyle
     /// <summary>An object used as a dictionary, such as prices by product id. One bug in it is one row.</summary>
     private bool IsKeyedByData(Node node)
     {
-        const int MostFields = 200;
-        const int MostNestedObjects = 32;
+        const int MaxFields = 200;
+        const int MaxNestedObjects = 32;
         if (!_isMap.TryGetValue(node, out var isMap))
         {
             var members = node.Members.Values;
             isMap = _isMap[node] =
                 node.Members.Count
-                    > (members.All(member => member.Type == NodeType.Object) ? MostNestedObjects : MostFields)
+                    > (members.All(member => member.Type == NodeType.Object) ? MaxNestedObjects : MaxFields)
                 || 2 * members.Count(member => Identifiers.LooksLikeOne(member.Name)) > node.Members.Count;
         }
 

@@ -21,7 +21,7 @@ internal sealed class TextComparer : IBodyComparer
         var service = Endings(bodies.Service.Text!);
         return legacy == service || legacy is null || service is null
             ? differences
-            : [.. differences, new(Kinds.Type, "line endings", legacy, service)];
+            : [.. differences, new(DifferenceKinds.Type, "line endings", legacy, service)];
     }
 
     private static Node? Parse(string text, CompareRules rules)

@@ -9,7 +9,7 @@ internal sealed class FieldHistory
     private const double AboutAsOften = 0.7;
 
     // ...and must explain at least this share of the differences that were rechecked.
-    private const double LeastSelfRate = 0.3;
+    private const double MinSelfRate = 0.3;
 
     private long _lastDifferedAt;
     private int _differences;
@@ -21,7 +21,7 @@ internal sealed class FieldHistory
     /// <summary>Verdicts of noise in a row if positive, of a real difference if negative.</summary>
     public int Streak { get; private set; }
 
-    public bool IsAsUnsteadyAsService => _selfRate >= Math.Max(LeastSelfRate, AboutAsOften / _meanGap);
+    public bool IsAsUnsteadyAsService => _selfRate >= Math.Max(MinSelfRate, AboutAsOften / _meanGap);
 
     /// <summary>
     /// Differs on most requests, so it is drawn at random rather than drifting. Only then are further rechecks fair:

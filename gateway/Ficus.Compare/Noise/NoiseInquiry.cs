@@ -39,8 +39,8 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
     )
     {
         if (
-            legacyAgainstItself is [{ Kind: Kinds.Status }]
-            && suspects is not [{ Differences: [{ Kind: Kinds.Status }] }]
+            legacyAgainstItself is [{ Kind: DifferenceKinds.Status }]
+            && suspects is not [{ Differences: [{ Kind: DifferenceKinds.Status }] }]
         )
         {
             return false;
@@ -56,7 +56,7 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
             )
             && newAgainstService()
                 ?.All(difference =>
-                    difference.Kind is Kinds.Value or Kinds.Order
+                    difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order
                     && variedFields.Contains((difference.Kind, difference.Field))
                 ) == true;
         lock (histories)

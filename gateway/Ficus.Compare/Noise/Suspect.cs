@@ -15,7 +15,7 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
     public List<Difference> Unexplained { get; } = [.. differences];
 
     /// <summary>A value or an order may be anything where legacy's is; a type or a presence may not.</summary>
-    public bool IsFreeToVary => Differences[0].Kind is Kinds.Value or Kinds.Order;
+    public bool IsFreeToVary => Differences[0].Kind is DifferenceKinds.Value or DifferenceKinds.Order;
 
     /// <summary>The verdict that earlier rechecks support without a new one, if any.</summary>
     public bool? SettledAsNoise =>

@@ -7,7 +7,7 @@ namespace Ficus.Compare.Redaction;
 internal sealed class LeafRedactor(Redactor redactor, string endpoint)
 {
     private const int NameLength = 120;
-    private const int LongestPhrase = 40;
+    private const int MaxPhraseLength = 40;
 
     private readonly Dictionary<string, bool> _isWithheld = [];
     private readonly Dictionary<string, string> _names = [];
@@ -41,7 +41,7 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
         // Free text may name anyone, and where it is the same it shows the reader nothing.
         var both =
             style.Showing == Showing.Everything
-            && legacy!.Value is { Length: > LongestPhrase } text
+            && legacy!.Value is { Length: > MaxPhraseLength } text
             && text.Contains(' ', StringComparison.Ordinal)
                 ? $"[the same {text.Length} characters]"
                 : Excerpt(first, null).Legacy;
@@ -67,7 +67,7 @@ internal sealed class LeafRedactor(Redactor redactor, string endpoint)
     }
 
     private (string? Legacy, string? Service) Excerpt(string? legacy, string? service) =>
-        redactor.Values(new(Kinds.Value, "", legacy, service) { IsHarmless = true }, "");
+        redactor.Values(new(DifferenceKinds.Value, "", legacy, service) { IsHarmless = true }, "");
 
     private bool IsWithheld(Node? node, PathStyle style, string above)
     {

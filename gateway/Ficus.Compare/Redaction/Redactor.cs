@@ -120,7 +120,7 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
             value switch
             {
                 null or "null" => value,
-                _ when difference.IsHarmless || difference.Kind == Kinds.KeyCase => Text(value),
+                _ when difference.IsHarmless || difference.Kind == DifferenceKinds.KeyCase => Text(value),
                 _ when isWithheld => Placeholder,
                 _ => namesPeople ? NameValue().Replace(Text(value), "${lead}" + Placeholder) : Text(value),
             };

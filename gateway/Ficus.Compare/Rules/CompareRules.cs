@@ -114,7 +114,7 @@ internal sealed class CompareRules
     private static IEnumerable<Json.Path.JsonPath> JsonPaths(List<Selector> selectors) =>
         selectors.Select(selector => selector.JsonPath).OfType<Json.Path.JsonPath>();
 
-    private Selector? Add(Located? text, Action<Node> mark, Problems problems)
+    private Selector? Add(LocatedText? text, Action<Node> mark, Problems problems)
     {
         var selector = text is null ? null : Parse(text, problems);
         if (selector?.Kind is SelectorKind.Status or SelectorKind.ReportedPath)
@@ -129,7 +129,7 @@ internal sealed class CompareRules
         return selector;
     }
 
-    private static Selector? Parse(Located selector, Problems problems)
+    private static Selector? Parse(LocatedText selector, Problems problems)
     {
         // The selector parsers recurse, so their input is kept short.
         const int MaxLength = 1000;

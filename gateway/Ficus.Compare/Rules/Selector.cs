@@ -38,7 +38,7 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
             ("header", { Length: > 0 } name) => new(SelectorKind.Header, name),
             ("cookie", { Length: > 0 } name) => new(SelectorKind.Cookie, name),
             ("at", { Length: > 0 } path) => new(SelectorKind.ReportedPath, path),
-            (Kinds.Missing or Kinds.Extra, { Length: > 0 } path) => new(
+            (DifferenceKinds.Missing or DifferenceKinds.Extra, { Length: > 0 } path) => new(
                 SelectorKind.ReportedPath,
                 $"{text[..text.IndexOf(':', StringComparison.Ordinal)].ToLowerInvariant()} {path}"
             ),

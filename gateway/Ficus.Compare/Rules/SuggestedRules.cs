@@ -9,7 +9,7 @@ internal static class SuggestedRules
     public static string? For(Difference difference)
     {
         // A JSON string is also a double-quoted YAML string; "$${" keeps the file from reading a variable.
-        var text = difference.Kind is Kinds.Missing or Kinds.Extra
+        var text = difference.Kind is DifferenceKinds.Missing or DifferenceKinds.Extra
             ? $"{difference.Kind}:{difference.Path}"
             : difference.Selector;
         var selector = JsonSerializer
@@ -18,10 +18,10 @@ internal static class SuggestedRules
         var isReportedPath = difference.Selector.StartsWith("at:", StringComparison.Ordinal);
         return difference.Kind switch
         {
-            Kinds.Failed => null,
-            Kinds.KeyCase => "keyCase: ignore",
-            Kinds.Order when !isReportedPath => $"unordered: [{selector}]",
-            Kinds.TimeFormat when !isReportedPath => $"sameInstant: [{selector}]",
+            DifferenceKinds.Failed => null,
+            DifferenceKinds.KeyCase => "keyCase: ignore",
+            DifferenceKinds.Order when !isReportedPath => $"unordered: [{selector}]",
+            DifferenceKinds.TimeFormat when !isReportedPath => $"sameInstant: [{selector}]",
             _ => $"ignore: [{selector}]",
         };
     }

@@ -14,7 +14,7 @@ namespace Ficus.Compare.Tapes;
 internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
 {
     // Each level reads its bytes again.
-    private const int MostLevels = 4;
+    private const int MaxDepth = 4;
 
     private readonly List<Range> _inLegacy = [];
     private readonly List<Range> _inService = [];
@@ -72,7 +72,7 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
                 _inLegacy.Add(mine);
                 _inService.Add(twin);
             }
-            else if (level < MostLevels)
+            else if (level < MaxDepth)
             {
                 Find(legacy, service, mine, twin, inner, level + 1);
             }

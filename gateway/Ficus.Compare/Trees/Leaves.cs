@@ -21,7 +21,7 @@ internal static class Leaves
             return true;
         }
 
-        var leeway = ReferenceEquals(legacy.Leeway, Leeway.None) ? service.Leeway : legacy.Leeway;
+        var leeway = ReferenceEquals(legacy.Leeway, Tolerance.None) ? service.Leeway : legacy.Leeway;
 
         // The one rule that reaches across types: Unix time as a number against an ISO string.
         return isSameType

@@ -54,7 +54,7 @@ internal sealed class Node(NodeType type, string value = "")
 
     public UnorderedRule? Unordered { get; set; }
 
-    public Leeway Leeway { get; private set; } = Leeway.None;
+    public Tolerance Leeway { get; private set; } = Tolerance.None;
 
     /// <summary>Cached by <see cref="Fingerprints"/>.</summary>
     public ulong? Fingerprint { get; set; }
@@ -76,7 +76,7 @@ internal sealed class Node(NodeType type, string value = "")
         return item;
     }
 
-    public void Loosen(Func<Leeway, Leeway> change)
+    public void Loosen(Func<Tolerance, Tolerance> change)
     {
         Leeway = IsLeaf ? change(Leeway) : Leeway;
         foreach (var child in Members.Values.Concat(Items))

@@ -29,7 +29,7 @@ internal static class OrderedPairing
 
         blank.JoinAll(blank.UniqueMatches(item => blank.Fingerprints.Of(item)));
         var hasIdentities = blank.JoinByBestField() || blank.Pairs.Any(pair => !blank.Legacy[pair.Legacy].IsLeaf);
-        var anchors = LongestRising([.. blank.Pairs]);
+        var anchors = LongestIncreasingSubsequence([.. blank.Pairs]);
         var moved = blank.Pairs.Count() - anchors.Count;
         var legacyFrom = 0;
         var serviceFrom = 0;
@@ -123,7 +123,7 @@ internal static class OrderedPairing
     }
 
     /// <summary>The most pairs that keep their order, by patience sorting.</summary>
-    private static List<(int Legacy, int Service)> LongestRising(List<(int Legacy, int Service)> pairs)
+    private static List<(int Legacy, int Service)> LongestIncreasingSubsequence(List<(int Legacy, int Service)> pairs)
     {
         List<int> pileTops = [];
         List<int> pileValues = [];

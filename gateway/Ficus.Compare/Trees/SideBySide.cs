@@ -22,7 +22,7 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
     public void Mark(Node at, string kind, string path)
     {
         var id = idOf(kind, path);
-        if (kind == Kinds.Order)
+        if (kind == DifferenceKinds.Order)
         {
             _reordered[at] = id;
         }

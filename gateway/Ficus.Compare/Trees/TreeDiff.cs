@@ -42,7 +42,11 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         // What was not looked at must not pass as noise with the rest.
         return _found.Count < MaxDifferences
             ? _found
-            : [.. _found, new(Kinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true }];
+            :
+            [
+                .. _found,
+                new(DifferenceKinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true },
+            ];
     }
 
     private void Compare(Node legacy, Node service)
@@ -59,7 +63,7 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         }
         else if (legacy.Type != service.Type || (legacy.Parent is null && legacy.Name != service.Name))
         {
-            Report(Kinds.Type, legacy, service);
+            Report(DifferenceKinds.Type, legacy, service);
         }
         else if (layout is not null || !Leaves.AreSpeltAlike(legacy, service))
         {
@@ -81,11 +85,11 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             && legacy.Value != service.Value
         )
         {
-            Report(Kinds.TimeFormat, legacy, service);
+            Report(DifferenceKinds.TimeFormat, legacy, service);
         }
         else if (legacy.Type != service.Type)
         {
-            Report(Kinds.Type, legacy, service);
+            Report(DifferenceKinds.Type, legacy, service);
         }
         else
         {
@@ -93,7 +97,7 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             var actual = Show(service);
             foreach (var part in Words.Changed(legacy.Value, service.Value, legacy.Leeway))
             {
-                Report(Kinds.Value, legacy, expected, actual, part);
+                Report(DifferenceKinds.Value, legacy, expected, actual, part);
             }
         }
     }
@@ -117,20 +121,20 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             {
                 if (!rules.IgnoreKeyCase && !member.IsIgnored && !partner.IsIgnored)
                 {
-                    Report(Kinds.KeyCase, member, member.Name, partner.Name);
+                    Report(DifferenceKinds.KeyCase, member, member.Name, partner.Name);
                 }
 
                 Compare(member, partner);
             }
             else if (!member.IsIgnored)
             {
-                Report(Kinds.Missing, member, Show(member), null);
+                Report(DifferenceKinds.Missing, member, Show(member), null);
             }
         }
 
         foreach (var extra in unpaired.Values.SelectMany(members => members).Where(member => !member.IsIgnored))
         {
-            Report(Kinds.Extra, extra, null, Show(extra));
+            Report(DifferenceKinds.Extra, extra, null, Show(extra));
         }
     }
 
@@ -155,7 +159,7 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             pairing = OrderedPairing.Fill(pairing);
             if (!pairing.KeepsOrder)
             {
-                Report(Kinds.Order, legacy, service);
+                Report(DifferenceKinds.Order, legacy, service);
             }
         }
 
@@ -167,13 +171,13 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
             }
             else
             {
-                Report(Kinds.Missing, item, Show(item), null);
+                Report(DifferenceKinds.Missing, item, Show(item), null);
             }
         }
 
         foreach (var extra in pairing.FreeService().Select(index => pairing.Service[index]))
         {
-            Report(Kinds.Extra, extra, null, Show(extra));
+            Report(DifferenceKinds.Extra, extra, null, Show(extra));
         }
     }
 

@@ -13,14 +13,14 @@ internal static partial class Words
     public const string Ticked = " ticked";
     public const string Drifted = " drifted";
 
-    private const int MostParts = 50;
+    private const int MaxParts = 50;
 
     // More than clocks drift or a copy waits in the queue, and less than any time zone is off.
     private static readonly TimeSpan Near = TimeSpan.FromMinutes(20);
     private static readonly TimeSpan Moment = TimeSpan.FromMinutes(2);
 
     /// <returns>A name for each part that differs and for how it differs; "" if the two do not line up word for word.</returns>
-    public static IReadOnlyList<string> Changed(string legacy, string service, Leeway leeway)
+    public static IReadOnlyList<string> Changed(string legacy, string service, Tolerance leeway)
     {
         if (leeway.SameInstant && Between(legacy, service) is { } apart)
         {
@@ -46,7 +46,7 @@ internal static partial class Words
                         .Where(word => word.Item != actual[word.Index])
                         .Select(word => $" word {word.Index}{HowChanged(word.Item, actual[word.Index])}"),
                 ];
-        return parts.Count is 0 or > MostParts ? [""] : parts;
+        return parts.Count is 0 or > MaxParts ? [""] : parts;
     }
 
     // Only an address is cut at slashes, since random base64 has them too.

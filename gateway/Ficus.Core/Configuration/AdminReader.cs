@@ -6,7 +6,7 @@ namespace Ficus.Core.Configuration;
 /// <summary>Reads the admin section. No token or secret is ever echoed.</summary>
 internal static class AdminReader
 {
-    private const int ShortestNamedToken = 16;
+    private const int MinNamedTokenLength = 16;
 
     /// <param name="setting">The section.</param>
     /// <param name="withPeople">False for a command, whose shell has no reason to hold other people's secrets.</param>
@@ -69,10 +69,10 @@ internal static class AdminReader
                 continue;
             }
 
-            if (token.Length < ShortestNamedToken || token == shared || tokens.Exists(other => other.Token == token))
+            if (token.Length < MinNamedTokenLength || token == shared || tokens.Exists(other => other.Token == token))
             {
                 entry["token"]!.Fail(
-                    $"A named token has at least {ShortestNamedToken} characters, and is nobody else's."
+                    $"A named token has at least {MinNamedTokenLength} characters, and is nobody else's."
                 );
             }
 

@@ -10,7 +10,7 @@ internal static class AuthReader
         "Claims exist only with an 'auth' section, or where your own app hosts Ficus and authenticates the request.";
 
     // RFC 7518, section 3.2.
-    private const int ShortestSecret = 32;
+    private const int MinSecretLength = 32;
 
     public static AuthConfig Read(Setting setting)
     {
@@ -156,9 +156,9 @@ internal static class AuthReader
     private static string? ReadSecret(Setting setting)
     {
         var secret = setting.Text();
-        if (secret is not null && Encoding.UTF8.GetByteCount(secret) < ShortestSecret)
+        if (secret is not null && Encoding.UTF8.GetByteCount(secret) < MinSecretLength)
         {
-            setting.Fail($"A secret has at least {ShortestSecret} bytes, or it could be guessed from a token.");
+            setting.Fail($"A secret has at least {MinSecretLength} bytes, or it could be guessed from a token.");
         }
         else if (secret?.Contains("-----BEGIN", StringComparison.Ordinal) == true)
         {

@@ -7,7 +7,7 @@ internal static class BackendReader
 {
     private const int DefaultBulkhead = 1000;
 
-    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan MinDuration = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly string[] Keys =
@@ -36,7 +36,7 @@ internal static class BackendReader
         var addresses = (
             section is null ? setting : section.Required("addresses", "[http://127.0.0.1:5001]")
         )?.NonEmptyList(ReadAddress) ?? [];
-        var timeout = section?["timeout"]?.Duration(Shortest, TimeSpan.FromDays(1))
+        var timeout = section?["timeout"]?.Duration(MinDuration, TimeSpan.FromDays(1))
             ?? (isService ? TimeSpan.FromSeconds(60) : null);
         var backend = new BackendConfig(
             name,
@@ -157,8 +157,8 @@ internal static class BackendReader
                 "a path such as /health"
             )
                 ?? "/",
-            health?["interval"]?.Duration(50 * Shortest, Hour) ?? 5 * Second,
-            health?["timeout"]?.Duration(Shortest, Hour) ?? 2 * Second,
+            health?["interval"]?.Duration(50 * MinDuration, Hour) ?? 5 * Second,
+            health?["timeout"]?.Duration(MinDuration, Hour) ?? 2 * Second,
             health?["failures"]?.WholeNumber(1, 100) ?? 2
         );
     }
@@ -174,7 +174,7 @@ internal static class BackendReader
                         : null,
                 "an IP address and a port, such as 127.0.0.1:8600"
             ),
-            dns?["refresh"]?.Duration(100 * Shortest, Hour) ?? defaults.Refresh
+            dns?["refresh"]?.Duration(100 * MinDuration, Hour) ?? defaults.Refresh
         );
     }
 
@@ -182,7 +182,7 @@ internal static class BackendReader
     {
         var retry = setting.IsMap ? setting.Section("attempts", "delay") : null;
         var attempts = (retry is null ? setting : retry["attempts"])?.WholeNumber(0, 10) ?? 2;
-        var delay = retry?["delay"]?.Duration(TimeSpan.Zero, 10 * Second) ?? 50 * Shortest;
+        var delay = retry?["delay"]?.Duration(TimeSpan.Zero, 10 * Second) ?? 50 * MinDuration;
         return attempts > 0 ? new(attempts, delay) : null;
     }
 
@@ -193,8 +193,8 @@ internal static class BackendReader
         return new(
             breaker?["failureRate"]?.Number(0.01, 1) ?? 0.5,
             breaker?["minRequests"]?.WholeNumber(2, 1_000_000) ?? 20,
-            breaker?["window"]?.Duration(500 * Shortest, Hour) ?? 10 * Second,
-            breaker?["breakFor"]?.Duration(500 * Shortest, Hour) ?? 5 * Second
+            breaker?["window"]?.Duration(500 * MinDuration, Hour) ?? 10 * Second,
+            breaker?["breakFor"]?.Duration(500 * MinDuration, Hour) ?? 5 * Second
         );
     }
 }

@@ -40,7 +40,8 @@ internal static class CompareReader
         };
     }
 
-    public static Located? ReadLocated(Setting setting) => setting.Text() is { } text ? new(text, setting.Place) : null;
+    public static LocatedText? ReadLocated(Setting setting) =>
+        setting.Text() is { } text ? new(text, setting.Place) : null;
 
     public static Regex? ReadRegex(Setting setting)
     {
@@ -75,7 +76,7 @@ internal static class CompareReader
         return regex is not null && ReadRegex(regex) is { } pattern ? new(selector, pattern) : null;
     }
 
-    private static ToleranceRule? ReadTolerance(Located selector, Setting setting) =>
+    private static ToleranceRule? ReadTolerance(LocatedText selector, Setting setting) =>
         setting.Parse(
             text =>
                 Figures.ParseNumber(text.TrimEnd('%')) switch

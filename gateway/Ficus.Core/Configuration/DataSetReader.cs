@@ -45,8 +45,8 @@ internal static partial class DataSetReader
                 ?.Duration(TimeSpan.FromMilliseconds(100), TimeSpan.FromMinutes(10))
                 ?? config.CutoverTimeout,
             HasStickyClients = set["stickyClients"]?.Switch() ?? config.HasStickyClients,
-            VerifyAge = gates?["verifyAge"]?.Duration(TimeSpan.FromSeconds(1), Durations.Longest) ?? config.VerifyAge,
-            CoolingOff = gates?["coolingOff"]?.Duration(TimeSpan.Zero, Durations.Longest) ?? config.CoolingOff,
+            VerifyAge = gates?["verifyAge"]?.Duration(TimeSpan.FromSeconds(1), Durations.Max) ?? config.VerifyAge,
+            CoolingOff = gates?["coolingOff"]?.Duration(TimeSpan.Zero, Durations.Max) ?? config.CoolingOff,
         };
     }
 

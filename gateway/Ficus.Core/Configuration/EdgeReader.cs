@@ -5,8 +5,8 @@ namespace Ficus.Core.Configuration;
 /// <summary>Reads the limits and CORS, which the top of the file and a route spell alike.</summary>
 internal static class EdgeReader
 {
-    private const int MostRequests = 10_000_000;
-    private const long LargestBody = 1L << 40;
+    private const int MaxRequests = 10_000_000;
+    private const long MaxBodyBytes = 1L << 40;
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
@@ -74,7 +74,7 @@ internal static class EdgeReader
             MaxBody = limits?["body"] is { } body
                 ? body.IsOff
                     ? null
-                    : body.Size(LargestBody)
+                    : body.Size(MaxBodyBytes)
                 : inherited.MaxBody,
         };
 
@@ -103,7 +103,7 @@ internal static class EdgeReader
 
         return new(
             name.ToLowerInvariant(),
-            limit.Required("requests", "100")?.WholeNumber(1, MostRequests) ?? 1,
+            limit.Required("requests", "100")?.WholeNumber(1, MaxRequests) ?? 1,
             limit.Required("per", "1m")?.Duration(Second / 10, TimeSpan.FromDays(1)) ?? Second,
             by.Item1,
             by.Item2

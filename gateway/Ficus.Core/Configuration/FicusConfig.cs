@@ -48,7 +48,7 @@ internal sealed record FicusConfig
     public RedactConfig Redact { get; init; } = new([], []);
 
     /// <summary>Assemblies that hold the user's own body comparers.</summary>
-    public IReadOnlyList<Located> Comparers { get; init; } = [];
+    public IReadOnlyList<LocatedText> Comparers { get; init; } = [];
 
     public IReadOnlyList<RouteConfig> Routes { get; init; } = [];
 
@@ -64,7 +64,7 @@ internal sealed record FicusConfig
 }
 
 /// <summary>Text from the file that a later step checks, with the place to blame.</summary>
-internal sealed record Located(string Text, Place Place);
+internal sealed record LocatedText(string Text, Place Place);
 
 internal enum StoreProvider
 {

@@ -45,12 +45,12 @@ internal sealed record ShadowConfig(
     int MismatchesPerSecond = 100
 )
 {
-    public const int LargestCaptureLimit = 16 << 20;
+    public const int MaxCaptureLimit = 16 << 20;
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
 
     /// <summary>The most bytes of a body once decompressed, and so of the service's, which may come uncompressed.</summary>
-    public int DecodedLimit => (int)Math.Min(8L * CaptureLimit, 2 * LargestCaptureLimit);
+    public int DecodedLimit => (int)Math.Min(8L * CaptureLimit, 2 * MaxCaptureLimit);
 }
 
 internal sealed record GateConfig(int MinCompared = 100, double MinMatchRate = 0.999)
@@ -62,13 +62,13 @@ internal sealed record DeprecationConfig(DateTimeOffset Date, DateTimeOffset? Su
 
 internal sealed record CompareConfig
 {
-    public IReadOnlyList<Located> Ignore { get; init; } = [];
+    public IReadOnlyList<LocatedText> Ignore { get; init; } = [];
 
     public IReadOnlyList<UnorderedRule> Unordered { get; init; } = [];
 
     public IReadOnlyList<ToleranceRule> Tolerance { get; init; } = [];
 
-    public IReadOnlyList<Located> SameInstant { get; init; } = [];
+    public IReadOnlyList<LocatedText> SameInstant { get; init; } = [];
 
     public IReadOnlyList<MaskRule> Mask { get; init; } = [];
 
@@ -82,15 +82,15 @@ internal sealed record CompareConfig
     public int RechecksPerSecond { get; init; } = 10;
 }
 
-internal sealed record UnorderedRule(Located Selector, string? Key);
+internal sealed record UnorderedRule(LocatedText Selector, string? Key);
 
 /// <summary>Exactly one of an absolute amount, a fraction of legacy's value, and a time is set.</summary>
 internal sealed record ToleranceRule(
-    Located Selector,
+    LocatedText Selector,
     decimal? Amount = null,
     decimal? Fraction = null,
     TimeSpan? Time = null
 );
 
 /// <summary>With no selector, the mask applies to every header and value.</summary>
-internal sealed record MaskRule(Located? Selector, Regex Pattern);
+internal sealed record MaskRule(LocatedText? Selector, Regex Pattern);

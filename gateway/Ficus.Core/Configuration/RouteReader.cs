@@ -270,7 +270,7 @@ internal static partial class RouteReader
             Writes = shadow?["writes"]?.Switch() ?? defaults.Writes,
             Timeout = shadow?["timeout"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromMinutes(10))
                 ?? defaults.Timeout,
-            CaptureLimit = shadow?["captureLimit"]?.Size(ShadowConfig.LargestCaptureLimit) ?? defaults.CaptureLimit,
+            CaptureLimit = shadow?["captureLimit"]?.Size(ShadowConfig.MaxCaptureLimit) ?? defaults.CaptureLimit,
             Queue = shadow?["queue"]?.WholeNumber(1, 100_000) ?? defaults.Queue,
             Concurrency = shadow?["concurrency"]?.WholeNumber(1, 256) ?? defaults.Concurrency,
             MismatchesPerSecond = shadow?["mismatchesPerSecond"]?.WholeNumber(1, 1_000_000)
@@ -286,7 +286,7 @@ internal static partial class RouteReader
         {
             MinCompared = gates?["minCompared"]?.WholeNumber(0, 1_000_000_000) ?? defaults.MinCompared,
             MinMatchRate = gates?["minMatchRate"]?.Number(0, 1) ?? defaults.MinMatchRate,
-            QuietPeriod = gates?["quietPeriod"]?.Duration(TimeSpan.Zero, Durations.Longest) ?? defaults.QuietPeriod,
+            QuietPeriod = gates?["quietPeriod"]?.Duration(TimeSpan.Zero, Durations.Max) ?? defaults.QuietPeriod,
         };
     }
 

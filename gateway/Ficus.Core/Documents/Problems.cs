@@ -15,7 +15,7 @@ internal sealed record Problem(int Line, int Column, string Message, bool IsWarn
 /// <summary>Collects everything wrong with a file, so that one run reports it all.</summary>
 internal sealed class Problems
 {
-    private const int MostKept = 100;
+    private const int MaxProblems = 100;
 
     private readonly List<Problem> _found = [];
 
@@ -25,7 +25,7 @@ internal sealed class Problems
 
     public void Error(Place place, string message)
     {
-        if (!HasErrors || _found.Count < MostKept)
+        if (!HasErrors || _found.Count < MaxProblems)
         {
             _found.Add(new(place.Line, place.Column, UserText.Printable(message), IsWarning: false));
         }
@@ -35,7 +35,7 @@ internal sealed class Problems
 
     public void Warn(Place place, string message)
     {
-        if (_found.Count < MostKept)
+        if (_found.Count < MaxProblems)
         {
             _found.Add(new(place.Line, place.Column, UserText.Printable(message), IsWarning: true));
         }

@@ -142,7 +142,7 @@ internal sealed partial class YamlLoader
     private static Place? FindDeepBrackets(string text)
     {
         // Generous, since brackets in quotes and comments are counted too.
-        const int MostOpen = 1000;
+        const int MaxOpen = 1000;
         var open = 0;
         var line = 1;
         foreach (var character in text)
@@ -158,7 +158,7 @@ internal sealed partial class YamlLoader
                         _ => 0,
                     }
             );
-            if (open > MostOpen)
+            if (open > MaxOpen)
             {
                 return new Place(line, 1);
             }

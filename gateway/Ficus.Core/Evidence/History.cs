@@ -40,9 +40,9 @@ internal sealed record HistoryDelta(DateTimeOffset At, IReadOnlyDictionary<strin
 }
 
 /// <summary>How finely history is kept, and for how long.</summary>
-internal sealed record Grain(int Seconds, TimeSpan Kept)
+internal sealed record HistoryResolution(int Seconds, TimeSpan Kept)
 {
-    public static readonly IReadOnlyList<Grain> All =
+    public static readonly IReadOnlyList<HistoryResolution> All =
     [
         new(10, TimeSpan.FromHours(1)),
         new(300, TimeSpan.FromDays(1)),

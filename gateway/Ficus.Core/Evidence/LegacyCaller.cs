@@ -19,7 +19,7 @@ internal sealed record LegacyCaller(
     DateTimeOffset LastSeen
 )
 {
-    private const int MostKept = 50;
+    private const int MaxCallers = 50;
 
     /// <summary>The latest first, since they are the ones that hold up the quiet period.</summary>
     public static List<LegacyCaller> Merge(IEnumerable<LegacyCaller> callers) =>
@@ -35,6 +35,6 @@ internal sealed record LegacyCaller(
                 )
                 .OrderByDescending(caller => caller.LastSeen)
                 .ThenByDescending(caller => caller.Count)
-                .Take(MostKept),
+                .Take(MaxCallers),
         ];
 }

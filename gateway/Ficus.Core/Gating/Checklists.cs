@@ -26,10 +26,10 @@ internal static class Checklists
 
         return Of(
             Transitions.Decide(state, route, new Change.Rollout(Flag.Everyone), evidence, now),
-            (Need.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
-            (Need.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
-            (Need.Successes, "Not only errors compared", hasCompared),
-            (Need.Replicas, "Every replica has the same route", true)
+            (GateRequirement.Comparisons, $"At least {Figures.Count(route.Gates.MinCompared, "comparison")}", true),
+            (GateRequirement.MatchRate, $"A match rate of {Figures.Rate(route.Gates.MinMatchRate)}", hasCompared),
+            (GateRequirement.Successes, "Not only errors compared", hasCompared),
+            (GateRequirement.Replicas, "Every replica has the same route", true)
         );
     }
 
@@ -49,19 +49,26 @@ internal static class Checklists
 
         return Of(
             Transitions.Decide(state, route, new Change.Decommission(isGone), evidence, now),
-            (Need.Everyone, isGone ? null : "Everyone is on the service", true),
-            (Need.Quiet, $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}", isCounting),
+            (GateRequirement.Everyone, isGone ? null : "Everyone is on the service", true),
             (
-                Need.Sunset,
+                GateRequirement.Quiet,
+                $"No client has reached legacy for {Durations.Format(route.Gates.QuietPeriod)}",
+                isCounting
+            ),
+            (
+                GateRequirement.Sunset,
                 isGone && route.Deprecation?.Sunset is not null ? "The announced sunset has passed" : null,
                 true
             ),
-            (Need.Owner, evidence.Data is null ? null : "The service owns the data", true),
-            (Need.Replicas, "Every replica is counting the same route", isCounting)
+            (GateRequirement.Owner, evidence.Data is null ? null : "The service owns the data", true),
+            (GateRequirement.Replicas, "Every replica is counting the same route", isCounting)
         );
     }
 
-    private static List<CheckItem> Of(Decision decision, params (Need Need, string? Title, bool IsJudged)[] needs)
+    private static List<CheckItem> Of(
+        Decision decision,
+        params (GateRequirement Need, string? Title, bool IsJudged)[] needs
+    )
     {
         var obstacles = decision.Obstacles.ToLookup(obstacle => obstacle.Need);
         return
@@ -73,7 +80,8 @@ internal static class Checklists
                     need.IsJudged && !obstacles.Contains(need.Need),
                     [.. obstacles[need.Need]]
                 )),
-            .. obstacles[Need.Other].Select(obstacle => new CheckItem(obstacle.Missing, Met: false, [obstacle])),
+            .. obstacles[GateRequirement.Other]
+                .Select(obstacle => new CheckItem(obstacle.Missing, Met: false, [obstacle])),
         ];
     }
 }

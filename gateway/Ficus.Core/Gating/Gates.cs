@@ -31,7 +31,7 @@ internal static class Gates
                     metAt
                 )
                 {
-                    Need = Need.Comparisons,
+                    Need = GateRequirement.Comparisons,
                 }
             );
         }
@@ -45,7 +45,7 @@ internal static class Gates
                     Forcible: true
                 )
                 {
-                    Need = Need.Successes,
+                    Need = GateRequirement.Successes,
                 }
             );
         }
@@ -66,7 +66,7 @@ internal static class Gates
                     Forcible: true
                 )
                 {
-                    Need = Need.MatchRate,
+                    Need = GateRequirement.MatchRate,
                 }
             );
         }
@@ -107,7 +107,7 @@ internal static class Gates
             Forcible: true
         )
         {
-            Need = Need.Replicas,
+            Need = GateRequirement.Replicas,
         };
 
     public static IReadOnlyList<Obstacle> Decommission(
@@ -128,7 +128,7 @@ internal static class Gates
                     Forcible: false
                 )
                 {
-                    Need = Need.Everyone,
+                    Need = GateRequirement.Everyone,
                 },
             ];
         }
@@ -163,7 +163,7 @@ internal static class Gates
                 Forcible: false
             )
             {
-                Need = Need.Owner,
+                Need = GateRequirement.Owner,
             },
         ];
     }
@@ -195,7 +195,7 @@ internal static class Gates
                     sunset
                 )
                 {
-                    Need = Need.Sunset,
+                    Need = GateRequirement.Sunset,
                 }
             );
         }
@@ -231,7 +231,7 @@ internal static class Gates
                         Forcible: true
                     )
                     {
-                        Need = Need.Replicas,
+                        Need = GateRequirement.Replicas,
                     })
                 )
         )
@@ -247,7 +247,7 @@ internal static class Gates
                 Forcible: true
             )
             {
-                Need = Need.Quiet,
+                Need = GateRequirement.Quiet,
             };
         }
         else if (metAt > now)
@@ -259,7 +259,7 @@ internal static class Gates
                 metAt
             )
             {
-                Need = Need.Quiet,
+                Need = GateRequirement.Quiet,
             };
         }
     }
@@ -288,7 +288,7 @@ internal static class Gates
         }
 
         var seconds = (now - first).TotalSeconds * (route.Gates.MinCompared - tally.Compared) / tally.Compared;
-        var wait = TimeSpan.FromSeconds(Math.Clamp(Math.Ceiling(seconds), 1, Durations.Longest.TotalSeconds));
+        var wait = TimeSpan.FromSeconds(Math.Clamp(Math.Ceiling(seconds), 1, Durations.Max.TotalSeconds));
         return ($"At the rate so far, that is met in about {Durations.Format(wait)}.", now + wait);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class AbsoluteLimit(
 {
     private const int LatestSamples = 20;
     private const int LegacySamples = 200;
-    private const int LeastTroubled = 3;
+    private const int MinAffectedUsers = 3;
     private static readonly TimeSpan Benefit = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LegacyMemory = TimeSpan.FromSeconds(30);
 
@@ -72,7 +72,7 @@ internal sealed class AbsoluteLimit(
 
         bool IsPast(int latest) =>
             _onLegacy.TakeLast(latest).Count(sample => sample.IsTrouble) is var troubled
-            && troubled >= LeastTroubled
+            && troubled >= MinAffectedUsers
             && troubled > limit * latest;
     }
 }

@@ -16,10 +16,10 @@ internal sealed record SyncView(DataRecord Record, TimeSpan MaxLag);
 internal sealed class Guard
 {
     // A longer gap between looks was an outage of the store, not time in which trouble was seen to last.
-    private static readonly TimeSpan LongestInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan AlertAfter = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan Blackout = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestSettling = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MaxSettlingTime = TimeSpan.FromSeconds(30);
 
     private readonly Check[] _checks;
     private readonly (int Step, GuardConfig Config) _subject;
@@ -61,7 +61,7 @@ internal sealed class Guard
         List<Observation> latest = [.. observations.Where(observation => observation.Step == _subject.Step)];
         (_unsettledAt, _goodWhenBlind) =
             elapsed > Blackout ? (_last.At, _last.Service.Good) : (_unsettledAt, _goodWhenBlind);
-        elapsed = elapsed < LongestInterval ? elapsed : LongestInterval;
+        elapsed = elapsed < MaxInterval ? elapsed : MaxInterval;
         var moment = latest.Aggregate(_last with { At = _last.At + elapsed }, (sum, seen) =>
             new(sum.At, sum.Legacy.Plus(seen.Legacy), sum.Service.Plus(seen.Service))
         );
@@ -125,7 +125,7 @@ internal sealed class Guard
     /// nothing. So it must first watch for a while, and then the second must see a step's worth of requests.
     /// </summary>
     private bool IsSettled(CanaryConfig canary, double percent) =>
-        !(_last.At - _unsettledAt < LongestSettling && _last.At - _unsettledAt < canary.TimeAt(percent))
+        !(_last.At - _unsettledAt < MaxSettlingTime && _last.At - _unsettledAt < canary.TimeAt(percent))
         && !(_last.Service.Good - _goodWhenBlind < Math.Min(canary.MinRequests, 100));
 
     /// <summary>Whoever is to blame, this is no time to move on.</summary>
@@ -145,12 +145,12 @@ internal sealed class Guard
     /// <summary>With few users nothing can be proven, but a step that looks this bad must not pass.</summary>
     private Concern? Unexplained(StepFigures figures, Baseline usual)
     {
-        const int LeastForRate = 20;
+        const int MinRequestsForRate = 20;
         var config = _subject.Config;
         var service = figures.Service.Answers;
         var legacy = figures.Legacy.Answers;
         var (serverErrors, clientErrors) =
-            legacy.Ended >= LeastForRate
+            legacy.Ended >= MinRequestsForRate
                 ? (legacy.ServerErrorRate!.Value, legacy.ClientErrorRate!.Value)
                 : (usual.ServerErrorRate, usual.ClientErrorRate);
         return Beyond("failed", service.ServerErrors, serverErrors, Math.Max(0.05, config.MaxErrorRate))

@@ -8,7 +8,7 @@ namespace Ficus.Core.Guarding;
 /// <summary>When an automatic rollout moves on, given that nothing speaks against the service.</summary>
 internal static class Ramp
 {
-    private static readonly TimeSpan LeastPatience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MinWaitBeforeAlert = TimeSpan.FromMinutes(1);
 
     /// <summary>What the step still lacks.</summary>
     public static IEnumerable<Obstacle> Obstacles(
@@ -62,7 +62,7 @@ internal static class Ramp
         {
             if (
                 spent >= 2 * time
-                && spent >= LeastPatience
+                && spent >= MinWaitBeforeAlert
                 && !rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence)
             )
             {

@@ -30,7 +30,7 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
     private static readonly TimeSpan Memory = TimeSpan.FromMinutes(1);
     private static readonly double Suspicious = Math.Log(20);
 
-    private readonly Bets _bets = new(toleratedShare);
+    private readonly BettingMartingale _bets = new(toleratedShare);
     private readonly List<Round> _rounds = [];
     private readonly Dictionary<int, long> _lastRoundOfUser = [];
     private long _nextRound = firstRound;
@@ -43,7 +43,7 @@ internal sealed class SequentialTest(double toleratedShare, double falseAlarmRat
     /// <summary>Set while it looks that way.</summary>
     public Count? Suspicion => Lasting.Level >= 0.5 ? _suspicion?.Count : null;
 
-    private Persistence Lasting => field ??= new(_bets, leastTime);
+    private SustainedFailureFilter Lasting => field ??= new(_bets, leastTime);
 
     /// <summary>Takes the events between two moments.</summary>
     public void Add(IEnumerable<(int User, bool IsAgainst)> events, Moment before, Moment now)

@@ -13,9 +13,9 @@ namespace Ficus.Core.Guarding;
 internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvider time)
 {
     private const int Slots = 64;
-    private const int LeastForQuantiles = 20;
+    private const int MinSamplesForQuantiles = 20;
     private const int LatenciesRemembered = 5000;
-    private const int MostFollowed = 5000;
+    private const int MaxTrackedUsers = 5000;
     private const int Sent = 4;
 
     private static readonly Signal[] Signals = Enum.GetValues<Signal>();
@@ -26,7 +26,7 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         (Signal.SlowerThanP99, 0.99),
     ];
     private static readonly TimeSpan Hanging = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan LongestFollowed = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan MaxTrackingTime = TimeSpan.FromMinutes(2);
 
     // By side: a count for each kind of answer, then of requests sent.
     private readonly long[][] _counts = [new long[Sent + 1], new long[Sent + 1]];
@@ -163,14 +163,14 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
             if (
                 _chosen[slot] is not null
                 && Interlocked.Exchange(ref _chosen[slot], null) is { } chosen
-                && _followed.Count < MostFollowed
+                && _followed.Count < MaxTrackedUsers
             )
             {
                 _followed.Add(chosen);
             }
         }
 
-        var patience = 1.1 * (Config.LatencyLimit(state.Rollout.Baseline.P99) ?? LongestFollowed);
+        var patience = 1.1 * (Config.LatencyLimit(state.Rollout.Baseline.P99) ?? MaxTrackingTime);
         List<long>[] samples =
         [
             [],
@@ -182,7 +182,7 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
             var waited = time.GetElapsedTime(exchange.SentAt);
             var caller = exchange.Caller;
             var answer = outcome?.Answer ?? Answer.None;
-            var isDue = outcome?.HasEnded == true || waited > (outcome is null ? patience : LongestFollowed);
+            var isDue = outcome?.HasEnded == true || waited > (outcome is null ? patience : MaxTrackingTime);
             if (isDue)
             {
                 var user = answer == Answer.ClientError ? caller.Origin : caller.User;
@@ -274,7 +274,7 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
 
         var at = -1;
         var below = 0L;
-        _slowness = _usualCount < LeastForQuantiles ? [] : Array.ConvertAll(Quantiles, quantile =>
+        _slowness = _usualCount < MinSamplesForQuantiles ? [] : Array.ConvertAll(Quantiles, quantile =>
                 {
                     while (below < quantile.Share * _usualCount)
                     {

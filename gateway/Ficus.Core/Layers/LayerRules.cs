@@ -6,7 +6,7 @@ namespace Ficus.Core.Layers;
 /// <summary>Holds the declared calls and the seen ones against the three layers. Events may flow anywhere.</summary>
 internal static class LayerRules
 {
-    public static LayerReport Check(FicusConfig config, Observed observed)
+    public static LayerReport Check(FicusConfig config, ObservedCalls observed)
     {
         var placed = config.Placements.DistinctBy(service => service.Name).ToDictionary(service => service.Name);
         var seen = observed
@@ -169,7 +169,7 @@ internal static class LayerRules
         }
     }
 
-    private static IEnumerable<LayerFinding> SharedDatabases(FicusConfig config, Observed observed)
+    private static IEnumerable<LayerFinding> SharedDatabases(FicusConfig config, ObservedCalls observed)
     {
         // A connection string may hold a password, so a data set's database goes by the set's name.
         var declared =

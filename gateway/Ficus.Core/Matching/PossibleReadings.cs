@@ -8,8 +8,8 @@ namespace Ficus.Core.Matching;
 /// </summary>
 internal static partial class PossibleReadings
 {
-    private const int MostReadings = 200;
-    private const int MostCharacters = 256 << 10;
+    private const int MaxReadings = 200;
+    private const int MaxCharacters = 256 << 10;
 
     private static readonly Func<string, string>[] Tidyings =
     [
@@ -39,7 +39,7 @@ internal static partial class PossibleReadings
         for (var next = 0; next < readings.Count; next++)
         {
             readings.AddRange(Tidyings.Select(tidy => tidy(readings[next])).Except(readings).ToList());
-            if (readings.Count > MostReadings || readings.Count * path.Length > MostCharacters)
+            if (readings.Count > MaxReadings || readings.Count * path.Length > MaxCharacters)
             {
                 return null;
             }

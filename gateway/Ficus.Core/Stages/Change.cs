@@ -50,7 +50,7 @@ internal sealed record Obstacle(string Missing, string Remedy, bool Forcible, Da
 {
     /// <summary>Which item of a checklist it leaves open.</summary>
     [JsonIgnore]
-    public Need Need { get; init; }
+    public GateRequirement Need { get; init; }
 }
 
 /// <summary>The state that a change leads to, and what stands in its way.</summary>

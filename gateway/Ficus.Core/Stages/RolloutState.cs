@@ -31,7 +31,7 @@ internal sealed record Baseline(
     double GivenUpRate = 0
 )
 {
-    private const int LeastSamples = 20;
+    private const int MinSamples = 20;
 
     public static Baseline Of(RouteEvidence evidence, double? mismatchRate)
     {
@@ -51,7 +51,7 @@ internal sealed record Baseline(
             latency.Add(step.Legacy.Latency);
         }
 
-        if (answers.Ended < LeastSamples)
+        if (answers.Ended < MinSamples)
         {
             return new(MismatchRate: mismatchRate);
         }

@@ -6,7 +6,7 @@ namespace Ficus.Core.Text;
 /// <summary>Durations as the file spells them: 250ms, 30s, 5m, 12h, 30d.</summary>
 internal static partial class Durations
 {
-    public static readonly TimeSpan Longest = TimeSpan.FromDays(3650);
+    public static readonly TimeSpan Max = TimeSpan.FromDays(3650);
 
     private static readonly (string Suffix, TimeSpan Length)[] Units =
     [
@@ -32,7 +32,7 @@ internal static partial class Durations
 
         var amount = double.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
         var unit = Units.First(unit => unit.Suffix.Equals(match.Groups[2].Value, StringComparison.OrdinalIgnoreCase));
-        return amount <= Longest / unit.Length ? unit.Length * amount : null;
+        return amount <= Max / unit.Length ? unit.Length * amount : null;
     }
 
     /// <summary>The two largest units, such as "29d 23h".</summary>

@@ -4,7 +4,7 @@ namespace Ficus.Core.Text;
 
 internal static class Suggestions
 {
-    private const int MostListed = 20;
+    private const int MaxListed = 20;
 
     /// <summary>A sentence naming the nearest valid word, or all of them when none is near.</summary>
     public static string For(string typed, IReadOnlyCollection<string> valid)
@@ -23,6 +23,6 @@ internal static class Suggestions
             || (word.Length > 2 && nearest.Contains(word, StringComparison.OrdinalIgnoreCase));
         return isNear
             ? $"Did you mean '{nearest}'?"
-            : $"Expected one of: {string.Join(", ", valid.Take(MostListed))}{(valid.Count > MostListed ? ", ..." : ".")}";
+            : $"Expected one of: {string.Join(", ", valid.Take(MaxListed))}{(valid.Count > MaxListed ? ", ..." : ".")}";
     }
 }

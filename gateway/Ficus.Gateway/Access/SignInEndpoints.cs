@@ -56,7 +56,7 @@ internal sealed class SignInEndpoints(
     private LinkView MakeLink(HttpContext context, string? actor = null)
     {
         // A session could otherwise renew itself for ever.
-        var token = (Doorkeeper.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null)
+        var token = (AdminAuthentication.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null)
             ?? throw new BadHttpRequestException("A link is made with a token, not with a session.");
         var ticket = new Ticket(Tokens.Fingerprint(token), NameOf(token, actor), time.GetUtcNow() + LinkLifetime);
         var site = snapshots.Current.Config.Admin.Url?.GetLeftPart(UriPartial.Authority)

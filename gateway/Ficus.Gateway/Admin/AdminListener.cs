@@ -47,7 +47,7 @@ internal sealed class AdminListener(
             .UseRouting();
 
         // This answers the provider's callback. Who is calling is the doorkeeper's business.
-        _app.UseAuthentication().Use(ActivatorUtilities.CreateInstance<Doorkeeper>(gateway).AdmitAsync);
+        _app.UseAuthentication().Use(ActivatorUtilities.CreateInstance<AdminAuthentication>(gateway).AdmitAsync);
         _app.MapGet("/health/live", () => "live").AllowAnonymous().WithSummary("The process runs. Needs no token.");
         _app.MapGet("/health/ready", () =>
                 IsReady

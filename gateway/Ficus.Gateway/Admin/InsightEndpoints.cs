@@ -77,9 +77,9 @@ internal sealed class InsightEndpoints(
     {
         var span = Durations.Parse(range) ?? TimeSpan.Zero;
         var now = time.GetUtcNow();
-        var grain = Grain.All.FirstOrDefault(grain => span > TimeSpan.Zero && span <= grain.Kept)
+        var grain = HistoryResolution.All.FirstOrDefault(grain => span > TimeSpan.Zero && span <= grain.Kept)
             ?? throw new BadHttpRequestException(
-                $"The range is a duration such as 15m or 24h, up to {Durations.Format(Grain.All[^1].Kept)}."
+                $"The range is a duration such as 15m or 24h, up to {Durations.Format(HistoryResolution.All[^1].Kept)}."
             );
         var points = await history.ReadAsync(route, grain, now - span, cancellation);
         return new(

@@ -17,7 +17,7 @@ internal sealed class LayerEndpoints(LayerStore store, Snapshots snapshots)
             .WithSummary("Replaces the traced calls. 'ficus layers --publish' sends them.");
     }
 
-    private async Task<LayerReport> PublishAsync(Observed observed)
+    private async Task<LayerReport> PublishAsync(ObservedCalls observed)
     {
         // The serializer lets nulls through in a list, and one would spoil every later read.
         if (observed.Calls.Contains(null) || observed.Databases.Contains(null))

@@ -80,9 +80,9 @@ internal sealed class ReviewEndpoints(
         var found = await FindAsync(route, id, window: null, CancellationToken.None);
         if (
             found
-                is { Kind: Kinds.Failed }
-                    or { Kind: Kinds.Size, Path: "differences" }
-                    or { Kind: Kinds.Status, Path: [.., ' ', '5', _, _] }
+                is { Kind: DifferenceKinds.Failed }
+                    or { Kind: DifferenceKinds.Size, Path: "differences" }
+                    or { Kind: DifferenceKinds.Status, Path: [.., ' ', '5', _, _] }
             || (found.Kind, found.Path) == DiscrepancySet.Overflow
         )
         {

@@ -79,16 +79,16 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
     }
 
     /// <summary>One refused connection is proof enough. Other failures are weighed against the instance's recent answers.</summary>
-    public void Note(Instance instance, Ending ending, HttpContext? context)
+    public void Note(Instance instance, ForwardResult ending, HttpContext? context)
     {
-        if (ending == Ending.Unreachable)
+        if (ending == ForwardResult.Unreachable)
         {
             yarp.Get<IDestinationHealthUpdater>()
                 .SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, LeftOutFor);
         }
         else if (
             context is not null
-            && ending != Ending.Shed
+            && ending != ForwardResult.Shed
             && !context.IsUpgrade()
             && instance.State.Health.Passive != DestinationHealth.Unhealthy
         )

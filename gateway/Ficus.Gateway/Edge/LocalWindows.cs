@@ -10,7 +10,7 @@ namespace Ficus.Gateway.Edge;
 /// </summary>
 internal sealed class LocalWindows(RateLimitRule rule, TimeProvider time)
 {
-    public const int MostClients = 200_000;
+    public const int MaxClients = 200_000;
 
     private const int SharedByTheRest = 4096;
 
@@ -78,14 +78,14 @@ internal sealed class LocalWindows(RateLimitRule rule, TimeProvider time)
 
     private StrongBox<long> WindowOf(UInt128 client)
     {
-        for (StrongBox<long>? window; ; client = Clients < MostClients ? client : client % SharedByTheRest)
+        for (StrongBox<long>? window; ; client = Clients < MaxClients ? client : client % SharedByTheRest)
         {
             if (_windows.TryGetValue(client, out window))
             {
                 return window;
             }
 
-            if ((Clients < MostClients || client < SharedByTheRest) && _windows.TryAdd(client, window = new()))
+            if ((Clients < MaxClients || client < SharedByTheRest) && _windows.TryAdd(client, window = new()))
             {
                 Interlocked.Increment(ref _clients);
                 return window;

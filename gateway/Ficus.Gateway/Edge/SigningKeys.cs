@@ -23,7 +23,7 @@ internal sealed class SigningKeys(
 )
 {
     // However many made-up keys clients name, the issuer is asked no more often than this.
-    private static readonly TimeSpan LeastGap = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MinRefreshInterval = TimeSpan.FromSeconds(2);
 
     private static readonly HttpClient Client = new(
         new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), ActivityHeadersPropagator = null }
@@ -73,7 +73,7 @@ internal sealed class SigningKeys(
             Age
             >= (
                 location.File is not null || Failure is not null
-                    ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * LeastGap.Ticks))
+                    ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * MinRefreshInterval.Ticks))
                     : location.Refresh
             )
         )
@@ -123,7 +123,7 @@ internal sealed class SigningKeys(
     {
         try
         {
-            var gap = location.Refresh < LeastGap ? location.Refresh : LeastGap;
+            var gap = location.Refresh < MinRefreshInterval ? location.Refresh : MinRefreshInterval;
             await Task.Delay(Age is var age && age < gap ? gap - age : TimeSpan.Zero, time);
             _current = Parse(await ReadAsync());
             Failure = null;

@@ -15,7 +15,7 @@ internal sealed class WebhookSender(
 ) : IDisposable
 {
     private static readonly TimeSpan GivenUpAfter = TimeSpan.FromDays(1);
-    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private readonly HttpClient _http = new(
@@ -23,7 +23,7 @@ internal sealed class WebhookSender(
         {
             AllowAutoRedirect = false,
             UseCookies = false,
-            PooledConnectionLifetime = LongestWait,
+            PooledConnectionLifetime = MaxRetryDelay,
         }
     )
     {
@@ -52,7 +52,7 @@ internal sealed class WebhookSender(
                 _backOff = (
                     _backOff.Failures + 1,
                     time.GetTimestamp(),
-                    TimeSpan.FromSeconds(Math.Min(wait, LongestWait.TotalSeconds)),
+                    TimeSpan.FromSeconds(Math.Min(wait, MaxRetryDelay.TotalSeconds)),
                     webhook
                 );
                 _logger.WebhookFailed(failure.Cause, "It will be tried again.");

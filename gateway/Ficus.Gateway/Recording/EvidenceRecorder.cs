@@ -20,7 +20,7 @@ internal sealed class EvidenceRecorder(
     private const int MillisecondsForEachRoute = 10;
 
     private static readonly Traffic NoTraffic = new();
-    private static readonly Grain Finest = Grain.All[0];
+    private static readonly HistoryResolution Finest = HistoryResolution.All[0];
     private static readonly TimeSpan HistoryInterval = TimeSpan.FromSeconds(2);
 
     private readonly ConcurrentDictionary<string, RouteCounters> _counters = new(StringComparer.OrdinalIgnoreCase);

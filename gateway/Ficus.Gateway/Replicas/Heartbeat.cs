@@ -17,7 +17,7 @@ internal sealed class Heartbeat(
 )
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(400);
-    private static readonly TimeSpan LeastInterval = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan MinInterval = TimeSpan.FromMilliseconds(10);
 
     private (FicusConfig Config, string Hash)? _reported;
     private long _beat;
@@ -26,7 +26,7 @@ internal sealed class Heartbeat(
 
     public async Task WaitAsync(CancellationToken stop)
     {
-        await Task.Delay(LeastInterval, time, stop);
+        await Task.Delay(MinInterval, time, stop);
 
         // News is no reason to press a store that is not answering.
         await (

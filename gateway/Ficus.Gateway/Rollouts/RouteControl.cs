@@ -47,7 +47,7 @@ internal sealed class RouteControl(
 )
 {
     // Past the shadow's default time-out, and short of the patience of the command and the dashboard.
-    private static readonly TimeSpan LongestWaitForVerdicts = TimeSpan.FromSeconds(12);
+    private static readonly TimeSpan MaxWaitForVerdicts = TimeSpan.FromSeconds(12);
 
     /// <summary>Makes all the changes or none. When it returns, they are durable and this replica's next request obeys them.</summary>
     public async Task<List<ChangeOutcome>> ChangeAsync(
@@ -61,7 +61,7 @@ internal sealed class RouteControl(
             where asked.Change is Change.Rollout or Change.Auto && !terms.Force
             let route = snapshots.Current.Routes.GetValueOrDefault(asked.Route)
             where route?.State.Stage == Stage.Shadow
-            select route.Counters.Verdicts.WaitAsync(LongestWaitForVerdicts, time)
+            select route.Counters.Verdicts.WaitAsync(MaxWaitForVerdicts, time)
         );
 
         // A rollback must not fail because the guard, or someone at another replica, made a change in the same moment.

@@ -8,7 +8,7 @@ namespace Ficus.Gateway.Routing;
 /// <summary>Sends a request once, to one instance, through YARP.</summary>
 internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, FaultLog faults, TimeProvider time)
 {
-    public async ValueTask<Ending> RunAsync(HttpContext context, Delivery delivery)
+    public async ValueTask<ForwardResult> RunAsync(HttpContext context, Delivery delivery)
     {
         var backend = delivery.Backend;
         var isPinned = BackendClients.IsBoundToConnection(context);
@@ -19,7 +19,7 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
                 StatusCodes.Status501NotImplemented,
                 "NTLM and Negotiate need a connection for each client, which this gateway keeps only for HTTP/1.1 on Kestrel."
             );
-            return Ending.Refused;
+            return ForwardResult.Refused;
         }
 
         if (
@@ -32,13 +32,13 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
         )
         {
             faults.BackendFailed(backend.Config.Name, backend.Watch?.Failure ?? "no instance has been found");
-            return Ending.Unreachable;
+            return ForwardResult.Unreachable;
         }
 
         if (!delivery.TryEnterBulkhead())
         {
-            faults.BackendFailed(backend.Config.Name, Ending.Shed.Describe(error: null));
-            return Ending.Shed;
+            faults.BackendFailed(backend.Config.Name, ForwardResult.Shed.Describe(error: null));
+            return ForwardResult.Shed;
         }
 
         using var span = Tracing.StartCall(context.Request.Method, backend, instance);
@@ -57,13 +57,13 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
             );
             var exception =
                 error == ForwarderError.None ? null : context.Features.Get<IForwarderErrorFeature>()?.Exception;
-            var ending = transformer.WasDeclined ? Ending.Declined : Classify(error, exception, context);
+            var ending = transformer.WasDeclined ? ForwardResult.Declined : Classify(error, exception, context);
             span?.Conclude(ending, transformer.Status);
-            if (isUntried && ending == Ending.Broken && transformer.Status is null)
+            if (isUntried && ending == ForwardResult.Broken && transformer.Status is null)
             {
                 faults.BackendFailed(backend.Config.Name, "it may not speak HTTP/2, which a gRPC call needs");
                 await Forwarder.FinishAsync(context, ending);
-                return Ending.Refused;
+                return ForwardResult.Refused;
             }
 
             await NoteAsync(context, delivery, instance, ending, exception);
@@ -80,7 +80,7 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
         HttpContext context,
         Delivery delivery,
         Instance instance,
-        Ending ending,
+        ForwardResult ending,
         Exception? exception
     )
     {
@@ -91,18 +91,18 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
             faults.BackendFailed(backend.Config.Name, ending.Describe(exception));
         }
 
-        if (ending == Ending.Shed)
+        if (ending == ForwardResult.Shed)
         {
             backend.Events.Add(BackendEvent.CircuitOpen);
         }
-        else if (ending == Ending.Unreachable || (ending.IsBackendFailure() && !backend.Config.HasAffinity))
+        else if (ending == ForwardResult.Unreachable || (ending.IsBackendFailure() && !backend.Config.HasAffinity))
         {
             // With affinity, the user's session is worth another try at an instance that is still there.
             (delivery.Failed ??= []).Add(instance);
         }
 
         if (
-            ending != Ending.ClientGone
+            ending != ForwardResult.ClientGone
             || BadBody(exception) is not { } bad
             || context.Response.HasStarted
             || context.RequestAborted.IsCancellationRequested
@@ -134,21 +134,21 @@ internal sealed class Attempt(IHttpForwarder yarp, GatewayMetrics metrics, Fault
             _ => BadBody(error.InnerException),
         };
 
-    private static Ending Classify(ForwarderError error, Exception? exception, HttpContext context) =>
+    private static ForwardResult Classify(ForwarderError error, Exception? exception, HttpContext context) =>
         error switch
         {
-            ForwarderError.None => Ending.Answered,
+            ForwarderError.None => ForwardResult.Answered,
             ForwarderError.RequestTimedOut => Endings.Of(exception),
 
             // YARP aborts the client's connection itself when the backend breaks off, so these come before that check.
-            ForwarderError.ResponseBodyDestination or ForwarderError.UpgradeResponseDestination => Ending.Broken,
-            _ when context.RequestAborted.IsCancellationRequested => Ending.ClientGone,
+            ForwarderError.ResponseBodyDestination or ForwarderError.UpgradeResponseDestination => ForwardResult.Broken,
+            _ when context.RequestAborted.IsCancellationRequested => ForwardResult.ClientGone,
             ForwarderError.Request
             or ForwarderError.ResponseHeaders
             or ForwarderError.RequestBodyDestination
             or ForwarderError.UpgradeRequestDestination => Endings.Of(exception),
-            ForwarderError.ResponseBodyCanceled or ForwarderError.RequestBodyCanceled => Ending.TimedOut,
-            ForwarderError.RequestCreation => Ending.Broken,
-            _ => Ending.ClientGone,
+            ForwarderError.ResponseBodyCanceled or ForwarderError.RequestBodyCanceled => ForwardResult.TimedOut,
+            ForwarderError.RequestCreation => ForwardResult.Broken,
+            _ => ForwardResult.ClientGone,
         };
 }

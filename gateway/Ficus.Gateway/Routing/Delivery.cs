@@ -36,7 +36,7 @@ internal sealed class Delivery(
     public long StartedAt { get; set; }
 
     /// <summary>How the latest attempt ended.</summary>
-    public Ending Ending { get; set; } = Ending.Refused;
+    public ForwardResult Ending { get; set; } = ForwardResult.Refused;
 
     /// <summary>Set once headers have come that the client will get.</summary>
     public (int Status, TimeSpan Latency)? Answer { get; set; }

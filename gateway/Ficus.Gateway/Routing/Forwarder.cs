@@ -9,9 +9,9 @@ namespace Ficus.Gateway.Routing;
 /// <summary>Gets one request to one side, trying again where that is safe, and says how that ended.</summary>
 internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimeProvider time)
 {
-    private const int MostInstancesTried = 3;
+    private const int MaxInstancesTried = 3;
 
-    public async ValueTask<Ending> SendAsync(HttpContext context, Delivery delivery, SideCounters counters)
+    public async ValueTask<ForwardResult> SendAsync(HttpContext context, Delivery delivery, SideCounters counters)
     {
         delivery.StartedAt = time.GetTimestamp();
         try
@@ -38,7 +38,7 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
             var isError = delivery.HasFailed || delivery.Answer?.Status >= StatusCodes.Status500InternalServerError;
             delivery.Exchange?.End(
                 hasFailed: false,
-                wasLeft: delivery.Ending == Ending.ClientGone && !context.IsGrpc()
+                wasLeft: delivery.Ending == ForwardResult.ClientGone && !context.IsGrpc()
             );
             counters.Add(isError, delivery.Answer?.Latency);
             metrics.Delivered(delivery, isError, delivery.Answer?.Latency ?? time.GetElapsedTime(delivery.StartedAt));
@@ -46,7 +46,7 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
     }
 
     /// <summary>Tells the client when no backend answered, unless part of an answer has already gone out.</summary>
-    public static Task FinishAsync(HttpContext context, Ending ending)
+    public static Task FinishAsync(HttpContext context, ForwardResult ending)
     {
         if (!ending.IsBackendFailure() || context.Response.HasStarted)
         {
@@ -55,18 +55,18 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
 
         return ending switch
         {
-            Ending.Unreachable => GatewayAnswers.ProblemAsync(
+            ForwardResult.Unreachable => GatewayAnswers.ProblemAsync(
                 context,
                 StatusCodes.Status502BadGateway,
                 "The server behind this gateway cannot be reached. The request was not sent."
             ),
-            Ending.Shed => GatewayAnswers.LaterAsync(
+            ForwardResult.Shed => GatewayAnswers.LaterAsync(
                 context,
                 StatusCodes.Status503ServiceUnavailable,
                 TimeSpan.Zero,
                 "The server behind this gateway is failing or overloaded. The request was not sent."
             ),
-            Ending.TimedOut => GatewayAnswers.ProblemAsync(
+            ForwardResult.TimedOut => GatewayAnswers.ProblemAsync(
                 context,
                 StatusCodes.Status504GatewayTimeout,
                 "The server behind this gateway did not answer in time. It may have acted on the request."
@@ -89,7 +89,7 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
                 {
                     await ReachAsync(context, delivery);
                     return delivery.Ending.IsBackendFailure()
-                        && delivery.Ending != Ending.Shed
+                        && delivery.Ending != ForwardResult.Shed
                         && !context.Response.HasStarted
                         && delivery.RetriesLeft-- > 0;
                 },
@@ -98,7 +98,7 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
         }
         catch (OperationCanceledException) when (context.RequestAborted.IsCancellationRequested)
         {
-            delivery.Ending = Ending.ClientGone;
+            delivery.Ending = ForwardResult.ClientGone;
         }
     }
 
@@ -122,8 +122,8 @@ internal sealed class Forwarder(Attempt attempt, GatewayMetrics metrics, TimePro
                 delivery.Fail();
             }
         } while (
-            delivery.Ending == Ending.Unreachable
-            && ++tried < Math.Min(MostInstancesTried, delivery.Backend.Instances.Count)
+            delivery.Ending == ForwardResult.Unreachable
+            && ++tried < Math.Min(MaxInstancesTried, delivery.Backend.Instances.Count)
         );
     }
 }

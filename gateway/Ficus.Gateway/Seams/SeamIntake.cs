@@ -16,9 +16,9 @@ namespace Ficus.Gateway.Seams;
 /// <summary>Turns what an app reports of an in-process route into the same counts, guard's samples and comparisons that requests make.</summary>
 internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
 {
-    private const double LongestMs = 1e9;
+    private const double MaxMilliseconds = 1e9;
     private const int EnoughToLearnFrom = 20;
-    private const int MostMethods = 10_000;
+    private const int MaxMethods = 10_000;
 
     private readonly ConditionalWeakTable<ShadowLane, ConcurrentDictionary<string, int>> _judged = [];
     private readonly MemoryCache _taken = new(new MemoryCacheOptions { SizeLimit = 100_000 });
@@ -41,11 +41,11 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
                 .Append(report.Service)
                 .Any(count => count is < 0 or > int.MaxValue)
             || report.Comparisons.Any(compared =>
-                compared?.ServiceMs is not (>= 0 and < LongestMs) || compared.Rechecks.Contains(null)
+                compared?.ServiceMs is not (>= 0 and < MaxMilliseconds) || compared.Rechecks.Contains(null)
             )
             || report
                 .Calls.Concat(report.Comparisons.Select(compared => compared.Call))
-                .Any(call => call?.Ms is not (>= 0 and < LongestMs) || call.Groups?.Contains(null) == true)
+                .Any(call => call?.Ms is not (>= 0 and < MaxMilliseconds) || call.Groups?.Contains(null) == true)
         )
         {
             throw new BadHttpRequestException("A count or a time in the report is missing or out of range.");
@@ -178,7 +178,7 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
     private async Task JudgeAsync(ShadowJob job, SeamComparison compared, ConcurrentDictionary<string, int> judged)
     {
         await shadows.OfferAsync(job, 2L * compared.Characters());
-        if (judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom && judged.Count < MostMethods)
+        if (judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom && judged.Count < MaxMethods)
         {
             judged.AddOrUpdate(compared.Method, 1, (_, count) => count + 1);
         }

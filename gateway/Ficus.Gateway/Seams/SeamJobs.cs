@@ -28,9 +28,9 @@ internal static class SeamJobs
         );
         var failure = compared is { Service: { Status: >= 500 } thrown, Legacy.Status: < 500 } ? thrown : null;
         var service =
-            compared.Service is null ? new(null, latency, Ending.TimedOut, "no answer in time")
-            : failure is null ? new(ResponseOf(compared.Service), latency, Ending.Answered)
-            : new CopyResult(null, latency, Ending.Answered, Read(failure.Json, message => message.GetString()));
+            compared.Service is null ? new(null, latency, ForwardResult.TimedOut, "no answer in time")
+            : failure is null ? new(ResponseOf(compared.Service), latency, ForwardResult.Answered)
+            : new CopyResult(null, latency, ForwardResult.Answered, Read(failure.Json, message => message.GetString()));
         return new(
             lane,
             request,

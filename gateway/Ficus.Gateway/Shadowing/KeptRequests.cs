@@ -11,8 +11,8 @@ internal sealed class KeptRequests : IDisposable
 
     public void Keep(ShadowJob job, IReadOnlyList<string> discrepancyIds)
     {
-        const int MostForOneResponse = 20;
-        foreach (var id in discrepancyIds.Take(job.Request.IsRepeatable ? MostForOneResponse : 0))
+        const int MaxPerResponse = 20;
+        foreach (var id in discrepancyIds.Take(job.Request.IsRepeatable ? MaxPerResponse : 0))
         {
             var size =
                 1024

@@ -51,7 +51,7 @@ internal sealed class LagCheck(CompareThreads threads)
         List<Difference> real =
         [
             .. left.Where(difference =>
-                !moved.Any(change => change.Kind == Kinds.Status || Overlap(change.Path, difference.Path))
+                !moved.Any(change => change.Kind == DifferenceKinds.Status || Overlap(change.Path, difference.Path))
             ),
         ];
         return real.Count > 0 ? verdict with { Real = real } : null;
@@ -67,5 +67,5 @@ internal sealed class LagCheck(CompareThreads threads)
         CancellationToken stop
     ) =>
         await threads.RunAsync(() => job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl), stop)
-        ?? [new(Kinds.Size, "body", null, null)];
+        ?? [new(DifferenceKinds.Size, "body", null, null)];
 }

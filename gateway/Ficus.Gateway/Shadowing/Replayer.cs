@@ -53,7 +53,7 @@ internal sealed class Replayer(CompareThreads threads, KeptRequests kept, Snapsh
         if ((first.Response, second.Response) is not ({ } legacy, { } service))
         {
             var outcome =
-                first.Response is not null && discrepancy.Kind == Kinds.Failed
+                first.Response is not null && discrepancy.Kind == DifferenceKinds.Failed
                     ? ReplayOutcome.StillThere
                     : ReplayOutcome.Inconclusive;
             return new(
@@ -130,7 +130,7 @@ internal sealed class Replayer(CompareThreads threads, KeptRequests kept, Snapsh
                     )
             ),
             _ when differences is null => (ReplayOutcome.Inconclusive, "Legacy's answer is now too large to compare."),
-            _ when job.Legacy.Status != service.Status && discrepancy.Kind != Kinds.Failed => (
+            _ when job.Legacy.Status != service.Status && discrepancy.Kind != DifferenceKinds.Failed => (
                 ReplayOutcome.Inconclusive,
                 $"The service now answers {service.Status}, and legacy {job.Legacy.Status}."
             ),

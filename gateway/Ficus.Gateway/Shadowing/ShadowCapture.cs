@@ -29,7 +29,7 @@ internal sealed class ShadowCapture : IDisposable
     private CapturedResponse? _response;
     private TimeSpan _latency;
     private SkipReason? _skipped;
-    private Ending _ending = Ending.ClientGone;
+    private ForwardResult _ending = ForwardResult.ClientGone;
     private long _bytesHeld;
 
     public ShadowCapture(HttpContext context, ShadowLane lane, ShadowQueue queue, Target forLegacy, Target forService)
@@ -92,7 +92,7 @@ internal sealed class ShadowCapture : IDisposable
         };
     }
 
-    public void Complete(Ending ending) => _ending = ending;
+    public void Complete(ForwardResult ending) => _ending = ending;
 
     public void Dispose()
     {
@@ -105,8 +105,8 @@ internal sealed class ShadowCapture : IDisposable
         var skipped = _skipped
             ?? _ending switch
             {
-                Ending.ClientGone => SkipReason.ClientDisconnected,
-                not Ending.Answered => SkipReason.LegacyFailed,
+                ForwardResult.ClientGone => SkipReason.ClientDisconnected,
+                not ForwardResult.Answered => SkipReason.LegacyFailed,
                 _ when _requestBody is { HasEnded: false }
                         && _requestBody.Copy.Length != _context.Request.ContentLength => SkipReason.RequestIncomplete,
                 _ => null,

@@ -11,7 +11,7 @@ namespace Ficus.Gateway.Shadowing;
 internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequests kept, ILoggerFactory loggers)
 {
     // Comparing this many bytes takes an event loop less time than handing them to another thread would.
-    private const int LargestComparedAtOnce = 256 << 10;
+    private const int MaxBytesComparedInline = 256 << 10;
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
 
@@ -47,7 +47,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         if (answer.Response is not { } service)
         {
             var failure = new Difference(
-                Kinds.Failed,
+                DifferenceKinds.Failed,
                 job.Reported?.Failure ?? FicusJson.Name(answer.Ending),
                 $"{job.Legacy.Status}",
                 answer.Cause
@@ -70,7 +70,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         }
 
         // Only now, when no comparer has seen them, can the buffers be used again.
-        if (service.Body.Length <= LargestComparedAtOnce && ResponseComparer.AreIdentical(job.Legacy, service))
+        if (service.Body.Length <= MaxBytesComparedInline && ResponseComparer.AreIdentical(job.Legacy, service))
         {
             BodyBuffers.Return(job.Legacy.Body);
             BodyBuffers.Return(service.Body);

@@ -6,7 +6,12 @@ using Ficus.Gateway.Telemetry;
 namespace Ficus.Gateway.Shadowing;
 
 /// <summary>A backend's answer to a copy, or how and why there was none.</summary>
-internal sealed record CopyResult(CapturedResponse? Response, TimeSpan Latency, Ending Ending, string? Cause = null);
+internal sealed record CopyResult(
+    CapturedResponse? Response,
+    TimeSpan Latency,
+    ForwardResult Ending,
+    string? Cause = null
+);
 
 /// <summary>Sends copies of a captured request, each marked as one. They are not retried, and take no part in the circuit or the bulkhead.</summary>
 internal static class ShadowSender
@@ -40,7 +45,7 @@ internal static class ShadowSender
             is not { } instance
         )
         {
-            return new(null, TimeSpan.Zero, Ending.Unreachable, backend.Watch?.Failure);
+            return new(null, TimeSpan.Zero, ForwardResult.Unreachable, backend.Watch?.Failure);
         }
 
         using var span = Tracing.StartCopy(job, backend, instance, marker);
@@ -75,13 +80,13 @@ internal static class ShadowSender
                     IsCutShort = isCutShort,
                 },
                 latency,
-                Ending.Answered
+                ForwardResult.Answered
             );
         }
         catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
         {
             stop.ThrowIfCancellationRequested();
-            var ending = deadline.IsCancellationRequested ? Ending.TimedOut : Endings.Of(error);
+            var ending = deadline.IsCancellationRequested ? ForwardResult.TimedOut : Endings.Of(error);
             return new(null, time.GetElapsedTime(start), ending, ending.Describe(error));
         }
     }

@@ -96,7 +96,7 @@ internal static class Tracing
                 status >= StatusCodes.Status500InternalServerError ? ActivityStatusCode.Error : ActivityStatusCode.Unset
             );
 
-    public static void Conclude(this Activity span, Ending ending, int? status)
+    public static void Conclude(this Activity span, ForwardResult ending, int? status)
     {
         if (status is { } answered)
         {

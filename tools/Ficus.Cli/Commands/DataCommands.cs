@@ -67,7 +67,7 @@ internal sealed class DataCommands(CommandKit cli)
                     cli.Print(parsed, plan, DataText.WritePlan);
                     return (int)(plan.Errors.Count > 0 ? ExitCode.BadUsage : ExitCode.Done);
                 }
-                catch (Exception error) when (error is HaltException or DbException || Database.IsPassing(error))
+                catch (Exception error) when (error is HaltException or DbException || Database.IsTransient(error))
                 {
                     throw new CommandException(
                         error is HaltException ? ExitCode.BadUsage : ExitCode.Unreachable,

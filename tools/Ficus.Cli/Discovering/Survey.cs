@@ -10,7 +10,7 @@ namespace Ficus.Cli.Discovering;
 internal sealed class Survey(bool withStaticFiles)
 {
     private const int Scale = 5;
-    private const int LongestPath = 512;
+    private const int MaxPathLength = 512;
 
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> StaticTypes = FrozenSet
         .Create(
@@ -66,7 +66,7 @@ internal sealed class Survey(bool withStaticFiles)
         }
 
         (request.Status == 404 ? _missed : _found)
-            .Add(request.Method, UserText.Shorten(path, LongestPath), 1, request.At ?? default)
+            .Add(request.Method, UserText.Shorten(path, MaxPathLength), 1, request.At ?? default)
             .AddAnswer(request.Status, request.Latency);
     }
 

@@ -14,7 +14,7 @@ namespace Ficus.Cli.Exporting;
 /// <summary>Asks legacy each request three times: once for the snapshot, and twice more to see where it differs from itself.</summary>
 internal sealed partial class ContractRecorder(ReplayTarget target, string rules, IReadOnlyList<Acceptance> accepted)
 {
-    private const int MostForEndpoint = 10;
+    private const int MaxCasesPerEndpoint = 10;
 
     // Long enough for a time in whole seconds to change.
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(1100);
@@ -36,7 +36,8 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
             .Concat(
                 JobsOf(recorded)
                     .Where(job =>
-                        (perEndpoint[job.Endpoint] = perEndpoint.GetValueOrDefault(job.Endpoint) + 1) <= MostForEndpoint
+                        (perEndpoint[job.Endpoint] = perEndpoint.GetValueOrDefault(job.Endpoint) + 1)
+                        <= MaxCasesPerEndpoint
                     )
             )
             .Select(job => (Job: job, Case: CaseOf(job), Answers: new List<CapturedResponse>()))
@@ -84,7 +85,7 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
             var noise = snapshots
                 .Skip(1)
                 .SelectMany(later => contract.Compare(entry.Case.Name, snapshots[0], later))
-                .Where(difference => difference.Kind is Kinds.Value or Kinds.Order);
+                .Where(difference => difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order);
             return (
                 entry.Case with
                 {

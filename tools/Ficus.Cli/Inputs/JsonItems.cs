@@ -7,7 +7,7 @@ namespace Ficus.Cli.Inputs;
 /// <summary>Reads the items of a named array one at a time, from one JSON document or from one on each line.</summary>
 internal sealed class JsonItems(InputFile file, params string[] arrayNames)
 {
-    private const int LargestItem = 128 << 20;
+    private const int MaxItemBytes = 128 << 20;
 
     // A browser nests a request's initiator once for each asynchronous call that led to it.
     private const int MaxDepth = 512;
@@ -54,9 +54,9 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                     return null;
                 }
 
-                if (file.Window.Length >= LargestItem)
+                if (file.Window.Length >= MaxItemBytes)
                 {
-                    throw file.Refuse($"What starts here is larger than the limit of {Figures.Size(LargestItem)}.");
+                    throw file.Refuse($"What starts here is larger than the limit of {Figures.Size(MaxItemBytes)}.");
                 }
             }
         }

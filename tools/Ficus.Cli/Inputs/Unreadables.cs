@@ -10,7 +10,7 @@ internal sealed record UnreadableLine(string File, long Line, string Reason, str
 internal sealed class Unreadables
 {
     private const int ShownForReason = 3;
-    private const int MostShown = 20;
+    private const int MaxShown = 20;
 
     public long Count { get; private set; }
 
@@ -19,7 +19,7 @@ internal sealed class Unreadables
     public void Add(InputFile file, long line, string reason, string text)
     {
         Count++;
-        if (Examples.Count < MostShown && Examples.Count(example => example.Reason == reason) < ShownForReason)
+        if (Examples.Count < MaxShown && Examples.Count(example => example.Reason == reason) < ShownForReason)
         {
             Examples.Add(
                 new(

@@ -17,7 +17,7 @@ internal sealed record RouteSection(
 internal static class ReportHtml
 {
     private const int Context = 2;
-    private const int MostDiffRows = 30;
+    private const int MaxDiffRows = 30;
 
     public static string Of(
         IReadOnlyList<RouteView> routes,
@@ -173,11 +173,11 @@ internal static class ReportHtml
         var near = Enumerable
             .Range(0, rows.Count)
             .Where(index => rows[index].Ids?.Contains(group.Id) == true)
-            .Take(MostDiffRows)
+            .Take(MaxDiffRows)
             .SelectMany(index => Enumerable.Range(index - Context, (2 * Context) + 1))
             .Where(index => index >= 0 && index < rows.Count)
             .Distinct()
-            .Take(MostDiffRows)
+            .Take(MaxDiffRows)
             .ToList();
         var lines =
             near.Count > 0

@@ -7,9 +7,9 @@ namespace Ficus.Cli.Recordings;
 /// <summary>Reads a log line by line, as W3C under the latest #Fields, or else as common or combined.</summary>
 internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan? latencyUnit)
 {
-    private const int LongestLine = 64 << 10;
+    private const int MaxLineLength = 64 << 10;
 
-    private static readonly string TooLong = $"The line is longer than {Figures.Size(LongestLine)}.";
+    private static readonly string TooLong = $"The line is longer than {Figures.Size(MaxLineLength)}.";
 
     private W3cFields? _fields;
 
@@ -26,7 +26,7 @@ internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan
 
     private RecordedRequest? Next()
     {
-        for (var number = file.Line; file.TryReadLine(LongestLine, out var whole); number = file.Line)
+        for (var number = file.Line; file.TryReadLine(MaxLineLength, out var whole); number = file.Line)
         {
             // Logs that were joined have a byte-order mark at each seam, and IIS pads a live log with NULs.
             var line = (whole.StartsWith(Encoding.UTF8.Preamble) ? whole[Encoding.UTF8.Preamble.Length..] : whole).Trim(
@@ -40,7 +40,7 @@ internal sealed class AccessLog(InputFile file, Unreadables unreadable, TimeSpan
 
             var reason = TooLong;
             if (
-                whole.Length <= LongestLine
+                whole.Length <= MaxLineLength
                 && (
                     _fields is null || CommonLogLine.IsOne(line)
                         ? CommonLogLine.Parse(line, latencyUnit, out reason)

@@ -9,7 +9,7 @@ namespace Ficus.Cli.Recordings;
 /// <param name="Host">The host that the file names. Nothing ever connects to it.</param>
 internal sealed record RecordedRequest(string Method, string Target, string? Host)
 {
-    private const int LongestTarget = 32 << 10;
+    private const int MaxTargetLength = 32 << 10;
 
     private static readonly SearchValues<char> InMethods = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ-_");
 
@@ -44,7 +44,7 @@ internal sealed record RecordedRequest(string Method, string Target, string? Hos
         var name = method.SequenceEqual("GET"u8) ? "GET" : Encoding.Latin1.GetString(method).ToUpperInvariant();
         if (
             url is [(byte)'/', ..]
-            && url.Length <= LongestTarget
+            && url.Length <= MaxTargetLength
             && name is [>= 'A' and <= 'Z', ..]
             && name.Length <= 40
             && !name.AsSpan().ContainsAnyExcept(InMethods)

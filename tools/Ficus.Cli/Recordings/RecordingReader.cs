@@ -10,7 +10,7 @@ namespace Ficus.Cli.Recordings;
 /// <param name="latencyUnit">The unit of the whole number that ends each line of a common or combined log.</param>
 internal sealed class RecordingReader(Terminal terminal, string? host = null, TimeSpan? latencyUnit = null)
 {
-    private const int MostHosts = 100;
+    private const int MaxHosts = 100;
 
     /// <summary>They override those that an .http file sets.</summary>
     public IReadOnlyList<KeyValuePair<string, string>> Variables { get; init; } = [];
@@ -85,7 +85,7 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
             return true;
         }
 
-        if (Hosts.TryGetValue(named, out var count) || Hosts.Count < MostHosts)
+        if (Hosts.TryGetValue(named, out var count) || Hosts.Count < MaxHosts)
         {
             Hosts[named] = count + 1;
         }

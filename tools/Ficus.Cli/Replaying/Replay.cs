@@ -23,7 +23,7 @@ internal sealed record ReplayResult(
 internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal terminal)
 {
     private const int AtOnce = 8;
-    private const int MostEndpoints = 200;
+    private const int MaxEndpoints = 200;
     private const int FailuresInARow = 20;
 
     private readonly Dictionary<string, WindowRecorder> _windows = [];
@@ -108,7 +108,7 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
             }
 
             var name = UserText.Printable(job.Lane.Redactor.Url(job.Endpoint));
-            name = _windows.Count < MostEndpoints || _windows.ContainsKey(name) ? name : "(other endpoints)";
+            name = _windows.Count < MaxEndpoints || _windows.ContainsKey(name) ? name : "(other endpoints)";
             var window = _windows.GetValueOrDefault(name)
                 ?? (_windows[name] = new(target.Route.Name, 0, job.Lane.Counters));
             if (

@@ -8,19 +8,19 @@ namespace Ficus.Cli.Traces;
 internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor redactor)
 {
     // Also ends the walk where a file makes a span its own ancestor.
-    private const int MostAncestors = 200;
+    private const int MaxAncestors = 200;
     private const int StepsShown = 8;
-    private const int MostServices = 500;
+    private const int MaxServices = 500;
 
     private readonly Dictionary<(string From, string To, bool IsEvent), SeenCall> _calls = [];
 
-    public Observed Find(DateTimeOffset? at)
+    public ObservedCalls Find(DateTimeOffset? at)
     {
-        if (spans.Values.Select(span => span.Service).Distinct().Count() > MostServices)
+        if (spans.Values.Select(span => span.Service).Distinct().Count() > MaxServices)
         {
             throw new CommandException(
                 ExitCode.BadUsage,
-                $"The traces name more than the limit of {Figures.Count(MostServices)} services."
+                $"The traces name more than the limit of {Figures.Count(MaxServices)} services."
             );
         }
 
@@ -69,7 +69,7 @@ internal sealed class CallFinder(Dictionary<UInt128, TracedSpan> spans, Redactor
 
     private IEnumerable<TracedSpan> Ancestors(TracedSpan span)
     {
-        for (var count = 0; count < MostAncestors && span.Parent is { } id && spans.TryGetValue(id, out span!); count++)
+        for (var count = 0; count < MaxAncestors && span.Parent is { } id && spans.TryGetValue(id, out span!); count++)
         {
             yield return span;
         }

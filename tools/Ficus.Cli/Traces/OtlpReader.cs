@@ -12,8 +12,8 @@ namespace Ficus.Cli.Traces;
 /// <summary>Gathers the spans of OTLP JSON files, naming each service as ficus.yaml does.</summary>
 internal sealed partial class OtlpReader(FicusConfig config)
 {
-    private const int MostSpans = 2_000_000;
-    private const int LongestName = 120;
+    private const int MaxSpans = 2_000_000;
+    private const int MaxNameLength = 120;
 
     private readonly HashSet<string> _texts = [];
     private readonly Dictionary<string, string> _names = config
@@ -67,10 +67,10 @@ internal sealed partial class OtlpReader(FicusConfig config)
                 throw file.Refuse("What starts here holds half of a surrogate pair.", line);
             }
 
-            if (Spans.Count > MostSpans)
+            if (Spans.Count > MaxSpans)
             {
                 throw file.Refuse(
-                    $"The files hold more than the limit of {Figures.Count(MostSpans)} spans. Check a shorter time."
+                    $"The files hold more than the limit of {Figures.Count(MaxSpans)} spans. Check a shorter time."
                 );
             }
         }
@@ -226,7 +226,7 @@ internal sealed partial class OtlpReader(FicusConfig config)
     /// <summary>One copy of each text, however many spans have it.</summary>
     private string Kept(string text)
     {
-        text = UserText.Printable(UserText.Shorten(text, LongestName));
+        text = UserText.Printable(UserText.Shorten(text, MaxNameLength));
         return _texts.Add(text) || !_texts.TryGetValue(text, out var kept) ? text : kept;
     }
 }

@@ -16,7 +16,7 @@ internal sealed class Applier
 
     private readonly SideDatabase _owner;
     private readonly IReadOnlyList<Flow> _flows;
-    private readonly Knots? _knots;
+    private readonly RelatedRowFinder? _knots;
     private readonly bool _isInPlace;
 
     public Applier(SideDatabase owner, SideDatabase copy, IReadOnlyList<Flow> flows, SyncPlan plan)

@@ -11,7 +11,7 @@ namespace Ficus.Sync.Copying;
 /// </summary>
 internal sealed class Backfill(Copier copier, Database reader, TimeProvider time) : IAsyncDisposable
 {
-    private static readonly TimeSpan LongestChunk = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MaxChunkTime = TimeSpan.FromSeconds(2);
 
     private Scanner? _scanner;
     private Task<Piece>? _next;
@@ -87,7 +87,7 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
                 _joinsPieces
                 && !reached.IsDone
                 && reached.Copied - before.Copied + _scanner!.MaxRows <= maxRows
-                && time.GetElapsedTime(start) < LongestChunk
+                && time.GetElapsedTime(start) < MaxChunkTime
             )
             {
                 using var piece = await TakeAsync(flow);

@@ -66,7 +66,7 @@ internal sealed class Copier
         await owner.MarkAsync();
         await copy.WriteAsync(async () =>
         {
-            var memo = await copy.ReadAsync<Memo>("memo") ?? new([], []);
+            var memo = await copy.ReadAsync<CopyCheckpoint>("memo") ?? new([], []);
             copier._checkpoints = memo.Checkpoints;
             foreach (var (table, key, reason) in memo.Parked)
             {
@@ -218,7 +218,7 @@ internal sealed class Copier
     public Task SaveAsync(int? table = null, Checkpoint? checkpoint = null) =>
         Copy.SaveAsync(
             "memo",
-            new Memo(
+            new CopyCheckpoint(
                 table is null ? _checkpoints : new(_checkpoints) { [table.Value] = checkpoint! },
                 [
                     .. Applier.Parked.Select(parked => new ParkedEntry(

@@ -298,13 +298,13 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
                         : 1L << (Math.Min(column.Bits, 48) - 1)
                 )
                 .ToString(CultureInfo.InvariantCulture),
-            Kind.Date or Kind.Timestamp or Kind.Instant => Meanings.Write(
+            Kind.Date or Kind.Timestamp or Kind.Instant => CanonicalValues.Write(
                 new DateTime(1900, 1, 1).AddDays(Random.Shared.Next(10_000)),
                 column.Kind,
                 column,
                 null
             ),
-            Kind.Binary => Meanings.Write(Guid.NewGuid().ToByteArray(), column.Kind, column, null),
+            Kind.Binary => CanonicalValues.Write(Guid.NewGuid().ToByteArray(), column.Kind, column, null),
             _ => Guid.NewGuid().ToString("N")[..Math.Min(32, column.Length ?? 32)],
         };
 }

@@ -91,11 +91,11 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     }
 
     /// <summary>An outage, a lock that was not granted in time, or a deadlock: worth trying again as it is.</summary>
-    public static bool IsPassing(Exception error) =>
+    public static bool IsTransient(Exception error) =>
         error is DbException { IsTransient: true } or IOException or TimeoutException
         || PostgresDatabase.IsCancelled(error)
         || SqliteDatabase.IsBusy(error)
-        || SqlServerDatabase.IsPassingFault(error);
+        || SqlServerDatabase.IsTransientFault(error);
 
     /// <summary>The database turned down a row's values, as opposed to failing.</summary>
     public abstract bool IsRejection(DbException error);

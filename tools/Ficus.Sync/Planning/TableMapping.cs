@@ -79,7 +79,7 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
                 Expression = expression,
             };
         }
-        catch (DbException error) when (!Database.IsPassing(error))
+        catch (DbException error) when (!Database.IsTransient(error))
         {
             Fail($"{table.Name}: The SQL for {name} does not run: {Faults.Describe(error)}");
             return null;

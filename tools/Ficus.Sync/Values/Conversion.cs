@@ -86,7 +86,7 @@ internal sealed class Conversion
                 && cell is string
                 && meaning.Equals(read)
                 ? cell
-                : Meanings.Write(meaning, _kind, To, _zone);
+                : CanonicalValues.Write(meaning, _kind, To, _zone);
         }
         catch (RowException error)
         {
@@ -105,7 +105,7 @@ internal sealed class Conversion
         try
         {
             var meaning = Read(cell);
-            return Meanings.Canonical(
+            return CanonicalValues.Canonical(
                 Rules.IsLossy ? Limits.Fit(Limits.Fit(meaning, To, Rules), From, Rules) : meaning,
                 _kind
             );
@@ -157,7 +157,7 @@ internal sealed class Conversion
         var meaning =
             cell is string && _kind == Kind.Binary && From.Engine == StoreProvider.Sqlite
                 ? throw new RowException("it does not hold bytes")
-                : Meanings.Read(cell, _kind, _zone);
+                : CanonicalValues.Read(cell, _kind, _zone);
         return meaning is string text && (From.IsPadded || To.IsPadded) ? text.TrimEnd(' ') : meaning;
     }
 

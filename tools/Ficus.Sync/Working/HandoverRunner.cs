@@ -36,7 +36,7 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
             when (left is not null
                 && (
                     error is HaltException
-                    || (error is DbException && !Database.IsPassing(error) && !deadline.IsCancellationRequested)
+                    || (error is DbException && !Database.IsTransient(error) && !deadline.IsCancellationRequested)
                 )
             )
         {

@@ -80,7 +80,7 @@ internal static class Installer
                 }
             }
             catch (Exception error)
-                when (error is HaltException || (error is DbException && !Database.IsPassing(error)))
+                when (error is HaltException || (error is DbException && !Database.IsTransient(error)))
             {
                 // It could not be opened, so nothing was installed there.
             }

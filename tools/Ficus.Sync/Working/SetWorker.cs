@@ -261,7 +261,7 @@ internal sealed class SetWorker(
     private async Task RecoverAsync(DataState? state, Exception error)
     {
         var isPassing =
-            Database.IsPassing(error)
+            Database.IsTransient(error)
             || error is StoreUnavailableException or StoreConflictException or OperationCanceledException;
         var reason =
             error is HaltException or DbException || isPassing

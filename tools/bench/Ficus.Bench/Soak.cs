@@ -15,7 +15,7 @@ internal sealed class Soak : Workbench
 {
     private const int PerSecond = 500;
     private const int Users = 5000;
-    private const double MostGrowth = 1.1;
+    private const double MaxGrowth = 1.1;
     private const string Secret = "the soak's secret, of over thirty-two bytes";
 
     private static readonly string Padding = new('x', 1000);
@@ -118,7 +118,7 @@ internal sealed class Soak : Workbench
         );
 
         // The first fifth is spent warming up.
-        return memory[^1] <= MostGrowth * memory[1]
+        return memory[^1] <= MaxGrowth * memory[1]
             && _counts.Keys.Where(what => what.StartsWith("GET", StringComparison.Ordinal)).SequenceEqual(["GET 200"]);
     }
 

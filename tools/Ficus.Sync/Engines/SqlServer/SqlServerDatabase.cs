@@ -29,7 +29,7 @@ internal sealed class SqlServerDatabase(string connection)
     private static SqlServerCapture Capture => SqlServerDialect.Instance.Capture;
 
     // A time-out, a deadlock, a lock time-out or a snapshot conflict; from class 20 up, the connection is gone.
-    public static bool IsPassingFault(Exception error) =>
+    public static bool IsTransientFault(Exception error) =>
         error is SqlException { Number: -2 or 1205 or 1222 or 3960 or 3961 } or SqlException { Class: >= 20 };
 
     // Broken constraints and duplicate keys, then failed conversions, overflows and truncations.

@@ -122,7 +122,7 @@ internal sealed class SqliteDatabase(string connection, bool mayCreate)
                         {
                             HasDefault = column.IsIdentity ? neverReuses : column.HasDefault,
                             Comparison = collations[column.Name].FirstOrDefault(),
-                            Sample = Meanings.SampleOf(samples.Select(row => row[index]).OfType<string>()),
+                            Sample = CanonicalValues.SampleOf(samples.Select(row => row[index]).OfType<string>()),
                             HoldsNumbers =
                                 samples.Exists(row => row[index] is long)
                                 && !samples.Exists(row => row[index] is string),

@@ -4,7 +4,7 @@ namespace Ficus.Core.Guarding;
 /// Bets that events count against the service more often than a tolerated share. While they do not, the winnings are a
 /// non-negative supermartingale, which by Ville's inequality ever reaches 1/a with a chance of at most a.
 /// </summary>
-internal sealed class Bets(double toleratedShare)
+internal sealed class BettingMartingale(double toleratedShare)
 {
     /// <summary>How much worse than tolerated each bet supposes the odds to be.</summary>
     private static readonly double[] Odds = [1.5, 3, 7, 30];

@@ -8,7 +8,7 @@ namespace Ficus.Gateway.Access;
 internal sealed class ForApps;
 
 /// <summary>Stands before every endpoint of the admin listener: finds out who is calling, and lets only operators change anything.</summary>
-internal sealed class Doorkeeper(Tokens tokens, Sessions sessions)
+internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
 {
     public const string CsrfHeader = "X-Ficus-Csrf";
 

@@ -3,7 +3,7 @@ using Polly.CircuitBreaker;
 namespace Ficus.Gateway.Routing;
 
 /// <summary>How an exchange with a backend ended.</summary>
-internal enum Ending
+internal enum ForwardResult
 {
     Answered,
 
@@ -30,12 +30,13 @@ internal enum Ending
 
 internal static class Endings
 {
-    public static bool IsBackendFailure(this Ending ending) =>
-        ending is not (Ending.Answered or Ending.ClientGone or Ending.Refused);
+    public static bool IsBackendFailure(this ForwardResult ending) =>
+        ending is not (ForwardResult.Answered or ForwardResult.ClientGone or ForwardResult.Refused);
 
-    public static bool SentNothing(this Ending ending) => ending is Ending.Unreachable or Ending.Shed;
+    public static bool SentNothing(this ForwardResult ending) =>
+        ending is ForwardResult.Unreachable or ForwardResult.Shed;
 
-    public static Ending Of(Exception? error) =>
+    public static ForwardResult Of(Exception? error) =>
         error switch
         {
             HttpRequestException
@@ -43,23 +44,23 @@ internal static class Endings
                 HttpRequestError: HttpRequestError.ConnectionError
                     or HttpRequestError.NameResolutionError
                     or HttpRequestError.SecureConnectionError
-            } => Ending.Unreachable,
+            } => ForwardResult.Unreachable,
 
             // The handler reports its own connect time-out this way.
-            OperationCanceledException { InnerException: TimeoutException } => Ending.Unreachable,
-            OperationCanceledException => Ending.TimedOut,
-            BrokenCircuitException => Ending.Shed,
-            _ => Ending.Broken,
+            OperationCanceledException { InnerException: TimeoutException } => ForwardResult.Unreachable,
+            OperationCanceledException => ForwardResult.TimedOut,
+            BrokenCircuitException => ForwardResult.Shed,
+            _ => ForwardResult.Broken,
         };
 
     /// <summary>The cause in words. Only connection errors are quoted: other messages may hold part of a response.</summary>
-    public static string Describe(this Ending ending, Exception? error) =>
+    public static string Describe(this ForwardResult ending, Exception? error) =>
         ending switch
         {
-            Ending.Unreachable => error?.GetBaseException().Message ?? "unreachable",
-            Ending.Shed => error is null ? "its bulkhead is full" : "its circuit is open",
-            Ending.Declined => "it answered 502, 503 or 504",
-            Ending.TimedOut => "timed out",
+            ForwardResult.Unreachable => error?.GetBaseException().Message ?? "unreachable",
+            ForwardResult.Shed => error is null ? "its bulkhead is full" : "its circuit is open",
+            ForwardResult.Declined => "it answered 502, 503 or 504",
+            ForwardResult.TimedOut => "timed out",
             _ when error?.GetBaseException() is { Message: var alert }
                     && alert.Contains("SSL routines", StringComparison.Ordinal)
                     && error.GetBaseException() is not HttpRequestException =>

@@ -9,7 +9,7 @@ namespace Ficus.Sync.Values;
 /// Reads a cell as what it means, and writes a meaning as a column takes it. A meaning is an <see cref="ExactNumber"/>,
 /// a double, a string, bytes, a Guid or a DateTime (in UTC for an instant, and on day one for a time of day).
 /// </summary>
-internal static partial class Meanings
+internal static partial class CanonicalValues
 {
     private static readonly string[][] BooleanWords =
     [

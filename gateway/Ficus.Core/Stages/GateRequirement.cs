@@ -1,7 +1,7 @@
 namespace Ficus.Core.Stages;
 
 /// <summary>The items of a gate's checklist.</summary>
-internal enum Need
+internal enum GateRequirement
 {
     Other,
     Comparisons,

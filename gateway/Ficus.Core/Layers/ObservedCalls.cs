@@ -22,12 +22,12 @@ internal sealed record SeenCall(
 internal sealed record SeenDatabase(string Database, string Service, TraceExample Example);
 
 /// <summary>What traces showed. The store keeps the latest that was published.</summary>
-internal sealed record Observed(
+internal sealed record ObservedCalls(
     DateTimeOffset? At,
     long Spans,
     IReadOnlyList<SeenCall> Calls,
     IReadOnlyList<SeenDatabase> Databases
 )
 {
-    public static readonly Observed Nothing = new(null, 0, [], []);
+    public static readonly ObservedCalls Nothing = new(null, 0, [], []);
 }

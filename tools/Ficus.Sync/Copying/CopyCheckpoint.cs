@@ -10,4 +10,4 @@ internal sealed record Checkpoint(IReadOnlyList<string>? After, long Copied, boo
 internal sealed record ParkedEntry(int Table, IReadOnlyList<string> Key, string Reason);
 
 /// <summary>What the worker must remember across a crash. It is kept in the copy, so that it commits with the rows that it speaks of.</summary>
-internal sealed record Memo(Dictionary<int, Checkpoint> Checkpoints, IReadOnlyList<ParkedEntry> Parked);
+internal sealed record CopyCheckpoint(Dictionary<int, Checkpoint> Checkpoints, IReadOnlyList<ParkedEntry> Parked);

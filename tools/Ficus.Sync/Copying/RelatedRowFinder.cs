@@ -4,7 +4,12 @@ using Ficus.Sync.Values;
 namespace Ficus.Sync.Copying;
 
 /// <summary>Finds the rows that a rejected row is tied to, and that must be brought up to date in the same transaction.</summary>
-internal sealed class Knots(SideDatabase owner, SideDatabase copy, IReadOnlyList<Flow> flows, RowWriter writer)
+internal sealed class RelatedRowFinder(
+    SideDatabase owner,
+    SideDatabase copy,
+    IReadOnlyList<Flow> flows,
+    RowWriter writer
+)
 {
     /// <summary>Parents that the copy lacks, rows that hold its unique values, and children of a row that is gone.</summary>
     public async Task<List<Key>> FindAsync(Row row, List<Blocker> blockers)

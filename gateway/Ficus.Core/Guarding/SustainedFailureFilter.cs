@@ -6,7 +6,7 @@ namespace Ficus.Core.Guarding;
 /// </summary>
 /// <param name="bets">The bets to score by.</param>
 /// <param name="leastTime">How long the worst trouble must last.</param>
-internal sealed class Persistence(Bets bets, TimeSpan leastTime)
+internal sealed class SustainedFailureFilter(BettingMartingale bets, TimeSpan leastTime)
 {
     private const double Enough = 8;
 
@@ -15,7 +15,7 @@ internal sealed class Persistence(Bets bets, TimeSpan leastTime)
 
     // Where legacy has no trouble either, nothing counts in the service's favour, so serving requests must wear a blip away.
     private const double HealingPerRequest = 0.0005;
-    private const double MostHealingPerSecond = 0.25;
+    private const double MaxRecoveryPerSecond = 0.25;
 
     private readonly double[] _scores = new double[bets.Count];
     private double _ceiling = Leap;
@@ -28,7 +28,7 @@ internal sealed class Persistence(Bets bets, TimeSpan leastTime)
         var healing = Math.Clamp(
             HealingPerRequest * span.Service.Ended,
             0,
-            MostHealingPerSecond * span.At.TotalSeconds
+            MaxRecoveryPerSecond * span.At.TotalSeconds
         );
         _ceiling = Math.Min(
             Enough + Leap,

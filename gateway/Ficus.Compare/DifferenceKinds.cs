@@ -1,7 +1,7 @@
 namespace Ficus.Compare;
 
 /// <summary>The kinds of difference, as reports spell them.</summary>
-internal static class Kinds
+internal static class DifferenceKinds
 {
     public const string Status = "status";
     public const string Value = "value";

@@ -5,9 +5,9 @@ using Ficus.Core.Configuration;
 namespace Ficus.Compare.Rules;
 
 /// <summary>How far two values may be apart and still match. It holds for a node and everything in it.</summary>
-internal sealed record Leeway(IReadOnlyList<Regex> Masks, IReadOnlyList<ToleranceRule> Tolerances, bool SameInstant)
+internal sealed record Tolerance(IReadOnlyList<Regex> Masks, IReadOnlyList<ToleranceRule> Tolerances, bool SameInstant)
 {
-    public static readonly Leeway None = new([], [], false);
+    public static readonly Tolerance None = new([], [], false);
 
     // Beyond this, decimal would round and could call different numbers equal.
     private const int MaxExactDigits = 28;
