@@ -24,8 +24,8 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
                     .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
         );
         (_legacy, _service) = (
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder),
-            await TestDatabase.CreateAsync(StoreProvider.Sqlite, _gateway.Folder)
+            await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder),
+            await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder)
         );
         await _legacy.RunAsync("CREATE TABLE orders (id INTEGER PRIMARY KEY, v int); INSERT INTO orders VALUES (1, 0)");
         await _gateway.RunAsync(File());

@@ -26,8 +26,8 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
                     .AddSingleton(TimeProvider.System)
                     .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
         );
-        var legacy = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _first.Folder);
-        _service = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _first.Folder);
+        var legacy = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _first.Folder);
+        _service = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _first.Folder);
         await legacy.RunAsync("CREATE TABLE orders (id INTEGER PRIMARY KEY)");
         string File(string store) =>
             TestGateway.FileWith(

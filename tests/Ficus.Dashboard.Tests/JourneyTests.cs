@@ -159,8 +159,8 @@ public sealed class JourneyTests(Chromium chromium)
                     .AddSingleton(TimeProvider.System)
                     .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
         );
-        var legacy = await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder);
-        var service = await TestDatabase.CreateAsync(StoreProvider.Sqlite, gateway.Folder);
+        var legacy = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, gateway.Folder);
+        var service = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, gateway.Folder);
         await legacy.RunAsync(
             "CREATE TABLE items (id INTEGER PRIMARY KEY, v int); INSERT INTO items VALUES (1, 1), (2, -1)"
         );

@@ -65,9 +65,9 @@ public abstract partial class EngineSuite
         string Collation(TestDatabase side) =>
             side.Config.Provider switch
             {
-                StoreProvider.Postgres when side == Legacy => "\"und-x-icu\"",
-                StoreProvider.Sqlite => side == Legacy ? "BINARY" : "NOCASE",
-                StoreProvider.Postgres => "\"C\"",
+                DatabaseProvider.Postgres when side == Legacy => "\"und-x-icu\"",
+                DatabaseProvider.Sqlite => side == Legacy ? "BINARY" : "NOCASE",
+                DatabaseProvider.Postgres => "\"C\"",
                 _ => "Latin1_General_100_CI_AS",
             };
         await Legacy.RunAsync(
@@ -216,7 +216,7 @@ public abstract partial class EngineSuite
             System.Text.RegularExpressions.Regex.Replace(Tables, "#[a-z]+", "")
                 + $"; INSERT INTO teams VALUES (1, 12), (2, 3); INSERT INTO staff VALUES {Rows(12, id => $"{id}, {(id % 2) + 1}, {(id % 12) + 1}")}"
         );
-        var isSqlite = Service.Config.Provider == StoreProvider.Sqlite;
+        var isSqlite = Service.Config.Provider == DatabaseProvider.Sqlite;
         await Service.RunAsync(
             Tables
                 .Replace("#staff", isSqlite ? "REFERENCES staff" : "", StringComparison.Ordinal)
@@ -237,7 +237,7 @@ public abstract partial class EngineSuite
     {
         await FillItemsAsync(3);
         await Service.RunAsync(
-            $"CREATE TABLE items (id int PRIMARY KEY, name varchar(50) UNIQUE {(Service.Config.Provider == StoreProvider.Sqlite ? "ON CONFLICT REPLACE" : "")}, qty int CHECK (qty >= 0))"
+            $"CREATE TABLE items (id int PRIMARY KEY, name varchar(50) UNIQUE {(Service.Config.Provider == DatabaseProvider.Sqlite ? "ON CONFLICT REPLACE" : "")}, qty int CHECK (qty >= 0))"
         );
         await _rig.ExpandAsync("items: {}");
 
@@ -263,7 +263,7 @@ public abstract partial class EngineSuite
         await _rig.ExpandAsync("items: {}");
 
         await Legacy.RunAsync(
-            $"{(Legacy.Config.Provider == StoreProvider.Sqlite ? "DELETE FROM" : "TRUNCATE TABLE")} items; INSERT INTO items VALUES (2, 'new', 0)"
+            $"{(Legacy.Config.Provider == DatabaseProvider.Sqlite ? "DELETE FROM" : "TRUNCATE TABLE")} items; INSERT INTO items VALUES (2, 'new', 0)"
         );
 
         await _rig.AssertSameAsync(AllItems);

@@ -172,7 +172,7 @@ public abstract partial class EngineSuite
     {
         var refusal = await Assert.ThrowsAnyAsync<DbException>(() => side.RunAsync($"DELETE FROM {table}"));
         Assert.Contains(
-            side.Config.Provider == StoreProvider.SqlServer ? "block predicate" : $"Ficus: {table} is read-only",
+            side.Config.Provider == DatabaseProvider.SqlServer ? "block predicate" : $"Ficus: {table} is read-only",
             refusal.Message,
             StringComparison.Ordinal
         );

@@ -44,7 +44,13 @@ public sealed class HandoverModelTests
 
     private sealed class World(int seed, bool checksEpochs)
     {
-        private static readonly DataSetConfig Set = new("shop", Place.Start, new(), new(), []);
+        private static readonly DataSetConfig Set = new(
+            "shop",
+            Place.Start,
+            new(DatabaseProvider.Sqlite, ""),
+            new(DatabaseProvider.Sqlite, ""),
+            []
+        );
 
         private readonly Random _random = new(seed);
         private readonly Database[] _sides = [new(), new() { IsFenced = true }];

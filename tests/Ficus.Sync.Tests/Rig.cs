@@ -34,10 +34,10 @@ internal sealed class Rig : IAsyncDisposable
     public static async Task<Rig> StartAsync(string from, string? to)
     {
         var rig = new Rig();
-        rig.Legacy = await TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(from), rig._folder);
+        rig.Legacy = await TestDatabase.CreateAsync(Enum.Parse<DatabaseProvider>(from), rig._folder);
         rig.Service = to is null
             ? rig.Legacy
-            : await TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(to), rig._folder);
+            : await TestDatabase.CreateAsync(Enum.Parse<DatabaseProvider>(to), rig._folder);
         var database = new StoreDatabase(new(), rig._folder.Root);
         await database.MigrateAsync(CancellationToken.None);
         rig.Store = new(database);

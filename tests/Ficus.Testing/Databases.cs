@@ -10,25 +10,27 @@ internal static class Databases
     public const string SqlServer = "FICUS_TEST_SQLSERVER";
 
     /// <summary>A database of a new name, which the store's migrations create.</summary>
-    public static StoreConfig Fresh(StoreProvider provider)
-    {
-        if (provider == StoreProvider.Sqlite)
+    public static StoreConfig Fresh(StoreProvider provider) =>
+        provider switch
         {
-            return new();
-        }
+            StoreProvider.Postgres => new(provider, FreshConnection(DatabaseProvider.Postgres)),
+            StoreProvider.SqlServer => new(provider, FreshConnection(DatabaseProvider.SqlServer)),
+            _ => new(),
+        };
 
-        return new(
-            provider,
-            new DbConnectionStringBuilder
-            {
-                ConnectionString = Environment.GetEnvironmentVariable(
-                    provider == StoreProvider.Postgres ? Postgres : SqlServer
-                )
-                    ?? throw new InvalidOperationException(
-                        $"Run tools/test, which starts PostgreSQL, or set {Postgres} to a connection string."
-                    ),
-                ["Database"] = $"ficus_test_{Guid.NewGuid():N}",
-            }.ConnectionString
-        );
+    /// <summary>The connection string of a database that does not exist yet, on the provider's test server.</summary>
+    public static string FreshConnection(DatabaseProvider provider)
+    {
+        var variable = provider == DatabaseProvider.Postgres ? Postgres : SqlServer;
+        var server = Environment.GetEnvironmentVariable(variable)
+            ?? throw new InvalidOperationException(
+                $"Run tools/test, which starts PostgreSQL, or set {variable} to a connection string."
+            );
+        var settings = new DbConnectionStringBuilder
+        {
+            ConnectionString = server,
+            ["Database"] = $"ficus_test_{Guid.NewGuid():N}",
+        };
+        return settings.ConnectionString;
     }
 }

@@ -64,7 +64,7 @@ internal static class ConfigReader
                 : Defaults.Telemetry,
             Shutdown = OperationsReader.ReadShutdown(root["shutdown"], Defaults.Shutdown),
             Admin = AdminReader.Read(root["admin"], withPeople: true),
-            Store = ReadDatabase(root["store"], isStore: true),
+            Store = DatabaseReader.ReadStore(root["store"]),
             Legacy = root.Required("legacy", "http://127.0.0.1:5000") is { } legacy
                 ? BackendReader.Read("legacy", legacy, isService: false)
                 : Defaults.Legacy,
@@ -158,36 +158,6 @@ internal static class ConfigReader
                     : null,
             $"{(mayUseTls ? "http:// or https://" : "http://")}, an IP address or localhost, and a port, such as http://127.0.0.1:8080"
         );
-
-    public static StoreConfig ReadDatabase(Setting? setting, bool isStore)
-    {
-        var store = setting?.Section("provider", "connection");
-        var provider = Enum.Parse<StoreProvider>(
-            (isStore ? store?["provider"] : store?.Required("provider", "postgres"))?.Choice(
-                "sqlite",
-                "postgres",
-                "sqlserver"
-            ) ?? "sqlite",
-            ignoreCase: true
-        );
-        var connection =
-            isStore && provider == StoreProvider.Sqlite
-                ? store?["connection"]
-                : store?.Required("connection", "\"${FICUS_DB}\"");
-        if (connection?.Text() is not { } text)
-        {
-            return Defaults.Store;
-        }
-
-        if (!text.Contains('=', StringComparison.Ordinal) || text.Contains("://", StringComparison.Ordinal))
-        {
-            connection.Fail(
-                "Expected a connection string of key=value pairs, such as \"Data Source=ficus.db\" or \"Host=db;Database=ficus\"."
-            );
-        }
-
-        return new(provider, text);
-    }
 
     private static IdentitySource? ReadSource(Setting setting, bool forGroups, bool hasClaims)
     {

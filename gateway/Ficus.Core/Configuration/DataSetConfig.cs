@@ -6,8 +6,8 @@ namespace Ficus.Core.Configuration;
 internal sealed record DataSetConfig(
     string Name,
     Place Place,
-    StoreConfig From,
-    StoreConfig To,
+    DatabaseConfig From,
+    DatabaseConfig To,
     IReadOnlyList<TableConfig> Tables
 )
 {

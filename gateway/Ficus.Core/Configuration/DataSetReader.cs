@@ -17,11 +17,10 @@ internal static partial class DataSetReader
         }
 
         var set = setting.Section("from", "to", "tables", "backfill", "maxLag", "cutover", "gates", "stickyClients");
-        var from = ConfigReader.ReadDatabase(
-            set.Required("from", "{ provider: postgres, connection: \"${LEGACY_DB}\" }"),
-            isStore: false
+        var from = DatabaseReader.ReadDatabase(
+            set.Required("from", "{ provider: postgres, connection: \"${LEGACY_DB}\" }")
         );
-        var to = set["to"] is { } target ? ConfigReader.ReadDatabase(target, isStore: false) : from;
+        var to = set["to"] is { } target ? DatabaseReader.ReadDatabase(target) : from;
         var listed = set.Required("tables", "{ Orders: {} }");
 
         // Sorted, since the change log refers to a table by its place in this list.
@@ -53,12 +52,12 @@ internal static partial class DataSetReader
     /// <summary>Two sets on one table would fence each other's writes.</summary>
     public static void ReportClashes(IReadOnlyList<DataSetConfig> sets, Problems problems)
     {
-        Dictionary<(StoreConfig?, string), string> owners = [];
+        Dictionary<(DatabaseConfig?, string), string> owners = [];
         foreach (var set in sets)
         {
             var claims = set
                 .Tables.SelectMany(table =>
-                    new (StoreConfig?, string)[] { (set.From, table.Name), (set.To, table.Target) }
+                    new (DatabaseConfig?, string)[] { (set.From, table.Name), (set.To, table.Target) }
                 )
                 .Append((null, set.Name.Replace('-', '_')));
             foreach (var (database, name) in claims)

@@ -14,7 +14,7 @@ internal sealed class WikiDatabase(TestDatabase database)
     public string Yaml => database.Yaml;
 
     public static async Task<WikiDatabase> CreateAsync(TempFolder folder) =>
-        new(await TestDatabase.CreateAsync(StoreProvider.Postgres, folder));
+        new(await TestDatabase.CreateAsync(DatabaseProvider.Postgres, folder));
 
     public Task<string[]> TablesWithPrimaryKeyAsync() =>
         PsqlAsync([

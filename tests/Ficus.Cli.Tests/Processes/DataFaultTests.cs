@@ -35,8 +35,8 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Each_acknowledged_write_is_in_the_owner_exactly_once_whenever_the_worker_dies()
     {
-        var postgres = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
-        var sqlite = await TestDatabase.CreateAsync(StoreProvider.Sqlite, _folder);
+        var postgres = await TestDatabase.CreateAsync(DatabaseProvider.Postgres, _folder);
+        var sqlite = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _folder);
         await Ledger.CreateTablesAsync(postgres);
         await using Backend legacy = await Ledger.ServeAsync(postgres, "legacy");
         await using Backend service = await Ledger.ServeAsync(sqlite, "service");

@@ -38,8 +38,8 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
     [Fact]
     public async Task No_user_changes_side_and_no_write_is_lost_through_a_kill_a_restart_of_the_store_and_a_cutover_with_a_replica_frozen()
     {
-        var from = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
-        var to = await TestDatabase.CreateAsync(StoreProvider.Postgres, _folder);
+        var from = await TestDatabase.CreateAsync(DatabaseProvider.Postgres, _folder);
+        var to = await TestDatabase.CreateAsync(DatabaseProvider.Postgres, _folder);
         await Ledger.CreateTablesAsync(from);
         await using Backend legacy = await Ledger.ServeAsync(from, "legacy");
         await using Backend service = await Ledger.ServeAsync(to, "service");

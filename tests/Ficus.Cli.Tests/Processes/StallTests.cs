@@ -13,8 +13,8 @@ public sealed class StallTests
     public async Task One_event_loop_serves_on_while_a_comparer_the_store_and_the_worker_are_all_stuck()
     {
         using var folder = new TempFolder();
-        var from = await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder);
-        var to = await TestDatabase.CreateAsync(StoreProvider.Sqlite, folder);
+        var from = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, folder);
+        var to = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, folder);
         await from.RunAsync("CREATE TABLE orders (id int PRIMARY KEY)");
         await using Backend legacy = await AnsweringAsync("legacy");
         await using Backend service = await AnsweringAsync("service");

@@ -10,9 +10,9 @@ internal static class DataKeys
     private static Section<DataSetConfig> Set =>
         new("data.orders.", file => file.Data.Single())
         {
-            { "from.provider", set => set.From.Provider, StoreProvider.SqlServer },
+            { "from.provider", set => set.From.Provider, DatabaseProvider.SqlServer },
             { "from.connection", set => set.From.Connection, "Server=127.0.0.1;Database=shop" },
-            { "to.provider", set => set.To.Provider, StoreProvider.Sqlite },
+            { "to.provider", set => set.To.Provider, DatabaseProvider.Sqlite },
             { "to.connection", set => set.To.Connection, "Data Source=orders.db", "Data Source=shop.db" },
             { "backfill.chunk", set => set.Chunk, 2000, 1_000_000 },
             { "backfill.rowsPerSecond", set => set.RowsPerSecond, 750, None },

@@ -70,7 +70,7 @@ public abstract class InvisibilitySuite(string engine)
     }
 
     private protected virtual Task<TestDatabase> CreateAsync(TempFolder folder) =>
-        TestDatabase.CreateAsync(Enum.Parse<StoreProvider>(engine), folder);
+        TestDatabase.CreateAsync(Enum.Parse<DatabaseProvider>(engine), folder);
 
     private protected async Task<TestDatabase> NewDatabaseAsync(TempFolder folder)
     {

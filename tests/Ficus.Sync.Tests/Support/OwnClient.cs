@@ -32,21 +32,21 @@ internal static class OwnClient
     public static async Task<List<string>> AskClientAsync(this TestDatabase database, string script)
     {
         var output =
-            database.Config.Provider == StoreProvider.Sqlite
+            database.Config.Provider == DatabaseProvider.Sqlite
                 ? await SqliteAsync(database, $".mode quote\n{script};")
                 : await PostgresAsync(database, ["psql", "-X", "-qAt", "-v", "ON_ERROR_STOP=1"], script);
         return [.. output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order(StringComparer.Ordinal)];
     }
 
     public static Task<string> DumpAsync(this TestDatabase database, params string[] options) =>
-        database.Config.Provider == StoreProvider.Sqlite
+        database.Config.Provider == DatabaseProvider.Sqlite
             ? SqliteAsync(database, ".dump")
             : PostgresAsync(database, ["pg_dump", .. options]);
 
     /// <summary>Replaces all that the database holds with a dump, while others stay connected.</summary>
     public static async Task RestoreAsync(this TestDatabase database, string dump)
     {
-        if (database.Config.Provider == StoreProvider.Postgres)
+        if (database.Config.Provider == DatabaseProvider.Postgres)
         {
             await database.AskClientAsync($"BEGIN; DROP SCHEMA public CASCADE; CREATE SCHEMA public;\n{dump}\nCOMMIT");
             return;

@@ -41,7 +41,7 @@ public sealed class OwnPostgres : IAsyncLifetime
     {
         var name = $"d{Guid.NewGuid():N}";
         var server = $"Host=127.0.0.1;Port={_port};Username=postgres;Pooling=false;Database=postgres";
-        var admin = new TestDatabase(new(StoreProvider.Postgres, server));
+        var admin = new TestDatabase(new(DatabaseProvider.Postgres, server));
         await admin.RunAsync($"CREATE DATABASE {name}");
         return admin.With("Database", name);
     }

@@ -230,7 +230,7 @@ internal sealed class RowWriter(SideDatabase copy, IReadOnlyList<Flow> flows, Sy
 
         // NULL breaks no check, but SQL Server allows only one in a unique column, and children that followed it would never come back.
         bool TakesNull(Column column) =>
-            column is { IsNullable: true, Engine: not StoreProvider.SqlServer } && !IsReferredTo(column);
+            column is { IsNullable: true, Engine: not DatabaseProvider.SqlServer } && !IsReferredTo(column);
         var column = blocker
             .Columns.Except(flow.TargetKey)
             .OrderBy(column =>

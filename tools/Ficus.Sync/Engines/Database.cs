@@ -40,7 +40,7 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <param name="mayCreate">Whether a missing SQLite file is made.</param>
     /// <param name="cancellation">Cancels everything done on this connection, until it is replaced.</param>
     public static async Task<Database> OpenAsync(
-        StoreConfig config,
+        DatabaseConfig config,
         string baseDirectory,
         bool mayCreate,
         CancellationToken cancellation
@@ -51,8 +51,8 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         {
             database = config.Provider switch
             {
-                StoreProvider.Postgres => new PostgresDatabase(config.Connection),
-                StoreProvider.SqlServer => new SqlServerDatabase(config.Connection),
+                DatabaseProvider.Postgres => new PostgresDatabase(config.Connection),
+                DatabaseProvider.SqlServer => new SqlServerDatabase(config.Connection),
                 _ => new SqliteDatabase(StoreDatabase.Anchor(config.Connection, baseDirectory), mayCreate),
             };
         }
@@ -76,7 +76,7 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     }
 
     /// <summary>For planning: a SQLite file that expand would create is stood in for by an empty database.</summary>
-    public static async Task<Database> OpenOrImagineAsync(StoreConfig config, string baseDirectory)
+    public static async Task<Database> OpenOrImagineAsync(DatabaseConfig config, string baseDirectory)
     {
         try
         {

@@ -9,7 +9,7 @@ namespace Ficus.Sync.Engines;
 /// </summary>
 internal abstract partial class Dialect
 {
-    public abstract StoreProvider Engine { get; }
+    public abstract DatabaseProvider Engine { get; }
 
     public abstract Catalog Catalog { get; }
 

@@ -114,7 +114,7 @@ internal static class ColumnPairs
             ]
         );
 
-    private static void Warn(TableMapping mapping, List<Column> old, StoreProvider engine)
+    private static void Warn(TableMapping mapping, List<Column> old, DatabaseProvider engine)
     {
         var table = mapping.Legacy;
         mapping.Warn(
@@ -122,7 +122,7 @@ internal static class ColumnPairs
         );
         foreach (
             var column in old.Where(column =>
-                !column.IsNullable && !column.HasDefault && engine != StoreProvider.Postgres
+                !column.IsNullable && !column.HasDefault && engine != DatabaseProvider.Postgres
             )
         )
         {
@@ -131,21 +131,21 @@ internal static class ColumnPairs
             );
         }
 
-        if (table.Triggers.Count > 0 && engine != StoreProvider.Sqlite)
+        if (table.Triggers.Count > 0 && engine != DatabaseProvider.Sqlite)
         {
             mapping.Warn(
                 $"The backfill updates every row of {table.Name}, so its triggers ({string.Join(", ", table.Triggers)}) run for each."
             );
         }
 
-        if (engine != StoreProvider.Postgres)
+        if (engine != DatabaseProvider.Postgres)
         {
             mapping.Warn(
                 $"{table.Name}: The other columns are set by an UPDATE in a trigger. It fires the table's own update triggers, and an expression that raises an error fails the write."
             );
         }
 
-        if (engine == StoreProvider.SqlServer)
+        if (engine == DatabaseProvider.SqlServer)
         {
             mapping.Warn(
                 $"{table.Name} gets a trigger. EF Core 7 and later must be told of it (HasTrigger) first, or their saves fail."

@@ -32,7 +32,7 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
 
     /// <summary>Whether rows can go from one side to the other as PostgreSQL's own COPY text.</summary>
     public bool CanBePiped { get; } =
-        columns.All(column => column is { IsVerbatim: true, From.Engine: StoreProvider.Postgres });
+        columns.All(column => column is { IsVerbatim: true, From.Engine: DatabaseProvider.Postgres });
 
     public Key KeyOf(object?[] sourceRow) => new(Index, IdOf(sourceRow, atTarget: false), sourceRow[..KeyWidth]);
 

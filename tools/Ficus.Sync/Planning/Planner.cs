@@ -145,7 +145,7 @@ internal static class Planner
         var source = table.Forward.Source.Table;
         var target = table.Forward.Target.Table;
         if (
-            legacy.Sql.Engine == StoreProvider.Sqlite
+            legacy.Sql.Engine == DatabaseProvider.Sqlite
             && await legacy.HasRowAsync(
                 source,
                 string.Join(" OR ", source.Key.Select(key => $"{legacy.Sql.Quote(key)} IS NULL"))
@@ -228,7 +228,7 @@ internal static class Planner
             );
         }
 
-        if (table.Columns[0].Engine == StoreProvider.Sqlite && table.Uniques.Any(unique => !unique.IsPlain))
+        if (table.Columns[0].Engine == DatabaseProvider.Sqlite && table.Uniques.Any(unique => !unique.IsPlain))
         {
             findings.Warnings.Add(
                 $"{where}, {table.Name} has a unique index on an expression. A row that OR REPLACE displaces through it is not captured; verify finds it."

@@ -61,7 +61,7 @@ internal sealed record SyncPlan(
             ),
             // SQLite's capture names each unique index, to see the rows that OR REPLACE displaces.
             .. Legacy
-                .Tables.Where(_ => Set is { IsInPlace: false, From.Provider: StoreProvider.Sqlite })
+                .Tables.Where(_ => Set is { IsInPlace: false, From.Provider: DatabaseProvider.Sqlite })
                 .SelectMany(
                     entry => entry.Table.Uniques,
                     (entry, unique) => $"{entry.Table.Name} unique ({string.Join(", ", unique.Columns)})"

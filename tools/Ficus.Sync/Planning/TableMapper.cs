@@ -91,7 +91,8 @@ internal static class TableMapper
         );
 
     // Each write, the worker's too, gives it a new value, so two copies of it could never agree.
-    private static bool IsRowVersion(Column column) => column is { Engine: StoreProvider.SqlServer, Type: "timestamp" };
+    private static bool IsRowVersion(Column column) =>
+        column is { Engine: DatabaseProvider.SqlServer, Type: "timestamp" };
 
     private static Table? Design(TableMapping mapping, List<Column> carried, string? defaultSchema, Dialect sql)
     {
@@ -246,7 +247,7 @@ internal static class TableMapper
                     $"{old.Name}.{pair.From.Name} has no type, and becomes text. After a cutover, a number comes back as one only if the column's first rows hold nothing else."
                 );
             }
-            else if (pair is { IsVerbatim: false, From: { Kind: Kind.Instant, Engine: not StoreProvider.Postgres } })
+            else if (pair is { IsVerbatim: false, From: { Kind: Kind.Instant, Engine: not DatabaseProvider.Postgres } })
             {
                 mapping.Warn(
                     $"{old.Name}.{pair.From.Name} keeps its point in time but not its offset, which becomes +00:00, in legacy too once the service writes the row."

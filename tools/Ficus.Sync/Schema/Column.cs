@@ -34,7 +34,7 @@ internal enum Kind
 internal sealed record Comparison(string Equal = "=", string Greater = ">", string Suffix = "");
 
 /// <summary>A column, or a SQL expression that stands in for one. The type is spelled as its engine spells it.</summary>
-internal sealed record Column(string Name, StoreProvider Engine, string Type, Kind Kind)
+internal sealed record Column(string Name, DatabaseProvider Engine, string Type, Kind Kind)
 {
     public bool IsNullable { get; init; } = true;
 
@@ -80,7 +80,7 @@ internal sealed record Column(string Name, StoreProvider Engine, string Type, Ki
 
     /// <summary>Whether the engine takes differently spelled values for one key, as 1.0 and 1.00, or '1 day' and '24:00:00'.</summary>
     public bool HasManySpellings =>
-        Engine != StoreProvider.SqlServer
+        Engine != DatabaseProvider.SqlServer
         && this
             is { Kind: Kind.Float or Kind.Json or Kind.Dynamic or Kind.Other }
                 or { Kind: Kind.Decimal, Scale: null };

@@ -55,7 +55,7 @@ internal static partial class CanonicalValues
 
     public static object Write(object meaning, Kind kind, Column column, TimeZoneInfo? zone)
     {
-        var isSqlite = column.Engine == StoreProvider.Sqlite;
+        var isSqlite = column.Engine == DatabaseProvider.Sqlite;
         return meaning switch
         {
             byte[] bytes => isSqlite ? bytes : $"\\x{Convert.ToHexStringLower(bytes)}",

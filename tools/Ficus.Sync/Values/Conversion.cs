@@ -34,10 +34,10 @@ internal sealed class Conversion
         static bool HasNoExactText(Column column) =>
             column
                 is {
-                    Engine: StoreProvider.SqlServer,
+                    Engine: DatabaseProvider.SqlServer,
                     Type: "geography" or "geometry" or "hierarchyid" or "sql_variant"
                 };
-        static bool IsLocal(Column column) => column is { Kind: Kind.Timestamp, Engine: not StoreProvider.Sqlite };
+        static bool IsLocal(Column column) => column is { Kind: Kind.Timestamp, Engine: not DatabaseProvider.Sqlite };
     }
 
     public Column From { get; }
@@ -99,7 +99,7 @@ internal sealed class Conversion
     {
         if (cell is null || IsVerbatim)
         {
-            return cell is null || From.Engine != StoreProvider.Sqlite ? (string?)cell : Cells.Encode(cell);
+            return cell is null || From.Engine != DatabaseProvider.Sqlite ? (string?)cell : Cells.Encode(cell);
         }
 
         try
@@ -131,7 +131,7 @@ internal sealed class Conversion
                 return ExactNumber.Parse(text)?.ToString() is not { } plain || plain == text;
             }
 
-            return From.Engine != StoreProvider.Sqlite
+            return From.Engine != DatabaseProvider.Sqlite
                 || _kind is < Kind.Guid or > Kind.Instant
                 || text.Equals(Reversed.Apply(Apply(text)));
         }
@@ -146,7 +146,7 @@ internal sealed class Conversion
     {
         // SQL Server prints 17 digits of any float. The other engines print the shortest that mean the same.
         if (
-            From is { Engine: StoreProvider.SqlServer, Kind: Kind.Float }
+            From is { Engine: DatabaseProvider.SqlServer, Kind: Kind.Float }
             && double.TryParse(cell as string, CultureInfo.InvariantCulture, out var number)
         )
         {
@@ -155,7 +155,7 @@ internal sealed class Conversion
 
         // Text in a SQLite BLOB column must not be taken for another engine's spelling of bytes.
         var meaning =
-            cell is string && _kind == Kind.Binary && From.Engine == StoreProvider.Sqlite
+            cell is string && _kind == Kind.Binary && From.Engine == DatabaseProvider.Sqlite
                 ? throw new RowException("it does not hold bytes")
                 : CanonicalValues.Read(cell, _kind, _zone);
         return meaning is string text && (From.IsPadded || To.IsPadded) ? text.TrimEnd(' ') : meaning;

@@ -22,19 +22,19 @@ internal static class Limits
 
     private static string Fit(string text, Column column, ConvertRules rules)
     {
-        if (column.Engine == StoreProvider.Postgres && text.Contains('\0', StringComparison.Ordinal))
+        if (column.Engine == DatabaseProvider.Postgres && text.Contains('\0', StringComparison.Ordinal))
         {
             text = Allow(text, text.Replace("\0", "", StringComparison.Ordinal), rules.StripNul, column, "strip-nul");
         }
 
-        if (column.Engine != StoreProvider.Sqlite && text.Length > column.Length)
+        if (column.Engine != DatabaseProvider.Sqlite && text.Length > column.Length)
         {
             // PostgreSQL counts characters, and SQL Server UTF-16 units.
             var taken = 0;
             var units = 0;
             foreach (var rune in text.EnumerateRunes())
             {
-                taken += column.Engine == StoreProvider.Postgres ? 1 : rune.Utf16SequenceLength;
+                taken += column.Engine == DatabaseProvider.Postgres ? 1 : rune.Utf16SequenceLength;
                 units += taken <= column.Length ? rune.Utf16SequenceLength : 0;
             }
 
@@ -64,7 +64,7 @@ internal static class Limits
 
     private static ExactNumber Nearest(ExactNumber number, Column column)
     {
-        var isSqlite = column.Engine == StoreProvider.Sqlite;
+        var isSqlite = column.Engine == DatabaseProvider.Sqlite;
         if (column.Kind is Kind.Boolean or Kind.Integer)
         {
             var whole = number.Round(0);
@@ -121,7 +121,7 @@ internal static class Limits
         var nearest = column is { Kind: Kind.Float, Bits: 32 }
             ? double.Parse(((float)number).ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
             : number;
-        if (!(double.IsFinite(nearest) || (column.Engine == StoreProvider.Postgres && !double.IsFinite(number))))
+        if (!(double.IsFinite(nearest) || (column.Engine == DatabaseProvider.Postgres && !double.IsFinite(number))))
         {
             throw DoesNotFit(column);
         }
@@ -132,7 +132,7 @@ internal static class Limits
     private static DateTime Nearest(DateTime time, Column column)
     {
         if (
-            column.Engine == StoreProvider.Sqlite
+            column.Engine == DatabaseProvider.Sqlite
             || column.Kind is not (Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant)
         )
         {
@@ -140,7 +140,7 @@ internal static class Limits
         }
 
         // SQL Server's datetime counts three-hundredths of a second, and shows them as .000, .003 and .007.
-        var isOldDateTime = column is { Engine: StoreProvider.SqlServer, Type: "datetime" };
+        var isOldDateTime = column is { Engine: DatabaseProvider.SqlServer, Type: "datetime" };
         var unit =
             column.Kind == Kind.Date ? TimeSpan.TicksPerDay
             : column.Type == "smalldatetime" ? TimeSpan.TicksPerMinute

@@ -7,7 +7,7 @@ internal sealed class PostgresDialect : Dialect
 
     public static readonly PostgresDialect Instance = new();
 
-    public override StoreProvider Engine => StoreProvider.Postgres;
+    public override DatabaseProvider Engine => DatabaseProvider.Postgres;
 
     public override Catalog Catalog => PostgresCatalog.Queries;
 
@@ -59,7 +59,7 @@ internal sealed class PostgresDialect : Dialect
             },
             Kind.Decimal => foreign.Precision is { } precision ? $"numeric({precision},{foreign.Scale})" : "numeric",
             Kind.Float => foreign.Bits == 32 ? "real" : "double precision",
-            Kind.Text when foreign is { Length: { } length, Engine: not StoreProvider.Sqlite } =>
+            Kind.Text when foreign is { Length: { } length, Engine: not DatabaseProvider.Sqlite } =>
                 $"character varying({length})",
             Kind.Binary => "bytea",
             Kind.Guid => "uuid",

@@ -5,7 +5,7 @@ internal sealed class SqlServerDialect : Dialect
 {
     public static readonly SqlServerDialect Instance = new();
 
-    public override StoreProvider Engine => StoreProvider.SqlServer;
+    public override DatabaseProvider Engine => DatabaseProvider.SqlServer;
 
     public override Catalog Catalog => SqlServerCatalog.Queries;
 

@@ -7,7 +7,7 @@ internal sealed class SqliteDialect : Dialect
     // The most digits that a double, and so a NUMERIC column, keeps.
     private const int DoubleDigits = 15;
 
-    public override StoreProvider Engine => StoreProvider.Sqlite;
+    public override DatabaseProvider Engine => DatabaseProvider.Sqlite;
 
     public override Capture Capture => field ??= new SqliteCapture(this);
 

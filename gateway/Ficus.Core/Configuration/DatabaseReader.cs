@@ -1,0 +1,60 @@
+using Ficus.Core.Documents;
+
+namespace Ficus.Core.Configuration;
+
+/// <summary>Reads a provider and a connection string: the store's, or those of one side of a data set.</summary>
+internal static class DatabaseReader
+{
+    private const string ExampleConnection = "\"${FICUS_DB}\"";
+
+    public static StoreConfig ReadStore(Setting? setting)
+    {
+        var section = setting?.Section("provider", "connection");
+        var provider = ReadProvider(section?["provider"], StoreProvider.Sqlite);
+
+        // Only SQLite has a default connection.
+        var connection =
+            provider == StoreProvider.Sqlite
+                ? section?["connection"]
+                : section?.Required("connection", ExampleConnection);
+        return ReadConnection(connection) is { } text ? new(provider, text) : new();
+    }
+
+    /// <summary>After an error it gives a placeholder, so that the rest of the file is still checked.</summary>
+    public static DatabaseConfig ReadDatabase(Setting? setting)
+    {
+        var section = setting?.Section("provider", "connection");
+        var provider = ReadProvider(section?.Required("provider", "postgres"), DatabaseProvider.Sqlite);
+        if (ReadConnection(section?.Required("connection", ExampleConnection)) is not { } text)
+        {
+            return new(DatabaseProvider.Sqlite, "");
+        }
+
+        return new(provider, text);
+    }
+
+    private static T ReadProvider<T>(Setting? setting, T fallback)
+        where T : struct, Enum
+    {
+        string[] names = [.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())];
+        return setting?.Choice(names) is { } chosen ? Enum.Parse<T>(chosen, ignoreCase: true) : fallback;
+    }
+
+    private static string? ReadConnection(Setting? setting)
+    {
+        if (setting?.Text() is not { } text)
+        {
+            return null;
+        }
+
+        var isUrl = text.Contains("://", StringComparison.Ordinal);
+        if (isUrl || !text.Contains('=', StringComparison.Ordinal))
+        {
+            setting.Fail(
+                "Expected a connection string of key=value pairs, such as \"Data Source=ficus.db\" or \"Host=db;Database=ficus\"."
+            );
+        }
+
+        return text;
+    }
+}
