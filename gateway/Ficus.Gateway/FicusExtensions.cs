@@ -1,3 +1,5 @@
+using Ficus.AdminApi.Files;
+using Ficus.Gateway.Configuration;
 using Ficus.Gateway.Hosting;
 using Ficus.Gateway.Routing;
 using Microsoft.AspNetCore.Routing;

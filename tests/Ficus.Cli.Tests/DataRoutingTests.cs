@@ -1,8 +1,8 @@
 using System.Text.RegularExpressions;
-using Ficus.Cli.Commands;
+using Ficus.Cli.Serving;
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Cli.Tests;
@@ -21,7 +21,9 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
             (services, file) =>
                 services
                     .AddSingleton(TimeProvider.System)
-                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+                    .AddSyncWorker(new(file), provider =>
+                        provider.GetRequiredService<SnapshotProvider>().Current.Config
+                    )
         );
         (_legacy, _service) = (
             await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder),

@@ -1,7 +1,7 @@
-using Ficus.Cli.Commands;
+using Ficus.Cli.Serving;
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Cli.Tests;
@@ -24,7 +24,9 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
             (services, file) =>
                 services
                     .AddSingleton(TimeProvider.System)
-                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+                    .AddSyncWorker(new(file), provider =>
+                        provider.GetRequiredService<SnapshotProvider>().Current.Config
+                    )
         );
         var legacy = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _first.Folder);
         _service = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _first.Folder);

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Ficus.Cli.Commands;
+using Ficus.Cli.Serving;
 using Microsoft.Extensions.Logging;
 
 // The real worker, which sends itself SIGKILL as it logs the step named in the argument. The product needs no hook for this.

@@ -1,8 +1,8 @@
-using Ficus.Cli.Commands;
+using Ficus.Cli.Serving;
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Stages;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Dashboard.Tests;
@@ -157,7 +157,9 @@ public sealed class JourneyTests(Chromium chromium)
             (services, file) =>
                 services
                     .AddSingleton(TimeProvider.System)
-                    .AddSyncWorker(new(file), provider => provider.GetRequiredService<Snapshots>().Current.Config)
+                    .AddSyncWorker(new(file), provider =>
+                        provider.GetRequiredService<SnapshotProvider>().Current.Config
+                    )
         );
         var legacy = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, gateway.Folder);
         var service = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, gateway.Folder);

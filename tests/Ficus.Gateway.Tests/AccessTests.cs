@@ -1,5 +1,6 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using Ficus.AdminApi.Views;
 using Ficus.Gateway.Access;
 using static Ficus.Testing.TestGateway;
 
@@ -136,7 +137,7 @@ public sealed class AccessTests : IAsyncLifetime
     public async Task Guessing_is_limited_by_any_door_but_one_stale_token_locks_nobody_out()
     {
         var session = await SignInAsync(new { token = Operator });
-        for (var attempt = 0; attempt < 3 * Attempts.Allowed; attempt++)
+        for (var attempt = 0; attempt < 3 * TokenGuessLimiter.Allowed; attempt++)
         {
             Assert.Equal(
                 HttpStatusCode.Unauthorized,
@@ -144,7 +145,7 @@ public sealed class AccessTests : IAsyncLifetime
             );
         }
 
-        for (var guess = 1; guess < Attempts.Allowed; guess++)
+        for (var guess = 1; guess < TokenGuessLimiter.Allowed; guess++)
         {
             Assert.Equal(
                 HttpStatusCode.Unauthorized,
@@ -161,7 +162,7 @@ public sealed class AccessTests : IAsyncLifetime
             await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"])
         );
         Assert.Equal(HttpStatusCode.OK, await StatusOfAsync("GET", "/metrics", session));
-        _gateway.Clock.Advance(Attempts.Window);
+        _gateway.Clock.Advance(TokenGuessLimiter.Window);
         await _gateway.StatusAsync();
     }
 

@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Ficus.Gateway.Admin;
+using Ficus.AdminApi.Views;
 using Microsoft.AspNetCore.Builder;
 using static Ficus.Testing.TestGateway;
 

@@ -1,6 +1,7 @@
 using System.Security.Claims;
 using System.Text;
-using Ficus.Gateway.Admin;
+using Ficus.AdminApi.Requests;
+using Ficus.AdminApi.Views;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;

@@ -1,5 +1,5 @@
+using Ficus.AdminApi.Views;
 using Ficus.Core.Stages;
-using Ficus.Gateway.Admin;
 using static Ficus.Testing.TestGateway;
 
 namespace Ficus.Gateway.Tests;

@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Stages;
-using Ficus.Gateway.Admin;
 using static Ficus.Testing.TestGateway;
 
 namespace Ficus.Gateway.Tests;

@@ -1,4 +1,4 @@
-using Ficus.Gateway.Hosting;
+using Ficus.AdminApi.Files;
 using static Ficus.Testing.TestGateway;
 
 namespace Ficus.Gateway.Tests;

@@ -1,4 +1,5 @@
 using System.Text;
+using Ficus.Gateway.Concurrency;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using static Ficus.Testing.TestGateway;
@@ -95,7 +96,7 @@ public sealed class ReportingTests
     public async Task The_pacer_refills_with_time_and_says_how_many_it_refused()
     {
         var time = new FakeTimeProvider();
-        var pacer = new Pacer(perSecond: 2, time);
+        var pacer = new Throttle(perSecond: 2, time);
 
         Assert.Equal(2, Enumerable.Range(0, 9).Count(_ => pacer.TryTake(out var _)));
         var waiting = pacer.WaitAsync(CancellationToken.None);

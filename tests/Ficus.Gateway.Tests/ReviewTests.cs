@@ -1,10 +1,8 @@
 using System.Net.Http.Json;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
-using Ficus.Gateway.Admin;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Shadowing;
 using static Ficus.Testing.TestGateway;
 
 namespace Ficus.Gateway.Tests;

@@ -1,6 +1,6 @@
 using System.Globalization;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Evidence;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.InProcess.Tests;
 

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
-using Ficus.Gateway.Edge;
+using Ficus.Gateway.Listeners;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -30,7 +30,7 @@ internal sealed class Backend : IAsyncDisposable
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel =>
             {
-                Listeners.MakeTransparent(kestrel);
+                KestrelSetup.MakeTransparent(kestrel);
                 kestrel.Limits.MaxRequestBodySize = null;
                 kestrel.Listen(at ?? new(IPAddress.Loopback, 0), listener => configure?.Invoke(listener));
             });

@@ -1,9 +1,10 @@
 using System.Net;
 using System.Net.Http.Json;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Text;
 using Ficus.Gateway;
 using Ficus.Gateway.Admin;
-using Ficus.Gateway.Edge;
+using Ficus.Gateway.Listeners;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;

@@ -1,9 +1,19 @@
 using System.CommandLine;
+using Ficus.AdminApi.Files;
+using Ficus.Cli.Audit;
+using Ficus.Cli.CommandLine;
 using Ficus.Cli.Commands;
 using Ficus.Cli.Demo;
+using Ficus.Cli.Offline.Discovering;
+using Ficus.Cli.Offline.Exporting;
+using Ficus.Cli.Offline.Layers;
+using Ficus.Cli.Offline.Replaying;
 using Ficus.Cli.Output;
+using Ficus.Cli.Reports;
+using Ficus.Cli.Serving;
+using Ficus.Cli.Stages;
+using Ficus.Cli.Status;
 using Ficus.Core.Text;
-using Ficus.Gateway.Hosting;
 using Ficus.Store;
 
 namespace Ficus.Cli;
@@ -12,13 +22,13 @@ internal static class FicusCommand
 {
     public static async Task<int> RunAsync(IReadOnlyList<string> args, Terminal terminal)
     {
-        var cli = new CommandKit(terminal);
+        var cli = new CommandContext(terminal);
         var root = new RootCommand(
             "Moves a live monolith's routes to new services, with evidence that each step is safe."
         )
         {
             cli.Config,
-            DemoCommand.Create(cli),
+            DemoCommand.Create(cli, RunAsync),
             FileCommands.Init(cli),
             FileCommands.Check(cli),
             DiscoverCommand.Create(cli),
@@ -40,7 +50,7 @@ internal static class FicusCommand
             FlagCommands.Create(cli),
             ExportTestsCommand.Create(cli),
             LayersCommand.Create(cli),
-            StatusCommands.Audit(cli),
+            AuditCommand.Create(cli),
         };
 
         // With no replacer, a user named @ann is not taken for a file of arguments.

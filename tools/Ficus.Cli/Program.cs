@@ -1,7 +1,8 @@
 using Ficus.Cli;
 using Ficus.Cli.Output;
+using Ficus.Cli.Serving;
 
-Rehearsal.Start(args);
+WarmUp.Start(args);
 Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 return await FicusCommand.RunAsync(
     args,

@@ -1,5 +1,4 @@
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Admin;
 using Microsoft.AspNetCore.Authorization;
 
 namespace Ficus.Gateway.Access;
@@ -8,7 +7,7 @@ namespace Ficus.Gateway.Access;
 internal sealed class ForApps;
 
 /// <summary>Stands before every endpoint of the admin listener: finds out who is calling, and lets only operators change anything.</summary>
-internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
+internal sealed class AdminAuthentication(AdminTokenValidator tokens, Sessions sessions)
 {
     public const string CsrfHeader = "X-Ficus-Csrf";
 
@@ -40,11 +39,11 @@ internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
             isChange
             && (
                 request.Headers["Sec-Fetch-Site"] is [not "same-origin"]
-                || (person?.Csrf is { } csrf && !AdminTokens.Match(csrf, $"{request.Headers[CsrfHeader]}"))
+                || (person?.Csrf is { } csrf && !AdminTokenValidator.Match(csrf, $"{request.Headers[CsrfHeader]}"))
             )
         )
         {
-            await AdminErrors.WriteAsync(
+            await ProblemResponses.WriteAsync(
                 context,
                 StatusCodes.Status403Forbidden,
                 "This request did not come from the dashboard. Reload the page."
@@ -53,7 +52,7 @@ internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
         else if (!isOpen && person is null)
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
-            await AdminErrors.WriteAsync(
+            await ProblemResponses.WriteAsync(
                 context,
                 StatusCodes.Status401Unauthorized,
                 "The admin API needs its token, as 'Authorization: Bearer TOKEN'."
@@ -61,7 +60,7 @@ internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
         }
         else if (person?.Role == AdminRole.App && context.GetEndpoint()?.Metadata.GetMetadata<ForApps>() is null)
         {
-            await AdminErrors.WriteAsync(
+            await ProblemResponses.WriteAsync(
                 context,
                 StatusCodes.Status403Forbidden,
                 $"{person.Name} is an app's token, which serves only for in-process routes."
@@ -69,7 +68,7 @@ internal sealed class AdminAuthentication(Tokens tokens, Sessions sessions)
         }
         else if (isChange && person?.Role == AdminRole.Viewer)
         {
-            await AdminErrors.WriteAsync(
+            await ProblemResponses.WriteAsync(
                 context,
                 StatusCodes.Status403Forbidden,
                 $"{person.Name} is a viewer, and can change nothing. That takes the operator role."

@@ -3,7 +3,8 @@ using System.Security.Cryptography;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
 using Ficus.Gateway.Dashboard;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.Cookies;
@@ -15,8 +16,8 @@ namespace Ficus.Gateway.Access;
 
 /// <summary>The dashboard's sessions. The cookie says how someone signed in; what they may do is looked up in the file on every request.</summary>
 internal sealed class Sessions(
-    Tokens tokens,
-    Snapshots snapshots,
+    AdminTokenValidator tokens,
+    SnapshotProvider snapshots,
     KeyStore keys,
     TimeProvider time,
     ILoggerFactory loggers
@@ -43,7 +44,7 @@ internal sealed class Sessions(
     public void AddTo(IServiceCollection services)
     {
         services.AddSingleton(time).AddDataProtection().SetApplicationName("ficus");
-        services.Configure<KeyManagementOptions>(options => options.XmlRepository = new StoredKeys(keys));
+        services.Configure<KeyManagementOptions>(options => options.XmlRepository = new StoreXmlRepository(keys));
         var authentication = services
             .AddAuthentication()
             .AddCookie(Cookie, options =>
@@ -72,7 +73,7 @@ internal sealed class Sessions(
             .ForEach(service => services.Remove(service));
     }
 
-    public async Task<Person?> ReadAsync(HttpContext context)
+    public async Task<AdminUser?> ReadAsync(HttpContext context)
     {
         if ((await context.AuthenticateAsync(Cookie)).Principal is not { } user)
         {

@@ -1,27 +1,21 @@
 using System.Security.Cryptography;
+using Ficus.AdminApi.Requests;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
 using Ficus.Gateway.Dashboard;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Snapshots;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.Routing;
 
 namespace Ficus.Gateway.Access;
 
-/// <summary>Either a token, or the ticket of a link that signs in.</summary>
-internal sealed record SignInRequest(string? Token = null, string? Ticket = null);
-
-/// <summary>Who is signed in, if anyone, and whether OpenID Connect is offered.</summary>
-internal sealed record SessionView(string? Name, AdminRole? Role, string? Csrf, bool Oidc);
-
-/// <summary>A link that signs in to the dashboard as the caller, until it expires.</summary>
-internal sealed record LinkView(string Url, DateTimeOffset ExpiresAt);
-
 internal sealed class SignInEndpoints(
-    Tokens tokens,
+    AdminTokenValidator tokens,
     Sessions sessions,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     TimeProvider time,
     ILoggerFactory loggers
 )
@@ -58,7 +52,11 @@ internal sealed class SignInEndpoints(
         // A session could otherwise renew itself for ever.
         var token = (AdminAuthentication.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null)
             ?? throw new BadHttpRequestException("A link is made with a token, not with a session.");
-        var ticket = new Ticket(Tokens.Fingerprint(token), NameOf(token, actor), time.GetUtcNow() + LinkLifetime);
+        var ticket = new Ticket(
+            AdminTokenValidator.Fingerprint(token),
+            NameOf(token, actor),
+            time.GetUtcNow() + LinkLifetime
+        );
         var site = snapshots.Current.Config.Admin.Url?.GetLeftPart(UriPartial.Authority)
             ?? $"{context.Request.Scheme}://{context.Request.Host}";
 
@@ -79,7 +77,7 @@ internal sealed class SignInEndpoints(
                         StatusCodes.Status401Unauthorized
                     )
             : tokens.Check(context, request.Token?.Trim() ?? "") is { } token
-                ? new(Tokens.Fingerprint(token), NameOf(token, null), default)
+                ? new(AdminTokenValidator.Fingerprint(token), NameOf(token, null), default)
             : throw new BadHttpRequestException("That token is not known here.", StatusCodes.Status401Unauthorized);
         await context.SignInAsync(Sessions.Cookie, Sessions.ForToken(ticket.Fingerprint, ticket.Name));
         context.Response.StatusCode = StatusCodes.Status204NoContent;

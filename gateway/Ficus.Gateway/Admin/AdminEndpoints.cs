@@ -1,13 +1,16 @@
 using System.Text.Json.Nodes;
+using Ficus.AdminApi.Requests;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Data;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Access;
-using Ficus.Gateway.Data;
-using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Changes;
+using Ficus.Gateway.Clustering;
+using Ficus.Gateway.Flags;
+using Ficus.Gateway.Reloading;
 using Ficus.Gateway.Seams;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 using Microsoft.AspNetCore.Routing;
 
@@ -19,13 +22,11 @@ internal sealed class AdminEndpoints(
     Membership membership,
     DataControl data,
     RouteStore store,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     FileReloader file,
     IServiceProvider gateway
 )
 {
-    public const int MaxAuditEntries = 1000;
-
     public void MapTo(IEndpointRouteBuilder app)
     {
         var api = WithProblems(app.MapGroup("/api/v1"), 400, 401, 403, 503);
@@ -80,49 +81,49 @@ internal sealed class AdminEndpoints(
 
         var changes = WithProblems(route.MapGroup(""), 409, 412);
         changes
-            .MapPost("/shadow", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/shadow", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Shadow(), request, person)
             )
             .WithName("shadow")
             .WithSummary("Serves everyone from legacy, and compares the service with it.");
         changes
-            .MapPost("/rollout", (string route, RolloutRequest request, Person person) =>
+            .MapPost("/rollout", (string route, RolloutRequest request, AdminUser person) =>
                 ChangeAsync(route, request.ToChange(), request, person)
             )
             .WithName("rollout")
             .WithSummary("Flips the flag, or hands it to the guard. Starting a rollout needs shadow evidence.");
         changes
-            .MapPost("/pause", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/pause", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Pause(), request, person)
             )
             .WithName("pause")
             .WithSummary("Keeps an automatic rollout at its step. The guard still watches it.");
         changes
-            .MapPost("/resume", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/resume", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Resume(), request, person)
             )
             .WithName("resume")
             .WithSummary("Lets a paused rollout go on.");
         changes
-            .MapPost("/approve", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/approve", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Approve(), request, person)
             )
             .WithName("approve")
             .WithSummary("Takes an automatic rollout to its next step. Needs force unless it is waiting for approval.");
         changes
-            .MapPost("/rollback", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/rollback", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Rollback(), request, person)
             )
             .WithName("rollback")
             .WithSummary("Sends all of the route's traffic back to legacy. Never gated.");
         changes
-            .MapPost("/decommission", (string route, DecommissionRequest? request, Person person) =>
+            .MapPost("/decommission", (string route, DecommissionRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.Decommission(request?.Gone == true), request, person)
             )
             .WithName("decommission")
             .WithSummary("Ends the route's legacy path for good. Needs the quiet period.");
         changes
-            .MapPost("/reset", (string route, ChangeRequest? request, Person person) =>
+            .MapPost("/reset", (string route, ChangeRequest? request, AdminUser person) =>
                 ChangeAsync(route, new Change.ResetEvidence(), request, person)
             )
             .WithName("reset")
@@ -139,7 +140,7 @@ internal sealed class AdminEndpoints(
         foreach (var action in Enum.GetValues<DataAction>())
         {
             WithProblems(
-                    set.MapPost($"/{FicusJson.Name(action)}", (string set, DataRequest? request, Person person) =>
+                    set.MapPost($"/{FicusJson.Name(action)}", (string set, DataRequest? request, AdminUser person) =>
                         ChangeAsync(set, action, request ?? new(), person)
                     ),
                     409,
@@ -162,13 +163,13 @@ internal sealed class AdminEndpoints(
             )),
         ]);
 
-    private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeRequest? request, Person person) =>
-        ChangeView.Of(
-            (await control.ChangeAsync([(route, change)], (request ?? new()).ToTerms(person)))[0],
-            await membership.SpreadAsync()
-        );
+    private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeRequest? request, AdminUser person)
+    {
+        var outcome = await control.ChangeAsync(route, change, request.ToTerms(person));
+        return outcome.ToView(await membership.PropagateAsync());
+    }
 
-    private Task<DataView> ChangeAsync(string set, DataAction action, DataRequest request, Person person) =>
+    private Task<DataView> ChangeAsync(string set, DataAction action, DataRequest request, AdminUser person) =>
         data.ChangeAsync(set, action, request, request.ToTerms(person));
 
     private async Task<AuditView> ReadAuditAsync(
@@ -178,9 +179,9 @@ internal sealed class AdminEndpoints(
         int limit = 100
     )
     {
-        if (limit is < 1 or > MaxAuditEntries)
+        if (limit is < 1 or > AuditView.MaxPageSize)
         {
-            throw new BadHttpRequestException($"The limit is from 1 to {MaxAuditEntries}.");
+            throw new BadHttpRequestException($"The limit is from 1 to {AuditView.MaxPageSize}.");
         }
 
         // A route or a data set that has left the file still has its history.
@@ -198,16 +199,17 @@ internal sealed class AdminEndpoints(
         );
     }
 
-    private JsonObject ExportFlags() =>
-        FlagDocuments.Export(
-            snapshots
-                .Current.Routes.Values.Where(route => route.Config.Service is not null)
-                .Select(route => route.State)
-        );
+    private JsonObject ExportFlags() => FlagDocuments.Export(FlaggedRoutes().Values);
+
+    /// <summary>The routes that have a flag, which are those with a service, by their names in the file.</summary>
+    private Dictionary<string, RouteState> FlaggedRoutes() =>
+        snapshots
+            .Current.Routes.Values.Where(route => route.Config.Service is not null)
+            .ToDictionary(route => route.Name, route => route.State, StringComparer.OrdinalIgnoreCase);
 
     private async Task<ImportView> ImportFlagsAsync(
         Stream body,
-        Person person,
+        AdminUser person,
         string? actor = null,
         string? reason = null,
         bool force = false
@@ -221,12 +223,9 @@ internal sealed class AdminEndpoints(
         }.ToTerms(person);
         using var document = new MemoryStream();
         await body.CopyToAsync(document);
-        var (changes, ignored) = await FlagDocuments.ImportAsync(document.ToArray(), snapshots.Current);
+        var (changes, ignored) = await FlagDocuments.ImportAsync(document.ToArray(), FlaggedRoutes());
         var outcomes = await control.ChangeAsync(changes, terms);
-        var behind = await membership.SpreadAsync();
-        return new(
-            [.. outcomes.Select(outcome => ChangeView.Of(outcome, behind)).Where(change => change.Changed)],
-            ignored
-        );
+        var behind = await membership.PropagateAsync();
+        return new([.. outcomes.Select(outcome => outcome.ToView(behind)).Where(change => change.Changed)], ignored);
     }
 }

@@ -1,12 +1,14 @@
 using System.Text.Json.Serialization;
+using Ficus.AdminApi.Files;
 using Ficus.Core.Documents;
 using Ficus.Core.Text;
 using Ficus.Gateway.Access;
 using Ficus.Gateway.Dashboard;
-using Ficus.Gateway.Edge;
-using Ficus.Gateway.Hosting;
+using Ficus.Gateway.Listeners;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Metrics;
 using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Gateway.Telemetry;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Routing;
@@ -19,10 +21,11 @@ namespace Ficus.Gateway.Admin;
 internal sealed class AdminListener(
     IServiceProvider gateway,
     ConfigFile file,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     ThisReplica self,
-    Tokens tokens,
+    AdminTokenValidator tokens,
     Sessions sessions,
+    RequestMetrics metrics,
     ILoggerFactory loggers
 ) : IAsyncDisposable
 {
@@ -101,7 +104,7 @@ internal sealed class AdminListener(
                 json.SerializerOptions.RespectRequiredConstructorParameters = true;
             })
             .AddOpenApi(openApi => openApi.AddDocumentTransformer((document, _, _) => Describe(document)))
-            .AddExporters(snapshots.Current.Config, self.Name, gateway.GetRequiredService<GatewayMetrics>());
+            .AddExporters(snapshots.Current.Config, self.Name, metrics);
         sessions.AddTo(builder.Services);
         return builder;
     }

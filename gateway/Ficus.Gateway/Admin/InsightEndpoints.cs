@@ -1,47 +1,19 @@
+using Ficus.AdminApi.Views;
 using Ficus.Core.Evidence;
 using Ficus.Core.Gating;
 using Ficus.Core.Text;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 using Microsoft.AspNetCore.Routing;
 
 namespace Ficus.Gateway.Admin;
-
-/// <summary>Traffic in spans of so many seconds, oldest first. A span with no requests has no point.</summary>
-internal sealed record HistoryView(
-    DateTimeOffset From,
-    DateTimeOffset To,
-    int Seconds,
-    IReadOnlyList<PointView> Points
-);
-
-internal sealed record PointView(DateTimeOffset At, SidePointView Legacy, SidePointView Service);
-
-/// <summary>A fallback counts on both sides. Latencies are milliseconds, within about a tenth.</summary>
-internal sealed record SidePointView(long Requests, long Errors, double? P50, double? P99)
-{
-    public static SidePointView Of(SideHistory side) =>
-        new(side.Requests, side.Errors, side.Latency.Milliseconds(0.5), side.Latency.Milliseconds(0.99));
-}
-
-/// <summary>What each of a route's gates needs. A gate that the route is past has no items.</summary>
-internal sealed record GatesView(
-    IReadOnlyList<CheckItem> Rollout,
-    IReadOnlyList<CheckItem> Decommission,
-    double QuietSeconds,
-    IReadOnlyList<double> CanarySteps
-);
-
-/// <summary>The latest first. Under heavy traffic the counts are of a sample.</summary>
-internal sealed record CallersView(IReadOnlyList<LegacyCaller> Callers);
 
 /// <summary>Questions about routes that change nothing.</summary>
 internal sealed class InsightEndpoints(
     HistoryStore history,
     EvidenceStore evidence,
     StatusReader status,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     TimeProvider time
 )
 {

@@ -1,11 +1,11 @@
 using Ficus.Core.Layers;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 using Microsoft.AspNetCore.Routing;
 
 namespace Ficus.Gateway.Admin;
 
-internal sealed class LayerEndpoints(LayerStore store, Snapshots snapshots)
+internal sealed class LayerEndpoints(LayerStore store, SnapshotProvider snapshots)
 {
     public void MapTo(RouteGroupBuilder api)
     {

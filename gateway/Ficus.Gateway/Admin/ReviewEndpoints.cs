@@ -1,13 +1,14 @@
+using Ficus.AdminApi.Requests;
+using Ficus.AdminApi.Views;
 using Ficus.Compare;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Ficus.Gateway.Access;
+using Ficus.Gateway.Changes;
+using Ficus.Gateway.Clustering;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Routing;
-using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 using Microsoft.AspNetCore.Routing;
 
@@ -20,7 +21,7 @@ internal sealed class ReviewEndpoints(
     Replayer replayer,
     RouteControl control,
     Membership membership,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     TimeProvider time
 )
 {
@@ -74,7 +75,7 @@ internal sealed class ReviewEndpoints(
         );
     }
 
-    private async Task<ChangeView> AcceptAsync(string route, string id, ChangeRequest? request, Person person)
+    private async Task<ChangeView> AcceptAsync(string route, string id, ChangeRequest? request, AdminUser person)
     {
         var terms = (request ?? new()).ToTerms(person);
         var found = await FindAsync(route, id, window: null, CancellationToken.None);
@@ -103,7 +104,7 @@ internal sealed class ReviewEndpoints(
         );
     }
 
-    private async Task<ChangeView> UnacceptAsync(string route, string id, ChangeRequest? request, Person person) =>
+    private async Task<ChangeView> UnacceptAsync(string route, string id, ChangeRequest? request, AdminUser person) =>
         await ChangeAsync(
             route,
             new Change.Unaccept(
@@ -118,8 +119,11 @@ internal sealed class ReviewEndpoints(
             (request ?? new()).ToTerms(person)
         );
 
-    private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeTerms terms) =>
-        ChangeView.Of((await control.ChangeAsync([(route, change)], terms))[0], await membership.SpreadAsync());
+    private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeTerms terms)
+    {
+        var outcome = await control.ChangeAsync(route, change, terms);
+        return outcome.ToView(await membership.PropagateAsync());
+    }
 
     private async Task<Discrepancy> FindAsync(string name, string id, int? window, CancellationToken cancellation)
     {

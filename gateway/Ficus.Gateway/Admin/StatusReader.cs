@@ -1,34 +1,37 @@
+using Ficus.AdminApi.Views;
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
 using Ficus.Core.Gating;
 using Ficus.Core.Stages;
-using Ficus.Gateway.Data;
+using Ficus.Gateway.Backends;
+using Ficus.Gateway.Changes;
 using Ficus.Gateway.Edge;
 using Ficus.Gateway.Recording;
+using Ficus.Gateway.Reloading;
 using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 
 namespace Ficus.Gateway.Admin;
 
 /// <summary>Builds status and reports. It saves first, so that they include every comparison that has finished on this replica.</summary>
 internal sealed class StatusReader(
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     EvidenceRecorder recorder,
     EvidenceStore store,
     ReplicaStore replicas,
     NoticeStore notices,
     FileReloader file,
-    FileControl states,
+    FileReconciler states,
     DataControl data,
     ThisReplica self,
     Peers peers,
-    EdgeUpkeep edge,
+    EdgeDependencies edge,
     TimeProvider time
 )
 {
     private const int MaxTemplatesShown = 200;
+    private const int MaxInstancesShown = 5;
 
     public async Task<StatusView> ReadStatusAsync(CancellationToken cancellation)
     {
@@ -41,7 +44,7 @@ internal sealed class StatusReader(
             .Where(endpoint => snapshot.Loaded.Table.MatchTemplate(endpoint.Method, endpoint.Template) is null)
             .ToList();
         var sets = await Task.WhenAll(snapshot.Config.Data.Select(set => data.ReadAsync(set.Name)));
-        List<BackendView> backends = [.. snapshot.Backends.Values.Select(BackendView.Of)];
+        List<BackendView> backends = [.. snapshot.Backends.Values.Select(ViewOf)];
         return new(
             [.. routes],
             sets,
@@ -57,7 +60,7 @@ internal sealed class StatusReader(
                 : new(await notices.CountAsync(), (await notices.ReadOldestAsync())?.LastError),
             time.GetUtcNow(),
             backends,
-            [.. backends.SelectMany(backend => backend.Troubles()), .. edge.Troubles]
+            [.. backends.SelectMany(TroublesOf), .. edge.Troubles]
         );
     }
 
@@ -165,4 +168,39 @@ internal sealed class StatusReader(
 
     private NextStep? NextFor(LiveRoute route, RouteEvidence evidence) =>
         route.Config.OnlyGuards ? null : NextSteps.For(route.State, route.Config, evidence, time.GetUtcNow());
+
+    private static BackendView ViewOf(LiveBackend backend) =>
+        new(
+            backend.Config.Name,
+            [
+                .. backend.Instances.Select(instance => new InstanceView(
+                    instance.Prefix,
+                    instance.IsHealthy,
+                    instance.Trouble
+                )),
+            ],
+            CircuitOpen: backend.Breaker?.IsOpen == true,
+            backend.InFlight,
+            backend.Monitor?.Failure
+        );
+
+    private static IEnumerable<string> TroublesOf(BackendView backend)
+    {
+        if (backend.CircuitOpen)
+        {
+            yield return $"{backend.Name}: The circuit is open.";
+        }
+
+        if (backend.LookupFailure is { } failure)
+        {
+            yield return $"{backend.Name}: {failure}";
+        }
+
+        var down = backend.Instances.Where(instance => !instance.Healthy).ToList();
+        if (down.Count > 0)
+        {
+            var shown = down.Take(MaxInstancesShown).Select(instance => $"{instance.Address} ({instance.Trouble})");
+            yield return $"{backend.Name}: {down.Count} of {backend.Instances.Count} down: {string.Join(", ", shown)}";
+        }
+    }
 }

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Text;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 using Microsoft.AspNetCore.Connections.Features;
 
 namespace Ficus.Gateway.Backends;

@@ -3,8 +3,8 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
-using Ficus.Gateway.Edge;
-using Ficus.Gateway.Hosting;
+using Ficus.Gateway.Tls;
+using Ficus.Gateway.Transport;
 
 namespace Ficus.Gateway.Backends;
 
@@ -26,7 +26,7 @@ internal sealed class Connector(
         try
         {
             await socket.ConnectAsync(connection.DnsEndPoint, cancellation);
-            stream = loops.IsOn ? new TurnTakingStream(socket) : new NetworkStream(socket, ownsSocket: true);
+            stream = loops.IsOn ? new YieldingStream(socket) : new NetworkStream(socket, ownsSocket: true);
             if (isSecure)
             {
                 // Checking a certificate may block on the disk or the network, so it is kept off the event loops.

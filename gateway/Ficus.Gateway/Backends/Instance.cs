@@ -1,5 +1,5 @@
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 using Yarp.ReverseProxy.Configuration;
 using Yarp.ReverseProxy.Model;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 using Yarp.ReverseProxy.Configuration;
 using Yarp.ReverseProxy.Health;
 using Yarp.ReverseProxy.LoadBalancing;
@@ -10,7 +10,7 @@ using Yarp.ReverseProxy.Model;
 namespace Ficus.Gateway.Backends;
 
 /// <summary>A backend's instances as a YARP cluster: which of them are healthy, and whose turn it is.</summary>
-internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker probes, YarpParts yarp)
+internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker probes, YarpServices yarp)
 {
     private static readonly TimeSpan LeftOutFor = TimeSpan.FromSeconds(10);
 
@@ -79,16 +79,16 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
     }
 
     /// <summary>One refused connection is proof enough. Other failures are weighed against the instance's recent answers.</summary>
-    public void Note(Instance instance, ForwardResult ending, HttpContext? context)
+    public void Note(Instance instance, ForwardResult result, HttpContext? context)
     {
-        if (ending == ForwardResult.Unreachable)
+        if (result == ForwardResult.Unreachable)
         {
             yarp.Get<IDestinationHealthUpdater>()
                 .SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, LeftOutFor);
         }
         else if (
             context is not null
-            && ending != ForwardResult.Shed
+            && result != ForwardResult.Shed
             && !context.IsUpgrade()
             && instance.State.Health.Passive != DestinationHealth.Unhealthy
         )

@@ -1,8 +1,8 @@
 using System.Net;
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Edge;
-using Ficus.Gateway.Hosting;
-using Ficus.Gateway.Recording;
+using Ficus.Gateway.Concurrency;
+using Ficus.Gateway.Tls;
+using Ficus.Gateway.Transport;
 using Polly;
 using Yarp.ReverseProxy.Forwarder;
 
@@ -24,7 +24,7 @@ internal sealed class LiveBackend
     public LiveBackend(
         BackendConfig config,
         CertificateFiles? certificates,
-        YarpParts yarp,
+        YarpServices yarp,
         EventLoops loops,
         ILogger logger
     )
@@ -56,7 +56,7 @@ internal sealed class LiveBackend
         else
         {
             Pool = new(config, Clients.ForCopy("GET"), yarp);
-            Watch = new(config, Pool, logger);
+            Monitor = new(config, Pool, logger);
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed class LiveBackend
 
     public BackendClients Clients { get; }
 
-    public Breaker? Breaker { get; }
+    public CircuitBreaker? Breaker { get; }
 
     /// <summary>Runs an attempt again, after a pause, for as long as it returns true.</summary>
     public ResiliencePipeline<bool>? Retry { get; }
@@ -76,7 +76,7 @@ internal sealed class LiveBackend
     /// <summary>Null for one fixed address with no health check.</summary>
     public InstancePool? Pool { get; }
 
-    public PoolWatch? Watch { get; }
+    public PoolMonitor? Monitor { get; }
 
     public Counts<BackendEvent> Events { get; } = new();
 
@@ -120,7 +120,7 @@ internal sealed class LiveBackend
         IReadOnlyList<Instance>? failed
     )
     {
-        await Watch!.Ready;
+        await Monitor!.Ready;
         return Pool!.Pick(cookies, connection, failed);
     }
 

@@ -1,12 +1,13 @@
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Edge;
-using Ficus.Gateway.Hosting;
+using Ficus.Gateway.Configuration;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Transport;
 
 namespace Ficus.Gateway.Backends;
 
 /// <summary>Starts and retires backends as the file changes. For one caller at a time.</summary>
 internal sealed class LiveBackends(
-    YarpParts yarp,
+    YarpServices yarp,
     EventLoops loops,
     FaultLog faults,
     ILoggerFactory loggers,
@@ -62,7 +63,7 @@ internal sealed class LiveBackends(
     {
         var stop = new CancellationTokenSource();
         var token = stop.Token;
-        foreach (var (work, pause) in backend.Watch?.Chores() ?? [])
+        foreach (var (work, pause) in backend.Monitor?.Chores() ?? [])
         {
             // Unsafe, so that the admin request that reloaded the file is not kept alive.
             ThreadPool.UnsafeQueueUserWorkItem(unused => _ = RepeatAsync(work, pause, token), null);

@@ -1,5 +1,3 @@
-using Ficus.Gateway.Routing;
-
 namespace Ficus.Gateway.Backends;
 
 /// <summary>Notes why a health check failed. YARP keeps only that it did.</summary>
@@ -21,7 +19,7 @@ internal sealed class ProbeRecorder(InstancePool pool, HttpMessageInvoker client
         }
         catch (Exception error)
         {
-            instance?.ProbeFailure = Endings.Of(error).Describe(error);
+            instance?.ProbeFailure = ForwardResults.Of(error).Describe(error);
             throw;
         }
     }

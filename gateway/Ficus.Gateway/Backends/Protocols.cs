@@ -1,6 +1,6 @@
 using System.Net;
 using Ficus.Core.Configuration;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Ficus.Gateway.Backends;

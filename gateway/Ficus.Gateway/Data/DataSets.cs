@@ -98,7 +98,7 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         if (_held.GetValueOrDefault(key) != state.Version && !live.HasOpenWrites)
         {
             _held[key] = state.Version;
-            self.HasNews();
+            self.RequestHeartbeat();
         }
 
         // A silent replica is not waited for. Whatever it still sends to the old owner meets the fence.

@@ -41,7 +41,7 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
         Interlocked.Increment(ref _open[slot]);
         if (IsShared && Volatile.Read(ref _listedAt[slot]) == 0)
         {
-            self.HasNews();
+            self.RequestHeartbeat();
         }
     }
 

@@ -1,6 +1,7 @@
 using Ficus.Core.Configuration;
+using Ficus.Gateway.Logging;
 using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 
 namespace Ficus.Gateway.Guarding;
@@ -13,7 +14,7 @@ internal sealed class GuardLease(
     ReplicaStore store,
     ThisReplica self,
     Peers peers,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     ILoggerFactory loggers
 )
 {

@@ -1,9 +1,10 @@
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
+using Ficus.Gateway.Changes;
+using Ficus.Gateway.Logging;
 using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Store;
 
 namespace Ficus.Gateway.Guarding;
@@ -13,7 +14,7 @@ internal sealed class GuardRunner(
     GuardLease lease,
     StepStore store,
     RouteControl control,
-    Snapshots snapshots,
+    SnapshotProvider snapshots,
     ThisReplica self,
     TimeProvider time,
     ILoggerFactory loggers

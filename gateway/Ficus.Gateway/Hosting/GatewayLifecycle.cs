@@ -1,11 +1,15 @@
 using Ficus.Gateway.Admin;
+using Ficus.Gateway.Clustering;
+using Ficus.Gateway.Configuration;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Edge;
 using Ficus.Gateway.Guarding;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Metrics;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
+using Ficus.Gateway.Reloading;
 using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Webhooks;
 using Ficus.Store;
 
 namespace Ficus.Gateway.Hosting;
@@ -20,8 +24,9 @@ internal sealed class GatewayLifecycle(
     WebhookSender webhook,
     DataSets sets,
     ShadowQueue shadows,
-    EdgeUpkeep edge,
+    EdgeDependencies edge,
     AdminListener admin,
+    GatewayMetrics metrics,
     LoadedConfig initial,
     FaultLog faults,
     ILoggerFactory loggers,
@@ -56,6 +61,7 @@ internal sealed class GatewayLifecycle(
             RepeatAsync(() => Task.Delay(5 * WatchInterval, time, stop), edge.TidyAsync),
             RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => webhook.SendAsync(stop))
         );
+        metrics.Publish();
         await admin.StartAsync(cancellationToken);
     }
 

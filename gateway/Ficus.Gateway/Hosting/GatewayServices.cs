@@ -1,18 +1,30 @@
 using System.Reflection;
+using Ficus.AdminApi.Files;
 using Ficus.Compare;
 using Ficus.Gateway.Access;
 using Ficus.Gateway.Admin;
 using Ficus.Gateway.Backends;
+using Ficus.Gateway.Changes;
+using Ficus.Gateway.Clustering;
+using Ficus.Gateway.Configuration;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Edge;
+using Ficus.Gateway.Forwarding;
 using Ficus.Gateway.Guarding;
+using Ficus.Gateway.Listeners;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Metrics;
+using Ficus.Gateway.RateLimiting;
 using Ficus.Gateway.Recording;
+using Ficus.Gateway.Reloading;
 using Ficus.Gateway.Replicas;
-using Ficus.Gateway.Rollouts;
 using Ficus.Gateway.Routing;
 using Ficus.Gateway.Seams;
 using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Gateway.Telemetry;
+using Ficus.Gateway.Transport;
+using Ficus.Gateway.Webhooks;
 using Ficus.Store;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection.Extensions;
@@ -27,8 +39,8 @@ internal static class GatewayServices
         services.TryAddSingleton(EventLoops.Off);
         services.AddLogging().AddRouting().AddHttpForwarder();
         services
-            .Configure<KestrelServerOptions>(Listeners.MakeTransparent)
-            .Configure<KestrelServerOptions>(kestrel => Listeners.Limit(kestrel, initial.Config.Limits));
+            .Configure<KestrelServerOptions>(KestrelSetup.MakeTransparent)
+            .Configure<KestrelServerOptions>(kestrel => KestrelSetup.Limit(kestrel, initial.Config.Limits));
 
         // YARP logs whole URLs, which hold secrets, and a stack trace for each failed request.
         services.Configure<LoggerFilterOptions>(filters =>
@@ -63,22 +75,27 @@ internal static class GatewayServices
             .AddSingleton<FaultLog>()
             .AddSingleton<UnmatchedTraffic>()
             .AddSingleton<EvidenceRecorder>()
+            .AddSingleton<RequestMetrics>()
             .AddSingleton<GatewayMetrics>()
-            .AddSingleton<Snapshots>()
-            .AddSingleton<YarpParts>()
+            .AddSingleton<SnapshotProvider>()
+            .AddSingleton<YarpServices>()
             .AddSingleton<LiveBackends>()
-            .AddSingleton<RateLimits>()
-            .AddSingleton<EdgeUpkeep>()
-            .AddSingleton<FrontDoor>()
-            .AddSingleton<Attempt>()
+            .AddSingleton(provider => new RateLimits(
+                initial.Config.Redis,
+                provider.GetRequiredService<ILoggerFactory>(),
+                provider.GetRequiredService<TimeProvider>()
+            ))
+            .AddSingleton<EdgeDependencies>()
+            .AddSingleton<EdgeFilter>()
+            .AddSingleton<ForwardAttempt>()
             .AddSingleton<Forwarder>()
             .AddSingleton<CompareThreads>()
             .AddSingleton<ShadowJudge>()
             .AddSingleton<ShadowQueue>()
             .AddSingleton<RequestRouter>()
-            .AddSingleton<RouteLedger>()
+            .AddSingleton<RoutePublisher>()
             .AddSingleton<RouteControl>()
-            .AddSingleton<FileControl>()
+            .AddSingleton<FileReconciler>()
             .AddSingleton<GuardLease>()
             .AddSingleton<GuardRunner>()
             .AddSingleton<WebhookSender>()
@@ -87,10 +104,10 @@ internal static class GatewayServices
             .AddSingleton<KeyStore>()
             .AddSingleton<LayerStore>()
             .AddSingleton<SeamIntake>()
-            .AddSingleton<KeptRequests>()
+            .AddSingleton<ReplayCache>()
             .AddSingleton<Replayer>()
-            .AddSingleton<Attempts>()
-            .AddSingleton<Tokens>()
+            .AddSingleton<TokenGuessLimiter>()
+            .AddSingleton<AdminTokenValidator>()
             .AddSingleton<Sessions>()
             .AddSingleton<StatusReader>()
             .AddSingleton<AdminListener>()

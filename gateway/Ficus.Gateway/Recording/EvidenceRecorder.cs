@@ -3,6 +3,7 @@ using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
+using Ficus.Gateway.Logging;
 using Ficus.Gateway.Replicas;
 using Ficus.Store;
 

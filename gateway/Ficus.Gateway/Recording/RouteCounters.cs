@@ -1,4 +1,5 @@
 using Ficus.Core.Evidence;
+using Ficus.Gateway.Concurrency;
 
 namespace Ficus.Gateway.Recording;
 
@@ -33,7 +34,7 @@ internal sealed class RouteCounters
 
     public CallerLog Callers { get; } = new();
 
-    public OpenVerdicts Verdicts { get; } = new();
+    public PendingComparisons Verdicts { get; } = new();
 
     /// <summary>Requests being captured, waiting, or being compared.</summary>
     public int Queued => Volatile.Read(ref _queued);

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
+using Ficus.Gateway.Concurrency;
 
 namespace Ficus.Gateway.Recording;
 

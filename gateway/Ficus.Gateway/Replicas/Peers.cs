@@ -1,5 +1,6 @@
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;
+using Ficus.Gateway.Logging;
 using Ficus.Store;
 
 namespace Ficus.Gateway.Replicas;
@@ -22,7 +23,7 @@ internal sealed record Peer(ReplicaRecord Record, TimeSpan Silence, IReadOnlyDic
 internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider time, ILoggerFactory loggers)
     : IDisposable
 {
-    private static readonly TimeSpan LongestWitnessed = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan MaxObservedGap = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan AcknowledgeLimit = TimeSpan.FromSeconds(2);
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
@@ -41,7 +42,7 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
         {
             var startedAt = time.GetTimestamp();
             var witnessed = TimeSpan.FromTicks(
-                Math.Min(time.GetElapsedTime(_readAt ?? startedAt, startedAt).Ticks, LongestWitnessed.Ticks)
+                Math.Min(time.GetElapsedTime(_readAt ?? startedAt, startedAt).Ticks, MaxObservedGap.Ticks)
             );
             List<Peer> peers = [];
             foreach (var record in (await store.ReadAllAsync()).Where(record => record.Id != self.Id))

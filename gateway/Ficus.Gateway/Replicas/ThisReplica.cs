@@ -33,12 +33,13 @@ internal sealed class ThisReplica
     /// <summary>How long ago its last heartbeat reached the store.</summary>
     public TimeSpan Silence => _time.GetElapsedTime(Volatile.Read(ref _heardAt));
 
-    /// <summary>Ends when there is something to report since the last <see cref="ClearNews"/>.</summary>
-    public Task News => Volatile.Read(ref _news).Task;
+    /// <summary>Ends when there is something to report since the last <see cref="ClearHeartbeatRequest"/>.</summary>
+    public Task HeartbeatRequested => Volatile.Read(ref _news).Task;
 
-    public void HasNews() => Volatile.Read(ref _news).TrySetResult();
+    public void RequestHeartbeat() => Volatile.Read(ref _news).TrySetResult();
 
-    public void ClearNews() => Interlocked.Exchange(ref _news, new(TaskCreationOptions.RunContinuationsAsynchronously));
+    public void ClearHeartbeatRequest() =>
+        Interlocked.Exchange(ref _news, new(TaskCreationOptions.RunContinuationsAsynchronously));
 
-    public void WasHeard() => Volatile.Write(ref _heardAt, _time.GetTimestamp());
+    public void NoteHeartbeat() => Volatile.Write(ref _heardAt, _time.GetTimestamp());
 }

@@ -3,11 +3,16 @@ using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
 using Ficus.Core.Matching;
 using Ficus.Core.Stages;
+using Ficus.Gateway.Backends;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Edge;
+using Ficus.Gateway.Forwarding;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Identity;
+using Ficus.Gateway.Logging;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Rollouts;
 using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Gateway.Telemetry;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -15,8 +20,8 @@ namespace Ficus.Gateway.Routing;
 
 /// <summary>The request path: picks a side from the snapshot and forwards. No database I/O, no lock.</summary>
 internal sealed class RequestRouter(
-    Snapshots snapshots,
-    FrontDoor door,
+    SnapshotProvider snapshots,
+    EdgeFilter door,
     Forwarder forwarder,
     ShadowQueue shadows,
     UnmatchedTraffic unmatched,
@@ -34,7 +39,7 @@ internal sealed class RequestRouter(
         if (PathReadings.HoldsNul(target.Path))
         {
             // Kestrel refuses this itself, but for a target in absolute form.
-            await GatewayAnswers.ProblemAsync(context, StatusCodes.Status400BadRequest, "The path holds a NUL.");
+            await GatewayResponses.ProblemAsync(context, StatusCodes.Status400BadRequest, "The path holds a NUL.");
             return;
         }
 
@@ -61,7 +66,7 @@ internal sealed class RequestRouter(
         {
             faults.Threw("Routing", error);
             context.Response.Clear();
-            await GatewayAnswers.ProblemAsync(
+            await GatewayResponses.ProblemAsync(
                 context,
                 StatusCodes.Status500InternalServerError,
                 "The gateway failed. The request may have been sent."
@@ -92,7 +97,7 @@ internal sealed class RequestRouter(
         var route = snapshot.Routes[match.Claim.Route.Name];
         if (route.Config.Deprecation is { } deprecation)
         {
-            GatewayAnswers.Announce(context.Response, deprecation);
+            GatewayResponses.Announce(context.Response, deprecation);
         }
 
         if (
@@ -100,7 +105,7 @@ internal sealed class RequestRouter(
             == true
         )
         {
-            await GatewayAnswers.ProblemAsync(
+            await GatewayResponses.ProblemAsync(
                 context,
                 StatusCodes.Status400BadRequest,
                 "The path hides a '..' segment that servers read in different ways."
@@ -109,7 +114,7 @@ internal sealed class RequestRouter(
         else if (route.State.Gone)
         {
             route.Counters.Add(TrafficCount.Gone);
-            await GatewayAnswers.ProblemAsync(
+            await GatewayResponses.ProblemAsync(
                 context,
                 StatusCodes.Status410Gone,
                 "This has been switched off for good."
@@ -127,7 +132,7 @@ internal sealed class RequestRouter(
                 route,
                 match,
                 target,
-                await Sides.ForReadAsync(context, snapshot, route)
+                await SideSelector.ForReadAsync(context, snapshot, route)
             );
         }
     }
@@ -147,7 +152,7 @@ internal sealed class RequestRouter(
             is not { } owner
         )
         {
-            await GatewayAnswers.LaterAsync(
+            await GatewayResponses.LaterAsync(
                 context,
                 StatusCodes.Status503ServiceUnavailable,
                 TimeSpan.Zero,
@@ -165,7 +170,7 @@ internal sealed class RequestRouter(
             var mustBeKnown =
                 writers.IsShared
                 && data.Live.Record.State.IsSyncing
-                && await Sides.CouldReadCopyAsync(context, snapshot, data, owner, id);
+                && await SideSelector.CouldReadCopyAsync(context, snapshot, data, owner, id);
             context.Response.OnStarting(() =>
             {
                 writers.Note(slot);
@@ -176,7 +181,14 @@ internal sealed class RequestRouter(
 
                 return Task.CompletedTask;
             });
-            await SendAsync(context, snapshot, route, match, target, Sides.ToOwner(context, snapshot, route, owner));
+            await SendAsync(
+                context,
+                snapshot,
+                route,
+                match,
+                target,
+                SideSelector.ToOwner(context, snapshot, route, owner)
+            );
         }
         finally
         {
@@ -191,7 +203,7 @@ internal sealed class RequestRouter(
         LiveRoute route,
         RouteMatch match,
         Target target,
-        Choice choice
+        SideChoice choice
     )
     {
         if (choice.Side == Side.Service)
@@ -204,7 +216,7 @@ internal sealed class RequestRouter(
             route.Lane is { } lane && match.Disputed is null
                 ? shadows.TryCapture(context, lane, target, route.TargetForService(match, target))
                 : null;
-        capture?.Witness = route.Meter is { } meter && choice.Caller is { } caller ? (meter, caller.User) : null;
+        capture?.MeteredUser = route.Meter is { } meter && choice.Caller is { } caller ? (meter, caller.User) : null;
         NoteCaller(
             context,
             snapshot,
@@ -223,7 +235,7 @@ internal sealed class RequestRouter(
         LiveRoute route,
         RouteMatch match,
         Target target,
-        Choice choice
+        SideChoice choice
     )
     {
         route.Counters.SawService(time.GetUtcNow());
@@ -233,9 +245,9 @@ internal sealed class RequestRouter(
             Side.Service,
             route.Service!,
             route.TargetForService(match, target),
-            route.Watch(choice.Caller, Side.Service)
+            route.BeginExchange(choice.Caller, Side.Service)
         );
-        var ending = await forwarder.SendAsync(context, delivery, route.Counters.OnService);
+        var result = await forwarder.SendAsync(context, delivery, route.Counters.OnService);
         if (delivery.HasFailed)
         {
             route.Counters.Add(TrafficCount.ServiceFailures);
@@ -244,10 +256,10 @@ internal sealed class RequestRouter(
         // The route may have been decommissioned while the service was failing, so the stage is read afresh.
         if (
             !choice.IsOwnerOnly
-            && ending.IsBackendFailure()
+            && result.IsBackendFailure()
             && RequestTraits.IsSafe(context.Request.Method)
             && !context.Response.HasStarted
-            && (!context.HasBody() || ending.SentNothing())
+            && (!context.HasBody() || result.SentNothing())
             && route.Service!.Config.FallsBack
             && snapshots.Current.Routes.GetValueOrDefault(route.Name)?.State.Stage != Stage.Decommissioned
         )
@@ -267,7 +279,7 @@ internal sealed class RequestRouter(
         }
 
         route.Counters.Add(TrafficCount.Service);
-        await Forwarder.FinishAsync(context, ending);
+        await Forwarder.FinishAsync(context, result);
     }
 
     private void NoteCaller(
@@ -308,17 +320,17 @@ internal sealed class RequestRouter(
                 Side.Legacy,
                 snapshot.Legacy,
                 target,
-                route.Watch(caller, Side.Legacy),
+                route.BeginExchange(caller, Side.Legacy),
                 capture
             );
-            var ending = await forwarder.SendAsync(context, delivery, route.Counters.OnLegacy);
+            var result = await forwarder.SendAsync(context, delivery, route.Counters.OnLegacy);
             if (delivery.HasFailed)
             {
                 route.Counters.Add(TrafficCount.LegacyFailures);
             }
 
-            capture?.Complete(ending);
-            await Forwarder.FinishAsync(context, ending);
+            capture?.Complete(result);
+            await Forwarder.FinishAsync(context, result);
         }
         finally
         {

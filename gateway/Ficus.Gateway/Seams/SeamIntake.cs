@@ -4,17 +4,18 @@ using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
 using Ficus.Core.Text;
+using Ficus.Gateway.Flags;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Rollouts;
 using Ficus.Gateway.Routing;
 using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Snapshots;
 using Ficus.Seams;
 using Microsoft.Extensions.Caching.Memory;
 
 namespace Ficus.Gateway.Seams;
 
 /// <summary>Turns what an app reports of an in-process route into the same counts, guard's samples and comparisons that requests make.</summary>
-internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
+internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
 {
     private const double MaxMilliseconds = 1e9;
     private const int EnoughToLearnFrom = 20;
@@ -70,7 +71,7 @@ internal sealed class SeamIntake(Snapshots snapshots, ShadowQueue shadows, TimeP
         var shadow = live.Config.Shadow;
         var compare = live.Config.Compare;
         return new(
-            Sides.ForEveryone(state) == Side.Service,
+            SideSelector.ForEveryone(state) == Side.Service,
             state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null,
             live.Meter?.Step,
             live.Lane is null

@@ -4,7 +4,8 @@ using Ficus.Compare;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Guarding;
 using Ficus.Core.Text;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Backends;
+using Ficus.Gateway.Http;
 using Ficus.Gateway.Shadowing;
 using Ficus.Seams;
 

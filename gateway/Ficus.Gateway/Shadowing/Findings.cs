@@ -3,8 +3,8 @@ using Ficus.Compare.Noise;
 using Ficus.Compare.Rules;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
+using Ficus.Gateway.Http;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Telemetry;
 
 namespace Ficus.Gateway.Shadowing;
 
@@ -66,7 +66,7 @@ internal static class Findings
                     [
                         .. request
                             .Headers.Where(header =>
-                                CurlLines.IsHarmless(header.Key, lane)
+                                CurlCommand.IsHarmless(header.Key, lane)
                                 && lane.Redactor.Shapes(header.Value) == header.Value
                                 && header.Value.Length <= 200
                             )
@@ -133,7 +133,7 @@ internal static class Findings
             Clean(job, difference.Location),
             legacy,
             service,
-            CurlLines.For(job),
+            CurlCommand.For(job),
             CorrelationOf(job)
         );
     }

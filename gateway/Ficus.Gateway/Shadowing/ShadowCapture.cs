@@ -3,7 +3,8 @@ using System.Numerics;
 using Ficus.Compare;
 using Ficus.Core.Evidence;
 using Ficus.Core.Guarding;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Backends;
+using Ficus.Gateway.Http;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Ficus.Gateway.Shadowing;
@@ -29,7 +30,7 @@ internal sealed class ShadowCapture : IDisposable
     private CapturedResponse? _response;
     private TimeSpan _latency;
     private SkipReason? _skipped;
-    private ForwardResult _ending = ForwardResult.ClientGone;
+    private ForwardResult _result = ForwardResult.ClientGone;
     private long _bytesHeld;
 
     public ShadowCapture(HttpContext context, ShadowLane lane, ShadowQueue queue, Target forLegacy, Target forService)
@@ -49,7 +50,7 @@ internal sealed class ShadowCapture : IDisposable
     }
 
     /// <summary>During a rollout: the meter to tell how the comparison went, and whose request it was.</summary>
-    public (StepMeter Meter, int User)? Witness { get; set; }
+    public (StepMeter Meter, int User)? MeteredUser { get; set; }
 
     public void SawRequest(HttpRequestMessage request)
     {
@@ -92,7 +93,7 @@ internal sealed class ShadowCapture : IDisposable
         };
     }
 
-    public void Complete(ForwardResult ending) => _ending = ending;
+    public void Complete(ForwardResult result) => _result = result;
 
     public void Dispose()
     {
@@ -103,7 +104,7 @@ internal sealed class ShadowCapture : IDisposable
         }
 
         var skipped = _skipped
-            ?? _ending switch
+            ?? _result switch
             {
                 ForwardResult.ClientGone => SkipReason.ClientDisconnected,
                 not ForwardResult.Answered => SkipReason.LegacyFailed,
@@ -137,7 +138,7 @@ internal sealed class ShadowCapture : IDisposable
                 },
                 _lane.Time.GetUtcNow() - _lane.Time.GetElapsedTime(_startedAt),
                 _latency,
-                Witness
+                MeteredUser
             ),
             _bytesHeld
         );

@@ -2,7 +2,7 @@ using Ficus.Compare;
 using Ficus.Core.Guarding;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 
 namespace Ficus.Gateway.Shadowing;
 
@@ -46,7 +46,7 @@ internal sealed record ShadowJob(
     CapturedResponse Legacy,
     DateTimeOffset StartedAt,
     TimeSpan LegacyLatency,
-    (StepMeter Meter, int User)? Witness
+    (StepMeter Meter, int User)? MeteredUser
 )
 {
     public ReportedAnswers? Reported { get; init; }

@@ -2,13 +2,14 @@ using Ficus.Compare;
 using Ficus.Compare.Noise;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Logging;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Routing;
 
 namespace Ficus.Gateway.Shadowing;
 
 /// <summary>Takes one job from the service's answer to a recorded verdict.</summary>
-internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequests kept, ILoggerFactory loggers)
+internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, ReplayCache kept, ILoggerFactory loggers)
 {
     // Comparing this many bytes takes an event loop less time than handing them to another thread would.
     private const int MaxBytesComparedInline = 256 << 10;
@@ -38,7 +39,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         }
         finally
         {
-            OpenVerdicts.End(group);
+            PendingComparisons.End(group);
         }
     }
 
@@ -48,7 +49,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         {
             var failure = new Difference(
                 DifferenceKinds.Failed,
-                job.Reported?.Failure ?? FicusJson.Name(answer.Ending),
+                job.Reported?.Failure ?? FicusJson.Name(answer.Result),
                 $"{job.Legacy.Status}",
                 answer.Cause
             )
@@ -89,7 +90,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
         }
 
         job.Lane.Window.Match(job.Lane.Time.GetUtcNow(), job.Legacy.Status, job.LegacyLatency, answer.Latency);
-        if (job.Witness is var (meter, user) && job.Legacy.Status < StatusCodes.Status500InternalServerError)
+        if (job.MeteredUser is var (meter, user) && job.Legacy.Status < StatusCodes.Status500InternalServerError)
         {
             meter.Compared(user, hasMatched: true);
         }
@@ -280,7 +281,7 @@ internal sealed class ShadowJudge(CompareThreads threads, LagCheck lag, KeptRequ
 
                 // Server errors have a check of their own, which knows when both sides have them.
                 if (
-                    job.Witness is var (meter, user)
+                    job.MeteredUser is var (meter, user)
                     && answer.Response is { } service
                     && Math.Max(job.Legacy.Status, service.Status) < StatusCodes.Status500InternalServerError
                 )

@@ -3,6 +3,7 @@ using Ficus.Compare.Noise;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Configuration;
 using Ficus.Gateway.Backends;
+using Ficus.Gateway.Concurrency;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Recording;
 
@@ -33,13 +34,13 @@ internal sealed record ShadowLane(
 
     public NoiseLearner Noise { get; } = new();
 
-    public Pacer Rechecks { get; } = new(Route.Compare.RechecksPerSecond, Time);
+    public Throttle Rechecks { get; } = new(Route.Compare.RechecksPerSecond, Time);
 
     /// <summary>Only the comparison at its head books a recheck, so that those behind it can leave once their fields are settled.</summary>
     public SemaphoreSlim RecheckLine { get; } = new(1);
 
     /// <summary>Explaining a mismatch costs many times what a request does, and the thousandth in a second says nothing new.</summary>
-    public Pacer Mismatches { get; } = new(Route.Shadow.MismatchesPerSecond, Time, burstSeconds: 10);
+    public Throttle Mismatches { get; } = new(Route.Shadow.MismatchesPerSecond, Time, burstSeconds: 10);
 
-    public Pacer MismatchLog { get; } = new(MismatchesLoggedPerSecond, Time);
+    public Throttle MismatchLog { get; } = new(MismatchesLoggedPerSecond, Time);
 }

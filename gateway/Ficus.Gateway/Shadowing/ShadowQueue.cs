@@ -1,8 +1,9 @@
 using Ficus.Compare;
 using Ficus.Core.Evidence;
 using Ficus.Gateway.Backends;
-using Ficus.Gateway.Edge;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Transport;
 
 namespace Ficus.Gateway.Shadowing;
 

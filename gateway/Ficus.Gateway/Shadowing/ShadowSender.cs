@@ -1,6 +1,6 @@
 using Ficus.Compare;
 using Ficus.Gateway.Backends;
-using Ficus.Gateway.Routing;
+using Ficus.Gateway.Http;
 using Ficus.Gateway.Telemetry;
 
 namespace Ficus.Gateway.Shadowing;
@@ -9,7 +9,7 @@ namespace Ficus.Gateway.Shadowing;
 internal sealed record CopyResult(
     CapturedResponse? Response,
     TimeSpan Latency,
-    ForwardResult Ending,
+    ForwardResult Result,
     string? Cause = null
 );
 
@@ -45,14 +45,21 @@ internal static class ShadowSender
             is not { } instance
         )
         {
-            return new(null, TimeSpan.Zero, ForwardResult.Unreachable, backend.Watch?.Failure);
+            return new(null, TimeSpan.Zero, ForwardResult.Unreachable, backend.Monitor?.Failure);
         }
 
-        using var span = Tracing.StartCopy(job, backend, instance, marker);
+        using var span = Tracing.StartCopy(
+            job.Lane.Route.Name,
+            job.Request.Method,
+            job.Request.Headers,
+            backend,
+            instance,
+            marker
+        );
         using var request = Build(job.Request, backend, instance, target, marker);
         var result = await ExchangeAsync(job, backend, request, stop);
-        backend.Pool?.Note(instance, result.Ending, context: null);
-        span?.Conclude(result.Ending, result.Response?.Status);
+        backend.Pool?.Note(instance, result.Result, context: null);
+        span?.Conclude(result.Result, result.Response?.Status);
         return result;
     }
 
@@ -86,8 +93,8 @@ internal static class ShadowSender
         catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
         {
             stop.ThrowIfCancellationRequested();
-            var ending = deadline.IsCancellationRequested ? ForwardResult.TimedOut : Endings.Of(error);
-            return new(null, time.GetElapsedTime(start), ending, ending.Describe(error));
+            var failure = deadline.IsCancellationRequested ? ForwardResult.TimedOut : ForwardResults.Of(error);
+            return new(null, time.GetElapsedTime(start), failure, failure.Describe(error));
         }
     }
 

@@ -3,8 +3,7 @@ using Ficus.Compare;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Backends;
-using Ficus.Gateway.Routing;
-using Ficus.Gateway.Shadowing;
+using Ficus.Gateway.Http;
 
 namespace Ficus.Gateway.Telemetry;
 
@@ -55,30 +54,37 @@ internal static class Tracing
             ? Describe(Source.StartActivity(NameOf(method), ActivityKind.Client), method, backend, instance)
             : null;
 
-    /// <summary>A trace of its own, linked to the request's, so that what the copy does there is not taken for what the client got.</summary>
-    public static Activity? StartCopy(ShadowJob job, LiveBackend backend, Instance instance, string marker)
+    /// <summary>Starts a trace of its own for a copy of a request, linked to the request's trace, so that what the copy does is not taken for what the client got.</summary>
+    public static Activity? StartCopy(
+        string route,
+        string method,
+        IReadOnlyList<KeyValuePair<string, string>> headers,
+        LiveBackend backend,
+        Instance instance,
+        string marker
+    )
     {
-        if (
-            Source.HasListeners()
-            && ActivityContext.TryParse(job.Request.Header(Parent), null, out var request)
-            && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded)
-        )
+        if (!Source.HasListeners())
         {
-            return Describe(
-                Source.StartActivity(
-                    $"{(marker == CopyMarkers.Shadow ? "shadow" : "recheck")} {job.Lane.Route.Name}",
-                    ActivityKind.Client,
-                    default(ActivityContext),
-                    links: [new(request)]
-                ),
-                job.Request.Method,
-                backend,
-                instance
-            )
-                ?.SetTag("ficus.route", job.Lane.Route.Name);
+            return null;
         }
 
-        return null;
+        var isTraced =
+            ActivityContext.TryParse(headers.ValueOf(Parent), traceState: null, out var request)
+            && request.TraceFlags.HasFlag(ActivityTraceFlags.Recorded);
+        if (!isTraced)
+        {
+            return null;
+        }
+
+        var purpose = marker == CopyMarkers.Shadow ? "shadow" : "recheck";
+        var span = Source.StartActivity(
+            $"{purpose} {route}",
+            ActivityKind.Client,
+            default(ActivityContext),
+            links: [new(request)]
+        );
+        return Describe(span, method, backend, instance)?.SetTag("ficus.route", route);
     }
 
     public static void Propagate(HttpRequestMessage request)
@@ -96,16 +102,16 @@ internal static class Tracing
                 status >= StatusCodes.Status500InternalServerError ? ActivityStatusCode.Error : ActivityStatusCode.Unset
             );
 
-    public static void Conclude(this Activity span, ForwardResult ending, int? status)
+    public static void Conclude(this Activity span, ForwardResult result, int? status)
     {
         if (status is { } answered)
         {
             span.Conclude(answered);
         }
 
-        if (ending.IsBackendFailure())
+        if (result.IsBackendFailure())
         {
-            span.SetTag("error.type", FicusJson.Name(ending)).SetStatus(ActivityStatusCode.Error);
+            span.SetTag("error.type", FicusJson.Name(result)).SetStatus(ActivityStatusCode.Error);
         }
     }
 

@@ -1,5 +1,5 @@
+using Ficus.AdminApi.Views;
 using Ficus.Core.Data;
-using Ficus.Gateway.Admin;
 using Xunit.Abstractions;
 
 namespace Ficus.Cli.Tests.Applications;

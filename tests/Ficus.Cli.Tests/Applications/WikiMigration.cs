@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
+using Ficus.AdminApi.Views;
 using Ficus.Cli.Tests.Processes;
 using Ficus.Core.Data;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Cli.Tests.Applications;
 

@@ -1,4 +1,4 @@
-using Ficus.Gateway.Admin;
+using Ficus.AdminApi.Views;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Ficus.AdminApi.Views;
 using Ficus.Cli.Tests.Processes;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 

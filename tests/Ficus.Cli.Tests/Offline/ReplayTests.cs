@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using System.Xml.Linq;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Cli.Tests.Offline;
 

@@ -1,7 +1,8 @@
+using Ficus.AdminApi.Views;
+using Ficus.Cli.Client;
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 using Ficus.Store;
 using Xunit.Abstractions;
 

@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Configuration;
 using Ficus.Core.Data;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 using Xunit.Abstractions;
 
 namespace Ficus.Cli.Tests.Processes;

@@ -1,7 +1,7 @@
 using System.Net.Http.Json;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Layers;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Cli.Tests.Processes;
 

@@ -1,5 +1,5 @@
+using Ficus.AdminApi.Views;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Cli.Tests.Processes;
 

@@ -1,7 +1,10 @@
 using System.CommandLine;
+using Ficus.AdminApi.Files;
+using Ficus.Cli.CommandLine;
+using Ficus.Cli.Output;
 using Ficus.Core.Documents;
 using Ficus.Core.Text;
-using Ficus.Gateway.Hosting;
+using Ficus.Gateway.Configuration;
 
 namespace Ficus.Cli.Commands;
 
@@ -10,7 +13,7 @@ internal static class FileCommands
 {
     private const string SchemaName = "ficus.schema.json";
 
-    public static Command Init(CommandKit cli)
+    public static Command Init(CommandContext cli)
     {
         Option<string> legacy = new("--legacy")
         {
@@ -59,7 +62,7 @@ internal static class FileCommands
         return command;
     }
 
-    public static Command Check(CommandKit cli)
+    public static Command Check(CommandContext cli)
     {
         var command = new Command("check", "Validate the file, without a gateway or a store.") { cli.Json };
         command.SetAction(parsed =>
@@ -131,7 +134,7 @@ internal static class FileCommands
     }
 
     /// <summary>The starter works without its schema, so a problem here is a warning and not a failure.</summary>
-    private static void AddSchema(CommandKit cli, ConfigFile file)
+    private static void AddSchema(CommandContext cli, ConfigFile file)
     {
         var path = SchemaPath(file);
         var schema = ReadEmbeddedSchema();
@@ -155,7 +158,7 @@ internal static class FileCommands
         }
     }
 
-    private static void ReplaceSchema(CommandKit cli, ConfigFile file)
+    private static void ReplaceSchema(CommandContext cli, ConfigFile file)
     {
         var path = SchemaPath(file);
         try
@@ -168,7 +171,7 @@ internal static class FileCommands
         }
     }
 
-    private static void WriteSchema(CommandKit cli, string path, byte[] schema)
+    private static void WriteSchema(CommandContext cli, string path, byte[] schema)
     {
         File.WriteAllBytes(path, schema);
         cli.Terminal.Line($"Wrote {path}, which lets editors complete and check the keys.");

@@ -1,3 +1,4 @@
+using Ficus.Cli.Output;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
@@ -5,7 +6,7 @@ using Ficus.Core.Text;
 namespace Ficus.Cli.Demo;
 
 /// <summary>The demo's first half: a read-only route moves to a service that starts out with bugs.</summary>
-internal sealed class CatalogScript(Presenter show, DemoStage stage, CancellationToken stop)
+internal sealed class CatalogScript(Presenter show, DemoEnvironment stage, CancellationToken stop)
 {
     private const string Route = "products";
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Ficus.Cli.Output;
 
 namespace Ficus.Cli.Demo;
 

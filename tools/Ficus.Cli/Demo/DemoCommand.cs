@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using Ficus.Cli.Commands;
+using Ficus.Cli.Client;
+using Ficus.Cli.CommandLine;
 using Ficus.Cli.Output;
 using Ficus.Core.Text;
 
@@ -8,7 +9,7 @@ namespace Ficus.Cli.Demo;
 
 internal static class DemoCommand
 {
-    public static Command Create(CommandKit cli)
+    public static Command Create(CommandContext cli, CommandRunner ficus)
     {
         Option<bool> once = new("--once")
         {
@@ -21,11 +22,11 @@ internal static class DemoCommand
         {
             once,
         };
-        command.SetAction(async (parsed, _) => (int)await RunAsync(cli.Terminal, parsed.GetValue(once)));
+        command.SetAction(async (parsed, _) => (int)await RunAsync(ficus, cli.Terminal, parsed.GetValue(once)));
         return command;
     }
 
-    private static async Task<ExitCode> RunAsync(Terminal terminal, bool once)
+    private static async Task<ExitCode> RunAsync(CommandRunner ficus, Terminal terminal, bool once)
     {
         using var stop = new CancellationTokenSource();
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
@@ -34,10 +35,10 @@ internal static class DemoCommand
         try
         {
             var sample = await Sample.BuildAsync(terminal, stop.Token);
-            await using var stage = new DemoStage(sample);
+            await using var stage = new DemoEnvironment(sample);
             await stage.StartAsync(stop.Token);
             await using var shoppers = new Shoppers(stage.Gateway);
-            await PerformAsync(terminal, stage, shoppers, stop.Token);
+            await PerformAsync(ficus, terminal, stage, shoppers, stop.Token);
             isFinished = true;
             if (!once)
             {
@@ -61,14 +62,15 @@ internal static class DemoCommand
     }
 
     private static async Task PerformAsync(
+        CommandRunner ficus,
         Terminal terminal,
-        DemoStage stage,
+        DemoEnvironment stage,
         Shoppers shoppers,
         CancellationToken stop
     )
     {
         using var admin = AdminClient.Find(stage.File, url: null);
-        var show = new Presenter(terminal, stage.File, admin, stop);
+        var show = new Presenter(ficus, terminal, stage.File, admin, stop);
         terminal.Line(
             $"The shop runs at {stage.Shop}, a new catalog service with bugs at {stage.Catalog}, and Ficus in front at {stage.Gateway}"
         );
@@ -85,7 +87,7 @@ internal static class DemoCommand
         );
     }
 
-    private static async Task WriteInvitationAsync(Terminal terminal, DemoStage stage)
+    private static async Task WriteInvitationAsync(Terminal terminal, DemoEnvironment stage)
     {
         using var admin = AdminClient.Find(stage.File, url: null);
         terminal.Line();
@@ -94,14 +96,14 @@ internal static class DemoCommand
             Tone.Strong
         );
         terminal.Line();
-        terminal.Line($"  {(await admin.LinkAsync(CommandKit.Actor)).Url}");
+        terminal.Line($"  {(await admin.LinkAsync(CommandContext.Actor)).Url}");
         terminal.Line();
         terminal.Line("Or from another terminal:");
         terminal.Line($"  cd \"{stage.File.Directory}\"");
         terminal.Line(
             OperatingSystem.IsWindows()
-                ? $"  function ficus {{ dotnet \"{DemoStage.FicusAssembly}\" @args }}"
-                : $"  alias ficus='dotnet \"{DemoStage.FicusAssembly}\"'"
+                ? $"  function ficus {{ dotnet \"{DemoEnvironment.FicusAssembly}\" @args }}"
+                : $"  alias ficus='dotnet \"{DemoEnvironment.FicusAssembly}\"'"
         );
         terminal.Line("  ficus shadow categories");
         terminal.Line("  ficus report categories");

@@ -1,9 +1,10 @@
+using Ficus.Cli.Output;
 using Ficus.Core.Text;
 
 namespace Ficus.Cli.Demo;
 
 /// <summary>The demo's second half: orders move with their tables, while shoppers keep placing them.</summary>
-internal sealed class OrdersScript(Presenter show, DemoStage stage, Shoppers shoppers, CancellationToken stop)
+internal sealed class OrdersScript(Presenter show, DemoEnvironment stage, Shoppers shoppers, CancellationToken stop)
 {
     private const string Name = "orders";
 

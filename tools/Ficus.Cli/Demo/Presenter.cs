@@ -1,12 +1,22 @@
+using Ficus.AdminApi.Files;
+using Ficus.AdminApi.Views;
+using Ficus.Cli.Client;
 using Ficus.Cli.Output;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
-using Ficus.Gateway.Hosting;
 
 namespace Ficus.Cli.Demo;
 
+/// <summary>Runs a 'ficus' command line in this process, and returns its exit code.</summary>
+internal delegate Task<int> CommandRunner(IReadOnlyList<string> args, Terminal terminal);
+
 /// <summary>Runs the real commands in view, and stops the demo at the first thing that does not go as it should.</summary>
-internal sealed class Presenter(Terminal terminal, ConfigFile file, AdminClient admin, CancellationToken stop)
+internal sealed class Presenter(
+    CommandRunner ficus,
+    Terminal terminal,
+    ConfigFile file,
+    AdminClient admin,
+    CancellationToken stop
+)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
@@ -28,7 +38,7 @@ internal sealed class Presenter(Terminal terminal, ConfigFile file, AdminClient 
             $"$ ficus {string.Join(' ', args.Select(word => word.Contains(' ', StringComparison.Ordinal) ? $"\"{word}\"" : word))}",
             Tone.Strong
         );
-        var code = await FicusCommand.RunAsync([.. args, "--config", file.FullPath], terminal.WithErrorsInLine());
+        var code = await ficus([.. args, "--config", file.FullPath], terminal.WithErrorsInLine());
         if (code != (int)expected)
         {
             Expect(false, $"It exited with {code}, not {(int)expected}.");

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Spectre.Console;
 
@@ -29,6 +28,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
     public Terminal WithErrorsInLine() => new(Out, Out, _useColour);
 
     public void Line(string text = "", Tone tone = Tone.Plain) => Out.WriteLine(Paint(UserText.Printable(text), tone));
+
+    public void Lines(IEnumerable<string> lines, Tone tone = Tone.Plain, string indent = "")
+    {
+        foreach (var line in lines)
+        {
+            Line(indent + line, tone);
+        }
+    }
 
     public void ErrorLine(string text) => error.WriteLine(UserText.Printable(text));
 
@@ -84,7 +91,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
             );
         }
 
-        foreach (var line in failure.Message.Split('\n').Concat(Describe(failure.Obstacles)))
+        foreach (var line in failure.Message.Split('\n').Concat(ObstacleText.Describe(failure.Obstacles)))
         {
             ErrorLine(line);
         }
@@ -94,9 +101,6 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
             ErrorLine("To go on without this evidence, add --force --reason TEXT.");
         }
     }
-
-    public static IEnumerable<string> Describe(IEnumerable<Obstacle> obstacles) =>
-        obstacles.SelectMany(obstacle => new[] { $"  - {obstacle.Missing}", $"    {obstacle.Remedy}" });
 
     private static int WidthOf(string text) => Ascii.IsValid(text) ? text.Length : WidthOfAnyScript(text);
 

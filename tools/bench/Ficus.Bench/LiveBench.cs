@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Bench;
 

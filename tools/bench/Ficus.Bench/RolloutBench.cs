@@ -1,7 +1,7 @@
 using System.Diagnostics;
+using Ficus.AdminApi.Views;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 using Microsoft.AspNetCore.Http;
 
 namespace Ficus.Bench;

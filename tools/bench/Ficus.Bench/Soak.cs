@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
+using Ficus.AdminApi.Views;
 using Ficus.Cli.Demo;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 using Microsoft.AspNetCore.Http;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;

@@ -22,7 +22,9 @@ internal class Workbench : IAsyncDisposable
     public async Task WriteFileAsync(string settings, string name = "ficus.yaml")
     {
         var path = Path.Combine(Folder, name);
-        var admin = _adminPorts[name] = _adminPorts.TryGetValue(name, out var known) ? known : DemoStage.FreePort();
+        var admin = _adminPorts[name] = _adminPorts.TryGetValue(name, out var known)
+            ? known
+            : DemoEnvironment.FreePort();
         await File.WriteAllTextAsync(
             $"{path}.new",
             $"listen: http://127.0.0.1:0\nadmin: {{ listen: 'http://127.0.0.1:{admin}' }}\n{settings}"
@@ -57,7 +59,7 @@ internal class Workbench : IAsyncDisposable
 
     public ChildProcess Start(params string[] args)
     {
-        var process = new ChildProcess($"ficus {args[0]}", Folder, [DemoStage.FicusAssembly, .. args]);
+        var process = new ChildProcess($"ficus {args[0]}", Folder, [DemoEnvironment.FicusAssembly, .. args]);
         Running.Push(process);
         return process;
     }

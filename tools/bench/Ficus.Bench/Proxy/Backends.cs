@@ -12,13 +12,13 @@ internal sealed class Backends : IAsyncDisposable
     private readonly TcpListener _hanging = new(IPAddress.Loopback, 0);
     private Tool _nginx = null!;
 
-    public int Legacy { get; } = DemoStage.FreePort();
+    public int Legacy { get; } = DemoEnvironment.FreePort();
 
-    public int Same { get; } = DemoStage.FreePort();
+    public int Same { get; } = DemoEnvironment.FreePort();
 
-    public int Respelt { get; } = DemoStage.FreePort();
+    public int Respelt { get; } = DemoEnvironment.FreePort();
 
-    public int Different { get; } = DemoStage.FreePort();
+    public int Different { get; } = DemoEnvironment.FreePort();
 
     public int Hanging => ((IPEndPoint)_hanging.LocalEndpoint).Port;
 

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
+using Ficus.AdminApi.Views;
 using Ficus.Cli.Demo;
 using Ficus.Core.Text;
-using Ficus.Gateway.Admin;
 
 namespace Ficus.Bench.Proxy;
 
@@ -28,7 +28,7 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
 
     public async Task<Contender> NginxAsync(string cores, bool mirrors = false)
     {
-        var port = DemoStage.FreePort();
+        var port = DemoEnvironment.FreePort();
         return new(
             mirrors ? "nginx `mirror`" : "nginx",
             await Backends.StartNginxAsync(
@@ -52,7 +52,7 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
 
     public async Task<Contender> HaproxyAsync(string cores)
     {
-        var port = DemoStage.FreePort();
+        var port = DemoEnvironment.FreePort();
         await File.WriteAllTextAsync(
             Path.Combine(folder, $"{port}.cfg"),
             $"""
@@ -75,7 +75,7 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
 
     public Task<Contender> YarpAsync(string cores)
     {
-        var port = DemoStage.FreePort();
+        var port = DemoEnvironment.FreePort();
         var tool = new Tool(
             cores,
             folder,
@@ -146,8 +146,8 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
         int shadowPercent
     )
     {
-        var port = DemoStage.FreePort();
-        var admin = DemoStage.FreePort();
+        var port = DemoEnvironment.FreePort();
+        var admin = DemoEnvironment.FreePort();
         var file = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, $"{port}")).FullName, "ficus.yaml");
         await File.WriteAllTextAsync(
             file,

@@ -1,0 +1,33 @@
+using Ficus.Core.Data;
+using Ficus.Core.Gating;
+
+namespace Ficus.AdminApi.Views;
+
+/// <summary>
+/// A data set. Pending counts log entries still to apply. The lag is how far the copy may be behind, and is null while there
+/// is no whole copy. A task is done when it is gone, and has succeeded if there is then no failure.
+/// </summary>
+internal sealed record DataView(
+    string Name,
+    DataStage Stage,
+    Side Owner,
+    long Pending,
+    double? LagMs,
+    bool Paused,
+    bool HasWorker,
+    DataTask? Task,
+    string? Failure,
+    string? Halted,
+    string? Waiting,
+    IReadOnlyList<TableProgress> Tables,
+    int Parked,
+    IReadOnlyList<ParkedRow> ParkedRows,
+    Guid? Verifying,
+    long Verified,
+    VerifyResult? LastVerify,
+    string? VerifyVoided,
+    DateTimeOffset? CutOverAt,
+    double? HeldMs,
+    long Version,
+    NextStep? Next
+);

@@ -1,0 +1,55 @@
+using Ficus.Core.Data;
+using Ficus.Core.Evidence;
+using Ficus.Core.Gating;
+using Ficus.Core.Stages;
+
+namespace Ficus.AdminApi.Views;
+
+internal sealed record RouteView(
+    string Name,
+    Stage Stage,
+    double Percent,
+    string? Service,
+    bool Gone,
+    long Version,
+    Flag Flag,
+    WindowView Window,
+    Traffic Traffic,
+    NextStep? Next,
+    RolloutView Rollout,
+    IReadOnlyList<string> Paths,
+    IReadOnlyList<string> Methods,
+    string? Data
+);
+
+/// <summary>The result of a change. Overruled lists what force passed over, and behind the replicas that are not known to have taken it.</summary>
+internal sealed record ChangeView(
+    string Route,
+    Stage Stage,
+    double Percent,
+    bool Changed,
+    string From,
+    string To,
+    int Window,
+    long Version,
+    IReadOnlyList<Obstacle> Overruled,
+    string? Note,
+    IReadOnlyList<string> Behind
+);
+
+/// <summary>Ignored lists the document's flags that belong to no route with a service.</summary>
+internal sealed record ImportView(IReadOnlyList<ChangeView> Changes, IReadOnlyList<string> Ignored);
+
+/// <summary>The side that a user's reads get, and why. The user is on the service once the percentage is above their bucket.</summary>
+internal sealed record Explanation(Side? Side, double Bucket, string Why, string? Note);
+
+/// <summary>What each of a route's gates needs. A gate that the route is past has no items.</summary>
+internal sealed record GatesView(
+    IReadOnlyList<CheckItem> Rollout,
+    IReadOnlyList<CheckItem> Decommission,
+    double QuietSeconds,
+    IReadOnlyList<double> CanarySteps
+);
+
+/// <summary>The latest first. Under heavy traffic the counts are of a sample.</summary>
+internal sealed record CallersView(IReadOnlyList<LegacyCaller> Callers);

@@ -1,0 +1,41 @@
+using System.Security.Cryptography;
+using System.Text;
+using Ficus.AdminApi.Files;
+using Ficus.Core.Configuration;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Snapshots;
+
+namespace Ficus.Gateway.Access;
+
+/// <summary>The tokens in force. They are read from the snapshot, so one can be changed or withdrawn without a restart.</summary>
+internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snapshots, TokenGuessLimiter attempts)
+{
+    private string? _standing;
+
+    public string Shared =>
+        snapshots.Current.Config.Admin.Token
+        ?? (_standing ??= AdminTokens.FromEnvironment() ?? AdminTokens.FromFile(file) ?? AdminTokens.Generate(file));
+
+    /// <summary>The shared one has the empty name.</summary>
+    private IEnumerable<NamedToken> All =>
+        snapshots.Current.Config.Admin.Tokens.Append(new("", Shared, AdminRole.Operator));
+
+    /// <summary>Stands for a token inside a session, which so ends when the token does.</summary>
+    public static string Fingerprint(NamedToken token) =>
+        Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(token.Token)));
+
+    /// <exception cref="BadHttpRequestException">The client has guessed too often.</exception>
+    public NamedToken? Check(HttpContext context, string given) =>
+        attempts.Try(ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies), given, () =>
+            All.FirstOrDefault(token => Match(token.Token, given))
+        );
+
+    public NamedToken? Find(string? fingerprint) => All.FirstOrDefault(token => Fingerprint(token) == fingerprint);
+
+    // Hashed first, so that the time taken shows neither the token nor its length.
+    public static bool Match(string expected, string given) =>
+        CryptographicOperations.FixedTimeEquals(
+            SHA256.HashData(Encoding.UTF8.GetBytes(expected)),
+            SHA256.HashData(Encoding.UTF8.GetBytes(given))
+        );
+}

@@ -1,0 +1,26 @@
+using Ficus.Compare.Rules;
+using Ficus.Core.Configuration;
+using Ficus.Core.Documents;
+using Ficus.Core.Matching;
+using Ficus.Gateway.Tls;
+
+namespace Ficus.Gateway.Configuration;
+
+/// <summary>A file without errors, with everything compiled that depends on it alone.</summary>
+internal sealed record LoadedConfig(
+    FicusConfig Config,
+    RouteTable Table,
+    IReadOnlyDictionary<string, CompareRules> Rules,
+    IReadOnlyDictionary<TlsConfig, CertificateFiles> Certificates,
+    byte[] Content,
+    IReadOnlyList<Problem> Warnings
+)
+{
+    /// <summary>Whether which route a path belongs to decides what it must pass.</summary>
+    public bool HasRouteRules { get; } =
+        Config.Routes.Any(route => route.Edge with { Cors = null } != Config.Edge with { Cors = null });
+
+    public bool HasEdgeRules { get; } =
+        Config.Auth is not null
+        || Config.Routes.Select(route => route.Edge).Append(Config.Edge).Any(rules => rules != EdgeRules.None);
+}

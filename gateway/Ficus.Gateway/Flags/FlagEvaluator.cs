@@ -1,0 +1,72 @@
+using Ficus.Core.Stages;
+using Microsoft.FeatureManagement;
+using Microsoft.FeatureManagement.FeatureFilters;
+
+namespace Ficus.Gateway.Flags;
+
+/// <summary>
+/// Has Microsoft.FeatureManagement evaluate the stored flags, so that a .NET monolith which evaluates
+/// the same flag picks the same users. Immutable.
+/// </summary>
+internal sealed class FlagEvaluator : IFeatureDefinitionProvider
+{
+    public const string TargetingFilter = "Microsoft.Targeting";
+
+    private readonly Dictionary<string, Task<FeatureDefinition>> _definitions;
+    private readonly FeatureManager _features;
+
+    public FlagEvaluator(IEnumerable<RouteState> states)
+    {
+        _definitions = states
+            .Where(state => state.Stage == Stage.Rollout)
+            .ToDictionary(
+                state => state.Name,
+                state =>
+                    Task.FromResult(
+                        new FeatureDefinition
+                        {
+                            Name = state.Name,
+
+                            // Given as an object, the settings are not bound from configuration again on every call.
+                            EnabledFor =
+                            [
+                                new()
+                                {
+                                    Name = TargetingFilter,
+                                    ParametersObject = new TargetingFilterSettings
+                                    {
+                                        Audience = AudienceOf(state.Flag),
+                                    },
+                                },
+                            ],
+                        }
+                    )
+            );
+        _features = new(this) { FeatureFilters = [new ContextualTargetingFilter()] };
+    }
+
+    public static Audience AudienceOf(Flag flag) =>
+        new()
+        {
+            DefaultRolloutPercentage = flag.Percent,
+            Users = [.. flag.Users],
+            Groups =
+            [
+                .. flag.Groups.Select(group => new GroupRollout
+                {
+                    Name = group.Name,
+                    RolloutPercentage = group.Percent,
+                }),
+            ],
+            Exclusion = new() { Users = [.. flag.ExcludedUsers], Groups = [.. flag.ExcludedGroups] },
+        };
+
+    public ValueTask<bool> IsOnAsync(string flag, TargetingContext user) =>
+        _features.IsEnabledAsync(flag, user, CancellationToken.None);
+
+    Task<FeatureDefinition> IFeatureDefinitionProvider.GetFeatureDefinitionAsync(string featureName) =>
+        _definitions[featureName];
+
+    IAsyncEnumerable<FeatureDefinition> IFeatureDefinitionProvider.GetAllFeatureDefinitionsAsync() =>
+        _definitions.Values.Select(definition => definition.Result).ToAsyncEnumerable();
+}

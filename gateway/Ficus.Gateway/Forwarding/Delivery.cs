@@ -1,0 +1,69 @@
+using Ficus.Core.Configuration;
+using Ficus.Core.Data;
+using Ficus.Core.Guarding;
+using Ficus.Gateway.Backends;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Shadowing;
+
+namespace Ficus.Gateway.Forwarding;
+
+/// <summary>One request's way to one side, over all of its attempts. The route is empty for a request that matched none.</summary>
+internal sealed class Delivery(
+    FicusConfig config,
+    string route,
+    Side side,
+    LiveBackend backend,
+    Target target,
+    Exchange? exchange = null,
+    ShadowCapture? capture = null
+)
+{
+    private bool _isInBulkhead;
+
+    public FicusConfig Config { get; } = config;
+
+    public string Route { get; } = route;
+
+    public Side Side { get; } = side;
+
+    public LiveBackend Backend { get; } = backend;
+
+    public Target Target { get; } = target;
+
+    public Exchange? Exchange { get; } = exchange;
+
+    public ShadowCapture? Capture { get; } = capture;
+
+    public long StartedAt { get; set; }
+
+    /// <summary>How the latest attempt ended.</summary>
+    public ForwardResult Result { get; set; } = ForwardResult.Refused;
+
+    /// <summary>Set once headers have come that the client will get.</summary>
+    public (int Status, TimeSpan Latency)? Answer { get; set; }
+
+    public int RetriesLeft { get; set; }
+
+    /// <summary>Instances that failed this request.</summary>
+    public List<Instance>? Failed { get; set; }
+
+    /// <summary>Whether any attempt failed, even if a later one hid that from the client.</summary>
+    public bool HasFailed { get; private set; }
+
+    public void Fail()
+    {
+        HasFailed = true;
+        Exchange?.End(hasFailed: true);
+    }
+
+    public bool TryEnterBulkhead() => _isInBulkhead = Backend.TryEnter();
+
+    public void LeaveBulkhead()
+    {
+        if (_isInBulkhead)
+        {
+            _isInBulkhead = false;
+            Backend.Leave();
+        }
+    }
+}

@@ -1,0 +1,155 @@
+using Ficus.Gateway.Backends;
+using Ficus.Gateway.Http;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Telemetry;
+using Yarp.ReverseProxy.Forwarder;
+
+namespace Ficus.Gateway.Forwarding;
+
+/// <summary>Sends a request once, to one instance, through YARP.</summary>
+internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics, FaultLog faults, TimeProvider time)
+{
+    public async ValueTask<ForwardResult> RunAsync(HttpContext context, Delivery delivery)
+    {
+        var backend = delivery.Backend;
+        var isPinned = BackendClients.IsBoundToConnection(context);
+        if (backend.Clients.For(context, isPinned) is not { } client)
+        {
+            await GatewayResponses.ProblemAsync(
+                context,
+                StatusCodes.Status501NotImplemented,
+                "NTLM and Negotiate need a connection for each client, which this gateway keeps only for HTTP/1.1 on Kestrel."
+            );
+            return ForwardResult.Refused;
+        }
+
+        if (
+            await backend.PickAsync(
+                backend.Config.HasAffinity ? context.Request.Headers.Cookie.ToString() : null,
+                isPinned ? context.Connection.Id : null,
+                delivery.Failed
+            )
+            is not { } instance
+        )
+        {
+            faults.BackendFailed(backend.Config.Name, backend.Monitor?.Failure ?? "no instance has been found");
+            return ForwardResult.Unreachable;
+        }
+
+        if (!delivery.TryEnterBulkhead())
+        {
+            faults.BackendFailed(backend.Config.Name, ForwardResult.Shed.Describe(error: null));
+            return ForwardResult.Shed;
+        }
+
+        using var span = Tracing.StartCall(context.Request.Method, backend, instance);
+        instance.CountOpen(+1);
+        try
+        {
+            var transformer = new TransparentTransformer(delivery, instance, time);
+            context.Features.Set<IForwarderErrorFeature>(null);
+            var isUntried = context.IsGrpc() && !backend.IsKnownToSpeakGrpc;
+            var error = await yarp.SendAsync(
+                context,
+                instance.Prefix,
+                isUntried ? client : backend.Breaker?.Around(client, context) ?? client,
+                Protocols.For(context, backend.Protocol, isPinned),
+                transformer
+            );
+            var exception =
+                error == ForwarderError.None ? null : context.Features.Get<IForwarderErrorFeature>()?.Exception;
+            var result = transformer.WasDeclined ? ForwardResult.Declined : Classify(error, exception, context);
+            span?.Conclude(result, transformer.Status);
+            if (isUntried && result == ForwardResult.Broken && transformer.Status is null)
+            {
+                faults.BackendFailed(backend.Config.Name, "it may not speak HTTP/2, which a gRPC call needs");
+                await Forwarder.FinishAsync(context, result);
+                return ForwardResult.Refused;
+            }
+
+            await NoteAsync(context, delivery, instance, result, exception);
+            return result;
+        }
+        finally
+        {
+            instance.CountOpen(-1);
+            delivery.LeaveBulkhead();
+        }
+    }
+
+    private Task NoteAsync(
+        HttpContext context,
+        Delivery delivery,
+        Instance instance,
+        ForwardResult result,
+        Exception? exception
+    )
+    {
+        var backend = delivery.Backend;
+        backend.Pool?.Note(instance, result, context);
+        if (result.IsBackendFailure())
+        {
+            faults.BackendFailed(backend.Config.Name, result.Describe(exception));
+        }
+
+        if (result == ForwardResult.Shed)
+        {
+            backend.Events.Add(BackendEvent.CircuitOpen);
+        }
+        else if (result == ForwardResult.Unreachable || (result.IsBackendFailure() && !backend.Config.HasAffinity))
+        {
+            // With affinity, the user's session is worth another try at an instance that is still there.
+            (delivery.Failed ??= []).Add(instance);
+        }
+
+        if (
+            result != ForwardResult.ClientGone
+            || BadBody(exception) is not { } bad
+            || context.Response.HasStarted
+            || context.RequestAborted.IsCancellationRequested
+        )
+        {
+            return Task.CompletedTask;
+        }
+
+        metrics.Refused(delivery.Route, bad.StatusCode);
+        return GatewayResponses.ProblemAsync(
+            context,
+            bad.StatusCode,
+            bad.StatusCode switch
+            {
+                StatusCodes.Status413PayloadTooLarge => "The request's body is larger than this gateway takes.",
+                StatusCodes.Status408RequestTimeout => "The request's body came too slowly.",
+                _ => "The request's body is malformed or incomplete.",
+            }
+        );
+    }
+
+    private static BadHttpRequestException? BadBody(Exception? error) =>
+        error switch
+        {
+            null or BadHttpRequestException => error as BadHttpRequestException,
+            AggregateException several => several
+                .InnerExceptions.Select(BadBody)
+                .FirstOrDefault(bad => bad is not null),
+            _ => BadBody(error.InnerException),
+        };
+
+    private static ForwardResult Classify(ForwarderError error, Exception? exception, HttpContext context) =>
+        error switch
+        {
+            ForwarderError.None => ForwardResult.Answered,
+            ForwarderError.RequestTimedOut => ForwardResults.Of(exception),
+
+            // YARP aborts the client's connection itself when the backend breaks off, so these come before that check.
+            ForwarderError.ResponseBodyDestination or ForwarderError.UpgradeResponseDestination => ForwardResult.Broken,
+            _ when context.RequestAborted.IsCancellationRequested => ForwardResult.ClientGone,
+            ForwarderError.Request
+            or ForwarderError.ResponseHeaders
+            or ForwarderError.RequestBodyDestination
+            or ForwarderError.UpgradeRequestDestination => ForwardResults.Of(exception),
+            ForwarderError.ResponseBodyCanceled or ForwarderError.RequestBodyCanceled => ForwardResult.TimedOut,
+            ForwarderError.RequestCreation => ForwardResult.Broken,
+            _ => ForwardResult.ClientGone,
+        };
+}

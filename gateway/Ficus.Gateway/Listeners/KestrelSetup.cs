@@ -1,0 +1,80 @@
+using System.Net;
+using System.Net.Security;
+using System.Text;
+using Ficus.Core.Configuration;
+using Ficus.Gateway.Tls;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+
+namespace Ficus.Gateway.Listeners;
+
+internal static class KestrelSetup
+{
+    /// <summary>Lets through what common servers accept, so that putting Ficus in front turns nothing away.</summary>
+    public static void MakeTransparent(KestrelServerOptions kestrel)
+    {
+        kestrel.AddServerHeader = false;
+
+        // Latin-1 maps each byte to one character and back, whatever the bytes meant.
+        kestrel.RequestHeaderEncodingSelector = _ => Encoding.Latin1;
+        kestrel.ResponseHeaderEncodingSelector = _ => Encoding.Latin1;
+        kestrel.Limits.MaxRequestLineSize = 64 << 10;
+        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize =
+            new ListenerLimits().Headers;
+        kestrel.Limits.MaxRequestHeaderCount = 500;
+    }
+
+    /// <summary>Only what the file changes is set, so that a host's own limits stand otherwise.</summary>
+    public static void Limit(KestrelServerOptions kestrel, ListenerLimits limits)
+    {
+        if (limits == new ListenerLimits())
+        {
+            return;
+        }
+
+        var rate = limits.MinRate == 0 ? null : new MinDataRate(limits.MinRate, gracePeriod: TimeSpan.FromSeconds(5));
+        kestrel.Limits.MinRequestBodyDataRate = rate;
+        kestrel.Limits.MinResponseDataRate = rate;
+        kestrel.Limits.RequestHeadersTimeout = limits.HeaderTimeout;
+        kestrel.Limits.KeepAliveTimeout = limits.IdleTimeout;
+        kestrel.Limits.MaxConcurrentConnections = limits.Connections;
+        kestrel.Limits.MaxConcurrentUpgradedConnections = limits.Connections;
+        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize = limits.Headers;
+    }
+
+    /// <summary>Certificates are asked for on each handshake, so a renewed one needs no restart. The first is for clients that name no known host.</summary>
+    public static void UseCertificates(
+        this ListenOptions listener,
+        Func<IReadOnlyList<CertificateFiles>> certificates
+    ) =>
+        listener.UseHttps(
+            new TlsHandshakeCallbackOptions
+            {
+                OnConnection = handshake =>
+                {
+                    var all = certificates();
+                    var host = handshake.ClientHelloInfo.ServerName;
+                    var named =
+                        all.Count > 1 && Uri.CheckHostName(host) == UriHostNameType.Dns
+                            ? all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host))
+                            : null;
+                    return new(
+                        new SslServerAuthenticationOptions { ServerCertificateContext = (named ?? all[0]).Current.Own }
+                    );
+                },
+            }
+        );
+
+    public static void ListenOn(this KestrelServerOptions kestrel, Uri address, Action<ListenOptions> configure)
+    {
+        if (address.Host == "localhost")
+        {
+            kestrel.ListenLocalhost(address.Port, configure);
+        }
+        else
+        {
+            kestrel.Listen(IPAddress.Parse(address.DnsSafeHost), address.Port, configure);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+using Ficus.AdminApi.Files;
+using Ficus.AdminApi.Views;
+using Ficus.Core.Documents;
+using Ficus.Core.Stages;
+using Ficus.Gateway.Configuration;
+using Ficus.Gateway.Data;
+using Ficus.Gateway.Logging;
+using Ficus.Gateway.Snapshots;
+using Ficus.Store;
+
+namespace Ficus.Gateway.Reloading;
+
+/// <summary>
+/// Applies the file whenever its content changes. It polls, because file-system events miss editors that
+/// rename over the file, Kubernetes' symlink swaps and network mounts.
+/// </summary>
+internal sealed class FileReloader(
+    ConfigFile file,
+    LoadedConfig initial,
+    FileReconciler control,
+    SnapshotProvider snapshots,
+    DataSets sets,
+    ILoggerFactory loggers,
+    TimeProvider time
+) : IDisposable
+{
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(5);
+
+    private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
+    private readonly SemaphoreSlim _checking = new(1);
+    private byte[]? _lastRead = initial.Content;
+    private byte[]? _inForce = initial.Content;
+    private (byte[] Content, long Changes, long At)? _refused;
+
+    public FileStatus Status { get; private set; } = new(file.Name, InForce: true, [], []);
+
+    private long Changes => snapshots.Version + sets.States.Sum(state => state.Version);
+
+    /// <param name="offline">The last known states, if the store cannot be read.</param>
+    /// <exception cref="ConfigException">The file contradicts the store.</exception>
+    public async Task StartAsync(IReadOnlyList<RouteState>? offline)
+    {
+        var problems = new Problems();
+        if (
+            !(
+                offline is null
+                    ? await control.ApplyAsync(initial, problems)
+                    : control.ApplyTo(offline, initial, problems, isFromStore: false)
+            )
+        )
+        {
+            throw file.Refuse(problems);
+        }
+
+        Accept(initial);
+    }
+
+    /// <param name="waitUntilSteady">Acts only on content that is the same as on the last call, so that a half-written file is not taken for an edit.</param>
+    public async Task CheckAsync(bool waitUntilSteady)
+    {
+        await _checking.WaitAsync();
+        var before = _lastRead;
+        try
+        {
+            _lastRead = null;
+            var content = _lastRead = file.Read();
+            var isSteady = before is not null && content.SequenceEqual(before);
+
+            // A refused edit is tried again after any change of stage, such as the rollback that it was told to wait for,
+            // and now and then, since a certificate that it names may have arrived.
+            var isKnown =
+                (_inForce is not null && content.SequenceEqual(_inForce))
+                || (
+                    _refused is var (refused, changes, at)
+                    && changes == Changes
+                    && time.GetElapsedTime(at) < RetryInterval
+                    && content.SequenceEqual(refused)
+                );
+            if (!isKnown && (isSteady || !waitUntilSteady))
+            {
+                await ApplyAsync(content);
+            }
+        }
+        catch (ConfigException unreadable) when (before is null || !waitUntilSteady)
+        {
+            Refuse([unreadable.Message]);
+        }
+        catch (ConfigException)
+        {
+            // Editors remove the file for a moment while saving. The next call reports it if it is still missing.
+        }
+        catch (Exception error) when (error is StoreUnavailableException or StoreConflictException)
+        {
+            Refuse([error.Message]);
+        }
+        finally
+        {
+            _checking.Release();
+        }
+    }
+
+    public void Dispose() => _checking.Dispose();
+
+    private async Task ApplyAsync(byte[] content)
+    {
+        var problems = new Problems();
+        var changes = Changes;
+        if (file.Load(content, problems) is { } loaded && await control.ApplyAsync(loaded, problems))
+        {
+            Accept(loaded);
+            _logger.FileReloaded(file.Name, loaded.Config.Routes.Count);
+        }
+        else
+        {
+            Refuse([
+                .. problems.All.Where(problem => !problem.IsWarning).Select(problem => problem.Describe(file.Name)),
+            ]);
+            _refused = (content, changes, time.GetTimestamp());
+        }
+    }
+
+    private void Accept(LoadedConfig loaded)
+    {
+        var running = initial.Config;
+        var wanted = loaded.Config;
+        (string Key, bool IsSame)[] fixedAtStart =
+        [
+            ("listen", running.Listeners.SequenceEqual(wanted.Listeners)),
+            ("limits", running.Limits == wanted.Limits),
+            (
+                "redis",
+                (running.Redis?.Connection, running.Redis?.Timeout) == (wanted.Redis?.Connection, wanted.Redis?.Timeout)
+            ),
+            ("telemetry.otlp", running.Telemetry.Otlp == wanted.Telemetry.Otlp),
+            ("shutdown", running.Shutdown == wanted.Shutdown),
+            ("admin.listen", running.Admin.Listen == wanted.Admin.Listen),
+            ("admin.oidc", running.Admin.Oidc?.Provider == wanted.Admin.Oidc?.Provider),
+            ("store", running.Store == wanted.Store),
+            ("snapshot", running.Snapshot == wanted.Snapshot),
+            (
+                "comparers",
+                running.Comparers.Select(path => path.Text).SequenceEqual(wanted.Comparers.Select(path => path.Text))
+            ),
+        ];
+        List<string> warnings =
+        [
+            .. loaded.Warnings.Select(warning => warning.Describe(file.Name)),
+            .. fixedAtStart
+                .Where(setting => !setting.IsSame)
+                .Select(setting =>
+                    $"{file.Name}: warning: The change to '{setting.Key}' takes effect at the next start."
+                ),
+        ];
+        warnings.ForEach(_logger.FileWarning);
+        _inForce = loaded.Content;
+        _refused = null;
+        Status = new(file.Name, InForce: true, [], warnings);
+    }
+
+    private void Refuse(List<string> errors)
+    {
+        if (!errors.SequenceEqual(Status.Errors))
+        {
+            errors.ForEach(_logger.FileRefused);
+        }
+
+        _inForce = null;
+        _refused = null;
+        Status = Status with { InForce = false, Errors = errors };
+    }
+}

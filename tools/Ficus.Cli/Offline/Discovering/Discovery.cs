@@ -1,0 +1,46 @@
+using Ficus.AdminApi.Views;
+using Ficus.Cli.Offline.Inputs;
+
+namespace Ficus.Cli.Offline.Discovering;
+
+// These records are the JSON of 'ficus discover'. Add to them; never rename or remove.
+
+/// <summary>Requests is the sum of the endpoints', the static files and those not found. Uncalled and unexercised are null unless asked for.</summary>
+internal sealed record Discovery(
+    long Requests,
+    DateTimeOffset? From,
+    DateTimeOffset? To,
+    long StaticFiles,
+    long NotFound,
+    long OnOtherHosts,
+    IReadOnlyDictionary<string, long> Hosts,
+    UnreadableLines Unreadable,
+    IReadOnlyList<DiscoveredEndpoint> Endpoints,
+    IReadOnlyList<Operation>? Uncalled,
+    RouteCoverage? Coverage
+);
+
+/// <summary>One path template. Rates are null where the file has no statuses. One that has a route, or can have none, has no place in the order.</summary>
+internal sealed record DiscoveredEndpoint(
+    string Template,
+    IReadOnlyList<string> Methods,
+    long Requests,
+    double Share,
+    double ReadShare,
+    double? ErrorRate,
+    double? ClientErrorRate,
+    LatencyView Latency,
+    string? Route
+)
+{
+    public int? Order { get; init; }
+
+    public string? Why { get; init; }
+
+    public string? Proposal { get; init; }
+}
+
+internal sealed record Operation(string Method, string Path, string? Id, bool Deprecated);
+
+/// <summary>How many of the document's operations the route takes, and those that its current evidence window has never compared.</summary>
+internal sealed record RouteCoverage(string Route, int Window, int Operations, IReadOnlyList<Operation> Unexercised);

@@ -1,0 +1,97 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+using Ficus.AdminApi.Files;
+using Ficus.Cli.Output;
+using Ficus.Compare.Contracts;
+using Ficus.Core.Documents;
+using Ficus.Core.Text;
+
+namespace Ficus.Cli.Offline.Exporting;
+
+/// <summary>The files of an exported test project.</summary>
+internal static class TestProject
+{
+    private const string Prefix = "contract/";
+
+    /// <summary>The route's rules and the file's redaction, as they are written there.</summary>
+    public static string RulesOf(ConfigFile file, string route)
+    {
+        var root = YamlLoader.Load(file.ReadText(), new());
+        return JsonSerializer.Serialize(
+            new JsonObject
+            {
+                ["compare"] = ToJson(At(At(At(root, "routes"), route), "compare")),
+                ["redact"] = ToJson(At(root, "redact")),
+            },
+            FicusJson.Indented
+        );
+    }
+
+    public static void Write(string folder, string rules, IReadOnlyList<(ContractCase Request, string Snapshot)> cases)
+    {
+        var files = typeof(TestProject)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .ToDictionary(
+                name => name[Prefix.Length..^(name.EndsWith(".txt", StringComparison.Ordinal) ? 4 : 0)],
+                Embedded
+            );
+        files["ContractTests.csproj"] = WithVersions(files["ContractTests.csproj"]);
+        files["rules.json"] = Encoding.UTF8.GetBytes($"{rules}\n");
+        files["requests.json"] = Encoding.UTF8.GetBytes(
+            $"{JsonSerializer.Serialize(cases.Select(entry => entry.Request), FicusJson.Indented)}\n"
+        );
+        foreach (var (request, snapshot) in cases)
+        {
+            files[$"snapshots/{request.Name}.verified.txt"] = Encoding.UTF8.GetBytes($"\uFEFF{snapshot}");
+        }
+
+        foreach (var (path, content) in files.Select(file => (Path.Combine(folder, file.Key), file.Value)))
+        {
+            OutputFiles.Write(path, () => File.WriteAllBytes(path, content));
+        }
+    }
+
+    // The same versions that the comparer in lib was built against.
+    private static byte[] WithVersions(byte[] template)
+    {
+        var project = XElement.Load(new MemoryStream(template), LoadOptions.PreserveWhitespace);
+        var versions = XElement.Load(new MemoryStream(Embedded("Directory.Packages.props")));
+        foreach (var package in project.Descendants("PackageReference"))
+        {
+            package.Add(
+                versions
+                    .Descendants("PackageVersion")
+                    .Single(known => (string?)known.Attribute("Include") == (string?)package.Attribute("Include"))
+                    .Attribute("Version")
+            );
+        }
+
+        return Encoding.UTF8.GetBytes($"{project}\n");
+    }
+
+    private static byte[] Embedded(string name)
+    {
+        using var resource = new BinaryReader(typeof(TestProject).Assembly.GetManifestResourceStream(name)!);
+        return resource.ReadBytes((int)resource.BaseStream.Length);
+    }
+
+    private static DocumentNode? At(DocumentNode? map, string key) =>
+        (map as MapNode)
+            ?.Entries.FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase))
+            ?.Value;
+
+    private static JsonNode ToJson(DocumentNode? node) =>
+        node switch
+        {
+            ScalarNode { Text: { } text } => text,
+            ListNode list => new JsonArray([.. list.Items.Select(ToJson)]),
+            MapNode map => new JsonObject(
+                map.Entries.Where(entry => entry.Value is not ScalarNode { Text: null })
+                    .Select(entry => KeyValuePair.Create<string, JsonNode?>(entry.Key, ToJson(entry.Value)))
+            ),
+            _ => new JsonObject(),
+        };
+}

@@ -1,0 +1,97 @@
+using System.Text;
+using Ficus.Cli.Offline.Inputs;
+using Ficus.Cli.Output;
+
+namespace Ficus.Cli.Offline.Recordings;
+
+/// <summary>Reads requests from files, one at a time, telling each file's format by its content.</summary>
+/// <param name="terminal">For progress.</param>
+/// <param name="host">Keeps only the requests for this host, and those that name none.</param>
+/// <param name="latencyUnit">The unit of the whole number that ends each line of a common or combined log.</param>
+internal sealed class RecordingReader(Terminal terminal, string? host = null, TimeSpan? latencyUnit = null)
+{
+    private const int MaxHosts = 100;
+
+    /// <summary>They override those that an .http file sets.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> Variables { get; init; } = [];
+
+    public string? Host => host;
+
+    public UnreadableLines Unreadable { get; } = new();
+
+    /// <summary>How many requests each of the first hosts had, kept or not.</summary>
+    public Dictionary<string, long> Hosts { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    public long OnOtherHosts { get; private set; }
+
+    public IEnumerable<RecordedRequest> Read(IEnumerable<string> paths)
+    {
+        foreach (var path in paths)
+        {
+            using var file = new InputFile(path, terminal);
+            var unreadable = Unreadable.Count;
+            var isAnyRead = false;
+            foreach (
+                var request in file.IsJson ? HarFile.Read(file, Unreadable)
+                : IsHttpFile(file) ? new HttpFile(file, Unreadable, Variables).Read()
+                : new AccessLog(file, Unreadable, latencyUnit).Read()
+            )
+            {
+                isAnyRead = true;
+                if (IsWanted(request))
+                {
+                    yield return request;
+                }
+            }
+
+            if (!isAnyRead && Unreadable.Count > unreadable)
+            {
+                throw new CommandException(
+                    ExitCode.BadUsage,
+                    string.Join(
+                        '\n',
+                        Unreadable
+                            .Describe()
+                            .Prepend(
+                                $"{file.Name}: No request in it can be read. Expected an access log (IIS W3C, or common or combined), a HAR file or an .http file."
+                            )
+                    )
+                );
+            }
+        }
+    }
+
+    /// <summary>Opens each file, so that a mistake shows before anything is sent, and reads those that browsers saved.</summary>
+    public IEnumerable<RecordedRequest> PreviewArchives(IEnumerable<string> paths)
+    {
+        foreach (var path in paths.Where(path => path != "-"))
+        {
+            using var file = new InputFile(path, terminal);
+            foreach (var request in file.IsJson ? HarFile.Read(file, new()) : [])
+            {
+                yield return request;
+            }
+        }
+    }
+
+    private static bool IsHttpFile(InputFile file) =>
+        Path.GetExtension(file.Name).ToLowerInvariant() is ".http" or ".rest"
+        || HttpFile.BeginsLikeOne(Encoding.UTF8.GetString(file.Window[..Math.Min(file.Window.Length, 4096)]));
+
+    private bool IsWanted(RecordedRequest request)
+    {
+        if (request.Host is not { } named)
+        {
+            return true;
+        }
+
+        if (Hosts.TryGetValue(named, out var count) || Hosts.Count < MaxHosts)
+        {
+            Hosts[named] = count + 1;
+        }
+
+        var isWanted = host is null || $"{named}:".StartsWith($"{host}:", StringComparison.OrdinalIgnoreCase);
+        OnOtherHosts += isWanted ? 0 : 1;
+        return isWanted;
+    }
+}

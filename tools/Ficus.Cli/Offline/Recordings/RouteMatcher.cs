@@ -1,0 +1,51 @@
+using Ficus.Cli.Output;
+using Ficus.Core.Configuration;
+using Ficus.Core.Matching;
+using Ficus.Core.Text;
+using Ficus.Gateway.Configuration;
+using Ficus.Gateway.Http;
+using Microsoft.AspNetCore.Http;
+
+namespace Ficus.Cli.Offline.Recordings;
+
+/// <summary>Says whether the gateway would give a recorded request to a route.</summary>
+internal sealed class RouteMatcher(LoadedConfig loaded, RouteConfig route)
+{
+    public RouteConfig Route => route;
+
+    /// <summary>The Host to assume where the file names none, as most logs do not.</summary>
+    public string Host { get; } =
+        route.Definition.Hosts is [var first, ..]
+            ? first.Replace("*", "www", StringComparison.Ordinal)
+            : loaded.Config.Legacy.Addresses[0].Url.Authority;
+
+    public static RouteMatcher For(LoadedConfig loaded, string name) =>
+        loaded.Config.Routes.FirstOrDefault(route => route.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) switch
+        {
+            null => throw new CommandException(
+                ExitCode.BadUsage,
+                $"There is no route {UserText.Quote(name)}. {Suggestions.For(name, [.. loaded.Config.Routes.Select(route => route.Name)])}"
+            ),
+            { IsInProcess: true } found => throw new CommandException(
+                ExitCode.BadUsage,
+                $"'{found.Name}' is in-process, and takes no HTTP requests."
+            ),
+            var found => new(loaded, found),
+        };
+
+    public RouteMatch? Match(RecordedRequest recorded)
+    {
+        var request = new DefaultHttpContext { Request = { Method = recorded.Method } }.Request;
+        foreach (var (name, value) in recorded.Headers)
+        {
+            request.Headers.Append(name, value);
+        }
+
+        request.Headers.Host = recorded.Host ?? Host;
+        return
+            loaded.Table.Match(request, Target.Parse(recorded.Target).Path) is { Disputed: null } match
+            && match.Claim.Route.Name == route.Name
+            ? match
+            : null;
+    }
+}

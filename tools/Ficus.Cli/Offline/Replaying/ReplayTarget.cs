@@ -1,0 +1,149 @@
+using System.Text.RegularExpressions;
+using Ficus.AdminApi.Files;
+using Ficus.Cli.Offline.Recordings;
+using Ficus.Cli.Output;
+using Ficus.Compare;
+using Ficus.Compare.Redaction;
+using Ficus.Core.Configuration;
+using Ficus.Core.Text;
+using Ficus.Gateway.Concurrency;
+using Ficus.Gateway.Configuration;
+using Ficus.Gateway.Offline;
+using Ficus.Gateway.Shadowing;
+
+namespace Ficus.Cli.Offline.Replaying;
+
+/// <summary>Where recorded requests may go: one route's configured backends, at a limited rate.</summary>
+internal sealed partial class ReplayTarget : IAsyncDisposable
+{
+    private readonly RouteMatcher _matcher;
+    private readonly OfflineLane _offline;
+    private readonly Throttle _pace;
+    private readonly List<KeyValuePair<string, string>> _headers;
+
+    /// <param name="file">The file with the route.</param>
+    /// <param name="route">Its name.</param>
+    /// <param name="perSecond">The most requests a second.</param>
+    /// <param name="headers">Lines of "Name: value" that replace the recorded ones.</param>
+    public ReplayTarget(ConfigFile file, string route, int perSecond, IEnumerable<string> headers)
+    {
+        var loaded = file.LoadOrThrow();
+        _matcher = RouteMatcher.For(loaded, route);
+        _pace = new(perSecond, TimeProvider.System, burstSeconds: 0);
+
+        // The value is not echoed, since it is likely to be a secret.
+        _headers =
+        [
+            .. headers.Select(line =>
+                line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
+                && OfflineLane.CanSend(new(name, value))
+                && value is not ("" or "Bearer" or "Basic")
+                    ? KeyValuePair.Create(name, value)
+                    : throw new CommandException(
+                        ExitCode.BadUsage,
+                        "--header needs 'Name: value', on one line, with a value."
+                    )
+            ),
+        ];
+        var config = _matcher.Route.Service is null
+            ? throw new CommandException(
+                ExitCode.BadUsage,
+                $"{UserText.Quote(route)} has no service. Give it one with 'to:' in the file."
+            )
+            : _matcher.Route;
+        if (config.LeadsBackTo(loaded.Config.Legacy))
+        {
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"The service of {UserText.Quote(route)} has legacy's own address, so legacy would be compared with itself."
+            );
+        }
+
+        var secrets = Redactor.PatternsFor(
+            _headers.Where(header => !NoSecret().IsMatch(header.Key)).Select(header => header.Value)
+        );
+        loaded = loaded with
+        {
+            Config = loaded.Config with
+            {
+                Redact = loaded.Config.Redact with { Patterns = [.. loaded.Config.Redact.Patterns, .. secrets] },
+            },
+        };
+        _offline = new(
+            file,
+            loaded,
+            config with
+            {
+                Compare = config.Compare with
+                {
+                    KeepResponses = false,
+                    RechecksPerSecond = Math.Min(perSecond, config.Compare.RechecksPerSecond),
+                },
+            }
+        );
+    }
+
+    public RouteConfig Route => _matcher.Route;
+
+    public ShadowLane Lane => _offline.Lane;
+
+    public ShadowJudge Judge => _offline.Judge;
+
+    /// <summary>Whether the answer only says that the request lacks a credential.</summary>
+    public static bool TurnsAway(CapturedResponse answer) =>
+        answer.Status is 401 or 403
+        || (answer.Status is >= 300 and < 400 && SignIn().IsMatch(answer.Header("Location") ?? ""));
+
+    /// <summary>Refuses a browser's recording in which the route would take several hosts' requests: some would carry another site's credentials.</summary>
+    public IEnumerable<RecordedRequest> Read(RecordingReader reader, IReadOnlyList<string> paths)
+    {
+        var hosts = reader
+            .PreviewArchives(paths)
+            .Where(request => JobFor(request) is not null)
+            .Select(request => request.Host)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .ToList();
+        if (hosts.Count > 1 && reader.Host is null && Route.Definition.Hosts.Count == 0)
+        {
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"'{Route.Name}' would take requests for several hosts: {string.Join(", ", hosts.Take(5))}. Name yours with --host."
+            );
+        }
+
+        return reader.Read(paths).Select(request => request with { Host = request.Host ?? reader.Host });
+    }
+
+    /// <returns>Null if the route would not take the request.</returns>
+    public ShadowJob? JobFor(RecordedRequest recorded)
+    {
+        var given = recorded with
+        {
+            Host = _headers.ValueOf("Host") ?? recorded.Host,
+            Headers = [.. recorded.Headers.Where(header => _headers.ValueOf(header.Key) is null), .. _headers],
+        };
+        return _matcher.Match(given) is { } match
+            ? _offline.JobFor(given.Method, given.Target, match, given.Host ?? _matcher.Host, given.Headers, given.Body)
+            : null;
+    }
+
+    public async Task<CopyResult> AskLegacyAsync(ShadowJob job)
+    {
+        await _pace.WaitAsync(CancellationToken.None);
+        return await ShadowSender.AskLegacyAsync(job, CancellationToken.None);
+    }
+
+    public CommandException LegacyIsDown(string? cause) =>
+        new(ExitCode.Unreachable, $"Legacy at {Lane.Config.Legacy.Describe()} gives no answer: {cause}.");
+
+    public ValueTask DisposeAsync() => _offline.DisposeAsync();
+
+    [GeneratedRegex("^(host|accept(-.*)?|content-type)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex NoSecret();
+
+    [GeneratedRegex(
+        "(log|sign)[-_]?(in|on)|authorize|oauth|saml|sso",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex SignIn();
+}

@@ -1,0 +1,124 @@
+using Ficus.AdminApi.Views;
+using Ficus.Cli.Output;
+using Ficus.Core.Evidence;
+using Ficus.Core.Text;
+
+namespace Ficus.Cli.Reports;
+
+internal static class ReportText
+{
+    private const int ShownInFull = 10;
+    private const int NoiseShown = 10;
+    private const int WindowsShown = 5;
+
+    public static void Write(Terminal terminal, ReportView report)
+    {
+        terminal.Line(
+            $"{report.Route}{(ReportWording.IsReplay(report) ? "" : $" ({FicusJson.Name(report.Stage)})")}, {ReportWording.Heading(report)}",
+            Tone.Strong
+        );
+        foreach (var line in ReportWording.Summary(report))
+        {
+            terminal.Line($"  {line}");
+        }
+
+        var (open, accepted) = ReportWording.Split(report);
+        foreach (var (index, group) in open.Take(ShownInFull).Index())
+        {
+            WriteGroup(terminal, index + 1, group);
+        }
+
+        if (open.Count > 0 && report.Window.EndedAt is null)
+        {
+            terminal.Line();
+            terminal.Line(
+                $"To accept one without editing the file: ficus accept {report.Route} ID --reason TEXT",
+                Tone.Quiet
+            );
+        }
+
+        WriteList(
+            terminal,
+            "Further discrepancies (--format markdown shows their examples)",
+            [.. open.Skip(ShownInFull)],
+            int.MaxValue
+        );
+        WriteList(terminal, "Accepted as intended", accepted, int.MaxValue);
+        WriteList(terminal, "Noise: legacy differs from itself here too", report.LearnedNoise, NoiseShown);
+        if (report.History.Count > 0)
+        {
+            terminal.Line();
+            terminal.Line("Other windows (--window NUMBER)", Tone.Strong);
+            report
+                .History.TakeLast(WindowsShown)
+                .ToList()
+                .ForEach(window => terminal.Line($"  {ReportWording.Earlier(window)}"));
+        }
+
+        if (report.Next is { } next)
+        {
+            terminal.Line();
+            ObstacleText.WriteNext(terminal, "Next: ", next);
+        }
+    }
+
+    private static void WriteGroup(Terminal terminal, int rank, Discrepancy group)
+    {
+        terminal.Line();
+        terminal.Line($"{rank}. {group.Kind}  {group.Path}", Tone.Bad);
+        terminal.Line($"   {ReportWording.Seen(group)}, id {group.Id}", Tone.Quiet);
+        foreach (var example in group.Examples)
+        {
+            terminal.Line(
+                $"   {example.Method} {example.Url}{(example.Location == group.Path ? "" : $"  at {example.Location}")}{ReportWording.Correlation(example)}"
+            );
+            terminal.Line($"     legacy:  {example.Legacy ?? "(absent)"}");
+            terminal.Line($"     service: {example.Service ?? "(absent)"}");
+        }
+
+        if (group.Examples is [var first, ..])
+        {
+            terminal.Line($"   Reproduce: {first.Curl}", Tone.Quiet);
+        }
+
+        if (group.Rule is { } rule)
+        {
+            terminal.Line($"   If intended, add under compare:  {rule}", Tone.Quiet);
+        }
+    }
+
+    private static string Sample(Discrepancy group, Func<Example, string?> side) =>
+        group.Examples is [var first, ..] ? UserText.Shorten(side(first) ?? "(absent)", 40) : "";
+
+    private static void WriteList(Terminal terminal, string title, IReadOnlyList<Discrepancy> groups, int most)
+    {
+        if (groups.Count == 0)
+        {
+            return;
+        }
+
+        terminal.Line();
+        terminal.Line(title, Tone.Strong);
+        terminal.Table(
+            ["ID", ">RESPONSES", "KIND", "PATH", "LEGACY", "SERVICE"],
+            groups
+                .Take(most)
+                .Select(group =>
+                    new[]
+                    {
+                        group.Id,
+                        Figures.Count(group.Count),
+                        group.Kind,
+                        group.Path,
+                        Sample(group, example => example.Legacy),
+                        Sample(group, example => example.Service),
+                    }
+                ),
+            indent: "  "
+        );
+        if (groups.Count > most)
+        {
+            terminal.Line($"  and {Figures.Count(groups.Count - most)} more", Tone.Quiet);
+        }
+    }
+}

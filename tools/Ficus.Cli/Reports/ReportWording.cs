@@ -1,0 +1,106 @@
+using System.Globalization;
+using Ficus.AdminApi.Views;
+using Ficus.Core.Evidence;
+using Ficus.Core.Text;
+
+namespace Ficus.Cli.Reports;
+
+/// <summary>The sentences that the terminal, Markdown and HTML reports share.</summary>
+internal static class ReportWording
+{
+    /// <summary>A replay's report has window 0, and no stage of its own.</summary>
+    public static bool IsReplay(ReportView report) => report.Window.Number == 0;
+
+    public static string Heading(ReportView report) =>
+        IsReplay(report) ? $"replayed at {Figures.Time(report.Window.StartedAt)}" : Window(report.Window);
+
+    public static string Window(WindowView window) =>
+        $"window {window.Number}, since {Figures.Time(window.StartedAt)}{(window.EndedAt is { } end ? $", until {Figures.Time(end)}" : "")}";
+
+    public static IEnumerable<string> Summary(ReportView report)
+    {
+        yield return report.MatchRate is { } rate
+            ? $"Match rate {Figures.Rate(rate)} of {Figures.Count(report.Compared)} compared: {Figures.Count(report.Matched)} matched, "
+                + $"{Figures.Count(report.Noise)} matched but for noise, {Figures.Count(report.Mismatched)} mismatched, {Figures.Count(report.Failed)} failed"
+            : "Nothing has been compared, so there is no match rate";
+        if (report.Accepted > 0)
+        {
+            yield return $"{Figures.Count(report.Accepted)} of the mismatched had only accepted discrepancies. With them, gates go by {Figures.Rate(report.PassRate!.Value)}";
+        }
+
+        if (report.Compared > 0)
+        {
+            yield return $"Latency p50 / p95 / p99: legacy {Latency(report.LegacyLatency)}, service {Latency(report.ServiceLatency)}";
+        }
+
+        if (report.LegacyErrors > 0)
+        {
+            yield return $"Legacy answered {Figures.Count(report.LegacyErrors)} of them with a status of 400 or above";
+        }
+
+        foreach (var (reason, count) in report.SkipReasons.OrderByDescending(skip => skip.Value))
+        {
+            yield return $"Skipped {Figures.Count(count)}: {(reason == SkipReason.Write && IsReplay(report) ? "writes (see --writes)" : Explain(reason))}";
+        }
+
+        if (report.Pending > 0)
+        {
+            yield return $"{Figures.Count(report.Pending)} still being compared";
+        }
+    }
+
+    public static (List<Discrepancy> Open, List<Discrepancy> Accepted) Split(ReportView report)
+    {
+        var groups = report.Discrepancies.ToLookup(group =>
+            report.Acceptances.Any(accepted => accepted.Id == group.Id)
+        );
+        return ([.. groups[false]], [.. groups[true]]);
+    }
+
+    public static string Accepted(Acceptance accepted) =>
+        $"by {accepted.By} at {Figures.Time(accepted.At)}: {accepted.Reason}";
+
+    public static string Correlation(Example example) =>
+        example.CorrelationId is { } id ? $" (correlation id {id})" : "";
+
+    public static string Seen(Discrepancy group) =>
+        $"{Figures.Count(group.Count, "response")}, first {Figures.Time(group.FirstSeen)}, last {Figures.Time(group.LastSeen)}";
+
+    public static string Earlier(WindowView window) =>
+        $"{Window(window)}: {Figures.Count(window.Compared)} compared{(window.MatchRate is { } rate ? $", match rate {Figures.Rate(rate)}" : "")}";
+
+    private static string Latency(LatencyView latency) =>
+        latency.P50 is null
+            ? "none"
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{latency.P50:0.0} / {latency.P95:0.0} / {latency.P99:0.0} ms"
+            );
+
+    private static string Explain(SkipReason reason) =>
+        reason switch
+        {
+            SkipReason.NotSampled => "outside the sample (shadow.percent)",
+            SkipReason.Write => "writes, which will move to the service untested (see shadow.writes)",
+            SkipReason.Upgrade => "WebSocket upgrades",
+            SkipReason.Stream => "event streams and gRPC calls",
+            SkipReason.ConnectionAuth => "NTLM or Negotiate, which cannot be replayed",
+            SkipReason.AlreadyShadow => "copies made by another gateway",
+            SkipReason.Conditional => "answers to If-None-Match and the like, which turn on one side's validator",
+            SkipReason.RequestTooLarge => "request over shadow.captureLimit",
+            SkipReason.ResponseTooLarge => "legacy's response over shadow.captureLimit",
+            SkipReason.RequestIncomplete => "legacy answered without reading the whole request",
+            SkipReason.ClientDisconnected => "the client left",
+            SkipReason.LegacyFailed => "legacy gave no complete answer",
+            SkipReason.QueueFull => "dropped, as the shadow queue was full",
+            SkipReason.Stopped => "still queued when shadowing or the gateway stopped",
+            SkipReason.SyncLag => "the copy of the route's data was behind, or the data kept changing",
+            SkipReason.ManyMismatches => "passed over while mismatches came faster than shadow.mismatchesPerSecond",
+            SkipReason.NotCopyable => "in-process calls whose arguments or result cannot be copied, or written as JSON",
+            SkipReason.Learning =>
+                "in-process calls that came faster than compare.rechecksPerSecond before their noise was known",
+            SkipReason.RefusedWrite => "writes that did not succeed when they were recorded",
+            SkipReason.NoBody => "the file does not hold their bodies",
+            _ => "a fault in Ficus; see the gateway's log",
+        };
+}

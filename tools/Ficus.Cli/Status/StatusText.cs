@@ -1,0 +1,177 @@
+using Ficus.AdminApi.Views;
+using Ficus.Cli.Data;
+using Ficus.Cli.Output;
+using Ficus.Core.Gating;
+using Ficus.Core.Stages;
+using Ficus.Core.Text;
+
+namespace Ficus.Cli.Status;
+
+internal static class StatusText
+{
+    private const int TemplatesShown = 15;
+
+    public static void Write(Terminal terminal, StatusView status)
+    {
+        if (!status.File.InForce)
+        {
+            terminal.Line(
+                $"The last edit of {status.File.Path} was not applied. The file as it was before stays in force.",
+                Tone.Bad
+            );
+        }
+
+        foreach (var problem in status.File.Errors.Concat(status.File.Warnings))
+        {
+            terminal.Line(problem);
+        }
+
+        foreach (var trouble in status.Troubles)
+        {
+            terminal.Line(trouble, Tone.Bad);
+        }
+
+        if (status.File.Errors.Count + status.File.Warnings.Count + status.Troubles.Count > 0)
+        {
+            terminal.Line();
+        }
+
+        WriteRoutes(terminal, status.Routes);
+        RolloutText.Write(terminal, status.Routes);
+        WriteData(terminal, status.Data);
+        WriteReplicas(terminal, status);
+        WriteNextSteps(terminal, status.Routes.Select(route => route.Next).Concat(status.Data.Select(set => set.Next)));
+        WriteUnmatched(terminal, status.Unmatched);
+    }
+
+    private static void WriteRoutes(Terminal terminal, IReadOnlyList<RouteView> routes)
+    {
+        if (routes.Count == 0)
+        {
+            terminal.Line("The file has no routes yet, so everything goes to legacy.");
+            return;
+        }
+
+        terminal.Table(
+            ["ROUTE", "STAGE", ">COMPARED", ">MATCH", ">LEGACY", ">SERVICE", ">FALLBACKS"],
+            routes.Select(route =>
+                new[]
+                {
+                    route.Name,
+                    RouteState.Describe(route.Stage, route.Flag, route.Gone),
+                    Figures.Count(route.Window.Compared),
+                    route.Window is { MatchRate: { } rate, PassRate: { } passRate }
+                        ? Figures.Rate(rate) + (passRate > rate ? $" ({Figures.Rate(passRate)} with accepted)" : "")
+                        : "-",
+                    Figures.Count(route.Traffic.Legacy),
+                    Figures.Count(route.Traffic.Service),
+                    Figures.Count(route.Traffic.Fallbacks),
+                }
+            )
+        );
+    }
+
+    private static void WriteData(Terminal terminal, IReadOnlyList<DataView> sets)
+    {
+        if (sets.Count > 0)
+        {
+            terminal.Line();
+            terminal.Table(
+                ["DATA SET", "STAGE", "OWNER", ">LAG", ">PENDING", ">PARKED"],
+                sets.Select(set =>
+                    new[]
+                    {
+                        set.Name,
+                        DataText.StageOf(set),
+                        FicusJson.Name(set.Owner),
+                        DataText.LagOf(set),
+                        Figures.Count(set.Pending),
+                        Figures.Count(set.Parked),
+                    }
+                )
+            );
+        }
+    }
+
+    private static void WriteReplicas(Terminal terminal, StatusView status)
+    {
+        if (status.Replicas.Count > 1)
+        {
+            terminal.Line();
+            terminal.Table(
+                ["REPLICA", "STATE", "FILE"],
+                status.Replicas.Select(replica =>
+                    new[]
+                    {
+                        replica.Name,
+                        (
+                            !replica.Live ? "SILENT"
+                            : replica.Current ? "live"
+                            : "BEHIND"
+                        ) + (replica.Guard ? ", runs the guard" : ""),
+                        replica.Self ? "this one"
+                        : replica.Differs.Count == 0 ? "the same"
+                        : $"DIFFERS in {string.Join(", ", replica.Differs.Take(5))}{(replica.Differs.Count > 5 ? " and more" : "")}",
+                    }
+                )
+            );
+        }
+
+        if (status.Webhook is { LastError: { } error } webhook)
+        {
+            terminal.Line();
+            terminal.Line($"The webhook has {Figures.Count(webhook.Pending, "message")} waiting. {error}", Tone.Bad);
+        }
+    }
+
+    private static void WriteNextSteps(Terminal terminal, IEnumerable<NextStep?> steps)
+    {
+        foreach (var (index, next) in steps.OfType<NextStep>().Index())
+        {
+            if (index == 0)
+            {
+                terminal.Line();
+                terminal.Line("Next steps", Tone.Strong);
+            }
+
+            ObstacleText.WriteNext(terminal, "  ", next);
+        }
+    }
+
+    private static void WriteUnmatched(Terminal terminal, UnmatchedView unmatched)
+    {
+        terminal.Line();
+        if (unmatched.Requests == 0)
+        {
+            terminal.Line("Legacy has served no request outside the routes.");
+            return;
+        }
+
+        terminal.Line(
+            $"Legacy still serves, outside the routes: {Figures.Count(unmatched.Requests, "request")}",
+            Tone.Strong
+        );
+        terminal.Table(
+            [">REQUESTS", "METHOD", "PATH", "LAST SEEN"],
+            unmatched
+                .Top.Take(TemplatesShown)
+                .Select(endpoint =>
+                    new[]
+                    {
+                        Figures.Count(endpoint.Count),
+                        endpoint.Method,
+                        endpoint.Template,
+                        Figures.Time(endpoint.LastSeen),
+                    }
+                ),
+            indent: "  "
+        );
+        if (unmatched.Templates > TemplatesShown)
+        {
+            terminal.Line(
+                $"  and {Figures.Count(unmatched.Templates - TemplatesShown)} more; --json lists further ones.",
+                Tone.Quiet
+            );
+        }
+    }
+}
