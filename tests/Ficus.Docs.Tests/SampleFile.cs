@@ -1,0 +1,107 @@
+using System.Text.Json.Nodes;
+
+namespace Ficus.Docs.Tests;
+
+/// <summary>Builds a small valid file around one key, from the schema's own examples.</summary>
+internal static class SampleFile
+{
+    private const string EntryName = "orders";
+
+    /// <summary>A value that the key should accept.</summary>
+    public static JsonNode ValueFor(SchemaKey key)
+    {
+        if ((key["examples"]?[0] ?? key["default"]) is { } stated)
+        {
+            return stated.DeepClone();
+        }
+
+        if (key.Children.Any())
+        {
+            return new JsonObject();
+        }
+
+        if (key.Choices is [var choice, ..])
+        {
+            return choice;
+        }
+
+        // An entry of a map with free names has no example of its own, but the map's example holds one.
+        if (key.Name == SchemaKey.AnyName && key.Parent!["examples"]?[0] is JsonObject { Count: > 0 } entries)
+        {
+            return entries.First().Value!.DeepClone();
+        }
+
+        return (key["maximum"] ?? key["x-maximum"])?.DeepClone() ?? "sample";
+    }
+
+    /// <summary>The smallest map that the key accepts, even where its example is a list or a short form.</summary>
+    public static JsonObject MapFor(SchemaKey key) =>
+        ValueFor(key) switch
+        {
+            JsonObject map => map,
+            JsonArray { Count: > 0 } list when list[0] is JsonObject first => first.DeepClone().AsObject(),
+            _ => [],
+        };
+
+    public static JsonObject With(SchemaKey key, JsonNode? value)
+    {
+        var map = OpenParentOf(key);
+        if (key.Path is "auth.jwks" or "auth.secret")
+        {
+            // Only one source of signing keys is allowed, and the example has another.
+            map.Remove("authority");
+        }
+
+        map[NameInFile(key)] = value?.DeepClone();
+        return map.Root.AsObject();
+    }
+
+    public static JsonObject Without(SchemaKey key)
+    {
+        var map = OpenParentOf(key);
+        map.Remove(NameInFile(key));
+        return map.Root.AsObject();
+    }
+
+    private static JsonObject OpenParentOf(SchemaKey key) => Open(key.Parent!, Prerequisites(key.Path));
+
+    private static JsonObject Open(SchemaKey key, JsonObject file)
+    {
+        if (key.Parent is null)
+        {
+            return file;
+        }
+
+        var map = key.Entry is null ? MapFor(key) : [];
+        Open(key.Parent, file)[NameInFile(key)] = map;
+        return map;
+    }
+
+    /// <summary>The rest of the file, which some keys depend on.</summary>
+    private static JsonObject Prerequisites(string path)
+    {
+        JsonObject file = new()
+        {
+            ["legacy"] = "http://127.0.0.1:5000",
+            ["services"] = new JsonObject { [EntryName] = "http://127.0.0.1:5001" },
+        };
+        if (path.StartsWith("tls", StringComparison.Ordinal))
+        {
+            file["listen"] = "https://127.0.0.1:8443";
+        }
+
+        if (path.StartsWith("routes.NAME.auth", StringComparison.Ordinal))
+        {
+            file["auth"] = MapFor(ConfigSchema.Find("auth"));
+        }
+
+        if (path == "routes.NAME.data")
+        {
+            file["data"] = new JsonObject { [EntryName] = MapFor(ConfigSchema.Find("data.NAME")) };
+        }
+
+        return file;
+    }
+
+    private static string NameInFile(SchemaKey key) => key.Name == SchemaKey.AnyName ? EntryName : key.Name;
+}
