@@ -1,5 +1,6 @@
 using System.Data.Common;
 using Ficus.Core.Gating;
+using Ficus.Sync.Connecting;
 
 namespace Ficus.Sync.Tests;
 
@@ -12,7 +13,8 @@ public abstract partial class EngineSuite
         await _rig.ExpandAsync("items: {}");
 
         await Legacy.RunAsync(
-            "INSERT INTO items VALUES (51, NULL, 0); UPDATE items SET name = 'a''b\\c\t\né' WHERE id < 5; DELETE FROM items WHERE id > 40 AND id < 45; UPDATE items SET id = 900 WHERE id = 7"
+            "INSERT INTO items VALUES (51, NULL, 0); UPDATE items SET name = 'a''b\\c\t\né' WHERE id < 5; "
+                + "DELETE FROM items WHERE id > 40 AND id < 45; UPDATE items SET id = 900 WHERE id = 7"
         );
 
         await _rig.AssertSameAsync(AllItems);
@@ -31,7 +33,8 @@ public abstract partial class EngineSuite
             {
                 Legacy
                     .RunAsync(
-                        $"UPDATE items SET qty = -qty WHERE id IN ({last}, {last + 1}); DELETE FROM items WHERE id = {last + 2}"
+                        $"UPDATE items SET qty = -qty WHERE id IN ({last}, {last + 1}); "
+                            + $"DELETE FROM items WHERE id = {last + 2}"
                     )
                     .Wait();
             }
@@ -47,7 +50,8 @@ public abstract partial class EngineSuite
     public async Task A_composite_key_whose_first_column_is_constant_is_paged_whole_in_either_column_order()
     {
         await Legacy.RunAsync(
-            $"CREATE TABLE lines (tenant int, n int, v int, PRIMARY KEY (tenant, n)); INSERT INTO lines VALUES {Rows(95, n => $"1, {n}, {n}")}"
+            "CREATE TABLE lines (tenant int, n int, v int, PRIMARY KEY (tenant, n)); "
+                + $"INSERT INTO lines VALUES {Rows(95, n => $"1, {n}, {n}")}"
         );
         await Service.RunAsync("CREATE TABLE lines (v int, n int, tenant int, PRIMARY KEY (n, tenant))");
 
@@ -71,7 +75,8 @@ public abstract partial class EngineSuite
                 _ => "Latin1_General_100_CI_AS",
             };
         await Legacy.RunAsync(
-            $"CREATE TABLE codes (code varchar(40) COLLATE {Collation(Legacy)} PRIMARY KEY); INSERT INTO codes VALUES {Rows(60, n => $"'{"aB_Zé-"[n % 6]}{n}'")}"
+            $"CREATE TABLE codes (code varchar(40) COLLATE {Collation(Legacy)} PRIMARY KEY); "
+                + $"INSERT INTO codes VALUES {Rows(60, n => $"'{"aB_Zé-"[n % 6]}{n}'")}"
         );
         await Service.RunAsync($"CREATE TABLE codes (code varchar(40) COLLATE {Collation(Service)} PRIMARY KEY)");
 
@@ -85,7 +90,9 @@ public abstract partial class EngineSuite
     public async Task Tables_and_columns_are_renamed_omitted_filtered_and_computed_in_both_directions()
     {
         await Legacy.RunAsync(
-            "CREATE TABLE Orders (OrdID int PRIMARY KEY, CustID int, Dozens int NOT NULL, Notes varchar(20), Stat char(1) DEFAULT 'A'); INSERT INTO Orders VALUES (1, 10, 2, 'x', 'A'), (2, 20, 3, 'y', 'X'), (3, 30, 4, 'z', 'A')"
+            "CREATE TABLE Orders (OrdID int PRIMARY KEY, CustID int, Dozens int NOT NULL, Notes varchar(20), "
+                + "Stat char(1) DEFAULT 'A'); INSERT INTO Orders VALUES (1, 10, 2, 'x', 'A'), (2, 20, 3, 'y', "
+                + "'X'), (3, 30, 4, 'z', 'A')"
         );
         await _rig.ExpandAsync(
             """
@@ -127,7 +134,8 @@ public abstract partial class EngineSuite
     public async Task Two_rows_swap_a_unique_value_though_children_hang_on_them()
     {
         await OnBothAsync(
-            "CREATE TABLE seats (id int PRIMARY KEY, place int NOT NULL UNIQUE); CREATE TABLE tags (id int PRIMARY KEY, seat int REFERENCES seats ON DELETE CASCADE)"
+            "CREATE TABLE seats (id int PRIMARY KEY, place int NOT NULL UNIQUE); "
+                + "CREATE TABLE tags (id int PRIMARY KEY, seat int REFERENCES seats ON DELETE CASCADE)"
         );
         await Legacy.RunAsync(
             "INSERT INTO seats VALUES (1, 1), (2, 2), (3, 3); INSERT INTO tags VALUES (1, 1), (2, 2)"
@@ -136,7 +144,8 @@ public abstract partial class EngineSuite
 
         await _rig.WhilePausedAsync(() =>
             Legacy.RunAsync(
-                "UPDATE seats SET place = 0 WHERE id = 1; UPDATE seats SET place = 1 WHERE id = 2; UPDATE seats SET place = 2 WHERE id = 3; UPDATE seats SET place = 3 WHERE id = 1"
+                "UPDATE seats SET place = 0 WHERE id = 1; UPDATE seats SET place = 1 WHERE id = 2; "
+                    + "UPDATE seats SET place = 2 WHERE id = 3; UPDATE seats SET place = 3 WHERE id = 1"
             )
         );
 
@@ -154,7 +163,8 @@ public abstract partial class EngineSuite
 
         await _rig.WhilePausedAsync(() =>
             Legacy.RunAsync(
-                "UPDATE seats SET place = 3 WHERE id = 1; UPDATE seats SET place = 1 WHERE id = 2; UPDATE seats SET place = 2 WHERE id = 1"
+                "UPDATE seats SET place = 3 WHERE id = 1; UPDATE seats SET place = 1 WHERE id = 2; "
+                    + "UPDATE seats SET place = 2 WHERE id = 1"
             )
         );
 
@@ -166,16 +176,19 @@ public abstract partial class EngineSuite
     public async Task A_swap_cascades_to_a_table_outside_the_set_as_it_would_have_there()
     {
         await OnBothAsync(
-            "CREATE TABLE codes (id int PRIMARY KEY, code varchar(40) UNIQUE); INSERT INTO codes VALUES (1, 'a'), (2, 'b')"
+            "CREATE TABLE codes (id int PRIMARY KEY, code varchar(40) UNIQUE); "
+                + "INSERT INTO codes VALUES (1, 'a'), (2, 'b')"
         );
         await Service.RunAsync(
-            "CREATE TABLE uses (id int PRIMARY KEY, code varchar(40) REFERENCES codes (code) ON UPDATE CASCADE); INSERT INTO uses VALUES (1, 'a'), (2, 'b')"
+            "CREATE TABLE uses (id int PRIMARY KEY, code varchar(40) REFERENCES codes (code) ON UPDATE "
+                + "CASCADE); INSERT INTO uses VALUES (1, 'a'), (2, 'b')"
         );
         await _rig.ExpandAsync("codes: {}");
 
         await _rig.WhilePausedAsync(() =>
             Legacy.RunAsync(
-                "UPDATE codes SET code = 't' WHERE id = 1; UPDATE codes SET code = 'a' WHERE id = 2; UPDATE codes SET code = 'b' WHERE id = 1"
+                "UPDATE codes SET code = 't' WHERE id = 1; UPDATE codes SET code = 'a' WHERE id = 2; "
+                    + "UPDATE codes SET code = 'b' WHERE id = 1"
             )
         );
 
@@ -187,7 +200,8 @@ public abstract partial class EngineSuite
     public async Task A_parent_deleted_before_its_child_is_seen_to_move_takes_no_grandchild_along()
     {
         const string Schema =
-            "CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (id int PRIMARY KEY, a int NOT NULL #a); CREATE TABLE c (id int PRIMARY KEY, b int NOT NULL #b)";
+            "CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (id int PRIMARY KEY, a int NOT NULL #a); "
+            + "CREATE TABLE c (id int PRIMARY KEY, b int NOT NULL #b)";
         await Legacy.RunAsync(
             Schema.Replace("#a", "", StringComparison.Ordinal).Replace("#b", "", StringComparison.Ordinal)
                 + "; INSERT INTO a VALUES (1); INSERT INTO b VALUES (1, 1); INSERT INTO c VALUES (1, 1)"
@@ -211,10 +225,12 @@ public abstract partial class EngineSuite
     public async Task Tables_that_refer_to_each_other_and_to_themselves_converge()
     {
         const string Tables =
-            "CREATE TABLE teams (id int PRIMARY KEY, lead int #staff); CREATE TABLE staff (id int PRIMARY KEY, team int NOT NULL #teams, boss int #self)";
+            "CREATE TABLE teams (id int PRIMARY KEY, lead int #staff); "
+            + "CREATE TABLE staff (id int PRIMARY KEY, team int NOT NULL #teams, boss int #self)";
         await Legacy.RunAsync(
             System.Text.RegularExpressions.Regex.Replace(Tables, "#[a-z]+", "")
-                + $"; INSERT INTO teams VALUES (1, 12), (2, 3); INSERT INTO staff VALUES {Rows(12, id => $"{id}, {(id % 2) + 1}, {(id % 12) + 1}")}"
+                + "; INSERT INTO teams VALUES (1, 12), (2, 3); "
+                + $"INSERT INTO staff VALUES {Rows(12, id => $"{id}, {(id % 2) + 1}, {(id % 12) + 1}")}"
         );
         var isSqlite = Service.Config.Provider == DatabaseProvider.Sqlite;
         await Service.RunAsync(
@@ -237,7 +253,9 @@ public abstract partial class EngineSuite
     {
         await FillItemsAsync(3);
         await Service.RunAsync(
-            $"CREATE TABLE items (id int PRIMARY KEY, name varchar(50) UNIQUE {(Service.Config.Provider == DatabaseProvider.Sqlite ? "ON CONFLICT REPLACE" : "")}, qty int CHECK (qty >= 0))"
+            "CREATE TABLE items (id int PRIMARY KEY, name varchar(50) UNIQUE "
+                + $"{(Service.Config.Provider == DatabaseProvider.Sqlite ? "ON CONFLICT REPLACE" : "")}, "
+                + "qty int CHECK (qty >= 0))"
         );
         await _rig.ExpandAsync("items: {}");
 
@@ -263,7 +281,8 @@ public abstract partial class EngineSuite
         await _rig.ExpandAsync("items: {}");
 
         await Legacy.RunAsync(
-            $"{(Legacy.Config.Provider == DatabaseProvider.Sqlite ? "DELETE FROM" : "TRUNCATE TABLE")} items; INSERT INTO items VALUES (2, 'new', 0)"
+            $"{(Legacy.Config.Provider == DatabaseProvider.Sqlite ? "DELETE FROM" : "TRUNCATE TABLE")} items; "
+                + "INSERT INTO items VALUES (2, 'new', 0)"
         );
 
         await _rig.AssertSameAsync(AllItems);
@@ -297,7 +316,8 @@ public abstract partial class EngineSuite
     public async Task What_cannot_be_synced_is_refused_by_name_and_nothing_is_installed()
     {
         await Legacy.RunAsync(
-            $"{Items}; CREATE TABLE events (what int); CREATE TABLE notes (id int PRIMARY KEY, item int REFERENCES items, body varchar(9) NOT NULL)"
+            $"{Items}; CREATE TABLE events (what int); "
+                + "CREATE TABLE notes (id int PRIMARY KEY, item int REFERENCES items, body varchar(9) NOT NULL)"
         );
         var before = await Legacy.SchemaAsync();
 
@@ -333,11 +353,12 @@ public abstract partial class EngineSuite
         await FillItemsAsync(20);
         await _rig.ExpandAsync("items: {}");
         await using (
-            var bypass = await Engines.Database.OpenAsync(Service.Config, "/", mayCreate: false, CancellationToken.None)
+            var bypass = await EngineRegistry.OpenAsync(Service.Config, "/", mayCreate: false, CancellationToken.None)
         )
         {
             await bypass.ExecuteAsync(
-                "DELETE FROM items WHERE id = 3; INSERT INTO items VALUES (99, 'x', 1); UPDATE items SET name = '', qty = NULL WHERE id = 5"
+                "DELETE FROM items WHERE id = 3; INSERT INTO items VALUES (99, 'x', 1); "
+                    + "UPDATE items SET name = '', qty = NULL WHERE id = 5"
             );
         }
 
@@ -357,10 +378,12 @@ public abstract partial class EngineSuite
     public async Task Random_writes_during_backfill_and_verify_raise_no_alarm_and_converge()
     {
         await OnBothAsync(
-            "CREATE TABLE parents (id int PRIMARY KEY, slot int UNIQUE); CREATE TABLE kids (id int PRIMARY KEY, parent int NOT NULL REFERENCES parents, v int)"
+            "CREATE TABLE parents (id int PRIMARY KEY, slot int UNIQUE); "
+                + "CREATE TABLE kids (id int PRIMARY KEY, parent int NOT NULL REFERENCES parents, v int)"
         );
         await Legacy.RunAsync(
-            $"INSERT INTO parents VALUES {Rows(60, id => $"{id}, {id}")}; INSERT INTO kids VALUES {Rows(200, id => $"{id}, {(id % 60) + 1}, 0")}"
+            $"INSERT INTO parents VALUES {Rows(60, id => $"{id}, {id}")}; "
+                + $"INSERT INTO kids VALUES {Rows(200, id => $"{id}, {(id % 60) + 1}, 0")}"
         );
         using var stop = new CancellationTokenSource();
         var writing = Task.Run(async () =>
@@ -376,10 +399,10 @@ public abstract partial class EngineSuite
                     random.Next(4) switch
                     {
                         0 => $"UPDATE kids SET v = 1 - v, parent = {a} WHERE id = {kid}",
-                        1 =>
-                            $"UPDATE parents SET slot = {fresh} WHERE slot = {a}; UPDATE parents SET slot = {a} WHERE id = {b}",
-                        2 =>
-                            $"INSERT INTO parents VALUES ({fresh}, -{fresh}); UPDATE kids SET parent = {fresh} WHERE id = {kid}",
+                        1 => $"UPDATE parents SET slot = {fresh} WHERE slot = {a}; "
+                            + $"UPDATE parents SET slot = {a} WHERE id = {b}",
+                        2 => $"INSERT INTO parents VALUES ({fresh}, -{fresh}); "
+                            + $"UPDATE kids SET parent = {fresh} WHERE id = {kid}",
                         _ => $"UPDATE kids SET parent = {a} WHERE parent > 60; DELETE FROM parents WHERE id > 60",
                     }
                 );

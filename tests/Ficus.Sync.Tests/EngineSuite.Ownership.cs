@@ -1,4 +1,8 @@
 using System.Data.Common;
+using Ficus.Sync.Connecting;
+using Ficus.Sync.Engines;
+using Ficus.Sync.Errors;
+using Ficus.Sync.Sides;
 
 namespace Ficus.Sync.Tests;
 
@@ -8,7 +12,8 @@ public abstract partial class EngineSuite
     public async Task Only_the_owner_can_be_written_no_key_collides_and_a_rollback_keeps_the_services_writes()
     {
         await Legacy.RunAsync(
-            "CREATE TABLE users (id {ID}, login varchar(20)); INSERT INTO users (login) VALUES ('a'), ('b'), ('c'); DELETE FROM users WHERE login = 'c'"
+            "CREATE TABLE users (id {ID}, login varchar(20)); "
+                + "INSERT INTO users (login) VALUES ('a'), ('b'), ('c'); DELETE FROM users WHERE login = 'c'"
         );
         await _rig.ExpandAsync("users: {}");
         await AssertFencedAsync(Service, "users");
@@ -65,22 +70,21 @@ public abstract partial class EngineSuite
         await FillItemsAsync(1);
         await _rig.ExpandAsync("items: {}");
         var epoch = (await _rig.CatchUpAsync()).State.Epoch;
-        var stale = await Engines.Database.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None);
+        var stale = await EngineRegistry.OpenAsync(Legacy.Config, "/", mayCreate: false, CancellationToken.None);
         await using var _ = stale;
-        var woken = new Copying.SideDatabase(
-            stale,
-            await Engines.SchemaReader.DescribeAsync(stale, _rig.Set, Side.Legacy),
-            epoch
-        );
+        var woken = new SideDatabase(stale, await SchemaReader.DescribeAsync(stale, _rig.Set, Side.Legacy), epoch);
 
-        // To the worker, this is another one taking over. It gives the lease up, and takes it again with a higher epoch.
+        // To the worker, this is another one taking over. It gives the lease up, and takes it again with a higher
+        // epoch.
         Assert.NotNull(
             await _rig.Store.TryLeaseAsync(Rig.Name, DateTimeOffset.MaxValue.AddYears(-7000), DateTimeOffset.UnixEpoch)
         );
         await _rig.UntilAsync(record => record.HasWorker(DateTimeOffset.UtcNow));
         await _rig.CatchUpAsync();
 
-        await Assert.ThrowsAsync<LeaseLostException>(() => woken.SetRoleAsync(Schema.Role.Copy, startAfresh: false));
+        await Assert.ThrowsAsync<LeaseLostException>(() =>
+            new RoleSwitch(woken).SetAsync(Schema.Role.Copy, startAfresh: false)
+        );
         await Legacy.RunAsync("UPDATE items SET qty = 7");
         await _rig.AssertSameAsync(AllItems);
     }
@@ -149,10 +153,12 @@ public abstract partial class EngineSuite
     public async Task Syncing_back_parks_a_change_rather_than_delete_a_row_that_never_moved()
     {
         await Legacy.RunAsync(
-            "CREATE TABLE users (id int PRIMARY KEY, moves int, email varchar(9) UNIQUE); CREATE TABLE bills (id int PRIMARY KEY, payer int REFERENCES users, moves int)"
+            "CREATE TABLE users (id int PRIMARY KEY, moves int, email varchar(9) UNIQUE); "
+                + "CREATE TABLE bills (id int PRIMARY KEY, payer int REFERENCES users, moves int)"
         );
         await Legacy.RunAsync(
-            "INSERT INTO users VALUES (1, 1, 'a'), (2, 0, 'b'), (3, 1, 'c'); INSERT INTO bills VALUES (1, 1, 0), (2, 3, 1)"
+            "INSERT INTO users VALUES (1, 1, 'a'), (2, 0, 'b'), (3, 1, 'c'); "
+                + "INSERT INTO bills VALUES (1, 1, 0), (2, 3, 1)"
         );
         await _rig.ExpandAsync("users: { where: moves = 1 }, bills: { where: moves = 1 }");
         await _rig.DoAsync(DataAction.Cutover);

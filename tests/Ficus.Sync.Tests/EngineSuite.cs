@@ -16,7 +16,9 @@ public sealed class SqliteToSqlServer() : EngineSuite("Sqlite", "SqlServer");
 public sealed class SqlServerToSqlServer() : EngineSuite("SqlServer", "SqlServer");
 #endif
 
-/// <summary>The same tests for every pair of engines, in SQL that all three take. Its other parts hold them by topic.</summary>
+/// <summary>
+/// The same tests for every pair of engines, in SQL that all three take. Its other parts hold them by topic.
+/// </summary>
 public abstract partial class EngineSuite(string from, string to) : IAsyncLifetime
 {
     private const string Items = "CREATE TABLE items (id int PRIMARY KEY, name varchar(50), qty int)";

@@ -178,7 +178,10 @@ public sealed class HandoverModelTests
             _workers.Add(Work(_state.Epoch).TakeWhile(isAlive => isAlive).GetEnumerator());
         }
 
-        /// <summary>Each yield is a point at which the worker may freeze or die, and is false once it learns that it lost the lease.</summary>
+        /// <summary>
+        /// Each yield is a point at which the worker may freeze or die, and is false once it learns that it lost the
+        /// lease.
+        /// </summary>
         private IEnumerable<bool> Work(long epoch)
         {
             while (_state is var seen && seen.Epoch == epoch)

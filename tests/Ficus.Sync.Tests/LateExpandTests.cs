@@ -11,7 +11,8 @@ public sealed class LateExpandTests : IAsyncLifetime
     {
         _rig = await Rig.StartAsync("Sqlite", "Sqlite");
         await _rig.Legacy.RunAsync(
-            "CREATE TABLE t (id int PRIMARY KEY, v int, secret text); INSERT INTO t VALUES (1, 1, 'a'), (2, 2, 'b'), (3, 3, 'c')"
+            "CREATE TABLE t (id int PRIMARY KEY, v int, secret text); "
+                + "INSERT INTO t VALUES (1, 1, 'a'), (2, 2, 'b'), (3, 3, 'c')"
         );
         await _rig.ExpandAsync(Mapping);
         await _rig.DoAsync(DataAction.Cutover);

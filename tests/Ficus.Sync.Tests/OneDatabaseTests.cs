@@ -3,7 +3,8 @@ namespace Ficus.Sync.Tests;
 public sealed class OneDatabaseTests
 {
     private const string Pairs =
-        "orders: { columns: { CustID: customer_id, Qty: quantity }, types: { quantity: bigint, cents: int }, compute: { cents: Euros * 100 }, reverse: { Euros: cents / 100 } }";
+        "orders: { columns: { CustID: customer_id, Qty: quantity }, types: { quantity: bigint, cents: "
+        + "int }, compute: { cents: Euros * 100 }, reverse: { Euros: cents / 100 } }";
 
     public static TheoryData<string> Engines =>
         [
@@ -42,7 +43,8 @@ public sealed class OneDatabaseTests
     {
         await using var rig = await Rig.StartAsync(engine, to: null);
         await rig.Legacy.RunAsync(
-            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, '1', 1), (2, 20, '2', 2), (3, 30, NULL, 3)"
+            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); "
+                + "INSERT INTO orders VALUES (1, 10, '1', 1), (2, 20, '2', 2), (3, 30, NULL, 3)"
         );
         await rig.ExpandAsync(Pairs, "backfill: { chunk: 2 }");
 
@@ -67,7 +69,8 @@ public sealed class OneDatabaseTests
     {
         await using var rig = await Rig.StartAsync("Postgres", to: null);
         await rig.Legacy.RunAsync(
-            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); INSERT INTO orders VALUES (1, 10, 'many', 1), (2, 20, '2', 2)"
+            "CREATE TABLE orders (id int PRIMARY KEY, CustID int, Qty varchar(9), Euros int); "
+                + "INSERT INTO orders VALUES (1, 10, 'many', 1), (2, 20, '2', 2)"
         );
         var before = await rig.Legacy.SchemaAsync();
         await rig.ExpandAsync(Pairs);
@@ -94,7 +97,8 @@ public sealed class OneDatabaseTests
         );
 
         await rig.Legacy.RunAsync(
-            "SET search_path = ''; INSERT INTO public.t VALUES (1, '[1]', 1), (2, '[2]', -1); UPDATE public.t SET body = '[3]' WHERE id = 1"
+            "SET search_path = ''; INSERT INTO public.t VALUES (1, '[1]', 1), (2, '[2]', -1); "
+                + "UPDATE public.t SET body = '[3]' WHERE id = 1"
         );
 
         Assert.Equal(
@@ -113,7 +117,8 @@ public sealed class OneDatabaseTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", to: null);
         await rig.Legacy.RunAsync(
-            "CREATE TABLE t (id int PRIMARY KEY, a int, note text, mine text); INSERT INTO t VALUES (1, 10, 'note', 'mine')"
+            "CREATE TABLE t (id int PRIMARY KEY, a int, note text, mine text); "
+                + "INSERT INTO t VALUES (1, 10, 'note', 'mine')"
         );
         await rig.ExpandAsync("t: { columns: { a: b } }");
         if (isContract)

@@ -197,7 +197,9 @@ public sealed class PostgresTests
         await rig.ExpandAsync("'Odd \"Name': {}");
 
         await rig.Legacy.RunAsync(
-            "SET timezone = 'Asia/Kolkata'; SET datestyle = 'German'; INSERT INTO yes SELECT '2027-02-01 00:00:00.123456', false, 'b', tags, doc, span, cash, n, 0.1, b FROM yes"
+            "SET timezone = 'Asia/Kolkata'; SET datestyle = 'German'; "
+                + "INSERT INTO yes SELECT '2027-02-01 00:00:00.123456', false, 'b', tags, doc, span, cash, n, "
+                + "0.1, b FROM yes"
         );
 
         await rig.AssertSameAsync("SELECT t::text FROM \"Odd \"\"Name\" t");
@@ -227,7 +229,8 @@ public sealed class PostgresTests
         await rig.ExpandAsync("t: {}");
 
         await rig.Legacy.RunAsync(
-            "BEGIN; ALTER TABLE t RENAME id TO k; INSERT INTO t VALUES (3, 3); UPDATE t SET v = 9; DELETE FROM t WHERE k = 1; ALTER TABLE t RENAME k TO id; COMMIT"
+            "BEGIN; ALTER TABLE t RENAME id TO k; INSERT INTO t VALUES (3, 3); UPDATE t SET v = 9; "
+                + "DELETE FROM t WHERE k = 1; ALTER TABLE t RENAME k TO id; COMMIT"
         );
 
         await rig.AssertSameAsync("SELECT id, v FROM t");
@@ -312,12 +315,14 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync(engine, engine);
         var children =
-            $"CREATE TABLE c (id int PRIMARY KEY, k {type} NOT NULL REFERENCES t ON UPDATE CASCADE ON DELETE CASCADE); INSERT INTO c VALUES (1, 'bob')";
+            $"CREATE TABLE c (id int PRIMARY KEY, k {type} NOT NULL REFERENCES t ON UPDATE CASCADE ON DELETE "
+            + "CASCADE); INSERT INTO c VALUES (1, 'bob')";
         await rig.Legacy.RunAsync(
             $"{preparation} CREATE TABLE t (k {type} PRIMARY KEY); INSERT INTO t VALUES ('bob'), ('cy'); {children}"
         );
         await rig.Service.RunAsync(
-            $"{preparation} CREATE TABLE t (k {type} PRIMARY KEY, own text); INSERT INTO t VALUES ('bob', 'kept'); {children}"
+            $"{preparation} CREATE TABLE t (k {type} PRIMARY KEY, own text); "
+                + $"INSERT INTO t VALUES ('bob', 'kept'); {children}"
         );
         await rig.ExpandAsync("t: {}, c: {}");
 
@@ -332,12 +337,14 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
         await rig.Legacy.RunAsync(
-            $"{Items} PARTITION BY HASH (id); CREATE TABLE part PARTITION OF items FOR VALUES WITH (MODULUS 1, REMAINDER 0)"
+            $"{Items} PARTITION BY HASH (id); "
+                + "CREATE TABLE part PARTITION OF items FOR VALUES WITH (MODULUS 1, REMAINDER 0)"
         );
         await rig.ExpandAsync("items: {}");
 
         await rig.Legacy.RunAsync(
-            "BEGIN; ALTER TABLE part DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE part ENABLE TRIGGER ALL; COMMIT"
+            "BEGIN; ALTER TABLE part DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); "
+                + "ALTER TABLE part ENABLE TRIGGER ALL; COMMIT"
         );
 
         await rig.UntilAsync(record => record.Progress.Halted is not null);
@@ -354,7 +361,8 @@ public sealed class PostgresTests
         await rig.ExpandAsync("items: {}");
 
         await rig.Legacy.RunAsync(
-            "BEGIN; ALTER TABLE items DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); ALTER TABLE items ENABLE TRIGGER ALL; COMMIT"
+            "BEGIN; ALTER TABLE items DISABLE TRIGGER ALL; INSERT INTO items VALUES (1, 1); "
+                + "ALTER TABLE items ENABLE TRIGGER ALL; COMMIT"
         );
         await rig.Service.RunAsync("ALTER TABLE items ENABLE TRIGGER ALL");
         await rig.Legacy.RunAsync("INSERT INTO items VALUES (2, 2)");
@@ -373,7 +381,8 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
         await rig.Legacy.RunAsync(
-            "CREATE SCHEMA sales; CREATE TYPE mood AS ENUM ('ok'); CREATE TABLE sales.t (id int PRIMARY KEY, m mood, twice int GENERATED ALWAYS AS (2 * id) STORED)"
+            "CREATE SCHEMA sales; CREATE TYPE mood AS ENUM ('ok'); "
+                + "CREATE TABLE sales.t (id int PRIMARY KEY, m mood, twice int GENERATED ALWAYS AS (2 * id) STORED)"
         );
 
         var lacking = await rig.PlanAsync("sales.t: {}");
@@ -400,7 +409,8 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
         await rig.Legacy.RunAsync(
-            "CREATE TABLE t (id int PRIMARY KEY, rails boolean, plain boolean, x, word, n int); INSERT INTO t VALUES (1, 't', 1, 5, '5', 0), (2, 'f', 0, 2.5, 'a', 0)"
+            "CREATE TABLE t (id int PRIMARY KEY, rails boolean, plain boolean, x, word, n int); "
+                + "INSERT INTO t VALUES (1, 't', 1, 5, '5', 0), (2, 'f', 0, 2.5, 'a', 0)"
         );
         await rig.ExpandAsync("t: {}");
         await rig.DoAsync(DataAction.Cutover);
@@ -421,10 +431,12 @@ public sealed class PostgresTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
         await rig.Legacy.RunAsync(
-            "CREATE TABLE a (id INTEGER PRIMARY KEY); CREATE TABLE b (id INTEGER PRIMARY KEY); INSERT INTO a VALUES (50); INSERT INTO b VALUES (5)"
+            "CREATE TABLE a (id INTEGER PRIMARY KEY); CREATE TABLE b (id INTEGER PRIMARY KEY); "
+                + "INSERT INTO a VALUES (50); INSERT INTO b VALUES (5)"
         );
         await rig.Service.RunAsync(
-            "CREATE SEQUENCE ids; CREATE TABLE a (id int PRIMARY KEY DEFAULT nextval('ids')); CREATE TABLE b (id int PRIMARY KEY DEFAULT nextval('ids'))"
+            "CREATE SEQUENCE ids; CREATE TABLE a (id int PRIMARY KEY DEFAULT nextval('ids')); "
+                + "CREATE TABLE b (id int PRIMARY KEY DEFAULT nextval('ids'))"
         );
         await rig.ExpandAsync("a: {}, b: {}");
 

@@ -55,7 +55,8 @@ internal sealed class Rig : IAsyncDisposable
     {
         var problems = new Problems();
         var file =
-            $"legacy: http://127.0.0.1:1\ndata:\n  {Name}: {{ from: {Legacy.Yaml}, to: {Service.Yaml}, tables: {{ {tables} }}, {settings} }}";
+            $"legacy: http://127.0.0.1:1\ndata:\n  {Name}: {{ from: {Legacy.Yaml}, to: "
+            + $"{Service.Yaml}, tables: {{ {tables} }}, {settings} }}";
         _set = ConfigReader.Read(Encoding.UTF8.GetBytes(file), _ => null, problems).Data[0];
         Assert.Empty(problems.All);
     }
@@ -138,7 +139,9 @@ internal sealed class Rig : IAsyncDisposable
             )
         ).Record;
 
-    /// <summary>Waits for sync, then checks with queries of the test's own, and with verify, that both sides agree.</summary>
+    /// <summary>
+    /// Waits for sync, then checks with queries of the test's own, and with verify, that both sides agree.
+    /// </summary>
     public async Task AssertSameAsync(params string[] queries)
     {
         await CatchUpAsync();

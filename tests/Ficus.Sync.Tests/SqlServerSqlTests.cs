@@ -8,7 +8,9 @@ using Assignment = Ficus.Sync.Engines.Assignment;
 
 namespace Ficus.Sync.Tests;
 
-/// <summary>Syntax is all that can be checked without a server. With FICUS_TEST_SQLSERVER set, the engine suite checks the rest.</summary>
+/// <summary>
+/// Syntax is all that can be checked without a server. With FICUS_TEST_SQLSERVER set, the engine suite checks the rest.
+/// </summary>
 public sealed class SqlServerSqlTests
 {
     private static readonly SqlServerDialect Sql = SqlServerDialect.Instance;
@@ -39,7 +41,7 @@ public sealed class SqlServerSqlTests
         ["c 0", "c 1", "c 2"]
     )
     {
-        Uniques = [new([("c 4", null), ("c 9", null)])],
+        Uniques = [new([new("c 4"), new("c 9")])],
     };
 
     private static readonly Installation At = new(
@@ -55,9 +57,21 @@ public sealed class SqlServerSqlTests
     public void Every_statement_that_the_dialect_can_generate_parses()
     {
         // By reflection, so that a statement added later is checked without anyone remembering to list it.
-        string[] fragments = ["Quote", "Name", "List", "TypeFor", "AsText", "State", "Log", "Hooks", "ToString"];
+        string[] fragments =
+        [
+            "Quote",
+            "Name",
+            "List",
+            "TypeFor",
+            "AsText",
+            "State",
+            "Log",
+            "ExpectedObjects",
+            "CaveatFor",
+            "ToString",
+        ];
         var statements =
-            from source in new object[] { Sql, Sql.Capture }
+            from source in new object[] { Sql, Sql.Capture, Sql.Pairing }
             from method in source.GetType().GetMethods(BindingFlags.Public | BindingFlags.Instance)
             where
                 !fragments.Contains(method.Name)
@@ -79,7 +93,8 @@ public sealed class SqlServerSqlTests
                 (kind, isIndexed) =>
                     (
                         "TypeFor",
-                        $"CREATE TABLE t (c {Sql.TypeFor(PostgresDialect.Instance.Parse("c", "numeric(9,2)") with { Kind = kind, Length = 20 }, isIndexed)})"
+                        "CREATE TABLE t (c "
+                            + $"{Sql.TypeFor(PostgresDialect.Instance.Parse("c", "numeric(9,2)") with { Kind = kind, Length = 20 }, isIndexed)})"
                     )
             );
 
@@ -104,7 +119,8 @@ public sealed class SqlServerSqlTests
     [Fact]
     public void Keys_are_bound_with_the_columns_exact_type_and_paged_on_the_whole_tuple() =>
         Assert.Contains(
-            "([c 0] = CONVERT(int, @p0) AND [c 1] = CONVERT(nvarchar(20), @p1 COLLATE Latin1_General_CI_AS) AND [c 2] > CONVERT(datetime, @p2, 121))",
+            "([c 0] = CONVERT(int, @p0) AND [c 1] = CONVERT(nvarchar(20), "
+                + "@p1 COLLATE Latin1_General_CI_AS) AND [c 2] > CONVERT(datetime, @p2, 121))",
             Sql.SelectAfter(new(Orders, Orders.Columns), hasStart: true, limit: 10),
             StringComparison.Ordinal
         );

@@ -7,7 +7,8 @@ public sealed class SqliteTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");
         await rig.Legacy.RunAsync(
-            "CREATE TABLE users (id INTEGER PRIMARY KEY, login text UNIQUE COLLATE NOCASE); INSERT INTO users VALUES (1, 'ann'), (2, 'bob'), (3, 'cy')"
+            "CREATE TABLE users (id INTEGER PRIMARY KEY, login text UNIQUE COLLATE NOCASE); "
+                + "INSERT INTO users VALUES (1, 'ann'), (2, 'bob'), (3, 'cy')"
         );
         await rig.Service.RunAsync("CREATE TABLE users (id int PRIMARY KEY, login text)");
         await rig.ExpandAsync("users: {}");
@@ -25,10 +26,12 @@ public sealed class SqliteTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Sqlite");
         await rig.Legacy.RunAsync(
-            "CREATE TABLE t (id INTEGER PRIMARY KEY, v); INSERT INTO t VALUES (1, 1), (2, '1'), (3, 1.0), (4, x'31'), (5, x''), (6, 'a' || char(0) || 'b')"
+            "CREATE TABLE t (id INTEGER PRIMARY KEY, v); INSERT INTO t VALUES (1, 1), (2, '1'), (3, 1.0), "
+                + "(4, x'31'), (5, x''), (6, 'a' || char(0) || 'b')"
         );
         await rig.Service.RunAsync(
-            "CREATE TABLE t (id INTEGER PRIMARY KEY, v); CREATE TRIGGER touch AFTER INSERT ON t BEGIN UPDATE t SET v = 'touched' WHERE id = NEW.id; END"
+            "CREATE TABLE t (id INTEGER PRIMARY KEY, v); "
+                + "CREATE TRIGGER touch AFTER INSERT ON t BEGIN UPDATE t SET v = 'touched' WHERE id = NEW.id; END"
         );
 
         await rig.ExpandAsync("t: {}");
@@ -44,7 +47,8 @@ public sealed class SqliteTests
         await rig.ExpandAsync("t: {}");
 
         await rig.Legacy.RunAsync(
-            "BEGIN; CREATE TABLE n (id int PRIMARY KEY, v int); INSERT INTO n VALUES (1, 5); DROP TABLE t; ALTER TABLE n RENAME TO t; COMMIT"
+            "BEGIN; CREATE TABLE n (id int PRIMARY KEY, v int); INSERT INTO n VALUES (1, 5); DROP TABLE t; "
+                + "ALTER TABLE n RENAME TO t; COMMIT"
         );
         await rig.UntilAsync(record =>
             record.Progress.Halted?.Contains("installed on t is gone", StringComparison.Ordinal) == true
@@ -79,7 +83,8 @@ public sealed class SqliteTests
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Sqlite");
         await rig.Legacy.RunAsync(
-            "CREATE TABLE t (id INTEGER PRIMARY KEY); WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000) INSERT INTO t SELECT i FROM n"
+            "CREATE TABLE t (id INTEGER PRIMARY KEY); WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + "
+                + "1 FROM n WHERE i < 5000) INSERT INTO t SELECT i FROM n"
         );
         rig.Configure("t: {}", "backfill: { rowsPerSecond: 20 }");
         await rig.DoAsync(DataAction.Expand);

@@ -3,6 +3,7 @@ using Ficus.Sync.Engines;
 using Ficus.Sync.Engines.Postgres;
 using Ficus.Sync.Engines.Sqlite;
 using Ficus.Sync.Engines.SqlServer;
+using Ficus.Sync.Errors;
 using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Tests;

@@ -1,5 +1,8 @@
+using System.Data.Common;
+using Ficus.Sync.Connecting;
 using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
+using Ficus.Sync.Strategies;
 
 namespace Ficus.Sync;
 
@@ -13,43 +16,65 @@ internal sealed record PlanReport(
     IReadOnlyList<string> ServiceSql
 )
 {
+    /// <exception cref="PlanFailedException">A database cannot be inspected.</exception>
     public static async Task<PlanReport> MakeAsync(DataSetConfig set, string baseDirectory)
     {
-        await using var legacy = await Database.OpenAsync(
-            set.From,
-            baseDirectory,
-            mayCreate: false,
-            CancellationToken.None
-        );
-        await using var service = await Database.OpenOrImagineAsync(set.To, baseDirectory);
-        var plan = await Planner.PlanAsync(set, legacy, service);
-        await Planner.InspectAsync(plan, legacy, service);
-
-        // Where nothing is installed yet, the statements that clear the way do nothing, and would only alarm a DBA.
-        List<string> Script(Side side, Database database)
+        try
         {
-            if (plan.Findings.Errors.Count > 0)
-            {
-                return [];
-            }
-
-            return
-            [
-                .. Planner
-                    .Script(plan, side, database.Sql)
-                    .Where(statement =>
-                        !statement.StartsWith("DROP", StringComparison.Ordinal)
-                        || plan[side].Tables.Any(entry => entry.Table.Hooks.Count > 0)
-                    ),
-            ];
+            await using var legacy = await EngineRegistry.OpenAsync(
+                set.From,
+                baseDirectory,
+                mayCreate: false,
+                CancellationToken.None
+            );
+            await using var service = await EngineRegistry
+                .For(set.To.Provider)
+                .OpenOrEmptyAsync(set.To.Connection, baseDirectory);
+            return await MakeAsync(set, new DatabasePair(legacy, service));
         }
+        catch (Exception error) when (error is HaltException or DbException || EngineRegistry.IsTransient(error))
+        {
+            throw new PlanFailedException(EngineRegistry.Describe(error), isUnreachable: error is not HaltException);
+        }
+    }
+
+    private static async Task<PlanReport> MakeAsync(DataSetConfig set, DatabasePair databases)
+    {
+        var planner = MoveStrategies.For(set).Planner;
+        var plan = await planner.PlanAsync(set, databases);
+        await planner.InspectAsync(plan, databases);
         return new(
             set.Name,
             plan.Mapping,
             plan.Findings.Errors,
             plan.Findings.Warnings,
-            Script(Side.Legacy, legacy),
-            Script(Side.Service, service)
+            ScriptOf(planner, plan, Side.Legacy, databases.Legacy.Sql),
+            ScriptOf(planner, plan, Side.Service, databases.Service.Sql)
         );
     }
+
+    private static List<string> ScriptOf(Planner planner, SyncPlan plan, Side side, Dialect sql)
+    {
+        if (plan.Findings.Errors.Count > 0)
+        {
+            return [];
+        }
+
+        // Where nothing is installed yet, the statements that clear the way do nothing, and would only alarm a DBA.
+        List<string> script = [.. planner.Script(plan, side, sql)];
+        var isInstalled = plan[side].Tables.Any(entry => entry.Table.FicusObjects.Count > 0);
+        if (!isInstalled)
+        {
+            script.RemoveAll(statement => statement.StartsWith("DROP", StringComparison.Ordinal));
+        }
+
+        return script;
+    }
+}
+
+/// <summary>No plan could be made. The message is fit to be shown.</summary>
+internal sealed class PlanFailedException(string message, bool isUnreachable) : Exception(message)
+{
+    /// <summary>A database failed or is down. Otherwise the file is at fault.</summary>
+    public bool IsUnreachable { get; } = isUnreachable;
 }

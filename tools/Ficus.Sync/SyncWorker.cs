@@ -16,28 +16,17 @@ internal sealed class SyncWorker(
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
 
+    private readonly Dictionary<string, Task> _working = new(StringComparer.OrdinalIgnoreCase);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        Dictionary<string, Task> working = new(StringComparer.OrdinalIgnoreCase);
         while (!stoppingToken.IsCancellationRequested)
         {
             try
             {
-                foreach (var set in readSets().Where(set => working.GetValueOrDefault(set.Name)?.IsCompleted != false))
+                foreach (var set in readSets().Where(set => !IsWorkingOn(set.Name)))
                 {
-                    var record = await store.ReadAsync(set.Name);
-                    var now = time.GetUtcNow();
-                    if (
-                        record.State.NeedsWorker
-                        && !record.HasWorker(now)
-                        && await store.TryLeaseAsync(set.Name, now, now + Lease.Length) is { } epoch
-                    )
-                    {
-                        working[set.Name] = Task.Run(
-                            () => WorkAsync(set.Name, epoch, record.Progress, stoppingToken),
-                            CancellationToken.None
-                        );
-                    }
+                    await TryTakeAsync(set.Name, stoppingToken);
                 }
             }
             catch (Exception error) when (error is StoreUnavailableException or StoreConflictException)
@@ -48,36 +37,45 @@ internal sealed class SyncWorker(
             await Task.Delay(Interval, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        await Task.WhenAll(working.Values);
+        await Task.WhenAll(_working.Values);
+    }
+
+    private bool IsWorkingOn(string name) => _working.TryGetValue(name, out var work) && !work.IsCompleted;
+
+    private DataSetConfig? ReadSet(string name) =>
+        readSets().FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private async Task TryTakeAsync(string name, CancellationToken stoppingToken)
+    {
+        var record = await store.ReadAsync(name);
+        var now = time.GetUtcNow();
+        var isFree = record.State.NeedsWorker && !record.HasWorker(now);
+        if (isFree && await store.TryLeaseAsync(name, now, now + Lease.Length) is { } epoch)
+        {
+            _working[name] = Task.Run(
+                () => WorkAsync(name, epoch, record.Progress, stoppingToken),
+                CancellationToken.None
+            );
+        }
     }
 
     private async Task WorkAsync(string name, long epoch, SyncProgress progress, CancellationToken stoppingToken)
     {
         using var lease = new Lease(store, name, epoch, progress, time);
-        logger.LeaseChanged(lease.Name, "took");
+        logger.LeaseChanged(name, "took");
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
-        await using (
-            var worker = new SetWorker(
-                lease,
-                () => readSets().FirstOrDefault(set => set.Name.Equals(lease.Name, StringComparison.OrdinalIgnoreCase)),
-                baseDirectory,
-                logger,
-                time
-            )
-        )
+        await using (var context = new WorkerContext(lease, baseDirectory, logger, time))
         {
+            var renewing = Task.Run(() => lease.KeepAsync(stop.Token), CancellationToken.None);
+            var working = new SetWorker(context, () => ReadSet(name)).RunAsync(stop.Token);
+
             // Either ends when the lease is lost, the work is done or the process stops; the other then follows.
-            Task[] both =
-            [
-                Task.Run(() => lease.KeepAsync(stop.Token), CancellationToken.None),
-                worker.RunAsync(stop.Token),
-            ];
-            await Task.WhenAny(both);
+            await Task.WhenAny(renewing, working);
             await stop.CancelAsync();
-            await Task.WhenAll(both).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(renewing, working).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await lease.ReleaseAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        logger.LeaseChanged(lease.Name, "gave up");
+        logger.LeaseChanged(name, "gave up");
     }
 }

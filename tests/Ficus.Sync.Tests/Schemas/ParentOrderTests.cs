@@ -7,7 +7,8 @@ public sealed class ParentOrderTests
     [InlineData("ALTER TABLE c_low ADD FOREIGN KEY (p) REFERENCES p")]
     [InlineData("ALTER TABLE c ADD FOREIGN KEY (p) REFERENCES p_all")]
     [InlineData(
-        "ALTER TABLE c_low ADD FOREIGN KEY (p) REFERENCES p_all; ALTER TABLE c_rest ADD FOREIGN KEY (p) REFERENCES p_all"
+        "ALTER TABLE c_low ADD FOREIGN KEY (p) REFERENCES p_all; "
+            + "ALTER TABLE c_rest ADD FOREIGN KEY (p) REFERENCES p_all"
     )]
     public async Task A_foreign_key_on_a_partition_orders_the_tables_like_any_other(string foreignKey)
     {

@@ -3,7 +3,9 @@ namespace Ficus.Sync.Tests.Schemas;
 /// <summary>A key column's type, with SQL that makes a different value for each positive integer n.</summary>
 internal sealed record KeyType(string Type, string Value, string InKey = "");
 
-/// <summary>A table with odd names and a key of one to three columns, and the statements that fill and change it.</summary>
+/// <summary>
+/// A table with odd names and a key of one to three columns, and the statements that fill and change it.
+/// </summary>
 internal sealed class RandomTable
 {
     /// <summary>The extensions are in schemas that are not on the search path.</summary>
@@ -120,7 +122,8 @@ internal sealed class RandomTable
                 return $"(SELECT {column.Kind.Value} FROM (SELECT {n} AS n) AS one)";
             }
         );
-        return $"INSERT INTO {Quote(Name)} WITH RECURSIVE numbers(i) AS (SELECT {first} UNION ALL SELECT i + 1 FROM numbers WHERE i < {last}) "
+        return $"INSERT INTO {Quote(Name)} WITH RECURSIVE numbers(i) AS (SELECT {first} UNION ALL SELECT i + 1 FROM "
+            + $"numbers WHERE i < {last}) "
             + $"SELECT i, {string.Join(", ", cells)} FROM numbers;";
     }
 

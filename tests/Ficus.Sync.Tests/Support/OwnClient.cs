@@ -2,7 +2,9 @@ using System.Data.Common;
 
 namespace Ficus.Sync.Tests.Support;
 
-/// <summary>A database as psql, pg_dump or sqlite3 see it. They share no code with Ficus, so they can judge it.</summary>
+/// <summary>
+/// A database as psql, pg_dump or sqlite3 see it. They share no code with Ficus, so they can judge it.
+/// </summary>
 internal static class OwnClient
 {
     public static string Setting(this TestDatabase database, string name) =>

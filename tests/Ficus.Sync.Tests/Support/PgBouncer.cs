@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace Ficus.Sync.Tests.Support;
 
-/// <summary>PgBouncer in transaction mode, with one server session for each database, which every client must share.</summary>
+/// <summary>
+/// PgBouncer in transaction mode, with one server session for each database, which every client must share.
+/// </summary>
 internal sealed class PgBouncer(Process process, string folder, int port) : IAsyncDisposable
 {
     public static async Task<PgBouncer> StartAsync(TestDatabase on)

@@ -1,4 +1,8 @@
+using Ficus.Sync.Comparing;
+using Ficus.Sync.Connecting;
 using Ficus.Sync.Engines;
+using Ficus.Sync.Planning;
+using Ficus.Sync.Strategies.OtherTables;
 
 namespace Ficus.Sync.Tests.Verifying;
 
@@ -7,7 +11,8 @@ public sealed class SabotageTests
 {
     private const string Table = "CREATE TABLE t (id int PRIMARY KEY, v text);";
     private const string Fill =
-        "INSERT INTO t WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100) SELECT i, 'v' FROM n;";
+        "INSERT INTO t WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100) SELECT "
+        + "i, 'v' FROM n;";
 
     [Theory]
     [InlineData("Postgres", "IF NEW.id % 25 = 0 THEN RETURN NULL; END IF;", "Missing")]
@@ -146,23 +151,24 @@ public sealed class SabotageTests
         await rig.Legacy.RunAsync($"PRAGMA journal_mode = DELETE; {Table} {Fill}");
         await rig.Service.RunAsync(Table + Fill);
         rig.Configure("t: {}");
-        await using var legacy = await Database.OpenAsync(
+        await using var legacy = await EngineRegistry.OpenAsync(
             rig.Legacy.Config,
             "/",
             mayCreate: false,
             CancellationToken.None
         );
-        await using var service = await Database.OpenAsync(
+        await using var service = await EngineRegistry.OpenAsync(
             rig.Service.Config,
             "/",
             mayCreate: false,
             CancellationToken.None
         );
-        var flow = (await Planning.Planner.PlanAsync(rig.Set, legacy, service)).Tables[0].Forward;
+        var databases = new DatabasePair(legacy, service);
+        var flow = (await new TablePlanner().PlanAsync(rig.Set, databases)).Tables[0].Forward;
         Task? moving = null;
 
         // The write waits for the first short read to end, and the next read waits for the write.
-        using var comparison = await Sync.Verifying.TableComparison.ScanAsync(flow, legacy, service, _ =>
+        using var comparison = await TableComparison.ScanAsync(flow, databases, _ =>
         {
             moving ??= rig.Legacy.AskClientAsync("INSERT OR REPLACE INTO t VALUES (1, 'v')");
             while (!moving.IsCompleted && CanRead(rig.Legacy))
@@ -181,7 +187,7 @@ public sealed class SabotageTests
     {
         await using var rig = await Rig.StartAsync("Postgres", "Postgres");
         await rig.Legacy.RunAsync($"{Table} INSERT INTO t SELECT generate_series(1, 20000), 'v'");
-        await using var database = await Database.OpenAsync(
+        await using var database = await EngineRegistry.OpenAsync(
             rig.Legacy.Config,
             "/",
             mayCreate: false,
@@ -197,7 +203,9 @@ public sealed class SabotageTests
         Assert.Equal(10, sink.Rows);
     }
 
-    /// <summary>False once a writer waits to commit. Asked of another process, since this one has the read lock already.</summary>
+    /// <summary>
+    /// False once a writer waits to commit. Asked of another process, since this one has the read lock already.
+    /// </summary>
     private static bool CanRead(TestDatabase database)
     {
         using var client = Tool.Start(["sqlite3", database.Setting("Data Source"), "SELECT count(*) FROM t"]);
@@ -205,7 +213,9 @@ public sealed class SabotageTests
         return client.ExitCode == 0;
     }
 
-    /// <summary>At its first row, has another session ask for the whole table, and waits until that session is in line.</summary>
+    /// <summary>
+    /// At its first row, has another session ask for the whole table, and waits until that session is in line.
+    /// </summary>
     private sealed class InterruptedSink(TestDatabase database) : IRowSink
     {
         public Task? Interruption { get; private set; }

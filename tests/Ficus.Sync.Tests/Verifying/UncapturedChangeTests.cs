@@ -153,7 +153,8 @@ public sealed class UncapturedChangeTests
         await rig.CatchUpAsync();
         await rig.WithoutWorkerAsync(() =>
             rig.Legacy.AskClientAsync(
-                "VACUUM ANALYZE; CREATE INDEX ON t (v); REINDEX TABLE t; ALTER TYPE mood ADD VALUE 'new'; CREATE TABLE other ()"
+                "VACUUM ANALYZE; CREATE INDEX ON t (v); REINDEX TABLE t; ALTER TYPE mood ADD VALUE 'new'; "
+                    + "CREATE TABLE other ()"
             )
         );
         await rig.StartWorkerAsync();

@@ -1,12 +1,10 @@
 using System.CommandLine;
-using System.Data.Common;
 using Ficus.Cli.CommandLine;
 using Ficus.Cli.Data;
 using Ficus.Cli.Output;
 using Ficus.Core.Text;
 using Ficus.Gateway.Configuration;
 using Ficus.Sync;
-using Ficus.Sync.Engines;
 
 namespace Ficus.Cli.Commands;
 
@@ -57,11 +55,11 @@ internal sealed class DataCommands(CommandContext cli)
                     cli.Print(parsed, plan, PlanText.Write);
                     return (int)(plan.Errors.Count > 0 ? ExitCode.BadUsage : ExitCode.Done);
                 }
-                catch (Exception error) when (error is HaltException or DbException || Database.IsTransient(error))
+                catch (PlanFailedException error)
                 {
                     throw new CommandException(
-                        error is HaltException ? ExitCode.BadUsage : ExitCode.Unreachable,
-                        $"The databases of '{set.Name}' cannot be inspected: {Faults.Describe(error)}"
+                        error.IsUnreachable ? ExitCode.Unreachable : ExitCode.BadUsage,
+                        $"The databases of '{set.Name}' cannot be inspected: {error.Message}"
                     );
                 }
             }

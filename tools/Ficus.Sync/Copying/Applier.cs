@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Ficus.Sync.Planning;
 using Ficus.Sync.Values;
 
@@ -5,229 +6,206 @@ namespace Ficus.Sync.Copying;
 
 /// <summary>
 /// Makes the copy hold what the owner holds now, for given keys. It never replays an old value, so the newer state
-/// always wins and doing it twice is harmless. Backfill, streaming and repair all come down to this.
+/// always wins and doing it twice is harmless. Backfill, streaming and repair all come down to this. Each way of moving
+/// has a subclass, which does the writing.
 /// </summary>
-internal sealed class Applier
+internal abstract class Applier(Direction direction, ParkedRows parked)
 {
-    /// <summary>So many bad rows are a fault of the mapping, and parking more would only hide it.</summary>
-    public const int MaxParked = 1000;
+    private const long BatchBytes = 8 << 20;
+    private const int MaxBatchRows = 2000;
+    private const int MinBackfillBatchRows = 1000;
 
-    private const int MaxKnot = 20_000;
+    // Rows are taken for wide until some have been read.
+    private long _bytesPerRow = 64 << 10;
 
-    private readonly SideDatabase _owner;
-    private readonly IReadOnlyList<Flow> _flows;
-    private readonly RelatedRowFinder? _knots;
-    private readonly bool _isInPlace;
-
-    public Applier(SideDatabase owner, SideDatabase copy, IReadOnlyList<Flow> flows, SyncPlan plan)
-    {
-        _owner = owner;
-        _flows = flows;
-        Writer = new(copy, flows, plan);
-        _isInPlace = plan.Set.IsInPlace;
-        _knots = plan.Set.IsInPlace ? null : new(owner, copy, flows, Writer);
-    }
-
-    public RowWriter Writer { get; }
-
-    /// <summary>The rows that the copy would not take, with the reason.</summary>
-    public Dictionary<Key, string> Parked { get; } = [];
-
-    /// <summary>Set when <see cref="Parked"/> changes, and cleared by whoever saves it.</summary>
-    public bool HasUnsavedParking { get; set; }
-
-    /// <summary>The size of the rows that were read last, for keeping batches of wide rows small.</summary>
-    public long BytesPerRow { get; private set; } = 64 << 10;
+    /// <summary>How many keys to sync at a time, going by the size of the rows that were read last.</summary>
+    public int BatchSize => (int)Math.Clamp(BatchBytes / _bytesPerRow, 1, MaxBatchRows);
 
     /// <summary>Told of every key that is handled, while a verify runs.</summary>
     public SyncedKeys? Watcher { get; set; }
 
+    protected Direction Direction { get; } = direction;
+
+    protected ParkedRows Parked { get; } = parked;
+
     public async Task SyncAsync(IReadOnlyCollection<Key> keys) =>
-        await WriteAsync(await ReadFitAsync(keys), skipsOrphans: false);
+        await WriteOrHalveAsync(await ReadFitAsync(keys), HandleRejectedAsync);
+
+    /// <summary>The backfill's slow path, for rows that the copy would not take all at once.</summary>
+    /// <param name="flow">Their table.</param>
+    /// <param name="keys">Their keys.</param>
+    /// <param name="unfinished">The tables that the backfill has yet to finish, this one included.</param>
+    /// <returns>Whether the table will need a second pass.</returns>
+    public virtual async Task<bool> SyncChunkAsync(Flow flow, IEnumerable<Key> keys, IEnumerable<Flow> unfinished)
+    {
+        foreach (var batch in InBackfillBatches(keys))
+        {
+            await SyncAsync(batch);
+        }
+
+        return false;
+    }
+
+    /// <summary>Runs the work in one transaction of the copy.</summary>
+    /// <returns>Why the copy rejected it, or null once it is committed.</returns>
+    public async Task<Rejection?> TryCommitAsync(Func<Task> work)
+    {
+        var database = Direction.Copy.Database;
+        try
+        {
+            await Direction.Copy.WriteAsync(work);
+            return null;
+        }
+        catch (RowException error)
+        {
+            return new(database.Engine.Describe(error), IsMissingParent: false);
+        }
+        catch (DbException error) when (database.IsRejection(error))
+        {
+            return new(database.Engine.Describe(error), database.IsMissingParent(error));
+        }
+    }
+
+    /// <summary>Must come between reading the owner's rows and writing them to the copy.</summary>
+    public abstract Task MarkOwnerAsync();
 
     /// <summary>
-    /// For rows whose parents the backfill has yet to copy. Where a reference may be NULL it is written so, and
-    /// elsewhere a row whose parent is missing is skipped. Both are mended by the backfill's second pass.
+    /// Whether the backfill may pipe this table's rows as text, in place of <see cref="WriteChunkAsync"/>.
     /// </summary>
-    public async Task SyncAheadOfParentsAsync(IReadOnlyCollection<Key> keys, Flow flow)
+    public abstract bool CanPipe(Flow flow);
+
+    /// <summary>The backfill's fast path, inside a transaction of the copy.</summary>
+    public abstract Task WriteChunkAsync(Flow flow, IReadOnlyList<object?[]> rows);
+
+    /// <summary>Inside a transaction of the copy.</summary>
+    protected abstract Task WriteAsync(IReadOnlyList<Row> rows);
+
+    /// <summary>For a row that the copy has rejected on its own. It must end up written or parked.</summary>
+    protected virtual Task HandleRejectedAsync(Row row, Rejection rejection)
     {
-        var rows = await ReadFitAsync(keys);
-        var unlinked = rows.ConvertAll(row =>
-            row.IsDeleted ? row : row with { Cells = Writer.WithoutLinks(flow, row.Cells) }
-        );
-        if (await Writer.TryWriteAsync(unlinked, Tactic.Plain, []) is not null)
-        {
-            await WriteAsync(rows, skipsOrphans: true);
-        }
+        Parked.Park(row.Key, rejection.Reason);
+        return Task.CompletedTask;
     }
 
-    /// <summary>Comes between reading the owner's rows and writing them to the copy.</summary>
-    public Task MarkOwnerAsync()
-    {
-        if (_isInPlace)
-        {
-            return Task.CompletedTask;
-        }
-
-        return _owner.MarkAsync();
-    }
-
-    public void Park(Key key, string reason)
-    {
-        if (Parked.Count >= MaxParked && !Parked.ContainsKey(key))
-        {
-            var flow = _flows.First(flow => flow.Index == key.Table);
-            throw new HaltException(
-                $"More than {MaxParked} rows cannot be copied. The latest is {flow.Source.Table.Name} ({flow.Describe(key.Cells)}): {reason}"
-            );
-        }
-
-        HasUnsavedParking |= Parked.GetValueOrDefault(key) != reason;
-        Parked[key] = reason;
-    }
-
-    private async Task<List<Row>> ReadFitAsync(IReadOnlyCollection<Key> keys)
-    {
-        var (rows, unfit) = await ReadAsync(keys);
-        foreach (var (key, reason) in unfit)
-        {
-            Park(key, reason);
-        }
-
-        if (rows.Count > 0)
-        {
-            await MarkOwnerAsync();
-        }
-
-        return rows;
-    }
+    protected IEnumerable<Key[]> InBackfillBatches(IEnumerable<Key> keys) =>
+        keys.Chunk(Math.Max(BatchSize, MinBackfillBatchRows));
 
     /// <summary>Halves a rejected batch until the rows at fault stand alone.</summary>
-    private async Task WriteAsync(List<Row> rows, bool skipsOrphans)
+    protected async Task WriteOrHalveAsync(List<Row> rows, Func<Row, Rejection, Task> onRejected)
     {
         if (rows.Count == 0)
         {
             return;
         }
 
-        if (await Writer.TryWriteAsync(rows, Tactic.Plain, []) is not { } rejection)
+        var rejection = await TryCommitAsync(() => WriteAsync(rows));
+        if (rejection is null)
         {
-            Unpark(rows.Select(row => row.Key));
+            Parked.Unpark(rows.Select(row => row.Key));
         }
-        else if (rows.Count > 1)
+        else if (rows is [var only])
         {
-            await WriteAsync(rows[..(rows.Count / 2)], skipsOrphans);
-            await WriteAsync(rows[(rows.Count / 2)..], skipsOrphans);
+            await onRejected(only, rejection);
         }
-        else if (!skipsOrphans || !rejection.IsMissingParent)
+        else
         {
-            await UntangleAsync(rows[0], rejection.Reason);
+            var middle = rows.Count / 2;
+            await WriteOrHalveAsync(rows[..middle], onRejected);
+            await WriteOrHalveAsync(rows[middle..], onRejected);
         }
     }
 
-    /// <summary>Gathers every row that this one is tied to, and writes them together. If that fails too, nothing has changed.</summary>
-    private async Task UntangleAsync(Row stuck, string reason)
+    /// <summary>The rows that are ready to be written. The others are parked.</summary>
+    protected async Task<List<Row>> ReadFitAsync(IReadOnlyCollection<Key> keys)
     {
-        HashSet<Key> knot = [stuck.Key];
-        List<Blocker> blockers = [];
-        for (List<Row> frontier = [stuck]; _knots is not null && frontier.Count > 0 && knot.Count <= MaxKnot; )
+        var read = await ReadAsync(keys);
+        foreach (var row in read.Unfit)
         {
-            List<Key> found = [];
-            foreach (var row in frontier)
-            {
-                found.AddRange((await _knots.FindAsync(row, blockers)).Where(knot.Add));
-            }
-
-            frontier = (await ReadAsync(found)).Rows;
+            Parked.Park(row.Key, row.Reason);
         }
 
-        // Read once more, at a single moment, so that the rows agree with each other.
-        var (rows, unfit) = knot.Count is > 1 and <= MaxKnot ? await ReadAsync(knot) : ([], []);
-        if (rows.Count > 0 && unfit.Count == 0)
+        if (read.Rows.Count > 0)
         {
             await MarkOwnerAsync();
-            foreach (var tactic in Enum.GetValues<Tactic>())
-            {
-                if (await Writer.TryWriteAsync(rows, tactic, blockers) is null)
-                {
-                    Unpark(knot);
-                    return;
-                }
-            }
         }
 
-        Park(stuck.Key, reason);
+        return read.Rows;
     }
 
-    /// <summary>The rows in the order to write them: parents first, and deletes last with children first.</summary>
-    private async Task<(List<Row> Rows, List<(Key Key, string Reason)> Unfit)> ReadAsync(IReadOnlyCollection<Key> keys)
+    protected async Task<OwnerRows> ReadAsync(IReadOnlyCollection<Key> keys)
     {
         foreach (var key in keys)
         {
             Watcher?.Add(key);
         }
 
-        List<Row> present = [];
-        List<Row> deleted = [];
-        List<(Key, string)> unfit = [];
+        var reading = new Reading();
         var byTable = keys.ToLookup(key => key.Table);
-        var bytes = 0L;
-        await _owner.Database.InTransactionAsync(writes: false, async () =>
+        await Direction.Owner.Database.InTransactionAsync(writes: false, async () =>
         {
-            foreach (var flow in _flows.Where(flow => byTable.Contains(flow.Index)))
+            foreach (var flow in Direction.Flows.Where(flow => byTable.Contains(flow.Index)))
             {
-                List<object?[]> asked =
-                [
-                    .. byTable[flow.Index]
-                        .Select(key => key.Cells)
-                        .DistinctBy(cells => string.Join('\0', cells.Select(Cells.Encode))),
-                ];
-                var found = (await _owner.Database.ReadMatchingAsync(flow.Source, flow.SourceKey, asked))
-                    .Select(cells => (Key: flow.KeyOf(cells), Cells: cells))
-                    .DistinctBy(row => row.Key)
-                    .ToList();
-                foreach (var (key, cells) in found)
-                {
-                    bytes += Cells.SizeOf(cells);
-                    Convert(flow, key, cells, isDeleted: false, present, reason => unfit.Add((key, reason)));
-                }
-
-                // A key that the copy cannot hold was never there, so nothing is left to delete.
-                foreach (var key in byTable[flow.Index].Except(found.Select(row => row.Key)))
-                {
-                    Convert(flow, key, key.Cells, isDeleted: true, deleted, _ => Unpark([key]));
-                }
+                await ReadTableAsync(flow, [.. byTable[flow.Index]], reading);
             }
         });
-        BytesPerRow = keys.Count == 0 ? BytesPerRow : Math.Max(1, bytes / Math.Max(1, present.Count));
-        deleted.Reverse();
-        return ([.. present, .. deleted], unfit);
+        if (keys.Count > 0)
+        {
+            _bytesPerRow = Math.Max(1, reading.Bytes / Math.Max(1, reading.Present.Count));
+        }
+
+        reading.Deleted.Reverse();
+        return new([.. reading.Present, .. reading.Deleted], reading.Unfit);
     }
 
-    private static void Convert(
-        Flow flow,
-        Key key,
-        object?[] cells,
-        bool isDeleted,
-        List<Row> into,
-        Action<string> onUnfit
-    )
+    private async Task ReadTableAsync(Flow flow, List<Key> keys, Reading reading)
     {
-        try
+        // Equal keys may be spelled differently, and each spelling is asked for.
+        var spellings = keys.Select(key => key.Cells)
+            .DistinctBy(cells => string.Join('\0', cells.Select(Cells.Encode)));
+        HashSet<Key> found = [];
+        foreach (
+            var cells in await Direction.Owner.Database.ReadMatchingAsync(flow.Source, flow.SourceKey, [.. spellings])
+        )
         {
-            into.Add(new(flow, key, flow.Convert(cells), isDeleted));
+            var key = flow.KeyOf(cells);
+            if (!found.Add(key))
+            {
+                continue;
+            }
+
+            reading.Bytes += Cells.SizeOf(cells);
+            try
+            {
+                reading.Present.Add(new(flow, key, flow.Convert(cells), IsDeleted: false));
+            }
+            catch (RowException error)
+            {
+                reading.Unfit.Add(new(key, error.Message));
+            }
         }
-        catch (RowException error)
+
+        foreach (var key in keys.Except(found))
         {
-            onUnfit(error.Message);
+            try
+            {
+                reading.Deleted.Add(new(flow, key, flow.Convert(key.Cells), IsDeleted: true));
+            }
+            catch (RowException)
+            {
+                // A key that the copy cannot hold was never there, so nothing is left to delete.
+                Parked.Unpark([key]);
+            }
         }
     }
 
-    private void Unpark(IEnumerable<Key> keys)
+    private sealed class Reading
     {
-        foreach (var key in Parked.Count == 0 ? [] : keys)
-        {
-            HasUnsavedParking |= Parked.Remove(key);
-        }
+        public List<Row> Present { get; } = [];
+
+        public List<Row> Deleted { get; } = [];
+
+        public List<UnfitRow> Unfit { get; } = [];
+
+        public long Bytes { get; set; }
     }
 }

@@ -1,5 +1,4 @@
 using Ficus.Sync.Engines;
-using Ficus.Sync.Engines.Postgres;
 using Ficus.Sync.Planning;
 using Ficus.Sync.Values;
 
@@ -7,7 +6,8 @@ namespace Ficus.Sync.Copying;
 
 /// <summary>
 /// Copies the existing rows, a chunk at a time. Capture is on already and its log is applied only afterwards, so a row
-/// that changes while its chunk is in flight is simply copied again. The next piece is read while this one is written.
+/// that changes while its chunk is in flight is simply copied again. A chunk is one transaction of the copy, and
+/// consists of one or more pieces. The next piece is read while this one is written.
 /// </summary>
 internal sealed class Backfill(Copier copier, Database reader, TimeProvider time) : IAsyncDisposable
 {
@@ -17,85 +17,27 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
     private Task<Piece>? _next;
     private bool _joinsPieces = true;
 
+    private IEnumerable<Flow> Unfinished =>
+        copier.Direction.Flows.Where(flow => !copier.State.CheckpointOf(flow).IsDone);
+
     /// <returns>The number of rows in the chunk, or null once every table is done.</returns>
     public async Task<int?> CopyChunkAsync(int maxRows)
     {
-        if (
-            copier.Flows.FirstOrDefault(flow => copier.Checkpoints.GetValueOrDefault(flow.Index)?.IsDone != true)
-            is not { } flow
-        )
+        if (Unfinished.FirstOrDefault() is { } unfinished)
         {
-            return await RunSecondPassAsync() ? 0 : null;
+            return await CopyChunkAsync(unfinished, maxRows);
         }
 
-        var before = copier.Checkpoints.GetValueOrDefault(flow.Index) ?? new(null, 0, false);
-        _scanner ??= new(reader, flow.Source, maxRows, before.After?.Select(Cells.Decode).ToArray());
-        using var first = await TakeAsync(flow);
-        await copier.Applier.MarkOwnerAsync();
-        var reached = first.Extend(before);
-        var isJoined = false;
-        var refusal = await copier.Applier.Writer.TryAsync(async () =>
+        if (
+            copier.Direction.Flows.FirstOrDefault(flow => copier.State.CheckpointOf(flow).NeedsSecondPass) is { } flawed
+        )
         {
-            await (
-                first.Count == 0 ? Task.CompletedTask
-                : first.Text is null ? WriteAsync(flow, await first.Converted!)
-                : PipeAsync()
-            );
-            await copier.SaveAsync(flow.Index, reached);
-        });
-        if (refusal is not null && isJoined)
-        {
-            // The earlier pieces are no longer at hand, so they are read again, and from now on written one by one.
-            await DropNextAsync();
-            _scanner = null;
-            _joinsPieces = false;
+            await copier.ResyncAsync(flawed, keepsExtraRows: true);
+            await copier.State.SaveAsync(flawed, copier.State.CheckpointOf(flawed) with { NeedsSecondPass = false });
             return 0;
         }
 
-        if (refusal is not null)
-        {
-            // Some row is unfit, is there already, or breaks a constraint. The slower path sorts that out.
-            var isAheadOfParents = HasParentsToCome(flow);
-            foreach (var keys in first.ReadKeys().Select(flow.KeyOf).Chunk(Math.Max(copier.BatchSize, 1000)))
-            {
-                if (isAheadOfParents)
-                {
-                    await copier.Applier.SyncAheadOfParentsAsync(keys, flow);
-                }
-                else
-                {
-                    await copier.Applier.SyncAsync(keys);
-                }
-            }
-
-            reached = reached with { NeedsSecondPass = reached.NeedsSecondPass || isAheadOfParents };
-            await copier.Copy.WriteAsync(() => copier.SaveAsync(flow.Index, reached));
-        }
-
-        copier.Reached(flow.Index, reached);
-        return (int)(reached.Copied - before.Copied);
-
-        // Each COPY takes a fresh 16 MB of the server's buffers before it reuses any, so few long ones beat many short ones.
-        async Task PipeAsync()
-        {
-            // Autovacuum would otherwise go over the growing table again and again. It passes over one that is locked.
-            await copier.Copy.MakeWayAsync();
-            var start = time.GetTimestamp();
-            await using var copy = await ((PostgresDatabase)copier.Copy.Database).BeginCopyInAsync(flow.Target);
-            await copy.BaseStream.WriteAsync(first.Text.Bytes, copier.Copy.Database.Cancellation);
-            while (
-                _joinsPieces
-                && !reached.IsDone
-                && reached.Copied - before.Copied + _scanner!.MaxRows <= maxRows
-                && time.GetElapsedTime(start) < MaxChunkTime
-            )
-            {
-                using var piece = await TakeAsync(flow);
-                reached = piece.Extend(reached);
-                isJoined = true;
-                await copy.BaseStream.WriteAsync(piece.Text!.Bytes, copier.Copy.Database.Cancellation);
-            }
-        }
+        return null;
     }
 
     public async ValueTask DisposeAsync()
@@ -104,92 +46,160 @@ internal sealed class Backfill(Copier copier, Database reader, TimeProvider time
         await reader.DisposeAsync();
     }
 
-    /// <summary>True of a table that refers to itself, and of the first in a cycle.</summary>
-    private bool HasParentsToCome(Flow flow) =>
-        !copier.Plan.Set.IsInPlace
-        && copier.Flows.Any(other =>
-            copier.Checkpoints.GetValueOrDefault(other.Index)?.IsDone != true
-            && flow.Target.Table.Parents.Any(key => other.Target.Table.Is(key.Parent))
-        );
-
-    /// <returns>False if no table needs one.</returns>
-    private async Task<bool> RunSecondPassAsync()
+    private async Task<int> CopyChunkAsync(Flow flow, int maxRows)
     {
-        if (copier.Flows.FirstOrDefault(flow => copier.Checkpoints[flow.Index].NeedsSecondPass) is not { } flow)
+        var start = copier.State.CheckpointOf(flow);
+        _scanner ??= new(reader, flow.Source, maxRows, start.After?.Select(Cells.Decode).ToArray());
+        using var first = await TakeAsync(flow);
+        await copier.Applier.MarkOwnerAsync();
+        var chunk = new Chunk(flow, start);
+        chunk.Add(first);
+        var rejection = await copier.Applier.TryCommitAsync(async () =>
         {
-            return false;
+            await WriteAsync(chunk, first, maxRows);
+            await copier.State.WriteAsync(flow, chunk.End);
+        });
+        if (rejection is null)
+        {
+            copier.State.Confirm(flow, chunk.End);
+            return chunk.Rows;
         }
 
-        await copier.ResyncAsync(flow, keepsExtraRows: true);
-        var mended = copier.Checkpoints[flow.Index] with { NeedsSecondPass = false };
-        await copier.Copy.WriteAsync(() => copier.SaveAsync(flow.Index, mended));
-        copier.Reached(flow.Index, mended);
-        return true;
+        if (chunk.Pieces > 1)
+        {
+            // The later pieces are no longer at hand, so all are read again, and from now on written one by one.
+            await DropNextAsync();
+            _scanner = null;
+            _joinsPieces = false;
+            return 0;
+        }
+
+        // Some row is unfit, is there already, or breaks a constraint. The slower path sorts that out.
+        var needsSecondPass = await copier.Applier.SyncChunkAsync(
+            flow,
+            first.ReadKeys().Select(flow.KeyOf),
+            Unfinished
+        );
+        await copier.State.SaveAsync(
+            flow,
+            chunk.End with
+            {
+                NeedsSecondPass = start.NeedsSecondPass || needsSecondPass,
+            }
+        );
+        return chunk.Rows;
+    }
+
+    private async Task WriteAsync(Chunk chunk, Piece first, int maxRows)
+    {
+        if (first.Count == 0)
+        {
+            return;
+        }
+
+        if (first.Text is { } text)
+        {
+            await PipeAsync(chunk, text, maxRows);
+        }
+        else
+        {
+            await copier.Applier.WriteChunkAsync(chunk.Flow, await first.Converted!);
+        }
+    }
+
+    // Each COPY takes a fresh 16 MB of the server's buffers before it reuses any, so few long ones beat many short
+    // ones.
+    private async Task PipeAsync(Chunk chunk, CopyText first, int maxRows)
+    {
+        // Autovacuum would otherwise go over the growing table again and again. It passes over one that is locked.
+        await copier.Copy.PrepareForDdlAsync();
+        var startedAt = time.GetTimestamp();
+        bool HasRoomForPiece() =>
+            chunk.Rows + _scanner!.MaxRows <= maxRows && time.GetElapsedTime(startedAt) < MaxChunkTime;
+
+        var database = copier.Copy.Database;
+        await using var copy = await ((ITextCopy)database).BeginCopyInAsync(chunk.Flow.Target);
+        await copy.BaseStream.WriteAsync(first.Bytes, database.Cancellation);
+        while (_joinsPieces && !chunk.End.IsDone && HasRoomForPiece())
+        {
+            using var piece = await TakeAsync(chunk.Flow);
+            chunk.Add(piece);
+            await copy.BaseStream.WriteAsync(piece.Text!.Bytes, database.Cancellation);
+        }
     }
 
     private async Task<Piece> TakeAsync(Flow flow)
     {
         var scanner = _scanner!;
         var piece = await (_next ?? ReadAsync(flow, scanner));
-        (_scanner, _next) = piece.IsLast ? (null, null) : (scanner, Task.Run(() => ReadAsync(flow, scanner)));
+        if (piece.IsLast)
+        {
+            _scanner = null;
+            _next = null;
+        }
+        else
+        {
+            _next = Task.Run(() => ReadAsync(flow, scanner));
+        }
+
         return piece;
     }
 
-    private async Task DropNextAsync() =>
-        await ((Task?)Interlocked.Exchange(ref _next, null) ?? Task.CompletedTask).ConfigureAwait(
-            ConfigureAwaitOptions.SuppressThrowing
-        );
+    private async Task DropNextAsync()
+    {
+        if (_next is Task reading)
+        {
+            _next = null;
+            await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
 
     private async Task<Piece> ReadAsync(Flow flow, Scanner scanner)
     {
-        if (flow.CanBePiped && !copier.Plan.Set.IsInPlace)
+        if (copier.Applier.CanPipe(flow))
         {
             var text = await scanner.NextAsTextAsync();
-            return new(
-                text.Count,
-                scanner.After,
-                scanner.IsDone,
-                () => text.Keys(flow.KeyWidth),
-                Converted: null,
-                text
-            );
+            return new(text.Count, scanner.After, scanner.IsDone, () => text.Keys(flow.KeyWidth)) { Text = text };
         }
 
         // Converted here, while the piece before is being written. A value that does not fit is met when this one is.
         var rows = await scanner.NextAsync();
-        return new(
-            rows.Count,
-            scanner.After,
-            scanner.IsDone,
-            () => rows,
-            Task.Run(() => rows.ConvertAll(flow.Convert)),
-            Text: null
-        );
+        var converted = Task.Run(() => rows.ConvertAll(flow.Convert));
+        return new(rows.Count, scanner.After, scanner.IsDone, () => rows) { Converted = converted };
     }
 
-    private Task WriteAsync(Flow flow, List<object?[]> rows) =>
-        copier.Plan.Set.IsInPlace
-            ? copier.Applier.Writer.UpsertAsync(flow, rows)
-            : copier.Copy.Database.BulkInsertAsync(flow.Target, rows);
-
     /// <summary>The rows of one read, either converted or as text to be piped.</summary>
-    private sealed record Piece(
-        int Count,
-        object?[]? After,
-        bool IsLast,
-        Func<List<object?[]>> ReadKeys,
-        Task<List<object?[]>>? Converted,
-        CopyText? Text
-    ) : IDisposable
+    private sealed record Piece(int Count, object?[]? LastKey, bool IsLast, Func<List<object?[]>> ReadKeys)
+        : IDisposable
     {
-        public Checkpoint Extend(Checkpoint before) =>
-            before with
-            {
-                After = After?.Select(Cells.Encode).ToList(),
-                Copied = before.Copied + Count,
-                IsDone = IsLast,
-            };
+        public Task<List<object?[]>>? Converted { get; init; }
+
+        public CopyText? Text { get; init; }
 
         public void Dispose() => Text?.Dispose();
+    }
+
+    /// <summary>Tracks how far the pieces of one transaction reach.</summary>
+    private sealed class Chunk(Flow flow, Checkpoint start)
+    {
+        public Flow Flow { get; } = flow;
+
+        public Checkpoint End { get; private set; } = start;
+
+        public int Pieces { get; private set; }
+
+        public int Rows { get; private set; }
+
+        public void Add(Piece piece)
+        {
+            Pieces++;
+            Rows += piece.Count;
+            End = End with
+            {
+                After = piece.LastKey?.Select(Cells.Encode).ToList(),
+                Copied = End.Copied + piece.Count,
+                IsDone = piece.IsLast,
+            };
+        }
     }
 }

@@ -1,97 +1,56 @@
+using Ficus.Sync.Comparing;
+using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
-using Ficus.Sync.Values;
-using Ficus.Sync.Verifying;
+using Ficus.Sync.Sides;
 
 namespace Ficus.Sync.Copying;
 
-/// <summary>Keeps the copy following the owner, in whichever direction that is. One task drives it, a batch at a time.</summary>
-internal sealed class Copier
+/// <summary>
+/// Keeps the copy following the owner, in whichever direction that is. One task drives it, a batch at a time. Each way
+/// of moving has a subclass, which says where changes come from.
+/// </summary>
+internal abstract class Copier(Direction direction, TimeProvider time)
 {
-    private const long BatchBytes = 8 << 20;
-    private const int MaxBatch = 2000;
-    private const int ParkedShown = 20;
+    private static readonly TimeSpan CountInterval = TimeSpan.FromSeconds(1);
 
-    private readonly Dictionary<int, Flow> _byIndex;
-    private readonly TimeProvider _time;
-    private Dictionary<int, Checkpoint> _checkpoints = [];
-    private long _countedAt;
-    private bool _hasSkippedLostKeys;
+    private DateTimeOffset? _caughtUpAt;
+    private DateTimeOffset? _lastChangeAt;
+    private long _pending;
+    private long? _countedAt;
 
-    private Copier(SyncPlan plan, Side ownerSide, SideDatabase owner, SideDatabase copy, TimeProvider time)
+    public Direction Direction { get; } = direction;
+
+    public CopyState State { get; } = new(direction);
+
+    public abstract Applier Applier { get; }
+
+    public SideDatabase Owner => Direction.Owner;
+
+    public SideDatabase Copy => Direction.Copy;
+
+    /// <summary>
+    /// Claims both sides before anything is read. Otherwise an older worker could apply and acknowledge a newer change
+    /// between this one's read and its write, and this one would then put the old value back.
+    /// </summary>
+    public async Task StartAsync()
     {
-        // Columns beside old ones are always filled from the old.
-        Plan = plan;
-        OwnerSide = plan.Set.IsInPlace ? Side.Legacy : ownerSide;
-        Owner = owner;
-        Copy = copy;
-        _time = time;
-        Flows = plan.FlowsFrom(OwnerSide);
-        _byIndex = Flows.ToDictionary(flow => flow.Index);
-        Applier = new(owner, copy, Flows, plan);
+        await Owner.MarkAsync();
+        await State.LoadAsync();
     }
 
-    public SyncPlan Plan { get; }
-
-    public Side OwnerSide { get; }
-
-    public SideDatabase Owner { get; }
-
-    public SideDatabase Copy { get; }
-
-    public IReadOnlyList<Flow> Flows { get; }
-
-    public Applier Applier { get; }
-
-    public IReadOnlyDictionary<int, Checkpoint> Checkpoints => _checkpoints;
-
-    public DateTimeOffset? CaughtUpAt { get; private set; }
-
-    public DateTimeOffset? LastChangeAt { get; private set; }
-
-    public long Pending { get; private set; }
-
-    public int BatchSize => (int)Math.Clamp(BatchBytes / Applier.BytesPerRow, 1, MaxBatch);
-
-    public static async Task<Copier> StartAsync(
-        SyncPlan plan,
-        Side ownerSide,
-        SideDatabase owner,
-        SideDatabase copy,
-        TimeProvider time
-    )
-    {
-        // Both sides are claimed before anything is read. Otherwise an older worker could apply and acknowledge a
-        // newer change between this one's read and its write, and this one would then put the old value back.
-        var copier = new Copier(plan, ownerSide, owner, copy, time);
-        await owner.MarkAsync();
-        await copy.WriteAsync(async () =>
-        {
-            var memo = await copy.ReadAsync<CopyCheckpoint>("memo") ?? new([], []);
-            copier._checkpoints = memo.Checkpoints;
-            foreach (var (table, key, reason) in memo.Parked)
-            {
-                copier.Applier.Parked[copier._byIndex[table].KeyOf([.. key.Select(Cells.Decode)])] = reason;
-            }
-        });
-        return copier;
-    }
-
-    /// <summary>Applies one batch of the log.</summary>
+    /// <summary>Applies one batch of changes, and acknowledges it.</summary>
     /// <param name="onApplied">Told the keys, or null for a table that was compared whole.</param>
-    /// <returns>How many entries it held, and whether they were all that there was.</returns>
-    public async Task<(int Count, bool IsAll)> PumpAsync(Action<IReadOnlyList<Key>?>? onApplied = null)
+    public async Task<Changes> ApplyBatchAsync(Action<IReadOnlyList<Key>?>? onApplied = null)
     {
-        var startedAt = _time.GetUtcNow();
-        var changes = Plan.Set.IsInPlace
-            ? new([], [], IsAll: true, null)
-            : await Owner.Database.ReadChangesAsync(Owner.At, BatchSize);
-        List<Key> keys = [.. changes.Keys.Select(change => _byIndex[change.Table].KeyOfLogged(change.Key))];
+        var startedAt = time.GetUtcNow();
+        var changes = await ReadChangesAsync(Applier.BatchSize);
+        var keys = changes.Keys.ConvertAll(change => Direction.FlowOf(change.Table).KeyOfLogged(change.Cells));
 
         // Truncating a table changes its fingerprint. Whatever had happened to it by now, comparing it whole mends.
-        var beforeResync = changes.Reset.Count > 0 ? await Owner.CurrentFingerprintAsync() : null;
-        foreach (var flow in Flows.Reverse().Where(flow => changes.Reset.Contains(flow.Index)))
+        var beforeResync = changes.ResetTables.Count > 0 ? await Owner.CurrentFingerprintAsync() : null;
+        foreach (var flow in Direction.Flows.Reverse().Where(flow => changes.ResetTables.Contains(flow.Index)))
         {
-            await ResyncAsync(flow);
+            await ResyncAsync(flow, keepsExtraRows: false);
             onApplied?.Invoke(null);
         }
 
@@ -102,182 +61,139 @@ internal sealed class Copier
         }
 
         // A parked row is on record before its log entry goes.
-        await SaveParkedAsync();
-        if (changes.AcknowledgeAsync is { } acknowledge)
-        {
-            await Owner.WriteAsync(async () =>
-            {
-                await acknowledge();
-                if (beforeResync is not null && await Owner.RecordedFingerprintAsync() is { } recorded)
-                {
-                    await Owner.RecordAsync(recorded.With(changes.Reset, beforeResync));
-                }
-            });
-        }
-
-        LastChangeAt = keys.Count + changes.Reset.Count > 0 ? _time.GetUtcNow() : LastChangeAt;
-        if (changes.IsAll)
-        {
-            CaughtUpAt = startedAt;
-            Pending = 0;
-        }
-        else
-        {
-            await CountPendingAsync();
-        }
-
-        return (keys.Count + changes.Reset.Count, changes.IsAll);
+        await State.SaveParkedAsync();
+        await AcknowledgeAsync(changes, beforeResync);
+        await NoteProgressAsync(changes, startedAt);
+        return changes;
     }
 
     /// <summary>Applies everything that the owner had committed when this was called.</summary>
     public async Task CatchUpAsync(Action<IReadOnlyList<Key>?>? onApplied = null)
     {
-        while (!(await PumpAsync(onApplied)).IsAll)
+        while (!(await ApplyBatchAsync(onApplied)).IsAll)
         {
             Owner.Database.Cancellation.ThrowIfCancellationRequested();
         }
     }
 
-    public async Task RetryParkedAsync(int most)
+    public async Task RetryParkedAsync(int maxRows = int.MaxValue)
     {
-        foreach (var keys in Applier.Parked.Keys.Shuffle().Take(most).ToList().Chunk(BatchSize))
+        var chosen = State.Parked.Keys.Shuffle().Take(maxRows).ToList();
+        foreach (var keys in chosen.Chunk(Applier.BatchSize))
         {
             await Applier.SyncAsync(keys);
         }
 
-        await SaveParkedAsync();
+        await State.SaveParkedAsync();
     }
 
     /// <summary>Compares a whole table and mends what differs, when no log can say what changed.</summary>
     /// <param name="flow">The table.</param>
     /// <param name="keepsExtraRows">Leaves the rows that only the copy has.</param>
-    public async Task ResyncAsync(Flow flow, bool keepsExtraRows = false)
+    public async Task ResyncAsync(Flow flow, bool keepsExtraRows)
     {
         Applier.Watcher?.AddTable(flow.Index);
-        var table = Plan.Tables.First(table => table.Forward.Index == flow.Index);
-        var (legacy, service) = OwnerSide == Side.Legacy ? (Owner, Copy) : (Copy, Owner);
-        using var comparison = await TableComparison.ScanAsync(table.Forward, legacy.Database, service.Database, _ =>
-        { });
-        var suspects = comparison.Suspects().Where(suspect => !keepsExtraRows || suspect.FoundOn == OwnerSide);
-        foreach (var keys in InBatches(suspects.Select(suspect => suspect.KeyOn(OwnerSide, table)).OfType<Key>()))
+        var table = Direction.Plan.TableOf(flow);
+        using var comparison = await TableComparison.ScanAsync(table.Forward, Direction.Databases);
+        var keys = comparison
+            .Suspects()
+            .Where(suspect => !keepsExtraRows || suspect.FoundOn == Direction.OwnerSide)
+            .Select(suspect => suspect.KeyOn(Direction.OwnerSide, table))
+            .OfType<Key>();
+        foreach (var batch in InBatches(keys))
         {
-            await Applier.SyncAsync(keys);
+            await Applier.SyncAsync(batch);
         }
 
-        await SaveParkedAsync();
+        await State.SaveParkedAsync();
     }
 
     /// <summary>Mends every table. A copy that was restored may also have lost the record of its backfill.</summary>
     public async Task ResyncAllAsync(bool keepsExtraRows)
     {
-        foreach (var flow in Flows)
+        foreach (var flow in Direction.Flows)
         {
             await ResyncAsync(flow, keepsExtraRows);
         }
 
-        _checkpoints = _checkpoints.ToDictionary(
-            entry => entry.Key,
-            entry => new Checkpoint(null, entry.Value.Copied, IsDone: true)
-        );
-        await Copy.WriteAsync(() => SaveAsync());
+        await State.SaveAllDoneAsync();
     }
 
-    public Task AdvanceSequencesAsync()
+    /// <summary>Counts the waiting changes for the next report, unless that was done a moment ago.</summary>
+    public async Task CountPendingAsync()
     {
-        if (Plan.Set.IsInPlace)
+        if (_countedAt is not { } countedAt || time.GetElapsedTime(countedAt) > CountInterval)
         {
-            return Task.CompletedTask;
+            _pending = await CountChangesAsync();
+            _countedAt = time.GetTimestamp();
         }
+    }
 
-        return Sequences.AdvanceAsync(Owner, Copy, Flows);
+    public SyncProgress Describe(SyncProgress before)
+    {
+        // After a cutover, the report keeps showing the backfill that came before it.
+        var hasOwnBackfill = State.HasCheckpoints || Direction.OwnerSide == Side.Legacy;
+        return before with
+        {
+            CaughtUpAt = _caughtUpAt ?? before.CaughtUpAt,
+            LastChangeAt = _lastChangeAt ?? before.LastChangeAt,
+            Pending = _pending,
+            Tables = hasOwnBackfill ? [.. Direction.Flows.Select(State.Describe)] : before.Tables,
+            Parked = State.Parked.Count,
+            ParkedRows = State.Parked.Describe(),
+        };
     }
 
     /// <summary>
-    /// An owner that has gone back in time would hand out the keys of its lost rows again, and the new rows would
-    /// then take their place in the copy. Done once.
+    /// Before the copy takes over: makes its next generated keys follow every one that the owner has used.
     /// </summary>
-    public async Task SkipLostKeysAsync()
+    public abstract Task AdvanceSequencesAsync();
+
+    /// <summary>
+    /// An owner that has gone back in time would hand out the keys of its lost rows again, and the new rows would then
+    /// take their place in the copy. This moves it past them.
+    /// </summary>
+    public abstract Task SkipLostKeysAsync();
+
+    /// <summary>Whether this row may have been deleted since the verify in hand began.</summary>
+    public abstract bool MayHaveBeenDeleted(Key key);
+
+    protected abstract Task<Changes> ReadChangesAsync(int limit);
+
+    protected abstract Task<long> CountChangesAsync();
+
+    private async Task AcknowledgeAsync(Changes changes, Fingerprint? beforeResync)
     {
-        if (!_hasSkippedLostKeys && !Plan.Set.IsInPlace)
+        if (changes.AcknowledgeAsync is not { } acknowledge)
         {
-            await Sequences.AdvanceAsync(Copy, Owner, Plan.FlowsFrom(DataState.Other(OwnerSide)));
-            _hasSkippedLostKeys = true;
+            return;
         }
+
+        await Owner.WriteAsync(async () =>
+        {
+            await acknowledge();
+            if (beforeResync is not null && await Owner.RecordedFingerprintAsync() is { } recorded)
+            {
+                await Owner.RecordAsync(recorded.With(changes.ResetTables, beforeResync));
+            }
+        });
     }
 
-    public async Task CountPendingAsync()
+    private async Task NoteProgressAsync(Changes changes, DateTimeOffset startedAt)
     {
-        if (!Plan.Set.IsInPlace && (_countedAt == 0 || _time.GetElapsedTime(_countedAt) > TimeSpan.FromSeconds(1)))
+        if (changes.Count > 0)
         {
-            Pending = await Owner.Database.CountChangesAsync(Owner.At);
-            _countedAt = _time.GetTimestamp();
+            _lastChangeAt = time.GetUtcNow();
         }
-    }
 
-    /// <summary>Inside a transaction of the copy, this commits with it; the caller then confirms with <see cref="Reached"/>.</summary>
-    public Task SaveAsync(int? table = null, Checkpoint? checkpoint = null) =>
-        Copy.SaveAsync(
-            "memo",
-            new CopyCheckpoint(
-                table is null ? _checkpoints : new(_checkpoints) { [table.Value] = checkpoint! },
-                [
-                    .. Applier.Parked.Select(parked => new ParkedEntry(
-                        parked.Key.Table,
-                        [.. parked.Key.Cells.Select(Cells.Encode)],
-                        parked.Value
-                    )),
-                ]
-            )
-        );
-
-    public void Reached(int table, Checkpoint checkpoint) => _checkpoints[table] = checkpoint;
-
-    public SyncProgress Describe(SyncProgress before) =>
-        before with
+        if (changes.IsAll)
         {
-            CaughtUpAt = CaughtUpAt ?? before.CaughtUpAt,
-            LastChangeAt = LastChangeAt ?? before.LastChangeAt,
-            Pending = Pending,
-            Tables =
-                _checkpoints.Count == 0 && OwnerSide == Side.Service
-                    ? before.Tables
-                    :
-                    [
-                        .. Flows
-                            .Select(flow =>
-                                (
-                                    flow.Source.Table,
-                                    Point: _checkpoints.GetValueOrDefault(flow.Index) ?? new(null, 0, false)
-                                )
-                            )
-                            .Select(entry => new TableProgress(
-                                entry.Table.Name,
-                                entry.Point.Copied,
-                                entry.Point.IsDone
-                                    ? entry.Point.Copied
-                                    : Math.Max(entry.Point.Copied, entry.Table.EstimatedRows),
-                                entry.Point.IsDone
-                            )),
-                    ],
-            Parked = Applier.Parked.Count,
-            ParkedRows =
-            [
-                .. Applier
-                    .Parked.Take(ParkedShown)
-                    .Select(row => new ParkedRow(
-                        _byIndex[row.Key.Table].Source.Table.Name,
-                        _byIndex[row.Key.Table].Describe(row.Key.Cells),
-                        row.Value
-                    )),
-            ],
-        };
-
-    public async Task SaveParkedAsync()
-    {
-        if (Applier.HasUnsavedParking)
+            _caughtUpAt = startedAt;
+            _pending = 0;
+        }
+        else
         {
-            await Copy.WriteAsync(() => SaveAsync());
-            Applier.HasUnsavedParking = false;
+            await CountPendingAsync();
         }
     }
 
@@ -288,7 +204,7 @@ internal sealed class Copier
         foreach (var key in keys)
         {
             batch.Add(key);
-            if (batch.Count >= BatchSize)
+            if (batch.Count >= Applier.BatchSize)
             {
                 yield return batch;
                 batch = [];

@@ -2,28 +2,18 @@ using Ficus.Sync.Planning;
 
 namespace Ficus.Sync.Copying;
 
-/// <summary>What the copy should hold for one key, as the copy spells it: the whole row, or just the key if it is gone.</summary>
+/// <summary>
+/// What the copy should hold for one key, as the copy spells it: the whole row, or just the key if it is gone.
+/// </summary>
 internal sealed record Row(Flow Flow, Key Key, object?[] Cells, bool IsDeleted);
+
+/// <summary>A row with a value that the copy cannot hold.</summary>
+internal sealed record UnfitRow(Key Key, string Reason);
+
+/// <summary>The owner's rows for some keys, at one moment.</summary>
+/// <param name="Rows">In the order to write them: parents first, and deletes last with children first.</param>
+/// <param name="Unfit">Those that cannot be converted.</param>
+internal sealed record OwnerRows(List<Row> Rows, List<UnfitRow> Unfit);
 
 /// <summary>Why the copy would not take some rows.</summary>
 internal sealed record Rejection(string Reason, bool IsMissingParent);
-
-/// <summary>A row of the copy that holds a unique value which the row with another key needs.</summary>
-internal sealed record Blocker(Flow Flow, object?[] TargetKey, IReadOnlyList<Column> Columns, object?[] OtherKey)
-{
-    /// <summary>The two keys are one under the copy's collation.</summary>
-    public bool SharesKey => Columns.Select(column => column.Name).SequenceEqual(Flow.Target.Table.Key);
-}
-
-/// <summary>Ways to write the same rows, from the cheapest to the most roundabout. Each is one transaction.</summary>
-internal enum Tactic
-{
-    Plain,
-    DeletesFirst,
-
-    /// <summary>Blockers get a passing value, and references are set only once every row is there.</summary>
-    StepAside,
-
-    /// <summary>Blockers that nothing refers to are deleted and inserted again, with the values that only the copy has.</summary>
-    Reinsert,
-}

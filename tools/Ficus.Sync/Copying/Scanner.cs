@@ -1,5 +1,4 @@
 using Ficus.Sync.Engines;
-using Ficus.Sync.Engines.Postgres;
 using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Copying;
@@ -10,14 +9,19 @@ namespace Ficus.Sync.Copying;
 /// </summary>
 internal sealed class Scanner(Database database, Selection selection, int maxRows, object?[]? after = null)
 {
-    private const long ChunkBytes = 8 << 20;
+    private const long MaxBytes = 8 << 20;
+
+    // Reads aim below the limit, since the next rows may be wider.
+    private const long TargetBytes = MaxBytes * 3 / 4;
+
+    private const int MaxRowsPerRead = 50_000;
     private const int FirstRows = 500;
 
     private readonly int[] _keyPlaces = [.. selection.Table.Key.Select(selection.IndexOf)];
     private int _limit = Math.Min(maxRows, FirstRows);
 
     /// <summary>The most rows in one read.</summary>
-    public int MaxRows { get; } = Math.Min(maxRows, 50_000);
+    public int MaxRows { get; } = Math.Min(maxRows, MaxRowsPerRead);
 
     /// <summary>The last key read, in the order of the table's own key.</summary>
     public object?[]? After { get; private set; } = after;
@@ -27,14 +31,8 @@ internal sealed class Scanner(Database database, Selection selection, int maxRow
     public async Task<List<object?[]>> NextAsync()
     {
         // In a snapshot, where SQL Server takes no read locks.
-        List<object?[]> rows = [];
-        await database.InTransactionAsync(writes: false, async () =>
-            rows = await database.QueryAsync(
-                database.Sql.SelectAfter(selection, After is not null, _limit),
-                After ?? [],
-                ChunkBytes
-            )
-        );
+        var query = database.Sql.SelectAfter(selection, hasStart: After is not null, _limit);
+        var rows = await database.InSnapshotAsync(() => database.QueryAsync(query, After ?? [], MaxBytes));
         MoveOn(rows.Count, rows.Sum(Cells.SizeOf), () => rows[^1]);
         return rows;
     }
@@ -42,18 +40,19 @@ internal sealed class Scanner(Database database, Selection selection, int maxRow
     /// <summary>For a flow that can be piped. The caller disposes of the rows.</summary>
     public async Task<CopyText> NextAsTextAsync()
     {
-        var rows = await ((PostgresDatabase)database).CopyOutAsync(selection, After, _limit, ChunkBytes);
+        var rows = await ((ITextCopy)database).CopyOutAsync(selection, After, _limit, MaxBytes);
         MoveOn(rows.Count, rows.Bytes.Length, () => rows.LastKey(_keyPlaces.Length));
         return rows;
     }
 
     private void MoveOn(int rows, long bytes, Func<object?[]> readLast)
     {
-        IsDone = rows < _limit && bytes < ChunkBytes;
-        if (rows > 0 && readLast() is var last)
+        IsDone = rows < _limit && bytes < MaxBytes;
+        if (rows > 0)
         {
+            var last = readLast();
             After = [.. _keyPlaces.Select(place => last[place])];
-            _limit = (int)Math.Clamp(ChunkBytes * 3 / 4 * rows / bytes, 1, MaxRows);
+            _limit = (int)Math.Clamp(TargetBytes * rows / bytes, 1, MaxRows);
         }
     }
 }

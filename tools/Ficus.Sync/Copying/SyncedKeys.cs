@@ -3,7 +3,9 @@ using Ficus.Sync.Planning;
 
 namespace Ficus.Sync.Copying;
 
-/// <summary>The keys that sync has handled since some moment, in fixed space. It may claim a key wrongly, but never denies one.</summary>
+/// <summary>
+/// The keys that sync has handled since some moment, in fixed space. It may claim a key wrongly, but never denies one.
+/// </summary>
 internal sealed class SyncedKeys
 {
     private const int Bits = 1 << 24;

@@ -1,28 +1,20 @@
 using System.Data.Common;
-using Ficus.Store;
-using Ficus.Sync.Engines.Postgres;
-using Ficus.Sync.Engines.Sqlite;
-using Ficus.Sync.Engines.SqlServer;
 using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Engines;
 
-/// <summary>Changed keys, in the order of each table's own key. Acknowledging, if there is anything to, consumes exactly these.</summary>
-internal sealed record Changes(
-    List<(int Table, object?[] Key)> Keys,
-    HashSet<int> Reset,
-    bool IsAll,
-    Func<Task>? AcknowledgeAsync
-);
-
 /// <summary>One connection, used by one task at a time.</summary>
-internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncDisposable
+internal abstract class Database(Engine engine, DbConnection connection, Dialect sql) : IAsyncDisposable
 {
-    private const int CommandSeconds = 120;
+    protected const int CommandSeconds = 120;
 
     private DbTransaction? _transaction;
 
+    public Engine Engine { get; } = engine;
+
     public Dialect Sql { get; } = sql;
+
+    public abstract ChangeSource Changes { get; }
 
     public CancellationToken Cancellation { get; set; }
 
@@ -32,70 +24,17 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
 
     protected DbTransaction? Transaction => _transaction;
 
-    /// <summary>Whether the worker's settings exist only inside a transaction, so that every statement needs one.</summary>
+    /// <summary>
+    /// Whether the worker's settings exist only inside a transaction, so that every statement needs one.
+    /// </summary>
     protected virtual bool NeedsTransactions => false;
 
-    /// <param name="config">The engine and its connection string.</param>
-    /// <param name="baseDirectory">What a SQLite path is relative to.</param>
-    /// <param name="mayCreate">Whether a missing SQLite file is made.</param>
-    /// <param name="cancellation">Cancels everything done on this connection, until it is replaced.</param>
-    public static async Task<Database> OpenAsync(
-        DatabaseConfig config,
-        string baseDirectory,
-        bool mayCreate,
-        CancellationToken cancellation
-    )
+    public async Task OpenAsync(CancellationToken cancellation)
     {
-        Database database;
-        try
-        {
-            database = config.Provider switch
-            {
-                DatabaseProvider.Postgres => new PostgresDatabase(config.Connection),
-                DatabaseProvider.SqlServer => new SqlServerDatabase(config.Connection),
-                _ => new SqliteDatabase(StoreDatabase.Anchor(config.Connection, baseDirectory), mayCreate),
-            };
-        }
-        catch (Exception error) when (error is ArgumentException or FormatException or StoreUnavailableException)
-        {
-            throw new HaltException($"The connection string cannot be used: {error.Message}");
-        }
-
-        try
-        {
-            database.Cancellation = cancellation;
-            await database.Connection.OpenAsync(cancellation);
-            await database.PrepareSessionAsync();
-            return database;
-        }
-        catch (Exception)
-        {
-            await database.DisposeAsync();
-            throw;
-        }
+        Cancellation = cancellation;
+        await Connection.OpenAsync(cancellation);
+        await PrepareSessionAsync();
     }
-
-    /// <summary>For planning: a SQLite file that expand would create is stood in for by an empty database.</summary>
-    public static async Task<Database> OpenOrImagineAsync(DatabaseConfig config, string baseDirectory)
-    {
-        try
-        {
-            return await OpenAsync(config, baseDirectory, mayCreate: false, CancellationToken.None);
-        }
-        catch (DbException error) when (SqliteDatabase.IsMissing(error))
-        {
-            var empty = new SqliteDatabase("Data Source=:memory:", mayCreate: true);
-            await empty.Connection.OpenAsync();
-            return empty;
-        }
-    }
-
-    /// <summary>An outage, a lock that was not granted in time, or a deadlock: worth trying again as it is.</summary>
-    public static bool IsTransient(Exception error) =>
-        error is DbException { IsTransient: true } or IOException or TimeoutException
-        || PostgresDatabase.IsCancelled(error)
-        || SqliteDatabase.IsBusy(error)
-        || SqlServerDatabase.IsTransientFault(error);
 
     /// <summary>The database turned down a row's values, as opposed to failing.</summary>
     public abstract bool IsRejection(DbException error);
@@ -116,9 +55,9 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
             return await reader.ReadAsync(Cancellation) ? ReadCell(reader, 0) : null;
         });
 
-    public async Task RunAsync(IEnumerable<string?> script)
+    public async Task RunAsync(IEnumerable<string> script)
     {
-        foreach (var statement in script.OfType<string>())
+        foreach (var statement in script)
         {
             await ExecuteAsync(statement);
         }
@@ -131,14 +70,15 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         QueryAsync(query, arguments, long.MaxValue);
 
     /// <summary>Stops reading once the rows take this many bytes.</summary>
-    public async Task<List<object?[]>> QueryAsync(string query, object?[] arguments, long budget)
+    public async Task<List<object?[]>> QueryAsync(string query, object?[] arguments, long maxBytes)
     {
         List<object?[]> rows = [];
+        var bytes = 0L;
         await StreamAsync(query, arguments, row =>
         {
             rows.Add(row);
-            budget -= Cells.SizeOf(row);
-            return budget > 0;
+            bytes += Cells.SizeOf(row);
+            return bytes < maxBytes;
         });
         return rows;
     }
@@ -223,10 +163,7 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     }
 
     public async Task<bool> HasRowAsync(Table table, string? condition = null) =>
-        await ScalarAsync(
-            Sql.Limit($"SELECT 1 FROM {Sql.Name(table)}{(condition is null ? "" : $" WHERE ({condition})")}", 1)
-        )
-            is not null;
+        await ScalarAsync(Sql.SelectAny(table, condition)) is not null;
 
     public async Task<List<object?[]>> ReadMatchingAsync(
         Selection selection,
@@ -234,9 +171,14 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
         IReadOnlyList<object?[]> values
     )
     {
+        if (values.Count == 0)
+        {
+            return [];
+        }
+
         var query = Sql.SelectMatching(selection, by);
         List<object?[]> rows = [];
-        foreach (var arguments in values.Count == 0 ? [] : AsArguments(values, by.Count))
+        foreach (var arguments in AsArguments(values, by.Count))
         {
             rows.AddRange(await QueryAsync(query, arguments));
         }
@@ -247,7 +189,12 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     /// <summary>Runs a statement of the dialect over the first cells of each row.</summary>
     public virtual async Task ForRowsAsync(string statement, IReadOnlyList<object?[]> rows, int width)
     {
-        foreach (var arguments in rows.Count == 0 ? [] : AsArguments(rows, width))
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var arguments in AsArguments(rows, width))
         {
             await ExecuteAsync(statement, arguments);
         }
@@ -257,52 +204,26 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     public abstract Task BulkInsertAsync(Selection into, IReadOnlyList<object?[]> rows);
 
     /// <summary>
-    /// Reads whatever entries are visible, and later deletes those very entries. With no cursor, a transaction that
-    /// took its id early and commits late is simply seen on a later call.
+    /// Sets a column that <see cref="Column.RefusesUpdates"/> in one row. The row is its key, then the value.
     /// </summary>
-    public virtual async Task<Changes> ReadChangesAsync(Installation at, int limit)
-    {
-        var entries = await QueryAsync(Sql.Capture.ReadLog(at, limit));
-        var byReset = entries.ToLookup(entry => entry[2] is null);
-        return new(
-            [.. byReset[false].Select(entry => ((int)Cells.Number(entry[1]), entry[2..]))],
-            [.. byReset[true].Select(entry => (int)Cells.Number(entry[1]))],
-            IsAll: entries.Count < limit,
-            entries.Count == 0 ? null : () => DeleteEntriesAsync(at, [.. entries.Select(entry => entry[0])])
-        );
-    }
-
-    /// <summary>Whether the log has an entry that stands for this whole table, which will then be compared anyway.</summary>
-    public virtual Task<bool> HasPendingResetAsync(Installation at, int table) => Task.FromResult(false);
-
-    /// <summary>Sets a column that <see cref="Column.RefusesUpdates"/> in one row. The row is its key, then the value.</summary>
     /// <returns>False if the engine has no way to.</returns>
     public virtual Task<bool> TrySetIdentityAsync(Table table, IReadOnlyList<Column> columns, object?[] row) =>
         Task.FromResult(false);
 
-    /// <summary>Counted up to a million, so that asking stays cheap.</summary>
-    public virtual async Task<long> CountChangesAsync(Installation at) =>
-        Cells.Number(
-            await ScalarAsync($"SELECT count(*) FROM (SELECT 1 FROM {Sql.Capture.Log(at)} LIMIT 1000000) AS entries")
-        );
-
-    /// <summary>Called as capture is installed, before its script runs.</summary>
-    public virtual Task BeforeInstallAsync(Installation at) => Task.CompletedTask;
-
-    /// <summary>Called as a side first becomes the owner or takes over: what the worker wrote there is no change to sync.</summary>
-    public virtual Task StartCaptureAfreshAsync(Installation at) => Task.CompletedTask;
-
-    public virtual Task UninstallAsync(Installation at, bool keepFence) =>
-        RunAsync(Sql.Capture.Uninstall(at, keepFence));
-
-    /// <summary>What must be made by hand before this table can be created, as the ends of sentences that begin "The database".</summary>
+    /// <summary>
+    /// What must be made by hand before this table can be created, as the ends of sentences that begin "The database".
+    /// </summary>
     public virtual Task<List<string>> FindLackingAsync(Table table) => Task.FromResult<List<string>>([]);
 
-    /// <summary>What the application may notice of Ficus here, or do unnoticed by it, as whole sentences.</summary>
-    public virtual Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) =>
+    /// <summary>What the application may notice of Ficus here, or do unnoticed by it, as clauses.</summary>
+    public abstract Task<List<string>> FindCaveatsAsync(Installation installation);
+
+    /// <summary>Likewise, for what holds only where changes are captured and tables are fenced.</summary>
+    public virtual Task<List<string>> FindCaptureCaveatsAsync(Installation installation) =>
         Task.FromResult<List<string>>([]);
 
-    public virtual Task<Table> CompleteAsync(Table table) => Task.FromResult(table);
+    /// <summary>Adds to a table's description what the queries of <see cref="Catalog"/> cannot tell.</summary>
+    public abstract Task<Table> CompleteAsync(Table table);
 
     public ValueTask DisposeAsync() => Connection.DisposeAsync();
 
@@ -311,11 +232,6 @@ internal abstract class Database(DbConnection connection, Dialect sql) : IAsyncD
     protected virtual Task PrepareTransactionAsync(bool writes) => Task.CompletedTask;
 
     protected virtual void LiftTimeLimit(DbCommand command) => command.CommandTimeout = 0;
-
-    protected virtual Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) =>
-        ExecuteAsync(
-            $"DELETE FROM {Sql.Capture.Log(at)} WHERE id IN ({string.Join(',', handles.Select(Cells.Number))})"
-        );
 
     protected abstract ValueTask<DbTransaction> BeginAsync(bool writes);
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 
 namespace Ficus.Sync.Engines;
 
@@ -7,20 +6,36 @@ namespace Ficus.Sync.Engines;
 /// The SQL of one engine, as text and with no I/O. The statements that move rows are written here once, over a few
 /// fragments that each engine supplies. Values are always parameters, named @p0, @p1 and so on.
 /// </summary>
-internal abstract partial class Dialect
+internal abstract class Dialect
 {
-    public abstract DatabaseProvider Engine { get; }
+    public abstract TypeSystem Types { get; }
 
     public abstract Catalog Catalog { get; }
 
     public abstract Capture Capture { get; }
 
+    public abstract Pairing Pairing { get; }
+
+    /// <summary>Whether a primary key may hold NULL.</summary>
+    public virtual bool AllowsNullKeys => false;
+
     /// <summary>What stands between the column list and SELECT in an INSERT.</summary>
     protected virtual string InsertOption => "";
+
+    protected virtual string KeyEquals => "=";
+
+    protected virtual string CountAll => "count(*)";
+
+    /// <summary>The keyword by which a DELETE joins another table.</summary>
+    protected virtual string DeleteJoinKeyword => "USING";
 
     public static string Literal(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 
     public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Whether an update has anything to set, among these columns that start with the key.</summary>
+    public static bool HasUpdatableColumn(Table table, IReadOnlyList<Column> columns) =>
+        UpdatablePlaces(table, columns).Any();
 
     public virtual string Quote(string name) => $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
@@ -30,27 +45,26 @@ internal abstract partial class Dialect
 
     public string List(IEnumerable<string> names) => string.Join(", ", names.Select(Quote));
 
+    public string List(IEnumerable<Column> columns) => List(columns.Select(column => column.Name));
+
     /// <summary>A column of this engine, from its type as the engine spells it.</summary>
     public abstract Column Parse(string name, string type);
 
     /// <summary>This engine's type for another engine's column.</summary>
     public abstract string TypeFor(Column foreign, bool isIndexed);
 
-    public virtual IEnumerable<string> CreateTable(Table table) =>
+    public virtual IEnumerable<string> CreateTable(Table table)
+    {
+        string Define(Column column) =>
+            $"{Quote(column.Name)} {Definition(column, table)} {(column.IsNullable ? "NULL" : "NOT NULL")}";
+
+        var lines = string.Join(",\n  ", table.Columns.Select(Define).Concat(KeyClause(table)));
+        return
         [
-            $"CREATE TABLE {Name(table)} (\n  "
-                + string.Join(
-                    ",\n  ",
-                    [
-                        .. table.Columns.Select(column =>
-                            $"{Quote(column.Name)} {Definition(column, table)}{(column.IsNullable ? " NULL" : " NOT NULL")}"
-                        ),
-                        .. KeyClause(table),
-                    ]
-                )
-                + "\n)",
+            $"CREATE TABLE {Name(table)} (\n  {lines}\n)",
             .. table.Uniques.Select(unique => CreateUnique(table, unique)),
         ];
+    }
 
     public virtual string AddColumn(Table table, Column column) =>
         $"ALTER TABLE {Name(table)} ADD COLUMN {Quote(column.Name)} {column.Type}";
@@ -60,46 +74,64 @@ internal abstract partial class Dialect
     public virtual IEnumerable<string> DropTables(IEnumerable<Table> childrenFirst) =>
         childrenFirst.Select(table => $"DROP TABLE {Name(table)}");
 
-    /// <summary>The next rows in the order of the table's own key. With a start, the parameters are the last key read.</summary>
-    public string SelectAfter(Selection selection, bool hasStart, int limit) =>
-        SelectAfter(selection, hasStart ? [.. selection.Table.Key.Select((_, index) => $"@p{index}")] : null, limit);
+    /// <summary>
+    /// The next rows in the order of the table's own key. With a start, the parameters are the last key read.
+    /// </summary>
+    public string SelectAfter(Selection selection, bool hasStart, int limit)
+    {
+        List<string> parameters = [.. selection.Table.Key.Select((_, index) => $"@p{index}")];
+        return SelectAfter(selection, hasStart ? parameters : null, limit);
+    }
 
     public string SelectAll(Selection selection) => SelectWhere(selection, condition: null);
+
+    /// <summary>Gives one row if the table has any that meets the condition.</summary>
+    public string SelectAny(Table table, string? condition) =>
+        Limit($"SELECT 1 FROM {Name(table)}{Where(condition)}", 1);
 
     public string Count(Selection selection) =>
         $"SELECT {CountAll} FROM {Name(selection.Table)}{Where(selection.Filter)}";
 
     /// <summary>The rows whose columns equal those of a parameter row, by the table's own collation.</summary>
-    public string SelectMatching(Selection selection, IReadOnlyList<Column> by) =>
-        $"{Select(selection)} FROM {Name(selection.Table)}{Prefixed(", ", RowSource(by))}{Where(selection.Filter, Match(selection.Table, by, isExact: false))}";
-
-    /// <summary>What an update sets: of the key, only the spelling.</summary>
-    public static IEnumerable<(int Index, Column Item)> Updated(Table table, IReadOnlyList<Column> columns) =>
-        columns
-            .Index()
-            .Where(column =>
-                (column.Index >= table.Key.Count || column.Item.HasManySpellings) && !column.Item.RefusesUpdates
-            );
+    public string SelectMatching(Selection selection, IReadOnlyList<Column> by)
+    {
+        var parameterRows = Prefixed(", ", RowSource(by));
+        var where = Where(selection.Filter, Match(selection.Table, by, isExact: false));
+        return $"{Select(selection)} FROM {Name(selection.Table)}{parameterRows}{where}";
+    }
 
     /// <summary>The parameter rows start with the key.</summary>
     public virtual string Update(Table table, IReadOnlyList<Column> columns) =>
-        SetFromRows(table, columns, Updated(table, columns), isExact: true);
+        SetFromRows(table, columns, UpdatablePlaces(table, columns), isExact: true);
 
     /// <summary>Gives the rows that these keys find, by the table's own collation, the keys' spelling.</summary>
-    public string Respell(Table table, IReadOnlyList<Column> key) =>
-        SetFromRows(table, key, key.Index().Where(column => !column.Item.RefusesUpdates), isExact: false);
+    public string Respell(Table table, IReadOnlyList<Column> key)
+    {
+        var places = Enumerable.Range(0, key.Count).Where(place => !key[place].RefusesUpdates);
+        return SetFromRows(table, key, places, isExact: false);
+    }
 
     /// <summary>Sets columns from expressions over the same row, in the rows with the given keys.</summary>
-    public string Recompute(Table table, IEnumerable<Assignment> assignments) =>
-        $"UPDATE {Name(table)} SET {string.Join(", ", assignments.Select(assignment => $"{Quote(assignment.Column.Name)} = {Cast(assignment.Column, $"({assignment.Expression})")}"))}"
-        + $"{Prefixed(" FROM ", RowSource(table.KeyColumns))} WHERE {Match(table, table.KeyColumns, isExact: true)}";
+    public string Recompute(Table table, IEnumerable<Assignment> assignments)
+    {
+        var settings = assignments.Select(assignment =>
+            $"{Quote(assignment.Column.Name)} = {Cast(assignment.Column, $"({assignment.Expression})")}"
+        );
+        return UpdateByKey(table, table.KeyColumns, settings, isExact: true);
+    }
 
     public virtual string InsertMissing(Table table, IReadOnlyList<Column> columns) =>
-        $"INSERT INTO {Name(table)} ({List(columns.Select(column => column.Name))}){InsertOption} SELECT {string.Join(", ", columns.Select(Field))}"
-        + $"{Prefixed(" FROM ", RowSource(columns))} WHERE NOT EXISTS (SELECT 1 FROM {Name(table)} WHERE {Match(table, [.. columns.Take(table.Key.Count)], isExact: true)})";
+        $"""
+            INSERT INTO {Name(table)} ({List(columns)}){InsertOption}
+            SELECT {string.Join(", ", columns.Select(Field))}{Prefixed(" FROM ", RowSource(columns))}
+            WHERE NOT EXISTS (SELECT 1 FROM {Name(table)} WHERE {MatchKey(table, columns, isExact: true)})
+            """;
 
-    public string Delete(Table table, IReadOnlyList<Column> key) =>
-        $"DELETE FROM {Name(table)}{Prefixed(DeleteSourceWord, RowSource(key))} WHERE {Match(table, key, isExact: true)}";
+    public string Delete(Table table, IReadOnlyList<Column> key)
+    {
+        var parameterRows = Prefixed($" {DeleteJoinKeyword} ", RowSource(key));
+        return $"DELETE FROM {Name(table)}{parameterRows} WHERE {Match(table, key, isExact: true)}";
+    }
 
     /// <summary>The furthest value that the column holds or has handed out, or NULL if there is none.</summary>
     public abstract string HighWater(Table table, Column column, bool descends);
@@ -111,12 +143,6 @@ internal abstract partial class Dialect
     public abstract IEnumerable<string> Advance(Table table, Column column, long highWater);
 
     public virtual string Limit(string select, int limit) => $"{select} LIMIT {limit}";
-
-    protected virtual string KeyEquals => "=";
-
-    protected virtual string CountAll => "count(*)";
-
-    protected virtual string DeleteSourceWord => " USING ";
 
     /// <summary>A table made of the parameter rows, or null if the statement is run once for each row.</summary>
     protected abstract string? RowSource(IReadOnlyList<Column> columns);
@@ -130,15 +156,21 @@ internal abstract partial class Dialect
     /// <summary>What to select so that the value comes back exactly.</summary>
     protected virtual string Exactly(Column column, string expression) => expression;
 
-    /// <summary>A further condition that tells 'abc' from 'ABC' where the collation may not, so that no other row is overwritten.</summary>
+    /// <summary>
+    /// A further condition that tells 'abc' from 'ABC' where the collation may not, so that no other row is
+    /// overwritten.
+    /// </summary>
     protected abstract string? SameSpelling(Column column, string stored, string given);
 
     protected abstract string Definition(Column column, Table table);
 
     protected virtual IEnumerable<string> KeyClause(Table table) => [$"PRIMARY KEY ({List(table.Key)})"];
 
-    protected virtual string CreateUnique(Table table, UniqueIndex unique) =>
-        $"CREATE UNIQUE INDEX {Quote($"{table.Name}_{string.Join('_', unique.Columns)}_key")} ON {Name(table)} ({List(unique.Columns)})";
+    protected virtual string CreateUnique(Table table, UniqueIndex unique)
+    {
+        var name = $"{table.Name}_{string.Join('_', unique.Columns)}_key";
+        return $"CREATE UNIQUE INDEX {Quote(name)} ON {Name(table)} ({List(unique.Columns)})";
+    }
 
     protected virtual string SelectAfter(Selection selection, IReadOnlyList<string>? start, int limit) =>
         SelectInKeyOrder(selection, start is null ? null : After(selection.Table.KeyColumns, start), limit);
@@ -153,9 +185,11 @@ internal abstract partial class Dialect
     protected string SelectWhere(Selection selection, string? condition) =>
         $"{Select(selection)} FROM {Name(selection.Table)}{Where(selection.Filter, condition)}";
 
-    protected virtual string After(IReadOnlyList<Column> key, IReadOnlyList<string> start) =>
-        $"({List(key.Select(column => column.Name))}) > "
-        + $"({string.Join(", ", key.Zip(start, (column, value) => Typed(column, value) + column.Comparison?.Suffix))})";
+    protected virtual string After(IReadOnlyList<Column> key, IReadOnlyList<string> start)
+    {
+        var values = key.Zip(start, (column, value) => Typed(column, value) + column.Comparison?.Suffix);
+        return $"({List(key)}) > ({string.Join(", ", values)})";
+    }
 
     /// <summary>The column, as its index orders it.</summary>
     protected virtual string Ordered(Column column) => Quote(column.Name) + column.Comparison?.Suffix;
@@ -165,48 +199,65 @@ internal abstract partial class Dialect
 
     protected string Match(Table table, IReadOnlyList<Column> by, bool isExact)
     {
-        List<string?> conditions = [];
+        List<string> conditions = [];
         foreach (var (index, column) in by.Index())
         {
             var stored = $"{Name(table)}.{Quote(column.Name)}";
             var given = Field(column, index);
             conditions.Add(Equal(table, column, stored, given));
-            conditions.Add(isExact ? SameSpelling(column, stored, given) : null);
+            if (isExact && SameSpelling(column, stored, given) is { } sameSpelling)
+            {
+                conditions.Add(sameSpelling);
+            }
         }
 
-        return string.Join(" AND ", conditions.OfType<string>());
+        return string.Join(" AND ", conditions);
     }
 
-    /// <summary>"numeric(10, 2)" becomes "numeric", 10 and 2.</summary>
-    protected static (string Name, int? First, int? Second) Split(string type)
+    /// <summary>Of the key, an update sets only the spelling.</summary>
+    private static IEnumerable<int> UpdatablePlaces(Table table, IReadOnlyList<Column> columns) =>
+        Enumerable
+            .Range(0, columns.Count)
+            .Where(place => place >= table.Key.Count || columns[place].HasManySpellings)
+            .Where(place => !columns[place].RefusesUpdates);
+
+    private static string Where(params string?[] conditions)
     {
-        var sizes = Sizes().Match(type);
-        return (Sizes().Replace(type, "").Trim().ToLowerInvariant(), Size(sizes.Groups[1]), Size(sizes.Groups[2]));
-
-        static int? Size(Group group) =>
-            int.TryParse(group.Value, CultureInfo.InvariantCulture, out var size) ? size : null;
+        var bracketed = conditions.OfType<string>().Select(condition => $"({condition})");
+        return Prefixed(" WHERE ", string.Join(" AND ", bracketed));
     }
-
-    private string SetFromRows(
-        Table table,
-        IReadOnlyList<Column> columns,
-        IEnumerable<(int Index, Column Item)> assigned,
-        bool isExact
-    ) =>
-        $"UPDATE {Name(table)} SET {string.Join(", ", assigned.Select(column => $"{Quote(column.Item.Name)} = {Field(column.Item, column.Index)}"))}"
-        + $"{Prefixed(" FROM ", RowSource(columns))} WHERE {Match(table, [.. columns.Take(table.Key.Count)], isExact)}";
-
-    private string Field(Column column, int index) =>
-        Typed(column, RowSource([column]) is null ? $"@p{index}" : $"ficus_rows.ficus_{index}");
-
-    private string Select(Selection selection) =>
-        $"SELECT {string.Join(", ", selection.Columns.Select(column => Exactly(column, column.Expression is null ? Quote(column.Name) : $"({column.Expression})")))}";
-
-    private static string Where(params string?[] conditions) =>
-        Prefixed(" WHERE ", string.Join(" AND ", conditions.OfType<string>().Select(condition => $"({condition})")));
 
     private static string Prefixed(string word, string? text) => string.IsNullOrEmpty(text) ? "" : word + text;
 
-    [GeneratedRegex(@" ?\( *(\w+) *(?:, *(\w+) *)?\)")]
-    private static partial Regex Sizes();
+    private string MatchKey(Table table, IReadOnlyList<Column> columns, bool isExact) =>
+        Match(table, [.. columns.Take(table.Key.Count)], isExact);
+
+    private string SetFromRows(Table table, IReadOnlyList<Column> columns, IEnumerable<int> places, bool isExact)
+    {
+        var settings = places.Select(place => $"{Quote(columns[place].Name)} = {Field(columns[place], place)}");
+        return UpdateByKey(table, columns, settings, isExact);
+    }
+
+    private string UpdateByKey(
+        Table table,
+        IReadOnlyList<Column> columns,
+        IEnumerable<string> settings,
+        bool isExact
+    ) =>
+        $"""
+            UPDATE {Name(table)} SET {string.Join(", ", settings)}{Prefixed(" FROM ", RowSource(columns))}
+            WHERE {MatchKey(table, columns, isExact)}
+            """;
+
+    /// <summary>One value of the parameter row.</summary>
+    private string Field(Column column, int index) =>
+        Typed(column, RowSource([column]) is null ? $"@p{index}" : $"ficus_rows.ficus_{index}");
+
+    private string Select(Selection selection)
+    {
+        string Read(Column column) =>
+            Exactly(column, column.Expression is null ? Quote(column.Name) : $"({column.Expression})");
+
+        return $"SELECT {string.Join(", ", selection.Columns.Select(Read))}";
+    }
 }

@@ -29,10 +29,10 @@ internal sealed record Fingerprint(Dictionary<int, Dictionary<string, string>> T
     /// <summary>The key's columns in order, which is how the triggers log them.</summary>
     private const string Key = "key";
 
-    public static async Task<Fingerprint> ReadAsync(Database database, Installation at)
+    public static async Task<Fingerprint> ReadAsync(Database database, Installation installation)
     {
-        var rows = await database.QueryAsync(database.Sql.Capture.SelectFingerprint(at));
-        rows.AddRange(at.Tables.Select(entry => KeyPart(entry.Index, entry.Table)));
+        var rows = await database.QueryAsync(database.Sql.Capture.SelectFingerprint(installation));
+        rows.AddRange(installation.Tables.Select(entry => KeyPart(entry.Index, entry.Table)));
         var byTable = rows.GroupBy(row => (int)Cells.Number(row[0]));
         return new(byTable.ToDictionary(parts => parts.Key, parts => parts.ToDictionary(row => (string)row[1]!, Hash)));
     }

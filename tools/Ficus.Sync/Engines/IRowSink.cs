@@ -3,7 +3,9 @@ namespace Ficus.Sync.Engines;
 /// <summary>Takes the rows of a whole table, one at a time.</summary>
 internal interface IRowSink
 {
-    /// <summary>Whether it wants lines of PostgreSQL's COPY text rather than cells. Asked only by that engine.</summary>
+    /// <summary>
+    /// Whether it wants lines of <see cref="CopyText"/> rather than cells. Only an engine that has them asks.
+    /// </summary>
     bool TakesCopyText { get; }
 
     void Add(object?[] row);

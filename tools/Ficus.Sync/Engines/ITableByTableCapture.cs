@@ -7,11 +7,11 @@ namespace Ficus.Sync.Engines;
 internal interface ITableByTableCapture
 {
     /// <summary>What the tables have in common. It locks none of them.</summary>
-    IEnumerable<string> InstallShared(Installation at);
+    IEnumerable<string> InstallShared(Installation installation);
 
     /// <summary>Leaves the table open to writes, and captures them.</summary>
-    IEnumerable<string> CaptureTable(Installation at, int index);
+    IEnumerable<string> CaptureTable(Installation installation, int index);
 
     /// <summary>Takes all that was installed off one table.</summary>
-    IEnumerable<string> ReleaseTable(Installation at, int index);
+    IEnumerable<string> ReleaseTable(Installation installation, int index);
 }

@@ -2,7 +2,9 @@ using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Planning;
 
-/// <summary>A row's key, as the source spells it. Keys are equal by their id, which is the same on both sides.</summary>
+/// <summary>
+/// A row's key, as the source spells it. Keys are equal by their id, which is the same on both sides.
+/// </summary>
 internal sealed record Key(int Table, string Id, object?[] Cells)
 {
     public bool Equals(Key? other) => other is not null && Table == other.Table && Id == other.Id;
@@ -30,42 +32,36 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
 
     public IReadOnlyList<Column> TargetKey => [.. Target.Columns.Take(KeyWidth)];
 
-    /// <summary>Whether rows can go from one side to the other as PostgreSQL's own COPY text.</summary>
-    public bool CanBePiped { get; } =
-        columns.All(column => column is { IsVerbatim: true, From.Engine: DatabaseProvider.Postgres });
+    /// <summary>The target's columns that the mapping does not fill, so that their values exist only there.</summary>
+    public IEnumerable<Column> TargetOnlyColumns =>
+        Target.Table.Columns.Where(column => !column.IsGenerated && Target.IndexOf(column.Name) < 0);
 
-    public Key KeyOf(object?[] sourceRow) => new(Index, IdOf(sourceRow, atTarget: false), sourceRow[..KeyWidth]);
+    /// <summary>Whether rows can go from one side to the other as the engine's own text, unconverted.</summary>
+    public bool CanBePiped { get; } = columns.All(column => column.IsVerbatim && column.From.Types.CopiesAsText);
+
+    public Key KeyOf(object?[] sourceRow) => new(Index, IdOf(sourceRow), sourceRow[..KeyWidth]);
 
     /// <summary>The change log has a key in the order of the source's own primary key.</summary>
-    public Key KeyOfLogged(object?[] logged) =>
-        KeyOf([
-            .. SourceKey.Select(column =>
-                logged[Source.Table.Key.Index().First(key => column.IsNamed(key.Item)).Index]
-            ),
-        ]);
+    public Key KeyOfLogged(object?[] logged)
+    {
+        int PlaceOf(Column column) => Source.Table.Key.Index().First(key => column.IsNamed(key.Item)).Index;
+
+        return KeyOf([.. SourceKey.Select(column => logged[PlaceOf(column)])]);
+    }
 
     /// <exception cref="RowException">The source could not hold such a key.</exception>
     public Key KeyOfTarget(object?[] targetRow) =>
         new(
             Index,
-            IdOf(targetRow, atTarget: true),
+            IdOfTarget(targetRow),
             [.. Columns.Take(KeyWidth).Select((column, index) => column.Reversed.Apply(targetRow[index]))]
         );
 
-    public string IdOf(object?[] row, bool atTarget)
-    {
-        if (KeyWidth == 1)
-        {
-            return PartOf(0, row, atTarget);
-        }
+    /// <summary>The id of a row or a key, as the source spells it.</summary>
+    public string IdOf(object?[] sourceRow) => IdOf(sourceRow, atTarget: false);
 
-        return string.Concat(
-            Enumerable
-                .Range(0, KeyWidth)
-                .Select(index => PartOf(index, row, atTarget))
-                .Select(part => $"{part.Length}:{part}")
-        );
-    }
+    /// <summary>The id of a row or a key, as the target spells it.</summary>
+    public string IdOfTarget(object?[] targetRow) => IdOf(targetRow, atTarget: true);
 
     /// <summary>A source row, or just its key, as the target takes it.</summary>
     /// <exception cref="RowException">The target cannot hold one of its values.</exception>
@@ -74,30 +70,62 @@ internal sealed class Flow(int index, Table source, Table target, IReadOnlyList<
         var converted = new object?[row.Length];
         for (var index = 0; index < row.Length; index++)
         {
-            converted[index] =
-                index < KeyWidth && (row[index] is null || !Columns[index].SurvivesAsKey(row[index]))
-                    ? throw new RowException(
-                        $"{Columns[index].From.Name}: {(row[index] is null ? "the key is NULL" : $"as {Columns[index].To.Type}, this key would lose its spelling, and its row could not be found again")}"
-                    )
-                    : Columns[index].Apply(row[index]);
+            if (index < KeyWidth)
+            {
+                CheckKey(Columns[index], row[index]);
+            }
+
+            converted[index] = Columns[index].Apply(row[index]);
         }
 
         return converted;
     }
 
-    public string Describe(object?[] key) =>
-        Faults.Clean(
-            string.Join(
-                ", ",
-                SourceKey.Select(
-                    (column, index) => $"{column.Name}={(key[index] is { } cell ? Cells.Text(cell) : "NULL")}"
-                )
-            )
-        );
+    public string Describe(object?[] key)
+    {
+        static string Show(object? cell) => cell is null ? "NULL" : Cells.Text(cell);
 
+        var parts = SourceKey.Select((column, index) => $"{column.Name}={Show(key[index])}");
+        return ErrorText.Sanitize(string.Join(", ", parts));
+    }
+
+    private static void CheckKey(Conversion column, object? cell)
+    {
+        if (cell is null)
+        {
+            throw new RowException($"{column.From.Name}: the key is NULL");
+        }
+
+        if (!column.SurvivesAsKey(cell))
+        {
+            throw new RowException(
+                $"{column.From.Name}: as {column.To.Type}, this key would lose its spelling, "
+                    + "and its row could not be found again"
+            );
+        }
+    }
+
+    private string IdOf(object?[] row, bool atTarget)
+    {
+        if (KeyWidth == 1)
+        {
+            return PartOf(0, row, atTarget);
+        }
+
+        // With their lengths, so that ("a", "bc") is not ("ab", "c").
+        var parts = Enumerable.Range(0, KeyWidth).Select(index => PartOf(index, row, atTarget));
+        return string.Concat(parts.Select(part => $"{part.Length}:{part}"));
+    }
+
+    // A part that starts with NUL equals no converted value.
     private string PartOf(int index, object?[] row, bool atTarget)
     {
         var column = atTarget ? Columns[index].Reversed : Columns[index];
-        return column.SurvivesAsKey(row[index]) ? column.Comparable(row[index]) ?? "\0" : "\0" + row[index];
+        if (!column.SurvivesAsKey(row[index]))
+        {
+            return "\0" + row[index];
+        }
+
+        return column.Comparable(row[index]) ?? "\0";
     }
 }

@@ -5,7 +5,9 @@ using Ficus.Sync.Values;
 
 namespace Ficus.Sync.Planning;
 
-/// <summary>One table's entry in the file beside its legacy schema, with the checks that every kind of mapping needs.</summary>
+/// <summary>
+/// One table's entry in the file beside its legacy schema, with the checks that every kind of mapping needs.
+/// </summary>
 internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy, Findings Findings)
 {
     private readonly int _errorsBefore = Findings.Errors.Count;
@@ -19,32 +21,20 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     public void CheckNames()
     {
         List<string> known = [.. Legacy.Columns.Select(column => column.Name)];
-        foreach (
-            var name in Config
-                .Columns.Keys.Concat(Config.Omit)
-                .Concat(Config.Reverse.Keys)
-                .Where(name => Legacy.Find(name) is null)
-        )
+        var legacyNames = Config.Columns.Keys.Concat(Config.Omit).Concat(Config.Reverse.Keys);
+        foreach (var name in legacyNames.Where(name => Legacy.Find(name) is null))
         {
             Fail($"{Legacy.Name} has no column {name}. {Suggestions.For(name, known)}");
         }
 
         List<string> all = [.. known.Concat(Config.Columns.Values).Concat(Config.Compute.Keys)];
-        foreach (
-            var name in Config
-                .Types.Keys.Concat(Config.Convert.Keys)
-                .Where(name => !all.Contains(name, StringComparer.OrdinalIgnoreCase))
-        )
+        var namesOnEitherSide = Config.Types.Keys.Concat(Config.Convert.Keys);
+        foreach (var name in namesOnEitherSide.Where(name => !all.Contains(name, StringComparer.OrdinalIgnoreCase)))
         {
             Fail($"{Legacy.Name}: No column is called {name}, on either side. {Suggestions.For(name, all)}");
         }
 
-        foreach (
-            var key in Legacy.Key.Where(key =>
-                Config.Omit.Concat(Config.Reverse.Keys).Contains(key, StringComparer.OrdinalIgnoreCase)
-                || Config.Compute.ContainsKey(NewName(key))
-            )
-        )
+        foreach (var key in Legacy.Key.Where(IsOmittedOrComputed))
         {
             Fail($"{Legacy.Name}.{key} is part of the key, so it cannot be omitted or computed.");
         }
@@ -55,18 +45,19 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     /// <summary>A column for Ficus to create: of the declared type, or the nearest to the legacy column's.</summary>
     public Column? NewColumn(string name, Column? like, Dialect sql, bool isIndexed)
     {
-        var type = Config.Types.GetValueOrDefault(name)
-            ?? (
-                like is null ? null
-                : like.Engine == sql.Engine && like.Type != "timestamp" ? like.Type
-                : sql.TypeFor(like, isIndexed)
-            );
-        if (type is null)
+        if (Config.Types.TryGetValue(name, out var declared))
         {
-            Fail($"{Legacy.Name}: To create the computed column {name}, Ficus needs its type. Add it under 'types'.");
+            return sql.Parse(name, declared);
         }
 
-        return type is null ? null : sql.Parse(name, type);
+        if (like is null)
+        {
+            Fail($"{Legacy.Name}: To create the computed column {name}, Ficus needs its type. Add it under 'types'.");
+            return null;
+        }
+
+        var keepsType = like.Types == sql.Types && !like.IsRowVersion;
+        return sql.Parse(name, keepsType ? like.Type : sql.TypeFor(like, isIndexed));
     }
 
     /// <summary>Has the database check an expression, and gives a column that stands for it.</summary>
@@ -74,14 +65,12 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
     {
         try
         {
-            return database.Sql.Parse(name, await database.TypeOfAsync(table, expression)) with
-            {
-                Expression = expression,
-            };
+            var type = await database.TypeOfAsync(table, expression);
+            return database.Sql.Parse(name, type) with { Expression = expression };
         }
-        catch (DbException error) when (!Database.IsTransient(error))
+        catch (DbException error) when (!database.Engine.IsTransient(error))
         {
-            Fail($"{table.Name}: The SQL for {name} does not run: {Faults.Describe(error)}");
+            Fail($"{table.Name}: The SQL for {name} does not run: {database.Engine.Describe(error)}");
             return null;
         }
     }
@@ -92,17 +81,19 @@ internal sealed record TableMapping(int Index, TableConfig Config, Table Legacy,
             ?? Config.Convert.GetValueOrDefault(to.Name)
             ?? ConvertRules.None;
         var conversion = new Conversion(from, to, rules);
-        if (
-            (
-                conversion.Obstacle
-                ?? (isKey && rules.IsLossy ? "a rule that loses anything could give two rows one key" : null)
-            ) is
-            { } obstacle
-        )
+        if (conversion.Obstacle is { } obstacle)
         {
             Fail($"{Legacy.Name}.{from.Name}: {obstacle}.");
+        }
+        else if (isKey && rules.IsLossy)
+        {
+            Fail($"{Legacy.Name}.{from.Name}: a rule that loses anything could give two rows one key.");
         }
 
         return conversion;
     }
+
+    private bool IsOmittedOrComputed(string legacyName) =>
+        Config.Omit.Concat(Config.Reverse.Keys).Contains(legacyName, StringComparer.OrdinalIgnoreCase)
+        || Config.Compute.ContainsKey(NewName(legacyName));
 }

@@ -33,8 +33,10 @@ internal enum Kind
 /// <param name="Suffix">A cast or a collation to put after the column.</param>
 internal sealed record Comparison(string Equal = "=", string Greater = ">", string Suffix = "");
 
-/// <summary>A column, or a SQL expression that stands in for one. The type is spelled as its engine spells it.</summary>
-internal sealed record Column(string Name, DatabaseProvider Engine, string Type, Kind Kind)
+/// <summary>
+/// A column, or a SQL expression that stands in for one. The type is spelled as its engine spells it.
+/// </summary>
+internal sealed record Column(string Name, TypeSystem Types, string Type, Kind Kind)
 {
     public bool IsNullable { get; init; } = true;
 
@@ -72,18 +74,35 @@ internal sealed record Column(string Name, DatabaseProvider Engine, string Type,
     /// <summary>Set where text is not Unicode, and the database would write '?' for what it lacks.</summary>
     public int? CodePage { get; init; }
 
-    /// <summary>A value that a SQLite column already holds, which shows how the application spells GUIDs and times.</summary>
+    /// <summary>
+    /// A value that a SQLite column already holds, which shows how the application spells GUIDs and times.
+    /// </summary>
     public string? Sample { get; init; }
 
-    /// <summary>Whether a SQLite column's first rows hold numbers and no text. Without a declared type, nothing else tells.</summary>
+    /// <summary>
+    /// Whether a SQLite column's first rows hold numbers and no text. Without a declared type, nothing else tells.
+    /// </summary>
     public bool HoldsNumbers { get; init; }
 
-    /// <summary>Whether the engine takes differently spelled values for one key, as 1.0 and 1.00, or '1 day' and '24:00:00'.</summary>
+    /// <summary>
+    /// Whether the engine takes differently spelled values for one key, as 1.0 and 1.00, or '1 day' and '24:00:00'.
+    /// </summary>
     public bool HasManySpellings =>
-        Engine != DatabaseProvider.SqlServer
+        !Types.NormalizesSpelling
         && this
             is { Kind: Kind.Float or Kind.Json or Kind.Dynamic or Kind.Other }
                 or { Kind: Kind.Decimal, Scale: null };
+
+    /// <summary>Every write, the worker's too, gives it a new value, so two copies of it could never agree.</summary>
+    public bool IsRowVersion { get; init; }
+
+    /// <summary>The engine has no text for its values from which they could be had back exactly.</summary>
+    public bool HasNoExactText { get; init; }
+
+    public bool IsDateOrTime => Kind is Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant;
+
+    /// <summary>An INSERT fails unless it gives this column a value.</summary>
+    public bool NeedsValue => !IsNullable && !HasDefault;
 
     /// <summary>SQL to read instead of the column.</summary>
     public string? Expression { get; init; }

@@ -1,14 +1,18 @@
 namespace Ficus.Sync.Schema;
 
-/// <summary>A unique index. A part has no column if it is an expression.</summary>
-internal sealed record UniqueIndex(IReadOnlyList<(string? Column, string? Collation)> Parts, bool IsPartial = false)
+/// <summary>One column of an index. It has no name if it is an expression.</summary>
+internal sealed record IndexPart(string? Column, string? Collation = null);
+
+internal sealed record UniqueIndex(IReadOnlyList<IndexPart> Parts, bool IsPartial = false)
 {
     public bool IsPlain => Parts.All(part => part.Column is not null);
 
     public IEnumerable<string> Columns => Parts.Select(part => part.Column).OfType<string>();
 }
 
-/// <summary>Child and parent are tables' ids. It cascades if deleting a parent changes its children instead of failing.</summary>
+/// <summary>
+/// Child and parent are tables' ids. It cascades if deleting a parent changes its children instead of failing.
+/// </summary>
 internal sealed record ForeignKey(
     string Child,
     string Parent,
@@ -30,7 +34,7 @@ internal sealed record Table(string? Schema, string Name, IReadOnlyList<Column> 
     public IReadOnlyList<string> Triggers { get; init; } = [];
 
     /// <summary>The names of Ficus's objects that are in force on it.</summary>
-    public IReadOnlyList<string> Hooks { get; init; } = [];
+    public IReadOnlyList<string> FicusObjects { get; init; } = [];
 
     /// <summary>The ids of its partitions, at any depth.</summary>
     public IReadOnlyList<string> Partitions { get; init; } = [];
@@ -52,48 +56,4 @@ internal sealed record Table(string? Schema, string Name, IReadOnlyList<Column> 
 
     public Column? Find(string name) =>
         Columns.FirstOrDefault(column => column.Name == name) ?? Columns.FirstOrDefault(column => column.IsNamed(name));
-}
-
-/// <summary>Some columns of some rows of a table. The first columns are its key, though perhaps in another order.</summary>
-internal sealed record Selection(Table Table, IReadOnlyList<Column> Columns, string? Filter = null)
-{
-    public int IndexOf(string column) =>
-        Columns
-            .Index()
-            .FirstOrDefault(entry => entry.Item.Expression is null && entry.Item.IsNamed(column), (-1, null!))
-            .Index;
-}
-
-internal enum Role
-{
-    /// <summary>Open to writes, which are captured.</summary>
-    Owner,
-
-    /// <summary>Fenced against all but the worker.</summary>
-    Copy,
-}
-
-/// <summary>Names what Ficus installs for one side of one data set. Both sides may be in one database.</summary>
-internal sealed record Installation(string Set, Side Side, string? Schema, IReadOnlyList<Table?> Slots)
-{
-    public string Prefix { get; } = $"ficus_{Set.Replace('-', '_')}_{Side}".ToLowerInvariant();
-
-    public string StateName => $"{Prefix}_state";
-
-    public string LogName => $"{Prefix}_log";
-
-    /// <summary>The tables that exist, each with its number in the change log.</summary>
-    public IEnumerable<(int Index, Table Table)> Tables =>
-        Slots.Index().Where(slot => slot.Item is not null).Select(slot => (slot.Index, slot.Item!));
-
-    public int KeyWidth => Tables.Select(entry => entry.Table.Key.Count).DefaultIfEmpty(1).Max();
-
-    public Installation Only(int index) =>
-        this with
-        {
-            Slots = [.. Slots.Select((table, slot) => slot == index ? table : null)],
-        };
-
-    public string FenceMessage(Table table) =>
-        $"Ficus: {table.Name} is read-only, because {(Side == Side.Legacy ? "the service" : "legacy")} owns the data set {Set}. See: ficus data status {Set}";
 }

@@ -45,12 +45,13 @@ internal static class Cells
     /// <summary>Roughly the memory that a row takes.</summary>
     public static long SizeOf(object?[] row)
     {
-        var size = 32L * row.Length;
+        const long BytesPerCell = 32;
+        var size = BytesPerCell * row.Length;
         foreach (var cell in row)
         {
             size += cell switch
             {
-                string text => 2 * text.Length,
+                string text => sizeof(char) * text.Length,
                 byte[] bytes => bytes.Length,
                 _ => 0,
             };

@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace Ficus.Sync.Values;
 
-/// <summary>Carries one column's values to the other side exactly, or says why it cannot. Copying and verifying share it.</summary>
+/// <summary>
+/// Carries one column's values to the other side exactly, or says why it cannot. Copying and verifying share it.
+/// </summary>
 internal sealed class Conversion
 {
     private readonly Kind _kind;
@@ -15,29 +17,10 @@ internal sealed class Conversion
         To = to;
         Rules = rules;
         _zone = rules.Zone is null ? null : TimeZoneInfo.FindSystemTimeZoneById(rules.Zone);
-        IsVerbatim =
-            from.Engine == to.Engine
-            && from.Type.Equals(to.Type, StringComparison.OrdinalIgnoreCase)
-            && from.CodePage == to.CodePage
-            && from.Expression is null
-            && to.Expression is null;
+        IsVerbatim = HaveSameType(from, to) && from.Expression is null && to.Expression is null;
         var common = CommonKind(from.Kind, to.Kind);
         _kind = common ?? Kind.Other;
-        Obstacle =
-            new[] { from, to }.FirstOrDefault(HasNoExactText) is { } opaque
-                ? $"{opaque.Type} cannot be copied exactly; omit it, or compute another type from it"
-            : common is null ? $"{from.Type} cannot be converted to {to.Type}"
-            : _zone is null && common == Kind.Instant && (IsLocal(from) || IsLocal(to))
-                ? $"only one of {from.Type} and {to.Type} has an offset; name the other's zone under 'convert', as utc or zone:Europe/Paris"
-            : null;
-
-        static bool HasNoExactText(Column column) =>
-            column
-                is {
-                    Engine: DatabaseProvider.SqlServer,
-                    Type: "geography" or "geometry" or "hierarchyid" or "sql_variant"
-                };
-        static bool IsLocal(Column column) => column is { Kind: Kind.Timestamp, Engine: not DatabaseProvider.Sqlite };
+        Obstacle = FindObstacle(common);
     }
 
     public Column From { get; }
@@ -52,7 +35,9 @@ internal sealed class Conversion
     /// <summary>Why no value could be converted.</summary>
     public string? Obstacle { get; }
 
-    /// <summary>Both columns are made by a formula from one sequence, so the other side's can take over where this one is.</summary>
+    /// <summary>
+    /// Both columns are made by a formula from one sequence, so the other side's can take over where this one is.
+    /// </summary>
     public bool CarriesSequence =>
         From is { IsIdentity: false, Sequences.Count: 1, Expression: null }
         && To is { IsIdentity: false, Sequences.Count: 1, Expression: null };
@@ -75,18 +60,17 @@ internal sealed class Conversion
 
         try
         {
-            var read = Read(cell);
-            var meaning = Limits.Fit(read, To, Rules);
+            var value = Read(cell);
+            var fitted = ColumnLimits.Fit(value, To, Rules);
 
             // Text keeps a decimal's trailing zeros, which an application may show.
-            return
-                meaning is ExactNumber
-                && To.Kind == Kind.Text
-                && From.Kind == Kind.Decimal
-                && cell is string
-                && meaning.Equals(read)
-                ? cell
-                : CanonicalValues.Write(meaning, _kind, To, _zone);
+            var isDecimalToText = From.Kind == Kind.Decimal && To.Kind == Kind.Text && cell is string;
+            if (isDecimalToText && fitted is ExactNumber && fitted.Equals(value))
+            {
+                return cell;
+            }
+
+            return CanonicalValues.Write(fitted, _kind, To, _zone);
         }
         catch (RowException error)
         {
@@ -94,21 +78,31 @@ internal sealed class Conversion
         }
     }
 
-    /// <summary>Text that is the same for a value on one side and its copy on the other, and for nothing else.</summary>
+    /// <summary>
+    /// Text that is the same for a value on one side and its copy on the other, and for nothing else.
+    /// </summary>
     public string? Comparable(object? cell)
     {
-        if (cell is null || IsVerbatim)
+        if (cell is null)
         {
-            return cell is null || From.Engine != DatabaseProvider.Sqlite ? (string?)cell : Cells.Encode(cell);
+            return null;
+        }
+
+        if (IsVerbatim)
+        {
+            return From.Types.IsDynamic ? Cells.Encode(cell) : (string)cell;
         }
 
         try
         {
-            var meaning = Read(cell);
-            return CanonicalValues.Canonical(
-                Rules.IsLossy ? Limits.Fit(Limits.Fit(meaning, To, Rules), From, Rules) : meaning,
-                _kind
-            );
+            var value = Read(cell);
+            if (Rules.IsLossy)
+            {
+                value = ColumnLimits.Fit(value, To, Rules);
+                value = ColumnLimits.Fit(value, From, Rules);
+            }
+
+            return CanonicalValues.ToComparableText(value, _kind);
         }
         catch (RowException)
         {
@@ -116,7 +110,10 @@ internal sealed class Conversion
         }
     }
 
-    /// <summary>Whether the row could be found again by this value. '007' and '7' are two keys as text, and SQLite matches times and GUIDs by spelling.</summary>
+    /// <summary>
+    /// Whether the row could be found again by this value. '007' and '7' are two keys as text, and SQLite matches times
+    /// and GUIDs by spelling.
+    /// </summary>
     public bool SurvivesAsKey(object? cell)
     {
         if (cell is not string text || IsVerbatim)
@@ -131,9 +128,9 @@ internal sealed class Conversion
                 return ExactNumber.Parse(text)?.ToString() is not { } plain || plain == text;
             }
 
-            return From.Engine != DatabaseProvider.Sqlite
-                || _kind is < Kind.Guid or > Kind.Instant
-                || text.Equals(Reversed.Apply(Apply(text)));
+            var isMatchedBySpelling =
+                From.Types.IsDynamic && _kind is Kind.Guid or Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant;
+            return !isMatchedBySpelling || text.Equals(Reversed.Apply(Apply(text)));
         }
         catch (RowException)
         {
@@ -142,37 +139,83 @@ internal sealed class Conversion
         }
     }
 
+    private static bool HaveSameType(Column from, Column to) =>
+        from.Types == to.Types
+        && from.Type.Equals(to.Type, StringComparison.OrdinalIgnoreCase)
+        && from.CodePage == to.CodePage;
+
+    private static bool IsLocalTime(Column column) => column is { Kind: Kind.Timestamp, Types.IsDynamic: false };
+
+    private string? FindObstacle(Kind? common)
+    {
+        if (From.HasNoExactText || To.HasNoExactText)
+        {
+            var opaque = From.HasNoExactText ? From : To;
+            return $"{opaque.Type} cannot be copied exactly; omit it, or compute another type from it";
+        }
+
+        if (common is null)
+        {
+            return $"{From.Type} cannot be converted to {To.Type}";
+        }
+
+        var needsZone = common == Kind.Instant && (IsLocalTime(From) || IsLocalTime(To));
+        if (needsZone && _zone is null)
+        {
+            return $"only one of {From.Type} and {To.Type} has an offset; "
+                + "name the other's zone under 'convert', as utc or zone:Europe/Paris";
+        }
+
+        return null;
+    }
+
     private object Read(object cell)
     {
-        // SQL Server prints 17 digits of any float. The other engines print the shortest that mean the same.
-        if (
-            From is { Engine: DatabaseProvider.SqlServer, Kind: Kind.Float }
-            && double.TryParse(cell as string, CultureInfo.InvariantCulture, out var number)
-        )
+        // Reduced to the fewest digits that mean the same, as the other engines print it.
+        var isPrintedInFull = From is { Types.PrintsFloatsInFull: true, Kind: Kind.Float };
+        if (isPrintedInFull && double.TryParse(cell as string, CultureInfo.InvariantCulture, out var number))
         {
             cell = From.Bits == 32 ? ((float)number).ToString("R", CultureInfo.InvariantCulture) : Cells.Text(number);
         }
 
         // Text in a SQLite BLOB column must not be taken for another engine's spelling of bytes.
-        var meaning =
-            cell is string && _kind == Kind.Binary && From.Engine == DatabaseProvider.Sqlite
-                ? throw new RowException("it does not hold bytes")
-                : CanonicalValues.Read(cell, _kind, _zone);
-        return meaning is string text && (From.IsPadded || To.IsPadded) ? text.TrimEnd(' ') : meaning;
+        if (cell is string && _kind == Kind.Binary && From.Types.IsDynamic)
+        {
+            throw new RowException("it does not hold bytes");
+        }
+
+        var value = CanonicalValues.Read(cell, _kind, _zone);
+        if (value is string text && (From.IsPadded || To.IsPadded))
+        {
+            return text.TrimEnd(' ');
+        }
+
+        return value;
     }
 
     /// <summary>The kind in which both sides' values are read: the more telling of the two.</summary>
-    private static Kind? CommonKind(Kind first, Kind second) =>
-        (first < second ? (first, second) : (second, first)) switch
+    private static Kind? CommonKind(Kind first, Kind second)
+    {
+        if (first == second)
         {
-            var (a, b) when a == b => a,
-            (<= Kind.Float, <= Kind.Float) => Kind.Decimal,
+            return first;
+        }
+
+        if (first > second)
+        {
+            (first, second) = (second, first);
+        }
+
+        return (first, second) switch
+        {
+            (_, Kind.Integer or Kind.Decimal or Kind.Float) => Kind.Decimal,
             (Kind.Text, Kind.Binary) => null,
             (Kind.Text, Kind.Dynamic or Kind.Other) or (Kind.Dynamic, Kind.Other) => Kind.Text,
-            (Kind.Text, var other) => other,
-            (var other, Kind.Text or Kind.Dynamic) => other,
+            (Kind.Text, _) => second,
+            (_, Kind.Text or Kind.Dynamic) => first,
             (Kind.Date, Kind.Timestamp) => Kind.Timestamp,
             (Kind.Timestamp, Kind.Instant) => Kind.Instant,
             _ => null,
         };
+    }
 }

@@ -4,7 +4,9 @@ using Ficus.Compare.Trees;
 
 namespace Ficus.Sync.Values;
 
-/// <summary>A decimal of any size, without trailing zeros. System.Decimal holds 28 digits, and columns hold more.</summary>
+/// <summary>
+/// A decimal of any size, without trailing zeros. System.Decimal holds 28 digits, and columns hold more.
+/// </summary>
 internal readonly record struct ExactNumber(BigInteger Digits, int Scale)
 {
     private const int MaxExponent = 1000;
@@ -15,33 +17,43 @@ internal readonly record struct ExactNumber(BigInteger Digits, int Scale)
     public static ExactNumber? Parse(string text)
     {
         text = text.Trim().TrimStart('+');
+        if (!LooksLikeNumber(text))
+        {
+            return null;
+        }
+
+        var parts = Numbers.Canonical(text).Split('e');
+        if (parts is ["0"])
+        {
+            return default(ExactNumber);
+        }
+
+        if (parts is not [var digitsText, var exponentText])
+        {
+            return null;
+        }
+
         if (
-            text.Length == 0
-            || text.LastIndexOf('-', text.AsSpan().IndexOfAny('e', 'E') is >= 0 and var mark ? mark : text.Length - 1)
-                > 0
-            || text.AsSpan().Count('.') > 1
-            || !text.AsSpan().ContainsAnyInRange('0', '9')
+            !BigInteger.TryParse(
+                digitsText,
+                NumberStyles.AllowLeadingSign,
+                CultureInfo.InvariantCulture,
+                out var digits
+            )
         )
         {
             return null;
         }
 
-        return Numbers.Canonical(text).Split('e') switch
+        if (
+            !int.TryParse(exponentText, CultureInfo.InvariantCulture, out var exponent)
+            || Math.Abs(exponent) > MaxExponent
+        )
         {
-            ["0"] => default(ExactNumber),
-            [var digits, var exponent]
-                when BigInteger.TryParse(
-                    digits,
-                    NumberStyles.AllowLeadingSign,
-                    CultureInfo.InvariantCulture,
-                    out var whole
-                )
-                    && int.TryParse(exponent, CultureInfo.InvariantCulture, out var power)
-                    && Math.Abs(power) <= MaxExponent => power >= 0
-                ? new(whole * BigInteger.Pow(10, power), 0)
-                : new(whole, -power),
-            _ => null,
-        };
+            return null;
+        }
+
+        return exponent >= 0 ? new(digits * BigInteger.Pow(10, exponent), 0) : new(digits, -exponent);
     }
 
     /// <summary>Halves go away from zero, as in PostgreSQL and SQL Server.</summary>
@@ -53,14 +65,27 @@ internal readonly record struct ExactNumber(BigInteger Digits, int Scale)
         }
 
         var unit = BigInteger.Pow(10, Scale - scale);
-        return Parse(
-            FormattableString.Invariant($"{Digits.Sign * ((BigInteger.Abs(Digits) + (unit / 2)) / unit)}e-{scale}")
-        )!.Value;
+        var rounded = Digits.Sign * ((BigInteger.Abs(Digits) + (unit / 2)) / unit);
+        return Parse(FormattableString.Invariant($"{rounded}e-{scale}"))!.Value;
     }
 
     public override string ToString()
     {
         var digits = BigInteger.Abs(Digits).ToString(CultureInfo.InvariantCulture).PadLeft(Scale + 1, '0');
-        return (Digits.Sign < 0 ? "-" : "") + (Scale == 0 ? digits : digits.Insert(digits.Length - Scale, "."));
+        if (Scale > 0)
+        {
+            digits = digits.Insert(digits.Length - Scale, ".");
+        }
+
+        return Digits.Sign < 0 ? $"-{digits}" : digits;
+    }
+
+    /// <summary>Rules out dates, versions and other text that canonicalising would take for a number.</summary>
+    private static bool LooksLikeNumber(ReadOnlySpan<char> text)
+    {
+        var exponentAt = text.IndexOfAny('e', 'E');
+        var mantissa = exponentAt < 0 ? text : text[..exponentAt];
+        var hasInnerMinus = mantissa.LastIndexOf('-') > 0;
+        return !hasInnerMinus && text.Count('.') <= 1 && text.ContainsAnyInRange('0', '9');
     }
 }

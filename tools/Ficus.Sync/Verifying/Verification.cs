@@ -1,21 +1,22 @@
 using System.Threading.Channels;
+using Ficus.Sync.Comparing;
 using Ficus.Sync.Copying;
 using Ficus.Sync.Engines;
 using Ficus.Sync.Planning;
 
 namespace Ficus.Sync.Verifying;
 
-/// <summary>One run of verify. It scans in the background on connections of its own, while the worker keeps streaming and rechecks a page now and then.</summary>
+/// <summary>
+/// One run of verify. It scans in the background on connections of its own, while the worker keeps streaming and
+/// rechecks a page now and then.
+/// </summary>
 internal sealed class Verification : IAsyncDisposable
 {
     private const int PageSize = 500;
-    private const int DifferencesKept = 100;
+    private const int MaxPagesWaiting = 4;
+    private const int MaxDifferencesKept = 100;
 
-    private readonly Channel<(TablePlan Table, long Rows, Suspect[] Suspects)> _pages = Channel.CreateBounded<(
-        TablePlan,
-        long,
-        Suspect[]
-    )>(4);
+    private readonly Channel<Page> _pages = Channel.CreateBounded<Page>(MaxPagesWaiting);
     private readonly CancellationTokenSource _stop = new();
     private readonly Dictionary<int, TableVerdict> _verdicts = [];
     private readonly List<RowDifference> _differences = [];
@@ -37,7 +38,7 @@ internal sealed class Verification : IAsyncDisposable
         Request = request;
         _mayApply = mayApply;
         copier.Applier.Watcher = new();
-        _scanning = Task.Run(() => ScanAsync(copier.Plan, copier.OwnerSide, open));
+        _scanning = Task.Run(() => ScanAsync(copier.Direction.Plan, copier.Direction.OwnerSide, open));
     }
 
     public VerifyRequest Request { get; }
@@ -52,7 +53,7 @@ internal sealed class Verification : IAsyncDisposable
         var isScanned = _scanning.IsCompleted;
         if (_pages.Reader.TryRead(out var page))
         {
-            await RecheckAsync(copier, page.Table, page.Rows, page.Suspects);
+            await RecheckAsync(copier, page);
             return null;
         }
 
@@ -78,44 +79,55 @@ internal sealed class Verification : IAsyncDisposable
         await using var service = await open(Side.Service, _stop.Token);
         foreach (var table in plan.Tables)
         {
-            using var comparison = await TableComparison.ScanAsync(table.Forward, legacy, service, rows =>
+            using var comparison = await TableComparison.ScanAsync(table.Forward, new(legacy, service), rows =>
                 Interlocked.Add(ref _rowsRead, rows)
             );
             foreach (var suspects in comparison.Suspects().Chunk(PageSize).DefaultIfEmpty([]))
             {
-                await _pages.Writer.WriteAsync((table, comparison.RowsOn(owner), suspects), _stop.Token);
+                await _pages.Writer.WriteAsync(new(table, comparison.RowsOn(owner), suspects), _stop.Token);
             }
         }
     }
 
-    private async Task RecheckAsync(Copier copier, TablePlan table, long rows, Suspect[] suspects)
+    private async Task RecheckAsync(Copier copier, Page page)
     {
-        var recheck = new Recheck(copier, table);
-        var (found, inFlight) = _mayApply
-            ? await recheck.RunAsync(suspects)
-            : (await recheck.RunWithoutApplyingAsync(suspects), 0);
+        var recheck = new Recheck(copier, page.Table);
+        var result = _mayApply
+            ? await recheck.RunAsync(page.Suspects)
+            : await recheck.RunWithoutApplyingAsync(page.Suspects);
+        var found = result.Real;
         var left = found;
         if (Request.Repair && found.Count > 0)
         {
-            List<Suspect> reachable = [.. found.Where(row => !row.IsUnreachable).Select(row => row.Suspect)];
-            await copier.Applier.SyncAsync([
-                .. reachable.Select(suspect => suspect.KeyOn(copier.OwnerSide, table)).OfType<Key>(),
-            ]);
-            await copier.SaveParkedAsync();
-            left = [.. (await recheck.RunAsync(reachable)).Real, .. found.Where(row => row.IsUnreachable)];
+            left = await RepairAsync(copier, page.Table, found);
         }
 
-        _differences.AddRange(found.Select(row => row.Difference).Take(DifferencesKept - _differences.Count));
-        long Count(RowFault kind) => left.Count(row => row.Difference.Kind == kind);
-        var before = _verdicts.GetValueOrDefault(table.Forward.Index)
-            ?? new(table.Forward.Source.Table.Name, rows, 0, 0, 0, 0, 0);
-        _verdicts[table.Forward.Index] = before with
+        _differences.AddRange(found.Select(row => row.Difference).Take(MaxDifferencesKept - _differences.Count));
+        long CountLeft(RowFault kind) => left.Count(row => row.Difference.Kind == kind);
+
+        var before = _verdicts.GetValueOrDefault(page.Table.Index)
+            ?? new(page.Table.Forward.Source.Table.Name, page.OwnerRows, 0, 0, 0, 0, 0);
+        _verdicts[page.Table.Index] = before with
         {
-            Missing = before.Missing + Count(RowFault.Missing),
-            Extra = before.Extra + Count(RowFault.Extra),
-            Differing = before.Differing + Count(RowFault.Differs),
+            Missing = before.Missing + CountLeft(RowFault.Missing),
+            Extra = before.Extra + CountLeft(RowFault.Extra),
+            Differing = before.Differing + CountLeft(RowFault.Differs),
             Repaired = before.Repaired + found.Count - left.Count,
-            InFlight = before.InFlight + inFlight,
+            InFlight = before.InFlight + result.InFlight,
         };
     }
+
+    /// <returns>The rows that still differ.</returns>
+    private static async Task<List<Finding>> RepairAsync(Copier copier, TablePlan table, List<Finding> found)
+    {
+        List<Suspect> reachable = [.. found.Where(row => !row.IsUnreachable).Select(row => row.Suspect)];
+        var keys = reachable.Select(suspect => suspect.KeyOn(copier.Direction.OwnerSide, table)).OfType<Key>();
+        await copier.Applier.SyncAsync([.. keys]);
+        await copier.State.SaveParkedAsync();
+        var after = await new Recheck(copier, table).RunAsync(reachable);
+        return [.. after.Real, .. found.Where(row => row.IsUnreachable)];
+    }
+
+    /// <summary>Some of a table's suspects, with the number of rows that the owner has there.</summary>
+    private sealed record Page(TablePlan Table, long OwnerRows, Suspect[] Suspects);
 }

@@ -1,46 +1,45 @@
-using System.Data.Common;
-using Ficus.Sync.Engines;
+using Ficus.Sync.Connecting;
+using Ficus.Sync.Sessions;
 
 namespace Ficus.Sync.Working;
 
-/// <summary>Performs one step of <see cref="Handover"/> in the databases, and saves the state that follows it.</summary>
-internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimeProvider time)
+/// <summary>
+/// Performs one step of <see cref="Handover"/> in the databases, and saves the state that follows it.
+/// </summary>
+internal sealed class HandoverRunner(WorkerContext context)
 {
-    /// <returns>False if there was nothing to do but wait.</returns>
-    public async Task<bool> StepAsync(Session session, DataState state, CancellationToken stop)
+    private Lease Lease => context.Lease;
+
+    /// <returns>How long to wait before the next step.</returns>
+    public async Task<TimeSpan> StepAsync(Session session, DataState state, CancellationToken stop)
     {
+        await context.StopVerifyAsync();
         var task = state.Task!;
-        var left = Handover.Deadline(task, session.Set) - time.GetUtcNow();
-        if (left <= TimeSpan.Zero)
+
+        // Null once there is no way back.
+        var timeLeft = Handover.Deadline(task, session.Set) - context.Time.GetUtcNow();
+        if (timeLeft <= TimeSpan.Zero)
         {
-            await lease.SaveAsync(state, now =>
-                Handover.GiveUp(now, $"{Handover.TimeoutReason(task, session.Set)} {lease.Progress.Waiting}".TrimEnd())
-            );
-            return true;
+            await GiveUpAsync(state, $"{Handover.TimeoutReason(task, session.Set)} {Lease.Progress.Waiting}".TrimEnd());
+            return Pauses.None;
         }
 
         var effect = Handover.EffectOf(task);
         if (effect == Effect.Wait)
         {
-            return false;
+            return Pauses.InHandover;
         }
 
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        deadline.CancelAfter(left ?? Timeout.InfiniteTimeSpan);
+        deadline.CancelAfter(timeLeft ?? Timeout.InfiniteTimeSpan);
         session.Use(deadline.Token);
         try
         {
             await PerformAsync(effect, session, state);
         }
-        catch (Exception error)
-            when (left is not null
-                && (
-                    error is HaltException
-                    || (error is DbException && !Database.IsTransient(error) && !deadline.IsCancellationRequested)
-                )
-            )
+        catch (Exception error) when (timeLeft is not null && WillNotPass(error, deadline.Token))
         {
-            await lease.SaveAsync(state, now => Handover.GiveUp(now, Faults.Describe(error)));
+            await GiveUpAsync(state, EngineRegistry.Describe(error));
             throw;
         }
         finally
@@ -48,42 +47,46 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
             session.Use(stop);
         }
 
-        reached($"{effect} done");
-        var saved = await lease.SaveAsync(state, now => Handover.Advance(now, time.GetUtcNow()));
-        reached($"{saved.Task?.Step.ToString() ?? "End"} saved");
-        return true;
+        context.Reached($"{effect} done");
+        var saved = await Lease.SaveAsync(state, current => Handover.Advance(current, context.Time.GetUtcNow()));
+        context.Reached($"{saved.Task?.Step.ToString() ?? "End"} saved");
+        return Pauses.None;
     }
 
-    private async Task PerformAsync(Effect effect, Session session, DataState state)
-    {
-        if (effect is Effect.Fence or Effect.Open)
-        {
-            // Columns in one row are always in step, so either side may write them, and nothing is fenced.
-            var role = effect == Effect.Fence ? Role.Copy : Role.Owner;
-            if (!session.Set.IsInPlace)
-            {
-                await (await session.SideAsync(state.Owner)).SetRoleAsync(
-                    role,
-                    startAfresh: state.Task!.Step == DataStep.Flipped
-                );
-            }
+    // A statement that the deadline cancelled may fail in any way.
+    private static bool WillNotPass(Exception error, CancellationToken deadline) =>
+        error is HaltException || (EngineRegistry.IsPermanent(error) && !deadline.IsCancellationRequested);
 
-            return;
+    private Task<DataState> GiveUpAsync(DataState state, string reason) =>
+        Lease.SaveAsync(state, current => Handover.GiveUp(current, reason));
+
+    private Task PerformAsync(Effect effect, Session session, DataState state)
+    {
+        if (effect is not (Effect.Fence or Effect.Open))
+        {
+            return CatchUpAsync(session, state, isBeforeHold: effect == Effect.CatchUp);
         }
 
-        var copier = await session.CopierAsync(state, recheck: effect == Effect.CatchUp);
+        var role = effect == Effect.Fence ? Role.Copy : Role.Owner;
+        var hasJustTakenOver = state.Task!.Step == DataStep.Flipped;
+        return session.Strategy.SetRoleAsync(session, state.Owner, role, startAfresh: hasJustTakenOver);
+    }
+
+    private async Task CatchUpAsync(Session session, DataState state, bool isBeforeHold)
+    {
+        var copier = await session.CopierAsync(state, recheck: isBeforeHold);
         await copier.CatchUpAsync();
-        if (effect == Effect.CatchUp)
+        if (isBeforeHold)
         {
             // Whatever would make the fence wait is moved aside now, while no write is held.
-            await copier.Copy.MakeWayAsync();
-            await copier.Owner.MakeWayAsync();
+            await copier.Copy.PrepareForDdlAsync();
+            await copier.Owner.PrepareForDdlAsync();
             await copier.CatchUpAsync();
         }
 
-        await copier.RetryParkedAsync(int.MaxValue);
-        lease.Progress = copier.Describe(lease.Progress);
-        if (lease.Progress.ParkedRows is [var parked, ..])
+        await copier.RetryParkedAsync();
+        Lease.Progress = copier.Describe(Lease.Progress);
+        if (Lease.Progress.ParkedRows is [var parked, ..])
         {
             throw new HaltException(
                 $"A row cannot be copied, and would be lost: {parked.Table} ({parked.Key}): {parked.Reason}"
@@ -92,6 +95,6 @@ internal sealed class HandoverRunner(Lease lease, Action<string> reached, TimePr
 
         // Also done before writes are held, so that a missing permission or a cold start costs no client anything.
         await copier.AdvanceSequencesAsync();
-        await session.ConfirmContinuityAsync(state);
+        await session.ConfirmAllCapturedAsync(state);
     }
 }

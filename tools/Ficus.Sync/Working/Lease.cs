@@ -27,28 +27,41 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
 
     public async Task<DataState> ReadAsync() => Mine((await store.ReadAsync(Name)).State);
 
-    /// <summary>Changes the state as long as its task is still the one that was seen. A finished task is audited.</summary>
+    /// <summary>
+    /// Changes the state as long as its task is still the one that was seen. A finished task is audited.
+    /// </summary>
     public async Task<DataState> SaveAsync(DataState seen, Func<DataState, DataState> change)
     {
         // Progress first, so that whoever sees the new state sees figures that go with it.
-        if (seen.Task is not { Step: not DataStep.Requested })
+        // Not in the middle of a handover, where every moment counts.
+        if (seen.Task is null or { Step: DataStep.Requested })
         {
             await RenewAsync(time.GetUtcNow() + Length);
         }
 
-        return (await store.UpdateAsync(Name, record =>
+        var saved = await store.UpdateAsync(Name, record =>
+        {
+            var before = Mine(record.State);
+            if (before.Task != seen.Task)
             {
-                var before = Mine(record.State);
-                var after = record.State.Task == seen.Task ? change(record.State) : null;
-                return after is null ? null : (after, AuditOf(before, after));
-            })).State;
+                return null;
+            }
+
+            var after = change(before);
+            return (after, AuditOf(before, after));
+        });
+        return saved.State;
     }
 
     /// <returns>False if the task had changed meanwhile, so that nothing was saved.</returns>
     public async Task<bool> TrySaveAsync(DataState seen, Func<DataState, DataState> change)
     {
         DataState? wanted = null;
-        var saved = await SaveAsync(seen, now => wanted = change(now));
+        var saved = await SaveAsync(seen, current =>
+        {
+            wanted = change(current);
+            return wanted;
+        });
         return wanted is not null && saved.Version == wanted.Version + 1 && saved.Task == wanted.Task;
     }
 
@@ -103,33 +116,40 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
     private AuditEntry? AuditOf(DataState before, DataState after)
     {
         var isVoided = after.VerifyVoided is not null && after.VerifyVoided != before.VerifyVoided;
-        var action = (before.Task, after.Task) switch
-        {
-            ({ } task, null) when after.Failure is not null => $"{FicusJson.Name(task.Action)}-failed",
-            _ when before.Stage != after.Stage => before.Task is { } task
-                ? $"{FicusJson.Name(task.Action)}-done"
-                : "backfill-done",
-            _ when isVoided => "verify-voided",
-            _ => null,
-        };
-        var reason = isVoided ? after.VerifyVoided : after.Failure;
-        if (action is null)
+        if (AuditActionOf(before, after, isVoided) is not { } action)
         {
             return null;
         }
 
-        var subject = DataState.Subject(Name);
         return new(
-            0,
+            Id: 0,
             time.GetUtcNow(),
             "worker",
-            subject,
+            DataState.Subject(Name),
             action,
             before.Describe(),
             after.Describe(),
-            reason,
+            Reason: isVoided ? after.VerifyVoided : after.Failure,
             Forced: false,
             Evidence: null
         );
+    }
+
+    private static string? AuditActionOf(DataState before, DataState after, bool isVoided)
+    {
+        // The backfill is the only work that changes the stage without being a task.
+        var work = before.Task is { } task ? FicusJson.Name(task.Action) : "backfill";
+        var hasTaskFailed = before.Task is not null && after is { Task: null, Failure: not null };
+        if (hasTaskFailed)
+        {
+            return $"{work}-failed";
+        }
+
+        if (before.Stage != after.Stage)
+        {
+            return $"{work}-done";
+        }
+
+        return isVoided ? "verify-voided" : null;
     }
 }

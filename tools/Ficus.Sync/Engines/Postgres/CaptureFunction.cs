@@ -10,8 +10,8 @@ internal static class CaptureFunction
     private const string IsNot = "OPERATOR(pg_catalog.<>)";
 
     private const string SpellAsTheWorkerDoes =
-        " SET search_path = pg_catalog, pg_temp SET timezone = 'UTC' SET datestyle = 'ISO' SET intervalstyle = 'postgres'"
-        + " SET bytea_output = 'hex' SET extra_float_digits = 3 SET lc_monetary = 'C'";
+        " SET search_path = pg_catalog, pg_temp SET timezone = 'UTC' SET datestyle = 'ISO'"
+        + " SET intervalstyle = 'postgres' SET bytea_output = 'hex' SET extra_float_digits = 3 SET lc_monetary = 'C'";
 
     /// <summary>SECURITY DEFINER, so that the monolith's role needs no right to the log.</summary>
     public static string Options(Table table)
@@ -21,20 +21,26 @@ internal static class CaptureFunction
     }
 
     /// <summary>An entry with no key stands for the whole table.</summary>
-    public static string Body(Dialect sql, Installation at, int index)
+    public static string Body(Dialect sql, Installation installation, int index)
     {
-        var key = at.Slots[index]!.Key;
-        var log = sql.Capture.Log(at);
+        var key = installation.Slots[index]!.Key;
+        var log = sql.Capture.Log(installation);
         string Each(string separator, Func<int, string> part) =>
             string.Join(separator, Enumerable.Range(0, key.Count).Select(part));
 
         // format() spells a key as a query does. A renamed key column must not fail the write, so it leaves no key.
         // The block writes nothing, so it takes no transaction id.
-        string Read(string row) =>
-            $"BEGIN {Each(" ", place => $"{row}_{place} := pg_catalog.format('%s', {row}.{sql.Quote(key[place])});")} "
-            + $"EXCEPTION WHEN undefined_column OR datatype_mismatch THEN {row}_0 := NULL; END;";
-        string Log(string row) =>
-            $"INSERT INTO {log} (tbl, {Each(", ", place => $"k{place}")}) VALUES ({index}, {Each(", ", place => $"{row}_{place}")});";
+        string Read(string row)
+        {
+            var reads = Each(" ", place => $"{row}_{place} := pg_catalog.format('%s', {row}.{sql.Quote(key[place])});");
+            return $"BEGIN {reads} EXCEPTION WHEN undefined_column OR datatype_mismatch THEN {row}_0 := NULL; END;";
+        }
+
+        string Log(string row)
+        {
+            var values = Each(", ", place => $"{row}_{place}");
+            return $"INSERT INTO {log} (tbl, {Capture.KeyList(key.Count)}) VALUES ({index}, {values});";
+        }
 
         return $"""
             DECLARE {Each(" ", place => $"new_{place} pg_catalog.text; old_{place} pg_catalog.text;")}

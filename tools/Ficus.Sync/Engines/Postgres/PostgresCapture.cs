@@ -9,35 +9,36 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTable
     public const string WorkerSetting = "ficus.worker";
     public const string LockTimeout = "200ms";
 
+    // For locks that hold up no reader or writer while they are waited for.
+    private const string PatientLockTimeout = "5s";
+
     private const string NotTheWorker = $"current_setting('{WorkerSetting}', true) IS DISTINCT FROM 'on'";
 
     // A publication of all tables needs one.
     private const string StateKey = "id smallint PRIMARY KEY DEFAULT 1";
 
-    // An entry's id only orders it, and may be another's too.
-    protected override string LogHandle => "ctid";
-
-    // Autovacuum gives way only to someone who has waited for deadlock_timeout, a second, which the short time-out never does.
-    public override IEnumerable<string> MakeWay(Installation at)
+    // Autovacuum gives way only to someone who has waited for deadlock_timeout, a second, which the short time-out
+    // never does.
+    public override IEnumerable<string> PrepareForDdl(Installation installation)
     {
-        if (!at.Tables.Any())
+        if (!installation.Tables.Any())
         {
             return [];
         }
 
         return
         [
-            "SET LOCAL lock_timeout = '5s'",
-            $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE UPDATE EXCLUSIVE MODE",
+            $"SET LOCAL lock_timeout = '{PatientLockTimeout}'",
+            $"LOCK TABLE {TableList(installation)} IN SHARE UPDATE EXCLUSIVE MODE",
             $"SET LOCAL lock_timeout = '{LockTimeout}'",
         ];
     }
 
     // In one statement with one limit, below deadlock_timeout. Were the tables locked in turn, the waits could add up
     // until a writer that holds one and wants another is picked as a deadlock's victim.
-    public override IEnumerable<string> LockOutWriters(Installation at)
+    public override IEnumerable<string> LockOutWriters(Installation installation)
     {
-        if (!at.Tables.Any())
+        if (!installation.Tables.Any())
         {
             return [];
         }
@@ -45,203 +46,143 @@ internal sealed class PostgresCapture(Dialect sql) : Capture(sql), ITableByTable
         return
         [
             "SET LOCAL statement_timeout = '800ms'",
-            $"LOCK TABLE {string.Join(", ", at.Tables.Select(entry => Sql.Name(entry.Table)))} IN SHARE ROW EXCLUSIVE MODE",
+            $"LOCK TABLE {TableList(installation)} IN SHARE ROW EXCLUSIVE MODE",
             "SET LOCAL statement_timeout = 0",
         ];
     }
 
-    public override IEnumerable<string> CreateState(Installation at) =>
-        [.. base.CreateState(at), PostgresLog.GrantToReaders(State(at), Sql, at)];
+    public override IEnumerable<string> CreateState(Installation installation) =>
+        [.. base.CreateState(installation), PostgresLog.GrantToReaders(State(installation), Sql, installation)];
 
     // The key comes first: under a publication, a table without one takes no update.
-    public override IEnumerable<string> StartUpgrade(Installation at, bool hasLog) =>
+    public override IEnumerable<string> StartUpgrade(Installation installation, bool hasLog) =>
         [
-            $"ALTER TABLE {State(at)} ADD {StateKey}",
-            .. base.StartUpgrade(at, hasLog),
-            PostgresLog.GrantToReaders(State(at), Sql, at),
-            .. hasLog ? PostgresLog.SetFormat1Aside(Sql, at) : [],
+            $"ALTER TABLE {State(installation)} ADD {StateKey}",
+            .. base.StartUpgrade(installation, hasLog),
+            PostgresLog.GrantToReaders(State(installation), Sql, installation),
+            .. hasLog ? PostgresLog.SetFormat1Aside(Sql, installation) : [],
         ];
 
-    public override IEnumerable<string> FinishUpgrade(Installation at, bool hasLog) =>
-        hasLog ? PostgresLog.TakeOverFormat1(Sql, at) : [];
+    public override IEnumerable<string> FinishUpgrade(Installation installation, bool hasLog) =>
+        hasLog ? PostgresLog.TakeOverFormat1(Sql, installation) : [];
 
-    public override string SelectFingerprint(Installation at) => PostgresCatalog.Fingerprint(Sql, at);
+    public override string SelectFingerprint(Installation installation) =>
+        PostgresCatalog.SelectFingerprint(Sql, installation);
 
-    public override IEnumerable<string> Install(Installation at) =>
-        [.. InstallShared(at), .. at.Tables.SelectMany(entry => InstallOn(at, entry.Index, entry.Table))];
+    public override IEnumerable<string> Install(Installation installation) =>
+        [
+            .. InstallShared(installation),
+            .. installation.Tables.SelectMany(entry => InstallOn(installation, entry.Index, entry.Table)),
+        ];
 
-    public IEnumerable<string> InstallShared(Installation at) =>
-        [.. PostgresLog.Create(Sql, at), Fence(at, Role.Owner)];
+    public IEnumerable<string> InstallShared(Installation installation) =>
+        [.. PostgresLog.Create(Sql, installation), Fence(installation, Role.Owner)];
 
-    public IEnumerable<string> CaptureTable(Installation at, int index) =>
-        [.. MakeWay(at.Only(index)), .. InstallOn(at, index, at.Slots[index]!), Switch(at, index, Role.Owner)];
+    public IEnumerable<string> CaptureTable(Installation installation, int index) =>
+        [
+            .. PrepareForDdl(installation.Only(index)),
+            .. InstallOn(installation, index, installation.Slots[index]!),
+            Switch(installation, index, Role.Owner),
+        ];
 
-    public IEnumerable<string> ReleaseTable(Installation at, int index)
+    public IEnumerable<string> ReleaseTable(Installation installation, int index)
     {
-        var triggers = Hooks(at, index, Role.Owner).Concat(Hooks(at, index, Role.Copy));
-        var table = Sql.Name(at.Slots[index]!);
+        var triggers = ExpectedObjects(installation, index, Role.Owner)
+            .Concat(ExpectedObjects(installation, index, Role.Copy));
+        var table = Sql.Name(installation.Slots[index]!);
         return
         [
-            .. MakeWay(at.Only(index)),
+            .. PrepareForDdl(installation.Only(index)),
             .. triggers.Select(trigger => $"DROP TRIGGER IF EXISTS {trigger} ON {table}"),
         ];
     }
 
-    public override IEnumerable<string> SetRole(Installation at, Role role) =>
-        [.. at.Tables.Select(entry => Switch(at, entry.Index, role)), Fence(at, role)];
+    public override IEnumerable<string> SetRole(Installation installation, Role role) =>
+        [.. installation.Tables.Select(entry => Switch(installation, entry.Index, role)), Fence(installation, role)];
 
-    public override IEnumerable<string> Hooks(Installation at, int index, Role role) =>
+    public override IEnumerable<string> ExpectedObjects(Installation installation, int index, Role role) =>
         role == Role.Owner
-            ? [$"{at.Prefix}_capture", $"{at.Prefix}_capture_all"]
-            : [$"{at.Prefix}_fence", $"{at.Prefix}_fence_all"];
+            ? [$"{installation.Prefix}_capture", $"{installation.Prefix}_capture_all"]
+            : [$"{installation.Prefix}_fence", $"{installation.Prefix}_fence_all"];
 
-    // Dropping a function takes its triggers with it, even from a table that has since been renamed.
-    public override IEnumerable<string> Uninstall(Installation at, bool keepFence) =>
+    public override IEnumerable<string> Uninstall(Installation installation, bool keepFence)
+    {
+        var triggers = new TriggerSql(Sql, installation);
+        List<string> functions = [.. installation.Slots.Select((_, index) => $"capture_{index}")];
+        if (!keepFence)
+        {
+            functions.Add("fence");
+        }
+
+        var lockLog = PostgresDialect.DollarQuoted(
+            $"BEGIN IF to_regclass({Dialect.Literal(Log(installation))}) IS NOT NULL THEN "
+                + $"LOCK {Log(installation)} IN SHARE UPDATE EXCLUSIVE MODE; END IF; END"
+        );
+        return
         [
-            $"SET LOCAL lock_timeout = '5s'; DROP TABLE IF EXISTS {State(at)}; DO "
-                + PostgresDialect.DollarQuoted(
-                    $"BEGIN IF to_regclass({Dialect.Literal(Log(at))}) IS NOT NULL THEN LOCK {Log(at)} IN SHARE UPDATE EXCLUSIVE MODE; END IF; END"
-                ),
+            $"SET LOCAL lock_timeout = '{PatientLockTimeout}'; "
+                + $"DROP TABLE IF EXISTS {State(installation)}; DO {lockLog}",
             $"SET LOCAL lock_timeout = '{LockTimeout}'",
-            .. at.Slots.Select((_, index) => DropFunction(at, $"capture_{index}")),
-            .. keepFence ? [] : new[] { DropFunction(at, "fence") },
-            $"DROP TABLE IF EXISTS {Log(at)}",
+            .. functions.Select(triggers.DropFunction),
+            $"DROP TABLE IF EXISTS {Log(installation)}",
         ];
+    }
 
     public override string SetTrigger(Table table, string trigger, bool isOn) =>
         $"ALTER TABLE {Sql.Name(table)} {(isOn ? "ENABLE" : "DISABLE")} TRIGGER {Sql.Quote(trigger)}";
 
     public override string FindTrigger(Table table, string trigger) =>
-        $"SELECT 1 FROM pg_trigger WHERE tgrelid = {Dialect.Literal(Sql.Name(table))}::regclass AND tgname = {Dialect.Literal(trigger)}";
-
-    public override IEnumerable<string> Pair(
-        Installation at,
-        int index,
-        IReadOnlyList<Assignment> forward,
-        IReadOnlyList<Assignment> back
-    )
-    {
-        var table = at.Slots[index]!;
-        string Of(Assignment assignment, string row) =>
-            $"(SELECT ({assignment.Expression})::{assignment.Column.Type} FROM (SELECT {row}.*) AS {Sql.Quote(table.Name)})";
-
-        // json, xml and point have no equality, and citext's overlooks a change of letter case.
-        string Differs(Column column, string other)
-        {
-            if (column.Kind is Kind.Other or Kind.Text)
-            {
-                return $"NEW.{Sql.Quote(column.Name)}::text IS DISTINCT FROM {other}::text COLLATE \"C\"";
-            }
-
-            return $"NEW.{Sql.Quote(column.Name)} IS DISTINCT FROM {other}";
-        }
-        string Changed(Assignment assignment) => Differs(assignment.Column, $"OLD.{Sql.Quote(assignment.Column.Name)}");
-
-        // A value that does not convert must not fail the monolith's write. It leaves NULL, which verify reports.
-        var steps = forward
-            .Index()
-            .Select(entry =>
-                $"""
-                      BEGIN
-                        IF {Changed(entry.Item)} THEN own[{entry.Index}] := {Differs(
-                        entry.Item.Column,
-                        Of(entry.Item, "NEW")
-                    )};
-                        ELSIF TG_OP = 'INSERT' OR ROW({Inputs(entry.Item, "NEW")})::text <> ROW({Inputs(
-                        entry.Item,
-                        "OLD"
-                    )})::text THEN NEW.{Sql.Quote(entry.Item.Column.Name)} := {Of(entry.Item, "NEW")};
-                        END IF;
-                      EXCEPTION WHEN data_exception OR plpgsql_error OR integrity_constraint_violation THEN
-                        IF {Changed(entry.Item)} THEN own[{entry.Index}] := true; ELSE NEW.{Sql.Quote(
-                        entry.Item.Column.Name
-                    )} := NULL; END IF;
-                      END;
-                    """
-            )
-            .Concat(
-                back.Select(old =>
-                    $"  IF {string.Join(" OR ", forward.Index().Where(entry => old.Inputs.Contains(entry.Item.Column.Name)).Select(entry => $"own[{entry.Index}]").DefaultIfEmpty("false"))} "
-                    + $"THEN NEW.{Sql.Quote(old.Column.Name)} := {Of(old, "NEW")}; END IF;"
-                )
-            );
-        return
-        [
-            Function(
-                at,
-                $"pair_{index}",
-                " SET search_path FROM CURRENT",
-                $"#variable_conflict use_column\nDECLARE own boolean[];\nBEGIN\n{string.Join('\n', steps)}\n  RETURN NEW;\n"
-                    + "EXCEPTION WHEN undefined_column THEN RETURN NEW;\nEND"
-            ),
-            Trigger(at, table, $"pair_{index}", "BEFORE INSERT OR UPDATE", "FOR EACH ROW", $"pair_{index}"),
-        ];
-    }
-
-    public override IEnumerable<string> Unpair(Installation at, int index) => [DropFunction(at, $"pair_{index}")];
+        $"""
+            SELECT 1 FROM pg_trigger
+            WHERE tgrelid = {Dialect.Literal(Sql.Name(table))}::regclass AND tgname = {Dialect.Literal(trigger)}
+            """;
 
     protected override string StateColumns() => $"{base.StateColumns()}, {StateKey}";
 
     // ALWAYS, so that a restore or a replication tool, which turns ordinary triggers off, is captured and fenced too.
-    private string Switch(Installation at, int index, Role role)
+    private string Switch(Installation installation, int index, Role role)
     {
-        var on = Hooks(at, index, role).Select(trigger => $"ENABLE ALWAYS TRIGGER {trigger}");
-        var off = Hooks(at, index, role == Role.Owner ? Role.Copy : Role.Owner)
+        var on = ExpectedObjects(installation, index, role).Select(trigger => $"ENABLE ALWAYS TRIGGER {trigger}");
+        var off = ExpectedObjects(installation, index, role == Role.Owner ? Role.Copy : Role.Owner)
             .Select(trigger => $"DISABLE TRIGGER {trigger}");
-        return $"ALTER TABLE {Sql.Name(at.Slots[index]!)} {string.Join(", ", on.Concat(off))}";
+        return $"ALTER TABLE {Sql.Name(installation.Slots[index]!)} {string.Join(", ", on.Concat(off))}";
     }
 
-    // On the owner it does nothing, since ENABLE TRIGGER ALL, which Rails and pg_restore run, switches its triggers on too.
-    private string Fence(Installation at, Role role) =>
-        Function(
-            at,
-            "fence",
-            "",
-            role == Role.Owner
-                ? "BEGIN RETURN NULL; END"
-                : "BEGIN RAISE EXCEPTION USING ERRCODE = 'read_only_sql_transaction', MESSAGE = TG_ARGV[0]; END"
-        );
-
-    private IEnumerable<string> InstallOn(Installation at, int index, Table table)
+    // On the owner it does nothing, since ENABLE TRIGGER ALL, which Rails and pg_restore run, switches its triggers on
+    // too.
+    private string Fence(Installation installation, Role role)
     {
-        var message = Dialect.Literal(at.FenceMessage(table));
+        const string Allow = "BEGIN RETURN NULL; END";
+        const string Refuse =
+            "BEGIN RAISE EXCEPTION USING ERRCODE = 'read_only_sql_transaction', MESSAGE = TG_ARGV[0]; END";
+        return new TriggerSql(Sql, installation).CreateFunction(
+            "fence",
+            options: "",
+            role == Role.Owner ? Allow : Refuse
+        );
+    }
+
+    private IEnumerable<string> InstallOn(Installation installation, int index, Table table)
+    {
+        const string AfterWrite = "AFTER INSERT OR UPDATE OR DELETE";
+        var triggers = new TriggerSql(Sql, installation);
+        var capture = $"capture_{index}";
+        var message = Dialect.Literal(installation.FenceMessage(table));
         return
         [
-            Function(at, $"capture_{index}", CaptureFunction.Options(table), CaptureFunction.Body(Sql, at, index)),
-            Trigger(at, table, "capture", "AFTER INSERT OR UPDATE OR DELETE", "FOR EACH ROW", $"capture_{index}"),
-            Trigger(at, table, "capture_all", "AFTER TRUNCATE", "FOR EACH STATEMENT", $"capture_{index}"),
-            // AFTER, because a BEFORE trigger would take COPY off its fast path.
-            Trigger(
-                at,
-                table,
-                "fence",
-                "AFTER INSERT OR UPDATE OR DELETE",
-                $"FOR EACH ROW WHEN ({NotTheWorker})",
-                "fence",
-                message
+            triggers.CreateFunction(
+                capture,
+                CaptureFunction.Options(table),
+                CaptureFunction.Body(Sql, installation, index)
             ),
-            Trigger(at, table, "fence_all", "BEFORE TRUNCATE", "FOR EACH STATEMENT", "fence", message),
+            triggers.CreateTrigger(table, "capture", AfterWrite, "FOR EACH ROW", capture),
+            triggers.CreateTrigger(table, "capture_all", "AFTER TRUNCATE", "FOR EACH STATEMENT", capture),
+            // AFTER, because a BEFORE trigger would take COPY off its fast path.
+            triggers.CreateTrigger(table, "fence", AfterWrite, $"FOR EACH ROW WHEN ({NotTheWorker})", "fence", message),
+            triggers.CreateTrigger(table, "fence_all", "BEFORE TRUNCATE", "FOR EACH STATEMENT", "fence", message),
         ];
     }
 
-    private string Inputs(Assignment assignment, string row) =>
-        string.Join(", ", assignment.Inputs.Select(input => $"{row}.{Sql.Quote(input)}"));
-
-    private string Function(Installation at, string name, string options, string body) =>
-        $"CREATE OR REPLACE FUNCTION {Sql.Name(at.Schema, $"{at.Prefix}_{name}")}() RETURNS trigger LANGUAGE plpgsql{options} AS "
-        + PostgresDialect.DollarQuoted(body);
-
-    private string DropFunction(Installation at, string name) =>
-        $"DROP FUNCTION IF EXISTS {Sql.Name(at.Schema, $"{at.Prefix}_{name}")}() CASCADE";
-
-    private string Trigger(
-        Installation at,
-        Table table,
-        string name,
-        string when,
-        string each,
-        string function,
-        string argument = ""
-    ) =>
-        $"CREATE OR REPLACE TRIGGER {at.Prefix}_{name} {when} ON {Sql.Name(table)} {each} EXECUTE FUNCTION {Sql.Name(at.Schema, $"{at.Prefix}_{function}")}({argument})";
+    private string TableList(Installation installation) =>
+        string.Join(", ", installation.Tables.Select(entry => Sql.Name(entry.Table)));
 }

@@ -5,7 +5,9 @@ internal static class PostgresCatalog
     /// <summary>For the quoted name in @p0: the ids of its partitions.</summary>
     public const string Partitions = """
         SELECT n.nspname || '.' || c.relname
-        FROM pg_partition_tree(@p0::regclass) p JOIN pg_class c ON c.oid = p.relid JOIN pg_namespace n ON n.oid = c.relnamespace
+        FROM pg_partition_tree(@p0::regclass) p
+          JOIN pg_class c ON c.oid = p.relid
+          JOIN pg_namespace n ON n.oid = c.relnamespace
         WHERE p.level > 0
         """;
 
@@ -15,11 +17,13 @@ internal static class PostgresCatalog
     /// </summary>
     public const string ColumnDetails = """
         WITH RECURSIVE base AS (
-          SELECT attnum, atttypid AS type FROM pg_attribute WHERE attrelid = @p0::regclass AND attnum > 0 AND NOT attisdropped
+          SELECT attnum, atttypid AS type FROM pg_attribute
+          WHERE attrelid = @p0::regclass AND attnum > 0 AND NOT attisdropped
           UNION ALL
           SELECT attnum, typbasetype FROM base JOIN pg_type t ON t.oid = base.type WHERE typtype = 'd')
         SELECT a.attname, a.attidentity = 'a',
-          CASE WHEN a.attgenerated = '' THEN coalesce(pg_get_expr(d.adbin, d.adrelid), pg_get_expr(own.typdefaultbin, 0)) END,
+          CASE WHEN a.attgenerated = ''
+            THEN coalesce(pg_get_expr(d.adbin, d.adrelid), pg_get_expr(own.typdefaultbin, 0)) END,
           pg_get_serial_sequence(@p0, a.attname)::regclass,
           CASE WHEN t.typtype = 'e' AND own.typtype = 'd' THEN format_type(t.oid, NULL) END,
           operators.equal, operators.greater
@@ -28,7 +32,8 @@ internal static class PostgresCatalog
           JOIN pg_type own ON own.oid = a.atttypid
           LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
           CROSS JOIN LATERAL (
-            SELECT min(name) FILTER (WHERE amopstrategy = 3) AS equal, min(name) FILTER (WHERE amopstrategy = 5) AS greater
+            SELECT min(name) FILTER (WHERE amopstrategy = 3) AS equal,
+              min(name) FILTER (WHERE amopstrategy = 5) AS greater
             FROM pg_opclass c
               JOIN pg_amop ON amopfamily = c.opcfamily AND amoplefttype = t.oid AND amoprighttype = t.oid
               JOIN pg_operator o ON o.oid = amopopr
@@ -43,23 +48,32 @@ internal static class PostgresCatalog
         DefaultSchema: "SELECT current_schema()",
         Identity: "SELECT concat(extract(epoch FROM pg_postmaster_start_time()), ' ', current_database())",
         Findings: """
-        SELECT true, format('%s may not create objects in the schema %s. Run: GRANT CREATE ON SCHEMA %I TO %I', current_user, current_schema(), current_schema(), current_user)
+        SELECT true, format(
+          '%s may not create objects in the schema %s. Run: GRANT CREATE ON SCHEMA %I TO %I',
+          current_user, current_schema(), current_schema(), current_user)
         WHERE NOT has_schema_privilege(current_schema(), 'CREATE')
         UNION ALL SELECT true, 'This is a read-only standby.' WHERE pg_is_in_recovery()
         """,
         Table: """
         SELECT c.oid, n.nspname, c.relname, c.reltuples::bigint,
-          CASE WHEN NOT pg_has_role(c.relowner, 'USAGE') THEN format('only its owner may switch its triggers. Run: GRANT %I TO %I', pg_get_userbyid(c.relowner), current_user)
+          CASE
+            WHEN NOT pg_has_role(c.relowner, 'USAGE') THEN format(
+              'only its owner may switch its triggers. Run: GRANT %I TO %I', pg_get_userbyid(c.relowner), current_user)
             WHEN row_security_active(c.oid) THEN 'row-level security would hide rows from Ficus'
-            WHEN c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid) THEN 'other tables inherit from it, and their changes would not be captured' END
+            WHEN c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid)
+              THEN 'other tables inherit from it, and their changes would not be captured'
+          END
         FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-        WHERE c.relkind IN ('r', 'p') AND ((lower(c.relname) = lower(@p0) AND pg_table_is_visible(c.oid)) OR lower(n.nspname || '.' || c.relname) = lower(@p0))
+        WHERE c.relkind IN ('r', 'p')
+          AND ((lower(c.relname) = lower(@p0) AND pg_table_is_visible(c.oid))
+            OR lower(n.nspname || '.' || c.relname) = lower(@p0))
         ORDER BY @p0 IN (c.relname, n.nspname || '.' || c.relname) DESC
         """,
         Columns: """
-        SELECT a.attname, CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END,
-          NOT a.attnotnull, a.atthasdef OR a.attidentity <> '', a.attgenerated <> '',
-          a.attidentity <> '', NULL
+        SELECT a.attname,
+          CASE WHEN t.typtype = 'd'
+            THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END,
+          NOT a.attnotnull, a.atthasdef OR a.attidentity <> '', a.attgenerated <> '', a.attidentity <> '', NULL
         FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
         WHERE a.attrelid = @p0::oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum
         """,
@@ -76,8 +90,10 @@ internal static class PostgresCatalog
         // Subqueries rather than joins, which take ten times as long to plan.
         ForeignKeys: $"""
         SELECT f.oid,
-          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.conrelid),
-          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = f.confrelid),
+          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+            WHERE c.oid = f.conrelid),
+          (SELECT nspname || '.' || relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+            WHERE c.oid = f.confrelid),
           (SELECT attname FROM pg_attribute WHERE attrelid = f.conrelid AND attnum = k.child),
           (SELECT attname FROM pg_attribute WHERE attrelid = f.confrelid AND attnum = k.parent),
           f.confdeltype IN ('c', 'n', 'd')
@@ -86,45 +102,50 @@ internal static class PostgresCatalog
           AND (f.conrelid IN ({TableAndPartitions}) OR f.confrelid IN ({TableAndPartitions}))
         ORDER BY f.oid, k.place
         """,
-        // Capture and fence are set to ALWAYS. One that is merely enabled was switched by someone else, and may have been off before.
+        // Capture and fence are set to ALWAYS. One that is merely enabled was switched by someone else, and may have
+        // been off before.
         Triggers: """
         SELECT tgname FROM pg_trigger t WHERE tgrelid = @p0::oid AND NOT tgisinternal
           AND (tgenabled = 'O' AND tgname !~ '^ficus_.*_(legacy|service)_(capture|fence)'
             OR tgenabled = 'A' AND tgname LIKE 'ficus%' AND NOT EXISTS (
-              SELECT FROM pg_partition_tree(t.tgrelid) p JOIN pg_trigger part ON part.tgrelid = p.relid AND part.tgname = t.tgname WHERE part.tgenabled <> 'A'))
+              SELECT FROM pg_partition_tree(t.tgrelid) p
+                JOIN pg_trigger part ON part.tgrelid = p.relid AND part.tgname = t.tgname
+              WHERE part.tgenabled <> 'A'))
         ORDER BY tgname
         """
     );
 
     // A crash empties an unlogged table in place, and also resets the server's statistics.
     // A trigger's xmin changes each time that it is switched. Renaming an enum's label changes every row that has it.
-    public static string Fingerprint(Dialect sql, Installation at)
+    public static string SelectFingerprint(Dialect sql, Installation installation)
     {
-        string Listed(int slot, string name) => $"({slot}, to_regclass({Dialect.Literal(name)})::oid)";
-        var own = Engines.Fingerprint.OwnTables;
-        var tables = at.Tables.Select(entry => Listed(entry.Index, sql.Name(entry.Table)));
+        const int Own = Fingerprint.OwnTables;
+        static string Listed(int slot, string name) => $"({slot}, to_regclass({Dialect.Literal(name)})::oid)";
+
+        var tables = installation
+            .Tables.Select(entry => Listed(entry.Index, sql.Name(entry.Table)))
+            .Append(Listed(Own, sql.Capture.State(installation)));
         return $"""
-            WITH RECURSIVE listed(slot, id) AS (VALUES {string.Join(
-                ", ",
-                tables.Append(Listed(own, sql.Capture.State(at)))
-            )}),
+            WITH RECURSIVE listed(slot, id) AS (VALUES {string.Join(", ", tables)}),
             tree AS (
-              SELECT * FROM listed WHERE slot <> {own} UNION ALL VALUES {Listed(own, sql.Capture.Log(at))}
+              SELECT * FROM listed WHERE slot <> {Own} UNION ALL VALUES {Listed(Own, sql.Capture.Log(installation))}
               UNION ALL SELECT slot, inhrelid FROM tree JOIN pg_inherits ON inhparent = id),
             columns AS (
               SELECT slot, attname, attnum, atttypid FROM listed JOIN pg_attribute ON attrelid = id
-              WHERE slot <> {own} AND attnum > 0 AND NOT attisdropped),
+              WHERE slot <> {Own} AND attnum > 0 AND NOT attisdropped),
             types AS (
               SELECT slot, atttypid AS id FROM columns
               UNION SELECT slot, greatest(typbasetype, typelem) FROM types JOIN pg_type t ON t.oid = id)
-            SELECT slot, '{Engines.Fingerprint.Identity}', id::text FROM listed
+            SELECT slot, '{Fingerprint.Identity}', id::text FROM listed
             UNION ALL
-            SELECT slot, '{Engines.Fingerprint.Storage}', string_agg(concat_ws(':', id, relfilenode, CASE relpersistence
-                WHEN 'u' THEN (SELECT concat(pg_postmaster_start_time(), stats_reset) FROM pg_stat_archiver) END), ' ' ORDER BY id)
+            SELECT slot, '{Fingerprint.Storage}', string_agg(
+                concat_ws(':', id, relfilenode, CASE relpersistence
+                  WHEN 'u' THEN (SELECT concat(pg_postmaster_start_time(), stats_reset) FROM pg_stat_archiver) END),
+                ' ' ORDER BY id)
               FROM tree JOIN pg_class c ON c.oid = id GROUP BY slot
             UNION ALL
-            SELECT slot, '{Engines.Fingerprint.Triggers}', string_agg(t.oid || ':' || t.xmin, ' ' ORDER BY t.oid)
-              FROM tree JOIN pg_trigger t ON tgrelid = id WHERE starts_with(tgname, '{at.Prefix}_') GROUP BY slot
+            SELECT slot, '{Fingerprint.Triggers}', string_agg(t.oid || ':' || t.xmin, ' ' ORDER BY t.oid)
+              FROM tree JOIN pg_trigger t ON tgrelid = id WHERE starts_with(tgname, '{installation.Prefix}_') GROUP BY slot
             UNION ALL SELECT slot, 'column ' || attname, attnum::text FROM columns
             UNION ALL SELECT slot, 'label ' || e.oid, enumlabel::text FROM types JOIN pg_enum e ON enumtypid = id
             """;

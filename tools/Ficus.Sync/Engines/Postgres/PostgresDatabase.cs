@@ -5,8 +5,11 @@ using Npgsql;
 
 namespace Ficus.Sync.Engines.Postgres;
 
-internal sealed class PostgresDatabase(string connection) : Database(Connect(connection), PostgresDialect.Instance)
+internal sealed class PostgresDatabase(NpgsqlConnection connection)
+    : Database(PostgresEngine.Instance, connection, PostgresDialect.Instance),
+        ITextCopy
 {
+    private const int CharactersPerWrite = 64 << 10;
     private const string ApplicationName = "ficus-sync";
 
     // All is set for one transaction, since a pooler may hand the session to the application next.
@@ -23,11 +26,11 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
           CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END
         """;
 
+    public override ChangeSource Changes => field ??= new PostgresTriggerLog(this);
+
     protected override bool NeedsTransactions => true;
 
-    /// <summary>A statement ran into its time limit, or an administrator cancelled it.</summary>
-    public static bool IsCancelled(Exception error) =>
-        error is PostgresException { SqlState: PostgresErrorCodes.QueryCanceled };
+    private NpgsqlConnection Driver => (NpgsqlConnection)Connection;
 
     public override bool IsMissingParent(DbException error) => error.SqlState == PostgresErrorCodes.ForeignKeyViolation;
 
@@ -37,7 +40,7 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
     public override async Task BulkInsertAsync(Selection into, IReadOnlyList<object?[]> rows)
     {
         await using var copy = await BeginCopyInAsync(into);
-        var text = new StringBuilder(1 << 17);
+        var text = new StringBuilder(2 * CharactersPerWrite);
         foreach (var row in rows)
         {
             for (var index = 0; index < row.Length; index++)
@@ -45,7 +48,7 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
                 CopyText.Append(text, (string?)row[index]).Append(index == row.Length - 1 ? '\n' : '\t');
             }
 
-            if (text.Length > 1 << 16)
+            if (text.Length > CharactersPerWrite)
             {
                 await copy.WriteAsync(text, Cancellation);
                 text.Clear();
@@ -57,21 +60,22 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     public override async Task<List<string>> FindLackingAsync(Table table)
     {
-        List<string> lacking =
-            table.Schema is { } schema
-            && await ScalarAsync("SELECT 1 FROM pg_namespace WHERE nspname = @p0", schema) is null
-                ? [$"has no schema {schema} for {table.Name}. Run: CREATE SCHEMA {Sql.Quote(schema)}"]
-                : [];
+        const string FindSchema = "SELECT 1 FROM pg_namespace WHERE nspname = @p0";
+        List<string> lacking = [];
+        if (table.Schema is { } schema && await ScalarAsync(FindSchema, schema) is null)
+        {
+            lacking.Add($"has no schema {schema} for {table.Name}. Run: CREATE SCHEMA {Sql.Quote(schema)}");
+        }
+
         foreach (var column in table.Columns)
         {
-            lacking.AddRange(
-                await HasTypeAsync(column.Type)
-                    ? []
-                    :
-                    [
-                        $"has no type {column.Type} for {table.Name}.{column.Name}. Create it there, or name another under 'types'.",
-                    ]
-            );
+            if (!await HasTypeAsync(column.Type))
+            {
+                lacking.Add(
+                    $"has no type {column.Type} for {table.Name}.{column.Name}. "
+                        + "Create it there, or name another under 'types'."
+                );
+            }
         }
 
         return lacking;
@@ -79,16 +83,14 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
 
     public override Task<Table> CompleteAsync(Table table) => PostgresColumns.CompleteAsync(this, table);
 
-    public override Task<List<string>> FindCaveatsAsync(Installation at, bool isInPlace) =>
-        PostgresCaveats.FindAsync(this, at, isInPlace);
+    public override Task<List<string>> FindCaveatsAsync(Installation installation) =>
+        PostgresCaveats.FindPublicationsAsync(this, installation);
+
+    public override Task<List<string>> FindCaptureCaveatsAsync(Installation installation) =>
+        PostgresCaveats.FindForTablesAsync(this, installation);
 
     public override Task<long?> ReadWholeAsync(Selection selection, IRowSink sink) =>
         new PostgresTableScan(this, selection, sink).RunAsync();
-
-    public override async Task<bool> HasPendingResetAsync(Installation at, int table) =>
-        await this.DescribeOwnAsync(at, at.LogName) is not null
-        && await ScalarAsync($"SELECT 1 FROM {Sql.Capture.Log(at)} WHERE tbl = {table} AND k0 IS NULL LIMIT 1")
-            is not null;
 
     /// <summary>
     /// Such a column takes only its DEFAULT, so the sequence is made to give the value, and is then put back. The
@@ -107,20 +109,19 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
         return true;
     }
 
-    public Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long budget) =>
-        InSnapshotAsync(() =>
-            CopyOutAsync(PostgresDialect.Instance.CopyOut(selection, after, limit), copy =>
-                CopyText.Read(copy, budget, Cancellation)
-            )
-        );
+    public Task<CopyText> CopyOutAsync(Selection selection, object?[]? after, int limit, long maxBytes)
+    {
+        var statement = PostgresDialect.Instance.CopyOut(selection, after, limit);
+        return InSnapshotAsync(() => CopyOutAsync(statement, copy => CopyText.Read(copy, maxBytes, Cancellation)));
+    }
 
     /// <summary>Must be called inside a transaction.</summary>
     public async Task<T> CopyOutAsync<T>(string statement, Func<Stream, T> read)
     {
-        using var copy = (StreamReader)
-            await ((NpgsqlConnection)Connection).BeginTextExportAsync(statement, Cancellation);
+        using var copy = (StreamReader)await Driver.BeginTextExportAsync(statement, Cancellation);
 
-        // The driver hands over one row for each call, and its asynchronous call costs more than the row. Hence a thread.
+        // The driver hands over one row for each call, and its asynchronous call costs more than the row. Hence a
+        // thread.
         return await Task.Factory.StartNew(
             () => read(copy.BaseStream),
             Cancellation,
@@ -130,17 +131,13 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
     }
 
     public async Task<StreamWriter> BeginCopyInAsync(Selection into) =>
-        (StreamWriter)
-            await ((NpgsqlConnection)Connection).BeginTextImportAsync(
-                PostgresDialect.Instance.CopyIn(into),
-                Cancellation
-            );
+        (StreamWriter)await Driver.BeginTextImportAsync(PostgresDialect.Instance.CopyIn(into), Cancellation);
 
     // The name may last only where the session is the worker's own. A pooler makes up the process id that it reports.
     protected override Task PrepareSessionAsync() =>
         ExecuteAsync(
             $"SELECT set_config('application_name', '{ApplicationName}', pg_backend_pid() <> @p0)",
-            ((NpgsqlConnection)Connection).ProcessID
+            Driver.ProcessID
         );
 
     protected override ValueTask<DbTransaction> BeginAsync(bool writes) =>
@@ -152,17 +149,14 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
     protected override Task PrepareTransactionAsync(bool writes) =>
         ExecuteAsync(writes ? $"{Settings}; SET CONSTRAINTS ALL DEFERRED" : Settings);
 
-    // A rewrite of the log would move its entries, but that changes its fingerprint, and every row is checked again.
-    protected override Task DeleteEntriesAsync(Installation at, IReadOnlyList<object?> handles) =>
-        ExecuteAsync(
-            $"DELETE FROM {Sql.Capture.Log(at)} WHERE ctid = ANY (@p0::tid[])",
-            [handles.Cast<string>().ToArray()]
-        );
+    // One run takes all the rows, as an array for each column.
+    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width)
+    {
+        string?[] ColumnAt(int index) => [.. rows.Select(row => (string?)row[index])];
 
-    protected override IEnumerable<object?[]> AsArguments(IReadOnlyList<object?[]> rows, int width) =>
-        [
-            [.. Enumerable.Range(0, width).Select(index => rows.Select(row => (string?)row[index]).ToArray())],
-        ];
+        object?[] columns = [.. Enumerable.Range(0, width).Select(ColumnAt)];
+        return [columns];
+    }
 
     protected override object? ReadCell(DbDataReader reader, int index) =>
         reader.IsDBNull(index) ? null : reader.GetString(index);
@@ -187,16 +181,4 @@ internal sealed class PostgresDatabase(string connection) : Database(Connect(con
             return false;
         }
     }
-
-    // No pool: the worker keeps its few connections for as long as it needs them.
-    private static NpgsqlConnection Connect(string connection) =>
-        new(
-            new NpgsqlConnectionStringBuilder(connection)
-            {
-                Pooling = false,
-                IncludeErrorDetail = false,
-                ReadBufferSize = 1 << 16,
-                WriteBufferSize = 1 << 16,
-            }.ConnectionString
-        );
 }

@@ -2,51 +2,63 @@ namespace Ficus.Sync.Engines.Postgres;
 
 internal sealed class PostgresDialect : Dialect
 {
-    /// <summary>Keeps what lastval() and currval() would give from outliving the transaction in a pooled session.</summary>
+    /// <summary>
+    /// Keeps what lastval() and currval() would give from outliving the transaction in a pooled session.
+    /// </summary>
     public const string ForgetSequences = "DISCARD SEQUENCES";
 
     public static readonly PostgresDialect Instance = new();
 
-    public override DatabaseProvider Engine => DatabaseProvider.Postgres;
+    private const int MicrosecondDigits = 6;
+
+    public override TypeSystem Types { get; } =
+        new()
+        {
+            RejectsNulInText = true,
+            CountsCodePoints = true,
+            HoldsNonFiniteFloats = true,
+            KeepsOffsets = false,
+            CopiesAsText = true,
+        };
 
     public override Catalog Catalog => PostgresCatalog.Queries;
 
     public override Capture Capture => field ??= new PostgresCapture(this);
 
+    public override Pairing Pairing => field ??= new PostgresPairing(this);
+
     protected override string InsertOption => " OVERRIDING SYSTEM VALUE";
 
     public override Column Parse(string name, string type)
     {
-        var (basic, first, second) = Split(type);
-        Column Of(Kind kind) => new(name, Engine, type, kind);
-        return basic switch
+        var parts = TypeName.Parse(type);
+        var secondDigits = parts.Size ?? MicrosecondDigits;
+        Column Of(Kind kind) => new(name, Types, type, kind);
+
+        return parts.Name switch
         {
             "boolean" or "bool" => Of(Kind.Boolean),
             "smallint" or "int2" => Of(Kind.Integer) with { Bits = 16 },
             "integer" or "int" or "int4" => Of(Kind.Integer) with { Bits = 32 },
             "bigint" or "int8" => Of(Kind.Integer),
-            "numeric" or "decimal" => Of(Kind.Decimal) with
-            {
-                Precision = first,
-                Scale = first is null ? null : second ?? 0,
-            },
+            "numeric" or "decimal" => Of(Kind.Decimal) with { Precision = parts.Size, Scale = parts.DecimalScale },
             "money" => Of(Kind.Decimal) with { Precision = 19, Scale = 2 },
             "real" or "float4" => Of(Kind.Float) with { Bits = 32 },
             "double precision" or "float8" => Of(Kind.Float),
-            "text" or "character varying" or "varchar" or "citext" => Of(Kind.Text) with { Length = first },
-            "character" or "char" or "bpchar" => Of(Kind.Text) with { Length = first, IsPadded = true },
+            "text" or "character varying" or "varchar" or "citext" => Of(Kind.Text) with { Length = parts.Size },
+            "character" or "char" or "bpchar" => Of(Kind.Text) with { Length = parts.Size, IsPadded = true },
             "bytea" => Of(Kind.Binary),
             "uuid" => Of(Kind.Guid),
             "date" => Of(Kind.Date),
-            "time" or "time without time zone" => Of(Kind.Time) with { Scale = first ?? 6 },
-            "timestamp" or "timestamp without time zone" => Of(Kind.Timestamp) with { Scale = first ?? 6 },
-            "timestamptz" or "timestamp with time zone" => Of(Kind.Instant) with { Scale = first ?? 6 },
+            "time" or "time without time zone" => Of(Kind.Time) with { Scale = secondDigits },
+            "timestamp" or "timestamp without time zone" => Of(Kind.Timestamp) with { Scale = secondDigits },
+            "timestamptz" or "timestamp with time zone" => Of(Kind.Instant) with { Scale = secondDigits },
             "jsonb" => Of(Kind.Json),
             _ => Of(Kind.Other),
         };
     }
 
-    // SQLite enforces no length, so its text gets none.
+    // Dynamic types enforce no length, so such text gets none.
     public override string TypeFor(Column foreign, bool isIndexed) =>
         foreign.Kind switch
         {
@@ -59,8 +71,7 @@ internal sealed class PostgresDialect : Dialect
             },
             Kind.Decimal => foreign.Precision is { } precision ? $"numeric({precision},{foreign.Scale})" : "numeric",
             Kind.Float => foreign.Bits == 32 ? "real" : "double precision",
-            Kind.Text when foreign is { Length: { } length, Engine: not DatabaseProvider.Sqlite } =>
-                $"character varying({length})",
+            Kind.Text when foreign is { Length: { } length, Types.IsDynamic: false } => $"character varying({length})",
             Kind.Binary => "bytea",
             Kind.Guid => "uuid",
             Kind.Date => "date",
@@ -89,7 +100,8 @@ internal sealed class PostgresDialect : Dialect
     // A sequence that counts down has its high water at the bottom.
     public override string HighWater(Table table, Column column, bool descends)
     {
-        var (furthest, aggregate) = descends ? ("least", "min") : ("greatest", "max");
+        var furthest = descends ? "least" : "greatest";
+        var aggregate = descends ? "min" : "max";
         List<string> values =
         [
             .. column.Sequences.Select(name => $"pg_sequence_last_value({Literal(name)}::regclass)"),
@@ -108,18 +120,18 @@ internal sealed class PostgresDialect : Dialect
 
     // Never moved back, since several tables may share the sequence. It is taken to the next of its own steps, so that
     // one which hands out only odd numbers, or whole blocks, goes on doing so.
-    public override IEnumerable<string> Advance(Table table, Column column, long highWater) =>
-        [
-            $"""
-                SELECT setval(seqrelid, (reached + seqincrement * ceil((wanted - reached) / seqincrement))::bigint)
-                FROM pg_sequence, {column.Sequences[0]}, LATERAL (
-                  SELECT {Literal(
-                    highWater
-                )} AS wanted, last_value::numeric - CASE WHEN is_called THEN 0 ELSE seqincrement END AS reached) AS ficus
-                WHERE seqrelid = {Literal(column.Sequences[0])}::regclass AND (wanted - reached) * seqincrement > 0
-                """,
-            ForgetSequences,
-        ];
+    public override IEnumerable<string> Advance(Table table, Column column, long highWater)
+    {
+        var sequence = column.Sequences[0];
+        var advance = $"""
+            SELECT setval(seqrelid, (reached + seqincrement * ceil((wanted - reached) / seqincrement))::bigint)
+            FROM pg_sequence, {sequence}, LATERAL (
+              SELECT {Literal(highWater)} AS wanted,
+                last_value::numeric - CASE WHEN is_called THEN 0 ELSE seqincrement END AS reached) AS ficus
+            WHERE seqrelid = {Literal(sequence)}::regclass AND (wanted - reached) * seqincrement > 0
+            """;
+        return [advance, ForgetSequences];
+    }
 
     /// <summary>Sets an identity column to its sequence's next value, in the rows with the given keys.</summary>
     public string ResetIdentity(Table table, IReadOnlyList<Column> key, Column column) =>
@@ -130,12 +142,15 @@ internal sealed class PostgresDialect : Dialect
     public string SelectBlocks(Selection selection, long from, long to) =>
         SelectWhere(selection, $"ctid >= '({from},0)' AND ctid < '({to},0)'");
 
-    // COPY takes no parameters, so here alone a key is written into the statement. The session's strings are standard-conforming.
-    public string CopyOut(Selection selection, object?[]? after, int limit) =>
-        $"COPY ({SelectAfter(selection, after?.Select(cell => Literal((string)cell!)).ToList(), limit)}) TO STDOUT";
+    // COPY takes no parameters, so here alone a key is written into the statement. The session's strings are
+    // standard-conforming.
+    public string CopyOut(Selection selection, object?[]? after, int limit)
+    {
+        var start = after?.Select(cell => Literal((string)cell!)).ToList();
+        return $"COPY ({SelectAfter(selection, start, limit)}) TO STDOUT";
+    }
 
-    public string CopyIn(Selection into) =>
-        $"COPY {Name(into.Table)} ({List(into.Columns.Select(column => column.Name))}) FROM STDIN";
+    public string CopyIn(Selection into) => $"COPY {Name(into.Table)} ({List(into.Columns)}) FROM STDIN";
 
     /// <summary>
     /// A row comparison finds one operator name for all its columns, on the search path, where an extension's may not
@@ -176,12 +191,21 @@ internal sealed class PostgresDialect : Dialect
     protected override string Equal(Table table, Column column, string stored, string given) =>
         Compare(column, stored, given, isGreater: false);
 
-    protected override string RowSource(IReadOnlyList<Column> columns) =>
-        $"unnest({string.Join(", ", columns.Select((_, index) => $"@p{index}::text[]"))}) AS ficus_rows({string.Join(", ", columns.Select((_, index) => $"ficus_{index}"))})";
+    protected override string RowSource(IReadOnlyList<Column> columns)
+    {
+        var arrays = columns.Select((_, index) => $"@p{index}::text[]");
+        var names = columns.Select((_, index) => $"ficus_{index}");
+        return $"unnest({string.Join(", ", arrays)}) AS ficus_rows({string.Join(", ", names)})";
+    }
 
     // Without its length, since a cast would cut text in silence where an assignment refuses it.
     protected override string Typed(Column column, string text) =>
-        $"{text}::{(column.Kind == Kind.Text ? (column.IsPadded ? "bpchar" : Split(column.Type).Name) : column.Type)}";
+        column switch
+        {
+            { Kind: Kind.Text, IsPadded: true } => $"{text}::bpchar",
+            { Kind: Kind.Text } => $"{text}::{TypeName.Parse(column.Type).Name}",
+            _ => $"{text}::{column.Type}",
+        };
 
     protected override string Cast(Column column, string expression) => $"{expression}::{column.Type}";
 

@@ -11,27 +11,34 @@ internal static class PostgresLog
     private const string Options =
         "WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000, vacuum_truncate = false)";
 
-    public static IEnumerable<string> Create(Dialect sql, Installation at)
+    public static IEnumerable<string> Create(Dialect sql, Installation installation)
     {
-        var keys = string.Join(", ", Enumerable.Range(0, at.KeyWidth).Select(index => $"k{index} text"));
+        var keys = string.Join(
+            ", ",
+            Enumerable.Range(0, installation.KeyWidth).Select(index => $"{Capture.KeyColumn(index)} text")
+        );
         var columns = $"id bigint NOT NULL DEFAULT {NextId}, tbl smallint NOT NULL, {keys}";
-        return [$"CREATE TABLE IF NOT EXISTS {sql.Capture.Log(at)} ({columns}) {Options}", .. Complete(sql, at)];
+        return
+        [
+            $"CREATE TABLE IF NOT EXISTS {sql.Capture.Log(installation)} ({columns}) {Options}",
+            .. Complete(sql, installation),
+        ];
     }
 
     /// <summary>
     /// Puts an empty log in the place of format 1's, whose ids came from a sequence. The triggers find the log by
     /// name, so they stay as they are. Altering the old one would hold up writers while a new index is built.
     /// </summary>
-    public static IEnumerable<string> SetFormat1Aside(Dialect sql, Installation at)
+    public static IEnumerable<string> SetFormat1Aside(Dialect sql, Installation installation)
     {
-        var log = sql.Capture.Log(at);
-        var old = Format1Log(sql, at);
+        var log = sql.Capture.Log(installation);
+        var old = Format1Log(sql, installation);
         return
         [
-            $"ALTER TABLE {log} RENAME TO {sql.Quote(Format1Name(at))}",
+            $"ALTER TABLE {log} RENAME TO {sql.Quote(Format1Name(installation))}",
             $"CREATE TABLE {log} (LIKE {old}) {Options}",
             $"ALTER TABLE {log} ALTER id SET DEFAULT {NextId}",
-            .. Complete(sql, at),
+            .. Complete(sql, installation),
             // The triggers write with the rights of whoever installed them, who may not be this worker.
             "DO "
                 + PostgresDialect.DollarQuoted(
@@ -46,16 +53,19 @@ internal static class PostgresLog
     }
 
     /// <summary>The old ids are far below the clock's, so these entries stay first in line.</summary>
-    public static IEnumerable<string> TakeOverFormat1(Dialect sql, Installation at) =>
-        [$"INSERT INTO {sql.Capture.Log(at)} SELECT * FROM {Format1Log(sql, at)}", $"DROP TABLE {Format1Log(sql, at)}"];
+    public static IEnumerable<string> TakeOverFormat1(Dialect sql, Installation installation) =>
+        [
+            $"INSERT INTO {sql.Capture.Log(installation)} SELECT * FROM {Format1Log(sql, installation)}",
+            $"DROP TABLE {Format1Log(sql, installation)}",
+        ];
 
     /// <summary>
     /// Lets every role that may read all the set's tables read one of Ficus's too, or that role's pg_dump would start
     /// to fail. Under row-level security nobody is added, since the log would show the keys of hidden rows.
     /// </summary>
-    public static string GrantToReaders(string table, Dialect sql, Installation at)
+    public static string GrantToReaders(string table, Dialect sql, Installation installation)
     {
-        var names = at.Tables.Select(entry => Dialect.Literal(sql.Name(entry.Table)));
+        var names = installation.Tables.Select(entry => Dialect.Literal(sql.Name(entry.Table)));
         return "DO "
             + PostgresDialect.DollarQuoted(
                 $"""
@@ -76,19 +86,20 @@ internal static class PostgresLog
             );
     }
 
-    private static IEnumerable<string> Complete(Dialect sql, Installation at)
+    private static IEnumerable<string> Complete(Dialect sql, Installation installation)
     {
-        var log = sql.Capture.Log(at);
+        var log = sql.Capture.Log(installation);
         return
         [
-            $"CREATE INDEX IF NOT EXISTS {sql.Quote($"{at.LogName}_order")} ON {log} (id)",
+            $"CREATE INDEX IF NOT EXISTS {sql.Quote($"{installation.LogName}_order")} ON {log} (id)",
             // With no key, a publication of all tables would otherwise forbid deleting from it.
             $"ALTER TABLE {log} REPLICA IDENTITY FULL",
-            GrantToReaders(log, sql, at),
+            GrantToReaders(log, sql, installation),
         ];
     }
 
-    private static string Format1Name(Installation at) => $"{at.LogName}_format1";
+    private static string Format1Name(Installation installation) => $"{installation.LogName}_format1";
 
-    private static string Format1Log(Dialect sql, Installation at) => sql.Name(at.Schema, Format1Name(at));
+    private static string Format1Log(Dialect sql, Installation installation) =>
+        sql.Name(installation.Schema, Format1Name(installation));
 }

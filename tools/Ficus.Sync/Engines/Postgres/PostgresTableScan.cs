@@ -44,7 +44,8 @@ internal sealed class PostgresTableScan(PostgresDatabase database, Selection sel
         var count = Cells.Number(await database.RunUntimedAsync(database.Sql.Count(selection)));
         var blocks = Cells.Number(await database.ScalarAsync(SelectBlockCount, database.Sql.Name(selection.Table)));
         var step = FirstBlocks;
-        for (var next = 0L; next < blocks; )
+        var next = 0L;
+        while (next < blocks)
         {
             if (await database.ScalarAsync(SelectWaiter) is not null)
             {

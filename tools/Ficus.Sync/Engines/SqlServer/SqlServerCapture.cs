@@ -13,15 +13,18 @@ internal sealed class SqlServerCapture(SqlServerDialect sql) : Capture(sql)
 
     protected override string TextType => "nvarchar(max)";
 
-    public override IEnumerable<string> CreateState(Installation at) =>
-        [$"IF OBJECT_ID({Text(State(at))}) IS NULL CREATE TABLE {State(at)} ({StateColumns()})", SeedState(at)];
+    public override IEnumerable<string> CreateState(Installation installation) =>
+        [
+            $"IF OBJECT_ID({Text(State(installation))}) IS NULL CREATE TABLE {State(installation)} ({StateColumns()})",
+            SeedState(installation),
+        ];
 
     // Tracking begins anew when a table is truncated, or when it is switched off and on.
-    public override string SelectFingerprint(Installation at)
+    public override string SelectFingerprint(Installation installation)
     {
-        var tables = at
+        var tables = installation
             .Tables.Select(entry => $"({entry.Index}, OBJECT_ID({Text(Sql.Name(entry.Table))}))")
-            .Append($"({Fingerprint.OwnTables}, OBJECT_ID({Text(State(at))}))");
+            .Append($"({Fingerprint.OwnTables}, OBJECT_ID({Text(State(installation))}))");
         return $"""
             WITH listed AS (SELECT * FROM (VALUES {string.Join(", ", tables)}) AS tables(slot, id))
             SELECT slot, N'{Fingerprint.Identity}', CONCAT(id, N' ', CONVERT(nvarchar(30), create_date, 121))
@@ -35,42 +38,52 @@ internal sealed class SqlServerCapture(SqlServerDialect sql) : Capture(sql)
             """;
     }
 
-    public override IEnumerable<string> Install(Installation at) =>
+    public override IEnumerable<string> Install(Installation installation)
+    {
+        var predicates =
+            from entry in installation.Tables
+            from operation in BlockedOperations
+            select $"ADD BLOCK PREDICATE {Predicate(installation)}() ON {Sql.Name(entry.Table)} {operation}";
+        var createPredicate = $"""
+            CREATE OR ALTER FUNCTION {Predicate(installation)}() RETURNS TABLE WITH SCHEMABINDING AS
+            RETURN SELECT 1 AS allowed WHERE SESSION_CONTEXT(N'ficus.worker') IS NOT NULL
+            """;
+        var createPolicy = $"""
+            CREATE SECURITY POLICY {Policy(installation)}
+              {string.Join(",\n  ", predicates)}
+            WITH (STATE = OFF)
+            """;
+        return
         [
-            .. at.Tables.Select(entry =>
-                $"IF NOT {IsTracked(entry.Table)} ALTER TABLE {Sql.Name(entry.Table)} ENABLE CHANGE_TRACKING"
-            ),
-            $"DROP SECURITY POLICY IF EXISTS {Policy(at)}",
-            $"CREATE OR ALTER FUNCTION {Predicate(at)}() RETURNS TABLE WITH SCHEMABINDING AS RETURN SELECT 1 AS allowed WHERE SESSION_CONTEXT(N'ficus.worker') IS NOT NULL",
-            $"CREATE SECURITY POLICY {Policy(at)}\n  "
-                + string.Join(
-                    ",\n  ",
-                    at.Tables.SelectMany(
-                        _ => BlockedOperations,
-                        (entry, operation) =>
-                            $"ADD BLOCK PREDICATE {Predicate(at)}() ON {Sql.Name(entry.Table)} {operation}"
-                    )
-                )
-                + "\nWITH (STATE = OFF)",
+            .. installation.Tables.Select(entry => StartTracking(entry.Table)),
+            DropPolicy(installation),
+            createPredicate,
+            createPolicy,
         ];
+    }
 
-    public override IEnumerable<string> SetRole(Installation at, Role role) =>
+    public override IEnumerable<string> SetRole(Installation installation, Role role) =>
         [
             // A shared table lock is granted only once every open writer has finished.
-            .. at.Tables.Select(entry => $"SELECT TOP (1) 1 FROM {Sql.Name(entry.Table)} WITH (TABLOCK, HOLDLOCK)"),
-            $"ALTER SECURITY POLICY {Policy(at)} WITH (STATE = {(role == Role.Copy ? "ON" : "OFF")})",
+            .. installation.Tables.Select(entry =>
+                $"SELECT TOP (1) 1 FROM {Sql.Name(entry.Table)} WITH (TABLOCK, HOLDLOCK)"
+            ),
+            $"ALTER SECURITY POLICY {Policy(installation)} WITH (STATE = {(role == Role.Copy ? "ON" : "OFF")})",
         ];
 
-    public override IEnumerable<string> Hooks(Installation at, int index, Role role) =>
-        role == Role.Owner ? [Tracking] : [Tracking, $"{at.Prefix}_fence"];
+    public override IEnumerable<string> ExpectedObjects(Installation installation, int index, Role role) =>
+        role == Role.Owner ? [Tracking] : [Tracking, $"{installation.Prefix}_fence"];
 
-    public override IEnumerable<string> Uninstall(Installation at, bool keepFence) =>
-        [
-            .. keepFence
-                ? []
-                : new[] { $"DROP SECURITY POLICY IF EXISTS {Policy(at)}", $"DROP FUNCTION IF EXISTS {Predicate(at)}" },
-            $"DROP TABLE IF EXISTS {State(at)}",
-        ];
+    public override IEnumerable<string> Uninstall(Installation installation, bool keepFence)
+    {
+        if (!keepFence)
+        {
+            yield return DropPolicy(installation);
+            yield return $"DROP FUNCTION IF EXISTS {Predicate(installation)}";
+        }
+
+        yield return $"DROP TABLE IF EXISTS {State(installation)}";
+    }
 
     public string StopTracking(Table table) =>
         $"IF {IsTracked(table)} ALTER TABLE {Sql.Name(table)} DISABLE CHANGE_TRACKING";
@@ -84,70 +97,36 @@ internal sealed class SqlServerCapture(SqlServerDialect sql) : Capture(sql)
     public string MinValidVersion(Table table) =>
         $"SELECT CHANGE_TRACKING_MIN_VALID_VERSION(OBJECT_ID({Text(Sql.Name(table))}))";
 
-    /// <summary>Version and key of the changes after @p0. A commit has one version, so ties are kept together.</summary>
-    public string ReadChanges(Table table, int limit) =>
-        $"SELECT TOP ({limit}) WITH TIES c.SYS_CHANGE_VERSION, {string.Join(", ", table.KeyColumns.Select(key => ((SqlServerDialect)Sql).AsText(key, $"c.{Sql.Quote(key.Name)}")))} "
-        + $"FROM CHANGETABLE(CHANGES {Sql.Name(table)}, @p0) AS c ORDER BY c.SYS_CHANGE_VERSION";
+    /// <summary>
+    /// Version and key of the changes after @p0. A commit has one version, so ties are kept together.
+    /// </summary>
+    public string ReadChanges(Table table, int limit)
+    {
+        var key = table.KeyColumns.Select(column =>
+            SqlServerDialect.Instance.AsText(column, $"c.{Sql.Quote(column.Name)}")
+        );
+        return $"""
+            SELECT TOP ({limit}) WITH TIES c.SYS_CHANGE_VERSION, {string.Join(", ", key)}
+            FROM CHANGETABLE(CHANGES {Sql.Name(table)}, @p0) AS c
+            ORDER BY c.SYS_CHANGE_VERSION
+            """;
+    }
 
     public string CountChanges(Table table) =>
         $"SELECT COUNT_BIG(*) FROM CHANGETABLE(CHANGES {Sql.Name(table)}, @p0) AS c";
 
-    public override IEnumerable<string> Pair(
-        Installation at,
-        int index,
-        IReadOnlyList<Assignment> forward,
-        IReadOnlyList<Assignment> back
-    )
-    {
-        var table = at.Slots[index]!;
-        string SameKey(string left, string right) =>
-            string.Join(" AND ", table.Key.Select(key => $"{left}.{Sql.Quote(key)} = {right}.{Sql.Quote(key)}"));
+    private static string Text(string text) => SqlServerDialect.UnicodeLiteral(text);
 
-        // EXCEPT compares NULLs as equal. For an insert, the deleted row is all NULL.
-        string Changed(IEnumerable<string> columns) =>
-            $"EXISTS (SELECT 1 FROM inserted i LEFT JOIN deleted d ON {SameKey("d", "i")} WHERE {SameKey("i", Sql.Name(table))} AND "
-            + $"EXISTS (SELECT {string.Join(", ", columns.Select(column => $"i.{Sql.Quote(column)}"))} EXCEPT SELECT {string.Join(", ", columns.Select(column => $"d.{Sql.Quote(column)}"))}))";
-        string Set(Assignment assignment, string condition) =>
-            $"UPDATE {Sql.Name(table)} SET {Sql.Quote(assignment.Column.Name)} = ({assignment.Expression}) WHERE {condition};";
-        string IsOwn(Assignment @new) =>
-            $"({Changed([@new.Column.Name])} AND EXISTS (SELECT {Sql.Quote(@new.Column.Name)} EXCEPT SELECT ({@new.Expression})))";
-        string[] steps =
-        [
-            .. forward.Select(@new =>
-                Set(@new, $"{Changed([.. @new.Inputs, .. table.Key])} AND NOT {Changed([@new.Column.Name])}")
-            ),
-            .. back.Select(old =>
-                Set(
-                    old,
-                    string.Join(
-                        " OR ",
-                        forward
-                            .Where(@new => old.Inputs.Contains(@new.Column.Name))
-                            .Select(IsOwn)
-                            .DefaultIfEmpty("1 = 0")
-                    )
-                )
-            ),
-        ];
-        return
-        [
-            $"CREATE OR ALTER TRIGGER {PairTrigger(at, index)} ON {Sql.Name(table)} AFTER INSERT, UPDATE AS BEGIN\n  SET NOCOUNT ON;\n"
-                + $"  IF TRIGGER_NESTLEVEL(@@PROCID) > 1 RETURN;\n  {string.Join("\n  ", steps)}\nEND",
-        ];
-    }
+    private string StartTracking(Table table) =>
+        $"IF NOT {IsTracked(table)} ALTER TABLE {Sql.Name(table)} ENABLE CHANGE_TRACKING";
 
-    public override IEnumerable<string> Unpair(Installation at, int index) =>
-        [$"DROP TRIGGER IF EXISTS {PairTrigger(at, index)}"];
-
-    private static string Text(string text) => "N" + Dialect.Literal(text);
+    private string DropPolicy(Installation installation) => $"DROP SECURITY POLICY IF EXISTS {Policy(installation)}";
 
     private string IsTracked(Table table) =>
         $"EXISTS (SELECT 1 FROM sys.change_tracking_tables WHERE object_id = OBJECT_ID({Text(Sql.Name(table))}))";
 
-    private string Policy(Installation at) => Sql.Name(at.Schema, $"{at.Prefix}_fence");
+    private string Policy(Installation installation) => Sql.Name(installation.Schema, $"{installation.Prefix}_fence");
 
-    private string Predicate(Installation at) => Sql.Name(at.Schema, $"{at.Prefix}_is_worker");
-
-    private string PairTrigger(Installation at, int index) =>
-        Sql.Name(at.Slots[index]?.Schema, $"{at.Prefix}_pair_{index}");
+    private string Predicate(Installation installation) =>
+        Sql.Name(installation.Schema, $"{installation.Prefix}_is_worker");
 }

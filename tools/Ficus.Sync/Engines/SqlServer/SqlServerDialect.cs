@@ -5,62 +5,68 @@ internal sealed class SqlServerDialect : Dialect
 {
     public static readonly SqlServerDialect Instance = new();
 
-    public override DatabaseProvider Engine => DatabaseProvider.SqlServer;
+    private const int MaxPrecision = 38;
+    private const int MaxIndexBytes = 900;
+    private const int MaxSizedTextLength = 4000;
+
+    // Styles of CONVERT.
+    private const int HexDigits = 2;
+    private const int AllMoneyDigits = 2;
+    private const int AllFloatDigits = 3;
+    private const int IsoTime = 121;
+
+    public override TypeSystem Types { get; } = new SqlServerTypes();
 
     public override Catalog Catalog => SqlServerCatalog.Queries;
 
     public override SqlServerCapture Capture => field ??= new(this);
 
+    public override Pairing Pairing => field ??= new SqlServerPairing(this);
+
     protected override string CountAll => "COUNT_BIG(*)";
 
-    protected override string DeleteSourceWord => " FROM ";
+    protected override string DeleteJoinKeyword => "FROM";
+
+    public static string UnicodeLiteral(string text) => "N" + Literal(text);
 
     public override string Quote(string name) => $"[{name.Replace("]", "]]", StringComparison.Ordinal)}]";
 
     public override Column Parse(string name, string type)
     {
-        var (basic, first, second) = Split(type.Split(" COLLATE ")[0]);
-        Column Of(Kind kind) => new(name, Engine, type, kind);
-        return basic switch
+        var parts = TypeName.Parse(type.Split(" COLLATE ")[0]);
+        var secondDigits = parts.Size ?? TypeSystem.TickDigits;
+        Column Of(Kind kind) => new(name, Types, type, kind);
+
+        return parts.Name switch
         {
             "bit" => Of(Kind.Boolean),
-            "tinyint" or "smallint" or "int" or "bigint" => Of(Kind.Integer) with
-            {
-                Bits = basic[0] switch
-                {
-                    't' => 8,
-                    's' => 16,
-                    'i' => 32,
-                    _ => 64,
-                },
-            },
-            "decimal" or "numeric" => Of(Kind.Decimal) with
-            {
-                Precision = first,
-                Scale = first is null ? null : second ?? 0,
-            },
-            "money" or "smallmoney" => Of(Kind.Decimal) with { Precision = basic == "money" ? 19 : 10, Scale = 4 },
-            "real" or "float" => Of(Kind.Float) with { Bits = basic == "real" ? 32 : 64 },
-            "char" or "nchar" or "varchar" or "nvarchar" or "text" or "ntext" => Of(Kind.Text) with
-            {
-                Length = first,
-                IsPadded = basic is "char" or "nchar",
-            },
-            "binary" or "varbinary" or "image" or "timestamp" => Of(Kind.Binary) with
-            {
-                Length = first,
-                IsPadded = basic == "binary",
-            },
+            "tinyint" => Of(Kind.Integer) with { Bits = 8 },
+            "smallint" => Of(Kind.Integer) with { Bits = 16 },
+            "int" => Of(Kind.Integer) with { Bits = 32 },
+            "bigint" => Of(Kind.Integer),
+            "decimal" or "numeric" => Of(Kind.Decimal) with { Precision = parts.Size, Scale = parts.DecimalScale },
+            "money" => Of(Kind.Decimal) with { Precision = 19, Scale = 4 },
+            "smallmoney" => Of(Kind.Decimal) with { Precision = 10, Scale = 4 },
+            "real" => Of(Kind.Float) with { Bits = 32 },
+            "float" => Of(Kind.Float),
+            "char" or "nchar" => Of(Kind.Text) with { Length = parts.Size, IsPadded = true },
+            "varchar" or "nvarchar" or "text" or "ntext" => Of(Kind.Text) with { Length = parts.Size },
+            "binary" => Of(Kind.Binary) with { Length = parts.Size, IsPadded = true },
+            "varbinary" or "image" => Of(Kind.Binary) with { Length = parts.Size },
+            "timestamp" => Of(Kind.Binary) with { IsRowVersion = true },
             "uniqueidentifier" => Of(Kind.Guid),
             "date" => Of(Kind.Date),
-            "time" => Of(Kind.Time) with { Scale = first ?? 7 },
-            "datetime2" or "datetime" or "smalldatetime" => Of(Kind.Timestamp) with { Scale = first ?? 7 },
-            "datetimeoffset" => Of(Kind.Instant) with { Scale = first ?? 7 },
+            "time" => Of(Kind.Time) with { Scale = secondDigits },
+            "datetime2" or "datetime" or "smalldatetime" => Of(Kind.Timestamp) with { Scale = secondDigits },
+            "datetimeoffset" => Of(Kind.Instant) with { Scale = secondDigits },
+            "geography" or "geometry" or "hierarchyid" or "sql_variant" => Of(Kind.Other) with
+            {
+                HasNoExactText = true,
+            },
             _ => Of(Kind.Other),
         };
     }
 
-    // Keys are compared byte for byte, as the other engines do, and an index holds at most 900 bytes.
     public override string TypeFor(Column foreign, bool isIndexed) =>
         foreign.Kind switch
         {
@@ -71,18 +77,16 @@ internal sealed class SqlServerDialect : Dialect
                 32 => "int",
                 _ => "bigint",
             },
-            Kind.Decimal => foreign.Precision <= 38
-                ? $"decimal({foreign.Precision},{foreign.Scale})"
-                : "decimal(38,10)",
+            Kind.Decimal when foreign.Precision <= MaxPrecision => $"decimal({foreign.Precision},{foreign.Scale})",
+            Kind.Decimal => $"decimal({MaxPrecision},10)",
             Kind.Float => foreign.Bits == 32 ? "real" : "float",
-            Kind.Binary => isIndexed ? "varbinary(900)" : "varbinary(max)",
+            Kind.Binary => isIndexed ? $"varbinary({MaxIndexBytes})" : "varbinary(max)",
             Kind.Guid => "uniqueidentifier",
             Kind.Date => "date",
             Kind.Time => "time(7)",
             Kind.Timestamp => "datetime2(7)",
             Kind.Instant => "datetimeoffset(7)",
-            _ when isIndexed => $"nvarchar({Math.Min(450, 2 * foreign.Length ?? 450)}) COLLATE Latin1_General_100_BIN2",
-            _ => foreign.Length <= 2000 ? $"nvarchar({2 * foreign.Length})" : "nvarchar(max)",
+            _ => TextTypeFor(foreign, isIndexed),
         };
 
     public override string AddColumn(Table table, Column column) =>
@@ -95,17 +99,24 @@ internal sealed class SqlServerDialect : Dialect
             return base.InsertMissing(table, columns);
         }
 
-        return $"SET IDENTITY_INSERT {Name(table)} ON; {base.InsertMissing(table, columns)}; SET IDENTITY_INSERT {Name(table)} OFF";
+        return $"""
+            SET IDENTITY_INSERT {Name(table)} ON;
+            {base.InsertMissing(table, columns)};
+            SET IDENTITY_INSERT {Name(table)} OFF
+            """;
     }
 
-    public override string HighWater(Table table, Column column, bool descends) =>
-        $"""
-            SELECT CONVERT(nvarchar(40), {(descends ? "MIN" : "MAX")}(n)) FROM (VALUES
-              ((SELECT CONVERT(bigint, {(descends ? "MIN" : "MAX")}({Quote(column.Name)})) FROM {Name(table)})),
-              ((SELECT CONVERT(bigint, last_value) FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(
-                Name(table)
-            )}) AND name = N{Literal(column.Name)}))) AS candidates(n)
+    public override string HighWater(Table table, Column column, bool descends)
+    {
+        var furthest = descends ? "MIN" : "MAX";
+        return $"""
+            SELECT CONVERT(nvarchar(40), {furthest}(n)) FROM (VALUES
+              ((SELECT CONVERT(bigint, {furthest}({Quote(column.Name)})) FROM {Name(table)})),
+              ((SELECT CONVERT(bigint, last_value) FROM sys.identity_columns
+                WHERE object_id = OBJECT_ID({UnicodeLiteral(Name(table))}) AND name = {UnicodeLiteral(column.Name)}))
+            ) AS candidates(n)
             """;
+    }
 
     // In a table that has never had a row, the first insert takes the seed itself rather than the value after it.
     public override IEnumerable<string> Advance(Table table, Column column, long highWater)
@@ -115,34 +126,39 @@ internal sealed class SqlServerDialect : Dialect
             return [];
         }
 
-        return
-        [
-            $"IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID(N{Literal(Name(table))}) AND last_value IS NULL) "
-                + $"DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater + 1}) WITH NO_INFOMSGS "
-                + $"ELSE DBCC CHECKIDENT (N{Literal(Name(table))}, RESEED, {highWater}) WITH NO_INFOMSGS",
-        ];
+        var name = UnicodeLiteral(Name(table));
+        var reseed = $"""
+            IF EXISTS (SELECT 1 FROM sys.identity_columns WHERE object_id = OBJECT_ID({name}) AND last_value IS NULL)
+              DBCC CHECKIDENT ({name}, RESEED, {highWater + 1}) WITH NO_INFOMSGS
+            ELSE
+              DBCC CHECKIDENT ({name}, RESEED, {highWater}) WITH NO_INFOMSGS
+            """;
+        return [reseed];
     }
 
     public override string Limit(string select, int limit) => select.Insert("SELECT".Length, $" TOP ({limit})");
 
-    /// <summary>A value as text that loses nothing. The styles are those of CONVERT: 2 for all of money's digits, 3 for a float's, 121 for ISO times.</summary>
+    /// <summary>A value as text that loses nothing.</summary>
     public string AsText(Column column, string expression) => Exactly(column, expression);
 
-    protected override string RowSource(IReadOnlyList<Column> columns) =>
-        $"OPENJSON(@p0) WITH ({string.Join(", ", columns.Select((_, index) => $"ficus_{index} nvarchar(max) '$[{index}]'"))}) AS ficus_rows";
+    protected override string RowSource(IReadOnlyList<Column> columns)
+    {
+        var fields = columns.Select((_, index) => $"ficus_{index} nvarchar(max) '$[{index}]'");
+        return $"OPENJSON(@p0) WITH ({string.Join(", ", fields)}) AS ficus_rows";
+    }
 
     // The column's exact type, so that datetime is not compared as datetime2 and its index is used.
     protected override string Typed(Column column, string text)
     {
-        var (type, collation) = column.Type.Split(" COLLATE ") is [var first, var second]
-            ? (first, $" COLLATE {second}")
-            : (column.Type, "");
-        return column.Kind switch
+        var type = column.Type.Split(" COLLATE ")[0];
+        var collation = column.Type[type.Length..];
+        return column switch
         {
-            Kind.Binary => $"CONVERT(varbinary(max), SUBSTRING({text}, 3, 2147483647), 2)",
-            Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant => $"CONVERT({type}, {text}, 121)",
-            Kind.Text when column.Length is null => text + collation,
-            Kind.Text => $"CONVERT({type}, {text}{collation})",
+            // Bytes come as \x and hexadecimal digits.
+            { Kind: Kind.Binary } => $"CONVERT(varbinary(max), SUBSTRING({text}, 3, {int.MaxValue}), {HexDigits})",
+            { IsDateOrTime: true } => $"CONVERT({type}, {text}, {IsoTime})",
+            { Kind: Kind.Text, Length: null } => text + collation,
+            { Kind: Kind.Text } => $"CONVERT({type}, {text}{collation})",
             _ => $"CONVERT({type}, {text})",
         };
     }
@@ -150,48 +166,62 @@ internal sealed class SqlServerDialect : Dialect
     protected override string Exactly(Column column, string expression) =>
         column switch
         {
-            { Kind: Kind.Binary } => $"N'\\x' + CONVERT(nvarchar(max), CONVERT(varbinary(max), {expression}), 2)",
-            { Kind: Kind.Date or Kind.Time or Kind.Timestamp or Kind.Instant } =>
-                $"CONVERT(nvarchar(40), {expression}, 121)",
-            { Kind: Kind.Float } => $"CONVERT(nvarchar(40), {expression}, 3)",
-            { Type: "money" or "smallmoney" } => $"CONVERT(nvarchar(40), {expression}, 2)",
+            { Kind: Kind.Binary } =>
+                $"N'\\x' + CONVERT(nvarchar(max), CONVERT(varbinary(max), {expression}), {HexDigits})",
+            { IsDateOrTime: true } => $"CONVERT(nvarchar(40), {expression}, {IsoTime})",
+            { Kind: Kind.Float } => $"CONVERT(nvarchar(40), {expression}, {AllFloatDigits})",
+            { Type: "money" or "smallmoney" } => $"CONVERT(nvarchar(40), {expression}, {AllMoneyDigits})",
             _ => $"CONVERT(nvarchar(max), {expression})",
         };
 
-    // As bytes: every collation ignores trailing spaces, and a second explicit collation would conflict with the column's.
-    protected override string? SameSpelling(Column column, string stored, string given) =>
-        column.Kind == Kind.Text
-            ? $"CONVERT(varbinary(max), CONVERT(nvarchar(max), {stored})) = CONVERT(varbinary(max), CONVERT(nvarchar(max), {given}))"
-            : null;
+    // As bytes: every collation ignores trailing spaces, and a second explicit collation would conflict with the
+    // column's.
+    protected override string? SameSpelling(Column column, string stored, string given)
+    {
+        static string Bytes(string text) => $"CONVERT(varbinary(max), CONVERT(nvarchar(max), {text}))";
+
+        return column.Kind == Kind.Text ? $"{Bytes(stored)} = {Bytes(given)}" : null;
+    }
 
     protected override string Definition(Column column, Table table) =>
         column.Type + (column.IsIdentity ? " IDENTITY" : "");
 
     // Filtered, because here two NULLs would count as duplicates.
-    protected override string CreateUnique(Table table, UniqueIndex unique) =>
-        base.CreateUnique(table, unique)
-        + (
-            unique.Columns.Where(name => table[name].IsNullable).ToList() is { Count: > 0 } nullable
-                ? $" WHERE {string.Join(" AND ", nullable.Select(name => $"{Quote(name)} IS NOT NULL"))}"
-                : ""
-        );
+    protected override string CreateUnique(Table table, UniqueIndex unique)
+    {
+        var create = base.CreateUnique(table, unique);
+        var filters = unique
+            .Columns.Where(name => table[name].IsNullable)
+            .Select(name => $"{Quote(name)} IS NOT NULL")
+            .ToList();
+        return filters.Count == 0 ? create : $"{create} WHERE {string.Join(" AND ", filters)}";
+    }
 
     // There are no row comparisons: (a, b) > (x, y) is spelled a > x OR (a = x AND b > y).
-    protected override string After(IReadOnlyList<Column> key, IReadOnlyList<string> start) =>
-        string.Join(
-            " OR ",
-            key.Select(
-                (_, last) =>
-                    "("
-                    + string.Join(
-                        " AND ",
-                        key.Take(last + 1)
-                            .Select(
-                                (column, index) =>
-                                    $"{Quote(column.Name)} {(index == last ? ">" : "=")} {Typed(column, start[index])}"
-                            )
-                    )
-                    + ")"
-            )
-        );
+    protected override string After(IReadOnlyList<Column> key, IReadOnlyList<string> start)
+    {
+        string Compare(int place, string sign) => $"{Quote(key[place].Name)} {sign} {Typed(key[place], start[place])}";
+
+        string GreaterAt(int last)
+        {
+            var leadingEqual = Enumerable.Range(0, last).Select(place => Compare(place, "="));
+            return $"({string.Join(" AND ", leadingEqual.Append(Compare(last, ">")))})";
+        }
+
+        return string.Join(" OR ", Enumerable.Range(0, key.Count).Select(GreaterAt));
+    }
+
+    private static string TextTypeFor(Column foreign, bool isIndexed)
+    {
+        // Another engine's character may take two UTF-16 units.
+        var length = 2 * foreign.Length;
+        if (isIndexed)
+        {
+            // Compared byte for byte, as the other engines do.
+            const int MaxIndexedLength = MaxIndexBytes / sizeof(char);
+            return $"nvarchar({Math.Min(length ?? MaxIndexedLength, MaxIndexedLength)}) COLLATE Latin1_General_100_BIN2";
+        }
+
+        return length <= MaxSizedTextLength ? $"nvarchar({length})" : "nvarchar(max)";
+    }
 }

@@ -6,50 +6,58 @@ namespace Ficus.Sync.Engines.Sqlite;
 /// </summary>
 internal sealed class SqliteCapture(Dialect sql) : Capture(sql)
 {
-    private static readonly string[] Events = ["insert", "update", "delete"];
+    // What each trigger is for, as part of its name.
+    private const string Logging = "capture";
+    private const string LoggingDisplaced = "displace";
+    private const string Fencing = "fence";
+
+    public override bool DependsOnUniqueIndexes => true;
 
     // The key columns have no type, so that keys keep theirs. No AUTOINCREMENT: it would leave sqlite_sequence behind.
-    public override IEnumerable<string> Install(Installation at) =>
-        [
-            $"CREATE TABLE IF NOT EXISTS {Log(at)} (id INTEGER PRIMARY KEY, tbl INTEGER NOT NULL, {KeyList(at.KeyWidth)})",
-        ];
-
-    public override IEnumerable<string> SetRole(Installation at, Role role) =>
-        [
-            .. DropTriggers(at, "capture", "displace", "fence"),
-            .. at.Tables.SelectMany(entry =>
-                role == Role.Owner
-                    ? CaptureTriggers(at, entry.Index, entry.Table)
-                    : Events.Select(@event =>
-                        Trigger(
-                            at,
-                            "fence",
-                            entry.Index,
-                            "BEFORE",
-                            @event,
-                            $"SELECT RAISE(ABORT, {Dialect.Literal(at.FenceMessage(entry.Table))});"
-                        )
-                    )
-            ),
-        ];
-
-    public override IEnumerable<string> Hooks(Installation at, int index, Role role) =>
-        Events.Select(@event => NameOf(at, role == Role.Owner ? "capture" : "fence", index, @event));
-
-    public override IEnumerable<string> Uninstall(Installation at, bool keepFence) =>
-        [
-            .. DropTriggers(at, "capture", "displace"),
-            .. keepFence ? [] : DropTriggers(at, "fence"),
-            $"DROP TABLE IF EXISTS {Log(at)}",
-            $"DROP TABLE IF EXISTS {State(at)}",
-        ];
-
-    // A table that is rebuilt under its old name gets another root page and another row in the schema, as do its triggers.
-    public override string SelectFingerprint(Installation at)
+    public override IEnumerable<string> Install(Installation installation)
     {
-        var tables = at
+        var columns = $"id INTEGER PRIMARY KEY, tbl INTEGER NOT NULL, {KeyList(installation.KeyWidth)}";
+        return [$"CREATE TABLE IF NOT EXISTS {Log(installation)} ({columns})"];
+    }
+
+    public override IEnumerable<string> SetRole(Installation installation, Role role)
+    {
+        List<string> script = [.. DropTriggers(installation, Logging, LoggingDisplaced, Fencing)];
+        foreach (var (index, table) in installation.Tables)
+        {
+            script.AddRange(
+                role == Role.Owner
+                    ? CaptureTriggers(installation, index, table)
+                    : FenceTriggers(installation, index, table)
+            );
+        }
+
+        return script;
+    }
+
+    public override IEnumerable<string> ExpectedObjects(Installation installation, int index, Role role)
+    {
+        var purpose = role == Role.Owner ? Logging : Fencing;
+        return TriggerSql.Operations.Select(operation =>
+            new TriggerSql(Sql, installation, index).Name(purpose, operation)
+        );
+    }
+
+    public override IEnumerable<string> Uninstall(Installation installation, bool keepFence) =>
+        [
+            .. DropTriggers(installation, Logging, LoggingDisplaced),
+            .. keepFence ? [] : DropTriggers(installation, Fencing),
+            $"DROP TABLE IF EXISTS {Log(installation)}",
+            $"DROP TABLE IF EXISTS {State(installation)}",
+        ];
+
+    // A table that is rebuilt under its old name gets another root page and another row in the schema, as do its
+    // triggers.
+    public override string SelectFingerprint(Installation installation)
+    {
+        var tables = installation
             .Tables.Select(entry => $"({entry.Index}, {Dialect.Literal(entry.Table.Name)})")
-            .Append($"({Fingerprint.OwnTables}, {Dialect.Literal(at.LogName)})");
+            .Append($"({Fingerprint.OwnTables}, {Dialect.Literal(installation.LogName)})");
         return $"""
             WITH listed(slot, name) AS (VALUES {string.Join(", ", tables)})
             SELECT slot, '{Fingerprint.Storage}', s.rowid || ' ' || rootpage || ' ' || sql
@@ -57,7 +65,7 @@ internal sealed class SqliteCapture(Dialect sql) : Capture(sql)
             UNION ALL
             SELECT slot, '{Fingerprint.Triggers}', total(s.rowid)
             FROM listed JOIN sqlite_schema s ON tbl_name = listed.name COLLATE NOCASE
-            WHERE type = 'trigger' AND s.name GLOB '{at.Prefix}_*' GROUP BY slot
+            WHERE type = 'trigger' AND s.name GLOB '{installation.Prefix}_*' GROUP BY slot
             """;
     }
 
@@ -66,110 +74,66 @@ internal sealed class SqliteCapture(Dialect sql) : Capture(sql)
     public override string FindTrigger(Table table, string trigger) =>
         $"SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name = {Dialect.Literal(trigger)}";
 
-    public override IEnumerable<string> Pair(
-        Installation at,
-        int index,
-        IReadOnlyList<Assignment> forward,
-        IReadOnlyList<Assignment> back
-    )
+    public override string? CaveatFor(Table table)
     {
-        var table = at.Slots[index]!;
-        string Set(Assignment assignment, string condition) =>
-            $"UPDATE {Sql.Name(table)} SET {Sql.Quote(assignment.Column.Name)} = ({assignment.Expression}) "
-            + $"WHERE {string.Join(" AND ", table.Key.Select(key => $"{Sql.Quote(key)} = NEW.{Sql.Quote(key)}"))} AND ({condition});";
-        string Body(bool isInsert)
+        if (table.Uniques.All(unique => unique.IsPlain))
         {
-            string Changed(string column) =>
-                $"NEW.{Sql.Quote(column)} IS NOT {(isInsert ? "NULL" : $"OLD.{Sql.Quote(column)}")}";
-            string IsOwn(Assignment assignment) =>
-                $"({Changed(assignment.Column.Name)} AND {Sql.Quote(assignment.Column.Name)} IS NOT ({assignment.Expression}))";
-            return string.Join(
-                "\n  ",
-                [
-                    .. forward.Select(@new =>
-                        Set(
-                            @new,
-                            $"NOT ({Changed(@new.Column.Name)}) AND ({string.Join(" OR ", isInsert ? ["1"] : @new.Inputs.Select(Changed).DefaultIfEmpty("0"))})"
-                        )
-                    ),
-                    .. back.Select(old =>
-                        Set(
-                            old,
-                            string.Join(
-                                " OR ",
-                                forward
-                                    .Where(@new => old.Inputs.Contains(@new.Column.Name))
-                                    .Select(IsOwn)
-                                    .DefaultIfEmpty("0")
-                            )
-                        )
-                    ),
-                ]
-            );
+            return null;
         }
 
-        return
-        [
-            .. Unpair(at, index),
-            Trigger(at, "pair", index, "AFTER", "insert", Body(isInsert: true)),
-            Trigger(at, "pair", index, "AFTER", "update", Body(isInsert: false)),
-        ];
+        return $"{table.Name} has a unique index on an expression. "
+            + "A row that OR REPLACE displaces through it is not captured; verify finds it.";
     }
 
-    public override IEnumerable<string> Unpair(Installation at, int index) =>
-        Events[..2].Select(@event => $"DROP TRIGGER IF EXISTS {NameOf(at, "pair", index, @event)}");
-
-    private IEnumerable<string> CaptureTriggers(Installation at, int index, Table table)
+    private IEnumerable<string> FenceTriggers(Installation installation, int index, Table table)
     {
-        var into = $"INSERT INTO {Log(at)} (tbl, {KeyList(table.Key.Count)}) SELECT {index}, ";
-        string Key(string row) => string.Join(", ", table.Key.Select(key => $"{row}.{Sql.Quote(key)}"));
-        yield return Trigger(at, "capture", index, "AFTER", "insert", $"{into}{Key("NEW")};");
-        yield return Trigger(at, "capture", index, "AFTER", "delete", $"{into}{Key("OLD")};");
-        yield return Trigger(
-            at,
-            "capture",
-            index,
-            "AFTER",
-            "update",
-            $"{into}{Key("NEW")};\n  {into}{Key("OLD")} WHERE "
-                + string.Join(
-                    " OR ",
-                    table.Key.Select(key => $"OLD.{Sql.Quote(key)} IS NOT NEW.{Sql.Quote(key)} COLLATE BINARY")
-                )
-                + ";"
-        );
+        var triggers = new TriggerSql(Sql, installation, index);
+        var refuse = $"SELECT RAISE(ABORT, {Dialect.Literal(installation.FenceMessage(table))})";
+        return TriggerSql.Operations.Select(operation => triggers.Before(operation, Fencing, [refuse]));
+    }
 
-        // OR REPLACE deletes the row that holds a unique value without firing a delete trigger, so that row is noted beforehand.
-        var displaced = string.Join(
-            "\n  ",
-            table
-                .Uniques.Where(unique => unique.IsPlain)
-                .Select(unique =>
-                    $"{into}{Sql.List(table.Key)} FROM {Sql.Name(table)} WHERE "
-                    + string.Join(
-                        " AND ",
-                        unique.Parts.Select(part =>
-                            $"{Sql.Quote(part.Column!)} = NEW.{Sql.Quote(part.Column!)} COLLATE {Sql.Quote(part.Collation ?? "BINARY")}"
-                        )
-                    )
-                    + ";"
-                )
-        );
-        foreach (var @event in displaced.Length == 0 ? [] : Events[..2])
+    private IEnumerable<string> CaptureTriggers(Installation installation, int index, Table table)
+    {
+        string LogValues(string key) =>
+            $"INSERT INTO {Log(installation)} (tbl, {KeyList(table.Key.Count)}) SELECT {index}, {key}";
+        string LogKey(string row) => LogValues(string.Join(", ", table.Key.Select(key => $"{row}.{Sql.Quote(key)}")));
+
+        var triggers = new TriggerSql(Sql, installation, index);
+        var keyChanges = table.Key.Select(Sql.Quote).Select(key => $"OLD.{key} IS NOT NEW.{key} COLLATE BINARY");
+        var logOldKeyIfChanged = $"{LogKey("OLD")} WHERE {string.Join(" OR ", keyChanges)}";
+        yield return triggers.After(TriggerSql.Insert, Logging, [LogKey("NEW")]);
+        yield return triggers.After(TriggerSql.Delete, Logging, [LogKey("OLD")]);
+        yield return triggers.After(TriggerSql.Update, Logging, [LogKey("NEW"), logOldKeyIfChanged]);
+
+        // OR REPLACE deletes the row that holds a unique value without firing a delete trigger, so that row is noted
+        // beforehand.
+        var logDisplaced = table
+            .Uniques.Where(unique => unique.IsPlain)
+            .Select(unique =>
+                $"{LogValues(Sql.List(table.Key))} FROM {Sql.Name(table)} WHERE {CollidesWithNew(unique)}"
+            )
+            .ToList();
+        if (logDisplaced.Count > 0)
         {
-            yield return Trigger(at, "displace", index, "BEFORE", @event, displaced);
+            yield return triggers.Before(TriggerSql.Insert, LoggingDisplaced, logDisplaced);
+            yield return triggers.Before(TriggerSql.Update, LoggingDisplaced, logDisplaced);
         }
     }
 
-    private static string NameOf(Installation at, string purpose, int index, string @event) =>
-        $"{at.Prefix}_{purpose}_{index}_{@event}";
+    private string CollidesWithNew(UniqueIndex unique)
+    {
+        string IsEqual(IndexPart part)
+        {
+            var column = Sql.Quote(part.Column!);
+            return $"{column} = NEW.{column} COLLATE {Sql.Quote(part.Collation ?? "BINARY")}";
+        }
 
-    private static IEnumerable<string> DropTriggers(Installation at, params string[] purposes) =>
-        from index in Enumerable.Range(0, at.Slots.Count)
+        return string.Join(" AND ", unique.Parts.Select(IsEqual));
+    }
+
+    private IEnumerable<string> DropTriggers(Installation installation, params string[] purposes) =>
+        from index in Enumerable.Range(0, installation.Slots.Count)
         from purpose in purposes
-        from @event in Events
-        select $"DROP TRIGGER IF EXISTS {NameOf(at, purpose, index, @event)}";
-
-    private string Trigger(Installation at, string purpose, int index, string timing, string @event, string body) =>
-        $"CREATE TRIGGER {NameOf(at, purpose, index, @event)} {timing} {@event.ToUpperInvariant()} ON {Sql.Name(at.Slots[index]!)} BEGIN\n  {body}\nEND";
+        from operation in TriggerSql.Operations
+        select new TriggerSql(Sql, installation, index).Drop(purpose, operation);
 }

@@ -1,0 +1,18 @@
+using Microsoft.Data.SqlClient;
+
+namespace Ficus.Sync.Engines.SqlServer;
+
+internal sealed class SqlServerEngine : Engine
+{
+    public static readonly SqlServerEngine Instance = new();
+
+    public override DatabaseProvider Provider => DatabaseProvider.SqlServer;
+
+    public override bool IsTransient(Exception error) => base.IsTransient(error) || SqlServerErrors.IsTransient(error);
+
+    protected override Database Create(string connection, string baseDirectory, bool mayCreate)
+    {
+        var settings = new SqlConnectionStringBuilder(connection) { Pooling = false, ApplicationName = "ficus-sync" };
+        return new SqlServerDatabase(new(settings.ConnectionString));
+    }
+}

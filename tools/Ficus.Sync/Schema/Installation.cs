@@ -1,0 +1,48 @@
+namespace Ficus.Sync.Schema;
+
+internal enum Role
+{
+    /// <summary>Open to writes, which are captured.</summary>
+    Owner,
+
+    /// <summary>Fenced against all but the worker.</summary>
+    Copy,
+}
+
+/// <summary>A table with its place in the data set, by which the change log refers to it.</summary>
+internal sealed record NumberedTable(int Index, Table Table);
+
+/// <summary>Names what Ficus installs for one side of one data set. Both sides may be in one database.</summary>
+/// <param name="Set">The data set's name.</param>
+/// <param name="Side">Legacy or the service.</param>
+/// <param name="Schema">The schema for Ficus's own objects, where the engine has schemas.</param>
+/// <param name="Slots">The set's tables in the file's order, with null for one that does not exist.</param>
+internal sealed record Installation(string Set, Side Side, string? Schema, IReadOnlyList<Table?> Slots)
+{
+    public string Prefix { get; } = $"ficus_{Set.Replace('-', '_')}_{Side}".ToLowerInvariant();
+
+    public string StateName => $"{Prefix}_state";
+
+    public string LogName => $"{Prefix}_log";
+
+    /// <summary>The tables that exist.</summary>
+    public IEnumerable<NumberedTable> Tables =>
+        Slots.Index().Where(slot => slot.Item is not null).Select(slot => new NumberedTable(slot.Index, slot.Item!));
+
+    /// <summary>The number of columns in the widest key.</summary>
+    public int KeyWidth => Tables.Select(entry => entry.Table.Key.Count).DefaultIfEmpty(1).Max();
+
+    public bool HasTable(string id) => Tables.Any(entry => entry.Table.Is(id));
+
+    public Installation Only(int index) =>
+        this with
+        {
+            Slots = [.. Slots.Select((table, slot) => slot == index ? table : null)],
+        };
+
+    public string FenceMessage(Table table)
+    {
+        var owner = Side == Side.Legacy ? "the service" : "legacy";
+        return $"Ficus: {table.Name} is read-only, because {owner} owns the data set {Set}. See: ficus data status {Set}";
+    }
+}

@@ -1,0 +1,114 @@
+using Ficus.Sync.Planning;
+using Ficus.Sync.Values;
+
+namespace Ficus.Sync.Strategies.OtherTables;
+
+/// <summary>Maps a legacy table onto the service's own, or onto one that Ficus would create.</summary>
+internal sealed class TableMapper(TableMapping mapping, DatabasePair databases)
+{
+    private TableConfig Config => mapping.Config;
+
+    private Table Old => mapping.Legacy;
+
+    /// <param name="existing">The service's table, or null if Ficus is to create it.</param>
+    /// <param name="defaultSchema">Where it would be created.</param>
+    public async Task<TablePlan?> PlanAsync(Table? existing, string? defaultSchema)
+    {
+        mapping.CheckNames();
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        List<Column> carried = [.. Old.KeyColumns.Union(Old.Columns.Where(column => IsCarried(column, existing)))];
+        var target = existing ?? TableDesigner.Design(mapping, carried, defaultSchema, databases.Service.Sql);
+        if (target is null)
+        {
+            return null;
+        }
+
+        var checks = new MappingChecks(mapping, target);
+        checks.CheckColumnsExist(carried);
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        List<Conversion> pairs = [];
+        foreach (var (place, column) in carried.Index())
+        {
+            pairs.Add(mapping.Pair(column, target[mapping.NewName(column.Name)], isKey: place < Old.Key.Count));
+        }
+
+        var forward = await PlanForwardAsync(pairs, target);
+        var reverse = await PlanReverseAsync(pairs, existing);
+        if (Config.Where is { } filter)
+        {
+            await mapping.ExpressionAsync(databases.Legacy, Old, "'where'", $"CASE WHEN ({filter}) THEN 1 END");
+        }
+
+        checks.CheckFilled(forward, reverse);
+        checks.CheckLosses(pairs);
+        if (mapping.HasErrors)
+        {
+            return null;
+        }
+
+        return new(
+            Forward: new(mapping.Index, Old, target, forward, Config.Where),
+            Reverse: new(mapping.Index, target, Old, reverse, filter: null) { TargetFilter = Config.Where },
+            CreateSql: existing is null ? [.. databases.Service.Sql.CreateTable(target)] : []
+        );
+    }
+
+    private bool IsCarried(Column column, Table? existing)
+    {
+        var isComputedInstead = Config.Compute.ContainsKey(mapping.NewName(column.Name));
+        if (column.IsRowVersion || Config.Omit.Any(column.IsNamed) || isComputedInstead)
+        {
+            return false;
+        }
+
+        // A column that is rebuilt by 'reverse' is left behind, unless the service has a place for it.
+        var hasPlace = Config.Columns.ContainsKey(column.Name) || existing?.Find(column.Name) is not null;
+        return hasPlace || !Config.Reverse.ContainsKey(column.Name);
+    }
+
+    private async Task<List<Conversion>> PlanForwardAsync(List<Conversion> pairs, Table target)
+    {
+        var forward = pairs.FindAll(pair => !pair.To.IsGenerated);
+        foreach (var (name, expression) in Config.Compute)
+        {
+            if (await mapping.ExpressionAsync(databases.Legacy, Old, name, expression) is { } computed)
+            {
+                forward.Add(mapping.Pair(computed, target[name]));
+            }
+        }
+
+        return forward;
+    }
+
+    private async Task<List<Conversion>> PlanReverseAsync(List<Conversion> pairs, Table? existing)
+    {
+        var reverse = pairs
+            .Where(pair => !pair.From.IsGenerated && !Config.Reverse.ContainsKey(pair.From.Name))
+            .Select(pair => pair.Reversed)
+            .ToList();
+        foreach (var (name, expression) in Config.Reverse)
+        {
+            // A table that is yet to be made cannot check its SQL. Expand plans again once it is there.
+            var computed = Old[name] with { Expression = expression };
+            if (existing is not null)
+            {
+                computed = await mapping.ExpressionAsync(databases.Service, existing, name, expression);
+            }
+
+            if (computed is not null)
+            {
+                reverse.Add(mapping.Pair(computed, Old[name]));
+            }
+        }
+
+        return reverse;
+    }
+}
