@@ -42,7 +42,7 @@ internal sealed class DataStore(StoreDatabase database)
             {
                 row.Epoch = epoch.Value;
                 row.LeaseUntil = until;
-                row.Version = row.Version + 1;
+                row.Version += 1;
             }
         });
         return epoch;
@@ -86,7 +86,7 @@ internal sealed class DataStore(StoreDatabase database)
     private static void Write(DataSetRow row, DataState state)
     {
         row.StateJson = FicusJson.Write(state);
-        row.Version = row.Version + 1;
+        row.Version += 1;
     }
 
     private static DataRecord ToRecord(DataSetRow row) =>

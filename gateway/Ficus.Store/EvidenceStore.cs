@@ -66,7 +66,7 @@ internal sealed class EvidenceStore(StoreDatabase database)
                     if (await context.Traffic.FindAsync(RouteStore.KeyOf(route)) is { } row)
                     {
                         row.CallersJson = FicusJson.Write(LegacyCaller.Merge([.. ToCallers(row), .. callers]));
-                        row.Version = row.Version + 1;
+                        row.Version += 1;
                     }
                 }
 

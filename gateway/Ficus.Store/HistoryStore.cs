@@ -58,7 +58,7 @@ internal sealed class HistoryStore(StoreDatabase database)
                 var sum = row.Version == 0 ? HistoryPoint.Empty() : FicusJson.Read<HistoryPoint>(row.PointJson);
                 sum.Add(point);
                 row.PointJson = FicusJson.Write(sum);
-                row.Version = row.Version + 1;
+                row.Version += 1;
             }
         }
     }

@@ -93,7 +93,7 @@ internal sealed class StepStore(StoreDatabase database)
                 figures.Add(delta);
                 row.Step = step;
                 row.FiguresJson = FicusJson.Write(figures);
-                row.Version = row.Version + 1;
+                row.Version += 1;
                 context.Add(new ObservationRow { Route = key, ObservationJson = FicusJson.Write(delta.Observation) });
             }
         }

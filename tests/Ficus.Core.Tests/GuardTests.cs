@@ -350,7 +350,7 @@ public sealed class GuardTests
                             var events = Enumerable
                                 .Range(0, 5)
                                 .Select(_ => (int)Math.Pow(isAgainst.Count, random.NextDouble()))
-                                .Select(user => (user, isAgainst[user]));
+                                .Select(user => new Vote(user, isAgainst[user]));
                             test.Add(
                                 events,
                                 new(TimeSpan.FromSeconds(second), default, default),

@@ -130,6 +130,7 @@ public sealed class SqlServerSqlTests
         {
             { Name: "by" or "key" } => Orders.KeyColumns,
             { Name: "select" } => "SELECT 1 FROM t",
+            { Name: "condition" } => "[c 3] = 1",
             { Name: "childrenFirst" } => new[] { Orders },
             { Name: "forward" or "back" or "assignments" } => Assignments,
             _ => new object[]

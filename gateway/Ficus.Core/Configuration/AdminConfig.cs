@@ -27,7 +27,9 @@ internal sealed record NamedToken(string Name, string Token, AdminRole Role);
 
 internal sealed record OidcProvider(Uri Authority, string ClientId, string? ClientSecret, string Scopes);
 
-/// <summary>Who may sign in through OpenID Connect: those whose role claim has one of the listed values. "*" stands for anyone.</summary>
+/// <summary>
+/// Who may sign in through OpenID Connect: those whose role claim has one of the listed values. "*" stands for anyone.
+/// </summary>
 internal sealed record OidcConfig(
     OidcProvider Provider,
     string NameClaim,

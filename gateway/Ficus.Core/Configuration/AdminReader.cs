@@ -7,6 +7,7 @@ namespace Ficus.Core.Configuration;
 internal static class AdminReader
 {
     private const int MinNamedTokenLength = 16;
+    private const int MaxNameLength = 100;
 
     /// <param name="setting">The section.</param>
     /// <param name="withPeople">False for a command, whose shell has no reason to hold other people's secrets.</param>
@@ -22,12 +23,8 @@ internal static class AdminReader
 
         return admin with
         {
-            Url = section?["url"]?.Parse(
-                text =>
-                    Uri.TryCreate(text, UriKind.Absolute, out var url)
-                    && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
-                        ? url
-                        : null,
+            Url = section?["url"]?.Url(
+                url => url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" },
                 "an address with no path, such as https://ficus.example.com"
             ),
             Tokens = ReadTokens(section?["tokens"], admin.Token),
@@ -51,25 +48,25 @@ internal static class AdminReader
         List<NamedToken> tokens = [];
         foreach (var (name, place, value) in setting?.Entries() ?? [])
         {
-            if (name.Length is 0 or > 100 || name.ToLowerInvariant() is "guard" or "worker" or "file")
+            var isReserved = name.ToLowerInvariant() is "guard" or "worker" or "file";
+            if (isReserved || name.Length is 0 or > MaxNameLength)
             {
                 value.Fail(
-                    "A token's name has 1 to 100 characters, and is not one that Ficus uses in the audit: guard, worker or file.",
+                    $"A token's name has 1 to {MaxNameLength} characters, "
+                        + "and is not one that Ficus uses in the audit: guard, worker or file.",
                     place
                 );
             }
 
             var entry = value.Section("token", "role");
-            var role = Enum.Parse<AdminRole>(
-                entry.Required("role", "viewer")?.Choice("viewer", "operator", "app") ?? "viewer",
-                ignoreCase: true
-            );
+            var role = entry.Required("role", "viewer")?.Choice(Enum.GetValues<AdminRole>()) ?? AdminRole.Viewer;
             if (ReadToken(entry.Required("token", "\"${ANNS_TOKEN}\"")) is not { } token)
             {
                 continue;
             }
 
-            if (token.Length < MinNamedTokenLength || token == shared || tokens.Exists(other => other.Token == token))
+            var isTaken = token == shared || tokens.Exists(other => other.Token == token);
+            if (isTaken || token.Length < MinNamedTokenLength)
             {
                 entry["token"]!.Fail(
                     $"A named token has at least {MinNamedTokenLength} characters, and is nobody else's."
@@ -101,7 +98,8 @@ internal static class AdminReader
         if (setting.IsMap && operators.Count + viewers.Count == 0)
         {
             setting.Fail(
-                "Say who may sign in, with 'operators' or 'viewers': values of the role claim, or \"*\" for anyone that the provider knows."
+                "Say who may sign in, with 'operators' or 'viewers': "
+                    + "values of the role claim, or \"*\" for anyone that the provider knows."
             );
         }
 
@@ -111,8 +109,9 @@ internal static class AdminReader
             return null;
         }
 
+        var secret = oidc["clientSecret"]?.Text();
         return new(
-            new(authority, clientId, oidc["clientSecret"]?.Text() is { Length: > 0 } secret ? secret : null, scopes),
+            new OidcProvider(authority, clientId, secret is "" ? null : secret, scopes),
             oidc["nameClaim"]?.Text() ?? "email",
             oidc["roleClaim"]?.Text() ?? "groups",
             operators,

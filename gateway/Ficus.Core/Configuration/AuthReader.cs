@@ -26,10 +26,8 @@ internal static class AuthReader
             "clockSkew",
             "default"
         );
-        if (
-            setting.IsMap
-            && new[] { auth["authority"], auth["jwks"], auth["secret"] }.Count(source => source is not null) != 1
-        )
+        Setting?[] keySources = [auth["authority"], auth["jwks"], auth["secret"]];
+        if (setting.IsMap && keySources.Count(source => source is not null) != 1)
         {
             setting.Fail("Give exactly one of 'authority', 'jwks' and 'secret'.");
         }
@@ -40,11 +38,7 @@ internal static class AuthReader
             auth.Required("issuer", "https://login.example.com")?.NonEmptyList(item => item.Word()) ?? [],
             auth.Required("audience", "shop")?.NonEmptyList(item => item.Word()) ?? [],
             auth["secret"]?.NonEmptyList(ReadSecret) ?? [],
-            auth["authority"] is { } authority ? new(authority.TrustworthyUrl(), null, null, refresh)
-                : auth["jwks"] is not { } jwks ? null
-                : jwks.Text()?.Contains("://", StringComparison.Ordinal) == true
-                    ? new(null, jwks.TrustworthyUrl(), null, refresh)
-                : new(null, null, jwks.FilePath(), refresh),
+            ReadKeyLocation(auth, refresh),
             (auth["jwks"] ?? setting).Place
         );
         return config with
@@ -72,86 +66,33 @@ internal static class AuthReader
         return rule;
     }
 
-    /// <summary>A request belongs to one route, so a route carved out of a protected one must not open it by oversight.</summary>
-    public static void ReportGaps(IReadOnlyList<RouteConfig> routes, Problems problems)
+    private static KeyLocation? ReadKeyLocation(Section auth, TimeSpan refresh)
     {
-        foreach (
-            var route in routes.Where(route =>
-                route
-                    .Definition.Headers.Keys.Intersect(
-                        [AuthConfig.UserHeader, AuthConfig.RolesHeader],
-                        StringComparer.OrdinalIgnoreCase
-                    )
-                    .Any()
-            )
-        )
+        if (auth["authority"] is { } authority)
         {
-            problems.Error(
-                route.Place,
-                $"routes.{route.Name}: A route is chosen before the token is read, so it would match on the client's own claim. Use 'auth: {{ roles }}', or the flag's users and groups."
-            );
+            return new KeyLocation(authority.TrustworthyUrl(), Url: null, File: null, refresh);
         }
 
-        var guarded = routes.Where(route => route.StatesAccess && route.Edge.Access.Mode == AuthMode.Required).ToList();
-        var claims = guarded.SelectMany(route => route.Definition.Claims()).ToList();
-        foreach (var route in routes.Where(route => claims.Count > 0 && !route.StatesAccess))
+        if (auth["jwks"] is not { } jwks)
         {
-            if (
-                route
-                    .Definition.Claims()
-                    .SelectMany(inner =>
-                        claims.Where(outer => inner.Rank.CompareTo(outer.Rank) < 0 && inner.Overlaps(outer))
-                    )
-                    .FirstOrDefault() is
-                { } opened
-            )
-            {
-                problems.Error(
-                    route.Place,
-                    $"routes.{route.Name}: It takes requests from '{opened.Route.Name}', which requires a token, and does not inherit that. Give it an 'auth' of its own, if only 'none'."
-                );
-            }
+            return null;
         }
 
-        foreach (var route in guarded)
-        {
-            var methods = route.Definition.Methods;
-            var isConditional = route.Definition.Hosts.Count + route.Definition.Headers.Count > 0;
-            var dodge =
-                isConditional ? "another Host or other headers"
-                : methods.Contains("GET") && !methods.Contains("HEAD") ? "HEAD"
-                : null;
-            if (
-                dodge is not null
-                && !route
-                    .Definition.Claims()
-                    .All(own => claims.Exists(wider => wider.Route != route.Definition && wider.Covers(own)))
-            )
-            {
-                problems.Warn(
-                    route.Place,
-                    $"routes.{route.Name}: Its auth covers only what it matches. With {dodge}, a request for the same path is not checked by it."
-                );
-            }
-        }
+        var isUrl = jwks.Text()?.Contains("://", StringComparison.Ordinal) == true;
+        return isUrl
+            ? new KeyLocation(Authority: null, jwks.TrustworthyUrl(), File: null, refresh)
+            : new KeyLocation(Authority: null, Url: null, jwks.FilePath(), refresh);
     }
 
     private static AuthMode? ReadMode(Setting? setting) =>
-        setting?.Choice("required", "optional", "none") is { } mode
-            ? Enum.Parse<AuthMode>(mode, ignoreCase: true)
-            : null;
+        setting?.Choice(AuthMode.Required, AuthMode.Optional, AuthMode.None);
+
+    private static string? ReadScope(Setting setting) =>
+        setting.Parse(text => IsScope(text) ? text : null, "one scope, such as orders:read");
 
     // RFC 6749, section 3.3. A scope is repeated in a WWW-Authenticate header.
-    private static string? ReadScope(Setting setting) =>
-        setting.Parse(
-            text =>
-                text.Length > 0
-                && !text.AsSpan().ContainsAnyExceptInRange('!', '~')
-                && !text.AsSpan().ContainsAny('"', '\\')
-                    ? text
-                    : null,
-            "one scope, such as orders:read"
-        );
+    private static bool IsScope(ReadOnlySpan<char> text) =>
+        text.Length > 0 && !text.ContainsAnyExceptInRange('!', '~') && !text.ContainsAny('"', '\\');
 
     private static string? ReadSecret(Setting setting)
     {
@@ -163,7 +104,8 @@ internal static class AuthReader
         else if (secret?.Contains("-----BEGIN", StringComparison.Ordinal) == true)
         {
             setting.Fail(
-                "This is a PEM key, not a secret: anyone who has it could sign tokens. Name its file under 'jwks' instead."
+                "This is a PEM key, not a secret: anyone who has it could sign tokens. "
+                    + "Name its file under 'jwks' instead."
             );
         }
 

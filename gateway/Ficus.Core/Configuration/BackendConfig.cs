@@ -2,7 +2,9 @@ using Ficus.Core.Documents;
 
 namespace Ficus.Core.Configuration;
 
-/// <summary>Legacy or a service. The time-out is the longest silence to sit through; null leaves that to the client.</summary>
+/// <summary>
+/// Legacy or a service. The time-out is the longest silence to sit through; null leaves that to the client.
+/// </summary>
 internal sealed record BackendConfig(string Name, IReadOnlyList<BackendAddress> Addresses, TimeSpan? Timeout)
 {
     public bool PreserveHost { get; init; } = true;
@@ -41,7 +43,9 @@ internal sealed record BackendConfig(string Name, IReadOnlyList<BackendAddress> 
         && this with { Addresses = other.Addresses, Tls = other.Tls } == other;
 }
 
-/// <summary>How an address's host becomes instances: as it is, by its A and AAAA records, or by its SRV records.</summary>
+/// <summary>
+/// How an address's host becomes instances: as it is, by its A and AAAA records, or by its SRV records.
+/// </summary>
 internal enum Lookup
 {
     None,

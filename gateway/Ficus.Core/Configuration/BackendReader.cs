@@ -7,7 +7,7 @@ internal static class BackendReader
 {
     private const int DefaultBulkhead = 1000;
 
-    private static readonly TimeSpan MinDuration = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan Millisecond = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly string[] Keys =
@@ -27,8 +27,14 @@ internal static class BackendReader
         "tracedAs",
     ];
 
-    public static Section? SectionOf(Setting setting, bool isService) =>
-        setting.IsMap ? setting.Section(isService ? [.. Keys, "fallback", "layer", "domain", "calls"] : Keys) : null;
+    private static readonly string[] ServiceKeys = [.. Keys, "fallback", "layer", "domain", "calls"];
+
+    /// <summary>Null where the backend is given as just its addresses.</summary>
+    public static Section? SectionOf(Setting setting, bool isService)
+    {
+        var keys = isService ? ServiceKeys : Keys;
+        return setting.IsMap ? setting.Section(keys) : null;
+    }
 
     public static BackendConfig Read(string name, Setting setting, bool isService)
     {
@@ -36,7 +42,7 @@ internal static class BackendReader
         var addresses = (
             section is null ? setting : section.Required("addresses", "[http://127.0.0.1:5001]")
         )?.NonEmptyList(ReadAddress) ?? [];
-        var timeout = section?["timeout"]?.Duration(MinDuration, TimeSpan.FromDays(1))
+        var timeout = section?["timeout"]?.Duration(Millisecond, TimeSpan.FromDays(1))
             ?? (isService ? TimeSpan.FromSeconds(60) : null);
         var backend = new BackendConfig(
             name,
@@ -55,11 +61,9 @@ internal static class BackendReader
             tls.Fail($"{plain.Prefix} is not https://, so nothing here would apply to it.");
         }
 
-        if (
-            timeout is null
-            && section?["health"] is null
-            && (addresses.Count > 1 || addresses.Any(address => address.Lookup != Lookup.None))
-        )
+        var mayHaveManyInstances = addresses.Count > 1 || addresses.Any(address => address.Lookup != Lookup.None);
+        var noticesHangs = timeout is not null || section?["health"] is not null;
+        if (mayHaveManyInstances && !noticesHangs)
         {
             setting.Warn("With neither 'health' nor 'timeout', an instance that hangs stays in use.");
         }
@@ -89,10 +93,8 @@ internal static class BackendReader
         var tls = setting.Section(
             isForClients ? ["certificate", "key", "password"] : ["certificate", "key", "password", "ca", "serverName"]
         );
-        var certificate =
-            isForClients || tls["key"] is not null || tls["password"] is not null
-                ? tls.Required("certificate", "tls.crt")
-                : tls["certificate"];
+        var needsCertificate = isForClients || tls["key"] is not null || tls["password"] is not null;
+        var certificate = needsCertificate ? tls.Required("certificate", "tls.crt") : tls["certificate"];
         return new(
             setting.Name,
             setting.Place,
@@ -118,23 +120,9 @@ internal static class BackendReader
         }
 
         var address = setting.Parse(
-            text =>
-            {
-                var lookup =
-                    text.StartsWith("dns+", StringComparison.OrdinalIgnoreCase) ? Lookup.Dns
-                    : text.StartsWith("srv+", StringComparison.OrdinalIgnoreCase) ? Lookup.Srv
-                    : Lookup.None;
-                if (
-                    Uri.TryCreate(lookup == Lookup.None ? text : text[4..], UriKind.Absolute, out var url)
-                    && url is { Scheme: "http" or "https", Query: "", Fragment: "" }
-                )
-                {
-                    return new BackendAddress(url, lookup);
-                }
-
-                return null;
-            },
-            "an http:// or https:// address such as http://127.0.0.1:5000, or one to look up such as dns+http://orders:8080"
+            ParseAddress,
+            "an http:// or https:// address such as http://127.0.0.1:5000, "
+                + "or one to look up such as dns+http://orders:8080"
         );
         if (
             address
@@ -148,17 +136,36 @@ internal static class BackendReader
         return address;
     }
 
+    private static BackendAddress? ParseAddress(string text)
+    {
+        var lookup = text.ToLowerInvariant() switch
+        {
+            ['d', 'n', 's', '+', ..] => Lookup.Dns,
+            ['s', 'r', 'v', '+', ..] => Lookup.Srv,
+            _ => Lookup.None,
+        };
+        var address = lookup == Lookup.None ? text : text["dns+".Length..];
+        if (
+            Uri.TryCreate(address, UriKind.Absolute, out var url)
+            && url is { Scheme: "http" or "https", Query: "", Fragment: "" }
+        )
+        {
+            return new BackendAddress(url, lookup);
+        }
+
+        return null;
+    }
+
     private static HealthConfig ReadHealth(Setting setting)
     {
+        static bool IsPath(string text) => text is ['/', ..] && !text.AsSpan().ContainsAnyExceptInRange('!', '~');
+
         var health = setting.IsMap ? setting.Section("path", "interval", "timeout", "failures") : null;
+        var path = health is null ? setting : health.Required("path", "/health");
         return new(
-            (health is null ? setting : health.Required("path", "/health"))?.Parse(
-                text => text is ['/', ..] && !text.AsSpan().ContainsAnyExceptInRange('!', '~') ? text : null,
-                "a path such as /health"
-            )
-                ?? "/",
-            health?["interval"]?.Duration(50 * MinDuration, Hour) ?? 5 * Second,
-            health?["timeout"]?.Duration(MinDuration, Hour) ?? 2 * Second,
+            path?.Parse(text => IsPath(text) ? text : null, "a path such as /health") ?? "/",
+            health?["interval"]?.Duration(50 * Millisecond, Hour) ?? 5 * Second,
+            health?["timeout"]?.Duration(Millisecond, Hour) ?? 2 * Second,
             health?["failures"]?.WholeNumber(1, 100) ?? 2
         );
     }
@@ -167,22 +174,27 @@ internal static class BackendReader
     {
         var dns = setting?.Section("server", "refresh");
         return new(
-            dns?["server"]?.Parse(
-                text =>
-                    IPEndPoint.TryParse(text, out var server)
-                        ? $"{new IPEndPoint(server.Address, server.Port == 0 ? 53 : server.Port)}"
-                        : null,
-                "an IP address and a port, such as 127.0.0.1:8600"
-            ),
-            dns?["refresh"]?.Duration(100 * MinDuration, Hour) ?? defaults.Refresh
+            dns?["server"]?.Parse(ParseDnsServer, "an IP address and a port, such as 127.0.0.1:8600"),
+            dns?["refresh"]?.Duration(100 * Millisecond, Hour) ?? defaults.Refresh
         );
+    }
+
+    private static string? ParseDnsServer(string text)
+    {
+        const int DnsPort = 53;
+        if (!IPEndPoint.TryParse(text, out var server))
+        {
+            return null;
+        }
+
+        return new IPEndPoint(server.Address, server.Port == 0 ? DnsPort : server.Port).ToString();
     }
 
     private static RetryConfig? ReadRetry(Setting setting)
     {
         var retry = setting.IsMap ? setting.Section("attempts", "delay") : null;
         var attempts = (retry is null ? setting : retry["attempts"])?.WholeNumber(0, 10) ?? 2;
-        var delay = retry?["delay"]?.Duration(TimeSpan.Zero, 10 * Second) ?? 50 * MinDuration;
+        var delay = retry?["delay"]?.Duration(TimeSpan.Zero, 10 * Second) ?? 50 * Millisecond;
         return attempts > 0 ? new(attempts, delay) : null;
     }
 
@@ -193,8 +205,8 @@ internal static class BackendReader
         return new(
             breaker?["failureRate"]?.Number(0.01, 1) ?? 0.5,
             breaker?["minRequests"]?.WholeNumber(2, 1_000_000) ?? 20,
-            breaker?["window"]?.Duration(500 * MinDuration, Hour) ?? 10 * Second,
-            breaker?["breakFor"]?.Duration(500 * MinDuration, Hour) ?? 5 * Second
+            breaker?["window"]?.Duration(500 * Millisecond, Hour) ?? 10 * Second,
+            breaker?["breakFor"]?.Duration(500 * Millisecond, Hour) ?? 5 * Second
         );
     }
 }

@@ -54,9 +54,11 @@ internal static class CompareReader
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            setting.Fail(
-                $"Not a usable regular expression: {(error is NotSupportedException ? "Lookarounds, backreferences and very large repeats are not supported." : error.Message)}"
-            );
+            var reason =
+                error is NotSupportedException
+                    ? "Lookarounds, backreferences and very large repeats are not supported."
+                    : error.Message;
+            setting.Fail($"Not a usable regular expression: {reason}");
             return null;
         }
     }
@@ -77,17 +79,18 @@ internal static class CompareReader
     }
 
     private static ToleranceRule? ReadTolerance(LocatedText selector, Setting setting) =>
-        setting.Parse(
-            text =>
-                Figures.ParseNumber(text.TrimEnd('%')) switch
-                {
-                    >= 0 and <= 1e15 and var percent when text.EndsWith('%') => new ToleranceRule(
-                        selector,
-                        Fraction: (decimal)percent / 100
-                    ),
-                    >= 0 and <= 1e15 and var amount => new(selector, Amount: (decimal)amount),
-                    _ => Durations.Parse(text) is { } time ? new(selector, Time: time) : null,
-                },
-            "an amount (0.01), a share (0.5%) or a duration (2s)"
-        );
+        setting.Parse(text => ParseTolerance(selector, text), "an amount (0.01), a share (0.5%) or a duration (2s)");
+
+    private static ToleranceRule? ParseTolerance(LocatedText selector, string text)
+    {
+        const double MaxAmount = 1e15;
+        if (Figures.ParseNumber(text.TrimEnd('%')) is >= 0 and <= MaxAmount and var number)
+        {
+            return text.EndsWith('%')
+                ? new(selector, Fraction: (decimal)number / 100)
+                : new(selector, Amount: (decimal)number);
+        }
+
+        return Durations.Parse(text) is { } time ? new(selector, Time: time) : null;
+    }
 }

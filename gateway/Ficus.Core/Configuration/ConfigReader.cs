@@ -3,10 +3,38 @@ using Ficus.Core.Documents;
 
 namespace Ficus.Core.Configuration;
 
-/// <summary>Turns the bytes of ficus.yaml into a configuration, which is usable only if no error was reported.</summary>
+/// <summary>
+/// Turns the bytes of ficus.yaml into a configuration, which is usable only if no error was reported.
+/// </summary>
 internal static class ConfigReader
 {
     private static readonly FicusConfig Defaults = new();
+
+    private static readonly string[] Keys =
+    [
+        "listen",
+        "admin",
+        "store",
+        "legacy",
+        "identity",
+        "groups",
+        "trustedProxies",
+        "redact",
+        "comparers",
+        "services",
+        "routes",
+        "data",
+        "webhook",
+        "snapshot",
+        "auth",
+        "rateLimit",
+        "redis",
+        "limits",
+        "cors",
+        "tls",
+        "telemetry",
+        "shutdown",
+    ];
 
     public static FicusConfig Read(ReadOnlySpan<byte> file, Func<string, string?> environment, Problems problems)
     {
@@ -15,30 +43,7 @@ internal static class ConfigReader
             return Defaults;
         }
 
-        var root = new Setting(document, "", problems, environment).Section(
-            "listen",
-            "admin",
-            "store",
-            "legacy",
-            "identity",
-            "groups",
-            "trustedProxies",
-            "redact",
-            "comparers",
-            "services",
-            "routes",
-            "data",
-            "webhook",
-            "snapshot",
-            "auth",
-            "rateLimit",
-            "redis",
-            "limits",
-            "cors",
-            "tls",
-            "telemetry",
-            "shutdown"
-        );
+        var root = new Setting(document, "", problems, environment).Section(Keys);
         var listed = root["services"]?.Entries() ?? [];
         var services = listed
             .Where(entry => !LayerReader.IsOnlyPlaced(entry.Value))
@@ -47,17 +52,37 @@ internal static class ConfigReader
                 entry => BackendReader.Read(entry.Key, entry.Value, isService: true),
                 StringComparer.OrdinalIgnoreCase
             );
-        var auth = root["auth"] is { } authSection ? AuthReader.Read(authSection) : null;
-        var (edge, limits) = EdgeReader.ReadTop(root, auth);
-        var config = new FicusConfig
+        var config = ReadAllButRoutes(root, listed) with
         {
-            Listeners = root["listen"]?.NonEmptyList(item => ReadListen(item, mayUseTls: true)) is [_, ..] listeners
-                ? listeners
-                : Defaults.Listeners,
+            Services = [.. services.Values],
+            Parts = FileParts.Of(document),
+        };
+        var routes = (root["routes"]?.Entries() ?? []).Select(entry => RouteReader.Read(entry, services, config));
+        config = config with { Routes = [.. routes] };
+
+        CheckAddresses(config, root, problems);
+        DataSetReader.ReportClashes(config.Data, problems);
+        RouteOverlaps.ReportAmbiguities(config.Routes, problems);
+        if (config.Auth is not null)
+        {
+            AuthGaps.Report(config.Routes, problems);
+        }
+
+        return config;
+    }
+
+    private static FicusConfig ReadAllButRoutes(Section root, IReadOnlyList<SettingEntry> services)
+    {
+        var auth = root["auth"] is { } authSection ? AuthReader.Read(authSection) : null;
+        var limits = EdgeReader.TopLimitsOf(root);
+        var listeners = root["listen"]?.NonEmptyList(item => ReadListen(item, mayUseTls: true));
+        return new FicusConfig
+        {
+            Listeners = listeners is [_, ..] ? listeners : Defaults.Listeners,
             Tls = root["tls"]?.NonEmptyList(item => BackendReader.ReadTls(item, isForClients: true)) ?? [],
-            Limits = limits,
+            Limits = EdgeReader.ReadListenerLimits(limits),
             Auth = auth,
-            Edge = edge,
+            Edge = EdgeReader.ReadTop(root, limits, auth),
             Redis = EdgeReader.ReadRedis(root["redis"]),
             Telemetry = root["telemetry"] is { } telemetry
                 ? OperationsReader.ReadTelemetry(telemetry)
@@ -68,8 +93,7 @@ internal static class ConfigReader
             Legacy = root.Required("legacy", "http://127.0.0.1:5000") is { } legacy
                 ? BackendReader.Read("legacy", legacy, isService: false)
                 : Defaults.Legacy,
-            Services = [.. services.Values],
-            Placements = LayerReader.Read(root["legacy"], listed),
+            Placements = LayerReader.Read(root["legacy"], services),
             Identity = root["identity"]?.List(item => ReadSource(item, forGroups: false, hasClaims: auth is not null))
                 ?? Defaults.Identity,
             Groups = root["groups"]?.List(item => ReadSource(item, forGroups: true, hasClaims: auth is not null))
@@ -80,30 +104,10 @@ internal static class ConfigReader
             ],
             Redact = ReadRedact(root["redact"]),
             Comparers = root["comparers"]?.List(CompareReader.ReadLocated) ?? [],
-            Data =
-            [
-                .. (root["data"]?.Entries() ?? []).Select(entry =>
-                    DataSetReader.Read(entry.Key, entry.Place, entry.Value)
-                ),
-            ],
+            Data = [.. (root["data"]?.Entries() ?? []).Select(DataSetReader.Read)],
             Webhook = RolloutReader.ReadWebhook(root["webhook"]),
             Snapshot = root["snapshot"]?.FilePath() ?? Defaults.Snapshot,
-            Parts = FileParts.Of(document),
         };
-        config = config with
-        {
-            Routes =
-            [
-                .. (root["routes"]?.Entries() ?? []).Select(entry =>
-                    RouteReader.Read(entry.Key, entry.Place, entry.Value, services, config)
-                ),
-            ],
-        };
-        CheckAddresses(config, root, problems);
-        DataSetReader.ReportClashes(config.Data, problems);
-        RouteOverlaps.ReportAmbiguities(config.Routes, problems);
-        AuthReader.ReportGaps(auth is null ? [] : config.Routes, problems);
-        return config;
     }
 
     /// <summary>
@@ -116,13 +120,15 @@ internal static class ConfigReader
         Problems problems
     )
     {
-        if (
-            TextFiles.Decode(file, problems) is not { } text
-            || (YamlLoader.Load(text, new Problems()) ?? YamlLoader.Load(BlankAllButAdmin(text), problems))
-                is not MapNode root
-            || root.Entries.FirstOrDefault(entry => entry.Key.Equals("admin", StringComparison.OrdinalIgnoreCase))
-                is not { } admin
-        )
+        if (TextFiles.Decode(file, problems) is not { } text)
+        {
+            return Defaults.Admin;
+        }
+
+        var document = YamlLoader.Load(text, new Problems()) ?? YamlLoader.Load(BlankAllButAdmin(text), problems);
+        var entries = (document as MapNode)?.Entries ?? [];
+        var admin = entries.FirstOrDefault(entry => entry.Key.Equals("admin", StringComparison.OrdinalIgnoreCase));
+        if (admin is null)
         {
             return Defaults.Admin;
         }
@@ -136,28 +142,42 @@ internal static class ConfigReader
         var isInAdmin = false;
         for (var index = 0; index < lines.Length; index++)
         {
-            if (lines[index] is [not (' ' or '\t' or '#' or '}'), ..])
+            var startsTopLevelKey = lines[index] is [not (' ' or '\t' or '#' or '}'), ..];
+            if (startsTopLevelKey)
             {
                 isInAdmin = lines[index].StartsWith("admin:", StringComparison.OrdinalIgnoreCase);
             }
 
-            lines[index] = isInAdmin ? lines[index] : "";
+            if (!isInAdmin)
+            {
+                lines[index] = "";
+            }
         }
 
         return string.Join('\n', lines);
     }
 
-    public static Uri? ReadListen(Setting? setting, bool mayUseTls) =>
-        setting?.Parse(
-            text =>
-                Uri.TryCreate(text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal), UriKind.Absolute, out var url)
-                && url is { PathAndQuery: "/", UserInfo: "" }
-                && (url.Scheme == "http" || (mayUseTls && url.Scheme == "https"))
-                && (url.HostNameType != UriHostNameType.Dns || url is { Host: "localhost", Port: > 0 })
-                    ? url
-                    : null,
-            $"{(mayUseTls ? "http:// or https://" : "http://")}, an IP address or localhost, and a port, such as http://127.0.0.1:8080"
+    public static Uri? ReadListen(Setting? setting, bool mayUseTls)
+    {
+        var schemes = mayUseTls ? "http:// or https://" : "http://";
+        return setting?.Parse(
+            text => ParseListen(text, mayUseTls),
+            $"{schemes}, an IP address or localhost, and a port, such as http://127.0.0.1:8080"
         );
+    }
+
+    private static Uri? ParseListen(string text, bool mayUseTls)
+    {
+        var address = text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal);
+        if (!Uri.TryCreate(address, UriKind.Absolute, out var url) || url is not { PathAndQuery: "/", UserInfo: "" })
+        {
+            return null;
+        }
+
+        var hasAllowedScheme = url.Scheme == "http" || (mayUseTls && url.Scheme == "https");
+        var canBeBound = url.HostNameType != UriHostNameType.Dns || url is { Host: "localhost", Port: > 0 };
+        return hasAllowedScheme && canBeBound ? url : null;
+    }
 
     private static IdentitySource? ReadSource(Setting setting, bool forGroups, bool hasClaims)
     {
@@ -176,17 +196,18 @@ internal static class ConfigReader
     }
 
     private static string? ReadNetwork(Setting setting) =>
-        setting.Parse(
-            text =>
-            {
-                var isV6 = text.Contains(':', StringComparison.Ordinal);
-                var range = text.Contains('/', StringComparison.Ordinal) ? text : $"{text}/{(isV6 ? 128 : 32)}";
-                return (isV6 || text.Count(character => character == '.') == 3) && IPNetwork.TryParse(range, out _)
-                    ? range
-                    : null;
-            },
-            "an IP address or a range such as 10.0.0.0/8"
-        );
+        setting.Parse(ParseNetwork, "an IP address or a range such as 10.0.0.0/8");
+
+    private static string? ParseNetwork(string text)
+    {
+        var isV6 = text.Contains(':', StringComparison.Ordinal);
+        var addressBits = isV6 ? 128 : 32;
+        var range = text.Contains('/', StringComparison.Ordinal) ? text : $"{text}/{addressBits}";
+
+        // The framework would read "10" as 0.0.0.10.
+        var isSpeltOut = isV6 || text.Count(character => character == '.') == 3;
+        return isSpeltOut && IPNetwork.TryParse(range, out _) ? range : null;
+    }
 
     public static RedactConfig ReadRedact(Setting? setting)
     {
@@ -199,12 +220,10 @@ internal static class ConfigReader
 
     private static void CheckAddresses(FicusConfig config, Section root, Problems problems)
     {
-        if (
-            config.Listeners.FirstOrDefault(listen =>
-                listen.Port != 0 && listen.Authority == config.Admin.Listen.Authority
-            ) is
-            { } taken
-        )
+        var taken = config.Listeners.FirstOrDefault(listen =>
+            listen.Port != 0 && listen.Authority == config.Admin.Listen.Authority
+        );
+        if (taken is not null)
         {
             problems.Error(
                 (root["admin"] ?? root["listen"])!.Place,
@@ -212,10 +231,13 @@ internal static class ConfigReader
             );
         }
 
-        if (!problems.HasErrors && config.Listeners.Any(listen => listen.Scheme == "https") != config.Tls.Count > 0)
+        var listensWithTls = config.Listeners.Any(listen => listen.Scheme == "https");
+        var hasCertificate = config.Tls.Count > 0;
+        if (!problems.HasErrors && listensWithTls != hasCertificate)
         {
             (root["tls"] ?? root["listen"])!.Fail(
-                "An https:// address under 'listen' and a certificate under 'tls' go together: tls: { certificate: tls.crt, key: tls.key }"
+                "An https:// address under 'listen' and a certificate under 'tls' go together: tls: "
+                    + "{ certificate: tls.crt, key: tls.key }"
             );
         }
 
@@ -223,28 +245,30 @@ internal static class ConfigReader
         {
             problems.Warn(
                 route.Place,
-                $"routes.{route.Name}: Its service has legacy's own address, so what is counted as the service's traffic still reaches the monolith."
+                $"routes.{route.Name}: Its service has legacy's own address, "
+                    + "so what is counted as the service's traffic still reaches the monolith."
             );
         }
 
         var loops =
             from address in config.Legacy.Addresses
             from listen in config.Listeners
-            where
-                address.Url.IsLoopback
-                && address.Url.Port == listen.Port
-                && (
-                    listen.Host == address.Url.Host
-                    || listen.Host is "0.0.0.0" or "[::]" or "localhost"
-                    || address.Url.Host == "localhost"
-                )
+            where Reaches(address.Url, listen)
             select listen;
         if (loops.FirstOrDefault() is { } own)
         {
             root["legacy"]
                 ?.Fail(
-                    $"This is the gateway's own address ({own.Authority}), so requests would loop. Set 'listen' to another port."
+                    $"This is the gateway's own address ({own.Authority}), so requests would loop. "
+                        + "Set 'listen' to another port."
                 );
         }
+    }
+
+    private static bool Reaches(Uri address, Uri listener)
+    {
+        var takesAnyLocalAddress = listener.Host is "0.0.0.0" or "[::]" or "localhost";
+        var isSameHost = takesAnyLocalAddress || address.Host == listener.Host || address.Host == "localhost";
+        return address.IsLoopback && isSameHost && address.Port == listener.Port;
     }
 }

@@ -22,7 +22,9 @@ internal sealed record DataSetConfig(
     /// <summary>How long a cutover or rollback may hold writes before it undoes itself.</summary>
     public TimeSpan CutoverTimeout { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>The load balancer keeps each user on one replica, so the replicas need not tell each other who has written.</summary>
+    /// <summary>
+    /// The load balancer keeps each user on one replica, so the replicas need not tell each other who has written.
+    /// </summary>
     public bool HasStickyClients { get; init; }
 
     public TimeSpan VerifyAge { get; init; } = TimeSpan.FromDays(1);

@@ -6,8 +6,9 @@ namespace Ficus.Core.Configuration;
 
 internal static partial class DataSetReader
 {
-    public static DataSetConfig Read(string name, Place place, Setting setting)
+    public static DataSetConfig Read(SettingEntry listedSet)
     {
+        var (name, place, setting) = listedSet;
         if (!SetName().IsMatch(name))
         {
             setting.Fail(
@@ -52,27 +53,29 @@ internal static partial class DataSetReader
     /// <summary>Two sets on one table would fence each other's writes.</summary>
     public static void ReportClashes(IReadOnlyList<DataSetConfig> sets, Problems problems)
     {
-        Dictionary<(DatabaseConfig?, string), string> owners = [];
+        Dictionary<(DatabaseConfig? Database, string Name), string> owners = [];
         foreach (var set in sets)
         {
-            var claims = set
-                .Tables.SelectMany(table =>
-                    new (DatabaseConfig?, string)[] { (set.From, table.Name), (set.To, table.Target) }
-                )
-                .Append((null, set.Name.Replace('-', '_')));
-            foreach (var (database, name) in claims)
+            foreach (var table in set.Tables)
             {
-                if (
-                    !owners.TryAdd((database, name.ToUpperInvariant()), set.Name)
-                    && owners[(database, name.ToUpperInvariant())] is var other
-                    && other != set.Name
-                )
-                {
-                    problems.Error(
-                        set.Place,
-                        $"data.{set.Name}: {UserText.Quote(name)} is taken by the data set '{other}'."
-                    );
-                }
+                Claim(set, set.From, table.Name);
+                Claim(set, set.To, table.Target);
+            }
+
+            // Sync's own tables are named after the set, with '_' for '-'.
+            Claim(set, database: null, set.Name.Replace('-', '_'));
+        }
+
+        void Claim(DataSetConfig set, DatabaseConfig? database, string name)
+        {
+            var key = (database, name.ToUpperInvariant());
+            owners.TryAdd(key, set.Name);
+            if (owners[key] != set.Name)
+            {
+                problems.Error(
+                    set.Place,
+                    $"data.{set.Name}: {UserText.Quote(name)} is taken by the data set '{owners[key]}'."
+                );
             }
         }
     }
@@ -84,16 +87,20 @@ internal static partial class DataSetReader
             listed.Fail("Name at least one table.");
         }
 
-        var names = set
-            .Tables.Select(table => table.Target)
-            .Concat(set.From == set.To && !set.IsInPlace ? set.Tables.Select(table => table.Name) : []);
-        if (
-            names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is
-            { } twice
-        )
+        List<string> names = [.. set.Tables.Select(table => table.Target)];
+        if (set.From == set.To && !set.IsInPlace)
+        {
+            names.AddRange(set.Tables.Select(table => table.Name));
+        }
+
+        var twice = names
+            .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(same => same.Count() > 1);
+        if (twice is not null)
         {
             listed!.Fail(
-                $"{UserText.Quote(twice.Key)} would be written from two places. In one database, either every table gets a new name with 'to', or none does."
+                $"{UserText.Quote(twice.Key)} would be written from two places. "
+                    + "In one database, either every table gets a new name with 'to', or none does."
             );
         }
     }

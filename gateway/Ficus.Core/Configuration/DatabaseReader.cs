@@ -10,7 +10,7 @@ internal static class DatabaseReader
     public static StoreConfig ReadStore(Setting? setting)
     {
         var section = setting?.Section("provider", "connection");
-        var provider = ReadProvider(section?["provider"], StoreProvider.Sqlite);
+        var provider = section?["provider"]?.Choice(Enum.GetValues<StoreProvider>()) ?? StoreProvider.Sqlite;
 
         // Only SQLite has a default connection.
         var connection =
@@ -24,20 +24,14 @@ internal static class DatabaseReader
     public static DatabaseConfig ReadDatabase(Setting? setting)
     {
         var section = setting?.Section("provider", "connection");
-        var provider = ReadProvider(section?.Required("provider", "postgres"), DatabaseProvider.Sqlite);
+        var provider = section?.Required("provider", "postgres")?.Choice(Enum.GetValues<DatabaseProvider>())
+            ?? DatabaseProvider.Sqlite;
         if (ReadConnection(section?.Required("connection", ExampleConnection)) is not { } text)
         {
             return new(DatabaseProvider.Sqlite, "");
         }
 
         return new(provider, text);
-    }
-
-    private static T ReadProvider<T>(Setting? setting, T fallback)
-        where T : struct, Enum
-    {
-        string[] names = [.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())];
-        return setting?.Choice(names) is { } chosen ? Enum.Parse<T>(chosen, ignoreCase: true) : fallback;
     }
 
     private static string? ReadConnection(Setting? setting)
@@ -51,7 +45,8 @@ internal static class DatabaseReader
         if (isUrl || !text.Contains('=', StringComparison.Ordinal))
         {
             setting.Fail(
-                "Expected a connection string of key=value pairs, such as \"Data Source=ficus.db\" or \"Host=db;Database=ficus\"."
+                "Expected a connection string of key=value pairs, "
+                    + "such as \"Data Source=ficus.db\" or \"Host=db;Database=ficus\"."
             );
         }
 

@@ -2,7 +2,9 @@ using Ficus.Core.Documents;
 
 namespace Ficus.Core.Configuration;
 
-/// <summary>What a request must pass before it is forwarded. A route's rules are the file's, but for those that it gives itself.</summary>
+/// <summary>
+/// What a request must pass before it is forwarded. A route's rules are the file's, but for those that it gives itself.
+/// </summary>
 internal sealed record EdgeRules(AccessRule Access, RateLimitRule? RateLimit, CorsConfig? Cors, long? MaxBody)
 {
     public static readonly EdgeRules None = new(AccessRule.Anyone, RateLimit: null, Cors: null, MaxBody: null);
@@ -79,7 +81,9 @@ internal sealed record ListenerLimits(int Headers = 128 << 10, int MinRate = 240
     public TimeSpan IdleTimeout { get; init; } = TimeSpan.FromSeconds(130);
 }
 
-/// <summary>The delay is served while not ready, for load balancers to notice. Open requests then have the drain time.</summary>
+/// <summary>
+/// The delay is served while not ready, for load balancers to notice. Open requests then have the drain time.
+/// </summary>
 internal sealed record ShutdownConfig(TimeSpan Delay, TimeSpan Drain);
 
 internal sealed record TelemetryConfig(bool Correlates, OtlpConfig? Otlp);

@@ -6,109 +6,107 @@ namespace Ficus.Core.Configuration;
 internal static class EdgeReader
 {
     private const int MaxRequests = 10_000_000;
+    private const int MaxHeaderBytes = 512 << 10;
     private const long MaxBodyBytes = 1L << 40;
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
-    public static (EdgeRules Rules, ListenerLimits Limits) ReadTop(Section root, AuthConfig? auth)
+    public static Section? TopLimitsOf(Section root) =>
+        root["limits"]?.Section("body", "headers", "headerTimeout", "idleTimeout", "minRate", "connections");
+
+    public static ListenerLimits ReadListenerLimits(Section? limits)
     {
-        var limits = root["limits"]
-            ?.Section("body", "headers", "headerTimeout", "idleTimeout", "minRate", "connections");
         var defaults = new ListenerLimits();
-        return (
-            Read(
-                root,
-                limits,
-                name: "",
-                EdgeRules.None with
-                {
-                    Access = auth?.Default is { } mode and not AuthMode.None ? new(mode, [], []) : AccessRule.Anyone,
-                },
-                canVerify: auth is not null
-            ),
-            new(
-                limits?["headers"]?.Size(512 << 10) ?? defaults.Headers,
-                limits?["minRate"]?.WholeNumber(0, 10_000_000) ?? defaults.MinRate,
-                limits?["connections"]?.WholeNumber(1, 10_000_000)
-            )
-            {
-                HeaderTimeout = limits?["headerTimeout"]?.Duration(Second, 3600 * Second) ?? defaults.HeaderTimeout,
-                IdleTimeout = limits?["idleTimeout"]?.Duration(Second, TimeSpan.FromDays(1)) ?? defaults.IdleTimeout,
-            }
-        );
+        return new ListenerLimits
+        {
+            Headers = limits?["headers"]?.Size(MaxHeaderBytes) ?? defaults.Headers,
+            MinRate = limits?["minRate"]?.WholeNumber(0, 10_000_000) ?? defaults.MinRate,
+            Connections = limits?["connections"]?.WholeNumber(1, 10_000_000),
+            HeaderTimeout = limits?["headerTimeout"]?.Duration(Second, TimeSpan.FromHours(1)) ?? defaults.HeaderTimeout,
+            IdleTimeout = limits?["idleTimeout"]?.Duration(Second, TimeSpan.FromDays(1)) ?? defaults.IdleTimeout,
+        };
     }
 
-    public static EdgeRules ReadRoute(Section route, string name, EdgeRules inherited, bool canVerify) =>
-        Read(
-            route,
-            route["limits"]?.Section("body"),
-            name,
-            route["auth"] is { } auth ? inherited with { Access = AuthReader.ReadAccess(auth, canVerify) } : inherited,
-            canVerify
-        );
+    public static EdgeRules ReadTop(Section root, Section? limits, AuthConfig? auth)
+    {
+        var access = auth?.Default is { } mode and not AuthMode.None ? new(mode, [], []) : AccessRule.Anyone;
+        return Read(root, limits, name: "", EdgeRules.None with { Access = access }, canVerify: auth is not null);
+    }
+
+    public static EdgeRules ReadRoute(Section route, string name, EdgeRules inherited, bool canVerify)
+    {
+        var limits = route["limits"]?.Section("body");
+        var access = route["auth"] is { } auth ? AuthReader.ReadAccess(auth, canVerify) : inherited.Access;
+        return Read(route, limits, name, inherited with { Access = access }, canVerify);
+    }
 
     public static RedisConfig? ReadRedis(Setting? setting)
     {
         var redis = setting?.IsMap == true ? setting.Section("connection", "timeout") : null;
         var timeout = redis?["timeout"]?.Duration(TimeSpan.FromMilliseconds(1), 60 * Second) ?? Second / 10;
-        return
-            (redis is null ? setting : redis.Required("connection", "127.0.0.1:6379"))?.Text()
-                is { Length: > 0 } connection
-            ? new(connection, timeout, setting!.Place)
-            : null;
+        var address = redis is null ? setting : redis.Required("connection", "127.0.0.1:6379");
+        return address?.Text() is { Length: > 0 } connection ? new(connection, timeout, setting!.Place) : null;
     }
 
     private static EdgeRules Read(Section section, Section? limits, string name, EdgeRules inherited, bool canVerify) =>
         inherited with
         {
-            RateLimit = section["rateLimit"] is { } rate
-                ? rate.IsOff
-                    ? null
-                    : ReadRateLimit(rate, name, canVerify)
-                : inherited.RateLimit,
-            Cors = section["cors"] is { } cors
-                ? cors.IsOff
-                    ? null
-                    : ReadCors(cors)
-                : inherited.Cors,
-            MaxBody = limits?["body"] is { } body
-                ? body.IsOff
-                    ? null
-                    : body.Size(MaxBodyBytes)
-                : inherited.MaxBody,
+            RateLimit = Override(section["rateLimit"], inherited.RateLimit, rate =>
+                ReadRateLimit(rate, name, canVerify)
+            ),
+            Cors = Override(section["cors"], inherited.Cors, ReadCors),
+            MaxBody = Override(limits?["body"], inherited.MaxBody, body => body.Size(MaxBodyBytes)),
         };
+
+    /// <summary>A rule that is left out is inherited, and one that says "false" is turned off.</summary>
+    private static T? Override<T>(Setting? setting, T? inherited, Func<Setting, T?> read)
+    {
+        if (setting is null)
+        {
+            return inherited;
+        }
+
+        return setting.IsOff ? default : read(setting);
+    }
 
     private static RateLimitRule ReadRateLimit(Setting setting, string name, bool canVerify)
     {
         var limit = setting.Section("requests", "per", "by");
-        var ip = new IdentitySource(IdentityKind.Ip, "");
-        var by = limit["by"]
-            ?.Parse<(LimitedBy, IdentitySource)?>(
-                text =>
-                    text.ToLowerInvariant() switch
-                    {
-                        "user" => (LimitedBy.User, ip),
-                        "all" => (LimitedBy.All, ip),
-                        _ => IdentitySource.Parse(text) is { Kind: not IdentityKind.Visitor } source
-                            ? (LimitedBy.Source, source)
-                            : null,
-                    },
-                "ip, user, all, claim:NAME, header:NAME, cookie:NAME or query:NAME"
-            )
-            ?? (LimitedBy.Source, ip);
-        if (by.Item2.Kind == IdentityKind.Claim && !canVerify)
-        {
-            limit["by"]!.Warn(AuthReader.NoClaims);
-        }
-
-        return new(
+        var byAddress = new RateLimitRule(
             name.ToLowerInvariant(),
             limit.Required("requests", "100")?.WholeNumber(1, MaxRequests) ?? 1,
             limit.Required("per", "1m")?.Duration(Second / 10, TimeSpan.FromDays(1)) ?? Second,
-            by.Item1,
-            by.Item2
+            LimitedBy.Source,
+            new IdentitySource(IdentityKind.Ip, "")
         );
+        if (limit["by"] is not { } by)
+        {
+            return byAddress;
+        }
+
+        var rule = by.Parse(
+            text => WithPartition(byAddress, text),
+            "ip, user, all, claim:NAME, header:NAME, cookie:NAME or query:NAME"
+        );
+        if (rule?.Source.Kind == IdentityKind.Claim && !canVerify)
+        {
+            by.Warn(AuthReader.NoClaims);
+        }
+
+        return rule ?? byAddress;
     }
+
+    private static RateLimitRule? WithPartition(RateLimitRule rule, string by) =>
+        by.ToLowerInvariant() switch
+        {
+            "user" => rule with { By = LimitedBy.User },
+            "all" => rule with { By = LimitedBy.All },
+            _ when IdentitySource.Parse(by) is { Kind: not IdentityKind.Visitor } source => rule with
+            {
+                Source = source,
+            },
+            _ => null,
+        };
 
     private static CorsConfig ReadCors(Setting setting)
     {
@@ -145,20 +143,23 @@ internal static class EdgeReader
     /// <summary>Spelt as a browser sends it.</summary>
     private static string? ParseOrigin(string text)
     {
-        var plain = text.Replace("://*.", "://", StringComparison.Ordinal);
         if (text == "*")
         {
             return text;
         }
 
+        var plain = text.Replace("://*.", "://", StringComparison.Ordinal);
         if (
-            Uri.TryCreate(plain, UriKind.Absolute, out var url)
-            && url is { PathAndQuery: "/", Fragment: "", UserInfo: "", Host.Length: > 0 }
+            !Uri.TryCreate(plain, UriKind.Absolute, out var url)
+            || url is not { PathAndQuery: "/", Fragment: "", UserInfo: "", Host.Length: > 0 }
         )
         {
-            return $"{url.Scheme}://{(plain == text ? "" : "*.")}{(url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host)}{(url.IsDefaultPort ? "" : $":{url.Port}")}";
+            return null;
         }
 
-        return null;
+        var wildcard = plain == text ? "" : "*.";
+        var host = url.HostNameType == UriHostNameType.Dns ? url.IdnHost : url.Host;
+        var port = url.IsDefaultPort ? "" : $":{url.Port}";
+        return $"{url.Scheme}://{wildcard}{host}{port}";
     }
 }

@@ -59,7 +59,9 @@ internal sealed record FicusConfig
     /// <summary>The file of the last known state, for a start while the store is down.</summary>
     public string Snapshot { get; init; } = "ficus.snapshot.json";
 
-    /// <summary>A hash for each part of the file that replicas should agree on, such as "legacy" or "routes.orders".</summary>
+    /// <summary>
+    /// A hash for each part of the file that replicas should agree on, such as "legacy" or "routes.orders".
+    /// </summary>
     public IReadOnlyDictionary<string, string> Parts { get; init; } = new Dictionary<string, string>();
 }
 

@@ -20,18 +20,19 @@ internal static class FileParts
     public static IReadOnlyDictionary<string, string> Of(DocumentNode document)
     {
         SortedDictionary<string, string> parts = new(StringComparer.Ordinal);
-        foreach (
-            var (key, _, value) in ((document as MapNode)?.Entries ?? []).Where(entry =>
-                !Own.Contains(entry.Key, StringComparer.OrdinalIgnoreCase)
-            )
-        )
+        foreach (var (name, _, value) in EntriesOf(document))
         {
-            var entries = Lists.Contains(key, StringComparer.OrdinalIgnoreCase)
-                ? ((value as MapNode)?.Entries ?? []).Select(entry => ($"{key}.{entry.Key}", entry.Value))
-                : [(key, value)];
-            foreach (var (name, part) in entries)
+            var key = name.ToLowerInvariant();
+            if (Lists.Contains(key))
             {
-                parts[name.ToLowerInvariant()] = Hash(Spell(part));
+                foreach (var entry in EntriesOf(value))
+                {
+                    parts[$"{key}.{entry.Key.ToLowerInvariant()}"] = Hash(Spell(entry.Value));
+                }
+            }
+            else if (!Own.Contains(key))
+            {
+                parts[key] = Hash(Spell(value));
             }
         }
 
@@ -58,7 +59,10 @@ internal static class FileParts
             ScalarNode scalar => $"{scalar.Text?.Length}:{scalar.Text}",
             ListNode { Items: [var only] } => Spell(only),
             ListNode list => $"[{string.Concat(list.Items.Select(Spell))}]",
-            _ =>
-                $"{{{string.Concat(((MapNode)node).Entries.Select(entry => $"{entry.Key.ToLowerInvariant()}={Spell(entry.Value)}").Order(StringComparer.Ordinal))}}}",
+            _ => "{" + string.Concat(EntriesOf(node).Select(Spell).Order(StringComparer.Ordinal)) + "}",
         };
+
+    private static string Spell(MapEntry entry) => $"{entry.Key.ToLowerInvariant()}={Spell(entry.Value)}";
+
+    private static IReadOnlyList<MapEntry> EntriesOf(DocumentNode node) => (node as MapNode)?.Entries ?? [];
 }

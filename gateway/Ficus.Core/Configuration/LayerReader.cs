@@ -15,7 +15,9 @@ internal enum Layer
 /// <param name="Name">As the file lists it, or "legacy".</param>
 /// <param name="Layer">Null if it declares none.</param>
 /// <param name="Domain">By default its own name.</param>
-/// <param name="Calls">The services that it may call synchronously. Null if it declares neither these nor a layer.</param>
+/// <param name="Calls">
+/// The services that it may call synchronously. Null if it declares neither these nor a layer.
+/// </param>
 /// <param name="TracedAs">Its service.name in traces, where that differs.</param>
 internal sealed record Placement(
     string Name,
@@ -36,10 +38,7 @@ internal static class LayerReader
         && section["addresses"] is null
         && section["layer"] is not null;
 
-    public static List<Placement> Read(
-        Setting? legacy,
-        IReadOnlyList<(string Key, Place Place, Setting Value)> services
-    )
+    public static List<Placement> Read(Setting? legacy, IReadOnlyList<SettingEntry> services)
     {
         var names = services
             .Select(service => service.Key)
@@ -56,9 +55,7 @@ internal static class LayerReader
 
     private static Placement Read(string name, Section? section, HashSet<string> names)
     {
-        var layer = section?["layer"]?.Choice("commerce", "orchestration", "core") is { } chosen
-            ? Enum.Parse<Layer>(chosen, ignoreCase: true)
-            : (Layer?)null;
+        var layer = section?["layer"]?.Choice(Enum.GetValues<Layer>());
         var calls = section?["calls"]?.List(item => ReadCallee(item, names)) ?? (layer is null ? null : []);
         return new(
             name,

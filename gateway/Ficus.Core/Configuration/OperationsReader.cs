@@ -32,12 +32,8 @@ internal static class OperationsReader
         // Empty turns it off, so that one file can serve with and without a collector: "${OTLP:-}".
         var endpoint = source?.Text() is not { Length: > 0 }
             ? null
-            : source.Parse(
-                text =>
-                    Uri.TryCreate(text, UriKind.Absolute, out var url)
-                    && url is { Scheme: "http" or "https", Query: "", UserInfo: "" }
-                        ? url
-                        : null,
+            : source.Url(
+                url => url is { Scheme: "http" or "https", Query: "", UserInfo: "" },
                 "a collector's address, such as http://127.0.0.1:4317"
             );
         var protocol = otlp?["protocol"]?.Choice("grpc", "http");
@@ -61,14 +57,12 @@ internal static class OperationsReader
         );
     }
 
-    private static string ReadHeader((string Key, Place Place, Setting Value) header)
+    private static string ReadHeader(SettingEntry header)
     {
         var value = header.Value.Text() ?? "";
-        if (
-            !RouteReader.IsToken(header.Key)
-            || value.AsSpan().ContainsAnyExceptInRange(' ', '~')
-            || value.Contains(',', StringComparison.Ordinal)
-        )
+        var isPlainValue =
+            !value.AsSpan().ContainsAnyExceptInRange(' ', '~') && !value.Contains(',', StringComparison.Ordinal);
+        if (!RouteReader.IsToken(header.Key) || !isPlainValue)
         {
             header.Value.Fail("Expected a header's name, and a value in ASCII with no comma.", header.Place);
         }

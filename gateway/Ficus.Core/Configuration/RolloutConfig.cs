@@ -23,12 +23,16 @@ internal sealed record CanaryConfig(
     public TimeSpan TimeAt(double percent) => Steps.FirstOrDefault(step => step.Percent == percent)?.Time ?? StepTime;
 }
 
-/// <summary>How much worse than legacy the service may be, and the limits that hold where there is no legacy to compare with.</summary>
+/// <summary>
+/// How much worse than legacy the service may be, and the limits that hold where there is no legacy to compare with.
+/// </summary>
 internal sealed record GuardConfig
 {
     public bool IsOn { get; init; } = true;
 
-    /// <summary>The chance that the sequential tests ever blame a service within these tolerances, in one whole rollout.</summary>
+    /// <summary>
+    /// The chance that the sequential tests ever blame a service within these tolerances, in one whole rollout.
+    /// </summary>
     public double FalseAlarmRate { get; init; } = 0.01;
 
     public double ErrorRatio { get; init; } = 1.5;

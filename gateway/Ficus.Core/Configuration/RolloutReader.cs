@@ -63,7 +63,10 @@ internal static class RolloutReader
         };
     }
 
-    /// <summary>An empty address turns it off, so that one file can serve places with and without a webhook. Neither value is ever echoed.</summary>
+    /// <summary>
+    /// An empty address turns it off, so that one file can serve places with and without a webhook. Neither value is
+    /// ever echoed.
+    /// </summary>
     public static WebhookConfig? ReadWebhook(Setting? setting)
     {
         var section = setting?.IsMap == true ? setting.Section("url", "secret") : null;
@@ -129,15 +132,16 @@ internal static class RolloutReader
             if (percent <= steps.LastOrDefault()?.Percent)
             {
                 item.Fail(
-                    $"The steps must rise, but {Figures.Percent(percent.Value)} follows {Figures.Percent(steps[^1].Percent)}."
+                    $"The steps must rise, but {Figures.Percent(percent.Value)} follows "
+                        + $"{Figures.Percent(steps[^1].Percent)}."
                 );
             }
 
-            steps.AddRange(
-                percent is null
-                    ? []
-                    : [new(percent.Value, ReadTime(step?["time"]) ?? stepTime, step?["approve"]?.Switch() ?? false)]
-            );
+            if (percent is not null)
+            {
+                var time = ReadTime(step?["time"]) ?? stepTime;
+                steps.Add(new CanaryStep(percent.Value, time, NeedsApproval: step?["approve"]?.Switch() ?? false));
+            }
         }
 
         return steps;

@@ -49,7 +49,9 @@ internal sealed record ShadowConfig(
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>The most bytes of a body once decompressed, and so of the service's, which may come uncompressed.</summary>
+    /// <summary>
+    /// The most bytes of a body once decompressed, and so of the service's, which may come uncompressed.
+    /// </summary>
     public int DecodedLimit => (int)Math.Min(8L * CaptureLimit, 2 * MaxCaptureLimit);
 }
 

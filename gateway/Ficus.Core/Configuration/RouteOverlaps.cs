@@ -25,8 +25,10 @@ internal static class RouteOverlaps
                     var (rival, rivalClaim) = group[earlier];
                     problems.Error(
                         route.Place,
-                        $"routes.{route.Name}: {UserText.Quote(claim.Path.Text)} and {UserText.Quote(rivalClaim.Path.Text)} of route '{rival.Name}' "
-                            + $"(line {rival.Place.Line}) can match the same request, and neither is more specific. Tell them apart by path, method, host or header."
+                        $"routes.{route.Name}: {UserText.Quote(claim.Path.Text)} and "
+                            + $"{UserText.Quote(rivalClaim.Path.Text)} of route '{rival.Name}' "
+                            + $"(line {rival.Place.Line}) can match the same request, "
+                            + "and neither is more specific. Tell them apart by path, method, host or header."
                     );
                 }
             }

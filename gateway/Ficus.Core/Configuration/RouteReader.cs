@@ -35,14 +35,31 @@ internal static partial class RouteReader
         "limits",
     ];
 
-    public static RouteConfig Read(
-        string name,
-        Place place,
-        Setting setting,
-        Dictionary<string, BackendConfig> services,
-        FicusConfig file
-    )
+    private static readonly string[] Keys =
+    [
+        "paths",
+        "methods",
+        "hosts",
+        "headers",
+        "to",
+        "rewrite",
+        "shadow",
+        "compare",
+        "gates",
+        "deprecation",
+        "data",
+        "canary",
+        "guard",
+        "auth",
+        "rateLimit",
+        "cors",
+        "limits",
+        "inProcess",
+    ];
+
+    public static RouteConfig Read(SettingEntry entry, Dictionary<string, BackendConfig> services, FicusConfig file)
     {
+        var (name, place, setting) = entry;
         if (!RouteName().IsMatch(name))
         {
             setting.Fail(
@@ -51,43 +68,10 @@ internal static partial class RouteReader
             );
         }
 
-        var route = setting.Section(
-            "paths",
-            "methods",
-            "hosts",
-            "headers",
-            "to",
-            "rewrite",
-            "shadow",
-            "compare",
-            "gates",
-            "deprecation",
-            "data",
-            "canary",
-            "guard",
-            "auth",
-            "rateLimit",
-            "cors",
-            "limits",
-            "inProcess"
-        );
+        var route = setting.Section(Keys);
         if (route["inProcess"]?.Switch() == true)
         {
-            foreach (var key in OnlyForRequests)
-            {
-                route[key]?.Fail("An in-process route takes no requests, so this does not apply to it.");
-            }
-
-            var inMonolith = file.Legacy with { Name = "in-process" };
-            return WithEvidenceRules(
-                new(new(name, [], [], [], ReadHeaders(null), inMonolith.Name, Rewrite: null), place, inMonolith)
-                {
-                    IsInProcess = true,
-                    Shadow = ReadShadow(route["shadow"]),
-                    Edge = file.Edge,
-                },
-                route
-            );
+            return ReadInProcess(name, place, route, file);
         }
 
         var paths = route.Required("paths", "[\"/api/orders/{**rest}\"]")?.NonEmptyList(ReadPath) ?? [];
@@ -120,33 +104,50 @@ internal static partial class RouteReader
             name,
             [.. paths.Select(path => path.Text)],
             route["methods"]?.NonEmptyList(ReadMethod) ?? [],
-            route["hosts"]
-                ?.NonEmptyList(item =>
-                    item.Parse(
-                        text => HostName().IsMatch(text) ? text.ToLowerInvariant() : null,
-                        "a host such as shop.example.com or *.example.com"
-                    )
-                )
-                ?? [],
+            route["hosts"]?.NonEmptyList(ReadHost) ?? [],
             ReadHeaders(route["headers"]),
             service?.Name,
             ReadRewrite(route["rewrite"], paths),
             data?.Name
         );
+        var isGoingSomewhere = (route["to"] ?? route["deprecation"]) is not null;
+        var hasEdgeRules = (route["auth"] ?? route["rateLimit"] ?? route["cors"] ?? route["limits"]) is not null;
         return WithEvidenceRules(new(definition, place, service), route) with
         {
             Shadow = shadow with { Writes = shadow.Writes && data is null },
             Deprecation = ReadDeprecation(route["deprecation"]),
             Edge = EdgeReader.ReadRoute(route, name, file.Edge, canVerify: file.Auth is not null),
-            OnlyGuards =
-                (route["to"] ?? route["deprecation"]) is null
-                && (route["auth"] ?? route["rateLimit"] ?? route["cors"] ?? route["limits"]) is not null,
+            OnlyGuards = hasEdgeRules && !isGoingSomewhere,
             StatesAccess = route["auth"] is not null,
         };
     }
 
     /// <summary>RFC 9110, section 5.6.2: the spelling of a method, and of a header's name.</summary>
     public static bool IsToken(string text) => Token().IsMatch(text);
+
+    private static RouteConfig ReadInProcess(string name, Place place, Section route, FicusConfig file)
+    {
+        foreach (var key in OnlyForRequests)
+        {
+            route[key]?.Fail("An in-process route takes no requests, so this does not apply to it.");
+        }
+
+        var inMonolith = file.Legacy with { Name = "in-process" };
+        var definition = new RouteDefinition(name, [], [], [], ReadHeaders(null), inMonolith.Name, Rewrite: null);
+        var config = new RouteConfig(definition, place, inMonolith)
+        {
+            IsInProcess = true,
+            Shadow = ReadShadow(route["shadow"]),
+            Edge = file.Edge,
+        };
+        return WithEvidenceRules(config, route);
+    }
+
+    private static string? ReadHost(Setting setting) =>
+        setting.Parse(
+            text => HostName().IsMatch(text) ? text.ToLowerInvariant() : null,
+            "a host such as shop.example.com or *.example.com"
+        );
 
     private static RouteConfig WithEvidenceRules(RouteConfig config, Section route)
     {
@@ -176,9 +177,9 @@ internal static partial class RouteReader
         if (!listed.TryGetValue(name, out var found))
         {
             var isWithoutAddress = withoutAddress?.Contains(name, StringComparer.OrdinalIgnoreCase) == true;
-            setting.Fail(
-                $"{UserText.Quote(name)} is not listed under '{section}'{(isWithoutAddress ? " with an address" : "")}.{(listed.Count > 0 ? $" {Suggestions.For(name, listed.Keys)}" : "")}"
-            );
+            var detail = isWithoutAddress ? " with an address" : "";
+            var suggestion = listed.Count > 0 ? $" {Suggestions.For(name, listed.Keys)}" : "";
+            setting.Fail($"{UserText.Quote(name)} is not listed under '{section}'{detail}.{suggestion}");
         }
 
         return found;
@@ -295,10 +296,7 @@ internal static partial class RouteReader
         var deprecation = setting?.Section("date", "sunset", "link");
         var date = deprecation?.Required("date", "2027-01-01")?.Date();
         var sunset = deprecation?["sunset"]?.Date();
-        var link = deprecation?["link"]?.Parse(
-            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null,
-            "an http:// or https:// address"
-        );
+        var link = deprecation?["link"]?.Url(url => url.Scheme is "http" or "https", "an http:// or https:// address");
         if (sunset < date)
         {
             // RFC 9745, section 4.

@@ -82,10 +82,15 @@ internal sealed record DataState(string Name)
     /// <summary>The file's layout of the set when it was expanded.</summary>
     public string? Layout { get; init; }
 
-    /// <summary>Each mapped column with its types, as expanded. Sync halts when the databases or the file depart from it.</summary>
+    /// <summary>
+    /// Each mapped column with its types, as expanded. Sync halts when the databases or the file depart from it.
+    /// </summary>
     public IReadOnlyList<string> Mapping { get; init; } = [];
 
-    /// <summary>The columns and rows of legacy that syncing back overwrites. It may not grow over values that the service never had.</summary>
+    /// <summary>
+    /// The columns and rows of legacy that syncing back overwrites. It may not grow over values that the service never
+    /// had.
+    /// </summary>
     public IReadOnlyList<string> Reach { get; init; } = [];
 
     /// <summary>The mapping changed, or rows changed uncaptured, so every row is to be checked and mended.</summary>

@@ -5,7 +5,9 @@ internal enum Doubt
 {
     None,
 
-    /// <summary>A format 1 release cut over, and its verify could pass a short copy. Sync goes on, but deletes no extra row.</summary>
+    /// <summary>
+    /// A format 1 release cut over, and its verify could pass a short copy. Sync goes on, but deletes no extra row.
+    /// </summary>
     OldCutover,
 
     /// <summary>The owner may have lost writes that the copy still has. Sync waits for a person.</summary>
@@ -39,7 +41,9 @@ internal static class Doubts
         return StopTask(voided, change.Reason);
     }
 
-    /// <summary>Has the rows checked again: by sync itself, unless that could destroy the last trace of a write.</summary>
+    /// <summary>
+    /// Has the rows checked again: by sync itself, unless that could destroy the last trace of a write.
+    /// </summary>
     public static DataState Void(DataState state, UncapturedChange change, bool isInPlace)
     {
         var voided = state with { LastVerify = null };
@@ -93,8 +97,17 @@ internal static class Doubts
 
         // A rollback relies on no verify, and gives back the rows that a short copy left behind.
         var isRollingBack = state.Task?.Action == DataAction.Rollback;
-        upgraded = state.Owner == Side.Service ? WithoutRepair(upgraded) : upgraded;
-        return (isRollingBack ? upgraded : StopTask(upgraded, OldRelease)) with
+        if (!isRollingBack)
+        {
+            upgraded = StopTask(upgraded, OldRelease);
+        }
+
+        if (state.Owner == Side.Service)
+        {
+            upgraded = WithoutRepair(upgraded);
+        }
+
+        return upgraded with
         {
             Doubt = state is { Owner: Side.Service, Doubt: Doubt.None } ? Doubt.OldCutover : state.Doubt,
             LastVerify = null,

@@ -3,7 +3,9 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Data;
 
-/// <summary>What the worker does in a database before the next step may be saved. Each can be repeated safely.</summary>
+/// <summary>
+/// What the worker does in a database before the next step may be saved. Each can be repeated safely.
+/// </summary>
 internal enum Effect
 {
     /// <summary>Nothing to do but wait for the gateway.</summary>
@@ -50,34 +52,18 @@ internal static class Handover
         };
 
     /// <summary>The state to save once the step's effect has been performed.</summary>
-    public static DataState Advance(DataState state, DateTimeOffset now) =>
-        state.Task! switch
+    public static DataState Advance(DataState state, DateTimeOffset now)
+    {
+        var task = state.Task!;
+        return task.Step switch
         {
-            { Step: DataStep.Requested } task => state with
-            {
-                Task = task with { Step = DataStep.Holding, HeldSince = now },
-            },
-            { Step: DataStep.Holding } task => state with { Task = task with { Step = DataStep.Held } },
-            { Step: DataStep.Held } task => state with { Task = task with { Step = DataStep.Fenced } },
-            { Step: DataStep.Fenced } task => state with
-            {
-                Task = task with { Step = DataStep.Flipped },
-                Owner = DataState.Other(state.Owner),
-                Stage = state.Owner == Side.Legacy ? DataStage.CutOver : DataStage.Streaming,
-                CutOverAt = state.Owner == Side.Legacy ? now : null,
-
-                // It vouched for the copy in the other direction.
-                LastVerify = null,
-                Verifying = null,
-                VerifyVoided = null,
-                Doubt = Doubt.None,
-            },
-            var task => state with
-            {
-                Task = null,
-                HeldMilliseconds = task.HeldSince is { } since ? Math.Round((now - since).TotalMilliseconds) : null,
-            },
+            DataStep.Requested => state with { Task = task with { Step = DataStep.Holding, HeldSince = now } },
+            DataStep.Holding => state with { Task = task with { Step = DataStep.Held } },
+            DataStep.Held => state with { Task = task with { Step = DataStep.Fenced } },
+            DataStep.Fenced => ChangeOwner(state, task, now),
+            _ => Finish(state, task, now),
         };
+    }
 
     public static DataState GiveUp(DataState state, string reason)
     {
@@ -90,7 +76,8 @@ internal static class Handover
         {
             Task = state.Task.Step == DataStep.Requested ? null : state.Task with { Step = DataStep.Undoing },
             Failure =
-                $"The {FicusJson.Name(state.Task.Action)} undid itself, and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
+                $"The {FicusJson.Name(state.Task.Action)} undid itself, "
+                + $"and {FicusJson.Name(state.Owner)} still owns the data. {reason}",
         };
     }
 
@@ -100,8 +87,32 @@ internal static class Handover
             DataStep.Requested => $"Sync did not catch up within {Durations.Format(CatchUpLimit)}.",
             DataStep.Holding =>
                 $"Writes that were open at a gateway did not end within {Durations.Format(set.CutoverTimeout)}.",
-            DataStep.Held =>
-                $"The tables could not be fenced within {Durations.Format(set.CutoverTimeout)}. A transaction that has written to them may still be open.",
+            DataStep.Held => $"The tables could not be fenced within {Durations.Format(set.CutoverTimeout)}. "
+                + "A transaction that has written to them may still be open.",
             _ => $"The last changes were not applied within {Durations.Format(set.CutoverTimeout)}.",
         };
+
+    private static DataState ChangeOwner(DataState state, DataTask task, DateTimeOffset now)
+    {
+        var isCutover = state.Owner == Side.Legacy;
+        return state with
+        {
+            Task = task with { Step = DataStep.Flipped },
+            Owner = DataState.Other(state.Owner),
+            Stage = isCutover ? DataStage.CutOver : DataStage.Streaming,
+            CutOverAt = isCutover ? now : null,
+
+            // It vouched for the copy in the other direction.
+            LastVerify = null,
+            Verifying = null,
+            VerifyVoided = null,
+            Doubt = Doubt.None,
+        };
+    }
+
+    private static DataState Finish(DataState state, DataTask task, DateTimeOffset now)
+    {
+        double? held = task.HeldSince is { } since ? Math.Round((now - since).TotalMilliseconds) : null;
+        return state with { Task = null, HeldMilliseconds = held };
+    }
 }

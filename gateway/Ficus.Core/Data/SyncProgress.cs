@@ -49,7 +49,10 @@ internal enum RowFault
 /// <summary>Missing and extra are said of the copy. Values are never reported.</summary>
 internal sealed record RowDifference(string Table, RowFault Kind, string Key, IReadOnlyList<string> Columns);
 
-/// <summary>Rows counts the owner's. In flight counts rows that sync rewrote each time they were rechecked. Mended rows count as repaired only.</summary>
+/// <summary>
+/// Rows counts the owner's. In flight counts rows that sync rewrote each time they were rechecked. Mended rows count as
+/// repaired only.
+/// </summary>
 internal sealed record TableVerdict(
     string Name,
     long Rows,

@@ -4,6 +4,9 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Documents;
 
+/// <summary>One entry of a map whose keys the user chooses, with the key's place.</summary>
+internal sealed record SettingEntry(string Key, Place Place, Setting Value);
+
 /// <summary>
 /// A value in the file, read as a type. A value that does not fit is reported with its place and reads as null,
 /// so that the caller takes its default and goes on to find the next problem.
@@ -37,7 +40,8 @@ internal sealed partial class Setting(
     {
         if (node is not ScalarNode { Text: { } text })
         {
-            Fail(IsEmpty ? "Expected a value." : $"Expected a single value, found a {(IsMap ? "map" : "list")}.");
+            var found = IsMap ? "map" : "list";
+            Fail(IsEmpty ? "Expected a value." : $"Expected a single value, found a {found}.");
             return null;
         }
 
@@ -51,7 +55,8 @@ internal sealed partial class Setting(
                 if (value is null && !fallback.Success)
                 {
                     Fail(
-                        $"The environment variable {name.Value} is not set. Set it, or give a default: ${{{name.Value}:-value}}."
+                        $"The environment variable {name.Value} is not set. Set it, or give a default: "
+                            + $"${{{name.Value}:-value}}."
                     );
                     isComplete = false;
                 }
@@ -90,17 +95,11 @@ internal sealed partial class Setting(
         );
 
     public double? Number(double min, double max) =>
-        Parse(
-            text => Figures.ParseNumber(text) is { } number && number >= min && number <= max ? number : (double?)null,
-            FormattableString.Invariant($"a number from {min} to {max}")
-        );
+        Parse(text => NumberWithin(text, min, max), FormattableString.Invariant($"a number from {min} to {max}"));
 
     public int? WholeNumber(int min, int max) =>
         Parse(
-            text =>
-                Figures.ParseNumber(text) is { } number && double.IsInteger(number) && number >= min && number <= max
-                    ? (int)number
-                    : (int?)null,
+            text => NumberWithin(text, min, max) is { } number && double.IsInteger(number) ? (int)number : (int?)null,
             $"a whole number from {min} to {max}"
         );
 
@@ -130,11 +129,10 @@ internal sealed partial class Setting(
         );
 
     /// <summary>An address that keys or identities may be taken from.</summary>
-    public Uri? TrustworthyUrl() =>
-        Parse(
-            text => Uri.TryCreate(text, UriKind.Absolute, out var url) && Urls.IsTrustworthy(url) ? url : null,
-            "an https:// address"
-        );
+    public Uri? TrustworthyUrl() => Url(Urls.IsTrustworthy, "an https:// address");
+
+    public Uri? Url(Func<Uri, bool> isAllowed, string expected) =>
+        Parse(text => Uri.TryCreate(text, UriKind.Absolute, out var url) && isAllowed(url) ? url : null, expected);
 
     public DateTimeOffset? Date() =>
         Parse(
@@ -167,6 +165,14 @@ internal sealed partial class Setting(
         return choice;
     }
 
+    /// <summary>One of an enum's members. The choices are listed in the order in which an error offers them.</summary>
+    public T? Choice<T>(params T[] choices)
+        where T : struct, Enum
+    {
+        string[] names = [.. choices.Select(choice => choice.ToString().ToLowerInvariant())];
+        return Choice(names) is { } chosen ? Enum.Parse<T>(chosen, ignoreCase: true) : null;
+    }
+
     /// <summary>Reads a list, leaving out the items that failed. A lone value counts as a list of one.</summary>
     public IReadOnlyList<T> List<T>(Func<Setting, T?> read)
         where T : class
@@ -197,7 +203,7 @@ internal sealed partial class Setting(
     }
 
     /// <summary>The entries of a map whose keys the user chooses.</summary>
-    public IReadOnlyList<(string Key, Place Place, Setting Value)> Entries(StringComparer? keys = null)
+    public IReadOnlyList<SettingEntry> Entries(StringComparer? keys = null)
     {
         if (node is not MapNode map)
         {
@@ -210,15 +216,14 @@ internal sealed partial class Setting(
         }
 
         Dictionary<string, Place> seen = new(keys ?? StringComparer.OrdinalIgnoreCase);
-        List<(string, Place, Setting)> entries = [];
+        List<SettingEntry> entries = [];
         foreach (var (key, place, value) in map.Entries)
         {
             if (seen.TryAdd(key, place))
             {
                 var name = UserText.Shorten(key, 80);
-                entries.Add(
-                    (key, place, new(value, path.Length == 0 ? name : $"{path}.{name}", problems, environment))
-                );
+                var innerPath = path.Length == 0 ? name : $"{path}.{name}";
+                entries.Add(new SettingEntry(key, place, new Setting(value, innerPath, problems, environment)));
             }
             else
             {
@@ -257,21 +262,25 @@ internal sealed partial class Setting(
 
     private string Label(string message) => path.Length == 0 ? message : $"{path}: {message}";
 
+    private static double? NumberWithin(string text, double min, double max) =>
+        Figures.ParseNumber(text) is { } number && number >= min && number <= max ? number : null;
+
     private static long? ParseSize(string text)
     {
-        if (SizeSpelling().Match(text) is { Success: true } match)
+        var match = SizeSpelling().Match(text);
+        if (!match.Success)
         {
-            return long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-                << match.Groups[2].Value.ToUpperInvariant() switch
-                {
-                    "K" => 10,
-                    "M" => 20,
-                    "G" => 30,
-                    _ => 0,
-                };
+            return null;
         }
 
-        return null;
+        var unit = match.Groups[2].Value.ToUpperInvariant() switch
+        {
+            "K" => 1L << 10,
+            "M" => 1L << 20,
+            "G" => 1L << 30,
+            _ => 1,
+        };
+        return unit * long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
     }
 
     [GeneratedRegex(@"\$\$\{|\$\{(?<name>[A-Za-z_][A-Za-z0-9_]*)(?::-(?<default>[^}]{0,4096}))?\}")]

@@ -9,14 +9,29 @@ internal static class TextFiles
 {
     public const int MaxBytes = 2 << 20;
 
+    private static readonly Encoding StrictUtf8 = new UTF8Encoding(
+        encoderShouldEmitUTF8Identifier: true,
+        throwOnInvalidBytes: true
+    );
+    private static readonly Encoding Utf16LittleEndian = new UnicodeEncoding(
+        bigEndian: false,
+        byteOrderMark: true,
+        throwOnInvalidBytes: true
+    );
+    private static readonly Encoding Utf16BigEndian = new UnicodeEncoding(
+        bigEndian: true,
+        byteOrderMark: true,
+        throwOnInvalidBytes: true
+    );
+
     // UTF-32 comes first: its little-endian mark starts with UTF-16's.
     private static readonly Encoding[] Marked =
     [
         new UTF32Encoding(bigEndian: false, byteOrderMark: true, throwOnInvalidCharacters: true),
         new UTF32Encoding(bigEndian: true, byteOrderMark: true, throwOnInvalidCharacters: true),
-        new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true),
-        new UnicodeEncoding(bigEndian: false, byteOrderMark: true, throwOnInvalidBytes: true),
-        new UnicodeEncoding(bigEndian: true, byteOrderMark: true, throwOnInvalidBytes: true),
+        StrictUtf8,
+        Utf16LittleEndian,
+        Utf16BigEndian,
     ];
 
     /// <summary>The encoding that a byte-order mark announces. It throws on bytes that it cannot decode.</summary>
@@ -38,9 +53,9 @@ internal static class TextFiles
         EncodingFromMark(bytes)
         ?? bytes switch
         {
-            [not 0, 0, ..] => Marked[3],
-            [0, not 0, ..] => Marked[4],
-            _ => Marked[2],
+            [not 0, 0, ..] => Utf16LittleEndian,
+            [0, not 0, ..] => Utf16BigEndian,
+            _ => StrictUtf8,
         };
 
     public static string? Decode(ReadOnlySpan<byte> bytes, Problems problems)

@@ -2,43 +2,53 @@ using System.Text.RegularExpressions;
 
 namespace Ficus.Core.Documents;
 
-/// <summary>Finds the usual causes behind YamlDotNet's errors, which speak of scalars and tokens and often blame a nearby line.</summary>
+/// <summary>
+/// Finds the usual causes behind YamlDotNet's errors, which speak of scalars and tokens and often blame a nearby line.
+/// </summary>
 internal static partial class YamlErrors
 {
-    public static (Place Place, string Message) Explain(string text, Place place, string message)
+    public static void Report(string text, Place place, string message, Problems problems)
     {
         var lines = text.Split('\n');
-        var at = Math.Min(place.Line, lines.Length) - 1;
-        if (
-            message.Contains(" tab", StringComparison.Ordinal)
-            && Array.FindIndex(lines, at, line => line.TrimStart(' ').StartsWith('\t')) is >= 0 and var tab
-        )
+        var blamed = Math.Min(place.Line, lines.Length) - 1;
+        var tabbed = Array.FindIndex(lines, blamed, line => line.TrimStart(' ').StartsWith('\t'));
+        if (tabbed >= 0 && message.Contains(" tab", StringComparison.Ordinal))
         {
-            return (new(tab + 1, 1), "Indent with spaces, not tabs.");
+            problems.Error(new Place(tabbed + 1, 1), "Indent with spaces, not tabs.");
+            return;
         }
 
-        foreach (var index in new[] { at, Math.Max(0, at - 1) })
+        foreach (var index in new[] { blamed, Math.Max(0, blamed - 1) })
         {
-            var cause = lines[index].TrimStart(' ') switch
+            if (CauseIn(lines[index].TrimStart(' '), message) is { } cause)
             {
-                ['`', '`', '`', ..] => "Remove the ``` lines around the text.",
-                var line when line.Contains('\u00A0', StringComparison.Ordinal) =>
-                    "This line has a non-breaking space, as text copied from a page may. Retype its spaces.",
-                var line
-                    when message.Contains("anchor or alias", StringComparison.Ordinal)
-                        && line.Contains('*', StringComparison.Ordinal) => "A value that starts with * needs quotes.",
-                _ => null,
-            };
-            if (cause is not null)
-            {
-                return (new(index + 1, 1), cause);
+                problems.Error(new Place(index + 1, 1), cause);
+                return;
             }
         }
 
-        return (
-            place,
-            $"{message.TrimEnd('.')}.{(UnquotedBrackets().IsMatch(lines[at]) ? " Inside [ ] or { }, a value that contains brackets needs quotes." : "")}"
-        );
+        var hint = UnquotedBrackets().IsMatch(lines[blamed])
+            ? " Inside [ ] or { }, a value that contains brackets needs quotes."
+            : "";
+        problems.Error(place, $"{message.TrimEnd('.')}.{hint}");
+    }
+
+    private static string? CauseIn(string line, string message)
+    {
+        if (line.StartsWith("```", StringComparison.Ordinal))
+        {
+            return "Remove the ``` lines around the text.";
+        }
+
+        if (line.Contains('\u00A0', StringComparison.Ordinal))
+        {
+            return "This line has a non-breaking space, as text copied from a page may. Retype its spaces.";
+        }
+
+        var isTakenForAlias =
+            message.Contains("anchor or alias", StringComparison.Ordinal)
+            && line.Contains('*', StringComparison.Ordinal);
+        return isTakenForAlias ? "A value that starts with * needs quotes." : null;
     }
 
     [GeneratedRegex(@"[/$]\{|\[\*\]")]

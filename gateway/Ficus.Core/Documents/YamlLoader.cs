@@ -5,7 +5,9 @@ using YamlDotNet.Core.Events;
 
 namespace Ficus.Core.Documents;
 
-/// <summary>Builds a tree from YamlDotNet's events, because its own tree has no limit on depth or alias expansion.</summary>
+/// <summary>
+/// Builds a tree from YamlDotNet's events, because its own tree has no limit on depth or alias expansion.
+/// </summary>
 internal sealed partial class YamlLoader
 {
     private const int MaxDepth = 32;
@@ -33,8 +35,7 @@ internal sealed partial class YamlLoader
         }
         catch (YamlException error)
         {
-            var (place, message) = YamlErrors.Explain(text, PlaceOf(error.Start), error.Message);
-            problems.Error(place, message);
+            YamlErrors.Report(text, PlaceOf(error.Start), error.Message, problems);
         }
         catch (InvalidOperationException)
         {
@@ -78,9 +79,13 @@ internal sealed partial class YamlLoader
         }
 
         var start = _parser.Consume<NodeEvent>();
+        if (depth > MaxDepth)
+        {
+            throw Refuse(start, $"Values are nested deeper than the limit of {MaxDepth}");
+        }
+
         var node = start switch
         {
-            _ when depth > MaxDepth => throw Refuse(start, $"Values are nested deeper than the limit of {MaxDepth}"),
             Scalar scalar => new ScalarNode(PlaceOf(scalar.Start), IsNull(scalar) ? null : scalar.Value),
             SequenceStart => ReadList(start, depth),
             _ => (DocumentNode)ReadMap(start, depth),
@@ -147,17 +152,18 @@ internal sealed partial class YamlLoader
         var line = 1;
         foreach (var character in text)
         {
-            line += character == '\n' ? 1 : 0;
-            open = Math.Max(
-                0,
-                open
-                    + character switch
-                    {
-                        '[' or '{' => 1,
-                        ']' or '}' => -1,
-                        _ => 0,
-                    }
-            );
+            if (character == '\n')
+            {
+                line++;
+            }
+            else if (character is '[' or '{')
+            {
+                open++;
+            }
+            else if (character is ']' or '}' && open > 0)
+            {
+                open--;
+            }
             if (open > MaxOpen)
             {
                 return new Place(line, 1);

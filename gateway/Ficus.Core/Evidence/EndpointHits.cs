@@ -19,30 +19,46 @@ internal sealed class EndpointHits
 
     public void Add(long count, DateTimeOffset at)
     {
-        Count = Count + count;
-        LastSeen = at > LastSeen ? at : LastSeen;
+        Count += count;
+        if (at > LastSeen)
+        {
+            LastSeen = at;
+        }
     }
 
     public void AddAnswer(int? status, TimeSpan? latency)
     {
-        Answered += status is null ? 0 : 1;
-        ClientErrors += status is >= 400 and < 500 ? 1 : 0;
-        ServerErrors += status >= 500 ? 1 : 0;
+        if (status is not null)
+        {
+            Answered++;
+        }
+
+        if (status >= 500)
+        {
+            ServerErrors++;
+        }
+        else if (status >= 400)
+        {
+            ClientErrors++;
+        }
+
         if (latency is { } known)
         {
-            (Latency ??= new()).Record(known);
+            Latency ??= new();
+            Latency.Record(known);
         }
     }
 
     public void Add(EndpointHits other)
     {
         Add(other.Count, other.LastSeen);
-        Answered = Answered + other.Answered;
-        ClientErrors = ClientErrors + other.ClientErrors;
-        ServerErrors = ServerErrors + other.ServerErrors;
+        Answered += other.Answered;
+        ClientErrors += other.ClientErrors;
+        ServerErrors += other.ServerErrors;
         if (other.Latency is not null)
         {
-            (Latency ??= new()).Add(other.Latency);
+            Latency ??= new();
+            Latency.Add(other.Latency);
         }
     }
 }

@@ -1,7 +1,8 @@
-using System.Runtime.InteropServices;
 using Ficus.Core.Matching;
 
 namespace Ficus.Core.Evidence;
+
+internal readonly record struct CountedEndpoint(string Method, string Template, EndpointHits Hits);
 
 /// <summary>
 /// Groups requests into path templates in bounded memory. Segments that look like identifiers become {id} at once;
@@ -46,18 +47,18 @@ internal sealed class EndpointTree(int scale = 1)
         var node = _root;
         foreach (var segment in template.Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
-            node = node is null or { IsRest: true }
-                ? node
-                : node.Children.GetValueOrDefault(segment)
-                    ?? (
-                        node.IsFolded && node != _root ? node.Children.GetValueOrDefault(Identifiers.Placeholder) : null
-                    );
+            if (node is null or { IsRest: true })
+            {
+                break;
+            }
+
+            node = FindChild(node, segment);
         }
 
         return node?.Hits.GetValueOrDefault(method);
     }
 
-    public IEnumerable<(string Method, string Template, EndpointHits Hits)> All() => List(_root, "");
+    public IEnumerable<CountedEndpoint> All() => List(_root, "");
 
     public IReadOnlyList<LegacyEndpoint> Ranked() =>
         [
@@ -73,6 +74,17 @@ internal sealed class EndpointTree(int scale = 1)
                 .ThenBy(endpoint => endpoint.Method, StringComparer.Ordinal),
         ];
 
+    private Node? FindChild(Node parent, string segment)
+    {
+        if (parent.Children.TryGetValue(segment, out var child))
+        {
+            return child;
+        }
+
+        var mayBeFolded = parent.IsFolded && parent != _root;
+        return mayBeFolded ? parent.Children.GetValueOrDefault(Identifiers.Placeholder) : null;
+    }
+
     private Node Descend(Node parent, string segment, int depth)
     {
         if (parent.Children.TryGetValue(segment, out var known))
@@ -80,17 +92,19 @@ internal sealed class EndpointTree(int scale = 1)
             return known;
         }
 
-        if (parent.Children.Count >= scale * (depth == 0 ? MaxTopLevelChildren : MaxChildren))
+        var maxChildren = depth == 0 ? MaxTopLevelChildren : MaxChildren;
+        if (parent.Children.Count >= scale * maxChildren)
         {
             FoldRareChildren(parent);
         }
 
         // At the limit, each node may still gain one {**rest} leaf, which at most doubles the size.
-        var name =
-            _nodes >= scale * MaxNodes || segment == Rest ? Rest
-            : parent.IsFolded && depth > 0 ? Identifiers.Placeholder
-            : segment;
-        return ChildOf(parent, name);
+        if (_nodes >= scale * MaxNodes || segment == Rest)
+        {
+            return ChildOf(parent, Rest);
+        }
+
+        return ChildOf(parent, parent.IsFolded && depth > 0 ? Identifiers.Placeholder : segment);
     }
 
     /// <summary>Keeps the names that carry much of the traffic, such as /products/search among the slugs.</summary>
@@ -99,9 +113,8 @@ internal sealed class EndpointTree(int scale = 1)
         var totals = parent.Children.ToDictionary(child => child.Key, child => child.Value.Total());
         var busy = Math.Max(2, 2 * totals.Values.Sum() / totals.Count);
         var placeholder = ChildOf(parent, Identifiers.Placeholder);
-        foreach (
-            var name in totals.Where(child => child.Value <= busy && child.Key[0] != '{').Select(child => child.Key)
-        )
+        var rare = totals.Where(child => child.Value <= busy && !child.Key.StartsWith('{'));
+        foreach (var (name, _) in rare)
         {
             parent.Children.Remove(name, out var folded);
             Merge(folded!, placeholder);
@@ -128,16 +141,17 @@ internal sealed class EndpointTree(int scale = 1)
     {
         if (!parent.Children.TryGetValue(name, out var child))
         {
-            parent.Children[name] = child = new() { IsRest = name == Rest };
+            child = new Node { IsRest = name == Rest };
+            parent.Children[name] = child;
             _nodes++;
         }
 
         return child;
     }
 
-    private static IEnumerable<(string, string, EndpointHits)> List(Node node, string path) =>
+    private static IEnumerable<CountedEndpoint> List(Node node, string path) =>
         node
-            .Hits.Select(hit => (hit.Key, path.Length == 0 ? "/" : path, hit.Value))
+            .Hits.Select(hit => new CountedEndpoint(hit.Key, path.Length == 0 ? "/" : path, hit.Value))
             .Concat(node.Children.SelectMany(child => List(child.Value, $"{path}/{child.Key}")));
 
     private sealed class Node
@@ -150,9 +164,17 @@ internal sealed class EndpointTree(int scale = 1)
 
         public bool IsFolded { get; set; }
 
-        public EndpointHits HitsOf(string method) =>
-            CollectionsMarshal.GetValueRefOrAddDefault(Hits, Methods.Contains(method) ? method : "OTHER", out _) ??=
-                new();
+        public EndpointHits HitsOf(string method)
+        {
+            var key = Methods.Contains(method) ? method : "OTHER";
+            if (!Hits.TryGetValue(key, out var hits))
+            {
+                hits = new EndpointHits();
+                Hits[key] = hits;
+            }
+
+            return hits;
+        }
 
         public long Total() => Hits.Values.Sum(hit => hit.Count) + Children.Values.Sum(child => child.Total());
     }

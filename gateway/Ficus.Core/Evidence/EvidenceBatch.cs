@@ -14,7 +14,9 @@ internal sealed record EvidenceBatch(
     public IReadOnlyDictionary<string, List<LegacyCaller>> Callers { get; init; } =
         new Dictionary<string, List<LegacyCaller>>();
 
-    /// <summary>Lets the store tell a batch that is sent again, after its commit's reply was lost, from a new one.</summary>
+    /// <summary>
+    /// Lets the store tell a batch that is sent again, after its commit's reply was lost, from a new one.
+    /// </summary>
     public Guid Id { get; } = Guid.NewGuid();
 
     public bool IsEmpty =>

@@ -5,7 +5,9 @@ using Ficus.Core.Text;
 
 namespace Ficus.Core.Evidence;
 
-/// <summary>One request and both sides' whole answers, line by line and side by side. Everything in it is already redacted.</summary>
+/// <summary>
+/// One request and both sides' whole answers, line by line and side by side. Everything in it is already redacted.
+/// </summary>
 /// <param name="At">When it was made.</param>
 /// <param name="Method">The request's method.</param>
 /// <param name="Url">Its path and query.</param>
@@ -39,7 +41,10 @@ internal sealed record Exhibit(
     }
 }
 
-/// <summary>A line that both sides have, or each side's own, or a number of equal lines that were not kept. Ids names the discrepancies on it.</summary>
+/// <summary>
+/// A line that both sides have, or each side's own, or a number of equal lines that were not kept. Ids names the
+/// discrepancies on it.
+/// </summary>
 internal sealed record DiffRow(int Depth)
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

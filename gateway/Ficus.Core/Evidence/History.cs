@@ -14,8 +14,8 @@ internal sealed class SideHistory
 
     public void Add(SideHistory other)
     {
-        Requests = Requests + other.Requests;
-        Errors = Errors + other.Errors;
+        Requests += other.Requests;
+        Errors += other.Errors;
         Latency.Add(other.Latency);
     }
 }

@@ -9,7 +9,9 @@ internal enum LegacyCause
     Owner,
 }
 
-/// <summary>Requests of one kind that still reach legacy. The client is a product name and a network, not a person.</summary>
+/// <summary>
+/// Requests of one kind that still reach legacy. The client is a product name and a network, not a person.
+/// </summary>
 internal sealed record LegacyCaller(
     string Agent,
     string Network,

@@ -6,7 +6,10 @@ using Ficus.Core.Statistics;
 
 namespace Ficus.Core.Evidence;
 
-/// <summary>Time-outs and failures to connect are server errors. None is a request that is still waiting, or whose client gave up.</summary>
+/// <summary>
+/// Time-outs and failures to connect are server errors. None is a request that is still waiting, or whose client gave
+/// up.
+/// </summary>
 internal enum Answer
 {
     Good,
@@ -33,18 +36,36 @@ internal enum Signal
     Compared,
 }
 
-/// <summary>One user's request. The user is 24 bits of a hash: enough to tell users apart, and too few to say who they are.</summary>
+/// <summary>
+/// One user's request. The user is 24 bits of a hash: enough to tell users apart, and too few to say who they are.
+/// </summary>
 internal readonly record struct Sample(int User, Side Side, Answer Answer, int LatencyBucket)
 {
+    // From the lowest bit: a 1, the side, two bits of answer, nine of latency, and the user.
+    private const int SideShift = 1;
+    private const int AnswerShift = 2;
+    private const int LatencyShift = 4;
+    private const int UserShift = 13;
+
     /// <summary>The same on every replica, and unrelated to the hash by which the flag picks a side.</summary>
     public static int UserOf(string id) =>
         (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(id.AsSpan())) % UserSketch.HashCount);
 
     public static Sample Unpack(long bits) =>
-        new((int)(bits >> 13), (Side)((bits >> 1) & 1), (Answer)((bits >> 2) & 3), (int)((bits >> 4) & 511));
+        new(
+            (int)(bits >> UserShift),
+            (Side)((bits >> SideShift) & 0b1),
+            (Answer)((bits >> AnswerShift) & 0b11),
+            (int)((bits >> LatencyShift) & (LatencyHistogram.BucketCount - 1))
+        );
 
     /// <summary>Never 0, which stands for an empty slot.</summary>
-    public long Pack() => ((long)User << 13) | ((long)LatencyBucket << 4) | ((long)Answer << 2) | ((long)Side << 1) | 1;
+    public long Pack() =>
+        ((long)User << UserShift)
+        | ((long)LatencyBucket << LatencyShift)
+        | ((long)Answer << AnswerShift)
+        | ((long)Side << SideShift)
+        | 1;
 }
 
 /// <summary>How many requests a side was sent, and how they ended.</summary>
@@ -69,7 +90,9 @@ internal readonly record struct Answers(long Sent, long Good, long ClientErrors,
         );
 }
 
-/// <summary>What one replica saw of a rollout's step in a moment, for the guard. Its size does not grow with traffic.</summary>
+/// <summary>
+/// What one replica saw of a rollout's step in a moment, for the guard. Its size does not grow with traffic.
+/// </summary>
 internal sealed record Observation(int Step, Answers Legacy, Answers Service, Dictionary<Signal, long[]> Samples)
 {
     public IEnumerable<Sample> Of(Signal signal) => Samples.GetValueOrDefault(signal, []).Select(Sample.Unpack);

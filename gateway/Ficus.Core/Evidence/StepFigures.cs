@@ -11,7 +11,9 @@ internal sealed record StepDelta(
     LatencyHistogram ServiceLatency
 );
 
-/// <summary>The sums, over all replicas, of the latest step that a route spent at a percentage. Not thread-safe.</summary>
+/// <summary>
+/// The sums, over all replicas, of the latest step that a route spent at a percentage. Not thread-safe.
+/// </summary>
 internal sealed record StepFigures(int Step, double Percent)
 {
     public SideFigures Legacy { get; init; } = new();

@@ -63,12 +63,15 @@ internal sealed class Tally
     public SortedDictionary<SkipReason, long> Skipped { get; init; } = [];
 
     /// <summary>
-    /// How many mismatched responses had each set of discrepancies, by their ids. So accepting one can be applied to the
-    /// past, and undone. Past the limits a response is left out, and never counts as accepted.
+    /// How many mismatched responses had each set of discrepancies, by their ids. So accepting one can be applied to
+    /// the past, and undone. Past the limits a response is left out, and never counts as accepted.
     /// </summary>
     public Dictionary<string, long> Combinations { get; init; } = [];
 
-    /// <summary>What both sides have answered, such as "GET /api/orders/{id}". Past the limit, rare names are folded and the rest left out.</summary>
+    /// <summary>
+    /// What both sides have answered, such as "GET /api/orders/{id}". Past the limit, rare names are folded and the
+    /// rest left out.
+    /// </summary>
     public SortedSet<string> Endpoints { get; init; } = [];
 
     public LatencyHistogram LegacyLatency { get; init; } = new();
@@ -88,10 +91,21 @@ internal sealed class Tally
     public void Count(Outcome outcome, DateTimeOffset at)
     {
         FirstComparedAt ??= at;
-        Matched += outcome == Outcome.Matched ? 1 : 0;
-        Noise += outcome == Outcome.Noise ? 1 : 0;
-        Mismatched += outcome == Outcome.Mismatched ? 1 : 0;
-        Failed += outcome == Outcome.Failed ? 1 : 0;
+        switch (outcome)
+        {
+            case Outcome.Matched:
+                Matched++;
+                break;
+            case Outcome.Noise:
+                Noise++;
+                break;
+            case Outcome.Mismatched:
+                Mismatched++;
+                break;
+            case Outcome.Failed:
+                Failed++;
+                break;
+        }
     }
 
     public void CountCombination(IReadOnlyCollection<string> ids)

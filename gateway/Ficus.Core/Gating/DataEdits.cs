@@ -4,7 +4,9 @@ using Ficus.Core.Documents;
 
 namespace Ficus.Core.Gating;
 
-/// <summary>Refuses edits of the file that would strand a data set, or send writes to a side that does not own them.</summary>
+/// <summary>
+/// Refuses edits of the file that would strand a data set, or send writes to a side that does not own them.
+/// </summary>
 internal static class DataEdits
 {
     public static void Check(
@@ -23,7 +25,8 @@ internal static class DataEdits
             {
                 problems.Error(
                     set?.Place ?? Place.Start,
-                    $"The data set '{state.Name}' is {state.Describe()}, so it must keep its name, engines and tables until it is aborted or contracted. They were: {state.Layout}"
+                    $"The data set '{state.Name}' is {state.Describe()}, so it must keep its name, "
+                        + $"engines and tables until it is aborted or contracted. They were: {state.Layout}"
                 );
             }
         }
@@ -31,29 +34,29 @@ internal static class DataEdits
         foreach (var (before, after, _) in routeEdits.Where(edit => edit.Before is { IsInFile: true }))
         {
             var old = Find(before!.Definition.Data);
-            var now = after.IsInFile ? after.Definition.Data : null;
+            var newName = after.IsInFile ? after.Definition.Data : null;
             var place = config.Routes.FirstOrDefault(route => route.Name == after.Name)?.Place ?? Place.Start;
-            var isSameSet = string.Equals(before.Definition.Data, now, StringComparison.OrdinalIgnoreCase);
+            var isSameSet = string.Equals(before.Definition.Data, newName, StringComparison.OrdinalIgnoreCase);
             if (old?.Stage == DataStage.Contracted)
             {
                 continue;
             }
 
-            if (
-                (old?.Owner == Side.Service || old?.HoldsWrites == true)
-                && (!isSameSet || !FileEdits.Covers(after.Definition, before.Definition))
-            )
+            var losesRequests = !isSameSet || !FileEdits.Covers(after.Definition, before.Definition);
+            if (old is { Owner: Side.Service } or { HoldsWrites: true } && losesRequests)
             {
                 problems.Error(
                     place,
-                    $"The route '{before.Name}' sends writes to the service, which owns '{old.Name}'. It must keep them until 'ficus data rollback {old.Name}'."
+                    $"The route '{before.Name}' sends writes to the service, which owns '{old.Name}'. "
+                        + $"It must keep them until 'ficus data rollback {old.Name}'."
                 );
             }
             else if (!isSameSet && before.HasLeftLegacy && after.IsInFile)
             {
                 problems.Error(
                     place,
-                    $"routes.{after.Name}: It is at {before.Describe()}, so changing its 'data' would move its writes. Roll the route back first."
+                    $"routes.{after.Name}: It is at {before.Describe()}, "
+                        + "so changing its 'data' would move its writes. Roll the route back first."
                 );
             }
         }

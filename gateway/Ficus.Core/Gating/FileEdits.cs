@@ -29,11 +29,14 @@ internal static class FileEdits
             }
 
             CheckMovedRouteKeepsItsRequests(state, route, problems);
-            edits.Add(
-                state is null
-                    ? new(null, new(route.Definition, now), "add")
-                    : new(state, Redefine(state, route.Definition, now), state.IsInFile ? "edit" : "add")
-            );
+            if (state is null)
+            {
+                edits.Add(new FileEdit(Before: null, new RouteState(route.Definition, now), "add"));
+            }
+            else
+            {
+                edits.Add(new FileEdit(state, Redefine(state, route.Definition, now), state.IsInFile ? "edit" : "add"));
+            }
         }
 
         foreach (var state in states.Values.Where(state => state.IsInFile))
@@ -42,7 +45,8 @@ internal static class FileEdits
             {
                 problems.Error(
                     Place.Start,
-                    $"The route '{state.Name}' is missing or renamed, so its traffic would go back to legacy. {Refusal(state)}"
+                    $"The route '{state.Name}' is missing or renamed, so its traffic would go back to legacy. "
+                        + $"{Refusal(state)}"
                 );
             }
 
@@ -65,11 +69,7 @@ internal static class FileEdits
         Problems problems
     )
     {
-        var changed =
-            (before.Auth is null) != (after.Auth is null) ? "auth"
-            : !before.Identity.SequenceEqual(after.Identity) ? "identity"
-            : !before.Groups.SequenceEqual(after.Groups) ? "groups"
-            : null;
+        var changed = ChangedIdentityKey(before, after);
         bool Splits(RouteState state) =>
             state is { Stage: Stage.Rollout, Flag: { ReachesAnyone: true, ReachesEveryone: false } }
             && before.Routes.Any(route => route.Name == state.Name && !route.IsInProcess);
@@ -77,21 +77,36 @@ internal static class FileEdits
         {
             problems.Error(
                 Place.Start,
-                $"This change of '{changed}' would deal out the users of '{split.Name}' afresh, excluded ones too. It is at {split.Describe()}. Run 'ficus rollback {split.Name}' first, or restart the gateway to accept that."
+                $"This change of '{changed}' would deal out the users of '{split.Name}' afresh, excluded ones "
+                    + $"too. It is at {split.Describe()}. "
+                    + $"Run 'ficus rollback {split.Name}' first, or restart the gateway to accept that."
             );
         }
+    }
+
+    private static string? ChangedIdentityKey(FicusConfig before, FicusConfig after)
+    {
+        if ((before.Auth is null) != (after.Auth is null))
+        {
+            return "auth";
+        }
+
+        if (!before.Identity.SequenceEqual(after.Identity))
+        {
+            return "identity";
+        }
+
+        return before.Groups.SequenceEqual(after.Groups) ? null : "groups";
     }
 
     private static RouteState Redefine(RouteState state, RouteDefinition definition, DateTimeOffset now)
     {
         var before = state.Definition;
-        if (
-            state.IsInFile
-            && Covers(before, definition)
-            && Covers(definition, before)
-            && before.Rewrite == definition.Rewrite
-            && string.Equals(before.To, definition.To, StringComparison.OrdinalIgnoreCase)
-        )
+        var takesSameRequests = Covers(before, definition) && Covers(definition, before);
+        var sendsThemToSamePlace =
+            before.Rewrite == definition.Rewrite
+            && string.Equals(before.To, definition.To, StringComparison.OrdinalIgnoreCase);
+        if (state.IsInFile && takesSameRequests && sendsThemToSamePlace)
         {
             return state with { Definition = definition };
         }
@@ -106,9 +121,12 @@ internal static class FileEdits
             FullSince = state.FullSince is null ? null : now,
             Rollout = state.IsRollingOut ? state.Rollout.NextStep(now) : state.Rollout,
         };
-        return state.HasLeftLegacy || state.Stage == Stage.Legacy
-            ? next
-            : Transitions.OnLegacy(next, definition.To is null ? Stage.Legacy : Stage.Shadow);
+        if (state.HasLeftLegacy || state.Stage == Stage.Legacy)
+        {
+            return next;
+        }
+
+        return Transitions.OnLegacy(next, definition.To is null ? Stage.Legacy : Stage.Shadow);
     }
 
     private static void CheckMovedRouteKeepsItsRequests(RouteState? state, RouteConfig route, Problems problems)
@@ -122,7 +140,8 @@ internal static class FileEdits
             _ when !Covers(route.Definition, state.Definition) =>
                 "It no longer takes all the requests that it took, so some would go back to legacy.",
             _ when !Covers(state.Definition, route.Definition) =>
-                "It takes more requests than it did, which would leave legacy without passing a gate. Give those a route of their own.",
+                "It takes more requests than it did, which would leave legacy without passing a gate. "
+                    + "Give those a route of their own.",
             _ => null,
         };
         if (fault is not null)
@@ -137,12 +156,12 @@ internal static class FileEdits
         return narrower.Claims().All(narrow => claims.Exists(wide => wide.Covers(narrow)));
     }
 
-    private static string Refusal(RouteState state) =>
-        $"It is at {state.Describe()}. "
-        + (
+    private static string Refusal(RouteState state)
+    {
+        var remedy =
             state.Stage == Stage.Rollout
                 ? $"Put it back, and run 'ficus rollback {state.Name}' before this edit."
-                : "Put it back."
-        )
-        + $" It was: {state.Definition.ToYaml()}";
+                : "Put it back.";
+        return $"It is at {state.Describe()}. {remedy} It was: {state.Definition.ToYaml()}";
+    }
 }

@@ -22,18 +22,7 @@ internal static class Gates
         List<Obstacle> obstacles = [];
         if (tally.Compared < gates.MinCompared)
         {
-            var (remedy, metAt) = MoreComparisons(state, route, window, now);
-            obstacles.Add(
-                new(
-                    $"{Figures.Count(tally.Compared)} of the {Figures.Count(gates.MinCompared)} comparisons needed are in.",
-                    remedy,
-                    Forcible: true,
-                    metAt
-                )
-                {
-                    Need = GateRequirement.Comparisons,
-                }
-            );
+            obstacles.Add(TooFewComparisons(state, route, tally, now));
         }
 
         if (tally.Compared > 0 && tally.LegacyErrors == tally.Compared)
@@ -52,23 +41,7 @@ internal static class Gates
 
         if (tally.PassRate(state.Accepted) is { } rate && rate < gates.MinMatchRate)
         {
-            var accepted = tally.Accepted(state.Accepted);
-            var faults = tally.Mismatched - accepted + tally.Failed;
-            var dilution =
-                gates.MinMatchRate < 1
-                    ? $" Without a reset it takes {Figures.Count((long)Math.Ceiling(faults / (1 - (decimal)gates.MinMatchRate)) - tally.Compared)} more matches in a row."
-                    : "";
-            obstacles.Add(
-                new(
-                    $"The match rate{(accepted > 0 ? ", with what was accepted," : "")} is {Figures.Rate(rate)}, below {Figures.Rate(gates.MinMatchRate)}: "
-                        + $"{Figures.Count(tally.Mismatched - accepted)} mismatched and {Figures.Count(tally.Failed)} failed, of {Figures.Count(tally.Compared)}.",
-                    $"Fix what 'ficus report {route.Name}' lists, then start afresh with 'ficus report {route.Name} --reset'.{dilution}",
-                    Forcible: true
-                )
-                {
-                    Need = GateRequirement.MatchRate,
-                }
-            );
+            obstacles.Add(LowMatchRate(state, route, tally, rate));
         }
 
         return obstacles;
@@ -96,7 +69,9 @@ internal static class Gates
         ];
     }
 
-    /// <summary>Replicas that read these parts of the file differently would send one user to different sides.</summary>
+    /// <summary>
+    /// Replicas that read these parts of the file differently would send one user to different sides.
+    /// </summary>
     public static IEnumerable<Obstacle> FilesAgree(Fleet fleet, params string[] parts) =>
         from replica in fleet.Differing
         let differing = replica.Parts.Intersect(parts).ToList()
@@ -124,7 +99,8 @@ internal static class Gates
             [
                 new(
                     $"Not everyone is on the service: the route is at {state.Describe()}.",
-                    $"Run 'ficus rollout {route.Name} 100{clear}'. The quiet period of {Durations.Format(route.Gates.QuietPeriod)} starts then.",
+                    $"Run 'ficus rollout {route.Name} 100{clear}'. "
+                        + $"The quiet period of {Durations.Format(route.Gates.QuietPeriod)} starts then.",
                     Forcible: false
                 )
                 {
@@ -141,8 +117,8 @@ internal static class Gates
                 route,
                 evidence,
                 now,
-                (fullSince, "The rollout reached 100%"),
-                (traffic.LastLegacyAt, $"Legacy last served a client{fallbacks}")
+                new Disturbance(fullSince, "The rollout reached 100%"),
+                new Disturbance(traffic.LastLegacyAt, $"Legacy last served a client{fallbacks}")
             ),
         ];
     }
@@ -176,15 +152,13 @@ internal static class Gates
         DateTimeOffset now
     )
     {
-        var obstacles = Quiet(
-                route,
-                evidence,
-                now,
-                (state.WatchedSince, "Ficus began to count its traffic"),
-                (evidence.Traffic.LastLegacyAt, "Legacy last served a client"),
-                (evidence.Traffic.LastServiceAt, "The service last served a client")
-            )
-            .ToList();
+        Disturbance[] disturbances =
+        [
+            new(state.WatchedSince, "Ficus began to count its traffic"),
+            new(evidence.Traffic.LastLegacyAt, "Legacy last served a client"),
+            new(evidence.Traffic.LastServiceAt, "The service last served a client"),
+        ];
+        List<Obstacle> obstacles = [.. Quiet(route, evidence, now, disturbances)];
         if (route.Deprecation?.Sunset is { } sunset && sunset > now)
         {
             obstacles.Add(
@@ -207,38 +181,35 @@ internal static class Gates
         RouteConfig route,
         RouteEvidence evidence,
         DateTimeOffset now,
-        params (DateTimeOffset? At, string What)[] events
+        params Disturbance[] disturbances
     )
     {
-        var period = Durations.Format(route.Gates.QuietPeriod);
-        var traffic = evidence.Traffic;
-        var loss = evidence.Fleet.LastLoss;
-        var (at, what) = events
-            .Append(
-                (
-                    At: loss?.Until,
-                    What: $"The replica {loss?.Replica} ended without saving its counts, and was given up"
-                )
-            )
-            .MaxBy(candidate => candidate.At);
-        var metAt = at!.Value + route.Gates.QuietPeriod;
-        foreach (
-            var obstacle in FilesAgree(evidence.Fleet, FileParts.Route(route.Name))
-                .Concat(
-                    evidence.Fleet.Silent.Select(replica => new Obstacle(
-                        $"The replica {replica} is silent, so what it serves is not being counted.",
-                        "If it does not come back, the quiet period starts again.",
-                        Forcible: true
-                    )
-                    {
-                        Need = GateRequirement.Replicas,
-                    })
-                )
-        )
+        foreach (var obstacle in FilesAgree(evidence.Fleet, FileParts.Route(route.Name)))
         {
             yield return obstacle;
         }
 
+        foreach (var replica in evidence.Fleet.Silent)
+        {
+            yield return new(
+                $"The replica {replica} is silent, so what it serves is not being counted.",
+                "If it does not come back, the quiet period starts again.",
+                Forcible: true
+            )
+            {
+                Need = GateRequirement.Replicas,
+            };
+        }
+
+        var loss = evidence.Fleet.LastLoss;
+        var lostCounts = new Disturbance(
+            loss?.Until,
+            $"The replica {loss?.Replica} ended without saving its counts, and was given up"
+        );
+        var (at, what) = disturbances.Append(lostCounts).MaxBy(disturbance => disturbance.At);
+        var metAt = at!.Value + route.Gates.QuietPeriod;
+        var period = Durations.Format(route.Gates.QuietPeriod);
+        var traffic = evidence.Traffic;
         if (traffic.OpenOnLegacy > 0)
         {
             yield return new(
@@ -264,31 +235,58 @@ internal static class Gates
         }
     }
 
-    private static (string Remedy, DateTimeOffset? MetAt) MoreComparisons(
-        RouteState state,
-        RouteConfig route,
-        EvidenceWindow window,
-        DateTimeOffset now
-    )
+    private static Obstacle TooFewComparisons(RouteState state, RouteConfig route, Tally tally, DateTimeOffset now)
     {
-        var tally = window.Tally;
+        var missing =
+            $"{Figures.Count(tally.Compared)} of the {Figures.Count(route.Gates.MinCompared)} comparisons "
+            + "needed are in.";
         if (state.Stage == Stage.Legacy)
         {
-            return ($"Start comparing with 'ficus shadow {route.Name}'.", null);
+            return With($"Start comparing with 'ficus shadow {route.Name}'.");
         }
 
-        if (tally.FirstComparedAt is not { } first || tally.Compared < 2)
+        if (tally.FirstComparedAt is { } first && tally.Compared >= 2)
         {
-            return (
-                tally.SkippedCount > 0
-                    ? $"{Figures.Count(tally.SkippedCount, "request")} went uncompared; 'ficus report {route.Name}' says why."
-                    : "It needs traffic on the route; there has been too little to estimate how long.",
-                null
+            var seconds = (now - first).TotalSeconds * (route.Gates.MinCompared - tally.Compared) / tally.Compared;
+            var wait = TimeSpan.FromSeconds(Math.Clamp(Math.Ceiling(seconds), 1, Durations.Max.TotalSeconds));
+            return With($"At the rate so far, that is met in about {Durations.Format(wait)}.", now + wait);
+        }
+
+        if (tally.SkippedCount > 0)
+        {
+            return With(
+                $"{Figures.Count(tally.SkippedCount, "request")} went uncompared; 'ficus report {route.Name}' says why."
             );
         }
 
-        var seconds = (now - first).TotalSeconds * (route.Gates.MinCompared - tally.Compared) / tally.Compared;
-        var wait = TimeSpan.FromSeconds(Math.Clamp(Math.Ceiling(seconds), 1, Durations.Max.TotalSeconds));
-        return ($"At the rate so far, that is met in about {Durations.Format(wait)}.", now + wait);
+        return With("It needs traffic on the route; there has been too little to estimate how long.");
+
+        Obstacle With(string remedy, DateTimeOffset? metAt = null) =>
+            new(missing, remedy, Forcible: true, metAt) { Need = GateRequirement.Comparisons };
     }
+
+    private static Obstacle LowMatchRate(RouteState state, RouteConfig route, Tally tally, double rate)
+    {
+        var minRate = route.Gates.MinMatchRate;
+        var accepted = tally.Accepted(state.Accepted);
+        var mismatched = tally.Mismatched - accepted;
+        var withAccepted = accepted > 0 ? ", with what was accepted," : "";
+        var missing =
+            $"The match rate{withAccepted} is {Figures.Rate(rate)}, below {Figures.Rate(minRate)}: "
+            + $"{Figures.Count(mismatched)} mismatched and {Figures.Count(tally.Failed)} failed, "
+            + $"of {Figures.Count(tally.Compared)}.";
+        var remedy =
+            $"Fix what 'ficus report {route.Name}' lists, then start afresh with 'ficus report {route.Name} --reset'.";
+        if (minRate < 1)
+        {
+            var comparisonsNeeded = (long)Math.Ceiling((mismatched + tally.Failed) / (1 - (decimal)minRate));
+            remedy +=
+                $" Without a reset it takes {Figures.Count(comparisonsNeeded - tally.Compared)} more matches in a row.";
+        }
+
+        return new Obstacle(missing, remedy, Forcible: true) { Need = GateRequirement.MatchRate };
+    }
+
+    /// <summary>Something that starts the quiet period again, with its time if it has happened.</summary>
+    private readonly record struct Disturbance(DateTimeOffset? At, string What);
 }

@@ -39,21 +39,30 @@ internal static class NextSteps
             return null;
         }
 
-        var percent = Percentages.FirstOrDefault(step => step > state.Flag.Percent, 100);
-        var clear = state.Flag.Percent >= 100;
-        (Change change, string arguments) = state switch
+        if (route.Service is null)
         {
-            _ when route.Service is null => (new Change.Decommission(Gone: true), " --gone"),
-            { Stage: Stage.Legacy } => (new Change.Shadow(), ""),
-            { Flag.ReachesEveryone: true } => ((Change)new Change.Decommission(Gone: false), ""),
-            _ => (
-                new Change.Rollout(new() { Percent = percent }, clear),
-                $" {percent}{(clear ? " --clear-targets" : "")}"
-            ),
-        };
-        return new(
-            $"ficus {change.Action} {route.Name}{arguments}",
-            Transitions.Decide(state, route, change, evidence, now).Obstacles
-        );
+            return Suggest(new Change.Decommission(Gone: true), " --gone");
+        }
+
+        if (state.Stage == Stage.Legacy)
+        {
+            return Suggest(new Change.Shadow());
+        }
+
+        if (state.Flag.ReachesEveryone)
+        {
+            return Suggest(new Change.Decommission(Gone: false));
+        }
+
+        var percent = Percentages.FirstOrDefault(step => step > state.Flag.Percent, 100);
+        var areOnlyExclusionsLeft = state.Flag.Percent >= 100;
+        var clear = areOnlyExclusionsLeft ? " --clear-targets" : "";
+        return Suggest(new Change.Rollout(new() { Percent = percent }, areOnlyExclusionsLeft), $" {percent}{clear}");
+
+        NextStep Suggest(Change change, string arguments = "")
+        {
+            var decision = Transitions.Decide(state, route, change, evidence, now);
+            return new NextStep($"ficus {change.Action} {route.Name}{arguments}", decision.Obstacles);
+        }
     }
 }

@@ -27,32 +27,35 @@ internal static class Takeovers
 
         var before = stored.Where(state => state.IsInFile).SelectMany(state => state.Definition.Claims()).ToList();
         var after = routes.SelectMany(route => route.Definition.Claims()).ToList();
-        var takeovers =
-            from old in before
-            from taker in after
-            let names = (Loser: old.Route.Name, Taker: taker.Route.Name)
-            where
-                names.Loser != names.Taker
-                && (edited.Contains(names.Loser) || edited.Contains(names.Taker))
-                && (moved.ContainsKey(names.Loser) || moved.ContainsKey(names.Taker))
-                && taker.Overlaps(old)
-            where
-                !after.Exists(heir => IsOnSameSide(heir, old) && heir.Covers(old) && Outranks(heir, taker))
-                && !before.Exists(held => IsOnSameSide(held, taker) && held.Covers(taker) && Outranks(held, old))
-            select (names.Loser, taker);
-        foreach (var (loser, taker) in takeovers)
+        foreach (var old in before)
         {
-            var state = moved.GetValueOrDefault(loser) ?? moved[taker.Route.Name];
-            problems.Error(
-                routes.First(route => route.Name == taker.Route.Name).Place,
-                $"routes.{taker.Route.Name}: {UserText.Quote(taker.Path.Text)} would take requests from '{loser}', and they would change sides, as '{state.Name}' is at {state.Describe()}."
-                    + (state.Stage == Stage.Rollout ? $" Run 'ficus rollback {state.Name}' first." : "")
-            );
+            foreach (var taker in after.Where(taker => Matters(old, taker) && Takes(old, taker)))
+            {
+                var loser = old.Route.Name;
+                var state = moved.GetValueOrDefault(loser) ?? moved[taker.Route.Name];
+                var remedy = state.Stage == Stage.Rollout ? $" Run 'ficus rollback {state.Name}' first." : "";
+                problems.Error(
+                    routes.First(route => route.Name == taker.Route.Name).Place,
+                    $"routes.{taker.Route.Name}: {UserText.Quote(taker.Path.Text)} would take requests from "
+                        + $"'{loser}', and they would change sides, as '{state.Name}' is at "
+                        + $"{state.Describe()}.{remedy}"
+                );
+            }
         }
+
+        bool Matters(RouteClaim old, RouteClaim taker) =>
+            (edited.Contains(old.Route.Name) || edited.Contains(taker.Route.Name)) && !IsOnSameSide(old, taker);
+
+        bool Takes(RouteClaim old, RouteClaim taker) =>
+            taker.Overlaps(old) && !IsStillHeld(old, taker) && !WasAlreadyHeld(old, taker);
+
+        bool IsStillHeld(RouteClaim old, RouteClaim taker) =>
+            after.Exists(heir => IsOnSameSide(heir, old) && heir.Covers(old) && heir.Outranks(taker));
+
+        bool WasAlreadyHeld(RouteClaim old, RouteClaim taker) =>
+            before.Exists(held => IsOnSameSide(held, taker) && held.Covers(taker) && held.Outranks(old));
 
         bool IsOnSameSide(RouteClaim a, RouteClaim b) =>
             a.Route.Name == b.Route.Name || !(moved.ContainsKey(a.Route.Name) || moved.ContainsKey(b.Route.Name));
     }
-
-    private static bool Outranks(RouteClaim claim, RouteClaim other) => claim.Rank.CompareTo(other.Rank) < 0;
 }

@@ -10,97 +10,140 @@ namespace Ficus.Core.Guarding;
 /// <summary>The checks of one step, and how the rollout's false-alarm rate is shared out among them.</summary>
 internal sealed class Checks(RouteState state, GuardConfig config, long firstRound)
 {
-    // The lines of slowness hold the tolerance. This allows for their being drawn from legacy's own users.
+    // The thresholds of slowness already hold the tolerance. This allows for their being taken from legacy's own users.
     private const double SlownessRatio = 1.1;
     private const double SlowShareLimit = 0.1;
     private const double GivenUpLimit = 0.5;
+    private const double MostlyClientErrors = 0.5;
 
-    private static readonly TimeSpan Briefly = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan AWhile = TimeSpan.FromSeconds(10);
+    // How long trouble must last before it counts.
+    private static readonly TimeSpan MinErrorDuration = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MinOtherDuration = TimeSpan.FromSeconds(10);
 
     private readonly double _percent = state.Flag.Percent;
     private readonly Baseline _usual = state.Rollout.Baseline;
 
-    /// <summary>The shares given here add up to 1.</summary>
-    public IEnumerable<Check> All(bool hasServed) =>
-        new Check?[]
+    /// <summary>
+    /// The shares of the false-alarm rate given here add up to 1. A check that cannot apply is left out.
+    /// </summary>
+    public IEnumerable<Check> All(bool hasServed)
+    {
+        var areClientErrorsUsual = config.MaxClientErrorRate >= 1 || _usual.ClientErrorRate >= MostlyClientErrors;
+        Check?[] checks =
+        [
+            MoreErrors(share: 0.4, Signal.ServerErrors, "failed", answers => answers.ServerErrorRate),
+            MoreErrors(share: 0.1, Signal.ClientErrors, "answered 4xx to", answers => answers.ClientErrorRate),
+            Slower(share: 0.05, Signal.SlowerThanMedian, "median"),
+            Slower(share: 0.05, Signal.SlowerThanP90, "90th percentile"),
+            Slower(share: 0.05, Signal.SlowerThanP99, "99th percentile"),
+            ServerErrorLimit(share: 0.1),
+            ClientErrorLimit(share: 0.05),
+            LatencyLimit(share: 0.05),
+            NoAnswerLimit(share: 0.05),
+            MismatchLimit(share: 0.1),
+            new TotalOutage(areClientErrorsUsual, hasServed),
+        ];
+        return checks.OfType<Check>();
+    }
+
+    private static bool? IsServerError(Sample sample)
+    {
+        if (sample.Answer != Answer.None)
         {
-            Errors(0.4, Signal.ServerErrors, "failed", answers => answers.ServerErrorRate),
-            Errors(0.1, Signal.ClientErrors, "answered 4xx to", answers => answers.ClientErrorRate),
-            Slowness(0.05, Signal.SlowerThanMedian, "median"),
-            Slowness(0.05, Signal.SlowerThanP90, "90th percentile"),
-            Slowness(0.05, Signal.SlowerThanP99, "99th percentile"),
-            ErrorLimit(
-                0.1,
-                Answer.ServerError,
-                Math.Max(config.MaxErrorRate, config.ErrorRatio * _usual.ServerErrorRate),
-                "got a server error, a time-out or a fallback from the service"
-            ),
-            ErrorLimit(
-                0.05,
-                Answer.ClientError,
-                Math.Max(config.MaxClientErrorRate, config.ErrorRatio * _usual.ClientErrorRate),
-                "got a 4xx from the service"
-            ),
-            LatencyLimit(0.05),
-            Limit(
-                0.05,
-                Signal.OnService,
-                sample => sample.Answer == Answer.None,
-                Math.Max(GivenUpLimit, config.ErrorRatio * _usual.GivenUpRate),
-                AWhile,
-                "got no answer from the service while they waited"
-            ),
-            MismatchLimit(0.1),
-            new TotalOutage(
-                areClientErrorsUsual: config.MaxClientErrorRate >= 1 || _usual.ClientErrorRate >= 0.5,
-                hasServed
-            ),
-        }.OfType<Check>();
+            return sample.Answer == Answer.ServerError;
+        }
 
-    private ComparedWithLegacy? Errors(double share, Signal signal, string verb, Func<Answers, double?> rateOf) =>
-        Compare(share, signal, config.ErrorRatio, Briefly, span =>
-            rateOf(span.Service) is { } rate && rate >= config.ErrorFloor
-                ? $"The service {verb} {Figures.Share(rate)} of {Figures.Count(span.Service.Ended, "request")}, and legacy {Figures.Share(rateOf(span.Legacy) ?? 0)} of {Figures.Count(span.Legacy.Ended)}."
-                : null
-        );
+        // A legacy that hangs is failing too. The service's hangs have limits of their own.
+        return sample.Side == Side.Legacy ? true : null;
+    }
 
-    private ComparedWithLegacy? Slowness(double share, Signal signal, string quantile) =>
-        Compare(share, signal, SlownessRatio, AWhile, _ =>
-            FormattableString.Invariant(
-                $"The service is more than {config.LatencyRatio} times as slow as legacy at the {quantile}."
-            )
+    private static bool? IsClientError(Sample sample) =>
+        sample.Answer == Answer.None ? null : sample.Answer == Answer.ClientError;
+
+    private static bool? IsSlow(Sample sample, int limitBucket)
+    {
+        if (sample.LatencyBucket > limitBucket)
+        {
+            return true;
+        }
+
+        // One who left before the limit might have been answered in time.
+        return sample.Answer == Answer.None ? null : false;
+    }
+
+    private ComparedWithLegacy? MoreErrors(double share, Signal signal, string verb, Func<Answers, double?> rateOf)
+    {
+        string? Describe(Moment span)
+        {
+            if (rateOf(span.Service) is { } rate && rate >= config.ErrorFloor)
+            {
+                return $"The service {verb} {Figures.Share(rate)} of {Figures.Count(span.Service.Ended, "request")}, "
+                    + $"and legacy {Figures.Share(rateOf(span.Legacy) ?? 0)} of {Figures.Count(span.Legacy.Ended)}.";
+            }
+
+            return null;
+        }
+
+        return Compare(share, signal, config.ErrorRatio, MinErrorDuration, Describe);
+    }
+
+    private ComparedWithLegacy? Slower(double share, Signal signal, string quantile)
+    {
+        var text = FormattableString.Invariant(
+            $"The service is more than {config.LatencyRatio} times as slow as legacy at the {quantile}."
         );
+        return Compare(share, signal, SlownessRatio, MinOtherDuration, _ => text);
+    }
 
     private ComparedWithLegacy? Compare(
         double share,
         Signal signal,
         double ratio,
-        TimeSpan leastTime,
+        TimeSpan minDuration,
         Func<Moment, string?> describe
-    ) =>
-        _percent is > 0 and < 100
-            ? new(
-                signal,
-                _percent,
-                Test(share, ComparedWithLegacy.ToleratedShare(_percent, ratio), leastTime),
-                describe
-            )
-            : null;
+    )
+    {
+        var hasUsersOnBothSides = _percent is > 0 and < 100;
+        if (!hasUsersOnBothSides)
+        {
+            return null;
+        }
 
-    private AbsoluteLimit? ErrorLimit(double share, Answer answer, double limit, string trouble) =>
-        // A legacy that hangs is failing too. The service's hangs have limits of their own.
-        Limit(
+        var test = Test(share, ComparedWithLegacy.ToleratedShare(_percent, ratio), minDuration);
+        return new ComparedWithLegacy(signal, _percent, test, describe);
+    }
+
+    private AbsoluteLimit? ServerErrorLimit(double share)
+    {
+        var limit = Math.Max(config.MaxErrorRate, config.ErrorRatio * _usual.ServerErrorRate);
+        return Limit(
             share,
             Signal.OnService,
-            sample =>
-                sample.Answer != Answer.None ? sample.Answer == answer
-                : sample.Side == Side.Legacy && answer == Answer.ServerError ? true
-                : null,
+            IsServerError,
             limit,
-            Briefly,
-            trouble
+            MinErrorDuration,
+            "got a server error, a time-out or a fallback from the service"
         );
+    }
+
+    private AbsoluteLimit? ClientErrorLimit(double share)
+    {
+        var limit = Math.Max(config.MaxClientErrorRate, config.ErrorRatio * _usual.ClientErrorRate);
+        return Limit(share, Signal.OnService, IsClientError, limit, MinErrorDuration, "got a 4xx from the service");
+    }
+
+    private AbsoluteLimit? NoAnswerLimit(double share)
+    {
+        var limit = Math.Max(GivenUpLimit, config.ErrorRatio * _usual.GivenUpRate);
+        return Limit(
+            share,
+            Signal.OnService,
+            sample => sample.Answer == Answer.None,
+            limit,
+            MinOtherDuration,
+            "got no answer from the service while they waited"
+        );
+    }
 
     private AbsoluteLimit? LatencyLimit(double share)
     {
@@ -113,32 +156,31 @@ internal sealed class Checks(RouteState state, GuardConfig config, long firstRou
         return Limit(
             share,
             Signal.OnService,
-            sample =>
-                sample.LatencyBucket > bucket ? true
-                : sample.Answer == Answer.None ? null
-                : false,
+            sample => IsSlow(sample, bucket),
             SlowShareLimit,
-            AWhile,
+            MinOtherDuration,
             $"waited over {Figures.Milliseconds(limit.TotalMilliseconds)} for the service"
         );
     }
 
-    // Whoever forced the rollout accepted the mismatches that there were then. If nothing had been compared, they accepted any.
+    // Whoever forced the rollout accepted the mismatches that there were then. If nothing had been compared, they
+    // accepted any.
     private AbsoluteLimit? MismatchLimit(double share)
     {
-        if (_usual.MismatchRate is { } accepted)
+        if (_usual.MismatchRate is not { } accepted)
         {
-            return Limit(
-                share,
-                Signal.Compared,
-                sample => sample.Answer != Answer.Good,
-                1 - config.MinMatchRate + (config.ErrorRatio * accepted),
-                AWhile,
-                "would have got a different answer from the service"
-            );
+            return null;
         }
 
-        return null;
+        var limit = 1 - config.MinMatchRate + (config.ErrorRatio * accepted);
+        return Limit(
+            share,
+            Signal.Compared,
+            sample => sample.Answer != Answer.Good,
+            limit,
+            MinOtherDuration,
+            "would have got a different answer from the service"
+        );
     }
 
     private AbsoluteLimit? Limit(
@@ -146,16 +188,21 @@ internal sealed class Checks(RouteState state, GuardConfig config, long firstRou
         Signal signal,
         Func<Sample, bool?> isTrouble,
         double limit,
-        TimeSpan leastTime,
+        TimeSpan minDuration,
         string trouble
-    ) => limit < 1 ? new(signal, isTrouble, limit, Test(share, limit, leastTime), trouble) : null;
+    )
+    {
+        var canBePassed = limit < 1;
+        return canBePassed
+            ? new AbsoluteLimit(signal, isTrouble, limit, Test(share, limit, minDuration), trouble)
+            : null;
+    }
 
-    // A rollout may have any number of steps. Their shares add up to 1: a fifth for the first, and less for each after.
-    private SequentialTest Test(double share, double toleratedShare, TimeSpan leastTime) =>
-        new(
-            toleratedShare,
-            config.FalseAlarmRate * share * 4 / (state.Rollout.Ordinal + 4.0) / (state.Rollout.Ordinal + 5),
-            leastTime,
-            firstRound
-        );
+    private SequentialTest Test(double share, double toleratedShare, TimeSpan minDuration)
+    {
+        // A rollout may have any number of steps. Step n gets 4 / (n + 4)(n + 5): a fifth for the first, and 1 in all.
+        var step = state.Rollout.Ordinal;
+        var falseAlarmRate = config.FalseAlarmRate * share * 4 / (step + 4.0) / (step + 5);
+        return new SequentialTest(toleratedShare, falseAlarmRate, minDuration, firstRound);
+    }
 }

@@ -5,7 +5,7 @@ using Ficus.Core.Text;
 namespace Ficus.Core.Guarding;
 
 /// <summary>
-/// The flag deals users out by a hash, so if the sides are alike, each user who meets trouble is on the service with a
+/// The flag assigns users by a hash, so if the sides are alike, each user who meets trouble is on the service with a
 /// chance of just the flag's percentage. That holds however the error rate drifts, and through an outage of both.
 /// </summary>
 /// <param name="signal">The trouble.</param>
@@ -25,16 +25,20 @@ internal sealed class ComparedWithLegacy(
     public override Concern? Look(Interval interval)
     {
         var samples = interval.Of(signal).Where(sample => sample.Side == Side.Legacy || !interval.IsLegacyDown);
-        test.Add(samples.Select(sample => (sample.User, sample.Side == Side.Service)), interval.Before, interval.Now);
-        if ((test.Proof ?? test.Suspicion) is var (against, inFavour, span) && describe(span) is { } opening)
+        var votes = samples.Select(sample => new Vote(sample.User, IsAgainst: sample.Side == Side.Service));
+        test.Add(votes, interval.Before, interval.Now);
+        if ((test.Proof ?? test.Suspicion) is not { } count || describe(count.Span) is not { } opening)
         {
-            return new(
-                $"{opening} Of {Figures.Count(against + inFavour, "user")} affected in the last {Durations.Format(span.At)}, {Figures.Count(against)} "
-                    + $"{(against == 1 ? "was" : "were")} on the service, which has {Figures.Percent(percent)} of users.",
-                test.Proof is not null
-            );
+            return null;
         }
 
-        return null;
+        var verb = count.Against == 1 ? "was" : "were";
+        return new Concern(
+            $"{opening} Of {Figures.Count(count.Users, "user")} affected in the last "
+                + $"{Durations.Format(count.Span.At)}, "
+                + $"{Figures.Count(count.Against)} {verb} on the service, "
+                + $"which has {Figures.Percent(percent)} of users.",
+            IsProven: test.Proof is not null
+        );
     }
 }

@@ -5,11 +5,16 @@ namespace Ficus.Core.Guarding;
 
 /// <summary>Who a request is from, for the guard.</summary>
 /// <param name="User">From their id; random for a request with none.</param>
-/// <param name="Origin">The same, but from the address where there is no id, so that a scanner's 404s are one user's.</param>
+/// <param name="Origin">
+/// The same, but from the address where there is no id, so that a scanner's 404s are one user's.
+/// </param>
 /// <param name="IsDrawn">The percentage alone picked their side. Only such users make a fair comparison.</param>
 internal readonly record struct Caller(int User, int Origin, bool IsDrawn);
 
-/// <summary>One request to one side, from when it is sent. It belongs to that request, but the meter looks at how long it has waited.</summary>
+/// <summary>
+/// One request to one side, from when it is sent. It belongs to that request, but the meter looks at how long it has
+/// waited.
+/// </summary>
 internal sealed class Exchange(StepMeter meter, Caller caller, Side side, long sentAt)
 {
     private volatile Outcome? _outcome;
@@ -23,29 +28,44 @@ internal sealed class Exchange(StepMeter meter, Caller caller, Side side, long s
     /// <summary>Null while it waits for an answer.</summary>
     public Outcome? SoFar => _outcome;
 
-    /// <summary>Counted at once, since the body may take long. If that then goes wrong, the count is corrected.</summary>
-    public void SawStatus(int status) =>
-        Settle(
-            status >= 500 ? Answer.ServerError
-            : status >= 400 ? Answer.ClientError
-            : Answer.Good
-        );
+    /// <summary>
+    /// Counted at once, since the body may take long. If that then goes wrong, the count is corrected.
+    /// </summary>
+    public void SawStatus(int status)
+    {
+        var answer = status switch
+        {
+            >= 500 => Answer.ServerError,
+            >= 400 => Answer.ClientError,
+            _ => Answer.Good,
+        };
+        Settle(answer);
+    }
 
     /// <summary>Only the first call counts.</summary>
     /// <param name="hasFailed">The side gave no answer, or broke off.</param>
     /// <param name="wasLeft">The client went away.</param>
     public void End(bool hasFailed, bool wasLeft = false)
     {
-        if (Settle(hasFailed ? Answer.ServerError : Answer.None) is { HasEnded: false } counted)
+        var outcome = Settle(hasFailed ? Answer.ServerError : Answer.None);
+        if (outcome.HasEnded)
         {
-            _outcome = (hasFailed || wasLeft ? meter.Correct(this, counted, hasFailed) : counted) with
-            {
-                HasEnded = true,
-            };
+            return;
         }
+
+        if (hasFailed || wasLeft)
+        {
+            outcome = meter.Correct(this, outcome, hasFailed);
+        }
+
+        _outcome = outcome with { HasEnded = true };
     }
 
-    private Outcome Settle(Answer answer) => _outcome ??= new(answer, meter.Settle(this, answer), HasEnded: false);
+    private Outcome Settle(Answer answer)
+    {
+        _outcome ??= new Outcome(answer, meter.Settle(this, answer), HasEnded: false);
+        return _outcome;
+    }
 
     public sealed record Outcome(Answer Answer, TimeSpan Latency, bool HasEnded);
 }

@@ -19,7 +19,8 @@ internal static class Ramp
     )
     {
         var percent = state.Flag.Percent;
-        if (state.Rollout.StepSince + canary.TimeAt(percent) is var metAt && metAt > now)
+        var metAt = state.Rollout.StepSince + canary.TimeAt(percent);
+        if (metAt > now)
         {
             yield return new(
                 $"The step at {Figures.Percent(percent)} lasts {Durations.Format(canary.TimeAt(percent))}.",
@@ -29,19 +30,19 @@ internal static class Ramp
             );
         }
 
-        // A route with few users has fewer still in a small step, and waiting would not bring more.
+        // A route with few users has fewer still in a small step, and waiting would not bring more. So a third of those
+        // to be expected are enough.
         var served = figures.Service.Answers.Good;
         var users = figures.Service.Users.Estimate();
-        var usersNeeded = Math.Clamp(
-            (long)((users + figures.Legacy.Users.Estimate()) * percent / 100 / 3),
-            1,
-            canary.MinUsers
-        );
+        var expectedUsers = (users + figures.Legacy.Users.Estimate()) * percent / 100;
+        var usersNeeded = Math.Clamp((long)(expectedUsers / 3), 1, canary.MinUsers);
         if (served < canary.MinRequests || users < usersNeeded)
         {
+            var andUsers = users < usersNeeded ? $" and {Figures.Count(usersNeeded, "user")}" : "";
             yield return new(
-                $"In this step the service has served {Figures.Count(Math.Max(0, served), "request")} without an error, for {Figures.Count(users, "user")}.",
-                $"It needs {Figures.Count(canary.MinRequests, "request")}{(users < usersNeeded ? $" and {Figures.Count(usersNeeded, "user")}" : "")}.",
+                $"In this step the service has served {Figures.Count(Math.Max(0, served), "request")} without "
+                    + $"an error, for {Figures.Count(users, "user")}.",
+                $"It needs {Figures.Count(canary.MinRequests, "request")}{andUsers}.",
                 Forcible: true
             );
         }
@@ -60,15 +61,14 @@ internal static class Ramp
 
         if (Obstacles(state, route.Canary, figures, now).FirstOrDefault() is { } lack)
         {
-            if (
-                spent >= 2 * time
-                && spent >= MinWaitBeforeAlert
-                && !rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence)
-            )
+            var isOverdue = spent >= 2 * time && spent >= MinWaitBeforeAlert;
+            var hasAlerted = rollout.Alerts.Any(alert => alert.Kind == AlertKind.NoEvidence);
+            if (isOverdue && !hasAlerted)
             {
                 return Alert(
                     AlertKind.NoEvidence,
-                    $"The step is held for lack of traffic. {lack.Missing} {lack.Remedy} To go on without, run 'ficus approve {route.Name} --force --reason TEXT'."
+                    $"The step is held for lack of traffic. {lack.Missing} {lack.Remedy} To go on without, "
+                        + $"run 'ficus approve {route.Name} --force --reason TEXT'."
                 );
             }
 
@@ -76,7 +76,8 @@ internal static class Ramp
         }
 
         var passed =
-            $"The step at {Figures.Percent(percent)} has passed, after {Durations.Format(spent)} with nothing against the service.";
+            $"The step at {Figures.Percent(percent)} has passed, "
+            + $"after {Durations.Format(spent)} with nothing against the service.";
         return route.Canary.After(percent) switch
         {
             null => new(new Change.Finish(), $"{passed} The automatic rollout is complete."),
@@ -92,20 +93,22 @@ internal static class Ramp
     public static GuardDecision Alert(AlertKind kind, string text) => new(new Change.Alert(kind, text), text);
 
     /// <summary>The step's figures in words, for the audit.</summary>
-    public static string Describe(StepFigures figures)
+    public static string Describe(StepFigures figures) =>
+        $"At {Figures.Percent(figures.Percent)}: the service {Describe(figures.Service)}; "
+        + $"legacy {Describe(figures.Legacy)}.";
+
+    private static string Describe(SideFigures side)
     {
-        return $"At {Figures.Percent(figures.Percent)}: the service {Of(figures.Service)}; legacy {Of(figures.Legacy)}.";
-
-        static string Of(SideFigures side)
+        if (side.Answers is not { Ended: > 0 } answers)
         {
-            if (side.Answers is not { Ended: > 0 } answers)
-            {
-                return "had no requests";
-            }
-
-            return $"had {Figures.Count(answers.Ended, "request")}, {Figures.Share(answers.ServerErrorRate!.Value)} server errors, {Figures.Share(answers.ClientErrorRate!.Value)} client errors, "
-                + (answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "")
-                + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
+            return "had no requests";
         }
+
+        var abandoned = answers.Abandoned > 0 ? $"{Figures.Count(answers.Abandoned)} more given up on, " : "";
+        return $"had {Figures.Count(answers.Ended, "request")}, "
+            + $"{Figures.Share(answers.ServerErrorRate!.Value)} server errors, "
+            + $"{Figures.Share(answers.ClientErrorRate!.Value)} client errors, {abandoned}"
+            + $"median {Figures.Milliseconds(side.Latency.Milliseconds(0.5))}, "
+            + $"p99 {Figures.Milliseconds(side.Latency.Milliseconds(0.99))}";
     }
 }

@@ -7,28 +7,21 @@ using Ficus.Core.Statistics;
 namespace Ficus.Core.Guarding;
 
 /// <summary>
-/// Measures both sides during one step of a rollout, on one replica, in fixed memory and with no lock. Each signal has a
-/// few slots, picked by the user's hash: a heavy user fills only one, and which users are kept does not depend on their side.
+/// Measures both sides during one step of a rollout, on one replica, in fixed memory and with no lock. Each signal has
+/// a few slots, picked by the user's hash: a heavy user fills only one, and which users are kept does not depend on
+/// their side.
 /// </summary>
 internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvider time)
 {
     private const int Slots = 64;
-    private const int MinSamplesForQuantiles = 20;
-    private const int LatenciesRemembered = 5000;
-    private const int MaxTrackedUsers = 5000;
+
+    // Where the count of requests sent stands, after one count for each kind of answer.
     private const int Sent = 4;
 
     private static readonly Signal[] Signals = Enum.GetValues<Signal>();
-    private static readonly (Signal Signal, double Share)[] Quantiles =
-    [
-        (Signal.SlowerThanMedian, 0.5),
-        (Signal.SlowerThanP90, 0.9),
-        (Signal.SlowerThanP99, 0.99),
-    ];
-    private static readonly TimeSpan Hanging = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan MaxTrackingTime = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan HangingAfter = TimeSpan.FromSeconds(1);
 
-    // By side: a count for each kind of answer, then of requests sent.
+    // These two are by side.
     private readonly long[][] _counts = [new long[Sent + 1], new long[Sent + 1]];
     private readonly long[][] _latencies =
     [
@@ -37,11 +30,8 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     ];
     private readonly long[][] _samples = [.. Signals.Select(_ => new long[Slots])];
     private readonly Exchange?[] _waiting = new Exchange?[Slots];
-    private readonly Exchange?[] _chosen = new Exchange?[2 * Slots];
-    private readonly List<Exchange> _followed = [];
-    private readonly long[] _usualLatencies = new long[LatencyHistogram.BucketCount];
-    private long _usualCount;
-    private volatile Slowness[] _slowness = [];
+    private readonly ExchangeSampler _sampler = new(Slots, time);
+    private readonly SlownessThresholds _slowness = new();
 
     public int Step { get; } = state.Rollout.Step;
 
@@ -50,11 +40,8 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     /// <summary>For a call that was made elsewhere, and has ended.</summary>
     public void Record(Caller caller, Side side, int status, TimeSpan latency)
     {
-        var exchange = Begin(
-            caller,
-            side,
-            time.GetTimestamp() - (long)(latency.TotalSeconds * time.TimestampFrequency)
-        );
+        var sentAt = time.GetTimestamp() - (long)(latency.TotalSeconds * time.TimestampFrequency);
+        var exchange = Begin(caller, side, sentAt);
         exchange.SawStatus(status);
         exchange.End(hasFailed: false);
     }
@@ -67,8 +54,7 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         // A request that hangs keeps its slot, and so is seen long before it times out.
         Interlocked.CompareExchange(ref _waiting[caller.User % Slots], exchange, null);
 
-        // Chosen before anything is known of it and reported once, or slow requests would seem more common than they are.
-        Interlocked.CompareExchange(ref _chosen[((int)side * Slots) + (caller.User % Slots)], exchange, null);
+        _sampler.Offer(exchange);
         return exchange;
     }
 
@@ -87,15 +73,21 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
         return latency;
     }
 
-    /// <summary>For an answer that broke off, or whose client gave up on its body. One who leaves at once was not kept waiting.</summary>
+    /// <summary>
+    /// For an answer that broke off, or whose client gave up on its body. One who leaves at once was not kept waiting.
+    /// </summary>
     public Exchange.Outcome Correct(Exchange exchange, Exchange.Outcome counted, bool hasFailed)
     {
         var waited = time.GetElapsedTime(exchange.SentAt);
-        var outcome =
-            hasFailed ? counted with { Answer = Answer.ServerError }
-            : counted.Answer == Answer.Good && waited - counted.Latency > Hanging
-                ? new(Answer.None, waited, HasEnded: true)
-            : counted;
+        var outcome = counted;
+        if (hasFailed)
+        {
+            outcome = counted with { Answer = Answer.ServerError };
+        }
+        else if (counted.Answer == Answer.Good && waited - counted.Latency > HangingAfter)
+        {
+            outcome = new(Answer.None, waited, HasEnded: true);
+        }
         if (outcome.Answer != counted.Answer)
         {
             Interlocked.Decrement(ref _counts[(int)exchange.Side][(int)counted.Answer]);
@@ -112,22 +104,16 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     /// <summary>What has been seen since the last call, or null if nothing. For one caller at a time.</summary>
     public StepDelta? Take()
     {
-        foreach (var exchange in _waiting)
-        {
-            if (exchange is not null && time.GetElapsedTime(exchange.SentAt) is var waited && waited > Hanging)
-            {
-                Note(exchange, Answer.None, waited);
-            }
-        }
-
+        NoteHanging();
         var observation = new Observation(Step, TakeAnswers(Side.Legacy), TakeAnswers(Side.Service), []);
         foreach (var signal in Signals.Where(signal => _samples[(int)signal].AsSpan().ContainsAnyExcept(0)))
         {
             observation.Samples[signal] = [.. Drain(_samples[(int)signal])];
         }
 
-        ReportFollowed(observation);
-        if (observation.Samples.Count == 0 && observation.Legacy == default && observation.Service == default)
+        _sampler.Report(observation, Config.LatencyLimit(state.Rollout.Baseline.P99));
+        var isEmpty = observation.Samples.Count == 0 && observation.Legacy == default && observation.Service == default;
+        if (isEmpty)
         {
             return null;
         }
@@ -139,96 +125,60 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
             TakeLatencies(Side.Legacy),
             TakeLatencies(Side.Service)
         );
-        LearnSlowness(delta.LegacyLatency);
+        _slowness.Learn(delta.LegacyLatency, Config);
         return delta;
     }
 
     private static List<long> Drain(long[] slots)
     {
         List<long> taken = [];
-        for (var index = 0; slots.AsSpan(index).IndexOfAnyExcept(0) is >= 0 and var gap; index++)
+        for (var slot = 0; slot < slots.Length; slot++)
         {
-            index += gap;
-            taken.Add(Interlocked.Exchange(ref slots[index], 0));
+            if (slots[slot] != 0)
+            {
+                taken.Add(Interlocked.Exchange(ref slots[slot], 0));
+            }
         }
 
         return taken;
     }
 
-    /// <summary>Reports each chosen request once it has ended, or has waited past the limit.</summary>
-    private void ReportFollowed(Observation observation)
+    private void NoteHanging()
     {
-        for (var slot = 0; slot < _chosen.Length; slot++)
+        foreach (var exchange in _waiting)
         {
-            if (
-                _chosen[slot] is not null
-                && Interlocked.Exchange(ref _chosen[slot], null) is { } chosen
-                && _followed.Count < MaxTrackedUsers
-            )
+            if (exchange is null)
             {
-                _followed.Add(chosen);
+                continue;
             }
-        }
 
-        var patience = 1.1 * (Config.LatencyLimit(state.Rollout.Baseline.P99) ?? MaxTrackingTime);
-        List<long>[] samples =
-        [
-            [],
-            [],
-        ];
-        _followed.RemoveAll(exchange =>
-        {
-            var outcome = exchange.SoFar;
             var waited = time.GetElapsedTime(exchange.SentAt);
-            var caller = exchange.Caller;
-            var answer = outcome?.Answer ?? Answer.None;
-            var isDue = outcome?.HasEnded == true || waited > (outcome is null ? patience : MaxTrackingTime);
-            if (isDue)
+            if (waited > HangingAfter)
             {
-                var user = answer == Answer.ClientError ? caller.Origin : caller.User;
-                samples[(int)exchange.Side]
-                    .Add(
-                        new Sample(
-                            user,
-                            exchange.Side,
-                            answer,
-                            LatencyHistogram.BucketOf(outcome?.Latency ?? waited)
-                        ).Pack()
-                    );
+                Note(exchange, Answer.None, waited);
             }
-
-            return isDue;
-        });
-        foreach (
-            var (signal, side) in new[] { (Signal.OnLegacy, Side.Legacy), (Signal.OnService, Side.Service) }.Where(
-                entry => samples[(int)entry.Item2].Count > 0
-            )
-        )
-        {
-            observation.Samples[signal] = [.. samples[(int)side]];
         }
     }
 
+    /// <summary>Gives the signals that compare the service with legacy.</summary>
     private void Note(Exchange exchange, Answer answer, TimeSpan latency)
     {
-        var caller = exchange.Caller;
-        var side = exchange.Side;
-        var sample = new Sample(caller.User, side, answer, LatencyHistogram.BucketOf(latency));
-        if (!caller.IsDrawn)
+        if (!exchange.Caller.IsDrawn)
         {
             return;
         }
 
+        var sample = new Sample(exchange.Caller.User, exchange.Side, answer, LatencyHistogram.BucketOf(latency));
         if (answer is Answer.ServerError or Answer.ClientError)
         {
             Put(answer == Answer.ServerError ? Signal.ServerErrors : Signal.ClientErrors, sample);
         }
 
-        foreach (var slowness in _slowness)
+        foreach (var threshold in _slowness.Current)
         {
-            if (latency > (side == Side.Legacy ? slowness.OnLegacy : slowness.OnService))
+            if (latency > threshold.On(exchange.Side))
             {
-                Put(slowness.Signal, sample);
+                Put(threshold.Signal, sample);
             }
         }
     }
@@ -249,48 +199,4 @@ internal sealed class StepMeter(RouteState state, GuardConfig config, TimeProvid
     }
 
     private LatencyHistogram TakeLatencies(Side side) => new LatencyHistogram().TakeFrom(_latencies[(int)side]);
-
-    /// <summary>
-    /// "Slow" is past a quantile of legacy's recent latency, and for the service past that plus the tolerance. The lines
-    /// are drawn before the requests that they judge, so the comparison is fair wherever they fall.
-    /// </summary>
-    private void LearnSlowness(LatencyHistogram latest)
-    {
-        if (_usualCount > LatenciesRemembered)
-        {
-            for (var bucket = 0; bucket < _usualLatencies.Length; bucket++)
-            {
-                _usualLatencies[bucket] /= 2;
-            }
-
-            _usualCount = _usualLatencies.Sum();
-        }
-
-        foreach (var (bucket, count) in latest.Buckets)
-        {
-            _usualLatencies[bucket] = _usualLatencies[bucket] + count;
-            _usualCount = _usualCount + count;
-        }
-
-        var at = -1;
-        var below = 0L;
-        _slowness = _usualCount < MinSamplesForQuantiles ? [] : Array.ConvertAll(Quantiles, quantile =>
-                {
-                    while (below < quantile.Share * _usualCount)
-                    {
-                        below += _usualLatencies[++at];
-                    }
-
-                    var line = LatencyHistogram.LatencyOf(at + 0.5);
-                    return new Slowness(
-                        quantile.Signal,
-                        line,
-                        TimeSpan.FromTicks(
-                            Math.Max((line * Config.LatencyRatio).Ticks, (line + Config.LatencyMargin).Ticks)
-                        )
-                    );
-                });
-    }
-
-    private readonly record struct Slowness(Signal Signal, TimeSpan OnLegacy, TimeSpan OnService);
 }

@@ -11,91 +11,85 @@ internal static class LayerRules
         var placed = config.Placements.DistinctBy(service => service.Name).ToDictionary(service => service.Name);
         var seen = observed
             .Calls.Where(call => !call.IsEvent)
-            .DistinctBy(call => (call.From, call.To))
-            .ToDictionary(call => (call.From, call.To));
-        var declared = config
-            .Placements.SelectMany(service =>
-                (service.Calls ?? []).Where(to => to != service.Name).Select(to => (From: service.Name, To: to))
-            )
-            .ToHashSet();
+            .DistinctBy(call => new Call(call.From, call.To))
+            .ToDictionary(call => new Call(call.From, call.To));
+        var declared = config.Placements.SelectMany(DeclaredCalls).ToHashSet();
         var calls = declared
             .Union(seen.Keys)
             .OrderBy(call => call.From, StringComparer.Ordinal)
             .ThenBy(call => call.To, StringComparer.Ordinal)
             .ToList();
-        List<LayerFinding> findings =
-        [
-            .. calls.SelectMany(call =>
-                Judge(
-                    placed.GetValueOrDefault(call.From),
-                    placed.GetValueOrDefault(call.To),
-                    call.To,
-                    seen.GetValueOrDefault(call),
-                    declared.Contains(call)
-                )
-            ),
-            .. Cycles
-                .In(calls)
-                .Select(cycle => new LayerFinding(
-                    LayerFault.Cycle,
-                    cycle,
-                    $"{string.Join(" -> ", cycle)} is a cycle: none of them can be deployed, or fail, alone.",
-                    "Break it: turn one of the calls into an event, or lift the orchestration into a service above them.",
-                    cycle
-                        .Zip(cycle.Skip(1))
-                        .Select(call => seen.GetValueOrDefault(call)?.Example)
-                        .MaxBy(example => example?.Steps.Count)
-                )),
-            .. SharedDatabases(config, observed),
-        ];
-        var faulty = findings
-            .Where(finding => finding.Kind != LayerFault.SharedDatabase)
-            .SelectMany(finding => finding.Services.Zip(finding.Services.Skip(1)))
-            .ToHashSet();
-        var names = placed.Keys.Union(
-            observed
-                .Calls.SelectMany(call => new[] { call.From, call.To })
-                .Concat(observed.Databases.Select(use => use.Service))
-                .Order(StringComparer.Ordinal)
-        );
-        return new(
-            [
-                .. names.Select(name =>
-                    placed.GetValueOrDefault(name) is { } service
-                        ? new LayerNode(
-                            name,
-                            service.Layer,
-                            service.Layer is null ? null : service.Domain,
-                            InFile: true
-                        )
-                        : new(name, null, null, InFile: false)
-                ),
-            ],
-            [
-                .. calls.Select(call => new LayerCall(
-                    call.From,
-                    call.To,
-                    IsEvent: false,
-                    declared.Contains(call),
-                    seen.GetValueOrDefault(call)?.Count ?? 0,
-                    faulty.Contains(call)
-                )),
-                .. observed
-                    .Calls.Where(call => call.IsEvent)
-                    .Select(call => new LayerCall(
-                        call.From,
-                        call.To,
-                        IsEvent: true,
-                        Declared: false,
-                        call.Count,
-                        Faulty: false
-                    )),
-            ],
+
+        List<LayerFinding> findings = [];
+        foreach (var call in calls)
+        {
+            var from = placed.GetValueOrDefault(call.From);
+            var to = placed.GetValueOrDefault(call.To);
+            findings.AddRange(Judge(from, to, call.To, seen.GetValueOrDefault(call), declared.Contains(call)));
+        }
+
+        findings.AddRange(Cycles.In(calls).Select(cycle => CycleFinding(cycle, seen)));
+        var faulty = findings.SelectMany(finding => Call.Along(finding.Services)).ToHashSet();
+        findings.AddRange(SharedDatabases(config, observed));
+
+        var synchronous = calls.Select(call => new LayerCall(
+            call.From,
+            call.To,
+            IsEvent: false,
+            declared.Contains(call),
+            seen.GetValueOrDefault(call)?.Count ?? 0,
+            faulty.Contains(call)
+        ));
+        var events = observed
+            .Calls.Where(call => call.IsEvent)
+            .Select(call => new LayerCall(
+                call.From,
+                call.To,
+                IsEvent: true,
+                Declared: false,
+                call.Count,
+                Faulty: false
+            ));
+        return new LayerReport(
+            [.. Nodes(placed, observed)],
+            [.. synchronous, .. events],
             [.. findings.OrderBy(finding => finding.Kind)],
             observed.Spans,
             observed.At
         );
     }
+
+    private static IEnumerable<Call> DeclaredCalls(Placement service) =>
+        (service.Calls ?? []).Where(callee => callee != service.Name).Select(callee => new Call(service.Name, callee));
+
+    /// <summary>The file's services in its order, then those that only the traces know.</summary>
+    private static IEnumerable<LayerNode> Nodes(Dictionary<string, Placement> placed, ObservedCalls observed)
+    {
+        foreach (var service in placed.Values)
+        {
+            var domain = service.Layer is null ? null : service.Domain;
+            yield return new LayerNode(service.Name, service.Layer, domain, InFile: true);
+        }
+
+        var traced = observed
+            .Calls.SelectMany(call => new[] { call.From, call.To })
+            .Concat(observed.Databases.Select(use => use.Service));
+        foreach (var name in traced.Except(placed.Keys).Order(StringComparer.Ordinal))
+        {
+            yield return new LayerNode(name, Layer: null, Domain: null, InFile: false);
+        }
+    }
+
+    private static LayerFinding CycleFinding(List<string> cycle, Dictionary<Call, SeenCall> seen) =>
+        new(
+            LayerFault.Cycle,
+            cycle,
+            $"{string.Join(" -> ", cycle)} is a cycle: none of them can be deployed, or fail, alone.",
+            "Break it: turn one of the calls into an event, or lift the orchestration into a service above them.",
+            Call.Along(cycle)
+                .Select(call => seen.GetValueOrDefault(call)?.Example)
+                .MaxBy(example => example?.Steps.Count)
+        );
 
     private static IEnumerable<LayerFinding> Judge(
         Placement? from,
@@ -116,8 +110,10 @@ internal static class LayerRules
         {
             yield return Finding(
                 LayerFault.Upward,
-                $"{from.Name} ({FicusJson.Name(from.Layer.Value)}) calls up to {callee} ({FicusJson.Name(to.Layer!.Value)}).",
-                $"Use an event that {callee} listens for. If {from.Name} needs its data, push the data down: have the caller pass it in."
+                $"{from.Name} ({FicusJson.Name(from.Layer.Value)}) calls up to {callee} "
+                    + $"({FicusJson.Name(to.Layer!.Value)}).",
+                $"Use an event that {callee} listens for. If {from.Name} needs its data, push the data down: "
+                    + "have the caller pass it in."
             );
         }
 
@@ -129,7 +125,8 @@ internal static class LayerRules
         {
             yield return Finding(
                 LayerFault.Sideways,
-                $"{from.Name} calls {callee} sideways in the {FicusJson.Name(layer)} layer, from the domain {from.Domain} to {to.Domain}.",
+                $"{from.Name} calls {callee} sideways in the {FicusJson.Name(layer)} layer, "
+                    + $"from the domain {from.Domain} to {to.Domain}.",
                 layer == Layer.Commerce
                     ? "Push the data down into a service that both can call, or use an event."
                     : "Lift the orchestration up into a service that calls both, or use an event."
@@ -140,7 +137,8 @@ internal static class LayerRules
         {
             var finding = Finding(
                 LayerFault.SelfStarted,
-                $"{from.Name} ({FicusJson.Name(from.Layer.Value)}) calls {callee} with no request or event behind it, as a timer would.",
+                $"{from.Name} ({FicusJson.Name(from.Layer.Value)}) calls {callee} with no request or event "
+                    + "behind it, as a timer would.",
                 "Lift the orchestration up: let a commerce service start the work, or have an event start it."
             );
             yield return finding with
@@ -163,7 +161,8 @@ internal static class LayerRules
                 LayerFault.Undeclared,
                 $"{from.Name} calls {callee}, which its 'calls' do not list.",
                 to is null
-                    ? $"If it is meant, list {callee} under 'services' and in those 'calls'. If it is there under another name, give it 'tracedAs'."
+                    ? $"If it is meant, list {callee} under 'services' and in those 'calls'. "
+                        + "If it is there under another name, give it 'tracedAs'."
                     : "Add it to 'calls' if it is meant, or use an event."
             );
         }
@@ -176,14 +175,10 @@ internal static class LayerRules
             from route in config.Routes
             where route.Service is not null
             join set in config.Data on route.Definition.Data equals set.Name
-            select (
-                Database: $"of the data set '{config.Data.First(other => other.To == set.To).Name}'",
-                Service: route.Service!.Name,
-                Example: (TraceExample?)null
-            );
-        return from use in declared.Concat(
-                observed.Databases.Select(use => (use.Database, use.Service, Example: (TraceExample?)use.Example))
-            )
+            let first = config.Data.First(other => other.To == set.To)
+            select new DatabaseUse($"of the data set '{first.Name}'", route.Service!.Name, Example: null);
+        var traced = observed.Databases.Select(use => new DatabaseUse(use.Database, use.Service, use.Example));
+        return from use in declared.Concat(traced)
             group use by use.Database into users
             let services = users.Select(use => use.Service).Distinct().Order(StringComparer.Ordinal).ToList()
             where services.Count > 1
@@ -191,8 +186,11 @@ internal static class LayerRules
                 LayerFault.SharedDatabase,
                 services,
                 $"{string.Join(" and ", services)} share the database {users.Key}.",
-                "Push the data down: give it one owner, which the others call or get events from. 'ficus data' moves tables.",
+                "Push the data down: give it one owner, which the others call or get events from. "
+                    + "'ficus data' moves tables.",
                 users.Last().Example
             );
     }
+
+    private sealed record DatabaseUse(string Database, string Service, TraceExample? Example);
 }

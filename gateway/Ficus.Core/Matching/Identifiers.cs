@@ -7,7 +7,13 @@ internal static class Identifiers
 {
     public const string Placeholder = "{id}";
 
-    /// <summary>Numbers, dates, GUIDs, hashes, codes such as SKU-1042, e-mail addresses and tokens; not "v2" or "sha256".</summary>
+    private const int MinDigitsInCode = 4;
+    private const int MinTokenLength = 16;
+    private const int MaxNameLength = 60;
+
+    /// <summary>
+    /// Numbers, dates, GUIDs, hashes, codes such as SKU-1042, e-mail addresses and tokens; not "v2" or "sha256".
+    /// </summary>
     public static bool LooksLikeOne(ReadOnlySpan<char> text)
     {
         var digits = 0;
@@ -15,24 +21,45 @@ internal static class Identifiers
         var capitals = 0;
         foreach (var character in text)
         {
-            digits += char.IsAsciiDigit(character) ? 1 : 0;
-            letters += char.IsLetter(character) ? 1 : 0;
-            capitals += char.IsUpper(character) ? 1 : 0;
+            if (char.IsAsciiDigit(character))
+            {
+                digits++;
+            }
+            else if (char.IsLetter(character))
+            {
+                letters++;
+            }
+
+            if (char.IsUpper(character))
+            {
+                capitals++;
+            }
         }
 
-        return (digits > 0 && letters == 0)
-            || digits >= 4
-            || (digits > 0 && text.LastIndexOfAnyExceptInRange('0', '9') is > 0 and var last && text[last] == '-')
-            || (text.Length >= 16 && digits > 0 && capitals * 4 >= text.Length)
-            || text.Length > 60
-            || text.IndexOf('@') > 0
-            || text.IndexOf("%40", StringComparison.Ordinal) > 0;
+        if (text.Length > MaxNameLength || IsEmailAddress(text))
+        {
+            return true;
+        }
+
+        if (digits == 0)
+        {
+            return false;
+        }
+
+        var isNumeric = letters == 0 || digits >= MinDigitsInCode;
+        var isToken = text.Length >= MinTokenLength && capitals * 4 >= text.Length;
+        return isNumeric || isToken || HasHyphenBeforeFinalDigits(text);
     }
 
-    /// <summary>As <see cref="LooksLikeOne"/>, but /api/2/issues and /api/1.0/orders name versions, whose endpoints are their own.</summary>
-    public static bool IsOneInPath(ReadOnlySpan<char> segment, ReadOnlySpan<char> before) =>
-        LooksLikeOne(segment)
-        && !(segment is [_] or [_, '.', _] && before.Equals("api", StringComparison.OrdinalIgnoreCase));
+    /// <summary>
+    /// As <see cref="LooksLikeOne"/>, but /api/2/issues and /api/1.0/orders name versions, whose endpoints are their
+    /// own.
+    /// </summary>
+    public static bool IsOneInPath(ReadOnlySpan<char> segment, ReadOnlySpan<char> before)
+    {
+        var isVersion = segment is [_] or [_, '.', _] && before.Equals("api", StringComparison.OrdinalIgnoreCase);
+        return !isVersion && LooksLikeOne(segment);
+    }
 
     public static IEnumerable<string> GeneralisedSegments(string path) =>
         Generalise(path).Split('/', StringSplitOptions.RemoveEmptyEntries);
@@ -43,21 +70,33 @@ internal static class Identifiers
         ReadOnlySpan<char> before = [];
         foreach (var range in path.AsSpan().Split('/'))
         {
-            var segment = path.AsSpan(range);
-            if (
-                (segment = segment.IndexOf(';') is >= 0 and var parameters ? segment[..parameters] : segment).Length > 0
-            )
+            var segment = WithoutParameters(path.AsSpan(range));
+            if (segment.IsEmpty)
             {
-                template.AppendLiteral("/");
-                template.AppendFormatted(
-                    IsOneInPath(segment.Contains('%') ? Uri.UnescapeDataString(segment) : segment, before)
-                        ? Placeholder
-                        : segment
-                );
-                before = segment;
+                continue;
             }
+
+            var decoded = segment.Contains('%') ? Uri.UnescapeDataString(segment) : segment;
+            template.AppendLiteral("/");
+            template.AppendFormatted(IsOneInPath(decoded, before) ? Placeholder : segment);
+            before = segment;
         }
 
         return template.ToStringAndClear() is { Length: > 0 } text ? text : "/";
+    }
+
+    private static ReadOnlySpan<char> WithoutParameters(ReadOnlySpan<char> segment)
+    {
+        var semicolon = segment.IndexOf(';');
+        return semicolon < 0 ? segment : segment[..semicolon];
+    }
+
+    private static bool IsEmailAddress(ReadOnlySpan<char> text) =>
+        text.IndexOf('@') > 0 || text.IndexOf("%40", StringComparison.Ordinal) > 0;
+
+    private static bool HasHyphenBeforeFinalDigits(ReadOnlySpan<char> text)
+    {
+        var lastNonDigit = text.LastIndexOfAnyExceptInRange('0', '9');
+        return lastNonDigit > 0 && text[lastNonDigit] == '-';
     }
 }

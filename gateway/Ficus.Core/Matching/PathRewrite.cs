@@ -9,21 +9,13 @@ internal static class PathRewrite
     public static string Apply(PathTemplate rewrite, RouteMatch match)
     {
         var sent = match.Path.Split('/')[1..];
-        var path =
-            "/"
-            + string.Join(
-                '/',
-                rewrite
-                    .Pattern.PathSegments.Select(segment => Fill(segment, match, sent))
-                    .Where(segment => segment.Length > 0)
-            );
+        var segments = rewrite.Pattern.PathSegments.Select(segment => Fill(segment, match, sent));
+        var path = "/" + string.Join('/', segments.Where(segment => segment.Length > 0));
 
         // A slash after a name such as {id}.json was never meant.
-        var wantsSlash =
-            rewrite.Text.EndsWith('/')
-            || (
-                sent.Length > 1 && sent[^1].Length == 0 && rewrite.Pattern.PathSegments is not [.., { IsSimple: false }]
-            );
+        var wasSentWithSlash = sent is [_, .., ""];
+        var endsInFileName = rewrite.Pattern.PathSegments is [.., { IsSimple: false }];
+        var wantsSlash = rewrite.Text.EndsWith('/') || (wasSentWithSlash && !endsInFileName);
         return wantsSlash && !path.EndsWith('/') ? path + "/" : path;
     }
 
@@ -44,9 +36,8 @@ internal static class PathRewrite
         ];
 
         // The dot of {name}.{ext?} goes with the extension.
-        return string.Concat(
-            segment.Parts is [.., RoutePatternSeparatorPart, _] && parts[^1].Length == 0 ? parts[..^2] : parts
-        );
+        var lacksExtension = segment.Parts is [.., RoutePatternSeparatorPart, _] && parts[^1].Length == 0;
+        return string.Concat(lacksExtension ? parts[..^2] : parts);
     }
 
     private static string ValueOf(string name, RouteMatch match, string[] sent)
@@ -54,18 +45,22 @@ internal static class PathRewrite
         var template = match.Claim.Path;
         foreach (var (index, segment) in template.Pattern.PathSegments.Take(sent.Length).Index())
         {
+            var parameter = PathTemplate.ParameterOf(segment);
+            if (parameter is null || !parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            {
+                continue;
+            }
+
             // The rest may begin with an empty segment, as in /orders//42, where the matcher below would find nothing.
-            if (
-                PathTemplate.ParameterOf(segment) is { } parameter
-                && parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
-                && (parameter.IsCatchAll ? string.Join('/', sent[index..]) : sent[index]) is { Length: > 0 } spelled
-            )
+            var spelled = parameter.IsCatchAll ? string.Join('/', sent[index..]) : sent[index];
+            if (spelled.Length > 0)
             {
                 return spelled;
             }
         }
 
-        // A default, or part of a segment such as {name}.json. Decoding left %2F as it was, and a bare ".." would climb out.
+        // A default, or part of a segment such as {name}.json. Decoding left %2F as it was, and a bare ".." would climb
+        // out.
         var value = template.Match(PathString.FromUriComponent(match.Path))?[name] as string ?? "";
         if (value is "." or "..")
         {

@@ -69,26 +69,12 @@ internal sealed class PathTemplate
         try
         {
             var pattern = RoutePatternFactory.Parse(text);
-            var literals = pattern.PathSegments.SelectMany(segment => segment.Parts).OfType<RoutePatternLiteralPart>();
-            return pattern switch
+            if (FindFault(text, pattern) is { } fault)
             {
-                _ when !text.StartsWith('/') => throw new FormatException("A path starts with '/'."),
-                _ when literals.Any(literal => literal.Content.Contains('*', StringComparison.Ordinal)) =>
-                    throw new FormatException(
-                        "'*' is no wildcard here. Write {id} for one segment, or {**rest} for the rest of the path."
-                    ),
-                _ when literals.Any(literal =>
-                        PathString
-                            .FromUriComponent($"/{literal.Content}".Replace("%00", "%01", StringComparison.Ordinal))
-                            .Value != $"/{literal.Content}"
-                    ) => throw new FormatException(
-                    "Paths are matched once decoded. Write the character itself, such as a space for %20."
-                ),
-                { PathSegments.Count: > MaxSegments } => throw new FormatException(
-                    $"A path has at most {MaxSegments} segments."
-                ),
-                _ => new PathTemplate(text, pattern).WithConstraintsTried(),
-            };
+                throw new FormatException(fault);
+            }
+
+            return new PathTemplate(text, pattern).WithConstraintsTried();
         }
         catch (Exception error) when (error is RoutePatternException or RouteCreationException or ArgumentException)
         {
@@ -102,7 +88,9 @@ internal sealed class PathTemplate
     public static RoutePatternParameterPart? ParameterOf(RoutePatternPathSegment segment) =>
         segment.Parts is [RoutePatternParameterPart parameter] ? parameter : null;
 
-    /// <summary>For a path that is known to begin with the literal prefix. The commonest template needs no more than that.</summary>
+    /// <summary>
+    /// For a path that is known to begin with the literal prefix. The commonest template needs no more than that.
+    /// </summary>
     public bool MatchesPastPrefix(PathString decodedPath) => _takesAnyRest || Match(decodedPath) is not null;
 
     public RouteValueDictionary? Match(PathString decodedPath)
@@ -126,6 +114,31 @@ internal sealed class PathTemplate
 
         return values;
     }
+
+    private static string? FindFault(string text, RoutePattern pattern)
+    {
+        if (!text.StartsWith('/'))
+        {
+            return "A path starts with '/'.";
+        }
+
+        var literals = pattern.PathSegments.SelectMany(segment => segment.Parts).OfType<RoutePatternLiteralPart>();
+        if (literals.Any(literal => literal.Content.Contains('*', StringComparison.Ordinal)))
+        {
+            return "'*' is no wildcard here. Write {id} for one segment, or {**rest} for the rest of the path.";
+        }
+
+        if (literals.Any(literal => IsPercentEncoded($"/{literal.Content}")))
+        {
+            return "Paths are matched once decoded. Write the character itself, such as a space for %20.";
+        }
+
+        return pattern.PathSegments.Count > MaxSegments ? $"A path has at most {MaxSegments} segments." : null;
+    }
+
+    // Decoding %00 would throw.
+    private static bool IsPercentEncoded(string path) =>
+        PathReadings.HoldsNul(path) || PathString.FromUriComponent(path).Value != path;
 
     // A regex constraint compiles on first use; a mistake in it must show now, not on a request.
     private PathTemplate WithConstraintsTried()

@@ -11,7 +11,7 @@ internal static partial class PossibleReadings
     private const int MaxReadings = 200;
     private const int MaxCharacters = 256 << 10;
 
-    private static readonly Func<string, string>[] Tidyings =
+    private static readonly Func<string, string>[] Normalizations =
     [
         PathReadings.Standard,
         path => path.Replace("%2f", "/", StringComparison.OrdinalIgnoreCase),
@@ -30,7 +30,8 @@ internal static partial class PossibleReadings
     /// <returns>Null if there are more than is reasonable to check.</returns>
     public static IReadOnlyList<string>? Of(string path)
     {
-        if (PathReadings.HasOneReading(path) && path[^1] != '.' && !path.Contains("./", StringComparison.Ordinal))
+        var hasDotAtEndOfName = path[^1] == '.' || path.Contains("./", StringComparison.Ordinal);
+        if (PathReadings.HasOneReading(path) && !hasDotAtEndOfName)
         {
             return [path];
         }
@@ -38,7 +39,7 @@ internal static partial class PossibleReadings
         List<string> readings = [path];
         for (var next = 0; next < readings.Count; next++)
         {
-            readings.AddRange(Tidyings.Select(tidy => tidy(readings[next])).Except(readings).ToList());
+            readings.AddRange(Normalizations.Select(normalize => normalize(readings[next])).Except(readings).ToList());
             if (readings.Count > MaxReadings || readings.Count * path.Length > MaxCharacters)
             {
                 return null;
@@ -48,7 +49,9 @@ internal static partial class PossibleReadings
         return readings.FindAll(reading => !PathReadings.HoldsNul(reading));
     }
 
-    /// <summary>Whether its dots lead above the root, and so out of the base path that a backend's address may have.</summary>
+    /// <summary>
+    /// Whether its dots lead above the root, and so out of the base path that a backend's address may have.
+    /// </summary>
     public static bool ClimbsOut(string reading) =>
         !PathReadings.Standard($"/\0{reading}").StartsWith("/\0", StringComparison.Ordinal);
 

@@ -2,12 +2,22 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ficus.Core.Matching;
 
+/// <summary>How specific a claim is. Lower is more so: by path, then host, then headers, then methods.</summary>
+internal readonly record struct ClaimRank(decimal Path, int Host, int Headers, int Methods) : IComparable<ClaimRank>
+{
+    public int CompareTo(ClaimRank other) =>
+        (Path, Host, Headers, Methods).CompareTo((other.Path, other.Host, other.Headers, other.Methods));
+}
+
 /// <summary>The requests that a route takes by one of its paths on one of its hosts.</summary>
 internal sealed record RouteClaim(RouteDefinition Route, PathTemplate Path, string? Host)
 {
-    /// <summary>Lower is more specific: by path, then host, then headers, then methods.</summary>
-    public (decimal Path, int Host, int Headers, int Methods) Rank { get; } =
-        (
+    // More conditions on headers win; among as many, more that name a value.
+    private const int HeaderWeight = 1000;
+    private const int HeaderWithValueWeight = HeaderWeight + 1;
+
+    public ClaimRank Rank { get; } =
+        new(
             Path.Precedence,
             Host switch
             {
@@ -15,43 +25,54 @@ internal sealed record RouteClaim(RouteDefinition Route, PathTemplate Path, stri
                 ['*', ..] => -Host.Length,
                 _ => int.MinValue,
             },
-            -Route.Headers.Sum(header => header.Value == RouteDefinition.AnyValue ? 1000 : 1001),
+            -Route.Headers.Sum(header =>
+                header.Value == RouteDefinition.AnyValue ? HeaderWeight : HeaderWithValueWeight
+            ),
             Route.Methods.Count == 0 ? 1 : 0
         );
 
+    private bool TakesAnyMethod => Route.Methods.Count == 0;
+
+    public bool Outranks(RouteClaim other) => Rank.CompareTo(other.Rank) < 0;
+
     /// <summary>For a path that begins with the template's literal prefix.</summary>
     public bool Accepts(HttpRequest request, PathString path) =>
-        (Route.Methods.Count == 0 || Route.Methods.Contains(request.Method, StringComparer.OrdinalIgnoreCase))
-        && (Host is null || HostCovers(Host, new HostString(request.Headers.Host.ToString()).Host.TrimEnd('.')))
-        && (Route.Headers.Count == 0 || HasHeaders(request.Headers))
-        && Path.MatchesPastPrefix(path);
+        AcceptsMethod(request) && AcceptsHost(request) && AcceptsHeaders(request) && Path.MatchesPastPrefix(path);
 
     /// <summary>Whether some request may fit both. When in doubt, it does.</summary>
-    public bool Overlaps(RouteClaim other) =>
-        TemplateRelations.Overlap(Path, other.Path)
-        && (
-            Route.Methods.Count == 0
-            || other.Route.Methods.Count == 0
-            || Route.Methods.Intersect(other.Route.Methods).Any()
-        )
-        && (HostCovers(Host, other.Host) || HostCovers(other.Host, Host))
-        && Route.Headers.All(header =>
+    public bool Overlaps(RouteClaim other)
+    {
+        var shareMethod = TakesAnyMethod || other.TakesAnyMethod || Route.Methods.Intersect(other.Route.Methods).Any();
+        var shareHost = HostCovers(Host, other.Host) || HostCovers(other.Host, Host);
+        var headersAgree = Route.Headers.All(header =>
             !other.Route.Headers.TryGetValue(header.Key, out var theirs)
             || ValueCovers(header.Value, theirs)
             || ValueCovers(theirs, header.Value)
         );
+        return shareMethod && shareHost && headersAgree && TemplateRelations.Overlap(Path, other.Path);
+    }
 
     /// <summary>Whether every request that fits the other fits this one. When in doubt, it does not.</summary>
-    public bool Covers(RouteClaim other) =>
-        TemplateRelations.Covers(Path, other.Path)
-        && (
-            Route.Methods.Count == 0
-            || (other.Route.Methods.Count > 0 && !other.Route.Methods.Except(Route.Methods).Any())
-        )
-        && HostCovers(Host, other.Host)
-        && Route.Headers.All(header =>
+    public bool Covers(RouteClaim other)
+    {
+        var coversMethods =
+            TakesAnyMethod || (!other.TakesAnyMethod && other.Route.Methods.All(Route.Methods.Contains));
+        var coversHeaders = Route.Headers.All(header =>
             other.Route.Headers.TryGetValue(header.Key, out var theirs) && ValueCovers(header.Value, theirs)
         );
+        return coversMethods
+            && coversHeaders
+            && HostCovers(Host, other.Host)
+            && TemplateRelations.Covers(Path, other.Path);
+    }
+
+    private bool AcceptsMethod(HttpRequest request) =>
+        TakesAnyMethod || Route.Methods.Contains(request.Method, StringComparer.OrdinalIgnoreCase);
+
+    private bool AcceptsHost(HttpRequest request) =>
+        Host is null || HostCovers(Host, new HostString(request.Headers.Host.ToString()).Host.TrimEnd('.'));
+
+    private bool AcceptsHeaders(HttpRequest request) => Route.Headers.Count == 0 || HasHeaders(request.Headers);
 
     private bool HasHeaders(IHeaderDictionary headers) =>
         Route.Headers.All(wanted =>

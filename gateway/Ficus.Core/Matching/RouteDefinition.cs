@@ -4,7 +4,8 @@ namespace Ficus.Core.Matching;
 
 /// <summary>
 /// Which requests a route takes and where it sends them. The store keeps a copy, because evidence and
-/// a stage hold only for the definition that they were gathered under. An empty list means "any", but an in-process route has no paths.
+/// a stage hold only for the definition that they were gathered under. An empty list means "any", but an in-process
+/// route has no paths.
 /// </summary>
 internal sealed record RouteDefinition(
     string Name,
@@ -38,7 +39,10 @@ internal sealed record RouteDefinition(
             return $"{Name}: {{ inProcess: true }}";
         }
 
-        return $"{Name}: {{ {string.Join(", ", parts.Where(part => part.Value is not null).Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}"))} }}";
+        var given = parts
+            .Where(part => part.Value is not null)
+            .Select(part => $"{part.Key}: {FicusJson.Write(part.Value)}");
+        return $"{Name}: {{ {string.Join(", ", given)} }}";
     }
 
     /// <summary>One claim for each path and host, the unit in which specificity is ranked.</summary>

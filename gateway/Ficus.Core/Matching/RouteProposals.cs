@@ -1,10 +1,18 @@
+using System.Text.Json;
 using Ficus.Core.Text;
 
 namespace Ficus.Core.Matching;
 
 internal static class RouteProposals
 {
-    /// <summary>The lines to paste under "routes:" that take this endpoint, or null if its path cannot be a template.</summary>
+    private const int MaxNameLength = 64;
+
+    // These would need escaping in a template or in the file, or show that the path was cut short.
+    private const string AwkwardCharacters = @"[\$…%";
+
+    /// <summary>
+    /// The lines to paste under "routes:" that take this endpoint, or null if its path cannot be a template.
+    /// </summary>
     public static string? For(string method, string template) =>
         method is "" or "OTHER" ? null : For([method], template, []);
 
@@ -14,40 +22,72 @@ internal static class RouteProposals
     public static string? For(IReadOnlyList<string> methods, string template, HashSet<string> names)
     {
         var segments = template.Split('/');
-        var ids = 0;
-        var path = string.Join(
-            '/',
-            segments.Select(segment =>
-                segment == Identifiers.Placeholder && ++ids > 1 ? $"{{id{ids}}}" : Decode(segment)
-            )
-        );
-        if (path.AsSpan().ContainsAny(@"[\$…%") || UserText.Printable(path) != path || !IsTemplate(path))
+        var path = string.Join('/', NumberPlaceholders(segments));
+        var isPlain = !path.AsSpan().ContainsAny(AwkwardCharacters) && UserText.Printable(path) == path;
+        if (!isPlain || !IsTemplate(path))
         {
             return null;
         }
 
-        var words = segments
-            .Select(segment =>
-                segment == Identifiers.Placeholder
-                    ? "item"
-                    : string.Concat(Decode(segment).Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant()
-            )
-            .Where(word => word is not ("" or "api"))
-            .DefaultIfEmpty("home")
-            .Concat(methods is [not "GET" and var only] ? [only.ToLowerInvariant()] : []);
-        var stem = string.Join('-', words);
-        var name = Enumerable
-            .Range(1, int.MaxValue)
-            .Select(number => number == 1 ? stem : $"{stem}-{number}")
-            .Select(name => name[Math.Max(0, name.Length - 64)..].TrimStart('-'))
-            .First(names.Add);
+        var name = TakeName(StemOf(segments, methods), names);
+        var quotedPath = JsonSerializer.Serialize(path, FicusJson.Indented);
         var limit = methods.Count == 0 ? "" : $"\n    methods: [{string.Join(", ", methods)}]";
-        return $"  {name}:\n    paths: [{System.Text.Json.JsonSerializer.Serialize(path, FicusJson.Indented)}]{limit}\n    # to: SERVICE";
+        return $"  {name}:\n    paths: [{quotedPath}]{limit}\n    # to: SERVICE";
+    }
+
+    /// <summary>A template's parameters need different names: {id}, {id2} and so on.</summary>
+    private static IEnumerable<string> NumberPlaceholders(string[] segments)
+    {
+        var placeholders = 0;
+        foreach (var segment in segments)
+        {
+            if (segment == Identifiers.Placeholder)
+            {
+                placeholders++;
+                yield return placeholders == 1 ? segment : $"{{id{placeholders}}}";
+            }
+            else
+            {
+                yield return Decode(segment);
+            }
+        }
+    }
+
+    private static string StemOf(string[] segments, IReadOnlyList<string> methods)
+    {
+        var words = segments.Select(WordFor).Where(word => word is not ("" or "api")).DefaultIfEmpty("home").ToList();
+        if (methods is [var only] && only != "GET")
+        {
+            words.Add(only.ToLowerInvariant());
+        }
+
+        return string.Join('-', words);
+    }
+
+    private static string WordFor(string segment) =>
+        segment == Identifiers.Placeholder
+            ? "item"
+            : string.Concat(Decode(segment).Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant();
+
+    private static string TakeName(string stem, HashSet<string> names)
+    {
+        for (var number = 1; ; number++)
+        {
+            var whole = number == 1 ? stem : $"{stem}-{number}";
+            var name = whole[Math.Max(0, whole.Length - MaxNameLength)..].TrimStart('-');
+            if (names.Add(name))
+            {
+                return name;
+            }
+        }
     }
 
     // Templates are matched against the decoded path.
-    private static string Decode(string segment) =>
-        Uri.UnescapeDataString(segment) is var plain && !plain.AsSpan().ContainsAny("/{}") ? plain : segment;
+    private static string Decode(string segment)
+    {
+        var plain = Uri.UnescapeDataString(segment);
+        return plain.AsSpan().ContainsAny("/{}") ? segment : plain;
+    }
 
     private static bool IsTemplate(string path)
     {

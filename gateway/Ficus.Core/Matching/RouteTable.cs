@@ -6,7 +6,9 @@ namespace Ficus.Core.Matching;
 /// <summary>The claim that takes a request, and the reading of the path by which it does.</summary>
 /// <param name="Claim">The most specific claim.</param>
 /// <param name="Path">The reading that matched, still percent-encoded.</param>
-/// <param name="Disputed">Set when the path hides ".." so that backends would disagree on its route: the routes in question.</param>
+/// <param name="Disputed">
+/// Set when the path hides ".." so that backends would disagree on its route: the routes in question.
+/// </param>
 internal sealed record RouteMatch(RouteClaim Claim, string Path, IReadOnlyList<string>? Disputed = null);
 
 /// <summary>Finds the most specific route for a request. Immutable; indexed by the paths' literal prefixes.</summary>
@@ -23,14 +25,17 @@ internal sealed partial class RouteTable
             var branch = _root;
             foreach (var literal in claim.Path.LiteralPrefix)
             {
-                branch = branch.Children.TryGetValue(literal, out var child) ? child : branch.Children[literal] = new();
+                branch.Children.TryAdd(literal, new Branch());
+                branch = branch.Children[literal];
             }
 
             branch.Claims.Add(claim);
         }
     }
 
-    /// <summary>Matches a path as the client sent it, so that no spelling of a route's path slips past the route.</summary>
+    /// <summary>
+    /// Matches a path as the client sent it, so that no spelling of a route's path slips past the route.
+    /// </summary>
     public RouteMatch? Match(HttpRequest request, string rawPath)
     {
         if (PathReadings.HasOneReading(rawPath))
@@ -75,12 +80,10 @@ internal sealed partial class RouteTable
     {
         // A longer literal prefix is always the more specific.
         var slash = rest.IndexOf('/');
-        if (
-            branch
-                .Children.GetAlternateLookup<ReadOnlySpan<char>>()
-                .TryGetValue(slash < 0 ? rest : rest[..slash], out var child)
-            && Find(child, request, path, slash < 0 ? [] : rest[(slash + 1)..]) is { } deeper
-        )
+        var segment = slash < 0 ? rest : rest[..slash];
+        var after = slash < 0 ? [] : rest[(slash + 1)..];
+        var children = branch.Children.GetAlternateLookup<ReadOnlySpan<char>>();
+        if (children.TryGetValue(segment, out var child) && Find(child, request, path, after) is { } deeper)
         {
             return deeper;
         }

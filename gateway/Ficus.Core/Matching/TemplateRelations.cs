@@ -44,13 +44,9 @@ internal static class TemplateRelations
                 return true;
             }
 
-            var coversSegment =
-                Shape(wide[index]).Equals(Shape(narrow[index]), AnyCase)
-                || (
-                    takesAnyValue
-                    && !IsCatchAll(narrow[index])
-                    && (MayBeAbsent(wide[index]) || !MayBeAbsent(narrow[index]))
-                );
+            var hasSameShape = Shape(wide[index]).Equals(Shape(narrow[index]), AnyCase);
+            var coversAbsence = MayBeAbsent(wide[index]) || !MayBeAbsent(narrow[index]);
+            var coversSegment = hasSameShape || (takesAnyValue && coversAbsence && !IsCatchAll(narrow[index]));
             if (!coversSegment)
             {
                 return false;
@@ -97,11 +93,16 @@ internal static class TemplateRelations
             segment.Parts.Select(part =>
                 part switch
                 {
-                    RoutePatternParameterPart parameter =>
-                        $"{{{parameter.ParameterKind}{parameter.Default is null}:{string.Join(':', parameter.ParameterPolicies.Select(policy => policy.Content))}}}",
+                    RoutePatternParameterPart parameter => Shape(parameter),
                     RoutePatternSeparatorPart separator => separator.Content,
                     _ => Fixed(part),
                 }
             )
         );
+
+    private static string Shape(RoutePatternParameterPart parameter)
+    {
+        var constraints = string.Join(':', parameter.ParameterPolicies.Select(policy => policy.Content));
+        return $"{{{parameter.ParameterKind}{parameter.Default is null}:{constraints}}}";
+    }
 }

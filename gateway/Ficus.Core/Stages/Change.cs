@@ -44,7 +44,9 @@ internal abstract record Change(string Action)
 /// <summary>A reason why a gate refuses.</summary>
 /// <param name="Missing">What is not so yet.</param>
 /// <param name="Remedy">What would satisfy the gate, and when.</param>
-/// <param name="Forcible">True for missing evidence, which a person may overrule; false for a rule of the model.</param>
+/// <param name="Forcible">
+/// True for missing evidence, which a person may overrule; false for a rule of the model.
+/// </param>
 /// <param name="MetAt">When it will be met if nothing changes, where that is known.</param>
 internal sealed record Obstacle(string Missing, string Remedy, bool Forcible, DateTimeOffset? MetAt = null)
 {

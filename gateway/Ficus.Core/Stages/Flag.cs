@@ -11,6 +11,8 @@ internal sealed record Flag
     public const int MaxTargets = 10_000;
     public const int MaxNameLength = 256;
 
+    private const int MaxGroupsNamed = 5;
+
     public static readonly Flag Nobody = new();
     public static readonly Flag Everyone = new() { Percent = 100 };
 
@@ -52,7 +54,9 @@ internal sealed record Flag
             ],
         };
 
-    /// <summary>What is wrong with the flag, if anything. The library checks no ranges on settings given as objects.</summary>
+    /// <summary>
+    /// What is wrong with the flag, if anything. The library checks no ranges on settings given as objects.
+    /// </summary>
     public string? FindFault()
     {
         string?[] names = [.. Users, .. Groups.Select(group => group?.Name), .. ExcludedUsers, .. ExcludedGroups];
@@ -82,9 +86,9 @@ internal sealed record Flag
             Figures.Percent(Percent),
             Users.Count > 0 ? $"plus {Figures.Count(Users.Count, "user")}" : null,
             .. Groups
-                .Take(5)
+                .Take(MaxGroupsNamed)
                 .Select(group => $"plus {Figures.Percent(group.Percent)} of group {UserText.Quote(group.Name)}"),
-            Groups.Count > 5 ? $"plus {Figures.Count(Groups.Count - 5, "more group")}" : null,
+            Groups.Count > MaxGroupsNamed ? $"plus {Figures.Count(Groups.Count - MaxGroupsNamed, "more group")}" : null,
             ExcludedUsers.Count > 0 ? $"except {Figures.Count(ExcludedUsers.Count, "user")}" : null,
             ExcludedGroups.Count > 0 ? $"except {Figures.Count(ExcludedGroups.Count, "group")}" : null,
         ];

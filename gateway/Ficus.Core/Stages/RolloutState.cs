@@ -66,12 +66,16 @@ internal sealed record Baseline(
     }
 }
 
-/// <summary>How a route's rollout is going. A step lasts from one change of the flag, or reset of the evidence, to the next.</summary>
+/// <summary>
+/// How a route's rollout is going. A step lasts from one change of the flag, or reset of the evidence, to the next.
+/// </summary>
 internal sealed record RolloutState
 {
     public static readonly RolloutState None = new();
 
-    /// <summary>The step's number among all that the route ever had. Evidence carries it, so none is counted to the wrong step.</summary>
+    /// <summary>
+    /// The step's number among all that the route ever had. Evidence carries it, so none is counted to the wrong step.
+    /// </summary>
     public int Step { get; init; }
 
     /// <summary>How many steps this rollout had before.</summary>

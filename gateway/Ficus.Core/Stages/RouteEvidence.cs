@@ -25,7 +25,8 @@ internal sealed record RouteEvidence(EvidenceWindow Window, Traffic Traffic)
         var tally = Window.Tally;
         var rate = tally.MatchRate is { } matchRate ? $", match rate {Figures.Rate(matchRate)}" : "";
         var last = Traffic.LastLegacyAt is { } at ? $", last at {Figures.Time(at)}" : "";
-        return $"Window {Window.Number}: {Figures.Count(tally.Compared)} compared{rate}, {Figures.Count(tally.SkippedCount)} skipped. "
+        return $"Window {Window.Number}: {Figures.Count(tally.Compared)} compared{rate}, "
+            + $"{Figures.Count(tally.SkippedCount)} skipped. "
             + $"The service served {Figures.Count(Traffic.Service)}, legacy {Figures.Count(Traffic.Legacy)}{last}.";
     }
 }

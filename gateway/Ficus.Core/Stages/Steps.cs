@@ -17,7 +17,8 @@ internal static class Steps
         var rollout = hasMoved ? after.Rollout with { RolledBack = null } : after.Rollout;
         if (after.IsRollingOut && (hasMoved || before.Window != after.Window))
         {
-            // Only what passed the gate, or was forced past it, counts as accepted. Coming back from 0 % passes no gate.
+            // Only what passed the gate, or was forced past it, counts as accepted. Coming back from 0 % passes no
+            // gate.
             var mismatchRate =
                 before.Stage == Stage.Rollout
                     ? rollout.Baseline.MismatchRate
@@ -31,20 +32,11 @@ internal static class Steps
         else if (before.IsRollingOut && !after.IsRollingOut)
         {
             var percent = before.Flag.Percent;
-            var count = (rollout.Rollbacks.FirstOrDefault(earlier => earlier.Percent == percent)?.Count ?? 0) + 1;
+            var isRollback = after.Stage != Stage.Decommissioned;
             rollout = rollout.Manual() with
             {
                 Alerts = [],
-                Rollbacks =
-                    after.Stage == Stage.Decommissioned
-                        ? rollout.Rollbacks
-                        :
-                        [
-                            .. rollout
-                                .Rollbacks.Where(earlier => earlier.Percent != percent)
-                                .TakeLast(PercentagesRemembered - 1),
-                            new(percent, count),
-                        ],
+                Rollbacks = isRollback ? WithOneMore(rollout.Rollbacks, percent) : rollout.Rollbacks,
                 RolledBack = change is Change.Rollback { Cause: { } cause } ? new(now, percent, cause) : null,
             };
         }
@@ -53,5 +45,12 @@ internal static class Steps
         {
             Rollout = rollout,
         };
+    }
+
+    private static List<Rollbacks> WithOneMore(IReadOnlyList<Rollbacks> rollbacks, double percent)
+    {
+        var count = rollbacks.FirstOrDefault(earlier => earlier.Percent == percent)?.Count ?? 0;
+        var others = rollbacks.Where(earlier => earlier.Percent != percent).TakeLast(PercentagesRemembered - 1);
+        return [.. others, new(percent, count + 1)];
     }
 }

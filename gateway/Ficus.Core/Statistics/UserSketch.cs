@@ -17,7 +17,13 @@ internal sealed class UserSketch
 
     public void Add(int user)
     {
-        if ((Smallest.Count < Size || user < Smallest.Max) && Smallest.Add(user) && Smallest.Count > Size)
+        if (Smallest.Count >= Size && user >= Smallest.Max)
+        {
+            return;
+        }
+
+        Smallest.Add(user);
+        if (Smallest.Count > Size)
         {
             Smallest.Remove(Smallest.Max);
         }

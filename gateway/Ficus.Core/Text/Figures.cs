@@ -15,13 +15,27 @@ internal static class Figures
     public static string Rate(double fraction) => Percent((double)(Math.Floor((decimal)fraction * 100_000) / 1000));
 
     /// <summary>A fraction as a percentage, to two significant digits or the whole per cent.</summary>
-    public static string Share(double fraction) =>
-        Percent(
-            fraction <= 0 ? 0 : Math.Round(100 * fraction, Math.Clamp(-1 - (int)Math.Floor(Math.Log10(fraction)), 0, 6))
-        );
+    public static string Share(double fraction)
+    {
+        const int MaxDecimals = 6;
+        if (fraction <= 0)
+        {
+            return Percent(0);
+        }
 
-    public static string Milliseconds(double? time) =>
-        time is { } known ? known.ToString(known < 10 ? "0.#" : "#,0", CultureInfo.InvariantCulture) + " ms" : "-";
+        var decimals = -1 - (int)Math.Floor(Math.Log10(fraction));
+        return Percent(Math.Round(100 * fraction, Math.Clamp(decimals, 0, MaxDecimals)));
+    }
+
+    public static string Milliseconds(double? time)
+    {
+        if (time is not { } known)
+        {
+            return "-";
+        }
+
+        return known.ToString(known < 10 ? "0.#" : "#,0", CultureInfo.InvariantCulture) + " ms";
+    }
 
     public static string Time(DateTimeOffset time) =>
         time.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);

@@ -15,14 +15,18 @@ internal static class Suggestions
         }
 
         var word = UserText.Shorten(typed, 100).ToLowerInvariant();
-        var (nearest, distance) = valid
-            .Select(candidate => (candidate, Levenshtein.Distance(word, candidate.ToLowerInvariant())))
-            .MinBy(scored => scored.Item2);
-        var isNear =
-            distance <= Math.Max(word.Length > 2 ? 2 : 1, word.Length / 3)
-            || (word.Length > 2 && nearest.Contains(word, StringComparison.OrdinalIgnoreCase));
-        return isNear
-            ? $"Did you mean '{nearest}'?"
-            : $"Expected one of: {string.Join(", ", valid.Take(MaxListed))}{(valid.Count > MaxListed ? ", ..." : ".")}";
+        int DistanceTo(string candidate) => Levenshtein.Distance(word, candidate.ToLowerInvariant());
+
+        var nearest = valid.MinBy(DistanceTo)!;
+        var isShort = word.Length <= 2;
+        var maxDistance = isShort ? 1 : Math.Max(2, word.Length / 3);
+        var isPartOfNearest = !isShort && nearest.Contains(word, StringComparison.OrdinalIgnoreCase);
+        if (DistanceTo(nearest) <= maxDistance || isPartOfNearest)
+        {
+            return $"Did you mean '{nearest}'?";
+        }
+
+        var ending = valid.Count > MaxListed ? ", ..." : ".";
+        return $"Expected one of: {string.Join(", ", valid.Take(MaxListed))}{ending}";
     }
 }

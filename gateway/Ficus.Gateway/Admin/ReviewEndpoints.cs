@@ -84,7 +84,7 @@ internal sealed class ReviewEndpoints(
                 is { Kind: DifferenceKinds.Failed }
                     or { Kind: DifferenceKinds.Size, Path: "differences" }
                     or { Kind: DifferenceKinds.Status, Path: [.., ' ', '5', _, _] }
-            || (found.Kind, found.Path) == DiscrepancySet.Overflow
+            || new DiscrepancyKey(found.Kind, found.Path) == DiscrepancySet.Overflow
         )
         {
             throw new BadHttpRequestException(

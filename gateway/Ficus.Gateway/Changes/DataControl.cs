@@ -62,9 +62,7 @@ internal sealed class DataControl(
                     obstacles =
                     [
                         .. obstacles,
-                        .. next.Task == state.Task
-                            ? []
-                            : DataTransitions.AmongReplicas(action, state, routes, fleet, now),
+                        .. next.Task == state.Task ? [] : DataGates.AmongReplicas(action, state, routes, fleet, now),
                     ];
                     if (state.Version != version)
                     {

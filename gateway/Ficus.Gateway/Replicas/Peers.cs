@@ -86,7 +86,7 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
             [
                 .. peers
                     .Where(peer => peer.IsLive)
-                    .Select(peer => (peer.Name, Parts: FileParts.Differences(config.Parts, peer.Parts)))
+                    .Select(peer => new DifferingReplica(peer.Name, FileParts.Differences(config.Parts, peer.Parts)))
                     .Where(peer => peer.Parts.Count > 0),
             ],
             [.. peers.Where(peer => !peer.IsLive).Select(peer => peer.Name)],

@@ -72,7 +72,7 @@ internal sealed class EndpointCounter(bool withStaticFiles)
 
     /// <summary>Call once.</summary>
     /// <returns>The endpoints, and the number of requests for paths that only ever answered 404.</returns>
-    public (List<(string Method, string Template, EndpointHits Hits)> Endpoints, long NotFound) Conclude()
+    public (List<CountedEndpoint> Endpoints, long NotFound) Conclude()
     {
         var notFound = 0L;
         foreach (var (method, template, hits) in _missed.All())

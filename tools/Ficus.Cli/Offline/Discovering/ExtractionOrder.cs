@@ -16,11 +16,7 @@ internal static class ExtractionOrder
     private const int FewRequests = 100;
 
     /// <returns>The busiest first.</returns>
-    public static List<DiscoveredEndpoint> Of(
-        IEnumerable<(string Method, string Template, EndpointHits Hits)> endpoints,
-        long requests,
-        LoadedConfig? file
-    )
+    public static List<DiscoveredEndpoint> Of(IEnumerable<CountedEndpoint> endpoints, long requests, LoadedConfig? file)
     {
         var redactor = file is null ? Redactor.Default : Redactor.For(file.Config);
         var all = endpoints
