@@ -122,12 +122,9 @@ public sealed class AccessTests : IAsyncLifetime
         var session = await SignInAsync(ticket);
         _gateway.Clock.Advance(TimeSpan.FromMinutes(11));
 
-        Assert.Equal(
-            ("audit", Core.Configuration.AdminRole.Viewer),
-            await ReadAsync<SessionView>(await SendAsync("GET", "/session", session)) is var view
-                ? (view.Name, view.Role)
-                : default
-        );
+        var view = await ReadAsync<SessionView>(await SendAsync("GET", "/session", session));
+        Assert.Equal("audit", view.Name);
+        Assert.Equal(Core.Configuration.AdminRole.Viewer, view.Role);
         Assert.Equal(HttpStatusCode.BadRequest, await StatusOfAsync("GET", "/api/v1/link", session));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("POST", "/session", [], ticket));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusOfAsync("POST", "/session", [], new { ticket = "?!" }));
@@ -167,6 +164,61 @@ public sealed class AccessTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Each_refusal_says_why_in_a_problem_document()
+    {
+        const string App = "app-0123456789abcdef";
+        const string Change = "/api/v1/routes/orders/shadow";
+        _gateway.AdminSettings =
+            $"tokens: {{ shop: {{ token: {App}, role: app }}, audit: {{ token: {Viewer}, role: viewer }} }}";
+        _gateway.Save(FileWith());
+        await _gateway.StatusAsync();
+
+        var anonymous = await SendAsync("POST", Change, []);
+        Assert.Equal("Bearer", anonymous.Headers.WwwAuthenticate.ToString());
+        await AssertProblemAsync(
+            anonymous,
+            HttpStatusCode.Unauthorized,
+            "The admin API needs its token, as 'Authorization: Bearer TOKEN'."
+        );
+        await AssertProblemAsync(
+            await SendAsync("POST", Change, ["Sec-Fetch-Site: cross-site"]),
+            HttpStatusCode.Forbidden,
+            "This request did not come from the dashboard. Reload the page."
+        );
+        await AssertProblemAsync(
+            await SendAsync("POST", Change, [$"Authorization: Bearer {Viewer}"]),
+            HttpStatusCode.Forbidden,
+            "audit is a viewer, and can change nothing. That takes the operator role."
+        );
+        await AssertProblemAsync(
+            await SendAsync("GET", "/api/v1/status", [$"Authorization: Bearer {App}"]),
+            HttpStatusCode.Forbidden,
+            "shop is an app's token, which serves only for in-process routes."
+        );
+
+        static async Task AssertProblemAsync(HttpResponseMessage response, HttpStatusCode status, string detail)
+        {
+            Assert.Equal("application/problem+json", response.Content.Headers.ContentType?.MediaType);
+            var problem = await ReadAsync<ProblemView>(response, status);
+            Assert.Equal(detail, problem.Detail);
+        }
+    }
+
+    [Fact]
+    public async Task Wrong_tokens_sent_to_a_health_probe_are_not_counted_as_guesses()
+    {
+        for (var guess = 0; guess <= TokenGuessLimiter.Allowed; guess++)
+        {
+            Assert.Equal(
+                HttpStatusCode.OK,
+                await StatusOfAsync("GET", "/health/live", [$"Authorization: Bearer guess-{guess}"])
+            );
+        }
+
+        Assert.Equal(HttpStatusCode.OK, await StatusOfAsync("GET", "/metrics", [$"Authorization: Bearer {Token}"]));
+    }
+
+    [Fact]
     public async Task Behind_https_the_cookie_is_secure()
     {
         _gateway.AdminSettings = "url: https://ficus.example.com";
@@ -186,13 +238,10 @@ public sealed class AccessTests : IAsyncLifetime
     private async Task<string[]> SignInAsync(object proof)
     {
         using var response = await SendAsync("POST", "/session", [], proof);
-        var cookie =
-            $"Cookie: {response.EnsureSuccessStatusCode().Headers.GetValues("Set-Cookie").Single().Split(';')[0]}";
-        return
-        [
-            cookie,
-            $"{AdminAuthentication.CsrfHeader}: {(await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]))).Csrf}",
-        ];
+        var setCookie = response.EnsureSuccessStatusCode().Headers.GetValues("Set-Cookie").Single();
+        var cookie = $"Cookie: {setCookie.Split(';')[0]}";
+        var session = await ReadAsync<SessionView>(await SendAsync("GET", "/session", [cookie]));
+        return [cookie, $"{CsrfProtection.Header}: {session.Csrf}"];
     }
 
     private async Task<HttpStatusCode> StatusOfAsync(string method, string path, string[] headers, object? body = null)

@@ -10,25 +10,37 @@ namespace Ficus.Gateway.Access;
 /// <summary>The tokens in force. They are read from the snapshot, so one can be changed or withdrawn without a restart.</summary>
 internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snapshots, TokenGuessLimiter attempts)
 {
-    private string? _standing;
+    private string? _defaultToken;
 
-    public string Shared =>
-        snapshots.Current.Config.Admin.Token
-        ?? (_standing ??= AdminTokens.FromEnvironment() ?? AdminTokens.FromFile(file) ?? AdminTokens.Generate(file));
+    /// <summary>The token from the configuration file, the environment or ficus.token. It is generated if there is none.</summary>
+    public string Shared
+    {
+        get
+        {
+            if (snapshots.Current.Config.Admin.Token is { } configured)
+            {
+                return configured;
+            }
+
+            _defaultToken ??= AdminTokens.FromEnvironment() ?? AdminTokens.FromFile(file) ?? AdminTokens.Generate(file);
+            return _defaultToken;
+        }
+    }
 
     /// <summary>The shared one has the empty name.</summary>
     private IEnumerable<NamedToken> All =>
         snapshots.Current.Config.Admin.Tokens.Append(new("", Shared, AdminRole.Operator));
 
-    /// <summary>Stands for a token inside a session, which so ends when the token does.</summary>
+    /// <summary>A session holds this in place of its token, so that it ends when the token is withdrawn.</summary>
     public static string Fingerprint(NamedToken token) =>
         Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(token.Token)));
 
     /// <exception cref="BadHttpRequestException">The client has guessed too often.</exception>
-    public NamedToken? Check(HttpContext context, string given) =>
-        attempts.Try(ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies), given, () =>
-            All.FirstOrDefault(token => Match(token.Token, given))
-        );
+    public NamedToken? Check(HttpContext context, string given)
+    {
+        var address = ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies);
+        return attempts.Try(address, given, () => All.FirstOrDefault(token => Match(token.Token, given)));
+    }
 
     public NamedToken? Find(string? fingerprint) => All.FirstOrDefault(token => Fingerprint(token) == fingerprint);
 

@@ -2,165 +2,62 @@ using System.Security.Claims;
 using System.Security.Cryptography;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
-using Ficus.Gateway.Dashboard;
-using Ficus.Gateway.Logging;
 using Ficus.Gateway.Snapshots;
-using Ficus.Store;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.Cookies;
-using Microsoft.AspNetCore.Authentication.OpenIdConnect;
-using Microsoft.AspNetCore.DataProtection;
-using Microsoft.AspNetCore.DataProtection.KeyManagement;
 
 namespace Ficus.Gateway.Access;
 
-/// <summary>The dashboard's sessions. The cookie says how someone signed in; what they may do is looked up in the file on every request.</summary>
-internal sealed class Sessions(
-    AdminTokenValidator tokens,
-    SnapshotProvider snapshots,
-    KeyStore keys,
-    TimeProvider time,
-    ILoggerFactory loggers
-)
+/// <summary>
+/// What the dashboard's session cookie holds. It says only how someone signed in. Their role is looked up in the file
+/// on every request, so an edit to the file takes effect at once.
+/// </summary>
+internal sealed class Sessions(AdminTokenValidator tokens, SnapshotProvider snapshots)
 {
-    public const string Cookie = CookieAuthenticationDefaults.AuthenticationScheme;
-    public const string Oidc = OpenIdConnectDefaults.AuthenticationScheme;
+    public const string Scheme = CookieAuthenticationDefaults.AuthenticationScheme;
+    public const int MaxNameLength = 100;
 
     private const string NameClaim = "name";
     private const string TokenClaim = "token";
     private const string RoleClaim = "role";
     private const string CsrfClaim = "csrf";
 
-    private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
-
-    /// <summary>The provider is set up once, when the listener starts.</summary>
-    public bool HasOidc { get; private set; }
-
-    private AdminConfig Admin => snapshots.Current.Config.Admin;
-
     public static ClaimsPrincipal ForToken(string fingerprint, string name) =>
-        Principal(name, new Claim(TokenClaim, fingerprint));
+        NewPrincipal(name, [new Claim(TokenClaim, fingerprint)]);
 
-    public void AddTo(IServiceCollection services)
-    {
-        services.AddSingleton(time).AddDataProtection().SetApplicationName("ficus");
-        services.Configure<KeyManagementOptions>(options => options.XmlRepository = new StoreXmlRepository(keys));
-        var authentication = services
-            .AddAuthentication()
-            .AddCookie(Cookie, options =>
-            {
-                // Cookies know no ports, so without the path a browser would also send it to the monolith on the same host.
-                options.Cookie = new()
-                {
-                    Name = $"ficus_session_{Admin.Url?.Port ?? Admin.Listen.Port}",
-                    Path = DashboardFiles.Base,
-                    HttpOnly = true,
-                    SameSite = SameSiteMode.Strict,
-                };
-                options.ExpireTimeSpan = TimeSpan.FromHours(12);
-                options.SlidingExpiration = false;
-            });
-        if (Admin.Oidc is { Provider: var provider })
-        {
-            HasOidc = true;
-            authentication.AddOpenIdConnect(Oidc, options => Configure(options, provider));
-        }
+    public static ClaimsPrincipal ForOidcUser(string name, IEnumerable<string> roles) =>
+        NewPrincipal(name, roles.Select(role => new Claim(RoleClaim, role)));
 
-        // It would read the keys at the start, and so make that wait for the store.
-        services
-            .Where(service => service.ImplementationType?.Name == "DataProtectionHostedService")
-            .ToList()
-            .ForEach(service => services.Remove(service));
-    }
-
+    /// <returns>Null if there is no session, or the file no longer gives its user a role.</returns>
     public async Task<AdminUser?> ReadAsync(HttpContext context)
     {
-        if ((await context.AuthenticateAsync(Cookie)).Principal is not { } user)
+        var cookie = await context.AuthenticateAsync(Scheme);
+        if (cookie.Principal is not { } session || RoleOf(session) is not { } role)
         {
             return null;
         }
 
-        var role = user.FindFirstValue(TokenClaim) is { } fingerprint
-            ? tokens.Find(fingerprint)?.Role
-            : Admin.Oidc?.RoleOf([.. user.FindAll(RoleClaim).Select(claim => claim.Value)]);
-        return role is null ? null : new(user.FindFirstValue(NameClaim), role.Value, user.FindFirstValue(CsrfClaim));
+        return new(session.FindFirstValue(NameClaim), role, session.FindFirstValue(CsrfClaim));
     }
 
-    private static ClaimsPrincipal Principal(string name, params IEnumerable<Claim> claims) =>
-        new(
-            new ClaimsIdentity(
-                [
-                    new(NameClaim, UserText.Printable(UserText.Shorten(name, 100))),
-                    new(CsrfClaim, RandomNumberGenerator.GetHexString(32)),
-                    .. claims,
-                ],
-                Cookie
-            )
-        );
-
-    public static Task TurnAwayAsync(HttpResponse response, string problem)
+    private AdminRole? RoleOf(ClaimsPrincipal session)
     {
-        response.Redirect($"{DashboardFiles.Base}/#/?signin={problem}");
-        return Task.CompletedTask;
-    }
-
-    private void Configure(OpenIdConnectOptions options, OidcProvider provider)
-    {
-        options.Authority = provider.Authority.AbsoluteUri;
-        options.ClientId = provider.ClientId;
-        options.ClientSecret = provider.ClientSecret;
-        options.ResponseType = "code";
-        options.ResponseMode = "query";
-        options.SignInScheme = Cookie;
-        options.MapInboundClaims = false;
-        options.RequireHttpsMetadata = provider.Authority.Scheme == "https";
-        options.Scope.Clear();
-        provider
-            .Scopes.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-            .Prepend("openid")
-            .Distinct()
-            .ToList()
-            .ForEach(options.Scope.Add);
-        foreach (var cookie in new[] { options.CorrelationCookie, options.NonceCookie })
+        if (session.FindFirstValue(TokenClaim) is { } fingerprint)
         {
-            cookie.SameSite = SameSiteMode.Lax;
-            cookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
+            return tokens.Find(fingerprint)?.Role;
         }
 
-        options.Events.OnRemoteFailure = context =>
-        {
-            var cause = UserText.Printable(UserText.Shorten(context.Failure?.Message ?? "", 500));
-            _logger.SignInFailed(cause);
-            context.HandleResponse();
-            return TurnAwayAsync(context.Response, "failed");
-        };
-        options.Events.OnTicketReceived = context =>
-        {
-            var user = context.Principal!;
-            var oidc = Admin.Oidc;
+        return snapshots.Current.Config.Admin.Oidc?.RoleOf([
+            .. session.FindAll(RoleClaim).Select(claim => claim.Value),
+        ]);
+    }
 
-            // Only the values that the file knows are kept, since someone in hundreds of groups would not fit a cookie.
-            List<string> roles = oidc is null
-                ? []
-                :
-                [
-                    .. user.FindAll(oidc.RoleClaim)
-                        .Select(claim => claim.Value)
-                        .Intersect(oidc.Operators.Concat(oidc.Viewers)),
-                ];
-            if (oidc?.RoleOf(roles) is null)
-            {
-                context.HandleResponse();
-                return TurnAwayAsync(context.Response, "refused");
-            }
-
-            context.Principal = Principal(
-                user.FindFirstValue(oidc.NameClaim)
-                    ?? user.FindFirstValue("preferred_username")
-                    ?? user.FindFirstValue("sub")!,
-                roles.Select(role => new Claim(RoleClaim, role))
-            );
-            return Task.CompletedTask;
-        };
+    private static ClaimsPrincipal NewPrincipal(string name, IEnumerable<Claim> claims)
+    {
+        var identity = new ClaimsIdentity(Scheme);
+        identity.AddClaim(new(NameClaim, UserText.Printable(UserText.Shorten(name, MaxNameLength))));
+        identity.AddClaim(new(CsrfClaim, RandomNumberGenerator.GetHexString(32)));
+        identity.AddClaims(claims);
+        return new(identity);
     }
 }

@@ -1,10 +1,10 @@
+using System.Security.Claims;
 using System.Security.Cryptography;
 using Ficus.AdminApi.Requests;
 using Ficus.AdminApi.Views;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
 using Ficus.Gateway.Dashboard;
-using Ficus.Gateway.Logging;
 using Ficus.Gateway.Snapshots;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.DataProtection;
@@ -12,24 +12,25 @@ using Microsoft.AspNetCore.Routing;
 
 namespace Ficus.Gateway.Access;
 
+/// <summary>Signing in to the dashboard and out of it: with a token, with a link, or through OpenID Connect.</summary>
 internal sealed class SignInEndpoints(
     AdminTokenValidator tokens,
     Sessions sessions,
+    OidcSignIn oidc,
     SnapshotProvider snapshots,
-    TimeProvider time,
-    ILoggerFactory loggers
+    TimeProvider time
 )
 {
-    private static readonly TimeSpan LinkLifetime = TimeSpan.FromMinutes(10);
+    private const int MaxPageLength = 500;
 
-    private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
+    private static readonly TimeSpan LinkLifetime = TimeSpan.FromMinutes(10);
 
     public void MapTo(IEndpointRouteBuilder app)
     {
         var session = app.MapGroup("/session").AllowAnonymous().ExcludeFromDescription();
         session.MapGet("", DescribeAsync);
         session.MapPost("", SignInAsync);
-        session.MapDelete("", context => context.SignOutAsync(Sessions.Cookie));
+        session.MapDelete("", context => context.SignOutAsync(Sessions.Scheme));
         session.MapGet("/oidc", ChallengeAsync);
         app.MapGet("/api/v1/link", MakeLink)
             .WithName("link")
@@ -43,15 +44,19 @@ internal sealed class SignInEndpoints(
     {
         var person = await sessions.ReadAsync(context);
         await context.Response.WriteAsJsonAsync(
-            new SessionView(person?.Name, person?.Role, person?.Csrf, sessions.HasOidc)
+            new SessionView(person?.Name, person?.Role, person?.Csrf, oidc.IsEnabled)
         );
     }
 
     private LinkView MakeLink(HttpContext context, string? actor = null)
     {
         // A session could otherwise renew itself for ever.
-        var token = (AdminAuthentication.BearerOf(context.Request) is { } given ? tokens.Check(context, given) : null)
-            ?? throw new BadHttpRequestException("A link is made with a token, not with a session.");
+        var given = AdminAuthenticationHandler.BearerTokenOf(context.Request);
+        if (given is null || tokens.Check(context, given) is not { } token)
+        {
+            throw new BadHttpRequestException("A link is made with a token, not with a session.");
+        }
+
         var ticket = new Ticket(
             AdminTokenValidator.Fingerprint(token),
             NameOf(token, actor),
@@ -60,52 +65,49 @@ internal sealed class SignInEndpoints(
         var site = snapshots.Current.Config.Admin.Url?.GetLeftPart(UriPartial.Authority)
             ?? $"{context.Request.Scheme}://{context.Request.Host}";
 
-        // In the fragment, which no server or proxy logs.
-        return new(
-            $"{site}{DashboardFiles.Base}/#/?ticket={Tickets(context).Protect(FicusJson.Write(ticket))}",
-            ticket.ExpiresAt
-        );
+        // The ticket goes in the fragment, which no server or proxy logs.
+        var protectedTicket = Tickets(context).Protect(FicusJson.Write(ticket));
+        return new($"{site}{DashboardFiles.Base}/#/?ticket={protectedTicket}", ticket.ExpiresAt);
     }
 
     private async Task SignInAsync(HttpContext context, SignInRequest request)
     {
-        var ticket =
-            request.Ticket is { } text
-                ? Open(context, text)
-                    ?? throw new BadHttpRequestException(
-                        "This link has expired. 'ficus dashboard' prints a new one.",
-                        StatusCodes.Status401Unauthorized
-                    )
-            : tokens.Check(context, request.Token?.Trim() ?? "") is { } token
-                ? new(AdminTokenValidator.Fingerprint(token), NameOf(token, null), default)
-            : throw new BadHttpRequestException("That token is not known here.", StatusCodes.Status401Unauthorized);
-        await context.SignInAsync(Sessions.Cookie, Sessions.ForToken(ticket.Fingerprint, ticket.Name));
+        var session = request.Ticket is { } ticket
+            ? SessionForLink(context, ticket)
+            : SessionForToken(context, request.Token);
+        await context.SignInAsync(Sessions.Scheme, session);
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
-    private async Task ChallengeAsync(HttpContext context, string? back = null)
+    private ClaimsPrincipal SessionForLink(HttpContext context, string protectedTicket)
     {
-        try
+        if (ReadTicket(context, protectedTicket) is not { } ticket)
         {
-            // Only a place inside the dashboard can be returned to.
-            var place =
-                back is ['/', ..] && back.Length <= 500 && !back.AsSpan().ContainsAnyExceptInRange('!', '~')
-                    ? back
-                    : "/";
-            if (sessions.HasOidc)
-            {
-                await context.ChallengeAsync(Sessions.Oidc, new() { RedirectUri = $"{DashboardFiles.Base}/#{place}" });
-            }
-            else
-            {
-                await Sessions.TurnAwayAsync(context.Response, "failed");
-            }
+            throw new BadHttpRequestException(
+                "This link has expired. 'ficus dashboard' prints a new one.",
+                StatusCodes.Status401Unauthorized
+            );
         }
-        catch (InvalidOperationException unreachable)
+
+        return Sessions.ForToken(ticket.Fingerprint, ticket.Name);
+    }
+
+    private ClaimsPrincipal SessionForToken(HttpContext context, string? given)
+    {
+        if (tokens.Check(context, given?.Trim() ?? "") is not { } token)
         {
-            _logger.SignInFailed(unreachable.Message);
-            await Sessions.TurnAwayAsync(context.Response, "failed");
+            throw new BadHttpRequestException("That token is not known here.", StatusCodes.Status401Unauthorized);
         }
+
+        return Sessions.ForToken(AdminTokenValidator.Fingerprint(token), NameOf(token, actor: null));
+    }
+
+    private Task ChallengeAsync(HttpContext context, string? back = null)
+    {
+        // The browser may return only to a page of the dashboard.
+        var isPage =
+            back is ['/', ..] && back.Length <= MaxPageLength && !back.AsSpan().ContainsAnyExceptInRange('!', '~');
+        return oidc.ChallengeAsync(context, isPage ? back! : "/");
     }
 
     private static string NameOf(NamedToken token, string? actor)
@@ -120,23 +122,17 @@ internal sealed class SignInEndpoints(
             return "admin";
         }
 
-        return UserText.Shorten(actor, 100);
+        return UserText.Shorten(actor, Sessions.MaxNameLength);
     }
 
-    private Ticket? Open(HttpContext context, string text)
+    /// <returns>Null if it is forged or has expired, or its token has been withdrawn.</returns>
+    private Ticket? ReadTicket(HttpContext context, string protectedTicket)
     {
         try
         {
-            if (
-                FicusJson.Read<Ticket>(Tickets(context).Unprotect(text)) is var ticket
-                && ticket.ExpiresAt > time.GetUtcNow()
-                && tokens.Find(ticket.Fingerprint) is not null
-            )
-            {
-                return ticket;
-            }
-
-            return null;
+            var ticket = FicusJson.Read<Ticket>(Tickets(context).Unprotect(protectedTicket));
+            var isValid = ticket.ExpiresAt > time.GetUtcNow() && tokens.Find(ticket.Fingerprint) is not null;
+            return isValid ? ticket : null;
         }
         catch (CryptographicException error) when (error.InnerException is not Store.StoreUnavailableException)
         {

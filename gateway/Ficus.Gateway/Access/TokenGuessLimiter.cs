@@ -1,5 +1,5 @@
 using System.Net;
-using System.Net.Sockets;
+using Ficus.Gateway.Http;
 using Microsoft.Extensions.Caching.Memory;
 
 namespace Ficus.Gateway.Access;
@@ -22,11 +22,7 @@ internal sealed class TokenGuessLimiter(TimeProvider time) : IDisposable
     public T? Try<T>(IPAddress? address, string given, Func<T?> check)
         where T : class
     {
-        // One client commonly has a whole /64.
-        var key =
-            address?.AddressFamily == AddressFamily.InterNetworkV6
-                ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
-                : $"{address}";
+        var key = ClientNetwork.KeyOf(address);
         lock (_lock)
         {
             var guesses =

@@ -38,7 +38,7 @@ internal sealed class AdminEndpoints(
                 403,
                 404
             )
-            .WithMetadata(new ForApps())
+            .RequireAuthorization(AdminPolicies.AllowApps)
             .WithName("seam")
             .WithSummary(
                 "For Ficus.InProcess: takes an app's calls on an in-process route, and gives the route's flag."

@@ -24,11 +24,13 @@ internal sealed class AdminListener(
     SnapshotProvider snapshots,
     ThisReplica self,
     AdminTokenValidator tokens,
-    Sessions sessions,
+    AccessSetup access,
     RequestMetrics metrics,
     ILoggerFactory loggers
 ) : IAsyncDisposable
 {
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
+
     private WebApplication? _app;
 
     public bool IsReady { get; set; }
@@ -37,42 +39,65 @@ internal sealed class AdminListener(
 
     public async Task StartAsync(CancellationToken cancellation)
     {
-        var token = tokens.Shared;
-        var source =
-            token == snapshots.Current.Config.Admin.Token ? $"in {file.Name}"
-            : token == AdminTokens.FromEnvironment() ? $"in {AdminTokens.Variable}"
-            : $"in {AdminTokens.PathFor(file)}";
+        // This also generates the token, if there is none yet.
+        var tokenSource = DescribeSource(tokens.Shared);
         _app = CreateBuilder().Build();
-        _app.Use(DashboardFiles.AddHeadersAsync)
-            .Use(AdminErrors.CatchAsync)
-            .Use(AssumePublicAddressAsync)
-            .UsePathBase(DashboardFiles.Base)
-            .UseRouting();
+        UseMiddleware(_app);
+        MapEndpoints(_app);
+        await _app.StartAsync(cancellation);
 
-        // This answers the provider's callback. Who is calling is the doorkeeper's business.
-        _app.UseAuthentication().Use(ActivatorUtilities.CreateInstance<AdminAuthentication>(gateway).AdmitAsync);
-        _app.MapGet("/health/live", () => "live").AllowAnonymous().WithSummary("The process runs. Needs no token.");
-        _app.MapGet("/health/ready", () =>
+        var logger = loggers.CreateLogger(Log.Category);
+        var address = Address;
+        logger.AdminListening(address, tokenSource);
+    }
+
+    public Task StopAsync() => _app?.StopAsync() ?? Task.CompletedTask;
+
+    public ValueTask DisposeAsync() => _app?.DisposeAsync() ?? ValueTask.CompletedTask;
+
+    private void UseMiddleware(WebApplication app)
+    {
+        app.Use(DashboardFiles.AddHeadersAsync);
+        app.Use(AdminErrors.CatchAsync);
+        app.Use(AssumePublicAddressAsync);
+        app.UsePathBase(DashboardFiles.Base);
+        app.UseRouting();
+        app.UseAuthentication();
+        app.Use(CsrfProtection.CheckAsync);
+        app.UseAuthorization();
+    }
+
+    private void MapEndpoints(WebApplication app)
+    {
+        app.MapGet("/health/live", () => "live").AllowAnonymous().WithSummary("The process runs. Needs no token.");
+        app.MapGet("/health/ready", () =>
                 IsReady
                     ? Results.Text("ready")
                     : Results.Text("not ready", statusCode: StatusCodes.Status503ServiceUnavailable)
             )
             .AllowAnonymous()
             .WithSummary("The gateway takes traffic and is not draining. Needs no token.");
-        _app.MapPrometheusScrapingEndpoint();
-        _app.MapOpenApi("/api/{documentName}/openapi.json");
-        ActivatorUtilities.CreateInstance<AdminEndpoints>(gateway).MapTo(_app);
-        ActivatorUtilities.CreateInstance<SignInEndpoints>(gateway).MapTo(_app);
-        DashboardFiles.MapTo(_app);
-        await _app.StartAsync(cancellation);
-        var logger = loggers.CreateLogger(Log.Category);
-        var address = Address;
-        logger.AdminListening(address, source);
+        app.MapPrometheusScrapingEndpoint();
+        app.MapOpenApi("/api/{documentName}/openapi.json");
+        ActivatorUtilities.CreateInstance<AdminEndpoints>(gateway).MapTo(app);
+        ActivatorUtilities.CreateInstance<SignInEndpoints>(gateway).MapTo(app);
+        DashboardFiles.MapTo(app);
     }
 
-    public Task StopAsync() => _app?.StopAsync() ?? Task.CompletedTask;
+    private string DescribeSource(string sharedToken)
+    {
+        if (sharedToken == snapshots.Current.Config.Admin.Token)
+        {
+            return $"in {file.Name}";
+        }
 
-    public ValueTask DisposeAsync() => _app?.DisposeAsync() ?? ValueTask.CompletedTask;
+        if (sharedToken == AdminTokens.FromEnvironment())
+        {
+            return $"in {AdminTokens.Variable}";
+        }
+
+        return $"in {AdminTokens.PathFor(file)}";
+    }
 
     private WebApplicationBuilder CreateBuilder()
     {
@@ -93,19 +118,20 @@ internal sealed class AdminListener(
             .Services.AddSingleton(loggers)
             .AddSingleton<IHostLifetime, OwnedLifetime>()
             .AddRoutingCore()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2))
+            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(json =>
             {
+                FicusJson.Configure(json.SerializerOptions);
+
                 // A misspelt "excludedUsers" must not be dropped in silence.
-                FicusJson.Configure(json.SerializerOptions).UnmappedMemberHandling =
-                    JsonUnmappedMemberHandling.Disallow;
+                json.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
                 json.SerializerOptions.RespectNullableAnnotations = true;
                 json.SerializerOptions.RespectRequiredConstructorParameters = true;
             })
             .AddOpenApi(openApi => openApi.AddDocumentTransformer((document, _, _) => Describe(document)))
             .AddExporters(snapshots.Current.Config, self.Name, metrics);
-        sessions.AddTo(builder.Services);
+        access.AddTo(builder.Services);
         return builder;
     }
 

@@ -1,66 +1,46 @@
 using Ficus.Gateway.Admin;
 using Ficus.Gateway.Clustering;
 using Ficus.Gateway.Configuration;
-using Ficus.Gateway.Data;
-using Ficus.Gateway.Edge;
 using Ficus.Gateway.Guarding;
 using Ficus.Gateway.Logging;
 using Ficus.Gateway.Metrics;
 using Ficus.Gateway.Recording;
-using Ficus.Gateway.Reloading;
 using Ficus.Gateway.Shadowing;
-using Ficus.Gateway.Webhooks;
-using Ficus.Store;
 
 namespace Ficus.Gateway.Hosting;
 
 /// <summary>Makes the gateway ready before the first request, and saves its evidence after the last.</summary>
 internal sealed class GatewayLifecycle(
+    IEnumerable<GatewayLoop> loops,
     Membership membership,
-    Heartbeat heartbeat,
     EvidenceRecorder recorder,
-    FileReloader reloader,
     GuardRunner guard,
-    WebhookSender webhook,
-    DataSets sets,
     ShadowQueue shadows,
-    EdgeDependencies edge,
     AdminListener admin,
     GatewayMetrics metrics,
     LoadedConfig initial,
     FaultLog faults,
     ILoggerFactory loggers,
     TimeProvider time
-) : IHostedLifecycleService, IDisposable, IAsyncDisposable
+) : IHostedLifecycleService, IAsyncDisposable
 {
-    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(200);
-
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
-    private readonly CancellationTokenSource _stop = new();
-    private Task? _background;
+    private bool _isRunning;
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
         await membership.JoinAsync(cancellationToken);
         if (membership.HasJoined)
         {
-            await SurviveAsync(guard.LookAsync);
+            await GatewayLoop.RunSafelyAsync(guard.LookAsync, faults, CancellationToken.None);
         }
 
-        // Each has a loop of its own, so that one that is stuck holds up no other.
-        var stop = _stop.Token;
-        _background = Task.WhenAll(
-            RepeatAsync(() => heartbeat.WaitAsync(stop), membership.BeatAsync),
-            RepeatAsync(() => Task.Delay(WatchInterval, time, stop), membership.FollowAsync),
-            RepeatAsync(() => Task.Delay(sets.Interval, time, stop), () => sets.RefreshAsync(always: false)),
-            RepeatAsync(() => Task.Delay(WatchInterval, time, stop), () => reloader.CheckAsync(waitUntilSteady: true)),
-            RepeatAsync(() => Task.Delay(recorder.Interval, time, stop), () => recorder.SaveAsync(everything: false)),
-            RepeatAsync(() => Task.Delay(WatchInterval, time, stop), guard.LookAsync),
-            RepeatAsync(() => Task.Delay(WatchInterval, time, stop), () => edge.RefreshKeysAsync().WaitAsync(stop)),
-            RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => edge.CheckRedisAsync().WaitAsync(stop)),
-            RepeatAsync(() => Task.Delay(5 * WatchInterval, time, stop), edge.TidyAsync),
-            RepeatAsync(() => Task.Delay(2 * WatchInterval, time, stop), () => webhook.SendAsync(stop))
-        );
+        _isRunning = true;
+        foreach (var loop in loops)
+        {
+            await loop.StartAsync(CancellationToken.None);
+        }
+
         metrics.Publish();
         await admin.StartAsync(cancellationToken);
     }
@@ -87,7 +67,8 @@ internal sealed class GatewayLifecycle(
     // Runs once the server has drained. The token is not obeyed: a drain that used up the time must not cost the evidence.
     public async Task StoppedAsync(CancellationToken cancellationToken)
     {
-        if (Interlocked.Exchange(ref _background, null) is not { } background)
+        var wasRunning = Interlocked.Exchange(ref _isRunning, false);
+        if (!wasRunning)
         {
             return;
         }
@@ -98,58 +79,18 @@ internal sealed class GatewayLifecycle(
                 : "All requests have ended"
         );
         await shadows.StopAsync();
-        await _stop.CancelAsync();
-        await background;
-        await SurviveAsync(async () =>
-        {
-            recorder.IsStopping = true;
-            await recorder.SaveAsync(everything: true);
-            await membership.LeaveAsync();
-        });
+        await Task.WhenAll(loops.Select(loop => loop.StopAsync(CancellationToken.None)));
+        await GatewayLoop.RunSafelyAsync(SaveAndLeaveAsync, faults, new CancellationToken(canceled: true));
         await admin.StopAsync();
     }
 
-    // A host that fails to start, as on a port in use, is never stopped. The others must not take that for a crash.
-    public async ValueTask DisposeAsync()
-    {
-        await StoppedAsync(CancellationToken.None);
-        Dispose();
-    }
+    // A host that fails to start, as on a port in use, is never stopped. Other replicas must not take that for a crash.
+    public async ValueTask DisposeAsync() => await StoppedAsync(CancellationToken.None);
 
-    public void Dispose()
+    private async Task SaveAndLeaveAsync()
     {
-        _stop.Cancel();
-        _stop.Dispose();
-    }
-
-    private async Task RepeatAsync(Func<Task> wait, Func<Task> work)
-    {
-        for (var stop = _stop.Token; ; await SurviveAsync(work))
-        {
-            await wait().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (stop.IsCancellationRequested)
-            {
-                return;
-            }
-        }
-    }
-
-    private async Task SurviveAsync(Func<Task> work)
-    {
-        try
-        {
-            await work();
-        }
-        catch (Exception error)
-            when (error is StoreUnavailableException or StoreConflictException
-                || (error is OperationCanceledException && _stop.IsCancellationRequested)
-            )
-        {
-            // The recorder logs outages, and the next round tries again.
-        }
-        catch (Exception error)
-        {
-            faults.Threw("Background work", error);
-        }
+        recorder.IsStopping = true;
+        await recorder.SaveAsync(everything: true);
+        await membership.LeaveAsync();
     }
 }

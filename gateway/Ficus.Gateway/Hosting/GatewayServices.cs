@@ -50,16 +50,33 @@ internal static class GatewayServices
             ComparerAssemblies.Load(file, initial.Config).Append(Assembly.GetEntryAssembly()).OfType<Assembly>()
         );
 
-        return services
-            .AddSingleton(file)
-            .AddSingleton(initial)
-            .AddSingleton(new StoreDatabase(initial.Config.Store, file.Directory))
+        services.AddSingleton(file);
+        services.AddSingleton(initial);
+        AddStores(services, new StoreDatabase(initial.Config.Store, file.Directory));
+        AddReplicas(services, initial);
+        AddRequestPath(services, initial);
+        AddEvidence(services);
+        AddChanges(services);
+        AddAdmin(services);
+        AddLoops(services);
+        return services.AddHostedService<GatewayLifecycle>();
+    }
+
+    private static void AddStores(IServiceCollection services, StoreDatabase database) =>
+        services
+            .AddSingleton(database)
             .AddSingleton<RouteStore>()
             .AddSingleton<EvidenceStore>()
             .AddSingleton<DataStore>()
             .AddSingleton<StepStore>()
             .AddSingleton<NoticeStore>()
             .AddSingleton<ReplicaStore>()
+            .AddSingleton<HistoryStore>()
+            .AddSingleton<KeyStore>()
+            .AddSingleton<LayerStore>();
+
+    private static void AddReplicas(IServiceCollection services, LoadedConfig initial) =>
+        services
             .AddSingleton(provider => new ThisReplica(
                 initial.Config.Admin.Listen.Port,
                 provider.GetRequiredService<TimeProvider>()
@@ -68,15 +85,10 @@ internal static class GatewayServices
             .AddSingleton<Heartbeat>()
             .AddSingleton<SnapshotFile>()
             .AddSingleton<Membership>()
-            .AddSingleton<DataSets>()
-            .AddSingleton<DataControl>()
-            .AddSingleton<ChangeLock>()
-            .AddSingleton<LagCheck>()
-            .AddSingleton<FaultLog>()
-            .AddSingleton<UnmatchedTraffic>()
-            .AddSingleton<EvidenceRecorder>()
-            .AddSingleton<RequestMetrics>()
-            .AddSingleton<GatewayMetrics>()
+            .AddSingleton<DataSets>();
+
+    private static void AddRequestPath(IServiceCollection services, LoadedConfig initial) =>
+        services
             .AddSingleton<SnapshotProvider>()
             .AddSingleton<YarpServices>()
             .AddSingleton<LiveBackends>()
@@ -89,28 +101,56 @@ internal static class GatewayServices
             .AddSingleton<EdgeFilter>()
             .AddSingleton<ForwardAttempt>()
             .AddSingleton<Forwarder>()
+            .AddSingleton<SideDispatcher>()
+            .AddSingleton<RequestRouter>()
+            .AddSingleton<RequestMetrics>()
+            .AddSingleton<FaultLog>();
+
+    private static void AddEvidence(IServiceCollection services) =>
+        services
+            .AddSingleton<UnmatchedTraffic>()
+            .AddSingleton<EvidenceRecorder>()
             .AddSingleton<CompareThreads>()
+            .AddSingleton<LagCheck>()
+            .AddSingleton<ReplayCache>()
             .AddSingleton<ShadowJudge>()
             .AddSingleton<ShadowQueue>()
-            .AddSingleton<RequestRouter>()
+            .AddSingleton<SeamIntake>();
+
+    private static void AddChanges(IServiceCollection services) =>
+        services
+            .AddSingleton<ChangeLock>()
             .AddSingleton<RoutePublisher>()
             .AddSingleton<RouteControl>()
+            .AddSingleton<DataControl>()
             .AddSingleton<FileReconciler>()
+            .AddSingleton<FileReloader>()
             .AddSingleton<GuardLease>()
             .AddSingleton<GuardRunner>()
-            .AddSingleton<WebhookSender>()
-            .AddSingleton<FileReloader>()
-            .AddSingleton<HistoryStore>()
-            .AddSingleton<KeyStore>()
-            .AddSingleton<LayerStore>()
-            .AddSingleton<SeamIntake>()
-            .AddSingleton<ReplayCache>()
-            .AddSingleton<Replayer>()
+            .AddSingleton<WebhookSender>();
+
+    private static void AddAdmin(IServiceCollection services) =>
+        services
             .AddSingleton<TokenGuessLimiter>()
             .AddSingleton<AdminTokenValidator>()
             .AddSingleton<Sessions>()
+            .AddSingleton<OidcSignIn>()
+            .AddSingleton<AccessSetup>()
+            .AddSingleton<Replayer>()
             .AddSingleton<StatusReader>()
-            .AddSingleton<AdminListener>()
-            .AddHostedService<GatewayLifecycle>();
-    }
+            .AddSingleton<GatewayMetrics>()
+            .AddSingleton<AdminListener>();
+
+    private static void AddLoops(IServiceCollection services) =>
+        services
+            .AddSingleton<GatewayLoop, HeartbeatLoop>()
+            .AddSingleton<GatewayLoop, RouteRefreshLoop>()
+            .AddSingleton<GatewayLoop, DataSetRefreshLoop>()
+            .AddSingleton<GatewayLoop, FileReloadLoop>()
+            .AddSingleton<GatewayLoop, EvidenceSaveLoop>()
+            .AddSingleton<GatewayLoop, GuardLoop>()
+            .AddSingleton<GatewayLoop, SigningKeyLoop>()
+            .AddSingleton<GatewayLoop, RedisCheckLoop>()
+            .AddSingleton<GatewayLoop, EdgeMaintenanceLoop>()
+            .AddSingleton<GatewayLoop, WebhookLoop>();
 }

@@ -7,6 +7,9 @@ internal static class RequestTraits
     /// <summary>RFC 9110, section 9.2.1. Anything else counts as a write.</summary>
     public static bool IsSafe(string method) => method is "GET" or "HEAD" or "OPTIONS" or "TRACE" or "QUERY";
 
+    public static bool IsGetOrHead(this HttpRequest request) =>
+        HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+
     public static bool HasBody(this HttpContext context) =>
         context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody ?? context.Request.ContentLength > 0;
 

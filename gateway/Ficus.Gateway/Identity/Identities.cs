@@ -7,21 +7,48 @@ using Microsoft.FeatureManagement.FeatureFilters;
 
 namespace Ficus.Gateway.Identity;
 
-/// <summary>Says who a request is from, as far as picking its side goes. Only the front door authenticates.</summary>
+/// <summary>Finds the user id and groups that pick a request's side. It does not authenticate anyone.</summary>
 internal static class Identities
 {
     public const string VisitorCookie = "ficus_visitor";
 
-    /// <summary>Gives a request that has no id a visitor's cookie, if the file says so.</summary>
-    public static TargetingContext Of(HttpContext context, FicusConfig config, bool withGroups) =>
-        // Requests with no id would all share one bucket, and move as one. A random id keeps the percentage true.
-        Of(context, config, withGroups, Find(context, config, makesVisitor: true) ?? NewId());
+    private const int VisitorCookieSeconds = 365 * 24 * 60 * 60;
+
+    /// <summary>
+    /// Makes up an id for a request that has none, and sets it as a visitor's cookie if the file says so. Without ids,
+    /// all such requests would share one bucket and move together.
+    /// </summary>
+    public static string NewUserId(HttpContext context, FicusConfig config)
+    {
+        var id = RandomNumberGenerator.GetHexString(32, lowercase: true);
+        for (var index = 0; index < config.Identity.Count; index++)
+        {
+            if (config.Identity[index].Kind == IdentityKind.Visitor)
+            {
+                SetVisitorCookie(context, id);
+                break;
+            }
+        }
+
+        return id;
+    }
 
     public static TargetingContext Of(HttpContext context, FicusConfig config, bool withGroups, string id) =>
         new() { UserId = id, Groups = withGroups ? GroupsOf(context, config) : [] };
 
     /// <summary>The id that the request already carries.</summary>
-    public static string? Known(HttpContext context, FicusConfig config) => Find(context, config, makesVisitor: false);
+    public static string? Known(HttpContext context, FicusConfig config)
+    {
+        for (var index = 0; index < config.Identity.Count; index++)
+        {
+            if (FirstValue(context, config.Identity[index], config) is { Length: > 0 } id)
+            {
+                return id;
+            }
+        }
+
+        return null;
+    }
 
     public static string Address(HttpContext context, FicusConfig config) =>
         $"{ProxyTrust.ClientAddress(context, config.TrustedProxies)}";
@@ -35,24 +62,15 @@ internal static class Identities
                 ),
         ];
 
-    private static string? Find(HttpContext context, FicusConfig config, bool makesVisitor)
+    private static string? FirstValue(HttpContext context, IdentitySource source, FicusConfig config)
     {
-        for (var index = 0; index < config.Identity.Count; index++)
+        if (source.Kind != IdentityKind.Header)
         {
-            var source = config.Identity[index];
-            var id =
-                source.Kind == IdentityKind.Header
-                    ? context.Request.Headers[source.Name] is [var first, ..]
-                        ? AsText(first)
-                        : null
-                    : Values(context, source, config).FirstOrDefault();
-            if (id is { Length: > 0 } || (makesVisitor && source.Kind == IdentityKind.Visitor))
-            {
-                return id is { Length: > 0 } ? id : NewVisitor(context);
-            }
+            return Values(context, source, config).FirstOrDefault();
         }
 
-        return null;
+        // A header is the usual source, so it is read without allocating an enumerator.
+        return context.Request.Headers[source.Name] is [var first, ..] ? AsText(first) : null;
     }
 
     public static IEnumerable<string?> Values(HttpContext context, IdentitySource source, FicusConfig config) =>
@@ -67,31 +85,30 @@ internal static class Identities
         };
 
     /// <summary>The cookie is set whichever side the id lands on. Pinning only the service's users would make everyone drift there.</summary>
-    private static string NewVisitor(HttpContext context)
+    private static void SetVisitorCookie(HttpContext context, string id)
     {
-        // A browser keeps its cookie from another site's form post, but would take a new one in its place.
-        var id = NewId();
+        // A browser leaves its cookie out of another site's form post, and a new cookie would then replace it.
         if (context.Request.Headers["Sec-Fetch-Site"] == "cross-site" && !HttpMethods.IsGet(context.Request.Method))
         {
-            return id;
+            return;
         }
 
         context.Response.OnStarting(() =>
         {
-            GatewayResponses.SetCookie(context.Response, $"{VisitorCookie}={id}; Max-Age=31536000");
+            GatewayResponses.SetCookie(context.Response, $"{VisitorCookie}={id}; Max-Age={VisitorCookieSeconds}");
             return Task.CompletedTask;
         });
-        return id;
     }
 
-    private static string NewId() => RandomNumberGenerator.GetHexString(32, lowercase: true);
-
     // Headers are held as Latin-1 so that they pass unchanged, but the monolith reads "josé" as UTF-8.
-    private static string? AsText(string? header) =>
-        header is not null
-        && !Ascii.IsValid(header)
-        && Encoding.Latin1.GetBytes(header) is var bytes
-        && Utf8.IsValid(bytes)
-            ? Encoding.UTF8.GetString(bytes)
-            : header;
+    private static string? AsText(string? header)
+    {
+        if (header is null || Ascii.IsValid(header))
+        {
+            return header;
+        }
+
+        var bytes = Encoding.Latin1.GetBytes(header);
+        return Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : header;
+    }
 }

@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
 using Ficus.Core.Configuration;
@@ -28,9 +26,8 @@ internal sealed class RateLimits(RedisConfig? redis, ILoggerFactory loggers, Tim
     )
     {
         // Hashed, since the key may be a credential, and as long as the client likes.
-        var client = BitConverter.ToUInt128(
-            SHA256.HashData(Encoding.UTF8.GetBytes(ClientOf(context, config, rule, bearer)))
-        );
+        var key = ClientOf(context, config, rule, bearer);
+        var client = BitConverter.ToUInt128(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
         // One who is over the limit here is over it everywhere, so a flood never reaches Redis.
         var local = _local.GetOrAdd(rule, static (rule, time) => new(rule, time), time);
@@ -40,22 +37,33 @@ internal sealed class RateLimits(RedisConfig? redis, ILoggerFactory loggers, Tim
         }
 
         // The shared window may have opened before this replica's, and Retry-After has to hold for both.
-        return Shared is not null && await Shared.TakeAsync(rule, client) is { } left
-            ? local.Close(client, left)
-            : null;
+        if (Shared is not null && await Shared.TakeAsync(rule, client) is { } left)
+        {
+            local.Close(client, left);
+            return left;
+        }
+
+        return null;
     }
 
     /// <summary>Forgets windows that have ended, and rules that the file no longer has.</summary>
     public void Sweep(FicusConfig config)
     {
-        var inForce = _local.IsEmpty
-            ? []
-            : config.Routes.Select(route => route.Edge.RateLimit).Append(config.Edge.RateLimit).ToHashSet();
+        if (_local.IsEmpty)
+        {
+            return;
+        }
+
+        var inForce = config.Routes.Select(route => route.Edge.RateLimit).Append(config.Edge.RateLimit).ToHashSet();
         foreach (var (rule, windows) in _local)
         {
-            if (inForce.Contains(rule) || !_local.TryRemove(rule, out _))
+            if (inForce.Contains(rule))
             {
                 windows.Sweep();
+            }
+            else
+            {
+                _local.TryRemove(rule, out _);
             }
         }
     }
@@ -68,18 +76,15 @@ internal sealed class RateLimits(RedisConfig? redis, ILoggerFactory loggers, Tim
         {
             LimitedBy.All => "all",
             LimitedBy.User => config.Auth is null ? Identities.Known(context, config) : bearer.User,
-            _ => rule.Source.Kind == IdentityKind.Ip
-                ? null
-                : Identities.Values(context, rule.Source, config).FirstOrDefault(),
+            _ when rule.Source.Kind == IdentityKind.Ip => null,
+            _ => Identities.Values(context, rule.Source, config).FirstOrDefault(),
         };
-        return string.IsNullOrEmpty(id)
-            ? $"ip:{NetworkOf(ProxyTrust.ClientAddress(context, config.TrustedProxies))}"
-            : $"id:{id}";
-    }
+        if (!string.IsNullOrEmpty(id))
+        {
+            return $"id:{id}";
+        }
 
-    // One IPv6 customer has a whole /64 to pick addresses from.
-    private static string NetworkOf(IPAddress? address) =>
-        address?.AddressFamily == AddressFamily.InterNetworkV6
-            ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
-            : $"{address}";
+        var address = ProxyTrust.ClientAddress(context, config.TrustedProxies);
+        return $"ip:{ClientNetwork.KeyOf(address)}";
+    }
 }

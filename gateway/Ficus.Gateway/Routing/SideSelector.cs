@@ -35,24 +35,20 @@ internal static class SideSelector
             return new(side, IsOwnerOnly: false, CallerOf(context, snapshot, route));
         }
 
-        var id = Identities.Known(context, snapshot.Config);
-        var user = id is null
-            ? Identities.Of(context, snapshot.Config, route.NamesGroups)
-            : Identities.Of(context, snapshot.Config, route.NamesGroups, id);
-        var hash = Sample.UserOf(user.UserId);
-        var caller = new Caller(
-            hash,
-            id is null ? Sample.UserOf(Identities.Address(context, snapshot.Config)) : hash,
-            route.Draws(user)
-        );
-        return new(
-            await snapshot.Flags.IsOnAsync(route.Name, user) ? Side.Service : Side.Legacy,
-            IsOwnerOnly: false,
-            caller
-        );
+        var knownId = Identities.Known(context, snapshot.Config);
+        var userId = knownId ?? Identities.NewUserId(context, snapshot.Config);
+        var user = Identities.Of(context, snapshot.Config, route.NamesGroups, userId);
+        var userHash = Sample.UserOf(userId);
+        var originHash = knownId is null ? AddressHashOf(context, snapshot) : userHash;
+        var caller = new Caller(userHash, originHash, route.Draws(user));
+        var isOn = await snapshot.Flags.IsOnAsync(route.Name, user);
+        return new(isOn ? Side.Service : Side.Legacy, IsOwnerOnly: false, caller);
     }
 
-    /// <summary>The guard sees all that the service serves. What only legacy may serve is no control for it.</summary>
+    /// <summary>
+    /// The guard watches every request that the service gets. Requests that only legacy may serve are no fair control
+    /// group, so they get no caller.
+    /// </summary>
     public static SideChoice ToOwner(HttpContext context, RoutingSnapshot snapshot, LiveRoute route, Side owner) =>
         new(owner, IsOwnerOnly: true, owner == Side.Service ? CallerOf(context, snapshot, route) : null);
 
@@ -67,16 +63,14 @@ internal static class SideSelector
     {
         foreach (var route in snapshot.RoutesByData[data.Config.Name])
         {
-            var side = ForEveryone(route.State)
-                ?? (
-                    id is null ? DataState.Other(owner)
-                    : await snapshot.Flags.IsOnAsync(
-                        route.Name,
-                        Identities.Of(context, snapshot.Config, route.NamesGroups, id)
-                    )
-                        ? Side.Service
-                    : Side.Legacy
-                );
+            var side = ForEveryone(route.State);
+            if (side is null && id is not null)
+            {
+                var user = Identities.Of(context, snapshot.Config, route.NamesGroups, id);
+                side = await snapshot.Flags.IsOnAsync(route.Name, user) ? Side.Service : Side.Legacy;
+            }
+
+            // The side is still null for a writer with no id, whose next read could go anywhere.
             if (side != owner)
             {
                 return true;
@@ -95,12 +89,24 @@ internal static class SideSelector
             _ => null,
         };
 
-    /// <summary>Not if the copy could show this user something stale. A WebSocket may write, so it goes to the owner too.</summary>
-    private static bool MayReadCopy(HttpContext context, RoutingSnapshot snapshot, RouteData data) =>
-        !context.IsUpgrade()
-        && data.Live.IsCopyFresh(data.Config)
-        && data.Live.HasCopiedWritesOf(Identities.Address(context, snapshot.Config))
-        && (Identities.Known(context, snapshot.Config) is not { } id || data.Live.HasCopiedWritesOf(id));
+    /// <summary>False if the copy could show this user something stale.</summary>
+    private static bool MayReadCopy(HttpContext context, RoutingSnapshot snapshot, RouteData data)
+    {
+        // A WebSocket may write, so it goes to the owner.
+        if (context.IsUpgrade() || !data.Live.IsCopyFresh(data.Config))
+        {
+            return false;
+        }
+
+        // A write that came with no id was recorded under the client's address.
+        if (!data.Live.HasCopiedWritesOf(Identities.Address(context, snapshot.Config)))
+        {
+            return false;
+        }
+
+        var id = Identities.Known(context, snapshot.Config);
+        return id is null || data.Live.HasCopiedWritesOf(id);
+    }
 
     private static Caller? CallerOf(HttpContext context, RoutingSnapshot snapshot, LiveRoute route)
     {
@@ -109,15 +115,15 @@ internal static class SideSelector
             return null;
         }
 
-        if (Identities.Known(context, snapshot.Config) is { } id && Sample.UserOf(id) is var user)
+        if (Identities.Known(context, snapshot.Config) is { } id)
         {
-            return new(user, user, IsDrawn: false);
+            var userHash = Sample.UserOf(id);
+            return new(userHash, userHash, IsDrawn: false);
         }
 
-        return new(
-            Random.Shared.Next(UserSketch.HashCount),
-            Sample.UserOf(Identities.Address(context, snapshot.Config)),
-            IsDrawn: false
-        );
+        return new(Random.Shared.Next(UserSketch.HashCount), AddressHashOf(context, snapshot), IsDrawn: false);
     }
+
+    private static int AddressHashOf(HttpContext context, RoutingSnapshot snapshot) =>
+        Sample.UserOf(Identities.Address(context, snapshot.Config));
 }

@@ -168,7 +168,7 @@ internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows
                 SeamJobs.Of(
                     lane,
                     compared,
-                    CallerOf(route, compared.Call) is { } caller ? (route.Meter!, caller.User) : null
+                    CallerOf(route, compared.Call) is { } caller ? new MeteredUser(route.Meter!, caller.User) : null
                 ),
                 compared,
                 judged

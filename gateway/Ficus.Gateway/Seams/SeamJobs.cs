@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using Ficus.Compare;
 using Ficus.Compare.Redaction;
-using Ficus.Core.Guarding;
 using Ficus.Core.Text;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Http;
@@ -14,7 +13,7 @@ namespace Ficus.Gateway.Seams;
 /// <summary>Dresses an in-process call as a request with its answers, for the judge.</summary>
 internal static class SeamJobs
 {
-    public static ShadowJob Of(ShadowLane lane, SeamComparison compared, (StepMeter, int)? witness)
+    public static ShadowJob Of(ShadowLane lane, SeamComparison compared, MeteredUser? meteredUser)
     {
         var target = new Target($"/{Uri.EscapeDataString(compared.Method)}", QueryOf(compared.Arguments));
         var latency = TimeSpan.FromMilliseconds(compared.ServiceMs);
@@ -38,7 +37,7 @@ internal static class SeamJobs
             ResponseOf(compared.Legacy),
             lane.Time.GetUtcNow(),
             TimeSpan.FromMilliseconds(compared.Call.Ms),
-            witness
+            meteredUser
         )
         {
             Reported = new(service, failure?.Exception, [.. compared.Rechecks.Select(ResponseOf)]),

@@ -2,7 +2,6 @@ using System.Net.Http.Headers;
 using System.Numerics;
 using Ficus.Compare;
 using Ficus.Core.Evidence;
-using Ficus.Core.Guarding;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -49,8 +48,7 @@ internal sealed class ShadowCapture : IDisposable
         _startedAt = lane.Time.GetTimestamp();
     }
 
-    /// <summary>During a rollout: the meter to tell how the comparison went, and whose request it was.</summary>
-    public (StepMeter Meter, int User)? MeteredUser { get; set; }
+    public MeteredUser? MeteredUser { get; set; }
 
     public void SawRequest(HttpRequestMessage request)
     {

@@ -1,5 +1,4 @@
 using Ficus.Compare;
-using Ficus.Core.Guarding;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Http;
@@ -46,7 +45,7 @@ internal sealed record ShadowJob(
     CapturedResponse Legacy,
     DateTimeOffset StartedAt,
     TimeSpan LegacyLatency,
-    (StepMeter Meter, int User)? MeteredUser
+    MeteredUser? MeteredUser
 )
 {
     public ReportedAnswers? Reported { get; init; }

@@ -16,40 +16,51 @@ internal sealed class EventLoops
 {
     private const int SpareThreads = 16;
 
-    // The runtime's documented switch is for the whole process. This is the same one for a single socket; should a later
-    // runtime lack it, the pool serves everything, more slowly.
-    private static readonly Action<Socket, bool>? SetInline = typeof(Socket)
-        .GetProperty("PreferInlineCompletions", BindingFlags.Instance | BindingFlags.NonPublic)
-        ?.SetMethod?.CreateDelegate<Action<Socket, bool>>();
+    private const string LoopCountVariable = "DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT";
+
+    // The runtime's public switch for inline completions covers every socket in the process, the store's too. The
+    // switch for one socket is internal, so it is set by reflection. If a later runtime lacks it, the thread pool serves
+    // everything, more slowly.
+    private static readonly Action<Socket, bool>? SetInline = FindSocketSwitch("PreferInlineCompletions");
 
     public static readonly EventLoops Off = new(isOn: false);
 
     private EventLoops(bool isOn) => IsOn = isOn;
 
+    /// <summary>Whether this runtime has the internal switch. Windows has no event loops to run requests on.</summary>
+    public static bool IsSupported => !OperatingSystem.IsWindows() && SetInline is not null;
+
     public bool IsOn { get; }
+
+    /// <returns>The setter of an internal property, or null if there is no such Boolean property to set.</returns>
+    public static Action<Socket, bool>? FindSocketSwitch(string name)
+    {
+        var property = typeof(Socket).GetProperty(name, BindingFlags.Instance | BindingFlags.NonPublic);
+        if (property?.PropertyType != typeof(bool))
+        {
+            return null;
+        }
+
+        return property.SetMethod?.CreateDelegate<Action<Socket, bool>>();
+    }
 
     /// <summary>Call before the process opens its first socket, which fixes the number of loops.</summary>
     public static void AddTo(IServiceCollection services)
     {
-        const string LoopCount = "DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT";
-
         // SQLite waits for a lock on a pool thread. New connections need one too, and the pool adds only two a second.
         ThreadPool.GetMinThreads(out var workers, out var completions);
         ThreadPool.SetMinThreads(workers + SpareThreads, completions);
-        if (
-            OperatingSystem.IsWindows()
-            || SetInline is null
-            || Environment.GetEnvironmentVariable("FICUS_EVENT_LOOPS") == "0"
-        )
+        if (!IsSupported || Environment.GetEnvironmentVariable("FICUS_EVENT_LOOPS") == "0")
         {
             return;
         }
 
-        Environment.SetEnvironmentVariable(
-            LoopCount,
-            Environment.GetEnvironmentVariable(LoopCount)
-                ?? Environment.ProcessorCount.ToString(CultureInfo.InvariantCulture)
-        );
+        if (Environment.GetEnvironmentVariable(LoopCountVariable) is null)
+        {
+            var oneForEachCore = Environment.ProcessorCount.ToString(CultureInfo.InvariantCulture);
+            Environment.SetEnvironmentVariable(LoopCountVariable, oneForEachCore);
+        }
+
         services
             .AddSingleton(new EventLoops(isOn: true))
             .Configure<SocketTransportOptions>(transport => transport.UnsafePreferInlineScheduling = true);
