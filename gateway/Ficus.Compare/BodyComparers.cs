@@ -30,14 +30,16 @@ internal static class BodyComparers
 
     /// <summary>Users' comparers, then the formats, then the two that take anything.</summary>
     public static IReadOnlyList<IBodyComparer> InOrder(IEnumerable<IBodyComparer> comparers) =>
-        [
-            .. comparers.OrderBy(comparer =>
-                comparer switch
-                {
-                    BytesComparer => 3,
-                    TextComparer => 2,
-                    _ => comparer.GetType().Assembly == typeof(IBodyComparer).Assembly ? 1 : 0,
-                }
-            ),
-        ];
+        [.. comparers.OrderBy(Priority)];
+
+    private static int Priority(IBodyComparer comparer)
+    {
+        var isBuiltIn = comparer.GetType().Assembly == typeof(IBodyComparer).Assembly;
+        return comparer switch
+        {
+            BytesComparer => 3,
+            TextComparer => 2,
+            _ => isBuiltIn ? 1 : 0,
+        };
+    }
 }

@@ -36,7 +36,8 @@ internal sealed record CapturedResponse(
         string? joined = null;
         for (var index = 0; index < Headers.Count; index++)
         {
-            if (Headers[index] is var (key, value) && key.Equals(name, StringComparison.OrdinalIgnoreCase))
+            var (key, value) = Headers[index];
+            if (key.Equals(name, StringComparison.OrdinalIgnoreCase))
             {
                 joined = joined is null ? value : $"{joined}, {value}";
             }

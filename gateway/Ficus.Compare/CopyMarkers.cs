@@ -6,7 +6,9 @@ internal static class CopyMarkers
     public const string Shadow = "X-Ficus-Shadow";
     public const string Recheck = "X-Ficus-Recheck";
 
-    /// <summary>A backend that echoes request headers shows the marker. That is Ficus's doing, not a discrepancy.</summary>
+    /// <summary>
+    /// A backend that echoes request headers shows the marker. That is Ficus's doing, not a discrepancy.
+    /// </summary>
     public static bool IsEcho(string name) =>
         name.Equals(Shadow, StringComparison.OrdinalIgnoreCase)
         || name.Equals(Recheck, StringComparison.OrdinalIgnoreCase);

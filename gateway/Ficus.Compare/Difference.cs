@@ -2,7 +2,9 @@ namespace Ficus.Compare;
 
 /// <summary>One place where two responses differ. Ficus redacts the values before it stores them.</summary>
 /// <param name="kind">What sort of difference. Only "value" and "order" can be learned as noise.</param>
-/// <param name="path">The place without indexes or ids, such as $.items[*].price. Reports group by kind and path.</param>
+/// <param name="path">
+/// The place without indexes or ids, such as $.items[*].price. Reports group by kind and path.
+/// </param>
 /// <param name="legacy">Legacy's value, or null if it has none.</param>
 /// <param name="service">The service's value, or null if it has none.</param>
 public sealed class Difference(string kind, string path, string? legacy, string? service)

@@ -11,6 +11,8 @@ public interface IBodyComparer
     bool CanCompare(string mediaType);
 
     /// <summary>Compares two bodies whose bytes or media types differ.</summary>
-    /// <returns>The differences, none for a match, or null to pass bodies that it cannot read to the next comparer.</returns>
+    /// <returns>
+    /// The differences, none for a match, or null to pass bodies that it cannot read to the next comparer.
+    /// </returns>
     IReadOnlyList<Difference>? Compare(BodyPair bodies);
 }

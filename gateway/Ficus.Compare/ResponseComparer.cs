@@ -21,7 +21,9 @@ internal sealed class ResponseComparer(
     Action<IBodyComparer, Exception>? onFault = null
 )
 {
-    /// <summary>Whether they match under any rules and any comparer. It only compares bytes, so it is safe to ask on any thread.</summary>
+    /// <summary>
+    /// Whether they match under any rules and any comparer. It only compares bytes, so it is safe to ask on any thread.
+    /// </summary>
     public static bool AreIdentical(CapturedResponse legacy, CapturedResponse service) =>
         legacy.Status == service.Status
         && !service.IsCutShort
@@ -62,12 +64,16 @@ internal sealed class ResponseComparer(
             : [.. headers.Concat(body).Where(difference => !rules.Ignores(difference))];
     }
 
-    /// <summary>Compares again, this time for the eye. A body with no tree of its own, such as an image, adds no lines.</summary>
+    /// <summary>
+    /// Compares again, this time for the eye. A body with no tree of its own, such as an image, adds no lines.
+    /// </summary>
     /// <param name="legacy">Legacy's answer.</param>
     /// <param name="service">The service's answer.</param>
     /// <param name="requestUrl">The base of relative addresses.</param>
     /// <param name="endpoint">The request's path, for redaction.</param>
-    /// <param name="idOf">Names the discrepancy of a kind and a path, or gives null for one that is not to be marked.</param>
+    /// <param name="idOf">
+    /// Names the discrepancy of a kind and a path, or gives null for one that is not to be marked.
+    /// </param>
     public IReadOnlyList<DiffRow> Lay(
         CapturedResponse legacy,
         CapturedResponse service,
@@ -83,17 +89,30 @@ internal sealed class ResponseComparer(
             CompareBodies(legacy, service, layout);
         }
 
-        var status =
-            legacy.Status == service.Status
-                ? new DiffRow(0) { Both = $"Status {legacy.Status}" }
-                : new(0)
-                {
-                    Legacy = $"Status {legacy.Status}",
-                    Service = $"Status {service.Status}",
-                    Ids = idOf(DifferenceKinds.Status, $"{legacy.Status} -> {service.Status}") is { } id ? [id] : null,
-                };
-        return [status, .. layout.Rows];
+        return [StatusRow(legacy.Status, service.Status, idOf), .. layout.Rows];
     }
+
+    private static DiffRow StatusRow(int legacy, int service, Func<string, string, string?> idOf)
+    {
+        if (legacy == service)
+        {
+            return new DiffRow(0) { Both = $"Status {legacy}" };
+        }
+
+        var id = idOf(DifferenceKinds.Status, $"{legacy} -> {service}");
+        return new DiffRow(0)
+        {
+            Legacy = $"Status {legacy}",
+            Service = $"Status {service}",
+            Ids = id is null ? null : [id],
+        };
+    }
+
+    /// <summary>A flaw that legacy has too is one that its clients evidently forgive.</summary>
+    private static string? NewFlaw(string? inLegacy, string? inService) => inService == inLegacy ? null : inService;
+
+    private static string? NewCharsetFlaw(BodyPair bodies) =>
+        Charsets.FlawOf(bodies.Service) is { } flaw ? NewFlaw(Charsets.FlawOf(bodies.Legacy), flaw) : null;
 
     private IReadOnlyList<Difference>? CompareBodies(
         CapturedResponse legacy,
@@ -120,10 +139,9 @@ internal sealed class ResponseComparer(
             ];
         }
 
-        if (
-            legacyFault != serviceFault
-            || (legacyFault == DecodeFault.Unreadable && !legacyBytes.Span.SequenceEqual(serviceBytes.Span))
-        )
+        var areUnreadableAndDiffer =
+            legacyFault == DecodeFault.Unreadable && !legacyBytes.Span.SequenceEqual(serviceBytes.Span);
+        if (legacyFault != serviceFault || areUnreadableAndDiffer)
         {
             return
             [
@@ -145,11 +163,7 @@ internal sealed class ResponseComparer(
             Layout = layout,
         };
 
-        // A flaw that legacy has too is one that its clients evidently forgive.
-        var flaw =
-            serviceFlaw is not null && serviceFlaw != legacyFlaw ? serviceFlaw
-            : Charsets.FlawOf(bodies.Service) is { } inText && inText != Charsets.FlawOf(bodies.Legacy) ? inText
-            : null;
+        var flaw = NewFlaw(legacyFlaw, serviceFlaw) ?? NewCharsetFlaw(bodies);
         if (flaw is not null)
         {
             return [BytesComparer.WholeBody(DifferenceKinds.Unreadable, "readable", flaw)];

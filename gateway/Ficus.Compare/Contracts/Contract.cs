@@ -12,7 +12,9 @@ namespace Ficus.Compare.Contracts;
 /// <param name="Method">A safe one.</param>
 /// <param name="Url">The path and query for the service.</param>
 /// <param name="Headers">Those that cannot be credentials.</param>
-/// <param name="Except">Differences to overlook, each as its kind and path: where legacy differed from itself, and what was accepted.</param>
+/// <param name="Except">
+/// Differences to overlook, each as its kind and path: where legacy differed from itself, and what was accepted.
+/// </param>
 internal sealed record ContractCase(
     string Name,
     string Method,
@@ -21,7 +23,10 @@ internal sealed record ContractCase(
     IReadOnlyList<string> Except
 );
 
-/// <summary>Holds a service to answers that legacy once gave, by meaning. The tests that 'ficus export-tests' writes are built on it.</summary>
+/// <summary>
+/// Holds a service to answers that legacy once gave, by meaning. The tests that 'ficus export-tests' writes are built
+/// on it.
+/// </summary>
 public sealed class Contract
 {
     private static readonly IReadOnlyList<IBodyComparer> Comparers = BodyComparers.InOrder(
@@ -43,10 +48,11 @@ public sealed class Contract
             ? new Setting(document, "", problems, Environment.GetEnvironmentVariable).Section("compare", "redact")
             : null;
         var compare = new CompareRules(CompareReader.Read(root?["compare"]), problems);
-        var redact = ConfigReader.ReadRedact(root?["redact"]);
-        _redact = problems.HasErrors
-            ? throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules"))))
-            : redact;
+        _redact = ConfigReader.ReadRedact(root?["redact"]);
+        if (problems.HasErrors)
+        {
+            throw new FormatException(string.Join('\n', problems.All.Select(problem => problem.Describe("rules"))));
+        }
         _comparer = new(Comparers, compare, Redactor.Default, 2 * Transcripts.MaxBodyBytes);
         _cases = FicusJson.Read<List<ContractCase>>(requests).ToDictionary(request => request.Name);
     }
@@ -71,19 +77,17 @@ public sealed class Contract
         return request;
     }
 
-    /// <summary>Writes an answer as a snapshot holds it, redacted. So are the values of headers that were added to its request.</summary>
-    public async Task<string> TranscribeAsync(string name, HttpResponseMessage response) =>
-        Transcribe(
-            name,
-            CapturedResponse.HeadOf(response) with
-            {
-                Body = await response.Content.ReadAsByteArrayAsync(),
-            },
-            response.RequestMessage?.Headers.NonValidated.Select(header =>
-                KeyValuePair.Create(header.Key, $"{header.Value}")
-            )
-                ?? []
+    /// <summary>
+    /// Writes an answer as a snapshot holds it, redacted. So are the values of headers that were added to its request.
+    /// </summary>
+    public async Task<string> TranscribeAsync(string name, HttpResponseMessage response)
+    {
+        var captured = CapturedResponse.HeadOf(response) with { Body = await response.Content.ReadAsByteArrayAsync() };
+        var sent = response.RequestMessage?.Headers.NonValidated.Select(header =>
+            KeyValuePair.Create(header.Key, $"{header.Value}")
         );
+        return Transcribe(name, captured, sent ?? []);
+    }
 
     /// <summary>Compares two snapshots under the rules.</summary>
     /// <returns>The differences, which are none if the service keeps the contract.</returns>

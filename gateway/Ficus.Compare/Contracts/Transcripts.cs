@@ -11,7 +11,10 @@ using Ficus.Core.Text;
 
 namespace Ficus.Compare.Contracts;
 
-/// <summary>An answer as text that may be committed: the status, the headers that count, an empty line and the body, all redacted.</summary>
+/// <summary>
+/// An answer as text that may be committed: the status, the headers that count, an empty line and the body, all
+/// redacted.
+/// </summary>
 internal static partial class Transcripts
 {
     public const int MaxBodyBytes = 8 << 20;
@@ -26,14 +29,12 @@ internal static partial class Transcripts
                 : $"[{bytes.Length} bytes with the SHA-256 {Convert.ToHexStringLower(SHA256.HashData(bytes.Span))}]";
 
         // A cookie's expiry is read against its response's date.
+        var needsDate = response.Header("Set-Cookie") is not null;
+        bool IsKept(string name) =>
+            HeaderComparer.Counts(name) || (needsDate && name.Equals("Date", StringComparison.OrdinalIgnoreCase));
+
         var headers = response
-            .Headers.Where(header =>
-                HeaderComparer.Counts(header.Key)
-                || (
-                    header.Key.Equals("Date", StringComparison.OrdinalIgnoreCase)
-                    && response.Header("Set-Cookie") is not null
-                )
-            )
+            .Headers.Where(header => IsKept(header.Key))
             .OrderBy(header => header.Key, StringComparer.OrdinalIgnoreCase)
             .Select(header => $"{header.Key}: {UserText.Printable(Redact(header, redactor))}\n");
         return $"{response.Status}\n{string.Concat(headers)}\n{text}";
@@ -44,26 +45,26 @@ internal static partial class Transcripts
     {
         var parts = transcript.TrimStart('\uFEFF').ReplaceLineEndings("\n").Split("\n\n", 2);
         var head = parts[0].Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        var headers = head.Skip(1)
-            .Select(line =>
-                line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
-                    ? KeyValuePair.Create(name, value)
-                    : throw new FormatException(
-                        $"Expected a header or an empty line in the snapshot, found {UserText.Quote(line)}."
-                    )
-            );
-
-        // The mark overrides whatever character set the answer was first sent in.
         if (!int.TryParse(head.FirstOrDefault(), CultureInfo.InvariantCulture, out var status))
         {
             throw new FormatException("A snapshot begins with a status, on a line of its own.");
         }
 
-        return new(
-            status,
-            [.. headers],
-            parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : []
-        );
+        // The mark overrides whatever character set the answer was first sent in.
+        var bytes = parts is [_, { Length: > 0 } body] ? Encoding.UTF8.GetBytes($"\uFEFF{body}") : [];
+        return new CapturedResponse(status, [.. head.Skip(1).Select(ReadHeader)], bytes);
+    }
+
+    private static KeyValuePair<string, string> ReadHeader(string line)
+    {
+        if (line.Split(':', 2, StringSplitOptions.TrimEntries) is not [var name, var value])
+        {
+            throw new FormatException(
+                $"Expected a header or an empty line in the snapshot, found {UserText.Quote(line)}."
+            );
+        }
+
+        return KeyValuePair.Create(name, value);
     }
 
     private static string Redact(KeyValuePair<string, string> header, Redactor redactor) =>
@@ -95,13 +96,15 @@ internal static partial class Transcripts
     }
 
     private static string WithoutSecretFields(string html, Redactor redactor) =>
-        FieldTag()
-            .Replace(html, tag =>
-                redactor.IsSensitive(FieldValue().Replace(tag.Value, ""))
-                || HtmlComparer.PerRequestField().IsMatch(FieldName().Match(tag.Value).Groups[1].Value)
-                    ? FieldValue().Replace(tag.Value, $" $1=\"{Redactor.Placeholder}\"")
-                    : tag.Value
-            );
+        FieldTag().Replace(html, tag => RedactField(tag.Value, redactor));
+
+    private static string RedactField(string tag, Redactor redactor)
+    {
+        var name = FieldName().Match(tag).Groups[1].Value;
+        var isSecret =
+            redactor.IsSensitive(FieldValue().Replace(tag, "")) || HtmlComparer.PerRequestField().IsMatch(name);
+        return isSecret ? FieldValue().Replace(tag, $" $1=\"{Redactor.Placeholder}\"") : tag;
+    }
 
     [GeneratedRegex(
         """<(input|meta)\s("[^"]*"|'[^']*'|[^'">])*>""",

@@ -13,18 +13,13 @@ internal static partial class Charsets
     public static string? Decode(ReadOnlySpan<byte> bytes, string mediaType, string? charset)
     {
         var isDeclaredText = charset is not null || TextualType().IsMatch(mediaType);
-        if (!isDeclaredText && (BinaryType().IsMatch(mediaType) || !Utf8.IsValid(bytes) || bytes.Contains((byte)0)))
+        if (!isDeclaredText && LooksBinary(bytes, mediaType))
         {
             return null;
         }
 
         var marked = TextFiles.EncodingFromMark(bytes);
-        var encoding = marked
-            ?? Named(
-                charset
-                    ?? (Declared(bytes) is var declared && !IsUtf16(declared) ? declared : null)
-                    ?? (Utf8.IsValid(bytes) ? "utf-8" : "windows-1252")
-            );
+        var encoding = marked ?? Named(charset ?? Guess(bytes));
         try
         {
             return encoding?.GetString(bytes[(marked?.Preamble.Length ?? 0)..]);
@@ -49,27 +44,38 @@ internal static partial class Charsets
             "xml" when IsUtf16(Declared(bytes)) => "it declares UTF-16, but is not",
             "json" or "xml" when !Utf8.IsValid(bytes) && Declared(bytes) is null =>
                 "it is not UTF-8, and names no other character set",
-            "html"
-                when !Ascii.IsValid(bytes)
-                    && Utf8.IsValid(bytes)
-                    && Declared(bytes) is null
-                    && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true =>
-                "it is UTF-8, but does not say so",
+            "html" when IsPageInUndeclaredUtf8(body) => "it is UTF-8, but does not say so",
             _ => null,
         };
     }
 
-    private static string? Declared(ReadOnlySpan<byte> bytes)
+    private static bool LooksBinary(ReadOnlySpan<byte> bytes, string mediaType) =>
+        BinaryType().IsMatch(mediaType) || !Utf8.IsValid(bytes) || bytes.Contains((byte)0);
+
+    private static string Guess(ReadOnlySpan<byte> bytes)
     {
-        if (
-            Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)])) is
-            { Success: true } match
-        )
+        if (Declared(bytes) is { } declared && !IsUtf16(declared))
         {
-            return match.Groups[1].Value.ToLowerInvariant();
+            return declared;
         }
 
-        return null;
+        return Utf8.IsValid(bytes) ? "utf-8" : "windows-1252";
+    }
+
+    private static bool IsPageInUndeclaredUtf8(ResponseBody body)
+    {
+        var bytes = body.Bytes.Span;
+        var needsUtf8 = !Ascii.IsValid(bytes) && Utf8.IsValid(bytes);
+        return needsUtf8
+            && Declared(bytes) is null
+            && body.Text?.Contains("<html", StringComparison.OrdinalIgnoreCase) == true;
+    }
+
+    private static string? Declared(ReadOnlySpan<byte> bytes)
+    {
+        var start = Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, DeclarationWindow)]);
+        var match = Declaration().Match(start);
+        return match.Success ? match.Groups[1].Value.ToLowerInvariant() : null;
     }
 
     // A declaration readable as ASCII cannot be right about UTF-16; .NET's StringWriter produces such XML.

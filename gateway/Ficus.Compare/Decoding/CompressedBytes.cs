@@ -1,8 +1,8 @@
 namespace Ficus.Compare.Decoding;
 
 /// <summary>
-/// A decoder's input, which throws when asked for more than there is. .NET's decoders take a stream that is cut short for a
-/// whole one, unless a switch is set for the entire process, and that process may be the user's.
+/// A decoder's input, which throws when asked for more than there is. .NET's decoders take a stream that is cut short
+/// for a whole one, unless a switch is set for the entire process, and that process may be the user's.
 /// </summary>
 internal sealed class CompressedBytes(byte[] bytes, bool isGzip) : MemoryStream(bytes)
 {
@@ -24,7 +24,12 @@ internal sealed class CompressedBytes(byte[] bytes, bool isGzip) : MemoryStream(
         // After a whole gzip member the decoder looks for another, and one stray byte tells it to stop.
         var mayLookAhead = isGzip && !IsSpent;
         IsSpent = true;
-        buffer[offset] = mayLookAhead ? StartsNoMember : throw new EndOfStreamException();
+        if (!mayLookAhead)
+        {
+            throw new EndOfStreamException();
+        }
+
+        buffer[offset] = StartsNoMember;
         return 1;
     }
 }

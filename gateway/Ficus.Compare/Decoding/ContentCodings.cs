@@ -63,7 +63,7 @@ internal static class ContentCodings
         {
             using var decoder = Open(coding, bytes, source);
             Span<byte> chunk = stackalloc byte[8192];
-            for (int read; (read = decoder.Read(chunk)) > 0; )
+            for (var read = decoder.Read(chunk); read > 0; read = decoder.Read(chunk))
             {
                 if (source.IsSpent)
                 {
@@ -104,12 +104,13 @@ internal static class ContentCodings
             "br" => new BrotliStream(source, CompressionMode.Decompress),
             // This decoder itself throws at an early end.
             "zstd" => new ZstdSharp.DecompressionStream(new MemoryStream(bytes)),
-            // RFC 9110 means zlib by "deflate", but IIS and others send the raw stream. RFC 1950 gives the header check.
-            "deflate"
-                when bytes is [var method, var flags, ..]
-                    && (method & 0x0F) == 8
-                    && ((method << 8) | flags) % 31 == 0 => new ZLibStream(source, CompressionMode.Decompress),
+            // RFC 9110 means zlib by "deflate", but IIS and others send the raw stream.
+            "deflate" when HasZlibHeader(bytes) => new ZLibStream(source, CompressionMode.Decompress),
             "deflate" => new DeflateStream(source, CompressionMode.Decompress),
             _ => throw new InvalidDataException($"Unknown content coding '{coding}'."),
         };
+
+    // RFC 1950, section 2.2: method 8, and the first two bytes a multiple of 31.
+    private static bool HasZlibHeader(byte[] bytes) =>
+        bytes is [var method, var flags, ..] && (method & 0x0F) == 8 && ((method << 8) | flags) % 31 == 0;
 }

@@ -3,6 +3,9 @@ namespace Ficus.Compare.Formats;
 /// <summary>The last resort, so that no body passes unseen.</summary>
 internal sealed class BytesComparer : IBodyComparer
 {
+    private const int MinStretch = 64;
+    private const int MaxStretches = 16;
+
     public bool CanCompare(string mediaType) => true;
 
     public IReadOnlyList<Difference> Compare(BodyPair bodies)
@@ -37,15 +40,18 @@ internal sealed class BytesComparer : IBodyComparer
         }
 
         // In stretches, so that an id at the start of a file does not make all of it noise.
-        var stretch = Math.Max(64, (legacy.Length / 16) + 1);
-        return
-        [
-            .. Enumerable
-                .Range(0, ((legacy.Length - 1) / stretch) + 1)
-                .Select(index => (index * stretch)..Math.Min(bodies.Legacy.Bytes.Length, (index + 1) * stretch))
-                .Where(range => !bodies.Legacy.Bytes.Span[range].SequenceEqual(bodies.Service.Bytes.Span[range]))
-                .Select(range => WholeBody(DifferenceKinds.Value, expected, actual, $" from {range.Start}")),
-        ];
+        var stretch = Math.Max(MinStretch, (legacy.Length / MaxStretches) + 1);
+        List<Difference> differences = [];
+        for (var start = 0; start < legacy.Length; start += stretch)
+        {
+            var range = start..Math.Min(legacy.Length, start + stretch);
+            if (!legacy[range].SequenceEqual(service[range]))
+            {
+                differences.Add(WholeBody(DifferenceKinds.Value, expected, actual, $" from {start}"));
+            }
+        }
+
+        return differences;
     }
 
     public static Difference WholeBody(string kind, string legacy, string service, string part = "") =>

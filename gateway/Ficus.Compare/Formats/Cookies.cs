@@ -25,11 +25,8 @@ internal static partial class Cookies
         string? otherSidesCookies
     )
     {
-        foreach (
-            var sameName in headers
-                .Select(header => header.Split(';', StringSplitOptions.TrimEntries))
-                .GroupBy(parts => parts[0].Split('=')[0].Trim())
-        )
+        var cookies = headers.Select(header => header.Split(';', StringSplitOptions.TrimEntries));
+        foreach (var sameName in cookies.GroupBy(parts => parts[0].Split('=')[0].Trim()))
         {
             foreach (var (index, parts) in sameName.Index())
             {
@@ -47,11 +44,9 @@ internal static partial class Cookies
                 );
 
                 // A cookie that is being deleted may hold anything.
-                if (
-                    parts[0].Split('=', 2) is [_, "" or "\"\""]
-                    && cookie.Members.GetValueOrDefault("lifetime")?.Value != Expired
-                    && !cookie.Members.ContainsKey("empty")
-                )
+                var isBeingDeleted = cookie.Members.GetValueOrDefault("lifetime")?.Value == Expired;
+                var isEmpty = parts[0].Split('=', 2) is [_, "" or "\"\""];
+                if (isEmpty && !isBeingDeleted && !cookie.Members.ContainsKey("empty"))
                 {
                     cookie.AddMember("empty", new(NodeType.String, "true"));
                 }
@@ -85,11 +80,7 @@ internal static partial class Cookies
         {
             // A date that both sides give is fixed, and does not depend on when each answered.
             var isFixed = maxAge is null && otherSidesCookies?.Contains(spelled, StringComparison.Ordinal) == true;
-            var seconds =
-                long.TryParse(maxAge, CultureInfo.InvariantCulture, out var given) ? given
-                : Instants.Parse(expires ?? "")?.UtcTicks < LongPast.UtcTicks ? 0
-                : isFixed ? null
-                : SecondsBetween(date, expires);
+            var seconds = SecondsToLive(maxAge, expires, isFixed ? null : date);
             var lifetime = seconds switch
             {
                 null => spelled,
@@ -98,12 +89,26 @@ internal static partial class Cookies
             };
             cookie
                 .AddMember("lifetime", new(NodeType.String, lifetime))
-                .Loosen(leeway => leeway with { Tolerances = [ClockSlack] });
+                .Loosen(tolerance => tolerance with { Tolerances = [ClockSlack] });
         }
     }
 
-    private static long? SecondsBetween(string? date, string? expires) =>
-        (Instants.Parse(expires ?? "")?.UtcTicks - Instants.Parse(date ?? "")?.UtcTicks) / TimeSpan.TicksPerSecond;
+    /// <returns>Null if that cannot be told.</returns>
+    private static long? SecondsToLive(string? maxAge, string? expires, string? date)
+    {
+        if (long.TryParse(maxAge, CultureInfo.InvariantCulture, out var seconds))
+        {
+            return seconds;
+        }
+
+        var expiry = Instants.Parse(expires ?? "")?.UtcTicks;
+        if (expiry < LongPast.UtcTicks)
+        {
+            return 0;
+        }
+
+        return (expiry - Instants.Parse(date ?? "")?.UtcTicks) / TimeSpan.TicksPerSecond;
+    }
 
     // A second cookie on the same line, whose value would otherwise be shown as part of an attribute.
     [GeneratedRegex(@",\s*[^\s=,]+=.*", RegexOptions.NonBacktracking)]

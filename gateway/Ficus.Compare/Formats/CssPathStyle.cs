@@ -4,12 +4,15 @@ using Ficus.Core.Matching;
 
 namespace Ficus.Compare.Formats;
 
-/// <summary>Names an element by a CSS selector from its nearest landmark, and an attribute as "selector@name".</summary>
+/// <summary>
+/// Names an element by a CSS selector from its nearest landmark, and an attribute as "selector@name".
+/// </summary>
 internal sealed partial class CssPathStyle : PathStyle
 {
     public const string TextName = "#text";
 
     private const int MaxUnlikeSiblings = 12;
+    private const int MaxLabelLength = 40;
 
     public override string Path(Node node) => Write(node, withPositions: false);
 
@@ -37,7 +40,7 @@ internal sealed partial class CssPathStyle : PathStyle
             .Select(before => (before is { Items: [.., var last] } ? last : before)?.Value.TrimEnd())
             .OfType<string>()
             .Where(text => text.EndsWith(':'))
-            .Select(text => text[Math.Max(0, text.Length - 40)..]);
+            .Select(text => text[Math.Max(0, text.Length - MaxLabelLength)..]);
         return string.Join(
             ' ',
             headings
@@ -56,38 +59,39 @@ internal sealed partial class CssPathStyle : PathStyle
             return node.Name;
         }
 
-        var (ordinal, siblings) = node.Index < 0 ? (1, 1) : PlaceOf(node);
+        if (node.IsLeaf && node.Index < 0)
+        {
+            return $"{Write(parent, withPositions)}@{node.Name}";
+        }
 
-        // A few bare paragraphs or cells are different things, not a list, so one rule must not cover them all.
-        var standsAlone =
-            !node.IsLeaf
-            && siblings is > 1 and <= MaxUnlikeSiblings
-            && !node.Members.ContainsKey("class")
-            && !node.Members.ContainsKey("id")
-            && node.Name is not ("li" or "tr" or "option" or "article" or "input");
-        var position = standsAlone || (withPositions && ordinal > 1) ? ordinal : (int?)null;
+        var place = node.Index < 0 ? new SiblingPlace(1, 1) : PlaceOf(node);
+        var showsPosition = StandsAlone(node, place.Count) || (withPositions && place.Ordinal > 1);
         if (node.IsLeaf)
         {
-            return Write(parent, withPositions)
-                + (
-                    node.Index < 0 ? $"@{node.Name}"
-                    : position is null ? ""
-                    : $" text {position}"
-                );
+            return Write(parent, withPositions) + (showsPosition ? $" text {place.Ordinal}" : "");
         }
 
         var tag = node.Name.Replace(":", "\\:", StringComparison.Ordinal);
+        var position = showsPosition ? $":nth-of-type({place.Ordinal})" : "";
         if (Stable(node, "id").FirstOrDefault() is { } id)
         {
-            return $"{tag}#{id}{(position is null ? "" : $":nth-of-type({position})")}";
+            return $"{tag}#{id}{position}";
         }
 
-        var step =
-            tag
-            + string.Concat(Stable(node, "class").Take(2).Select(name => $".{name}"))
-            + string.Concat(Stable(node, "name").Take(1).Select(name => $"[name={name}]"))
-            + (position is null ? "" : $":nth-of-type({position})");
+        var classes = string.Concat(Stable(node, "class").Take(2).Select(name => $".{name}"));
+        var named = string.Concat(Stable(node, "name").Take(1).Select(name => $"[name={name}]"));
+        var step = tag + classes + named + position;
         return parent.Parent is null ? step : $"{Write(parent, withPositions)} > {step}";
+    }
+
+    /// <summary>
+    /// A few bare paragraphs or cells are different things, not a list, so one rule must not cover them all.
+    /// </summary>
+    private static bool StandsAlone(Node node, int siblings)
+    {
+        var isBare = !node.IsLeaf && !node.Members.ContainsKey("class") && !node.Members.ContainsKey("id");
+        var isListItem = node.Name is "li" or "tr" or "option" or "article" or "input";
+        return isBare && !isListItem && siblings is > 1 and <= MaxUnlikeSiblings;
     }
 
     private static IEnumerable<string> Stable(Node element, string attribute)

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Compare.Trees;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 
 namespace Ficus.Compare.Formats;
@@ -44,7 +45,9 @@ internal static partial class HeaderComparer
         );
     }
 
-    /// <summary>The common case, which needs no rules: each header that counts is on both sides, letter for letter.</summary>
+    /// <summary>
+    /// The common case, which needs no rules: each header that counts is on both sides, letter for letter.
+    /// </summary>
     public static bool AreSpeltAlike(CapturedResponse legacy, CapturedResponse service) =>
         legacy.Headers.Count + service.Headers.Count <= FewHeaders
         && AreAllIn(legacy, service)
@@ -56,15 +59,13 @@ internal static partial class HeaderComparer
     {
         for (var index = 0; index < response.Headers.Count; index++)
         {
-            // A cookie's expiry is read against its response's date, and two cookies on one line are not two cookies.
             var name = response.Headers[index].Key;
-            if (
-                (response.Header(name) != other.Header(name) && Counts(name))
-                || (
-                    name.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase)
-                    && (response.Header("Date") != other.Header("Date") || CookieCount(response) != CookieCount(other))
-                )
-            )
+            if (response.Header(name) != other.Header(name) && Counts(name))
+            {
+                return false;
+            }
+
+            if (name.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase) && !ReadCookiesAlike(response, other))
             {
                 return false;
             }
@@ -72,6 +73,10 @@ internal static partial class HeaderComparer
 
         return true;
     }
+
+    // A cookie's expiry is read against its response's date, and two cookies on one line are not two cookies.
+    private static bool ReadCookiesAlike(CapturedResponse response, CapturedResponse other) =>
+        response.Header("Date") == other.Header("Date") && CookieCount(response) == CookieCount(other);
 
     private static int CookieCount(CapturedResponse response) =>
         response.Headers.Count(header => header.Key.Equals("Set-Cookie", StringComparison.OrdinalIgnoreCase));
@@ -91,27 +96,33 @@ internal static partial class HeaderComparer
                 Cookies.AddTo(root, CookiePrefix, header, response.Header("Date"), other.Header("Set-Cookie"));
             }
             else if (
-                Counts(header.Key)
-                && (header.Key, response.Status) is not ("content-type", 204)
+                Counts(header.Key, response.Status)
                 && Normalise(header.Key, string.Join(", ", header), requestUrl) is { } value
             )
             {
-                root.AddMember(
-                    HeaderPrefix + CultureInfo.InvariantCulture.TextInfo.ToTitleCase(header.Key),
-                    new(NodeType.String, value)
-                );
+                var name = CultureInfo.InvariantCulture.TextInfo.ToTitleCase(header.Key);
+                root.AddMember(HeaderPrefix + name, new(NodeType.String, value));
             }
         }
 
-        return rules.Mark(root, selector => root.Members.Values.Where(member =>
-                member.Name.Split(':', 2) switch
-                {
-                    ["header", var name] => selector.Kind == SelectorKind.Header && selector.Names(name),
-                    var cookie => selector.Kind == SelectorKind.Cookie
-                        ? selector.Names(cookie[1])
-                        : selector.Kind == SelectorKind.Header && selector.Names("Set-Cookie"),
-                }
-            ));
+        return rules.Mark(root, selector => root.Members.Values.Where(member => Selects(selector, member)));
+    }
+
+    private static bool Counts(string name, int status)
+    {
+        var describesNoBody = name == "content-type" && status == StatusCodes.Status204NoContent;
+        return Counts(name) && !describesNoBody;
+    }
+
+    private static bool Selects(Selector selector, Node member)
+    {
+        var isCookie = member.Name.StartsWith(CookiePrefix, StringComparison.Ordinal);
+        return selector.Kind switch
+        {
+            SelectorKind.Header => selector.Names(isCookie ? "Set-Cookie" : member.Name[HeaderPrefix.Length..]),
+            SelectorKind.Cookie => isCookie && selector.Names(member.Name[CookiePrefix.Length..]),
+            _ => false,
+        };
     }
 
     private static string? Normalise(string name, string value, Uri requestUrl)
@@ -178,7 +189,7 @@ internal static partial class HeaderComparer
 
         public override string Selector(Node node) => node.Parent?.Parent is null ? node.Name : $"at:{Path(node)}";
 
-        public override Showing Showing => Showing.OnlyDifferences;
+        public override DisplayScope DisplayScope => DisplayScope.OnlyDifferences;
 
         public override bool IsHarmless(Node node) => Path(node).StartsWith(CookiePrefix, StringComparison.Ordinal);
     }

@@ -1,3 +1,4 @@
+using System.Collections.Frozen;
 using System.Text.RegularExpressions;
 using AngleSharp.Dom;
 using AngleSharp.Html.Dom;
@@ -15,6 +16,34 @@ internal sealed partial class HtmlComparer : IBodyComparer
     private const int MaxDepth = 256;
     private const string Masked = "(masked)";
 
+    private static readonly FrozenSet<string> InlineElements = FrozenSet.Create(
+        "a",
+        "b",
+        "i",
+        "u",
+        "em",
+        "strong",
+        "span",
+        "small",
+        "code",
+        "sub",
+        "sup",
+        "time"
+    );
+
+    // Only their presence counts.
+    private static readonly FrozenSet<string> BooleanAttributes = FrozenSet.Create(
+        "checked",
+        "selected",
+        "disabled",
+        "readonly",
+        "required",
+        "multiple",
+        "async",
+        "defer",
+        "autofocus"
+    );
+
     public bool CanCompare(string mediaType) => mediaType is "text/html" or "application/xhtml+xml";
 
     public IReadOnlyList<Difference>? Compare(BodyPair bodies) =>
@@ -30,30 +59,34 @@ internal sealed partial class HtmlComparer : IBodyComparer
             _ => null,
         };
 
-    /// <summary>The parser drops rows and cells that have no table, though a script that fetches them puts them in one.</summary>
-    private static string WithTable(string text) =>
-        FirstLandmark().Match(text) is var first && first.Groups[1].Success
-            ? text.Insert(first.Index, "<table>")
-            : text;
+    /// <summary>
+    /// The parser drops rows and cells that have no table, though a script that fetches them puts them in one.
+    /// </summary>
+    private static string WithTable(string text)
+    {
+        var first = FirstLandmark().Match(text);
+        var isPartOfTable = first.Groups[1].Success;
+        return isPartOfTable ? text.Insert(first.Index, "<table>") : text;
+    }
 
     private static Node? Parse(string text, CompareRules rules)
     {
         // The parser slows with the square of the depth, so the depth is checked now and then while it runs.
         var created = 0;
         var previous = default(IElement);
-        var parser = new HtmlParser(
-            new HtmlParserOptions
+        void CheckDepthNowAndThen(IElement element)
+        {
+            created++;
+            if (created % MaxDepth == 0)
             {
-                OnCreated = (element, _) =>
-                {
-                    if (++created % MaxDepth == 0)
-                    {
-                        CheckDepth(previous!.Ancestors().Count());
-                    }
-
-                    previous = element;
-                },
+                CheckDepth(previous!.Ancestors().Count());
             }
+
+            previous = element;
+        }
+
+        var parser = new HtmlParser(
+            new HtmlParserOptions { OnCreated = (element, _) => CheckDepthNowAndThen(element) }
         );
         try
         {
@@ -82,7 +115,9 @@ internal sealed partial class HtmlComparer : IBodyComparer
 
     private static Node Build(IElement element, Dictionary<IElement, Node> nodes, bool keepsSpacing, int depth)
     {
-        var node = nodes[element] = new(NodeType.Element) { Name = element.LocalName };
+        CheckDepth(depth);
+        var node = new Node(NodeType.Element) { Name = element.LocalName };
+        nodes[element] = node;
         foreach (var attribute in element.Attributes)
         {
             node.AddMember(attribute.Name.ToLowerInvariant(), new(NodeType.String, ValueOf(element, attribute)));
@@ -91,11 +126,10 @@ internal sealed partial class HtmlComparer : IBodyComparer
         keepsSpacing |= element.LocalName is "pre" or "textarea";
         var run = new System.Text.StringBuilder();
         var isAfterInline = false;
-        foreach (
-            var child in (
-                element is IHtmlTemplateElement template ? template.Content.ChildNodes : element.ChildNodes
-            ).Append(null)
-        )
+        var children = element is IHtmlTemplateElement template ? template.Content.ChildNodes : element.ChildNodes;
+
+        // The final null ends the last run of text.
+        foreach (var child in children.Append(null))
         {
             run.Append((child as IText)?.Data);
             if (child is not (IElement or null))
@@ -103,26 +137,14 @@ internal sealed partial class HtmlComparer : IBodyComparer
                 continue;
             }
 
-            var isBeforeInline =
-                child is IElement
-                {
-                    LocalName: "a"
-                        or "b"
-                        or "i"
-                        or "u"
-                        or "em"
-                        or "strong"
-                        or "span"
-                        or "small"
-                        or "code"
-                        or "sub"
-                        or "sup"
-                        or "time"
-                };
-            var text =
-                keepsSpacing ? run.ToString()
-                : element.LocalName is "script" or "style" ? Indentation().Replace(run.ToString(), "\n").Trim(' ', '\n')
-                : AsRendered(run.ToString(), isAfterInline, isBeforeInline);
+            var isBeforeInline = child is IElement next && InlineElements.Contains(next.LocalName);
+            var text = run.ToString();
+            if (!keepsSpacing)
+            {
+                var isCode = element.LocalName is "script" or "style";
+                text = isCode ? WithoutIndentation(text) : AsRendered(text, isAfterInline, isBeforeInline);
+            }
+
             run.Clear();
             isAfterInline = isBeforeInline;
             if (text.Length > 0)
@@ -132,18 +154,25 @@ internal sealed partial class HtmlComparer : IBodyComparer
 
             if (child is IElement childElement)
             {
-                node.AddItem(Build(childElement, nodes, keepsSpacing, CheckDepth(depth + 1)));
+                node.AddItem(Build(childElement, nodes, keepsSpacing, depth + 1));
             }
         }
 
         return node;
     }
 
-    /// <summary>A space shows beside an inline element, where "1 5" is not "15", and nowhere else at a text's ends.</summary>
+    private static string WithoutIndentation(string code) => Indentation().Replace(code, "\n").Trim(' ', '\n');
+
+    /// <summary>
+    /// A space shows beside an inline element, where "1 5" is not "15", and nowhere else at a text's ends.
+    /// </summary>
     private static string AsRendered(string text, bool isAfterInline, bool isBeforeInline)
     {
         text = Spacing().Replace(text, " ");
-        text = isAfterInline ? text : text.TrimStart(' ');
+        if (!isAfterInline)
+        {
+            text = text.TrimStart(' ');
+        }
         return isBeforeInline ? text : text.TrimEnd(' ');
     }
 
@@ -156,29 +185,16 @@ internal sealed partial class HtmlComparer : IBodyComparer
                 Masked,
             (_, "nonce") => Masked,
             (_, "class") => string.Join(' ', element.ClassList.Distinct().Order(StringComparer.Ordinal)),
-            (
-                _,
-                "checked"
-                    or "selected"
-                    or "disabled"
-                    or "readonly"
-                    or "required"
-                    or "multiple"
-                    or "async"
-                    or "defer"
-                    or "autofocus"
-            ) => "",
+            (_, var name) when BooleanAttributes.Contains(name) => "",
             _ => attribute.Value,
         };
 
-    private static int CheckDepth(int depth)
+    private static void CheckDepth(int depth)
     {
         if (depth > MaxDepth)
         {
             throw new InvalidDataException("The page is nested too deeply.");
         }
-
-        return depth;
     }
 
     // Anti-forgery tokens and view state of ASP.NET, Rails, Django, Laravel, Spring and JSF.

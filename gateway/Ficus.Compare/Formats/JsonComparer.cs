@@ -35,22 +35,24 @@ internal sealed class JsonComparer : IBodyComparer
         return CompareTrees(Narrow(bodies, new(bodies.Rules.JsonMarks)));
     }
 
-    /// <summary>Bodies that have the same differences, and less else. A filter may select by any value, so it needs them whole.</summary>
+    /// <summary>
+    /// Bodies that have the same differences, and less else. A filter may select by any value, so it needs them whole.
+    /// </summary>
     public static BodyPair Narrow(BodyPair bodies, EqualParts equal)
     {
         if (
-            !bodies.Rules.FiltersJson
-            && equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is var (legacy, service)
+            bodies.Rules.FiltersJson
+            || equal.LeaveOut(bodies.Legacy.Bytes.Span, bodies.Service.Bytes.Span) is not { } narrowed
         )
         {
-            return new(new(legacy, bodies.Legacy.MediaType), new(service, bodies.Service.MediaType))
-            {
-                Rules = bodies.Rules,
-                Redactor = bodies.Redactor,
-            };
+            return bodies;
         }
 
-        return bodies;
+        return new(new(narrowed.Legacy, bodies.Legacy.MediaType), new(narrowed.Service, bodies.Service.MediaType))
+        {
+            Rules = bodies.Rules,
+            Redactor = bodies.Redactor,
+        };
     }
 
     public static IReadOnlyList<Difference>? CompareTrees(BodyPair bodies) =>
@@ -76,15 +78,15 @@ internal sealed class JsonComparer : IBodyComparer
         );
     }
 
-    /// <summary>Reads one object on each line, as streaming endpoints send, as an array. Its name keeps it from matching a real array.</summary>
+    /// <summary>
+    /// Reads one object on each line, as streaming endpoints send, as an array. Its name keeps it from matching a real
+    /// array.
+    /// </summary>
     private static Node? ParseLines(string text, CompareRules rules)
     {
         var lines = text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        if (
-            lines.Length < 2
-            || !Array.TrueForAll(lines, line => line is ['{', .., '}'])
-            || Parse($"[{string.Join(',', lines)}]", rules) is not { } root
-        )
+        var areObjects = lines.Length >= 2 && Array.TrueForAll(lines, line => line is ['{', .., '}']);
+        if (!areObjects || Parse($"[{string.Join(',', lines)}]", rules) is not { } root)
         {
             return null;
         }
@@ -115,7 +117,8 @@ internal sealed class JsonComparer : IBodyComparer
         {
             foreach (var property in element.EnumerateObject())
             {
-                node.AddMember(property.Name, Build(property.Value)).IsIgnored = CopyMarkers.IsEcho(property.Name);
+                var member = node.AddMember(property.Name, Build(property.Value));
+                member.IsIgnored = CopyMarkers.IsEcho(property.Name);
             }
         }
         else if (node.Type == NodeType.Array)

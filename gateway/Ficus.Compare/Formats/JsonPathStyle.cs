@@ -8,7 +8,7 @@ internal sealed partial class JsonPathStyle : PathStyle
 {
     private readonly Dictionary<Node, bool> _isMap = [];
 
-    public override Showing Showing => Showing.Everything;
+    public override DisplayScope DisplayScope => DisplayScope.Everything;
 
     public override bool QuotesStrings => true;
 
@@ -19,18 +19,24 @@ internal sealed partial class JsonPathStyle : PathStyle
             return "$";
         }
 
-        return Path(parent)
-            + (
-                node.Index >= 0 ? "[*]"
-                : IsKeyedByData(parent) || node.Name.IndexOf('@', StringComparison.Ordinal) > 0 ? ".*"
-                : Member(node.Name)
-            );
+        if (node.Index >= 0)
+        {
+            return $"{Path(parent)}[*]";
+        }
+
+        var isEmailAddress = node.Name.IndexOf('@', StringComparison.Ordinal) > 0;
+        return Path(parent) + (IsKeyedByData(parent) || isEmailAddress ? ".*" : Member(node.Name));
     }
 
-    public override string Location(Node node) =>
-        node.Parent is not { } parent
-            ? "$"
-            : Location(parent) + (node.Index >= 0 ? $"[{node.Index}]" : Member(node.Name));
+    public override string Location(Node node)
+    {
+        if (node.Parent is not { } parent)
+        {
+            return "$";
+        }
+
+        return Location(parent) + (node.Index >= 0 ? $"[{node.Index}]" : Member(node.Name));
+    }
 
     /// <summary>An object used as a dictionary, such as prices by product id. One bug in it is one row.</summary>
     private bool IsKeyedByData(Node node)
@@ -40,19 +46,20 @@ internal sealed partial class JsonPathStyle : PathStyle
         if (!_isMap.TryGetValue(node, out var isMap))
         {
             var members = node.Members.Values;
-            isMap = _isMap[node] =
-                node.Members.Count
-                    > (members.All(member => member.Type == NodeType.Object) ? MaxNestedObjects : MaxFields)
-                || 2 * members.Count(member => Identifiers.LooksLikeOne(member.Name)) > node.Members.Count;
+            var maxMembers = members.All(member => member.Type == NodeType.Object) ? MaxNestedObjects : MaxFields;
+            isMap =
+                members.Count > maxMembers
+                || 2 * members.Count(member => Identifiers.LooksLikeOne(member.Name)) > members.Count;
+            _isMap[node] = isMap;
         }
 
         return isMap;
     }
 
     private static string Member(string name) =>
-        PlainName().IsMatch(name)
-            ? $".{name}"
-            : $"['{Special().Replace(name, found => char.IsControl(found.Value[0]) ? $"\\u{(int)found.Value[0]:x4}" : $"\\{found.Value}")}']";
+        PlainName().IsMatch(name) ? $".{name}" : $"['{Special().Replace(name, found => Escape(found.Value[0]))}']";
+
+    private static string Escape(char special) => char.IsControl(special) ? $"\\u{(int)special:x4}" : $"\\{special}";
 
     [GeneratedRegex(@"^[A-Za-z_][A-Za-z0-9_]*\z")]
     private static partial Regex PlainName();

@@ -56,9 +56,12 @@ internal sealed class TextComparer : IBodyComparer
         public override string Field(Node node) => Location(node);
 
         /// <summary>A line is shown whole, so in a table one sensitive column in the heading withholds it.</summary>
-        public override string Labels(Node node) =>
-            (node.Parent ?? node).Items[0].Value is { Length: < 2000 } first && first.AsSpan().ContainsAny(",;\t")
-                ? first
-                : "";
+        public override string Labels(Node node)
+        {
+            const int MaxHeadingLength = 2000;
+            var firstLine = (node.Parent ?? node).Items[0].Value;
+            var isHeading = firstLine.Length < MaxHeadingLength && firstLine.AsSpan().ContainsAny(",;\t");
+            return isHeading ? firstLine : "";
+        }
     }
 }

@@ -18,7 +18,8 @@ internal sealed class XmlComparer : IBodyComparer
         XName.Get("Value", "http://www.w3.org/2003/05/soap-envelope"),
     ];
 
-    // No DTD is read, so nothing is fetched or expanded. A body that uses a DTD's entity fails, and is compared as text.
+    // No DTD is read, so nothing is fetched or expanded. A body that uses a DTD's entity fails, and is compared as
+    // text.
     private static readonly XmlReaderSettings Settings = new()
     {
         DtdProcessing = DtdProcessing.Ignore,
@@ -41,7 +42,8 @@ internal sealed class XmlComparer : IBodyComparer
         }
 
         // Rules run on a twin without namespaces, so that they need no prefixes.
-        var (root, twin) = Build(source);
+        var twin = new XElement(source.Name.LocalName);
+        var root = Build(source, twin);
         var document = new XDocument(twin);
         return rules.MarkBody(root, SelectorKind.XPath, selector =>
             ((IEnumerable<object>)document.XPathEvaluate(selector.Text))
@@ -74,10 +76,11 @@ internal sealed class XmlComparer : IBodyComparer
         }
     }
 
-    private static (Node Node, XElement Twin) Build(XElement source)
+    /// <summary>Also fills the twin, each part of which is annotated with its node.</summary>
+    private static Node Build(XElement source, XElement twin)
     {
         var node = new Node(NodeType.Element) { Name = source.Name.ToString() };
-        var twin = Tie(new XElement(source.Name.LocalName), node);
+        twin.AddAnnotation(node);
         foreach (var attribute in source.Attributes().Where(attribute => !attribute.IsNamespaceDeclaration))
         {
             var member = node.AddMember(
@@ -105,28 +108,20 @@ internal sealed class XmlComparer : IBodyComparer
             run.Clear();
             if (text.Length > 0 || !hasElements)
             {
-                twin.Add(
-                    Tie(
-                        new XText(text),
-                        node.AddItem(
-                            new(NodeType.String, FaultCodes.Contains(source.Name) ? Resolve(text.Trim(), source) : text)
-                            {
-                                Name = TextName,
-                            }
-                        )
-                    )
-                );
+                var value = FaultCodes.Contains(source.Name) ? Resolve(text.Trim(), source) : text;
+                var item = node.AddItem(new(NodeType.String, value) { Name = TextName });
+                twin.Add(Tie(new XText(text), item));
             }
 
             if (child is XElement element)
             {
-                var (childNode, childTwin) = Build(element);
-                node.AddItem(childNode);
+                var childTwin = new XElement(element.Name.LocalName);
+                node.AddItem(Build(element, childTwin));
                 twin.Add(childTwin);
             }
         }
 
-        return (node, twin);
+        return node;
     }
 
     /// <summary>The value of xsi:type, and a SOAP fault's code, are themselves prefixed names.</summary>
@@ -148,7 +143,7 @@ internal sealed class XmlComparer : IBodyComparer
 
     private sealed class XPathStyle : PathStyle
     {
-        public override Showing Showing => Showing.Everything;
+        public override DisplayScope DisplayScope => DisplayScope.Everything;
 
         public override string Path(Node node) => Write(node, withPositions: false);
 
@@ -162,8 +157,9 @@ internal sealed class XmlComparer : IBodyComparer
                 null => $"/{name}",
                 var parent when node.Index < 0 => $"{Write(parent, withPositions)}/@{name}",
                 { Items.Count: 1 } parent when name == TextName => Write(parent, withPositions),
-                var parent =>
-                    $"{Write(parent, withPositions)}/{name}{(withPositions && PlaceOf(node).Ordinal is > 1 and var position ? $"[{position}]" : "")}",
+                var parent when withPositions && PlaceOf(node).Ordinal > 1 =>
+                    $"{Write(parent, withPositions)}/{name}[{PlaceOf(node).Ordinal}]",
+                var parent => $"{Write(parent, withPositions)}/{name}",
             };
         }
     }

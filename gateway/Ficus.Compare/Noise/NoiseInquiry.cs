@@ -23,8 +23,7 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
                 }
 
                 return suspects.Any(suspect =>
-                    suspect.Unexplained.Count > 0
-                    && (suspect.History.Flickers || (_rechecks == 1 && suspect.History.Streak == 0))
+                    suspect.Unexplained.Count > 0 && DeservesAnotherRecheck(suspect.History)
                 );
             }
         }
@@ -38,27 +37,20 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
         Func<IReadOnlyList<Difference>?> newAgainstService
     )
     {
-        if (
-            legacyAgainstItself is [{ Kind: DifferenceKinds.Status }]
-            && suspects is not [{ Differences: [{ Kind: DifferenceKinds.Status }] }]
-        )
+        var hasLegacyChangedStatus = legacyAgainstItself is [{ Kind: DifferenceKinds.Status }];
+        var isStatusInQuestion = suspects is [{ Differences: [{ Kind: DifferenceKinds.Status }] }];
+        if (hasLegacyChangedStatus && !isStatusInQuestion)
         {
             return false;
         }
 
-        var varied = legacyAgainstItself.Select(Suspect.PlaceOf).ToHashSet();
+        var varied = legacyAgainstItself.Select(DifferencePlace.Of).ToHashSet();
 
         // A row that appeared between the two answers is noise only if the service shows what legacy now shows.
-        var variedFields = legacyAgainstItself.Select(difference => (difference.Kind, difference.Field)).ToHashSet();
-        var serviceAgrees =
-            suspects.Any(suspect =>
-                !suspect.IsFreeToVary && suspect.Differences.Select(Suspect.PlaceOf).Any(varied.Contains)
-            )
-            && newAgainstService()
-                ?.All(difference =>
-                    difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order
-                    && variedFields.Contains((difference.Kind, difference.Field))
-                ) == true;
+        var hasStructureVaried = suspects.Any(suspect =>
+            !suspect.IsFreeToVary && suspect.Differences.Select(DifferencePlace.Of).Any(varied.Contains)
+        );
+        var serviceAgrees = hasStructureVaried && DifferOnlyWhereLegacyVaries(newAgainstService(), legacyAgainstItself);
         lock (histories)
         {
             foreach (var suspect in suspects)
@@ -93,5 +85,24 @@ internal sealed class NoiseInquiry(IReadOnlyList<Suspect> suspects, Lock histori
                 [.. byVerdict[true].SelectMany(suspect => suspect.Differences)]
             );
         }
+    }
+
+    private static bool DifferOnlyWhereLegacyVaries(
+        IReadOnlyList<Difference>? differences,
+        IReadOnlyList<Difference> legacyAgainstItself
+    )
+    {
+        var variedFields = legacyAgainstItself.Select(difference => (difference.Kind, difference.Field)).ToHashSet();
+        bool IsVariation(Difference difference) =>
+            difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order
+            && variedFields.Contains((difference.Kind, difference.Field));
+
+        return differences is not null && differences.All(IsVariation);
+    }
+
+    private bool DeservesAnotherRecheck(FieldHistory history)
+    {
+        var isSecondLookAtNewField = _rechecks == 1 && history.Streak == 0;
+        return history.Flickers || isSecondLookAtNewField;
     }
 }

@@ -16,16 +16,21 @@ internal sealed class NoiseLearner
     private readonly Lock _lock = new();
     private int _endpoints;
 
-    /// <summary>How often the service differs is half of the verdict, so matches count too. This never waits for a comparison.</summary>
+    /// <summary>
+    /// How often the service differs is half of the verdict, so matches count too. This never waits for a comparison.
+    /// </summary>
     /// <returns>How many comparisons the endpoint has had.</returns>
     public long Count(string endpoint)
     {
         if (!_comparisons.TryGetValue(endpoint, out var count))
         {
-            count =
-                Volatile.Read(ref _endpoints) <= MaxEntries && Interlocked.Increment(ref _endpoints) > 0
-                    ? _comparisons.GetOrAdd(endpoint, new StrongBox<long>())
-                    : new();
+            if (Volatile.Read(ref _endpoints) > MaxEntries)
+            {
+                return 1;
+            }
+
+            Interlocked.Increment(ref _endpoints);
+            count = _comparisons.GetOrAdd(endpoint, new StrongBox<long>());
         }
 
         return Interlocked.Increment(ref count.Value);
@@ -48,11 +53,14 @@ internal sealed class NoiseLearner
             foreach (var same in differences.GroupBy(difference => (difference.Kind, difference.Field)))
             {
                 var key = (endpoint, same.Key.Kind, same.Key.Field);
-                var history = _histories.GetValueOrDefault(key) ?? (_histories[key] = new());
-                history.ServiceDiffered(
-                    comparison,
-                    same.All(difference => difference.Service?.Trim('"') is "0" or "0.0" or "0.00")
-                );
+                if (!_histories.TryGetValue(key, out var history))
+                {
+                    history = new FieldHistory();
+                    _histories[key] = history;
+                }
+
+                var isZero = same.All(difference => difference.Service?.Trim('"') is "0" or "0.0" or "0.00");
+                history.ServiceDiffered(comparison, isZero);
                 suspects.Add(new([.. same], history));
             }
 

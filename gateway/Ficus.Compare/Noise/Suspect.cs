@@ -2,6 +2,13 @@ using Ficus.Compare.Trees;
 
 namespace Ficus.Compare.Noise;
 
+/// <summary>Exactly where a difference is, and of what kind.</summary>
+internal readonly record struct DifferencePlace(string Kind, string Location, string Part)
+{
+    public static DifferencePlace Of(Difference difference) =>
+        new(difference.Kind, difference.Location, difference.Part);
+}
+
 /// <summary>The differences at one field of one response, while it is open whether they are noise.</summary>
 internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistory history)
 {
@@ -26,13 +33,10 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
             _ => null,
         };
 
-    public static (string Kind, string Location, string Part) PlaceOf(Difference difference) =>
-        (difference.Kind, difference.Location, difference.Part);
-
     /// <summary>Strikes off what legacy varied in: that very part, or the wording of the whole value.</summary>
-    public void Explain(HashSet<(string Kind, string Location, string Part)> varied) =>
+    public void Explain(HashSet<DifferencePlace> varied) =>
         Unexplained.RemoveAll(difference =>
-            Excuses(difference.Part).Any(part => varied.Contains((difference.Kind, difference.Location, part)))
+            Excuses(difference.Part).Any(part => varied.Contains(new(difference.Kind, difference.Location, part)))
         );
 
     public bool Judge()
@@ -42,11 +46,14 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
         return isNoise;
     }
 
-    /// <summary>A time that is nearly right is excused by any change in legacy's. Any other needs legacy's to move more than a clock does.</summary>
+    /// <summary>
+    /// A time that is nearly right is excused by any change in legacy's. Any other needs legacy's to move more than a
+    /// clock does.
+    /// </summary>
     private static string[] Excuses(string part)
     {
-        var word = part.Replace(Words.Ticked, "", StringComparison.Ordinal)
-            .Replace(Words.Drifted, "", StringComparison.Ordinal);
+        var word = part.Replace(ValueParts.Ticked, "", StringComparison.Ordinal)
+            .Replace(ValueParts.Drifted, "", StringComparison.Ordinal);
         if (!part.StartsWith(" word", StringComparison.Ordinal))
         {
             return [part];
@@ -54,9 +61,9 @@ internal sealed class Suspect(IReadOnlyList<Difference> differences, FieldHistor
 
         if (word == part)
         {
-            return ["", word, word + Words.Drifted];
+            return ["", word, word + ValueParts.Drifted];
         }
 
-        return ["", word, word + Words.Drifted, word + Words.Ticked];
+        return ["", word, word + ValueParts.Drifted, word + ValueParts.Ticked];
     }
 }

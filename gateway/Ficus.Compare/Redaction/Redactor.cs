@@ -1,10 +1,16 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
 
 namespace Ficus.Compare.Redaction;
 
-/// <summary>Takes credentials and personal data out of text, by the name that a value stands under and by its shape.</summary>
+/// <summary>The two sides' values, fit to store and to show.</summary>
+internal readonly record struct ShownValues(string? Legacy, string? Service);
+
+/// <summary>
+/// Takes credentials and personal data out of text, by the name that a value stands under and by its shape.
+/// </summary>
 internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList<Regex> patterns)
 {
     public const string Placeholder = "[redacted]";
@@ -13,6 +19,7 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
 
     private const int ShownLength = 300;
     private const int Margin = 8192;
+    private const int MinSecretLength = 6;
 
     private readonly SensitiveNames _names = new(fields);
 
@@ -24,12 +31,15 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
             config.Redact.Patterns
         );
 
-    /// <summary>Patterns for the values of headers that are known to be secret: each whole, and what follows a scheme such as "Bearer".</summary>
+    /// <summary>
+    /// Patterns for the values of headers that are known to be secret: each whole, and what follows a scheme such as
+    /// "Bearer".
+    /// </summary>
     public static List<Regex> PatternsFor(IEnumerable<string> secrets) =>
         [
             .. secrets
                 .SelectMany(secret => new[] { secret, secret.Split(' ', '=')[^1] })
-                .Where(secret => secret.Length >= 6)
+                .Where(secret => secret.Length >= MinSecretLength)
                 .Distinct()
                 .Select(secret => new Regex(Regex.Escape(secret))),
         ];
@@ -37,24 +47,16 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     /// <summary>Whether a value under these names, from outermost to innermost, is withheld.</summary>
     public bool IsSensitive(string names) => _names.Match(names);
 
-    public string Text(string text) =>
-        RedactNamedValues(
-            UrlParameter()
-                .Replace(Shapes(text), pair =>
-                    IsSensitiveParameter(pair.Groups["name"].Value)
-                        ? pair.Groups["lead"].Value + Placeholder
-                        : pair.Value
-                )
-        );
+    public string Text(string text) => RedactNamedValues(UrlParameter().Replace(Shapes(text), RedactParameter));
 
-    /// <summary>Redacts only what can be told by its shape. For paths, in which a sensitive name is not followed by its value.</summary>
+    /// <summary>
+    /// Redacts only what can be told by its shape. For paths, in which a sensitive name is not followed by its value.
+    /// </summary>
     public string Shapes(string text)
     {
         text = patterns.Aggregate(text, (redacted, pattern) => pattern.Replace(redacted, Placeholder));
-        return CardNumber()
-            .Replace(SecretShape().Replace(text, Placeholder), digits =>
-                PassesLuhn(digits.Value) ? Placeholder : digits.Value
-            );
+        text = SecretShape().Replace(text, Placeholder);
+        return CardNumber().Replace(text, digits => PassesLuhn(digits.Value) ? Placeholder : digits.Value);
     }
 
     /// <summary>Redacts a path and query, which may hide a value behind percent-encoding.</summary>
@@ -64,20 +66,7 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
         var segments = parts[0].Split('/');
         var path = string.Join(
             '/',
-            segments.Select(
-                (segment, index) =>
-                    // The segment after /token/ or /reset-password/ is the secret, unless it is a plain word.
-                    Hides(segment)
-                    || (
-                        index > 0
-                        && IsSensitive(segments[index - 1])
-                        && segment is not ['{', ..]
-                        && segment.Length > 5
-                        && !segment.All(char.IsAsciiLetterLower)
-                    )
-                        ? Placeholder
-                        : segment
-            )
+            segments.Select((segment, index) => IsSecretSegment(segments, index) ? Placeholder : segment)
         );
         var query = parts
             .ElementAtOrDefault(1)
@@ -85,8 +74,9 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
             .Select(parameter =>
                 parameter.Split('=', 2) switch
                 {
-                    [var name, ..] when Hides(name) => Placeholder,
-                    [var name, var value] when IsSensitiveParameter(name) || Hides(value) => $"{name}={Placeholder}",
+                    [var name, ..] when HoldsSecret(name) => Placeholder,
+                    [var name, var value] when IsSensitiveParameter(name) || HoldsSecret(value) =>
+                        $"{name}={Placeholder}",
                     _ => parameter,
                 }
             );
@@ -96,7 +86,7 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     /// <summary>A difference's two values, fit to store: redacted, then cut to the stretch where they part.</summary>
     /// <param name="difference">The difference.</param>
     /// <param name="endpoint">The request's path, which tells a customer's name from a product's.</param>
-    public (string? Legacy, string? Service) Values(Difference difference, string endpoint)
+    public ShownValues Values(Difference difference, string endpoint)
     {
         var isWithheld =
             !difference.IsHarmless
@@ -112,7 +102,7 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
         var legacy = Redact(Around(difference.Legacy));
         var service = Redact(Around(difference.Service));
         var start = Math.Max(0, legacy.AsSpan().CommonPrefixLength(service) - (ShownLength / 2));
-        return (Excerpt(legacy, start), Excerpt(service, start));
+        return new(Excerpt(legacy, start), Excerpt(service, start));
 
         string? Around(string? value) => value?[margin..Math.Min(value.Length, margin + (2 * Margin))];
 
@@ -126,26 +116,42 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
             };
     }
 
+    private string RedactParameter(Match pair) =>
+        IsSensitiveParameter(pair.Groups["name"].Value) ? pair.Groups["lead"].Value + Placeholder : pair.Value;
+
+    private bool IsSecretSegment(string[] segments, int index)
+    {
+        var segment = segments[index];
+        if (HoldsSecret(segment))
+        {
+            return true;
+        }
+
+        // The segment after /token/ or /reset-password/ is the secret, unless it is a plain word or a placeholder.
+        var isPlain =
+            segment.Length < MinSecretLength || segment.StartsWith('{') || segment.All(char.IsAsciiLetterLower);
+        return !isPlain && index > 0 && IsSensitive(segments[index - 1]);
+    }
+
     private string RedactNamedValues(string text)
     {
-        var redacted = new System.Text.StringBuilder();
+        var redacted = new StringBuilder();
         var copied = 0;
-        for (
-            var name = NameBeforeValue().Match(text);
-            name.Success;
-            name = NameBeforeValue().Match(text, Math.Max(copied, name.Index + name.Length))
-        )
+        var name = NameBeforeValue().Match(text);
+        while (name.Success)
         {
+            var afterName = name.Index + name.Length;
             if (
                 IsSensitive(name.Groups["name"].Value)
-                && ValueAfterName().Match(text, name.Index + name.Length) is { Success: true } value
+                && ValueAfterName().Match(text, afterName) is { Success: true } value
             )
             {
-                redacted
-                    .Append(text, copied, value.Index - copied)
-                    .Append(value.Value[0] == '"' ? $"\"{Placeholder}\"" : Placeholder);
+                redacted.Append(text, copied, value.Index - copied);
+                redacted.Append(value.Value[0] == '"' ? $"\"{Placeholder}\"" : Placeholder);
                 copied = value.Index + value.Length;
             }
+
+            name = NameBeforeValue().Match(text, Math.Max(copied, afterName));
         }
 
         return redacted.Append(text, copied, text.Length - copied).ToString();
@@ -155,24 +161,35 @@ internal sealed partial class Redactor(IEnumerable<string> fields, IReadOnlyList
     private bool IsSensitiveParameter(string name) =>
         name is "code" or "state" or "ticket" or "name" or "user" || IsSensitive(Uri.UnescapeDataString(name));
 
-    private bool Hides(string encoded) =>
+    private bool HoldsSecret(string encoded) =>
         new[] { encoded, encoded.Replace('+', ' ') }
             .Select(Uri.UnescapeDataString)
             .Distinct()
             .Any(plain => Text(plain) != plain);
 
-    private static string? Excerpt(string? text, int start) =>
-        text is null
-            ? null
-            : UserText.Printable(UserText.Shorten(start == 0 ? text : $"…{text.AsSpan(start)}", ShownLength));
+    private static string? Excerpt(string? text, int start)
+    {
+        if (text is null)
+        {
+            return null;
+        }
 
-    private static bool PassesLuhn(string number) =>
-        number
-            .Where(char.IsAsciiDigit)
-            .Reverse()
-            .Select((digit, index) => (digit - '0') << (index % 2))
-            .Sum(term => (term / 10) + (term % 10)) % 10
-        == 0;
+        var rest = start == 0 ? text : $"…{text.AsSpan(start)}";
+        return UserText.Printable(UserText.Shorten(rest, ShownLength));
+    }
+
+    private static bool PassesLuhn(string number)
+    {
+        var sum = 0;
+        foreach (var (index, digit) in number.Where(char.IsAsciiDigit).Reverse().Index())
+        {
+            var weight = index % 2 == 0 ? 1 : 2;
+            var term = (digit - '0') * weight;
+            sum += (term / 10) + (term % 10);
+        }
+
+        return sum % 10 == 0;
+    }
 
     // Each alternative starts at a boundary and is bounded, which keeps the search linear.
     [GeneratedRegex(

@@ -9,7 +9,9 @@ internal static class RequestBodies
 {
     private const int MaxBytes = 4096;
 
-    /// <summary>A request body fit to store, or null when it is too long or of a format that cannot be redacted field by field.</summary>
+    /// <summary>
+    /// A request body fit to store, or null when it is too long or of a format that cannot be redacted field by field.
+    /// </summary>
     public static string? Redact(ResponseBody body, string endpoint, Redactor redactor)
     {
         if (body.Bytes.Length > MaxBytes || body.Text is not { } text)
@@ -51,8 +53,13 @@ internal static class RequestBodies
                     .DistinctBy(member => member.Key)
             ),
             JsonArray items => new JsonArray([.. items.Select(item => Redact(item, names, endpoint, redactor))]),
-            _ => redactor.Text(node.ToString()) is var redacted && redacted != node.ToString()
-                ? redacted
-                : node.DeepClone(),
+            _ => RedactValue(node, redactor),
         };
+
+    private static JsonNode RedactValue(JsonNode value, Redactor redactor)
+    {
+        var text = value.ToString();
+        var redacted = redactor.Text(text);
+        return redacted == text ? value.DeepClone() : JsonValue.Create(redacted);
+    }
 }

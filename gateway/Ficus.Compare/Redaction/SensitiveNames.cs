@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Ficus.Compare.Redaction;
 
-/// <summary>Recognises field names that hold credentials or personal data, in camelCase, snake_case or any mix.</summary>
+/// <summary>
+/// Recognises field names that hold credentials or personal data, in camelCase, snake_case or any mix.
+/// </summary>
 internal sealed partial class SensitiveNames(IEnumerable<string> fields)
 {
     private readonly string[] _fields = [.. fields.Select(Words).Where(words => words.Trim().Length > 0)];

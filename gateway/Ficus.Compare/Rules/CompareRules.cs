@@ -26,36 +26,40 @@ internal sealed class CompareRules
         foreach (var selector in ignored)
         {
             _ignoredKinds.Add(selector.Kind);
-            _ignoredPaths.UnionWith(selector.Kind == SelectorKind.ReportedPath ? [selector.Text] : []);
+            if (selector.Kind == SelectorKind.ReportedPath)
+            {
+                _ignoredPaths.Add(selector.Text);
+            }
             _rules.Add((selector, node => node.IsIgnored = true));
         }
 
         foreach (var rule in config.Unordered)
         {
-            unordered.AddRange(
-                Add(rule.Selector, node => node.Unordered = rule, problems) is { } selector ? [selector] : []
-            );
+            if (Add(rule.Selector, node => node.Unordered = rule, problems) is { } selector)
+            {
+                unordered.Add(selector);
+            }
         }
 
         foreach (var rule in config.Tolerance)
         {
             Add(
                 rule.Selector,
-                node => node.Loosen(leeway => leeway with { Tolerances = [.. leeway.Tolerances, rule] }),
+                node => node.Loosen(tolerance => tolerance with { Tolerances = [.. tolerance.Tolerances, rule] }),
                 problems
             );
         }
 
         foreach (var selector in config.SameInstant)
         {
-            Add(selector, node => node.Loosen(leeway => leeway with { SameInstant = true }), problems);
+            Add(selector, node => node.Loosen(tolerance => tolerance with { SameInstant = true }), problems);
         }
 
         foreach (var rule in config.Mask)
         {
             Add(
                 rule.Selector,
-                node => node.Loosen(leeway => leeway with { Masks = [.. leeway.Masks, rule.Pattern] }),
+                node => node.Loosen(tolerance => tolerance with { Masks = [.. tolerance.Masks, rule.Pattern] }),
                 problems
             );
         }
@@ -91,7 +95,7 @@ internal sealed class CompareRules
     {
         if (_masksEverywhere.Length > 0)
         {
-            root.Loosen(leeway => leeway with { Masks = _masksEverywhere });
+            root.Loosen(tolerance => tolerance with { Masks = _masksEverywhere });
         }
 
         foreach (var (selector, mark) in _rules)
@@ -106,10 +110,20 @@ internal sealed class CompareRules
     }
 
     /// <summary>Marks a body's tree, where "body" names the root in any format.</summary>
-    public Node MarkBody(Node root, SelectorKind language, Func<Selector, IEnumerable<Node>> select) =>
-        Mark(root, selector => selector.Kind == SelectorKind.Body ? [root]
-            : selector.Kind == language ? select(selector)
-            : []);
+    public Node MarkBody(Node root, SelectorKind language, Func<Selector, IEnumerable<Node>> select)
+    {
+        IEnumerable<Node> Selected(Selector selector)
+        {
+            if (selector.Kind == SelectorKind.Body)
+            {
+                return [root];
+            }
+
+            return selector.Kind == language ? select(selector) : [];
+        }
+
+        return Mark(root, Selected);
+    }
 
     private static IEnumerable<Json.Path.JsonPath> JsonPaths(List<Selector> selectors) =>
         selectors.Select(selector => selector.JsonPath).OfType<Json.Path.JsonPath>();

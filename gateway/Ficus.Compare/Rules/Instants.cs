@@ -6,12 +6,17 @@ namespace Ficus.Compare.Rules;
 /// <summary>A point in time, with the digits that are too fine for a tick.</summary>
 internal readonly record struct Instant(long UtcTicks, string FinerDigits);
 
-/// <summary>Reads the unambiguous spellings of a time: ISO 8601, HTTP dates, /Date(ms)/, and Unix seconds or milliseconds.</summary>
+/// <summary>
+/// Reads the unambiguous spellings of a time: ISO 8601, HTTP dates, /Date(ms)/, and Unix seconds or milliseconds.
+/// </summary>
 internal static partial class Instants
 {
+    private const int MinLength = 10;
+    private const int MaxLength = 48;
+
     public static Instant? Parse(string text)
     {
-        if (text.Length is < 10 or > 48)
+        if (text.Length is < MinLength or > MaxLength)
         {
             return null;
         }
@@ -28,10 +33,12 @@ internal static partial class Instants
 
         // A time with no offset counts as UTC, so that the gateway's own time zone cannot change a result.
         var finer = FinerThanTicks().Match(text);
+        var inTicks = text.Remove(finer.Index, finer.Length);
+        var isUnambiguous = Iso().IsMatch(text) || HttpDate().IsMatch(text);
         if (
-            (Iso().IsMatch(text) || HttpDate().IsMatch(text))
+            isUnambiguous
             && DateTimeOffset.TryParse(
-                text.Remove(finer.Index, finer.Length),
+                inTicks,
                 CultureInfo.InvariantCulture,
                 DateTimeStyles.AssumeUniversal,
                 out var time
@@ -43,6 +50,8 @@ internal static partial class Instants
 
         return null;
     }
+
+    public static bool AreSame(string first, string second) => Parse(first) is { } instant && instant == Parse(second);
 
     public static TimeSpan Apart(Instant first, Instant second) =>
         TimeSpan.FromTicks(Math.Abs(first.UtcTicks - second.UtcTicks));

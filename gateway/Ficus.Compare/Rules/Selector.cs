@@ -26,12 +26,12 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
     public string? Attribute { get; private init; }
 
     /// <exception cref="FormatException">The text is not a selector.</exception>
-    public static Selector Parse(string text) =>
-        (
-            text.Split(':', 2) is [var prefix, var rest]
-                ? (prefix.ToLowerInvariant(), rest.Trim())
-                : (text.ToLowerInvariant(), null)
-        ) switch
+    public static Selector Parse(string text)
+    {
+        var parts = text.Split(':', 2);
+        var prefix = parts[0].ToLowerInvariant();
+        var rest = parts.ElementAtOrDefault(1)?.Trim();
+        return (prefix, rest) switch
         {
             ("status", null) => new(SelectorKind.Status, ""),
             ("body", null) => new(SelectorKind.Body, ""),
@@ -40,16 +40,18 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
             ("at", { Length: > 0 } path) => new(SelectorKind.ReportedPath, path),
             (DifferenceKinds.Missing or DifferenceKinds.Extra, { Length: > 0 } path) => new(
                 SelectorKind.ReportedPath,
-                $"{text[..text.IndexOf(':', StringComparison.Ordinal)].ToLowerInvariant()} {path}"
+                Difference.KeyOf(prefix, path)
             ),
             ("css", { } css) => ParseCss(css),
             _ when text.StartsWith('$') => ParseJsonPath(text),
             _ when text.StartsWith('/') => ParseXPath(text),
             _ when !BareName().IsMatch(text) => ParseCss(text),
             _ => throw new FormatException(
-                $"Say what it names: \"$.{text}\" in JSON, \"//{text}\" in XML, \"css:{text}\" in HTML, or \"header:{text}\"."
+                $"Say what it names: \"$.{text}\" in JSON, \"//{text}\" in XML, \"css:{text}\" in HTML, "
+                    + $"or \"header:{text}\"."
             ),
         };
+    }
 
     /// <summary>Matches a header's or cookie's name; a final '*' stands for any ending.</summary>
     public bool Names(string name) =>
@@ -66,7 +68,8 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         catch (Exception error) when (error is PathParseException or IndexOutOfRangeException or ArgumentException)
         {
             throw new FormatException(
-                "This is not valid JSONPath. Write a name with other characters than letters, digits and '_' as $['the-name'].",
+                "This is not valid JSONPath. Write a name with other characters than letters, "
+                    + "digits and '_' as $['the-name'].",
                 error
             );
         }
@@ -77,7 +80,7 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
         try
         {
             // Running it once finds prefixes, variables and unknown functions, which compiling lets through.
-            if (!(new System.Xml.Linq.XDocument().XPathEvaluate(text) is IEnumerable<object>))
+            if (new System.Xml.Linq.XDocument().XPathEvaluate(text) is not IEnumerable<object>)
             {
                 throw new FormatException("This XPath gives a value, not elements or attributes.");
             }
@@ -97,7 +100,7 @@ internal sealed partial record Selector(SelectorKind Kind, string Text)
     {
         var attribute = AttributeSuffix().Match(text);
         var css = attribute.Success ? text[..attribute.Index] : text;
-        if (!(css.Length > 0 && new CssSelectorParser().ParseSelector(css) is not null))
+        if (css.Length == 0 || new CssSelectorParser().ParseSelector(css) is null)
         {
             throw new FormatException(
                 "This is not a valid CSS selector. JSONPath starts with '$', and XPath with '/'."

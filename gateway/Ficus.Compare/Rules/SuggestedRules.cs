@@ -5,7 +5,9 @@ namespace Ficus.Compare.Rules;
 
 internal static class SuggestedRules
 {
-    /// <summary>The narrowest line under a route's "compare:" that accepts every difference of this kind at this path.</summary>
+    /// <summary>
+    /// The narrowest line under a route's "compare:" that accepts every difference of this kind at this path.
+    /// </summary>
     public static string? For(Difference difference)
     {
         // A JSON string is also a double-quoted YAML string; "$${" keeps the file from reading a variable.

@@ -11,6 +11,7 @@ internal sealed record Tolerance(IReadOnlyList<Regex> Masks, IReadOnlyList<Toler
 
     // Beyond this, decimal would round and could call different numbers equal.
     private const int MaxExactDigits = 28;
+    private const double MaxAmount = 1e28;
 
     /// <summary>A spelling that equal values share, tolerances aside.</summary>
     public string Normalise(string value)
@@ -35,28 +36,29 @@ internal sealed record Tolerance(IReadOnlyList<Regex> Masks, IReadOnlyList<Toler
                 && Instants.Apart(first, second) <= time;
         }
 
-        return Number(legacy) is { } expected
-            && Number(service) is { } actual
-            && Math.Abs(expected - actual)
-                <= (
-                    tolerance.Amount
-                    ?? (decimal)Math.Min(1e28, (double)Math.Abs(expected) * (double)tolerance.Fraction!.Value)
-                );
-    }
-
-    // With a leading zero it is a code, such as a postcode, and not an amount.
-    private static decimal? Number(string text)
-    {
-        if (
-            text.Count(char.IsAsciiDigit) <= MaxExactDigits
-            && text is not ['0', >= '0' and <= '9', ..]
-            && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && Math.Abs(number) < 1e28m
-        )
+        if (Number(legacy) is not { } expected || Number(service) is not { } actual)
         {
-            return number;
+            return false;
         }
 
-        return null;
+        var allowed = tolerance.Amount ?? FractionOf(expected, tolerance.Fraction!.Value);
+        return Math.Abs(expected - actual) <= allowed;
+    }
+
+    // As doubles, since the product of two decimals may overflow.
+    private static decimal FractionOf(decimal number, decimal fraction) =>
+        (decimal)Math.Min(MaxAmount, (double)Math.Abs(number) * (double)fraction);
+
+    private static decimal? Number(string text)
+    {
+        // With a leading zero it is a code, such as a postcode, and not an amount.
+        var isCode = text is ['0', >= '0' and <= '9', ..];
+        if (isCode || text.Count(char.IsAsciiDigit) > MaxExactDigits)
+        {
+            return null;
+        }
+
+        var isNumber = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        return isNumber && Math.Abs(number) < (decimal)MaxAmount ? number : null;
     }
 }

@@ -5,9 +5,11 @@ using Ficus.Compare.Trees;
 
 namespace Ficus.Compare.Tapes;
 
+internal sealed record NarrowedBodies(byte[] Legacy, byte[] Service);
+
 /// <summary>
-/// Empties the large members that two JSON bodies share, so that an id beside a long list costs no tree of the list. It looks
-/// only through objects: inside an array, all of an item decides which item it is paired with.
+/// Empties the large members that two JSON bodies share, so that an id beside a long list costs no tree of the list. It
+/// looks only through objects: inside an array, all of an item decides which item it is paired with.
 /// </summary>
 /// <param name="marks">The rules under which members count as equal.</param>
 /// <param name="smallest">The fewest bytes that are worth leaving out.</param>
@@ -20,17 +22,19 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
     private readonly List<Range> _inService = [];
 
     /// <returns>Null if there is nothing to leave out, or either is not one JSON object.</returns>
-    public (byte[] Legacy, byte[] Service)? LeaveOut(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service)
+    public NarrowedBodies? LeaveOut(ReadOnlySpan<byte> legacy, ReadOnlySpan<byte> service)
     {
         if (Utf8.IsValid(legacy) && Utf8.IsValid(service))
         {
             Find(legacy, service, ..legacy.Length, ..service.Length, marks.AtRoot, level: 1);
         }
 
-        return _inLegacy.Count == 0 ? null : (Without(legacy, _inLegacy), Without(service, _inService));
+        return _inLegacy.Count == 0 ? null : new(Without(legacy, _inLegacy), Without(service, _inService));
     }
 
-    /// <summary>Keeps each part's brackets, since the types of an object's members decide how its paths are named.</summary>
+    /// <summary>
+    /// Keeps each part's brackets, since the types of an object's members decide how its paths are named.
+    /// </summary>
     private static byte[] Without(ReadOnlySpan<byte> json, List<Range> parts)
     {
         var kept = new List<byte>();
@@ -55,7 +59,12 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
     )
     {
         var theirs = LargeMembers(service, serviceObject);
-        foreach (var (name, mine) in theirs.Count == 0 ? [] : LargeMembers(legacy, legacyObject))
+        if (theirs.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var (name, mine) in LargeMembers(legacy, legacyObject))
         {
             // Headings are needed to redact the rows beside them.
             if (!theirs.TryGetValue(name, out var twin) || Snippets.MayHoldHeadings(name))
@@ -91,7 +100,8 @@ internal sealed class EqualParts(JsonMarks marks, int smallest = 128)
         try
         {
             var reader = new Utf8JsonReader(json[within], new JsonReaderOptions { MaxDepth = JsonTape.MaxDepth });
-            for (reader.Read(); reader.Read() && reader.TokenType == JsonTokenType.PropertyName; )
+            reader.Read();
+            while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
             {
                 var name = reader;
                 reader.Read();

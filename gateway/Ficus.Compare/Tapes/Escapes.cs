@@ -28,8 +28,13 @@ internal static class Escapes
         }
 
         var index = text.Length > 1 ? "\"\\/bfnrt"u8.IndexOf(text[1]) : -1;
-        character = index < 0 ? default : new("\"\\/\b\f\n\r\t"[index]);
-        return index < 0 ? 0 : 2;
+        if (index < 0)
+        {
+            return 0;
+        }
+
+        character = new Rune("\"\\/\b\f\n\r\t"[index]);
+        return 2;
     }
 
     private static char? Unit(ReadOnlySpan<byte> text) =>

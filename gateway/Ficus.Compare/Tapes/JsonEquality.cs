@@ -43,31 +43,39 @@ internal readonly ref struct JsonEquality
         return isEqual;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong HashOf(in JsonTape tape, ReadOnlySpan<Token> tokens, int at)
     {
-        var token = tokens[at];
-        if (token.Kind < TokenKind.Object)
-        {
-            return HashOfText(tape.TextOf(token)) + (ulong)token.Kind;
-        }
+        ref readonly var token = ref tokens[at];
+        return token.IsContainer
+            ? HashOfContainer(tape, tokens, at)
+            : HashOfText(tape.TextOf(token)) + (ulong)token.Kind;
+    }
 
-        // Sums do not depend on order; the chain of items does.
-        var hash = (ulong)token.Kind;
-        for (var (inner, end) = (at + 1, at + token.Span); inner < end; inner += tokens[inner].Span)
+    /// <summary>
+    /// A sum, which does not depend on order. Each term holds its member's name, or its item's place.
+    /// </summary>
+    private static ulong HashOfContainer(in JsonTape tape, ReadOnlySpan<Token> tokens, int at)
+    {
+        var kind = tokens[at].Kind;
+        var end = at + tokens[at].Span;
+        var hash = (ulong)kind;
+        var inner = at + 1;
+        while (inner < end)
         {
-            var place =
-                token.Kind == TokenKind.Object ? TagOf(tape.TextOf(tokens[inner++]))
-                : token.Kind == TokenKind.Array ? (ulong)(inner - at)
-                : 0;
-            hash += Mix(
-                place
-                    ^ (
-                        tokens[inner].Kind < TokenKind.Object
-                            ? HashOfText(tape.TextOf(tokens[inner])) + (ulong)tokens[inner].Kind
-                            : HashOf(tape, tokens, inner)
-                    ),
-                (ulong)Seed | 1
-            );
+            var place = 0UL;
+            if (kind == TokenKind.Object)
+            {
+                place = TagOf(tape.TextOf(tokens[inner]));
+                inner++;
+            }
+            else if (kind == TokenKind.Array)
+            {
+                place = (ulong)(inner - at);
+            }
+
+            hash += Mix(place ^ HashOf(tape, tokens, inner), (ulong)Seed | 1);
+            inner += tokens[inner].Span;
         }
 
         return hash;
@@ -101,17 +109,20 @@ internal readonly ref struct JsonEquality
     {
         ref readonly Token first = ref _mine[mine];
         ref readonly Token second = ref _theirs[theirs];
-        return first.Kind == second.Kind
-            && (
-                first.Kind >= TokenKind.Object
-                    ? first.Length == second.Length
-                        && HaveEqualContents(first.Kind, mine + 1, theirs + 1, mine + first.Span)
-                    : _legacy.TextOf(first).SequenceEqual(_service.TextOf(second))
-                        || (
-                            first.Kind == TokenKind.Number
-                            && AreOneNumber(_legacy.TextOf(first), _service.TextOf(second))
-                        )
-            );
+        if (first.Kind != second.Kind)
+        {
+            return false;
+        }
+
+        if (first.IsContainer)
+        {
+            return first.Length == second.Length
+                && HaveEqualContents(first.Kind, mine + 1, theirs + 1, mine + first.Span);
+        }
+
+        var expected = _legacy.TextOf(first);
+        var actual = _service.TextOf(second);
+        return expected.SequenceEqual(actual) || (first.Kind == TokenKind.Number && AreOneNumber(expected, actual));
     }
 
     private static bool AreOneNumber(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second) =>
@@ -127,9 +138,16 @@ internal readonly ref struct JsonEquality
 
         while (mine < end)
         {
-            if (kind == TokenKind.Object && !AreEqual(mine++, theirs++))
+            if (kind == TokenKind.Object)
             {
-                return PairMembers(mine - 1, theirs - 1, end - mine + 1);
+                var haveSameName = AreEqual(mine, theirs);
+                if (!haveSameName)
+                {
+                    return PairMembers(mine, theirs, end - mine);
+                }
+
+                mine++;
+                theirs++;
             }
 
             if (!AreEqual(mine, theirs))
@@ -137,13 +155,16 @@ internal readonly ref struct JsonEquality
                 return false;
             }
 
-            (mine, theirs) = (mine + _mine[mine].Span, theirs + _mine[mine].Span);
+            var span = _mine[mine].Span;
+            mine += span;
+            theirs += span;
         }
 
         return true;
     }
 
-    // A name that is repeated pairs with its first free twin, so such objects are equal only if every parser reads them alike.
+    // A name that is repeated pairs with its first free twin, so such objects are equal only if every parser reads them
+    // alike.
     private bool PairMembers(int mine, int theirs, int length)
     {
         Span<uint> tags = stackalloc uint[FewMembers];
@@ -157,7 +178,8 @@ internal readonly ref struct JsonEquality
             }
 
             tags[count] = TagOf(_service.TextOf(_theirs[at]));
-            places[count++] = at;
+            places[count] = at;
+            count++;
         }
 
         for (var at = mine; at < mine + length; at += 1 + _mine[at + 1].Span)
@@ -166,7 +188,8 @@ internal readonly ref struct JsonEquality
             var twin = -1;
             do
             {
-                twin = tags[(twin + 1)..].IndexOf(tag) is >= 0 and var further ? twin + 1 + further : -1;
+                var further = tags[(twin + 1)..].IndexOf(tag);
+                twin = further < 0 ? -1 : twin + 1 + further;
             } while (twin >= 0 && !AreEqual(at, places[twin]));
 
             if (twin < 0 || !AreEqual(at + 1, places[twin] + 1))
@@ -197,13 +220,17 @@ internal readonly ref struct JsonEquality
             var count = 0;
             for (var ahead = at; count < Batch && ahead < mine + length; ahead += skip + _mine[ahead + skip].Span)
             {
-                if ((twins[count++] = waiting.Take(HashOf(_legacy, _mine, ahead))) < 0)
+                var twin = waiting.Take(HashOf(_legacy, _mine, ahead));
+                if (twin < 0)
                 {
                     return false;
                 }
+
+                twins[count] = twin;
+                count++;
             }
 
-            Warm(twins[..count]);
+            Prefetch(twins[..count]);
             foreach (var twin in twins[..count])
             {
                 if (!AreEqual(at, twin) || (areMembers && !AreEqual(at + 1, twin + 1)))
@@ -229,14 +256,22 @@ internal readonly ref struct JsonEquality
         return count;
     }
 
-    /// <summary>The twins lie all over a large body. Reading a little of each first lets their cache misses overlap.</summary>
+    /// <summary>
+    /// The twins lie all over a large body. Reading a little of each first lets their cache misses overlap.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int Warm(ReadOnlySpan<int> twins)
+    private int Prefetch(ReadOnlySpan<int> twins)
     {
         const int TokensInALine = 5;
         const int Lines = 6;
+        const int TokensThatFitInCache = 20_000;
+        if (_theirs.Length <= TokensThatFitInCache)
+        {
+            return 0;
+        }
+
         var sum = 0;
-        for (var offset = 1; offset < Lines * TokensInALine && _theirs.Length > 20_000; offset += TokensInALine)
+        for (var offset = 1; offset < Lines * TokensInALine; offset += TokensInALine)
         {
             foreach (var twin in twins)
             {

@@ -5,12 +5,15 @@ using Json.Path;
 namespace Ficus.Compare.Tapes;
 
 /// <summary>
-/// The ignore and unordered rules that can be followed while reading: those made of names, wildcards and "..". Each step
-/// of each rule is a bit, and a value's state is the set of steps that come next. Leaving a rule out only makes a tape stricter.
+/// The ignore and unordered rules that can be followed while reading: those made of names, wildcards and "..". Each
+/// step of each rule is a bit, and a value's state is the set of steps that come next. Leaving a rule out only makes a
+/// tape stricter.
 /// </summary>
 internal sealed class JsonMarks
 {
-    private readonly List<(byte[]? Name, bool IsDescendant)> _steps = [];
+    private const int MaxSteps = 64;
+
+    private readonly List<Step> _steps = [];
     private readonly ulong _ignored;
     private readonly ulong _unordered;
 
@@ -32,13 +35,23 @@ internal sealed class JsonMarks
     public ulong Enter(ulong state, ReadOnlySpan<byte> name, bool isItem)
     {
         var next = 0UL;
-        for (state &= ~(_ignored | _unordered); state != 0; state &= state - 1)
+        var steps = state & ~(_ignored | _unordered);
+        while (steps != 0)
         {
-            var bit = BitOperations.TrailingZeroCount(state);
-            var (wanted, isDescendant) = _steps[bit];
-            next |=
-                (isDescendant ? 1UL << bit : 0)
-                | (wanted is null || (!isItem && name.SequenceEqual(wanted)) ? 2UL << bit : 0);
+            var index = BitOperations.TrailingZeroCount(steps);
+            var bit = 1UL << index;
+            steps &= ~bit;
+
+            var step = _steps[index];
+            if (step.IsDescendant)
+            {
+                next |= bit;
+            }
+
+            if (step.Name is null || (!isItem && name.SequenceEqual(step.Name)))
+            {
+                next |= bit << 1;
+            }
         }
 
         return next;
@@ -47,24 +60,26 @@ internal sealed class JsonMarks
     /// <returns>The bit that is set where the rule applies, or 0 if it cannot be followed.</returns>
     private ulong Add(JsonPath path)
     {
-        if (
-            _steps.Count + path.Segments.Length >= 64
-            || !Array.TrueForAll(path.Segments, segment => segment.Selectors is [NameSelector or WildcardSelector])
-        )
+        var isSimple = Array.TrueForAll(path.Segments, segment =>
+            segment.Selectors is [NameSelector or WildcardSelector]
+        );
+        if (!isSimple || _steps.Count + path.Segments.Length >= MaxSteps)
         {
             return 0;
         }
 
         AtRoot |= 1UL << _steps.Count;
-        _steps.AddRange(
-            path.Segments.Select(segment =>
-                (
-                    segment.Selectors[0] is NameSelector named ? Encoding.UTF8.GetBytes(named.Name) : null,
-                    segment.IsRecursive
-                )
-            )
-        );
+        foreach (var segment in path.Segments)
+        {
+            var name = segment.Selectors[0] is NameSelector named ? Encoding.UTF8.GetBytes(named.Name) : null;
+            _steps.Add(new Step(name, segment.IsRecursive));
+        }
+
+        // One more bit stands for the rule's end.
         _steps.Add(default);
         return 1UL << (_steps.Count - 1);
     }
+
+    /// <summary>With no name, it is a wildcard.</summary>
+    private readonly record struct Step(byte[]? Name, bool IsDescendant);
 }

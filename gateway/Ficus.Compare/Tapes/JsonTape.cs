@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Text;
 using System.Text.Unicode;
 
 namespace Ficus.Compare.Tapes;
@@ -15,11 +16,16 @@ internal enum TokenKind
     UnorderedArray,
 }
 
-/// <summary>A value, or a member's name. A negative start points into the unescaped text. A container's length counts the tokens inside it.</summary>
+/// <summary>
+/// A value, or a member's name. A negative start points into the unescaped text. A container's length counts the tokens
+/// inside it.
+/// </summary>
 internal readonly record struct Token(TokenKind Kind, int Start, int Length)
 {
+    public bool IsContainer => Kind >= TokenKind.Object;
+
     /// <summary>How many tokens it takes, with those inside it.</summary>
-    public int Span => Kind >= TokenKind.Object ? Length + 1 : 1;
+    public int Span => IsContainer ? Length + 1 : 1;
 }
 
 /// <summary>
@@ -45,10 +51,16 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
     /// <summary>The first byte of a token, or any other.</summary>
     public readonly char Peek(in Token token) => ByteAt(token.Start);
 
-    public bool TryRead(ulong state) =>
-        Utf8.IsValid(_json)
-        && ReadValue(SkipSpace(0), state, depth: 0) is >= 0 and var end
-        && SkipSpace(end) == _json.Length;
+    public bool TryRead(ulong state)
+    {
+        if (!Utf8.IsValid(_json))
+        {
+            return false;
+        }
+
+        var end = ReadValue(SkipSpace(0), state, depth: 0);
+        return end >= 0 && SkipSpace(end) == _json.Length;
+    }
 
     public readonly void Dispose()
     {
@@ -78,33 +90,73 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
         var own = _count;
         var close = isObject ? '}' : ']';
         Add(default);
-        for (var isMore = ByteAt(at = SkipSpace(at + 1)) != close; isMore; at = isMore ? SkipSpace(at + 1) : at)
+        at = SkipSpace(at + 1);
+        var hasMore = ByteAt(at) != close;
+        while (hasMore)
         {
-            var first = _count;
-            if (isObject && (ByteAt(at) != '"' || (at = ReadString(at + 1)) < 0 || ByteAt(at = SkipSpace(at)) != ':'))
+            at = ReadEntry(at, isObject, state, depth);
+            if (at < 0)
             {
                 return -1;
             }
 
-            var inner =
-                state == 0 ? 0 : marks.Enter(state, isObject ? TextOf(_tokens[first]) : default, isItem: !isObject);
-            if ((at = ReadValue(isObject ? SkipSpace(at + 1) : at, inner, depth)) < 0)
+            at = SkipSpace(at);
+            hasMore = ByteAt(at) == ',';
+            if (hasMore)
             {
-                return -1;
+                at = SkipSpace(at + 1);
             }
-
-            _count = inner != 0 && marks.Ignores(inner) ? first : _count;
-            isMore = ByteAt(at = SkipSpace(at)) == ',';
         }
 
-        _tokens[own] = new(
-            isObject ? TokenKind.Object
-                : marks.IsUnordered(state) ? TokenKind.UnorderedArray
-                : TokenKind.Array,
-            0,
-            _count - own - 1
-        );
+        var kind = isObject ? TokenKind.Object : KindOfArray(state);
+        _tokens[own] = new Token(kind, Start: 0, _count - own - 1);
         return ByteAt(at) == close ? at + 1 : -1;
+    }
+
+    private readonly TokenKind KindOfArray(ulong state) =>
+        marks.IsUnordered(state) ? TokenKind.UnorderedArray : TokenKind.Array;
+
+    /// <summary>Reads a member or an item, and drops its tokens again if a rule ignores it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int ReadEntry(int at, bool isMember, ulong state, int depth)
+    {
+        var first = _count;
+        if (isMember)
+        {
+            at = ReadName(at);
+            if (at < 0)
+            {
+                return -1;
+            }
+        }
+
+        var inner = 0UL;
+        if (state != 0)
+        {
+            inner = marks.Enter(state, isMember ? TextOf(_tokens[first]) : default, isItem: !isMember);
+        }
+
+        var end = ReadValue(at, inner, depth);
+        if (inner != 0 && marks.Ignores(inner))
+        {
+            _count = first;
+        }
+
+        return end;
+    }
+
+    /// <summary>Reads a member's name and its colon, up to where the value starts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int ReadName(int at)
+    {
+        var end = ByteAt(at) == '"' ? ReadString(at + 1) : -1;
+        if (end < 0)
+        {
+            return -1;
+        }
+
+        var colon = SkipSpace(end);
+        return ByteAt(colon) == ':' ? SkipSpace(colon + 1) : -1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -123,9 +175,10 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
     // No escape is shorter than what it stands for, so the document's length is room enough.
     private int ReadEscapedString(int start, int end)
     {
-        var text = _unescaped ??= ArrayPool<byte>.Shared.Rent(_json.Length);
+        _unescaped ??= ArrayPool<byte>.Shared.Rent(_json.Length);
+        var text = _unescaped;
         var first = _unescapedLength;
-        for (; ; end = EndOfPlainText(start))
+        while (true)
         {
             _json[start..end].CopyTo(text.AsSpan(_unescapedLength));
             _unescapedLength += end - start;
@@ -135,13 +188,16 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
                 return end + 1;
             }
 
-            if (ByteAt(end) != '\\' || Escapes.Read(_json[end..], out var character) is not (> 0 and var length))
+            Rune character = default;
+            var length = ByteAt(end) == '\\' ? Escapes.Read(_json[end..], out character) : 0;
+            if (length == 0)
             {
                 return -1;
             }
 
             _unescapedLength += character.EncodeToUtf8(text.AsSpan(_unescapedLength));
             start = end + length;
+            end = EndOfPlainText(start);
         }
     }
 
@@ -155,7 +211,8 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
                 Vector128.Equals(bytes, Vector128.Create((byte)'"'))
                 | Vector128.Equals(bytes, Vector128.Create((byte)'\\'))
                 | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
-            if (stops.ExtractMostSignificantBits() is not 0 and var found)
+            var found = stops.ExtractMostSignificantBits();
+            if (found != 0)
             {
                 return at + (int)uint.TrailingZeroCount(found);
             }
@@ -175,23 +232,33 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
         var digits = ByteAt(start) == '-' ? start + 1 : start;
         var end = ByteAt(digits) == '0' ? digits + 1 : EndOfDigits(digits);
         var significant = end;
-        if (end >= 0 && ByteAt(end) == '.' && (significant = end = EndOfDigits(end + 1)) >= 0)
+        if (ByteAt(end) == '.')
         {
-            while (_json[significant - 1] == '0')
-            {
-                significant--;
-            }
-
-            significant -= _json[significant - 1] == '.' ? 1 : 0;
+            end = EndOfDigits(end + 1);
+            significant = WithoutFinalZeros(end);
         }
 
-        if (end >= 0 && ByteAt(end) is 'e' or 'E')
+        if (ByteAt(end) is 'e' or 'E')
         {
-            significant = end = EndOfDigits(ByteAt(end + 1) is '+' or '-' ? end + 2 : end + 1);
+            var hasSign = ByteAt(end + 1) is '+' or '-';
+            end = EndOfDigits(hasSign ? end + 2 : end + 1);
+            significant = end;
         }
 
         Add(new(TokenKind.Number, start, significant - start));
         return end;
+    }
+
+    /// <summary>Where a fraction ends without its final zeros, and without its point if nothing else is left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int WithoutFinalZeros(int end)
+    {
+        while (ByteAt(end - 1) == '0')
+        {
+            end--;
+        }
+
+        return ByteAt(end - 1) == '.' ? end - 1 : end;
     }
 
     /// <returns>-1 if there is none.</returns>
@@ -225,7 +292,7 @@ internal ref struct JsonTape(ReadOnlySpan<byte> json, JsonMarks marks)
         return at;
     }
 
-    /// <summary>NUL past the end, which nothing accepts.</summary>
+    /// <summary>NUL outside the document, which nothing accepts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly char ByteAt(int at) => (uint)at < (uint)_json.Length ? (char)_json[at] : '\0';
 

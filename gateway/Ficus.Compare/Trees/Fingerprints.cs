@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Ficus.Compare.Trees;
 
-/// <summary>Hashes that nodes of equal meaning share. They only guide pairing: each pair is then compared in full.</summary>
+/// <summary>
+/// Hashes that nodes of equal meaning share. They only guide pairing: each pair is then compared in full.
+/// </summary>
 internal sealed class Fingerprints(bool ignoreKeyCase)
 {
     private readonly Dictionary<Node, Dictionary<string, ulong>> _fields = [];
@@ -18,7 +20,8 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
             return fields;
         }
 
-        fields = _fields[node] = [];
+        fields = [];
+        _fields[node] = fields;
         foreach (var member in node.Members.Values.Where(member => !member.IsIgnored))
         {
             fields[Fold(member.Name)] = Of(member);
@@ -67,7 +70,7 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
         var name = node.Index < 0 ? 0 : Hash(node.Name, 0);
         if (node.IsLeaf)
         {
-            var value = node.Leeway.Normalise(node.Value);
+            var value = node.Tolerance.Normalise(node.Value);
             return Hash(node.Type == NodeType.Number ? Numbers.Canonical(value) : value, name + (ulong)node.Type);
         }
 
@@ -75,16 +78,19 @@ internal sealed class Fingerprints(bool ignoreKeyCase)
         var hash = name + (ulong)node.Type;
         foreach (var (_, member) in node.Members)
         {
-            hash += member.IsIgnored ? 0 : Hash(Fold(member.Name), Of(member));
+            if (!member.IsIgnored)
+            {
+                hash += Hash(Fold(member.Name), Of(member));
+            }
         }
 
         for (var index = 0; index < node.Items.Count; index++)
         {
             var item = node.Items[index];
-            hash =
-                item.IsIgnored ? hash
-                : node.Unordered is null ? Mix(Of(item), hash)
-                : hash + Mix(Of(item), 0);
+            if (!item.IsIgnored)
+            {
+                hash = node.Unordered is null ? Mix(Of(item), hash) : hash + Mix(Of(item), 0);
+            }
         }
 
         return Mix(hash, 1);

@@ -54,7 +54,7 @@ internal sealed class Node(NodeType type, string value = "")
 
     public UnorderedRule? Unordered { get; set; }
 
-    public Tolerance Leeway { get; private set; } = Tolerance.None;
+    public Tolerance Tolerance { get; private set; } = Tolerance.None;
 
     /// <summary>Cached by <see cref="Fingerprints"/>.</summary>
     public ulong? Fingerprint { get; set; }
@@ -63,7 +63,8 @@ internal sealed class Node(NodeType type, string value = "")
     {
         member.Name = name;
         member.Parent = this;
-        (_members ??= [])[name] = member;
+        _members ??= [];
+        _members[name] = member;
         return member;
     }
 
@@ -78,7 +79,10 @@ internal sealed class Node(NodeType type, string value = "")
 
     public void Loosen(Func<Tolerance, Tolerance> change)
     {
-        Leeway = IsLeaf ? change(Leeway) : Leeway;
+        if (IsLeaf)
+        {
+            Tolerance = change(Tolerance);
+        }
         foreach (var child in Members.Values.Concat(Items))
         {
             child.Loosen(change);

@@ -15,14 +15,13 @@ internal static class Numbers
     {
         var parts = number.Split('e', 'E');
         var exponent = 0;
-        if (
-            parts.Length > 2
-            || parts[0].AsSpan().ContainsAnyExcept(MantissaCharacters)
+        var hasValidExponent =
+            parts.Length == 1
             || (
                 parts.Length == 2
-                && !int.TryParse(parts[1], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out exponent)
-            )
-        )
+                && int.TryParse(parts[1], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out exponent)
+            );
+        if (!hasValidExponent || parts[0].AsSpan().ContainsAnyExcept(MantissaCharacters))
         {
             return number;
         }
@@ -37,9 +36,8 @@ internal static class Numbers
             return "0";
         }
 
-        return string.Create(
-            CultureInfo.InvariantCulture,
-            $"{(number[0] == '-' ? "-" : "")}{significant}e{(long)exponent - decimals + digits.Length - significant.Length}"
-        );
+        var sign = number[0] == '-' ? "-" : "";
+        var power = (long)exponent - decimals + digits.Length - significant.Length;
+        return string.Create(CultureInfo.InvariantCulture, $"{sign}{significant}e{power}");
     }
 }

@@ -8,34 +8,36 @@ internal static class OrderedPairing
 {
     private const int MaxCells = 40_000;
 
-    public static Pairing Fill(Pairing blank)
+    public static Pairing Fill(Pairing pairing)
     {
-        var byPosition = blank.Blank();
+        var byPosition = pairing.Unpaired();
         byPosition.JoinAll(
-            Enumerable.Range(0, Math.Min(blank.Legacy.Count, blank.Service.Count)).Select(index => (index, index))
+            Enumerable
+                .Range(0, Math.Min(pairing.Legacy.Count, pairing.Service.Count))
+                .Select(index => new IndexPair(index, index))
         );
-        var unequal = byPosition.Pairs.Count(pair => !blank.AreEqual(pair.Legacy, pair.Service));
+        var unequal = byPosition.Pairs.Count(pair => !pairing.AreEqual(pair.Legacy, pair.Service));
         if (byPosition.IsComplete && (unequal <= 1 || byPosition.AllMatch))
         {
             return byPosition;
         }
 
-        var reordered = blank.Blank();
-        reordered.JoinBy(item => (ulong?)blank.Fingerprints.Of(item));
+        var reordered = pairing.Unpaired();
+        reordered.JoinBy(item => (ulong?)pairing.Fingerprints.Of(item));
         if (reordered.IsComplete)
         {
             return reordered;
         }
 
-        blank.JoinAll(blank.UniqueMatches(item => blank.Fingerprints.Of(item)));
-        var hasIdentities = blank.JoinByBestField() || blank.Pairs.Any(pair => !blank.Legacy[pair.Legacy].IsLeaf);
-        var anchors = LongestIncreasingSubsequence([.. blank.Pairs]);
-        var moved = blank.Pairs.Count() - anchors.Count;
+        pairing.JoinAll(pairing.UniqueMatches(item => pairing.Fingerprints.Of(item)));
+        var hasIdentities = pairing.JoinByBestField() || pairing.Pairs.Any(pair => !pairing.Legacy[pair.Legacy].IsLeaf);
+        var anchors = LongestIncreasingSubsequence([.. pairing.Pairs]);
+        var moved = pairing.Pairs.Count() - anchors.Count;
         var legacyFrom = 0;
         var serviceFrom = 0;
-        foreach (var (legacyTo, serviceTo) in anchors.Append((blank.Legacy.Count, blank.Service.Count)))
+        foreach (var (legacyTo, serviceTo) in anchors.Append(new(pairing.Legacy.Count, pairing.Service.Count)))
         {
-            FillGap(blank, blank.FreeLegacy(legacyFrom, legacyTo), blank.FreeService(serviceFrom, serviceTo));
+            FillGap(pairing, pairing.FreeLegacy(legacyFrom, legacyTo), pairing.FreeService(serviceFrom, serviceTo));
             legacyFrom = legacyTo + 1;
             serviceFrom = serviceTo + 1;
         }
@@ -43,10 +45,11 @@ internal static class OrderedPairing
         // Plain values that merely coincide are no sign that anything moved.
         var edits =
             moved
-            + blank.FreeLegacy().Count
-            + blank.FreeService().Count
-            + blank.Pairs.Count(pair => !blank.AreEqual(pair.Legacy, pair.Service));
-        return byPosition.IsComplete && !hasIdentities && unequal < 2 * edits ? byPosition : blank;
+            + pairing.FreeLegacy().Count
+            + pairing.FreeService().Count
+            + pairing.Pairs.Count(pair => !pairing.AreEqual(pair.Legacy, pair.Service));
+        var isPositionBetter = byPosition.IsComplete && !hasIdentities && unequal < 2 * edits;
+        return isPositionBetter ? byPosition : pairing;
     }
 
     private static void FillGap(Pairing pairing, List<int> legacy, List<int> service)
@@ -69,7 +72,7 @@ internal static class OrderedPairing
         shorter = shorter - head - tail;
         if (legacy.Count == service.Count && legacy.Zip(service, pairing.CanJoin).All(canJoin => canJoin))
         {
-            pairing.JoinAll(legacy.Zip(service));
+            pairing.JoinAll(IndexPair.Zip(legacy, service));
         }
         else if ((long)legacy.Count * service.Count <= MaxCells)
         {
@@ -77,10 +80,10 @@ internal static class OrderedPairing
         }
         else
         {
-            IEnumerable<(int Legacy, int Service)>[] fromEitherEnd =
+            IEnumerable<IndexPair>[] fromEitherEnd =
             [
-                legacy.Zip(service),
-                legacy[^shorter..].Zip(service[^shorter..]),
+                IndexPair.Zip(legacy, service),
+                IndexPair.Zip(legacy[^shorter..], service[^shorter..]),
             ];
             pairing.JoinAll(
                 fromEitherEnd.MaxBy(pairs => pairs.Sum(pair => pairing.Similarity(pair.Legacy, pair.Service)))!
@@ -92,38 +95,52 @@ internal static class OrderedPairing
     private static void JoinMostSimilar(Pairing pairing, List<int> legacy, List<int> service)
     {
         // Slightly above nothing, so that dissimilar items in one place still count as a changed value.
+        const double MinGain = 0.01;
         double Gain(int row, int column) =>
             pairing.CanJoin(legacy[row], service[column])
-                ? 0.01 + pairing.Similarity(legacy[row], service[column])
+                ? MinGain + pairing.Similarity(legacy[row], service[column])
                 : -1;
 
-        var best = new double[legacy.Count + 1, service.Count + 1];
-        for (var row = legacy.Count - 1; row >= 0; row--)
-        {
-            for (var column = service.Count - 1; column >= 0; column--)
-            {
-                best[row, column] = Math.Max(
-                    Gain(row, column) + best[row + 1, column + 1],
-                    Math.Max(best[row + 1, column], best[row, column + 1])
-                );
-            }
-        }
-
-        for (var (row, column) = (0, 0); row < legacy.Count && column < service.Count; )
+        var best = BestTotals(legacy.Count, service.Count, Gain);
+        var row = 0;
+        var column = 0;
+        while (row < legacy.Count && column < service.Count)
         {
             if (best[row, column] == Gain(row, column) + best[row + 1, column + 1])
             {
-                pairing.Join(legacy[row++], service[column++]);
+                pairing.Join(legacy[row], service[column]);
+                row++;
+                column++;
+            }
+            else if (best[row + 1, column] >= best[row, column + 1])
+            {
+                row++;
             }
             else
             {
-                (row, column) = best[row + 1, column] >= best[row, column + 1] ? (row + 1, column) : (row, column + 1);
+                column++;
             }
         }
     }
 
+    /// <summary>For each cell, the most that can be gained from there to the ends of both lists.</summary>
+    private static double[,] BestTotals(int rows, int columns, Func<int, int, double> gain)
+    {
+        var best = new double[rows + 1, columns + 1];
+        for (var row = rows - 1; row >= 0; row--)
+        {
+            for (var column = columns - 1; column >= 0; column--)
+            {
+                var bySkipping = Math.Max(best[row + 1, column], best[row, column + 1]);
+                best[row, column] = Math.Max(gain(row, column) + best[row + 1, column + 1], bySkipping);
+            }
+        }
+
+        return best;
+    }
+
     /// <summary>The most pairs that keep their order, by patience sorting.</summary>
-    private static List<(int Legacy, int Service)> LongestIncreasingSubsequence(List<(int Legacy, int Service)> pairs)
+    private static List<IndexPair> LongestIncreasingSubsequence(List<IndexPair> pairs)
     {
         List<int> pileTops = [];
         List<int> pileValues = [];
@@ -144,7 +161,7 @@ internal static class OrderedPairing
             }
         }
 
-        List<(int, int)> rising = [];
+        List<IndexPair> rising = [];
         for (var index = pileTops.LastOrDefault(-1); index >= 0; index = previous[index])
         {
             rising.Add(pairs[index]);

@@ -1,5 +1,12 @@
 namespace Ficus.Compare.Trees;
 
+/// <summary>The places of two items, one in each side's list.</summary>
+internal readonly record struct IndexPair(int Legacy, int Service)
+{
+    public static IEnumerable<IndexPair> Zip(IEnumerable<int> legacy, IEnumerable<int> service) =>
+        legacy.Zip(service, (mine, theirs) => new IndexPair(mine, theirs));
+}
+
 /// <summary>
 /// Which item of legacy's list is compared with which of the service's. A poor pairing can make a report
 /// longer, but never turns a difference into a match.
@@ -8,6 +15,7 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
 {
     private const int MaxKeyCandidates = 12;
     private const int PairsSampled = 50;
+    private const double MinSimilarity = 0.3;
 
     private readonly int?[] _partners = new int?[legacy.Count];
     private readonly bool[] _isTaken = new bool[service.Count];
@@ -18,8 +26,11 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
 
     public Fingerprints Fingerprints { get; } = fingerprints;
 
-    public IEnumerable<(int Legacy, int Service)> Pairs =>
-        _partners.Index().Where(entry => entry.Item is not null).Select(entry => (entry.Index, entry.Item!.Value));
+    public IEnumerable<IndexPair> Pairs =>
+        _partners
+            .Index()
+            .Where(entry => entry.Item is not null)
+            .Select(entry => new IndexPair(entry.Index, entry.Item!.Value));
 
     public bool KeepsOrder => Pairs.Zip(Pairs.Skip(1)).All(step => step.First.Service < step.Second.Service);
 
@@ -30,7 +41,7 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
         Pairs.All(pair =>
             Legacy[pair.Legacy].IsLeaf
             && Service[pair.Service].IsLeaf
-            && Leaves.Match(Legacy[pair.Legacy], Service[pair.Service])
+            && NodeEquality.LeavesMatch(Legacy[pair.Legacy], Service[pair.Service])
         );
 
     public int? PartnerOf(int legacyIndex) => _partners[legacyIndex];
@@ -41,7 +52,7 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
     public List<int> FreeService(int from = 0, int? to = null) =>
         [.. Enumerable.Range(from, (to ?? Service.Count) - from).Where(index => !_isTaken[index])];
 
-    public Pairing Blank() => new(Legacy, Service, Fingerprints);
+    public Pairing Unpaired() => new(Legacy, Service, Fingerprints);
 
     public bool AreEqual(int legacyIndex, int serviceIndex) =>
         Fingerprints.Of(Legacy[legacyIndex]) == Fingerprints.Of(Service[serviceIndex]);
@@ -60,7 +71,7 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
         }
     }
 
-    public void JoinAll(IEnumerable<(int Legacy, int Service)> pairs)
+    public void JoinAll(IEnumerable<IndexPair> pairs)
     {
         foreach (var (legacyIndex, serviceIndex) in pairs)
         {
@@ -76,19 +87,19 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
             FreeLegacy()
                 .GroupBy(index => key(Legacy[index]))
                 .Where(same => same.Key is not null)
-                .SelectMany(same => same.Zip(waiting[same.Key]))
+                .SelectMany(same => IndexPair.Zip(same, waiting[same.Key]))
         );
     }
 
     /// <summary>The pairs of free items whose key occurs once in each list.</summary>
-    public List<(int Legacy, int Service)> UniqueMatches(Func<Node, ulong?> key)
+    public List<IndexPair> UniqueMatches(Func<Node, ulong?> key)
     {
         var theirs = Unique(Service, key);
         return
         [
             .. from mine in Unique(Legacy, key)
             where _partners[mine.Value] is null && theirs.TryGetValue(mine.Key, out var partner) && !_isTaken[partner]
-            select (mine.Value, theirs[mine.Key]),
+            select new IndexPair(mine.Value, theirs[mine.Key]),
         ];
     }
 
@@ -115,12 +126,14 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
             )
             .MaxBy(Score);
 
+        if (best is not { Count: > 0 })
+        {
+            return false;
+        }
+
         // A field such as "rank" matches too, but joins items that have little else in common.
-        if (
-            best is not { Count: > 0 }
-            || Score(best) < 0.3 * best.Count
-            || Score(best) < Score([.. free.Zip(freeService)])
-        )
+        var score = Score(best);
+        if (score < MinSimilarity * best.Count || score < Score([.. IndexPair.Zip(free, freeService)]))
         {
             return false;
         }
@@ -129,7 +142,7 @@ internal sealed class Pairing(IReadOnlyList<Node> legacy, IReadOnlyList<Node> se
         return true;
     }
 
-    private double Score(List<(int Legacy, int Service)> pairs) =>
+    private double Score(List<IndexPair> pairs) =>
         pairs.Count == 0
             ? 0
             : pairs.Count * pairs.Take(PairsSampled).Average(pair => Similarity(pair.Legacy, pair.Service));

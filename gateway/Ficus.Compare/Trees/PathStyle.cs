@@ -1,7 +1,9 @@
 namespace Ficus.Compare.Trees;
 
-/// <summary>How much of a document is kept to be shown. Only where values have names can all of it be redacted.</summary>
-internal enum Showing
+/// <summary>
+/// How much of a document is kept to be shown. Only where values have names can all of it be redacted.
+/// </summary>
+internal enum DisplayScope
 {
     Everything,
     NearDifferences,
@@ -11,7 +13,7 @@ internal enum Showing
 /// <summary>How a format names its nodes in reports and rules.</summary>
 internal abstract class PathStyle
 {
-    private readonly Dictionary<Node, (int Ordinal, int Count)> _places = [];
+    private readonly Dictionary<Node, SiblingPlace> _places = [];
 
     /// <summary>The place without indexes or ids.</summary>
     public abstract string Path(Node node);
@@ -30,13 +32,12 @@ internal abstract class PathStyle
 
     public virtual bool IsHarmless(Node node) => false;
 
-    public virtual Showing Showing => Showing.NearDifferences;
+    public virtual DisplayScope DisplayScope => DisplayScope.NearDifferences;
 
     /// <summary>Whether a string is shown in quotes, to tell "1" from 1.</summary>
     public virtual bool QuotesStrings => false;
 
-    /// <summary>A node's position among its siblings of the same name, from 1, and how many those are.</summary>
-    protected (int Ordinal, int Count) PlaceOf(Node node)
+    protected SiblingPlace PlaceOf(Node node)
     {
         // Counted once for each parent: a long list with many differences would otherwise take quadratic time.
         if (!_places.ContainsKey(node))
@@ -45,11 +46,14 @@ internal abstract class PathStyle
             {
                 foreach (var (index, sibling) in sameName.Index())
                 {
-                    _places[sibling] = (index + 1, sameName.Count);
+                    _places[sibling] = new(index + 1, sameName.Count);
                 }
             }
         }
 
         return _places[node];
     }
+
+    /// <summary>A node's position among its siblings of the same name, from 1, and how many those are.</summary>
+    protected readonly record struct SiblingPlace(int Ordinal, int Count);
 }

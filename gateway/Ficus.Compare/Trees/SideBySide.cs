@@ -3,7 +3,10 @@ using Ficus.Core.Evidence;
 
 namespace Ficus.Compare.Trees;
 
-/// <summary>Lays compared trees out as lines, paired as the comparer paired them, so that what it overlooks does not show as a difference.</summary>
+/// <summary>
+/// Lays compared trees out as lines, paired as the comparer paired them, so that what it overlooks does not show as a
+/// difference.
+/// </summary>
 /// <param name="redactor">For names and values.</param>
 /// <param name="idOf">Names the discrepancy of a kind and a path, or gives null.</param>
 internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, string?> idOf)
@@ -28,7 +31,8 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         }
         else if (id is not null)
         {
-            (_marks.GetValueOrDefault(at) ?? (_marks[at] = [])).Add(id);
+            _marks.TryAdd(at, []);
+            _marks[at].Add(id);
         }
     }
 
@@ -37,16 +41,19 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         _style = style;
         _beyondLimit = 0;
         _tree.Clear();
-        Walk(legacy, service, new(0, "", [], ByPosition: false, OrderId: null));
+        Walk(new NodePair(legacy, service), new Place(0, "", [], ByPosition: false, OrderId: null));
         Rows.AddRange(
-            style.Showing switch
+            style.DisplayScope switch
             {
-                Showing.Everything => _tree,
-                Showing.OnlyDifferences => _tree.Where(row => row.Ids is not null),
+                DisplayScope.Everything => _tree,
+                DisplayScope.OnlyDifferences => _tree.Where(row => row.Ids is not null),
                 _ => NearDifferences(),
             }
         );
-        Rows.AddRange(_beyondLimit > 0 ? [new(0) { Omitted = _beyondLimit }] : []);
+        if (_beyondLimit > 0)
+        {
+            Rows.Add(new(0) { Omitted = _beyondLimit });
+        }
     }
 
     private IEnumerable<DiffRow> NearDifferences()
@@ -55,9 +62,9 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         for (var index = 0; index < _tree.Count; index++)
         {
             var from = Math.Max(0, index - Context);
-            if (
-                _tree.FindIndex(from, Math.Min(_tree.Count, index + Context + 1) - from, row => row.Ids is not null) < 0
-            )
+            var to = Math.Min(_tree.Count, index + Context + 1);
+            var isNearDifference = _tree.FindIndex(from, to - from, row => row.Ids is not null) >= 0;
+            if (!isNearDifference)
             {
                 omitted++;
                 continue;
@@ -78,142 +85,97 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
         }
     }
 
-    private void Walk(Node? legacy, Node? service, Place place)
+    private void Walk(NodePair pair, Place above)
     {
-        List<string> ids =
-        [
-            .. place
-                .Ids.Concat(
-                    new[] { legacy, service }.OfType<Node>().SelectMany(node => _marks.GetValueOrDefault(node) ?? [])
-                )
-                .Distinct(),
-        ];
-        var either = (legacy ?? service)!;
-        if (
-            legacy is not null
-            && service is not null
-            && (legacy.IsLeaf != service.IsLeaf || (!legacy.IsLeaf && legacy.Type != service.Type))
-        )
+        var (legacy, service) = pair;
+        var place = above with { Ids = [.. above.Ids.Concat(MarksOf(legacy)).Concat(MarksOf(service)).Distinct()] };
+        if (pair.HaveDifferentShapes)
         {
-            Walk(legacy, null, place with { Ids = ids });
-            Walk(null, service, place with { Ids = ids });
-            return;
+            Walk(pair with { Service = null }, place);
+            Walk(pair with { Legacy = null }, place);
         }
-
-        if (either.IsLeaf)
+        else if (pair.Either.IsLeaf)
         {
-            var (first, second) =
-                _tree.Count < MaxRows ? redactor.Values(legacy, service, _style, place.Names) : default;
-            Emit(place, Label(legacy) + first, Label(service) + second, ids, isMoved: legacy?.Value != service?.Value);
-            return;
+            var values = _tree.Count < MaxRows ? redactor.Values(legacy, service, _style, place.Names) : default;
+            var line = new ShownValues(
+                legacy is null ? null : Label(legacy) + values.Legacy,
+                service is null ? null : Label(service) + values.Service
+            );
+            AddRow(place, line, place.Ids, isMoved: legacy?.Value != service?.Value);
         }
+        else
+        {
+            WalkContainer(pair, place);
+        }
+    }
 
-        // All of a part that only one side has belongs to its discrepancy.
-        var isAlone = legacy is null || service is null;
-        var hasBrackets = either.Type == NodeType.Element || _style.QuotesStrings;
+    private void WalkContainer(NodePair pair, Place place)
+    {
+        var node = pair.Either;
+        var hasBrackets = node.Type == NodeType.Element || _style.QuotesStrings;
         var inner = place with
         {
-            Depth = place.Depth + (hasBrackets ? 1 : 0),
-            Names = $"{place.Names} {either.Name} {Snippets.LabelsOf(either)} {Snippets.NameBeside(either)}",
-            Ids = isAlone ? ids : [],
+            Depth = hasBrackets ? place.Depth + 1 : place.Depth,
+            Names = $"{place.Names} {node.Name} {Snippets.LabelsOf(node)} {Snippets.NameBeside(node)}",
+
+            // All of a part that only one side has belongs to its discrepancy.
+            Ids = pair.IsAlone ? place.Ids : [],
         };
-        string? orderId = null;
-        inner =
-            legacy is not null && _reordered.TryGetValue(legacy, out orderId)
-                ? inner with
-                {
-                    ByPosition = true,
-                    OrderId = orderId,
-                }
-                : inner;
-        if (hasBrackets)
+        var openingIds = place.Ids;
+        if (pair.Legacy is not null && _reordered.TryGetValue(pair.Legacy, out var orderId))
         {
-            Emit(place, Open(legacy), Open(service), orderId is null ? ids : [.. ids, orderId], isMoved: isAlone);
-        }
-
-        foreach (
-            var (first, second) in Members(legacy, service, inner.ByPosition)
-                .Concat(Items(legacy, service, inner.ByPosition))
-        )
-        {
-            Walk(first, second, inner);
-        }
-
-        if (hasBrackets)
-        {
-            Emit(place, Close(legacy), Close(service), isAlone ? ids : [], isMoved: isAlone);
-        }
-
-        void Emit(Place at, string? first, string? second, List<string> marks, bool isMoved)
-        {
-            marks = isMoved && at.OrderId is { } id ? [.. marks, id] : marks;
-            first = legacy is null ? null : first;
-            second = service is null ? null : second;
-            if (_tree.Count >= MaxRows)
+            inner = inner with { ByPosition = true, OrderId = orderId };
+            if (orderId is not null)
             {
-                _beyondLimit++;
-                return;
+                openingIds = [.. openingIds, orderId];
             }
+        }
 
+        if (hasBrackets)
+        {
+            AddRow(place, new(Open(pair.Legacy), Open(pair.Service)), openingIds, isMoved: pair.IsAlone);
+        }
+
+        foreach (var child in pair.Children(inner.ByPosition))
+        {
+            Walk(child, inner);
+        }
+
+        if (hasBrackets)
+        {
+            AddRow(place, new(Close(pair.Legacy), Close(pair.Service)), inner.Ids, isMoved: pair.IsAlone);
+        }
+    }
+
+    private List<string> MarksOf(Node? node) => node is not null && _marks.TryGetValue(node, out var ids) ? ids : [];
+
+    private void AddRow(Place place, ShownValues line, IReadOnlyList<string> ids, bool isMoved)
+    {
+        if (_tree.Count >= MaxRows)
+        {
+            _beyondLimit++;
+            return;
+        }
+
+        if (isMoved && place.OrderId is { } orderId)
+        {
+            ids = [.. ids, orderId];
+        }
+
+        if (ids.Count == 0 && line.Legacy == line.Service)
+        {
+            _tree.Add(new DiffRow(place.Depth) { Both = line.Legacy });
+        }
+        else
+        {
             _tree.Add(
-                marks.Count == 0 && first == second
-                    ? new(at.Depth) { Both = first }
-                    : new(at.Depth)
-                    {
-                        Legacy = first,
-                        Service = second,
-                        Ids = marks.Count > 0 ? marks : null,
-                    }
-            );
-        }
-    }
-
-    private static IEnumerable<(Node?, Node?)> Members(Node? legacy, Node? service, bool byPosition)
-    {
-        List<(Node?, Node? Service)> pairs =
-        [
-            .. (legacy?.Members.Values.AsEnumerable() ?? []).Select(member =>
-                (
-                    member,
-                    service?.Members.GetValueOrDefault(member.Name)
-                        ?? (service is null || byPosition ? null : member.Partner)
-                )
-            ),
-        ];
-        var paired = pairs.Select(pair => pair.Service).ToHashSet();
-        return pairs.Concat(
-            (service?.Members.Values.AsEnumerable() ?? [])
-                .Where(member => !paired.Contains(member))
-                .Select(member => ((Node?)null, (Node?)member))
-        );
-    }
-
-    // Where the order differs, pairing the items that belong together would hide just that.
-    private static IEnumerable<(Node?, Node?)> Items(Node? legacy, Node? service, bool byPosition)
-    {
-        var first = legacy?.Items ?? [];
-        var second = service?.Items ?? [];
-        var next = 0;
-        for (var index = 0; index < first.Count; index++)
-        {
-            var partner =
-                byPosition ? second.ElementAtOrDefault(index)
-                : service is null ? null
-                : first[index].Partner;
-            for (; next <= partner?.Index; next++)
-            {
-                if (!byPosition && second[next].Partner is null)
+                new DiffRow(place.Depth)
                 {
-                    yield return (null, second[next]);
+                    Legacy = line.Legacy,
+                    Service = line.Service,
+                    Ids = ids.Count > 0 ? ids : null,
                 }
-            }
-
-            yield return (first[index], partner);
-        }
-
-        foreach (var extra in second.Skip(next).Where(item => byPosition || legacy is null || item.Partner is null))
-        {
-            yield return (null, extra);
+            );
         }
     }
 

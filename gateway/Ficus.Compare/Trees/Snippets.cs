@@ -7,6 +7,9 @@ namespace Ficus.Compare.Trees;
 internal static class Snippets
 {
     private const int Length = 240;
+    private const int MaxHeadingLength = 64;
+    private const int MaxItemsSearched = 20;
+    private const int MaxHeadings = 50;
 
     private static readonly string[] HeadingLists = ["columns", "Columns", "fields", "headers", "header", "keys"];
 
@@ -34,7 +37,9 @@ internal static class Snippets
         return "";
     }
 
-    /// <summary>In { "name": "password", "value": ... }, what the value is called. In a list of rows, its column's heading.</summary>
+    /// <summary>
+    /// In { "name": "password", "value": ... }, what the value is called. In a list of rows, its column's heading.
+    /// </summary>
     public static string NameBeside(Node node)
     {
         if (
@@ -66,16 +71,19 @@ internal static class Snippets
                 .Select(name => rows.Parent?.Members.GetValueOrDefault(name))
                 .Append(rows.Items[0])
                 .Select(headings => headings?.Items.ElementAtOrDefault(index))
-                .Select(heading =>
-                    (heading?.Members.GetValueOrDefault("name") ?? heading)
-                        is { Type: NodeType.String, Value.Length: <= 64 } name
-                        ? name.Value
-                        : ""
-                )
+                .Select(HeadingText)
         );
 
+    private static string HeadingText(Node? heading)
+    {
+        var name = heading?.Members.GetValueOrDefault("name") ?? heading;
+        return name is { Type: NodeType.String, Value.Length: <= MaxHeadingLength } ? name.Value : "";
+    }
+
     private static IEnumerable<string> Headings(Node node) =>
-        node.Items.Take(20).SelectMany(item => node.Name is "th" or "dt" ? [$" {item.Value}"] : Headings(item));
+        node
+            .Items.Take(MaxItemsSearched)
+            .SelectMany(item => node.Name is "th" or "dt" ? [$" {item.Value}"] : Headings(item));
 
     private static void Write(Node node, StringBuilder text, Redactor redactor, string context)
     {
@@ -87,22 +95,36 @@ internal static class Snippets
 
         var isElement = node.Type == NodeType.Element;
         var names = $"{context} {node.Name} {LabelsOf(node)}";
-        names += string.Concat(node.Name is "table" or "tr" or "dl" ? Headings(node).Take(50) : []);
-        text.Append(
-            isElement ? $"<{node.Name}>"
-            : node.Type == NodeType.Object ? "{"
-            : "["
-        );
-        foreach (var (index, child) in (isElement ? node.Items : node.Members.Values.Concat(node.Items)).Index())
+        if (node.Name is "table" or "tr" or "dl")
         {
-            text.Append(index == 0 || isElement ? "" : ", ");
+            names += string.Concat(Headings(node).Take(MaxHeadings));
+        }
+
+        var (opening, closing) = node.Type switch
+        {
+            NodeType.Element => ($"<{node.Name}>", $"</{node.Name.Split('}')[^1]}>"),
+            NodeType.Object => ("{", "}"),
+            _ => ("[", "]"),
+        };
+        text.Append(opening);
+        var children = isElement ? node.Items : node.Members.Values.Concat(node.Items);
+        foreach (var (index, child) in children.Index())
+        {
+            if (index > 0 && !isElement)
+            {
+                text.Append(", ");
+            }
+
             if (text.Length > Length)
             {
                 text.Append('…');
                 break;
             }
 
-            text.Append(child.Index < 0 ? $"\"{child.Name}\": " : "");
+            if (child.Index < 0)
+            {
+                text.Append('"').Append(child.Name).Append("\": ");
+            }
             if (redactor.IsSensitive($"{names} {NameBeside(child)} {child.Name}"))
             {
                 text.Append(node.Type == NodeType.Object ? $"\"{Redactor.Placeholder}\"" : Redactor.Placeholder);
@@ -113,10 +135,6 @@ internal static class Snippets
             }
         }
 
-        text.Append(
-            isElement ? $"</{node.Name.Split('}')[^1]}>"
-            : node.Type == NodeType.Object ? "}"
-            : "]"
-        );
+        text.Append(closing);
     }
 }

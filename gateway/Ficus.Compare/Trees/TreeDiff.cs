@@ -1,13 +1,15 @@
-using System.Runtime.InteropServices;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 
 namespace Ficus.Compare.Trees;
 
-/// <summary>Finds the differences between two trees whose nodes the rules have marked. Serves every structured format.</summary>
+/// <summary>
+/// Finds the differences between two trees whose nodes the rules have marked. Serves every structured format.
+/// </summary>
 internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor redactor, SideBySide? layout = null)
 {
-    // One bug in a long list would otherwise hold more memory than the bodies. A sample of each field stands for the rest.
+    // One bug in a long list would otherwise hold more memory than the bodies. A sample of each field stands for the
+    // rest.
     private const int MaxForOneField = 200;
     private const int MaxDifferences = 5000;
 
@@ -39,19 +41,21 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         Compare(legacy, service);
         layout?.Add(legacy, service, style);
 
-        // What was not looked at must not pass as noise with the rest.
-        return _found.Count < MaxDifferences
-            ? _found
-            :
-            [
-                .. _found,
-                new(DifferenceKinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true },
-            ];
+        if (_found.Count >= MaxDifferences)
+        {
+            // What was not looked at must not pass as noise with the rest.
+            _found.Add(
+                new(DifferenceKinds.Size, "differences", null, $"{MaxDifferences} or more") { IsHarmless = true }
+            );
+        }
+
+        return _found;
     }
 
     private void Compare(Node legacy, Node service)
     {
-        (legacy.Partner, service.Partner) = (service, legacy);
+        legacy.Partner = service;
+        service.Partner = legacy;
         if (legacy.IsIgnored || service.IsIgnored)
         {
             return;
@@ -65,7 +69,7 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         {
             Report(DifferenceKinds.Type, legacy, service);
         }
-        else if (layout is not null || !Leaves.AreSpeltAlike(legacy, service))
+        else if (layout is not null || !NodeEquality.AreSpeltAlike(legacy, service))
         {
             CompareMembers(legacy, service);
             CompareItems(legacy, service);
@@ -74,16 +78,12 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
 
     private void CompareLeaves(Node legacy, Node service)
     {
-        if (Leaves.Match(legacy, service))
+        if (NodeEquality.LeavesMatch(legacy, service))
         {
             return;
         }
 
-        if (
-            Instants.Parse(legacy.Value) is { } instant
-            && instant == Instants.Parse(service.Value)
-            && legacy.Value != service.Value
-        )
+        if (Instants.AreSame(legacy.Value, service.Value) && legacy.Value != service.Value)
         {
             Report(DifferenceKinds.TimeFormat, legacy, service);
         }
@@ -95,7 +95,7 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         {
             var expected = Show(legacy);
             var actual = Show(service);
-            foreach (var part in Words.Changed(legacy.Value, service.Value, legacy.Leeway))
+            foreach (var part in ValueParts.Changed(legacy.Value, service.Value, legacy.Tolerance))
             {
                 Report(DifferenceKinds.Value, legacy, expected, actual, part);
             }
@@ -108,7 +108,8 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
         Dictionary<string, Queue<Node>> unpaired = new(StringComparer.OrdinalIgnoreCase);
         foreach (var member in service.Members.Values.Where(member => !legacy.Members.ContainsKey(member.Name)))
         {
-            (unpaired.GetValueOrDefault(member.Name) ?? (unpaired[member.Name] = new())).Enqueue(member);
+            unpaired.TryAdd(member.Name, new Queue<Node>());
+            unpaired[member.Name].Enqueue(member);
         }
 
         foreach (var member in legacy.Members.Values)
@@ -187,10 +188,14 @@ internal sealed class TreeDiff(PathStyle style, CompareRules rules, Redactor red
     {
         var field = style.Field(at) + part;
         layout?.Mark(at, kind, style.Path(at));
-        if (
-            _found.Count < MaxDifferences
-            && ++CollectionsMarshal.GetValueRefOrAddDefault(_reported, (kind, field), out _) <= MaxForOneField
-        )
+        if (_found.Count >= MaxDifferences)
+        {
+            return;
+        }
+
+        var count = _reported.GetValueOrDefault((kind, field)) + 1;
+        _reported[(kind, field)] = count;
+        if (count <= MaxForOneField)
         {
             _found.Add(
                 new(kind, style.Path(at), legacy, service)

@@ -10,10 +10,10 @@ internal static class UnorderedPairing
     public static void Fill(Pairing pairing, string? key)
     {
         // If any pairing keeps numbers within a tolerance, the sorted one does.
-        var sorted = pairing.Blank();
+        var sorted = pairing.Unpaired();
         if (pairing.Legacy.All(item => item.Type == NodeType.Number))
         {
-            sorted.JoinAll(InOrder(pairing.Legacy).Zip(InOrder(pairing.Service)));
+            sorted.JoinAll(IndexPair.Zip(InOrder(pairing.Legacy), InOrder(pairing.Service)));
             if (sorted.IsComplete && sorted.AllMatch)
             {
                 pairing.JoinAll(sorted.Pairs);
@@ -51,7 +51,7 @@ internal static class UnorderedPairing
             from mine in legacy
             from theirs in service
             where pairing.CanJoin(mine, theirs)
-            orderby Leaves.Agreement(pairing.Legacy[mine], pairing.Service[theirs]) descending
+            orderby NodeEquality.Agreement(pairing.Legacy[mine], pairing.Service[theirs]) descending
             select (mine, theirs);
         foreach (var (mine, theirs) in candidates)
         {

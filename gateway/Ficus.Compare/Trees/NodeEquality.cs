@@ -2,45 +2,37 @@ using Ficus.Compare.Rules;
 
 namespace Ficus.Compare.Trees;
 
-internal static class Leaves
+internal static class NodeEquality
 {
-    public static bool Match(Node legacy, Node service)
+    public static bool LeavesMatch(Node legacy, Node service)
     {
         var isSameType = legacy.Type == service.Type;
-        if (
-            isSameType
-            && (
-                legacy.Value == service.Value
-                || (
-                    legacy.Type == NodeType.Number
-                    && Numbers.Canonical(legacy.Value) == Numbers.Canonical(service.Value)
-                )
-            )
-        )
+        if (isSameType && HaveSameValue(legacy, service))
         {
             return true;
         }
 
-        var leeway = ReferenceEquals(legacy.Leeway, Tolerance.None) ? service.Leeway : legacy.Leeway;
+        var tolerance = ReferenceEquals(legacy.Tolerance, Tolerance.None) ? service.Tolerance : legacy.Tolerance;
+
+        if (isSameType)
+        {
+            return tolerance.Accepts(legacy.Value, service.Value);
+        }
 
         // The one rule that reaches across types: Unix time as a number against an ISO string.
-        return isSameType
-            ? leeway.Accepts(legacy.Value, service.Value)
-            : leeway.SameInstant
-                && Instants.Parse(legacy.Value) is { } instant
-                && instant == Instants.Parse(service.Value);
+        return tolerance.SameInstant && Instants.AreSame(legacy.Value, service.Value);
     }
 
-    /// <summary>Whether two subtrees are the same throughout, which is far quicker to see than where they differ.</summary>
+    /// <summary>
+    /// Whether two subtrees are the same throughout, which is far quicker to see than where they differ.
+    /// </summary>
     public static bool AreSpeltAlike(Node legacy, Node service)
     {
-        if (
-            legacy.Type != service.Type
-            || legacy.Value != service.Value
-            || legacy.Members.Count != service.Members.Count
-            || legacy.Items.Count != service.Items.Count
-            || legacy.IsIgnored != service.IsIgnored
-        )
+        var isSameNode =
+            legacy.Type == service.Type && legacy.Value == service.Value && legacy.IsIgnored == service.IsIgnored;
+        var haveAsManyChildren =
+            legacy.Members.Count == service.Members.Count && legacy.Items.Count == service.Items.Count;
+        if (!isSameNode || !haveAsManyChildren)
         {
             return false;
         }
@@ -67,7 +59,9 @@ internal static class Leaves
         return true;
     }
 
-    /// <summary>The share of leaves, from 0 to 1, that match in the same place. Unlike a hash, it respects tolerances.</summary>
+    /// <summary>
+    /// The share of leaves, from 0 to 1, that match in the same place. Unlike a hash, it respects tolerances.
+    /// </summary>
     public static double Agreement(Node legacy, Node service)
     {
         if (legacy.IsIgnored || service.IsIgnored)
@@ -77,7 +71,7 @@ internal static class Leaves
 
         if (legacy.IsLeaf || service.IsLeaf)
         {
-            return legacy.IsLeaf && service.IsLeaf && Match(legacy, service) ? 1 : 0;
+            return legacy.IsLeaf && service.IsLeaf && LeavesMatch(legacy, service) ? 1 : 0;
         }
 
         var parts =
@@ -88,4 +82,8 @@ internal static class Leaves
             ) + legacy.Items.Zip(service.Items, Agreement).Sum();
         return parts == 0 ? 1 : agreed / parts;
     }
+
+    private static bool HaveSameValue(Node legacy, Node service) =>
+        legacy.Value == service.Value
+        || (legacy.Type == NodeType.Number && Numbers.Canonical(legacy.Value) == Numbers.Canonical(service.Value));
 }

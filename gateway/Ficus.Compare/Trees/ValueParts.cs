@@ -7,9 +7,11 @@ namespace Ficus.Compare.Trees;
 /// Cuts a changed value into the parts in which it changed. Noise is learned part by part, so that a token or a
 /// timestamp does not excuse the address or the price around it.
 /// </summary>
-internal static partial class Words
+internal static partial class ValueParts
 {
-    /// <summary>How a Unix time changed: as a clock does between two answers, or further, but not by as much as a time zone.</summary>
+    /// <summary>
+    /// How a Unix time changed: as a clock does between two answers, or further, but not by as much as a time zone.
+    /// </summary>
     public const string Ticked = " ticked";
     public const string Drifted = " drifted";
 
@@ -19,16 +21,18 @@ internal static partial class Words
     private static readonly TimeSpan Near = TimeSpan.FromMinutes(20);
     private static readonly TimeSpan Moment = TimeSpan.FromMinutes(2);
 
-    /// <returns>A name for each part that differs and for how it differs; "" if the two do not line up word for word.</returns>
-    public static IReadOnlyList<string> Changed(string legacy, string service, Tolerance leeway)
+    /// <returns>
+    /// A name for each part that differs and for how it differs; "" if the two do not line up word for word.
+    /// </returns>
+    public static IReadOnlyList<string> Changed(string legacy, string service, Tolerance tolerance)
     {
-        if (leeway.SameInstant && Between(legacy, service) is { } apart)
+        if (tolerance.SameInstant && Between(legacy, service) is { } apart)
         {
             return [$" word 0{HowFar(apart)}"];
         }
 
-        legacy = leeway.Normalise(legacy);
-        service = leeway.Normalise(service);
+        legacy = tolerance.Normalise(legacy);
+        service = tolerance.Normalise(service);
         if (HowChanged(legacy, service) is { Length: > 0 } whole and not (Ticked or Drifted))
         {
             return [whole];
@@ -36,16 +40,18 @@ internal static partial class Words
 
         var expected = Split(legacy);
         var actual = Split(service);
+        if (expected.Length != actual.Length)
+        {
+            return [""];
+        }
+
         List<string> parts =
-            expected.Length != actual.Length
-                ? []
-                :
-                [
-                    .. expected
-                        .Index()
-                        .Where(word => word.Item != actual[word.Index])
-                        .Select(word => $" word {word.Index}{HowChanged(word.Item, actual[word.Index])}"),
-                ];
+        [
+            .. expected
+                .Index()
+                .Where(word => word.Item != actual[word.Index])
+                .Select(word => $" word {word.Index}{HowChanged(word.Item, actual[word.Index])}"),
+        ];
         return parts.Count is 0 or > MaxParts ? [""] : parts;
     }
 
@@ -54,19 +60,25 @@ internal static partial class Words
         [.. Break().Split(text).SelectMany(word => Address().IsMatch(word) ? word.Split('/') : [word])];
 
     /// <summary>Empty for an ordinary change. Any other is noise only if legacy changes in that same way.</summary>
-    private static string HowChanged(string legacy, string service) =>
-        (ShapeOf(legacy), ShapeOf(service)) switch
+    private static string HowChanged(string legacy, string service)
+    {
+        var from = ShapeOf(legacy);
+        var to = ShapeOf(service);
+        if (from != to)
         {
-            var (from, to) when from != to => $" {from} to {to}",
-            ("time" or "local time", _) => Between(legacy, service) <= Near ? "" : " far",
+            return $" {from} to {to}";
+        }
 
-            // A random number may pass for a Unix time, but two of them are hardly ever minutes apart.
-            _ when (UnixTime().Match(legacy).Groups[1].Value, UnixTime().Match(service).Groups[1].Value)
-                    is var (first, second)
-                    && first.Length == second.Length
-                    && Between(first, second) is { } apart => HowFar(apart),
-            _ => "",
-        };
+        if (from is "time" or "local time")
+        {
+            return Between(legacy, service) <= Near ? "" : " far";
+        }
+
+        // A random number may pass for a Unix time, but two of them are hardly ever minutes apart.
+        var first = UnixTime().Match(legacy).Groups[1].Value;
+        var second = UnixTime().Match(service).Groups[1].Value;
+        return first.Length == second.Length && Between(first, second) is { } apart ? HowFar(apart) : "";
+    }
 
     private static string HowFar(TimeSpan apart)
     {
