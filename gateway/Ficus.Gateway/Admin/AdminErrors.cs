@@ -27,10 +27,7 @@ internal static class AdminErrors
         {
             await ProblemResponses.WriteAsync(context, StatusCodes.Status412PreconditionFailed, conflict.Message);
         }
-        catch (Exception error)
-            when ((error as StoreUnavailableException ?? error.InnerException as StoreUnavailableException)
-                    is { } outage
-            )
+        catch (Exception error) when (OutageIn(error) is { } outage)
         {
             await ProblemResponses.WriteAsync(
                 context,
@@ -47,4 +44,8 @@ internal static class AdminErrors
             );
         }
     }
+
+    // Data Protection wraps the store's exception in one of its own.
+    private static StoreUnavailableException? OutageIn(Exception error) =>
+        error as StoreUnavailableException ?? error.InnerException as StoreUnavailableException;
 }

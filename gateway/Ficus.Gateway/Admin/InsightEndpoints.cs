@@ -49,15 +49,17 @@ internal sealed class InsightEndpoints(
     {
         var span = Durations.Parse(range) ?? TimeSpan.Zero;
         var now = time.GetUtcNow();
-        var grain = HistoryResolution.All.FirstOrDefault(grain => span > TimeSpan.Zero && span <= grain.Kept)
+        var resolution = HistoryResolution.All.FirstOrDefault(resolution =>
+            span > TimeSpan.Zero && span <= resolution.Kept
+        )
             ?? throw new BadHttpRequestException(
                 $"The range is a duration such as 15m or 24h, up to {Durations.Format(HistoryResolution.All[^1].Kept)}."
             );
-        var points = await history.ReadAsync(route, grain, now - span, cancellation);
+        var points = await history.ReadAsync(route, resolution, now - span, cancellation);
         return new(
             now - span,
             now,
-            grain.Seconds,
+            resolution.Seconds,
             [
                 .. points
                     .OrderBy(point => point.Key)
@@ -72,7 +74,9 @@ internal sealed class InsightEndpoints(
 
     private async Task<GatesView> ReadGatesAsync(string route, CancellationToken cancellation)
     {
-        var ((config, state, _, _, _, _, _), seen) = await status.ReadEvidenceAsync(route, cancellation);
+        var (live, seen) = await status.ReadEvidenceAsync(route, cancellation);
+        var config = live.Config;
+        var state = live.State;
         return new(
             Checklists.ForRollout(state, config, seen, time.GetUtcNow()),
             Checklists.ForDecommission(state, config, seen, time.GetUtcNow()),

@@ -8,7 +8,8 @@ using Ficus.Gateway.Snapshots;
 
 namespace Ficus.Gateway.Admin;
 
-internal sealed class Replayer(CompareThreads threads, ReplayCache kept, SnapshotProvider snapshots, TimeProvider time)
+/// <summary>Sends a discrepancy's request to both sides again, to see whether it is still there.</summary>
+internal sealed class Replayer(CompareThreads threads, ReplayCache cache, SnapshotProvider snapshots, TimeProvider time)
 {
     /// <exception cref="BadHttpRequestException">There is nothing that may be sent.</exception>
     public async Task<ReplayView> ReplayAsync(
@@ -24,7 +25,7 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache kept, Snapsho
             throw new BadHttpRequestException($"'{route.Name}' no longer has two sides to ask.");
         }
 
-        var original = kept.Find(route.Name, discrepancy.Id);
+        var original = cache.Find(route.Name, discrepancy.Id);
         var (request, usualStatus) = original
             ?? FromStore(exhibit, snapshot)
             ?? throw new BadHttpRequestException(
@@ -43,56 +44,42 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache kept, Snapsho
         await lane.Rechecks.WaitAsync(cancellation);
         var first = await ShadowSender.AskLegacyAgainAsync(job, cancellation);
         var second = await ShadowSender.AskServiceAsync(job, cancellation);
-        if ((first.Response, second.Response) is not ({ } legacy, { } service))
+        if (first.Response is not { } legacy)
         {
-            var outcome =
-                first.Response is not null && discrepancy.Kind == DifferenceKinds.Failed
-                    ? ReplayOutcome.StillThere
-                    : ReplayOutcome.Inconclusive;
-            return new(
-                outcome,
-                first.Response is null
-                    ? $"Legacy gave no answer: {first.Cause}."
-                    : $"The service gave no answer: {second.Cause}.",
-                null
-            );
+            return new(ReplayOutcome.Inconclusive, $"Legacy gave no answer: {first.Cause}.", Exhibit: null);
         }
 
+        if (second.Response is not { } service)
+        {
+            var outcome =
+                discrepancy.Kind == DifferenceKinds.Failed ? ReplayOutcome.StillThere : ReplayOutcome.Inconclusive;
+            return new(outcome, $"The service gave no answer: {second.Cause}.", Exhibit: null);
+        }
+
+        var answered = job with { Legacy = legacy };
         return await threads.RunAsync(
-            () =>
-                Judge(
-                    job with
-                    {
-                        Legacy = legacy,
-                    },
-                    service,
-                    discrepancy,
-                    usualStatus,
-                    hasCredentials: original is not null
-                ),
+            () => Judge(answered, service, discrepancy, usualStatus, hasCredentials: original is not null),
             cancellation
         );
     }
 
-    private static (CapturedRequest, int)? FromStore(Exhibit? exhibit, RoutingSnapshot snapshot)
+    private static ReplayableRequest? FromStore(Exhibit? exhibit, RoutingSnapshot snapshot)
     {
-        if (exhibit?.Request is { } stored && RequestTraits.IsSafe(exhibit.Method))
+        if (exhibit?.Request is not { } stored || !RequestTraits.IsSafe(exhibit.Method))
         {
-            return (
-                new(
-                    exhibit.Method,
-                    IsHttps: false,
-                    snapshot.Config.Listen,
-                    Target.Parse(stored.ForLegacy),
-                    Target.Parse(stored.ForService),
-                    stored.Headers,
-                    Body: null
-                ),
-                exhibit.LegacyStatus
-            );
+            return null;
         }
 
-        return null;
+        var request = new CapturedRequest(
+            exhibit.Method,
+            IsHttps: false,
+            snapshot.Config.Listen,
+            Target.Parse(stored.ForLegacy),
+            Target.Parse(stored.ForService),
+            stored.Headers,
+            Body: null
+        );
+        return new(request, exhibit.LegacyStatus);
     }
 
     private ReplayView Judge(
@@ -105,41 +92,43 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache kept, Snapsho
     {
         var differences = job.Lane.Comparer.Compare(job.Legacy, service, job.Request.PublicUrl);
         var findings = Findings.Of(job, new(differences ?? [], []), time.GetUtcNow());
-        var (outcome, summary) = findings switch
+        var exhibit = Findings.ExhibitOf(job, service, findings, time.GetUtcNow()) with { Request = null };
+        if (findings.Exists(finding => finding.Id == discrepancy.Id))
         {
-            _ when findings.Exists(finding => finding.Id == discrepancy.Id) => (
-                ReplayOutcome.StillThere,
-                "The discrepancy is still there."
-            ),
+            return new(ReplayOutcome.StillThere, "The discrepancy is still there.", exhibit);
+        }
 
-            // Two sides that both refuse a stale login would otherwise look like a fix.
-            _ when job.Legacy.Status != usualStatus => (
+        // Two sides that both refuse a stale login would otherwise look like a fix.
+        if (job.Legacy.Status != usualStatus)
+        {
+            var cause = hasCredentials
+                ? "The request's credentials may have expired."
+                : "It was sent without its credentials, which are never stored.";
+            return new(
                 ReplayOutcome.Inconclusive,
-                $"Legacy now answers {job.Legacy.Status}, not {usualStatus}, so this says nothing. "
-                    + (
-                        hasCredentials
-                            ? "The request's credentials may have expired."
-                            : "It was sent without its credentials, which are never stored."
-                    )
-            ),
-            _ when differences is null => (ReplayOutcome.Inconclusive, "Legacy's answer is now too large to compare."),
-            _ when job.Legacy.Status != service.Status && discrepancy.Kind != DifferenceKinds.Failed => (
+                $"Legacy now answers {job.Legacy.Status}, not {usualStatus}, so this says nothing. {cause}",
+                exhibit
+            );
+        }
+
+        if (differences is null)
+        {
+            return new(ReplayOutcome.Inconclusive, "Legacy's answer is now too large to compare.", exhibit);
+        }
+
+        if (job.Legacy.Status != service.Status && discrepancy.Kind != DifferenceKinds.Failed)
+        {
+            return new(
                 ReplayOutcome.Inconclusive,
-                $"The service now answers {service.Status}, and legacy {job.Legacy.Status}."
-            ),
-            [] => (ReplayOutcome.Gone, "The discrepancy is gone, and the two answers match."),
-            _ => (
-                ReplayOutcome.Gone,
-                "The discrepancy is gone. The answers still differ elsewhere, which may be noise."
-            ),
-        };
-        return new(
-            outcome,
-            summary,
-            Findings.ExhibitOf(job, service, findings, time.GetUtcNow()) with
-            {
-                Request = null,
-            }
-        );
+                $"The service now answers {service.Status}, and legacy {job.Legacy.Status}.",
+                exhibit
+            );
+        }
+
+        var summary =
+            findings.Count == 0
+                ? "The discrepancy is gone, and the two answers match."
+                : "The discrepancy is gone. The answers still differ elsewhere, which may be noise.";
+        return new(ReplayOutcome.Gone, summary, exhibit);
     }
 }

@@ -50,12 +50,15 @@ internal sealed class ReviewEndpoints(
         string id,
         CancellationToken cancellation,
         int? window = null
-    ) =>
-        await ExhibitOfAsync(route, await FindAsync(route, id, window, cancellation), cancellation)
-        ?? throw new BadHttpRequestException(
-            "No whole responses are kept for this discrepancy.",
-            StatusCodes.Status404NotFound
-        );
+    )
+    {
+        var discrepancy = await FindAsync(route, id, window, cancellation);
+        return await ExhibitOfAsync(route, discrepancy, cancellation)
+            ?? throw new BadHttpRequestException(
+                "No whole responses are kept for this discrepancy.",
+                StatusCodes.Status404NotFound
+            );
+    }
 
     private async Task<ReplayView> ReplayAsync(
         string route,
@@ -75,17 +78,11 @@ internal sealed class ReviewEndpoints(
         );
     }
 
-    private async Task<ChangeView> AcceptAsync(string route, string id, ChangeRequest? request, AdminUser person)
+    private async Task<ChangeView> AcceptAsync(string route, string id, ChangeRequest? request, AdminUser user)
     {
-        var terms = (request ?? new()).ToTerms(person);
+        var terms = request.ToTerms(user);
         var found = await FindAsync(route, id, window: null, CancellationToken.None);
-        if (
-            found
-                is { Kind: DifferenceKinds.Failed }
-                    or { Kind: DifferenceKinds.Size, Path: "differences" }
-                    or { Kind: DifferenceKinds.Status, Path: [.., ' ', '5', _, _] }
-            || new DiscrepancyKey(found.Kind, found.Path) == DiscrepancySet.Overflow
-        )
+        if (!CanBeIntended(found))
         {
             throw new BadHttpRequestException(
                 "This stands for server errors, or for answers that were not seen or not compared in full, which cannot be intended."
@@ -97,27 +94,37 @@ internal sealed class ReviewEndpoints(
             throw new BadHttpRequestException("Accepting a discrepancy needs a reason, which goes into the audit.");
         }
 
-        return await ChangeAsync(
-            route,
-            new Change.Accept(new(found.Kind, found.Path, found.Rule, terms.Reason, terms.Actor, time.GetUtcNow())),
-            terms
+        var acceptance = new Acceptance(
+            found.Kind,
+            found.Path,
+            found.Rule,
+            terms.Reason,
+            terms.Actor,
+            time.GetUtcNow()
         );
+        return await ChangeAsync(route, new Change.Accept(acceptance), terms);
     }
 
-    private async Task<ChangeView> UnacceptAsync(string route, string id, ChangeRequest? request, AdminUser person) =>
-        await ChangeAsync(
-            route,
-            new Change.Unaccept(
-                snapshots
-                    .Current.Find(route)
-                    .State.Accepted.FirstOrDefault(entry => entry.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
-                    ?? throw new BadHttpRequestException(
-                        $"No discrepancy {UserText.Quote(id)} is accepted on '{route}'.",
-                        StatusCodes.Status404NotFound
-                    )
-            ),
-            (request ?? new()).ToTerms(person)
-        );
+    private static bool CanBeIntended(Discrepancy discrepancy)
+    {
+        // The path of a difference in status ends with the service's status.
+        var isServerError = discrepancy is { Kind: DifferenceKinds.Status, Path: [.., ' ', '5', _, _] };
+        var isPartlyCompared =
+            discrepancy is { Kind: DifferenceKinds.Size, Path: "differences" }
+            || new DiscrepancyKey(discrepancy.Kind, discrepancy.Path) == DiscrepancySet.Overflow;
+        return discrepancy.Kind != DifferenceKinds.Failed && !isServerError && !isPartlyCompared;
+    }
+
+    private async Task<ChangeView> UnacceptAsync(string route, string id, ChangeRequest? request, AdminUser user)
+    {
+        var accepted = snapshots.Current.Find(route).State.Accepted;
+        var acceptance = accepted.FirstOrDefault(entry => entry.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
+            ?? throw new BadHttpRequestException(
+                $"No discrepancy {UserText.Quote(id)} is accepted on '{route}'.",
+                StatusCodes.Status404NotFound
+            );
+        return await ChangeAsync(route, new Change.Unaccept(acceptance), request.ToTerms(user));
+    }
 
     private async Task<ChangeView> ChangeAsync(string route, Change change, ChangeTerms terms)
     {
@@ -129,9 +136,8 @@ internal sealed class ReviewEndpoints(
     {
         var route = snapshots.Current.Find(name);
         await recorder.SaveAsync(everything: false);
-        return (
-            await store.ReadDiscrepanciesAsync(route.Name, window ?? route.State.Window, cancellation)
-        ).Real.FirstOrDefault(group => group.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
+        var discrepancies = await store.ReadDiscrepanciesAsync(route.Name, window ?? route.State.Window, cancellation);
+        return discrepancies.Real.FirstOrDefault(group => group.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
             ?? throw new BadHttpRequestException(
                 $"There is no discrepancy {UserText.Quote(id)} in this window. 'ficus report {route.Name}' lists their ids.",
                 StatusCodes.Status404NotFound

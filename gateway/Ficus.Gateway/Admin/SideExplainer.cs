@@ -19,48 +19,78 @@ internal static class SideExplainer
         string[] groups
     )
     {
-        var state = route.State;
-        var flag = route.State.Flag;
+        var isOn = route.State.Stage switch
+        {
+            Stage.Decommissioned => true,
+            Stage.Rollout => await snapshot.Flags.IsOnAsync(route.Name, new() { UserId = user, Groups = groups }),
+            _ => false,
+        };
+        var side = isOn ? Side.Service : Side.Legacy;
         var bucket = BucketOf($"{user}\n{route.Name}");
-        var isOn =
-            state.Stage == Stage.Decommissioned
-            || (
-                state.Stage == Stage.Rollout
-                && await snapshot.Flags.IsOnAsync(route.Name, new() { UserId = user, Groups = groups })
-            );
-        var why = state switch
+        var why = ExplainByStage(route.State)
+            ?? ExplainByTargets(route, user, groups)
+            ?? ExplainByPercent(route.State.Flag, bucket, isOn);
+        return new(route.State.Gone ? null : side, Math.Round(bucket, 4), why, NoteOnData(route));
+    }
+
+    private static string? ExplainByStage(RouteState state) =>
+        state switch
         {
             { Gone: true } => "The route is switched off, and answers 410 to everyone.",
             { Stage: Stage.Decommissioned } => "The route is decommissioned, so everyone gets the service.",
             { Stage: not Stage.Rollout } => $"The route is at {state.Describe()}, so everyone gets legacy.",
-            _ when flag.ExcludedUsers.Contains(user) => "The user is excluded by name.",
-            _ when flag.ExcludedGroups.FirstOrDefault(groups.Contains) is { } excluded =>
-                $"The group {UserText.Quote(excluded)} is excluded.",
-            _ when flag.Users.Contains(user) => "The user is named in the flag.",
-            _ when flag.Groups.FirstOrDefault(group =>
-                    groups.Contains(group.Name)
-                    && (group.Percent >= 100 || BucketOf($"{user}\n{route.Name}\n{group.Name}") < group.Percent)
-                )
-                    is { } group =>
-                $"The user is among the {Figures.Percent(group.Percent)} of the group {UserText.Quote(group.Name)} who get the service.",
-            _ => FormattableString.Invariant(
-                $"The user's id hashes to {bucket:0.####} of 100, which is {(isOn ? "within" : "past")} the flag's {Figures.Percent(flag.Percent)}."
-            ),
+            _ => null,
         };
-        var note =
-            route.Data?.Live.Record.State is { } data && state.Stage != Stage.Decommissioned
-                ? $"That is for reads. Writes go to {(data.Owner == Side.Legacy ? "legacy" : "the service")}, which owns '{data.Name}', and so do reads while the copy is behind."
-                : null;
-        return new(
-            state.Gone ? null
-                : isOn ? Side.Service
-                : Side.Legacy,
-            Math.Round(bucket, 4),
-            why,
-            note
-        );
+
+    // In the order in which Microsoft's targeting filter decides.
+    private static string? ExplainByTargets(LiveRoute route, string user, string[] groups)
+    {
+        var flag = route.State.Flag;
+        if (flag.ExcludedUsers.Contains(user))
+        {
+            return "The user is excluded by name.";
+        }
+
+        if (flag.ExcludedGroups.FirstOrDefault(groups.Contains) is { } excluded)
+        {
+            return $"The group {UserText.Quote(excluded)} is excluded.";
+        }
+
+        if (flag.Users.Contains(user))
+        {
+            return "The user is named in the flag.";
+        }
+
+        foreach (var group in flag.Groups.Where(group => groups.Contains(group.Name)))
+        {
+            if (group.Percent >= 100 || BucketOf($"{user}\n{route.Name}\n{group.Name}") < group.Percent)
+            {
+                return $"The user is among the {Figures.Percent(group.Percent)} of the group {UserText.Quote(group.Name)} who get the service.";
+            }
+        }
+
+        return null;
     }
 
+    private static string ExplainByPercent(Flag flag, double bucket, bool isOn)
+    {
+        var hash = FormattableString.Invariant($"{bucket:0.####}");
+        var position = isOn ? "within" : "past";
+        return $"The user's id hashes to {hash} of 100, which is {position} the flag's {Figures.Percent(flag.Percent)}.";
+    }
+
+    private static string? NoteOnData(LiveRoute route)
+    {
+        if (route.Data?.Live.Record.State is not { } data || route.State.Stage == Stage.Decommissioned)
+        {
+            return null;
+        }
+
+        var owner = data.Owner == Side.Legacy ? "legacy" : "the service";
+        return $"That is for reads. Writes go to {owner}, which owns '{data.Name}', and so do reads while the copy is behind.";
+    }
+
+    /// <summary>The same hash, from 0 to 100, that Microsoft's targeting filter uses.</summary>
     private static double BucketOf(string key) =>
         100.0 * BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(key))) / uint.MaxValue;
 }

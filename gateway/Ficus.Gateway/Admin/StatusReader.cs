@@ -14,6 +14,8 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Admin;
 
+internal sealed record RouteWithEvidence(LiveRoute Route, RouteEvidence Evidence);
+
 /// <summary>Builds status and reports. It saves first, so that they include every comparison that has finished on this replica.</summary>
 internal sealed class StatusReader(
     SnapshotProvider snapshots,
@@ -35,7 +37,8 @@ internal sealed class StatusReader(
 
     public async Task<StatusView> ReadStatusAsync(CancellationToken cancellation)
     {
-        var (snapshot, fleet) = await CatchUpAsync(everything: true);
+        var snapshot = await CatchUpAsync(everything: true);
+        var fleet = await peers.ReadFleetAsync(snapshot.Config);
         var stored = await store.ReadCurrentAsync(only: null, cancellation);
         var routes = snapshot
             .Routes.Values.Where(route => stored.ContainsKey(route.Name))
@@ -55,9 +58,7 @@ internal sealed class StatusReader(
             ),
             file.Status,
             await ReadReplicasAsync(snapshot.Config),
-            snapshot.Config.Webhook is null
-                ? null
-                : new(await notices.CountAsync(), (await notices.ReadOldestAsync())?.LastError),
+            await ReadWebhookAsync(snapshot.Config),
             time.GetUtcNow(),
             backends,
             [.. backends.SelectMany(TroublesOf), .. edge.Troubles]
@@ -70,14 +71,12 @@ internal sealed class StatusReader(
         return ViewOf(route, evidence);
     }
 
-    public async Task<(LiveRoute Route, RouteEvidence Evidence)> ReadEvidenceAsync(
-        string name,
-        CancellationToken cancellation
-    )
+    public async Task<RouteWithEvidence> ReadEvidenceAsync(string name, CancellationToken cancellation)
     {
-        var (snapshot, fleet) = await CatchUpAsync(everything: false);
+        var snapshot = await CatchUpAsync(everything: false);
+        var fleet = await peers.ReadFleetAsync(snapshot.Config);
         var route = snapshot.Find(name);
-        return (route, route.Complete((await store.ReadCurrentAsync(route.Name, cancellation))[route.Name], fleet));
+        return new(route, await ReadCurrentEvidenceAsync(route, fleet, cancellation));
     }
 
     public async Task<ReportView> ReadReportAsync(string name, int? windowNumber, CancellationToken cancellation)
@@ -87,7 +86,8 @@ internal sealed class StatusReader(
 
         // Read before saving: with none pending then, the counts below are complete.
         var pending = route.Counters.Queued;
-        var (snapshot, fleet) = await CatchUpAsync(everything: false);
+        var snapshot = await CatchUpAsync(everything: false);
+        var fleet = await peers.ReadFleetAsync(snapshot.Config);
         route = snapshot.Find(name);
         var windows = await store.ReadWindowsAsync(route.Name, cancellation);
         var window = windows.Find(window => window.Number == (windowNumber ?? route.State.Window))
@@ -96,28 +96,43 @@ internal sealed class StatusReader(
                 StatusCodes.Status404NotFound
             );
         var (real, noise) = await store.ReadDiscrepanciesAsync(route.Name, window.Number, cancellation);
-        var isCurrent = window.EndedAt is null;
-        return ReportView.Of(route.State, window, real, noise) with
+        var otherWindows = windows
+            .Where(other => other != window)
+            .Select(other => WindowView.Of(other, route.State.Accepted));
+        var report = ReportView.Of(route.State, window, real, noise) with { History = [.. otherWindows] };
+        if (window.EndedAt is not null)
         {
-            Pending = isCurrent ? pending : 0,
-            History =
-            [
-                .. windows.Where(other => other != window).Select(other => WindowView.Of(other, route.State.Accepted)),
-            ],
-            Next = isCurrent
-                ? NextFor(
-                    route,
-                    route.Complete((await store.ReadCurrentAsync(route.Name, cancellation))[route.Name], fleet) with
-                    {
-                        Window = window,
-                    }
-                )
-                : null,
-        };
+            return report;
+        }
+
+        var evidence = await ReadCurrentEvidenceAsync(route, fleet, cancellation);
+        return report with { Pending = pending, Next = NextFor(route, evidence with { Window = window }) };
     }
 
-    /// <summary>So that every replica gives the same answer, also just after a change through another.</summary>
-    private async Task<(RoutingSnapshot Snapshot, Fleet Fleet)> CatchUpAsync(bool everything)
+    private async Task<RouteEvidence> ReadCurrentEvidenceAsync(
+        LiveRoute route,
+        Fleet fleet,
+        CancellationToken cancellation
+    )
+    {
+        var stored = await store.ReadCurrentAsync(route.Name, cancellation);
+        return route.Complete(stored[route.Name], fleet);
+    }
+
+    private async Task<WebhookView?> ReadWebhookAsync(FicusConfig config)
+    {
+        if (config.Webhook is null)
+        {
+            return null;
+        }
+
+        var pending = await notices.CountAsync();
+        var oldest = await notices.ReadOldestAsync();
+        return new(pending, oldest?.LastError);
+    }
+
+    /// <summary>Reads other replicas' changes and saves this one's counts, so that every replica gives the same answer.</summary>
+    private async Task<RoutingSnapshot> CatchUpAsync(bool everything)
     {
         await StoreDatabase.RetryAsync(async () =>
         {
@@ -125,7 +140,7 @@ internal sealed class StatusReader(
             return true;
         });
         await recorder.SaveAsync(everything);
-        return (snapshots.Current, await peers.ReadFleetAsync(snapshots.Current.Config));
+        return snapshots.Current;
     }
 
     private async Task<List<ReplicaView>> ReadReplicasAsync(FicusConfig config)

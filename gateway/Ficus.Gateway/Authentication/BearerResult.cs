@@ -35,22 +35,38 @@ internal sealed record BearerResult(
             ),
         };
 
-    public Refusal? RefusalUnder(AccessRule rule) =>
-        rule.Mode switch
+    public Refusal? RefusalUnder(AccessRule rule)
+    {
+        if (rule.Mode == AuthMode.None)
         {
-            AuthMode.None => null,
-            _ when Fault is not null => Fault,
-            AuthMode.Optional => null,
-            _ when Claims is null => new(StatusCodes.Status401Unauthorized, "This needs a bearer token.", "Bearer"),
-            _ when rule.Scopes.Except(Scopes).Any() => new(
+            return null;
+        }
+
+        // A token that is sent must be valid, even where it is optional.
+        if (Fault is not null || rule.Mode == AuthMode.Optional)
+        {
+            return Fault;
+        }
+
+        if (Claims is null)
+        {
+            return new(StatusCodes.Status401Unauthorized, "This needs a bearer token.", "Bearer");
+        }
+
+        if (rule.Scopes.Except(Scopes).Any())
+        {
+            return new(
                 StatusCodes.Status403Forbidden,
                 "The token lacks a scope that this needs.",
                 $"Bearer error=\"insufficient_scope\", scope=\"{string.Join(' ', rule.Scopes)}\""
-            ),
-            _ when rule.Roles.Count > 0 && !rule.Roles.Intersect(Roles).Any() => new(
-                StatusCodes.Status403Forbidden,
-                "The token has none of the roles that this needs."
-            ),
-            _ => null,
-        };
+            );
+        }
+
+        if (rule.Roles.Count > 0 && !rule.Roles.Intersect(Roles).Any())
+        {
+            return new(StatusCodes.Status403Forbidden, "The token has none of the roles that this needs.");
+        }
+
+        return null;
+    }
 }

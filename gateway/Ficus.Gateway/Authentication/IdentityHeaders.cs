@@ -31,29 +31,40 @@ internal static class IdentityHeaders
 
         context.User.AddIdentity(bearer.Claims);
         headers[AuthConfig.UserHeader] = bearer.User is { } user ? AsBytes(user) : null;
-        headers[AuthConfig.RolesHeader] = bearer
+        var roles = bearer
             .Roles.Where(role => FitsInHeader(role) && !role.Contains(',', StringComparison.Ordinal))
-            .ToList()
-            is [_, ..] roles
-            ? AsBytes(string.Join(',', roles))
-            : null;
+            .ToList();
+        headers[AuthConfig.RolesHeader] = roles.Count > 0 ? AsBytes(string.Join(',', roles)) : null;
     }
 
     /// <summary>Servers trim a header's value, which would make " admin" another user.</summary>
     public static bool FitsInHeader(string value) =>
         value.Length > 0 && value.Trim() == value && !value.Any(char.IsControl);
 
-    // CGI-style servers turn every sign into '_', and so read X_User.Id as X-User-Id.
-    private static bool IsForgeable(string header) =>
-        Forgeable.Any(name =>
-            name.Length == header.Length
-            && name.Zip(header)
-                .All(pair =>
-                    pair.First == '-'
-                        ? !char.IsAsciiLetterOrDigit(pair.Second)
-                        : char.ToLowerInvariant(pair.First) == char.ToLowerInvariant(pair.Second)
-                )
-        );
+    private static bool IsForgeable(string header) => Array.Exists(Forgeable, name => CouldBeReadAs(header, name));
+
+    // CGI-style servers turn all punctuation into '_', and so read X_User.Id as X-User-Id.
+    private static bool CouldBeReadAs(string header, string name)
+    {
+        if (header.Length != name.Length)
+        {
+            return false;
+        }
+
+        for (var index = 0; index < name.Length; index++)
+        {
+            var isAlike =
+                name[index] == '-'
+                    ? !char.IsAsciiLetterOrDigit(header[index])
+                    : char.ToLowerInvariant(name[index]) == char.ToLowerInvariant(header[index]);
+            if (!isAlike)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     // Headers are written as Latin-1, so this sends UTF-8.
     public static string AsBytes(string text) => Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(text));

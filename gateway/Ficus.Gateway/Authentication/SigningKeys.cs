@@ -26,6 +26,9 @@ internal sealed class SigningKeys(
     // However many made-up keys clients name, the issuer is asked no more often than this.
     private static readonly TimeSpan MinRefreshInterval = TimeSpan.FromSeconds(2);
 
+    // A key file, or an issuer that has failed, is read again at least this often.
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
+
     private static readonly HttpClient Client = new(
         new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), ActivityHeadersPropagator = null }
     )
@@ -52,10 +55,9 @@ internal sealed class SigningKeys(
     {
         try
         {
-            if (
-                (text.TrimStart().StartsWith('{') ? [.. new JsonWebKeySet(text).GetSigningKeys()] : ParsePem(text))
-                is not [_, ..] keys
-            )
+            var isJson = text.TrimStart().StartsWith('{');
+            var keys = isJson ? [.. new JsonWebKeySet(text).GetSigningKeys()] : ParsePem(text);
+            if (keys.Count == 0)
             {
                 throw new FormatException("It is neither a JSON web key set nor PEM with a public RSA or EC key.");
             }
@@ -70,14 +72,13 @@ internal sealed class SigningKeys(
 
     public Task RefreshIfDueAsync()
     {
-        if (
-            Age
-            >= (
-                location.File is not null || Failure is not null
-                    ? TimeSpan.FromTicks(Math.Min(location.Refresh.Ticks, 5 * MinRefreshInterval.Ticks))
-                    : location.Refresh
-            )
-        )
+        var interval = location.Refresh;
+        if (location.File is not null || Failure is not null)
+        {
+            interval = Shorter(interval, RetryInterval);
+        }
+
+        if (Age >= interval)
         {
             return FetchSoonAsync();
         }
@@ -89,14 +90,16 @@ internal sealed class SigningKeys(
     public Task FetchSoonAsync()
     {
         var own = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        if (Interlocked.CompareExchange(ref _fetching, own, null) is { } under)
+        if (Interlocked.CompareExchange(ref _fetching, own, null) is { } running)
         {
-            return under.Task;
+            return running.Task;
         }
 
         ThreadPool.UnsafeQueueUserWorkItem(done => _ = FetchAsync(done), own, preferLocal: false);
         return own.Task;
     }
+
+    private static TimeSpan Shorter(TimeSpan first, TimeSpan second) => first < second ? first : second;
 
     private static List<SecurityKey> ParsePem(string text)
     {
@@ -110,11 +113,14 @@ internal sealed class SigningKeys(
                 "CERTIFICATE" => X509CertificateLoader.LoadCertificate(data).PublicKey,
                 _ => null,
             };
-            keys.AddRange(
-                key?.GetRSAPublicKey() is { } rsa ? [new RsaSecurityKey(rsa)]
-                : key?.GetECDsaPublicKey() is { } curve ? [new ECDsaSecurityKey(curve)]
-                : []
-            );
+            if (key?.GetRSAPublicKey() is { } rsa)
+            {
+                keys.Add(new RsaSecurityKey(rsa));
+            }
+            else if (key?.GetECDsaPublicKey() is { } curve)
+            {
+                keys.Add(new ECDsaSecurityKey(curve));
+            }
         }
 
         return keys;
@@ -124,15 +130,21 @@ internal sealed class SigningKeys(
     {
         try
         {
-            var gap = location.Refresh < MinRefreshInterval ? location.Refresh : MinRefreshInterval;
-            await Task.Delay(Age is var age && age < gap ? gap - age : TimeSpan.Zero, time);
+            var gap = Shorter(location.Refresh, MinRefreshInterval);
+            var age = Age;
+            if (age < gap)
+            {
+                await Task.Delay(gap - age, time);
+            }
+
             _current = Parse(await ReadAsync());
             Failure = null;
         }
         catch (Exception error)
         {
-            var failure =
-                $"The keys for tokens cannot be read from {location.File ?? (location.Url ?? location.Authority)!.GetLeftPart(UriPartial.Path)}: {UserText.Printable(UserText.Shorten(error.Message, 200))}";
+            var source = location.File ?? (location.Url ?? location.Authority)!.GetLeftPart(UriPartial.Path);
+            var cause = UserText.Printable(UserText.Shorten(error.Message, 200));
+            var failure = $"The keys for tokens cannot be read from {source}: {cause}";
             if (failure != Failure)
             {
                 logger.KeysFailed(failure, _current.Count);
@@ -155,19 +167,20 @@ internal sealed class SigningKeys(
             return new ConfigFile(file.Resolve(path)).ReadText();
         }
 
-        var url = location.Url;
-        if (url is null)
+        var url = location.Url ?? await DiscoverKeySetAsync(location.Authority!);
+        return await GetAsync(url);
+    }
+
+    private static async Task<Uri> DiscoverKeySetAsync(Uri authority)
+    {
+        var document = await GetAsync(new($"{authority.AbsoluteUri.TrimEnd('/')}/.well-known/openid-configuration"));
+        var discovered = OpenIdConnectConfiguration.Create(document);
+        if (!Uri.TryCreate(discovered.JwksUri, UriKind.Absolute, out var url) || !Urls.IsTrustworthy(url))
         {
-            var discovered = OpenIdConnectConfiguration.Create(
-                await GetAsync(new($"{location.Authority!.AbsoluteUri.TrimEnd('/')}/.well-known/openid-configuration"))
-            );
-            url =
-                Uri.TryCreate(discovered.JwksUri, UriKind.Absolute, out var named) && Urls.IsTrustworthy(named)
-                    ? named
-                    : throw new FormatException("Its discovery document has no https:// jwks_uri.");
+            throw new FormatException("Its discovery document has no https:// jwks_uri.");
         }
 
-        return await GetAsync(url);
+        return url;
     }
 
     // JSON is UTF-8, whatever the Content-Type says.

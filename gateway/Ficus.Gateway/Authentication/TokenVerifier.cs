@@ -70,9 +70,9 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
             if (mayWait)
             {
                 await fetch.WaitAsync(cancellation);
+                result = await ValidateAsync(token);
             }
 
-            result = mayWait ? await ValidateAsync(token) : result;
             if (keys.Current.Count == 0)
             {
                 return BearerResult.Unverifiable;
@@ -128,7 +128,7 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
                 ValidAudiences = config.Audiences,
                 IssuerSigningKeys = keys?.Current ?? _secrets,
 
-                // Or a public key could be passed off as a secret.
+                // Only one family of algorithms is allowed, or a public key could be passed off as a secret.
                 ValidAlgorithms = keys is null ? WithSecret : WithPublicKey,
                 ClockSkew = config.ClockSkew,
             }
@@ -150,7 +150,7 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
         );
     }
 
-    /// <summary>A name with dots that is no claim itself leads into one, as in realm_access.roles.</summary>
+    /// <summary>A claim's values. A name with dots may also be a path into a JSON claim, as in realm_access.roles.</summary>
     private static List<string> Values(ClaimsIdentity claims, string name)
     {
         List<string> plain =
@@ -159,18 +159,27 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
                 .Claims.Where(claim => claim.Type == name && claim.ValueType != JsonClaimValueTypes.JsonNull)
                 .Select(claim => claim.Value),
         ];
-        if (
-            plain.Count > 0
-            || name.Split('.') is not [var outer, .. { Length: > 0 } steps]
-            || claims.FindFirst(outer) is not { ValueType: JsonClaimValueTypes.Json } holder
-        )
+        return plain.Count > 0 ? plain : NestedValues(claims, name.Split('.'));
+    }
+
+    private static List<string> NestedValues(ClaimsIdentity claims, string[] path)
+    {
+        if (path.Length < 2 || claims.FindFirst(path[0]) is not { ValueType: JsonClaimValueTypes.Json } outer)
         {
-            return plain;
+            return [];
         }
 
-        var found = steps.Aggregate(JsonElement.Parse(holder.Value), (element, step) =>
-            element.ValueKind == JsonValueKind.Object && element.TryGetProperty(step, out var inner) ? inner : default
-        );
+        var found = JsonElement.Parse(outer.Value);
+        foreach (var step in path.Skip(1))
+        {
+            if (found.ValueKind != JsonValueKind.Object || !found.TryGetProperty(step, out var inner))
+            {
+                return [];
+            }
+
+            found = inner;
+        }
+
         IEnumerable<JsonElement> items = found.ValueKind == JsonValueKind.Array ? found.EnumerateArray() : [found];
         return [.. items.Where(item => item.ValueKind == JsonValueKind.String).Select(item => item.GetString()!)];
     }

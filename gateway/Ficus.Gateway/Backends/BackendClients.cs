@@ -71,12 +71,14 @@ internal sealed class BackendClients(Connector connector) : IDisposable
     private HttpMessageInvoker? Pinned(HttpContext context)
     {
         // Requests of one HTTP/2 connection run at once and may be of different users, so none can own it. IIS refuses these too.
-        if (
-            HttpProtocol.IsHttp2(context.Request.Protocol)
-            || HttpProtocol.IsHttp3(context.Request.Protocol)
-            || context.Features.Get<IConnectionItemsFeature>()?.Items is not { } items
-            || context.Features.Get<IConnectionCompleteFeature>() is not { } connection
-        )
+        if (HttpProtocol.IsHttp2(context.Request.Protocol) || HttpProtocol.IsHttp3(context.Request.Protocol))
+        {
+            return null;
+        }
+
+        var items = context.Features.Get<IConnectionItemsFeature>()?.Items;
+        var connection = context.Features.Get<IConnectionCompleteFeature>();
+        if (items is null || connection is null)
         {
             return null;
         }
@@ -84,7 +86,9 @@ internal sealed class BackendClients(Connector connector) : IDisposable
         if (!items.TryGetValue(this, out var pinned))
         {
             HasEverPinned = true;
-            pinned = items[this] = items[PinnedKey] = Create(connector, mayResend: false, maxConnections: 1);
+            pinned = Create(connector, mayResend: false, maxConnections: 1);
+            items[this] = pinned;
+            items[PinnedKey] = pinned;
             connection.OnCompleted(
                 client =>
                 {
@@ -122,14 +126,16 @@ internal sealed class BackendClients(Connector connector) : IDisposable
                 PooledConnectionLifetime = maxConnections == 1 ? Timeout.InfiniteTimeSpan : TimeSpan.FromMinutes(5),
                 EnableMultipleHttp2Connections = true,
                 MaxConnectionsPerServer = maxConnections,
-                PlaintextStreamFilter = mayResend
-                    ? null
-                    : (connection, _) =>
-                        new(
-                            connection.NegotiatedHttpVersion.Major == 1
-                                ? new NoResendStream(connection.PlaintextStream)
-                                : connection.PlaintextStream
-                        ),
+                PlaintextStreamFilter = mayResend ? null : PreventResending,
             }
         );
+
+    private static ValueTask<Stream> PreventResending(
+        SocketsHttpPlaintextStreamFilterContext connection,
+        CancellationToken cancellation
+    )
+    {
+        var isHttp1 = connection.NegotiatedHttpVersion.Major == 1;
+        return new(isHttp1 ? new NoResendStream(connection.PlaintextStream) : connection.PlaintextStream);
+    }
 }

@@ -8,7 +8,7 @@ using Polly.CircuitBreaker;
 
 namespace Ficus.Gateway.Backends;
 
-/// <summary>Polly's circuit breaker around the wait for an answer's headers, so that a long stream never holds the trial's place.</summary>
+/// <summary>Polly's circuit breaker. It covers only the wait for an answer's headers, so that a long stream cannot keep the circuit half open.</summary>
 internal sealed class CircuitBreaker
 {
     private readonly CircuitBreakerStateProvider _state = new();
@@ -26,13 +26,13 @@ internal sealed class CircuitBreaker
                     StateProvider = _state,
                     ShouldHandle = attempt => new(attempt.Outcome.Result),
                     OnOpened = _ =>
-                        Say(
+                        LogChange(
                             logger,
                             LogLevel.Warning,
                             backend,
                             $"The circuit is open. One request will be tried in {Durations.Format(config.BreakFor)}."
                         ),
-                    OnClosed = _ => Say(logger, LogLevel.Information, backend, "The circuit is closed again."),
+                    OnClosed = _ => LogChange(logger, LogLevel.Information, backend, "The circuit is closed again."),
                 }
             )
             .Build();
@@ -43,7 +43,7 @@ internal sealed class CircuitBreaker
     public HttpMessageInvoker Around(HttpMessageInvoker client, HttpContext context) =>
         new(new Handler(this, client, context));
 
-    private static ValueTask Say(ILogger logger, LogLevel level, string backend, string news)
+    private static ValueTask LogChange(ILogger logger, LogLevel level, string backend, string news)
     {
         logger.BackendChanged(level, backend, news);
         return default;
@@ -57,29 +57,37 @@ internal sealed class CircuitBreaker
             CancellationToken cancellationToken
         )
         {
-            (HttpResponseMessage? Response, ExceptionDispatchInfo? Error) result = default;
-            var upload = context.HasBody() ? new Upload(context.Request.Body) : null;
-            context.Request.Body = upload ?? context.Request.Body;
+            HttpResponseMessage? response = null;
+            ExceptionDispatchInfo? failure = null;
+            Upload? upload = null;
+            if (context.HasBody())
+            {
+                upload = new Upload(context.Request.Body);
+                context.Request.Body = upload;
+            }
+
+            // The callback returns whether the attempt counts against the backend.
             await breaker._circuit.ExecuteAsync(
                 async _ =>
                 {
                     try
                     {
-                        result.Response = await client.SendAsync(request, cancellationToken);
-                        return (int)result.Response.StatusCode >= StatusCodes.Status500InternalServerError;
+                        response = await client.SendAsync(request, cancellationToken);
+                        return (int)response.StatusCode >= StatusCodes.Status500InternalServerError;
                     }
                     catch (Exception error)
                     {
-                        // A client must not be able to open the circuit by leaving, or by stalling its upload. Nor does that close it.
-                        result.Error = ExceptionDispatchInfo.Capture(error);
-                        return breaker.IsOpen
-                            || !(context.RequestAborted.IsCancellationRequested || upload?.WaitsForClient == true);
+                        // A client must not be able to open the circuit by leaving or stalling, nor to close it.
+                        failure = ExceptionDispatchInfo.Capture(error);
+                        var isClientsFault =
+                            context.RequestAborted.IsCancellationRequested || upload?.WaitsForClient == true;
+                        return breaker.IsOpen || !isClientsFault;
                     }
                 },
                 CancellationToken.None
             );
-            result.Error?.Throw();
-            return result.Response!;
+            failure?.Throw();
+            return response!;
         }
     }
 

@@ -41,7 +41,11 @@ internal sealed class Connector(
         }
         catch (Exception error)
         {
-            await (stream?.DisposeAsync() ?? ValueTask.CompletedTask);
+            if (stream is not null)
+            {
+                await stream.DisposeAsync();
+            }
+
             socket.Dispose();
             if (error is AuthenticationException)
             {

@@ -61,10 +61,20 @@ internal static class ForwardResults
             ForwardResult.Shed => error is null ? "its bulkhead is full" : "its circuit is open",
             ForwardResult.Declined => "it answered 502, 503 or 504",
             ForwardResult.TimedOut => "timed out",
-            _ when error?.GetBaseException() is { Message: var alert }
-                    && alert.Contains("SSL routines", StringComparison.Ordinal)
-                    && error.GetBaseException() is not HttpRequestException =>
+            _ when TlsAlertIn(error) is { } alert =>
                 $"it ended TLS, and may want a client certificate (tls.certificate): {alert}",
             _ => "the connection broke, or the answer was not valid HTTP",
         };
+
+    private static string? TlsAlertIn(Exception? error)
+    {
+        var cause = error?.GetBaseException();
+        if (cause is null or HttpRequestException)
+        {
+            return null;
+        }
+
+        // OpenSSL's errors have no public exception type, and can be told only by their text.
+        return cause.Message.Contains("SSL routines", StringComparison.Ordinal) ? cause.Message : null;
+    }
 }

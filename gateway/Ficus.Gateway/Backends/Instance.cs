@@ -15,15 +15,15 @@ internal sealed class Instance
 
     /// <param name="backend">The backend's name.</param>
     /// <param name="url">Where to connect.</param>
-    /// <param name="named">The same by the name that it was found under.</param>
+    /// <param name="named">The same URL with the host name that DNS was asked for.</param>
     public Instance(string backend, Uri url, Uri named)
     {
         Url = url;
         Named = named;
         Prefix = url.AbsoluteUri.TrimEnd('/');
         _http1Prefix = new UriBuilder(url) { Scheme = Uri.UriSchemeHttp, Port = url.Port }.Uri.AbsoluteUri.TrimEnd('/');
-        Cookie =
-            $"ficus_at_{FileParts.Hash(backend.ToLowerInvariant())}={FileParts.Hash(Prefix)}{FileParts.Hash(url.Authority)}";
+        var cookieName = $"ficus_at_{FileParts.Hash(backend.ToLowerInvariant())}";
+        Cookie = $"{cookieName}={FileParts.Hash(Prefix)}{FileParts.Hash(url.Authority)}";
         State = new(
             Prefix,
             new(
@@ -43,7 +43,7 @@ internal sealed class Instance
 
     public string Prefix { get; }
 
-    /// <summary>For when the client's is not kept.</summary>
+    /// <summary>The Host header to send when the client's own is not preserved.</summary>
     public string HostHeader
     {
         get
@@ -62,12 +62,12 @@ internal sealed class Instance
         }
     }
 
-    /// <summary>The name and value that bind a client to it. The same on every replica.</summary>
+    /// <summary>The session affinity cookie, as name=value. It is the same on every replica.</summary>
     public string Cookie { get; }
 
     public DestinationState State { get; }
 
-    /// <summary>What the latest health check that failed met.</summary>
+    /// <summary>Why the latest failed health check failed.</summary>
     public string? ProbeFailure { get; set; }
 
     public string? Trouble
@@ -104,9 +104,13 @@ internal sealed class Instance
     public void CountOpen(int change)
     {
         Interlocked.Add(ref _open, change);
-        while (Volatile.Read(ref _open) is var open && State.ConcurrentRequestCount != open)
+
+        // Repeated, since another thread may change the count between the read and the write.
+        var open = Volatile.Read(ref _open);
+        while (State.ConcurrentRequestCount != open)
         {
             State.ConcurrentRequestCount = open;
+            open = Volatile.Read(ref _open);
         }
     }
 }

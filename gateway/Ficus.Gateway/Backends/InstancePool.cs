@@ -12,7 +12,7 @@ namespace Ficus.Gateway.Backends;
 /// <summary>A backend's instances as a YARP cluster: which of them are healthy, and whose turn it is.</summary>
 internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker probes, YarpServices yarp)
 {
-    private static readonly TimeSpan LeftOutFor = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ReactivationPeriod = TimeSpan.FromSeconds(10);
 
     // The built-in policies never look at the request.
     private static readonly HttpContext AnyRequest = new DefaultHttpContext();
@@ -65,33 +65,54 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
             return null;
         }
 
-        var choices = failed is null
-            ? state.AvailableDestinations
-            : new[] { state.AvailableDestinations, state.AllDestinations }
-                .Select(some => some.Except(failed.Select(instance => instance.State)).ToList())
-                .FirstOrDefault(rest => rest.Count > 0)
-                ?? state.AvailableDestinations;
-        var bound =
-            connection is not null ? choices.MaxBy(choice => HashCode.Combine(connection, choice.DestinationId))
-            : cookies is not null ? choices.FirstOrDefault(choice => Of(choice).IsNamedIn(cookies))
-            : null;
-        return Of(bound ?? _policy.PickDestination(AnyRequest, Cluster, choices)!);
+        var choices = failed is null ? state.AvailableDestinations : ChoicesWithout(failed, state);
+        return Of(FindAffinity(choices, cookies, connection) ?? _policy.PickDestination(AnyRequest, Cluster, choices)!);
     }
 
-    /// <summary>One refused connection is proof enough. Other failures are weighed against the instance's recent answers.</summary>
+    /// <summary>Healthy instances that have not failed, or else any that have not, or else the healthy ones again.</summary>
+    private static IReadOnlyList<DestinationState> ChoicesWithout(
+        IReadOnlyList<Instance> failed,
+        ClusterDestinationsState state
+    )
+    {
+        var failedStates = failed.Select(instance => instance.State);
+        var healthy = state.AvailableDestinations.Except(failedStates).ToList();
+        if (healthy.Count > 0)
+        {
+            return healthy;
+        }
+
+        var untried = state.AllDestinations.Except(failedStates).ToList();
+        return untried.Count > 0 ? untried : state.AvailableDestinations;
+    }
+
+    private DestinationState? FindAffinity(IReadOnlyList<DestinationState> choices, string? cookies, string? connection)
+    {
+        if (connection is not null)
+        {
+            // Rendezvous hashing: a connection keeps its instance when others come and go.
+            return choices.MaxBy(choice => HashCode.Combine(connection, choice.DestinationId));
+        }
+
+        return cookies is null ? null : choices.FirstOrDefault(choice => Of(choice).IsNamedIn(cookies));
+    }
+
+    /// <summary>Passive health checking. One refused connection marks the instance as down. Other failures are weighed against the instance's recent answers.</summary>
     public void Note(Instance instance, ForwardResult result, HttpContext? context)
     {
         if (result == ForwardResult.Unreachable)
         {
             yarp.Get<IDestinationHealthUpdater>()
-                .SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, LeftOutFor);
+                .SetPassive(Cluster, instance.State, DestinationHealth.Unhealthy, ReactivationPeriod);
+            return;
         }
-        else if (
-            context is not null
-            && result != ForwardResult.Shed
-            && !context.IsUpgrade()
-            && instance.State.Health.Passive != DestinationHealth.Unhealthy
-        )
+
+        if (context is null || context.IsUpgrade() || result == ForwardResult.Shed)
+        {
+            return;
+        }
+
+        if (instance.State.Health.Passive != DestinationHealth.Unhealthy)
         {
             _passive.RequestProxied(context, Cluster, instance.State);
         }
@@ -126,7 +147,7 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
                 {
                     Enabled = true,
                     Policy = HealthCheckConstants.PassivePolicy.TransportFailureRate,
-                    ReactivationPeriod = LeftOutFor,
+                    ReactivationPeriod = ReactivationPeriod,
                 },
                 Active = config.Health is not { } health
                     ? null

@@ -32,23 +32,10 @@ internal sealed class LiveBackend
         Config = config;
         Certificates = certificates;
         Protocol = Protocols.Of(config);
-        Clients = new(new(config.Addresses[0].Url.Scheme == Uri.UriSchemeHttps, certificates, NameOf, loops));
+        var isSecure = config.Addresses[0].Url.Scheme == Uri.UriSchemeHttps;
+        Clients = new BackendClients(new Connector(isSecure, certificates, NameOf, loops));
         Breaker = config.Breaker is { } breaker ? new(config.Name, breaker, logger) : null;
-        Retry = config.Retry is not { } retry
-            ? null
-            : new ResiliencePipelineBuilder<bool>()
-                .AddRetry(
-                    new()
-                    {
-                        MaxRetryAttempts = retry.Attempts,
-                        Delay = retry.Delay,
-                        BackoffType = DelayBackoffType.Exponential,
-                        UseJitter = true,
-                        MaxDelay = TimeSpan.FromSeconds(10),
-                        ShouldHandle = attempt => new(attempt.Outcome.Result),
-                    }
-                )
-                .Build();
+        Retry = config.Retry is { } retry ? RetryPipelineOf(retry) : null;
         if (config is { Addresses: [{ Lookup: Lookup.None } only], Health: null })
         {
             _only = new(config.Name, only.Url, only.Url);
@@ -80,7 +67,7 @@ internal sealed class LiveBackend
 
     public Counts<BackendEvent> Events { get; } = new();
 
-    /// <summary>Until it is, a gRPC call that fails on a live connection may only be a client's mistake, and is not held against it.</summary>
+    /// <summary>While this is false, a gRPC call that fails on a live connection may only be a client's mistake, and is not held against it.</summary>
     public bool IsKnownToSpeakGrpc
     {
         get => field || Config.SpeaksHttp2;
@@ -114,6 +101,21 @@ internal sealed class LiveBackend
 
     public void Leave() => Interlocked.Decrement(ref _inFlight);
 
+    private static ResiliencePipeline<bool> RetryPipelineOf(RetryConfig retry) =>
+        new ResiliencePipelineBuilder<bool>()
+            .AddRetry(
+                new()
+                {
+                    MaxRetryAttempts = retry.Attempts,
+                    Delay = retry.Delay,
+                    BackoffType = DelayBackoffType.Exponential,
+                    UseJitter = true,
+                    MaxDelay = TimeSpan.FromSeconds(10),
+                    ShouldHandle = attempt => new(attempt.Outcome.Result),
+                }
+            )
+            .Build();
+
     private async ValueTask<Instance?> PickFromPoolAsync(
         string? cookies,
         string? connection,
@@ -124,11 +126,11 @@ internal sealed class LiveBackend
         return Pool!.Pick(cookies, connection, failed);
     }
 
-    private string NameOf(DnsEndPoint server) =>
-        Instances
-            .FirstOrDefault(instance =>
-                instance.Url.Port == server.Port && instance.Url.IdnHost == server.Host.Trim('[', ']')
-            )
-            ?.Named.IdnHost
-        ?? server.Host;
+    /// <summary>The host name that the server's certificate must have.</summary>
+    private string NameOf(DnsEndPoint server)
+    {
+        var host = server.Host.Trim('[', ']');
+        var instance = Instances.FirstOrDefault(known => known.Url.Port == server.Port && known.Url.IdnHost == host);
+        return instance?.Named.IdnHost ?? server.Host;
+    }
 }

@@ -63,29 +63,29 @@ internal sealed class LiveBackends(
     {
         var stop = new CancellationTokenSource();
         var token = stop.Token;
-        foreach (var (work, pause) in backend.Monitor?.Chores() ?? [])
+        foreach (var work in backend.Monitor?.PeriodicWork() ?? [])
         {
             // Unsafe, so that the admin request that reloaded the file is not kept alive.
-            ThreadPool.UnsafeQueueUserWorkItem(unused => _ = RepeatAsync(work, pause, token), null);
+            ThreadPool.UnsafeQueueUserWorkItem(unused => _ = RepeatAsync(work, token), null);
         }
 
         return stop;
     }
 
-    private async Task RepeatAsync(Func<CancellationToken, Task> work, Func<TimeSpan> pause, CancellationToken stop)
+    private async Task RepeatAsync(PeriodicWork work, CancellationToken stop)
     {
         do
         {
             try
             {
-                await work(stop);
+                await work.RunAsync(stop);
             }
             catch (Exception error) when (!stop.IsCancellationRequested)
             {
                 faults.Threw("Watching a backend", error);
             }
 
-            await Task.Delay(pause(), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(work.NextDelay(), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         } while (!stop.IsCancellationRequested);
     }
 }

@@ -3,10 +3,14 @@ using Ficus.Gateway.Logging;
 
 namespace Ficus.Gateway.Backends;
 
+/// <summary>Work to repeat, and the pause after each round.</summary>
+internal sealed record PeriodicWork(Func<CancellationToken, Task> RunAsync, Func<TimeSpan> NextDelay);
+
 /// <summary>Keeps a pool's instances and their health up to date, and logs what changes.</summary>
 internal sealed class PoolMonitor
 {
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan HealthLogInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LookupIntervalWhileEmpty = TimeSpan.FromSeconds(1);
 
     private readonly BackendConfig _config;
     private readonly InstancePool _pool;
@@ -30,27 +34,30 @@ internal sealed class PoolMonitor
 
     public string? Failure => _discovery.Failure;
 
-    /// <summary>What has to be done over and over, each with the pause between its rounds.</summary>
-    public IEnumerable<(Func<CancellationToken, Task> Work, Func<TimeSpan> Pause)> Chores()
+    public IEnumerable<PeriodicWork> PeriodicWork()
     {
         if (_config.Addresses.Any(address => address.Lookup != Lookup.None))
         {
-            yield return (LookUpAsync, () =>
-                _pool.All.Count == 0 && _config.Dns.Refresh > 4 * Glance ? 4 * Glance : _config.Dns.Refresh
-            );
+            yield return new(LookUpAsync, NextLookupDelay);
         }
 
         if (_config.Health is { } health)
         {
-            yield return (_ => _pool.ProbeAsync(), () => health.Interval);
+            yield return new(_ => _pool.ProbeAsync(), () => health.Interval);
         }
 
-        yield return (_ => NoteHealth(), () => Glance);
+        yield return new(_ => LogHealthChangesAsync(), () => HealthLogInterval);
+    }
+
+    private TimeSpan NextLookupDelay()
+    {
+        var refresh = _config.Dns.Refresh;
+        return _pool.All.Count == 0 && refresh > LookupIntervalWhileEmpty ? LookupIntervalWhileEmpty : refresh;
     }
 
     private async Task LookUpAsync(CancellationToken stop)
     {
-        var before = Describe();
+        var before = DescribeInstances();
         var failedBefore = Failure;
         try
         {
@@ -71,31 +78,38 @@ internal sealed class PoolMonitor
             );
         }
 
-        if (Describe() is var now && now != before)
+        var now = DescribeInstances();
+        if (now != before)
         {
             _logger.BackendChanged(LogLevel.Information, _config.Name, now);
         }
-
-        string Describe() =>
-            $"Its instances are {string.Join(", ", _pool.All.Select(instance => instance.Url.Authority).Order(StringComparer.Ordinal))}.";
     }
 
-    private Task NoteHealth()
+    private string DescribeInstances()
+    {
+        var addresses = _pool.All.Select(instance => instance.Url.Authority).Order(StringComparer.Ordinal);
+        return $"Its instances are {string.Join(", ", addresses)}.";
+    }
+
+    private Task LogHealthChangesAsync()
     {
         _pool.Recount();
         HashSet<string> down =
         [
             .. _pool.All.Where(instance => !instance.IsHealthy).Select(instance => instance.Prefix),
         ];
-        foreach (
-            var instance in _pool.All.Where(instance =>
-                down.Contains(instance.Prefix) != _down.Contains(instance.Prefix)
-            )
-        )
+        foreach (var instance in _pool.All)
         {
-            var (level, news) = down.Contains(instance.Prefix)
-                ? (LogLevel.Warning, $"{instance.Prefix} is down: {instance.Trouble}.")
-                : (LogLevel.Information, $"{instance.Prefix} is in use again.");
+            var isDown = down.Contains(instance.Prefix);
+            if (isDown == _down.Contains(instance.Prefix))
+            {
+                continue;
+            }
+
+            var level = isDown ? LogLevel.Warning : LogLevel.Information;
+            var news = isDown
+                ? $"{instance.Prefix} is down: {instance.Trouble}."
+                : $"{instance.Prefix} is in use again.";
             _logger.BackendChanged(level, _config.Name, news);
         }
 

@@ -12,9 +12,11 @@ internal sealed class ProbeRecorder(InstancePool pool, HttpMessageInvoker client
         try
         {
             var response = await client.SendAsync(request, cancellationToken);
-            instance?.ProbeFailure = response.IsSuccessStatusCode
-                ? instance.ProbeFailure
-                : $"it answered {(int)response.StatusCode}";
+            if (!response.IsSuccessStatusCode)
+            {
+                instance?.ProbeFailure = $"it answered {(int)response.StatusCode}";
+            }
+
             return response;
         }
         catch (Exception error)

@@ -1,22 +1,22 @@
 namespace Ficus.Gateway.Changes;
 
-/// <summary>Changes to routes, to data sets and to the file take turns, since each one's gate looks at the others.</summary>
+/// <summary>Lets one change to a route, a data set or the file run at a time, since each one's gate reads the others.</summary>
 internal sealed class ChangeLock : IDisposable
 {
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _semaphore = new(1);
 
     public async Task<T> RunAsync<T>(Func<Task<T>> work)
     {
-        await _turn.WaitAsync();
+        await _semaphore.WaitAsync();
         try
         {
             return await work();
         }
         finally
         {
-            _turn.Release();
+            _semaphore.Release();
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _semaphore.Dispose();
 }

@@ -13,7 +13,7 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Changes;
 
-/// <summary>The door for changes to data sets: it asks the gate and records the task, with an audit entry, for a worker to do.</summary>
+/// <summary>Every change to a data set goes through here. It asks the gate and records the task, with an audit entry, for a worker to do.</summary>
 internal sealed class DataControl(
     DataStore store,
     RouteStore routeStore,
@@ -32,115 +32,136 @@ internal sealed class DataControl(
     }
 
     public Task<DataView> ChangeAsync(string name, DataAction action, DataRequest request, ChangeTerms terms) =>
-        changing.RunAsync(() =>
-            StoreDatabase.RetryAsync(async () =>
-            {
-                var set = Find(name);
+        changing.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(name, action, request, terms)));
 
-                // Decommissioning a route raises its data set's version, so the routes read after this stay true for as long as that holds.
-                var version = (await store.ReadAsync(set.Name)).State.Version;
-                List<RouteState> routes =
-                [
-                    .. (await routeStore.LoadAsync(CancellationToken.None)).Where(route =>
-                        route.IsInFile && set.Name.Equals(route.Definition.Data, StringComparison.OrdinalIgnoreCase)
-                    ),
-                ];
-                var fleet = action is DataAction.Cutover or DataAction.Abort
-                    ? await peers.ReadFleetAsync(snapshots.Current.Config)
-                    : Fleet.Alone;
-                var saved = await store.UpdateAsync(set.Name, record =>
-                {
-                    var state = record.State;
-                    var now = time.GetUtcNow();
-                    var (next, obstacles) = DataTransitions.Decide(
-                        record,
-                        set,
-                        routes,
-                        new(action, terms.Actor, request.Repair, request.DropLegacyTables),
-                        now
-                    );
-                    obstacles =
-                    [
-                        .. obstacles,
-                        .. next.Task == state.Task ? [] : DataGates.AmongReplicas(action, state, routes, fleet, now),
-                    ];
-                    if (state.Version != version)
-                    {
-                        throw new StoreConflictException(
-                            $"'{set.Name}' is changing. Look at 'ficus data status {set.Name}', and try again."
-                        );
-                    }
-
-                    if (terms.ExpectedVersion is { } expected && expected != state.Version)
-                    {
-                        throw new BadHttpRequestException(
-                            $"'{set.Name}' is at version {state.Version}, not {expected}.",
-                            StatusCodes.Status412PreconditionFailed
-                        );
-                    }
-
-                    if (!obstacles.All(obstacle => terms.Force && obstacle.Forcible))
-                    {
-                        throw new GateRefusedException(set.Name, obstacles);
-                    }
-
-                    var isWorthNoting =
-                        next with { Failure = state.Failure } != state
-                        && (action != DataAction.Verify || request.Repair);
-                    var evidence =
-                        Describe(record, now)
-                        + string.Concat(obstacles.Select(obstacle => $" Overruled: {obstacle.Missing}"));
-                    var verb =
-                        action == DataAction.Verify ? "repair"
-                        : request.DropLegacyTables ? "contract-and-drop"
-                        : FicusJson.Name(action);
-                    return (
-                        next,
-                        isWorthNoting
-                            ? new(
-                                0,
-                                now,
-                                terms.Actor,
-                                DataState.Subject(set.Name),
-                                verb,
-                                state.Describe(),
-                                next.Describe(),
-                                terms.Reason,
-                                obstacles.Count > 0,
-                                evidence
-                            )
-                            : null
-                    );
-                });
-                sets[set.Name].Publish(saved);
-                return ViewOf(set, saved);
-            })
-        );
-
-    private static string Describe(DataRecord record, DateTimeOffset now) =>
-        $"Owner {FicusJson.Name(record.State.Owner)}, lag {(record.Lag(now) is { } lag ? Durations.Format(lag) : "unknown")}, {Figures.Count(record.Progress.Pending)} pending, "
-        + (
-            record.State.LastVerify is { } verify
-                ? $"verified {(verify.IsClean ? "clean" : "with differences")} at {Figures.Time(verify.At)}."
-                : "not verified."
-        );
-
-    private DataSetConfig Find(string name)
+    private async Task<DataView> TryChangeAsync(string name, DataAction action, DataRequest request, ChangeTerms terms)
     {
-        if (
-            !(
-                snapshots.Current.Config.Data is var all
-                && all.FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found
-            )
-        )
+        var set = Find(name);
+
+        // Decommissioning a route raises its data set's version. So while this version holds, so do the routes read next.
+        var before = await store.ReadAsync(set.Name);
+        var routes = await ReadStoredRoutesAsync(set);
+        var fleet = action is DataAction.Cutover or DataAction.Abort
+            ? await peers.ReadFleetAsync(snapshots.Current.Config)
+            : Fleet.Alone;
+        var change = new DataChange(action, terms.Actor, request.Repair, request.DropLegacyTables);
+
+        var saved = await store.UpdateAsync(set.Name, record =>
         {
-            throw new BadHttpRequestException(
-                $"There is no data set {UserText.Quote(name)}. {Suggestions.For(name, [.. all.Select(set => set.Name)])}",
-                StatusCodes.Status404NotFound
+            var now = time.GetUtcNow();
+            var (next, obstacles) = DataTransitions.Decide(record, set, routes, change, now);
+            if (next.Task != record.State.Task)
+            {
+                obstacles = [.. obstacles, .. DataGates.AmongReplicas(action, record.State, routes, fleet, now)];
+            }
+
+            CheckVersion(set, record.State.Version, before.State.Version, terms);
+            if (!obstacles.All(obstacle => terms.Force && obstacle.Forcible))
+            {
+                throw new GateRefusedException(set.Name, obstacles);
+            }
+
+            return (next, AuditEntryFor(set, record, next, change, terms, obstacles, now));
+        });
+        sets[set.Name].Publish(saved);
+        return ViewOf(set, saved);
+    }
+
+    private async Task<List<RouteState>> ReadStoredRoutesAsync(DataSetConfig set)
+    {
+        var routes = await routeStore.LoadAsync(CancellationToken.None);
+        return
+        [
+            .. routes.Where(route =>
+                route.IsInFile && set.Name.Equals(route.Definition.Data, StringComparison.OrdinalIgnoreCase)
+            ),
+        ];
+    }
+
+    private static void CheckVersion(DataSetConfig set, long version, long versionBefore, ChangeTerms terms)
+    {
+        if (version != versionBefore)
+        {
+            throw new StoreConflictException(
+                $"'{set.Name}' is changing. Look at 'ficus data status {set.Name}', and try again."
             );
         }
 
-        return found;
+        if (terms.ExpectedVersion is { } expected && expected != version)
+        {
+            throw new BadHttpRequestException(
+                $"'{set.Name}' is at version {version}, not {expected}.",
+                StatusCodes.Status412PreconditionFailed
+            );
+        }
+    }
+
+    /// <returns>Null if nothing changes, or the step only reads.</returns>
+    private static AuditEntry? AuditEntryFor(
+        DataSetConfig set,
+        DataRecord record,
+        DataState next,
+        DataChange change,
+        ChangeTerms terms,
+        IReadOnlyList<Obstacle> overruled,
+        DateTimeOffset now
+    )
+    {
+        var state = record.State;
+        var hasChanged = (next with { Failure = state.Failure }) != state;
+        var onlyReads = change.Action == DataAction.Verify && !change.Repair;
+        if (!hasChanged || onlyReads)
+        {
+            return null;
+        }
+
+        var action = change switch
+        {
+            { Action: DataAction.Verify } => "repair",
+            { DropLegacyTables: true } => "contract-and-drop",
+            _ => FicusJson.Name(change.Action),
+        };
+        var evidence = Describe(record, now) + ChangeNotes.OnOverruled(overruled);
+        return new(
+            Id: 0,
+            now,
+            terms.Actor,
+            DataState.Subject(set.Name),
+            action,
+            state.Describe(),
+            next.Describe(),
+            terms.Reason,
+            Forced: overruled.Count > 0,
+            evidence
+        );
+    }
+
+    private static string Describe(DataRecord record, DateTimeOffset now)
+    {
+        var owner = FicusJson.Name(record.State.Owner);
+        var lag = record.Lag(now) is { } known ? Durations.Format(known) : "unknown";
+        var verified = record.State.LastVerify switch
+        {
+            null => "not verified",
+            { IsClean: true } verify => $"verified clean at {Figures.Time(verify.At)}",
+            var verify => $"verified with differences at {Figures.Time(verify.At)}",
+        };
+        return $"Owner {owner}, lag {lag}, {Figures.Count(record.Progress.Pending)} pending, {verified}.";
+    }
+
+    private DataSetConfig Find(string name)
+    {
+        var all = snapshots.Current.Config.Data;
+        if (all.FirstOrDefault(set => set.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found)
+        {
+            return found;
+        }
+
+        var suggestion = Suggestions.For(name, [.. all.Select(set => set.Name)]);
+        throw new BadHttpRequestException(
+            $"There is no data set {UserText.Quote(name)}. {suggestion}",
+            StatusCodes.Status404NotFound
+        );
     }
 
     private List<RouteState> RoutesOf(DataSetConfig set) =>

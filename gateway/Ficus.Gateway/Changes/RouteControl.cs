@@ -1,8 +1,6 @@
 using Ficus.Core.Configuration;
-using Ficus.Core.Data;
 using Ficus.Core.Evidence;
 using Ficus.Core.Gating;
-using Ficus.Core.Guarding;
 using Ficus.Core.Stages;
 using Ficus.Gateway.Data;
 using Ficus.Gateway.Recording;
@@ -12,7 +10,7 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Changes;
 
-/// <summary>The one door for changes of stage, for people and for the guard: it asks the gate, and saves with an audit entry.</summary>
+/// <summary>Every change of a route's stage goes through here, whether a person or the guard makes it. It asks the gate, and saves with an audit entry.</summary>
 internal sealed class RouteControl(
     RouteStore store,
     EvidenceStore evidence,
@@ -26,48 +24,98 @@ internal sealed class RouteControl(
     TimeProvider time
 )
 {
-    // Past the shadow's default time-out, and short of the patience of the command and the dashboard.
+    // Longer than a shadow request's default timeout, and shorter than those of the CLI and the dashboard.
     private static readonly TimeSpan MaxWaitForVerdicts = TimeSpan.FromSeconds(12);
 
     public async Task<ChangeOutcome> ChangeAsync(string route, Change change, ChangeTerms terms)
     {
-        var outcomes = await ChangeAsync([(route, change)], terms);
+        var outcomes = await ChangeAsync([new RouteChange(route, change)], terms);
         return outcomes[0];
     }
 
     /// <summary>Makes all the changes or none. When it returns, they are durable and this replica's next request obeys them.</summary>
-    public async Task<List<ChangeOutcome>> ChangeAsync(
-        IReadOnlyList<(string Route, Change Change)> changes,
-        ChangeTerms terms
-    )
+    public async Task<List<ChangeOutcome>> ChangeAsync(IReadOnlyList<RouteChange> changes, ChangeTerms terms)
     {
-        // Before the lock, so that no rollback waits with it.
-        await Task.WhenAll(
+        // This comes before the lock, so that it cannot hold up a rollback.
+        if (!terms.Force)
+        {
+            await WaitForPendingComparisonsAsync(changes);
+        }
+
+        if (terms.ExpectedVersion is not null)
+        {
+            return await changing.RunAsync(() => TryChangeAsync(changes, terms));
+        }
+
+        // A rollback must not fail because the guard, or someone at another replica, made a change in the same moment.
+        return await changing.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(changes, terms)));
+    }
+
+    /// <summary>Matches finish before timeouts do, so a gate that did not wait would see too good a match rate.</summary>
+    private Task WaitForPendingComparisonsAsync(IReadOnlyList<RouteChange> changes) =>
+        Task.WhenAll(
             from asked in changes
-            where asked.Change is Change.Rollout or Change.Auto && !terms.Force
+            where asked.Change is Change.Rollout or Change.Auto
             let route = snapshots.Current.Routes.GetValueOrDefault(asked.Route)
             where route?.State.Stage == Stage.Shadow
             select route.Counters.Verdicts.WaitAsync(MaxWaitForVerdicts, time)
         );
 
-        // A rollback must not fail because the guard, or someone at another replica, made a change in the same moment.
-        return await changing.RunAsync(() =>
-            terms.ExpectedVersion is null
-                ? StoreDatabase.RetryAsync(() => TryAsync(changes, terms))
-                : TryAsync(changes, terms)
-        );
-    }
-
-    private async Task<List<ChangeOutcome>> TryAsync(
-        IReadOnlyList<(string Route, Change Change)> changes,
-        ChangeTerms terms
-    )
+    private async Task<List<ChangeOutcome>> TryChangeAsync(IReadOnlyList<RouteChange> changes, ChangeTerms terms)
     {
         var snapshot = snapshots.Current;
-        var states = (await store.LoadAsync(CancellationToken.None)).ToDictionary(
-            state => state.Name,
-            StringComparer.OrdinalIgnoreCase
-        );
+        var states = await ReadStatesAsync(snapshot);
+
+        // Skipped where no gate needs it, so that taking traffic back waits for as little as possible.
+        var fleet = Fleet.Alone;
+        if (changes.Any(asked => NeedsFreshEvidence(asked.Change, states.GetValueOrDefault(asked.Route))))
+        {
+            await recorder.SaveAsync(everything: false);
+            fleet = await peers.ReadFleetAsync(snapshot.Config);
+        }
+
+        var onlyRoute = changes.Count == 1 ? changes[0].Route : null;
+        var stored = await evidence.ReadCurrentAsync(onlyRoute, CancellationToken.None);
+        var now = time.GetUtcNow();
+        List<ChangeOutcome> outcomes = [];
+        List<StateChange> toSave = [];
+        foreach (var (name, change) in changes)
+        {
+            var route = FindRoute(name, snapshot, states);
+            var state = states[route.Name];
+            if (change is Change.Decommission && route.Data is { } data)
+            {
+                sets[data.Config.Name].Publish(await dataStore.ReadAsync(data.Config.Name));
+            }
+
+            var seen = route.Complete(stored[route.Name], fleet);
+            var decision = Decide(state, route, change, seen, terms, now);
+            var note = ChangeNotes.OnConsequences(change, state, decision.Next, seen.Data) ?? NoteOnFiles(route.Name);
+            if (decision.Next == state)
+            {
+                outcomes.Add(new(state, state, decision.Obstacles, note));
+                continue;
+            }
+
+            outcomes.Add(new(state, decision.Next with { Version = state.Version + 1 }, decision.Obstacles, note));
+            toSave.Add(
+                new(decision.Next, AuditEntryFor(change, state, decision, seen, terms, now))
+                {
+                    IsAnnounced = snapshot.Config.Webhook is not null,
+                    Guard = terms.Guard,
+                    Data = change is Change.Decommission ? seen.Data : null,
+                }
+            );
+        }
+
+        await ledger.SaveAndPublishAsync(snapshot.Loaded, states.Values, toSave);
+        return outcomes;
+    }
+
+    private async Task<Dictionary<string, RouteState>> ReadStatesAsync(RoutingSnapshot snapshot)
+    {
+        var stored = await store.LoadAsync(CancellationToken.None);
+        var states = stored.ToDictionary(state => state.Name, StringComparer.OrdinalIgnoreCase);
         if (snapshot.Routes.Keys.Any(name => !states.ContainsKey(name)))
         {
             throw new StoreUnavailableException(
@@ -75,126 +123,62 @@ internal sealed class RouteControl(
             );
         }
 
-        // Taking traffic back waits for nothing that it does not need.
-        var fleet = Fleet.Alone;
-        if (
-            changes.Any(asked =>
-                asked.Change is Change.Decommission or Change.ResetEvidence or Change.Approve
-                || (
-                    asked.Change is Change.Rollout or Change.Auto
-                    && states.GetValueOrDefault(asked.Route)?.Stage != Stage.Rollout
-                )
-            )
-        )
-        {
-            await recorder.SaveAsync(everything: false);
-            fleet = await peers.ReadFleetAsync(snapshot.Config);
-        }
-
-        var gathered = await evidence.ReadCurrentAsync(
-            changes is [var only] ? only.Route : null,
-            CancellationToken.None
-        );
-        var now = time.GetUtcNow();
-        List<ChangeOutcome> outcomes = [];
-        List<StateChange> toSave = [];
-        foreach (var (name, change) in changes)
-        {
-            var route =
-                states.GetValueOrDefault(name) is { IsInFile: true } && !snapshot.Routes.ContainsKey(name)
-                    ? throw new BadHttpRequestException(
-                        $"The route '{name}' is in another replica's file, but not in this one's. Ask that replica, with --url.",
-                        StatusCodes.Status404NotFound
-                    )
-                    : snapshot.Find(name);
-            var state = states[route.Name];
-            if (change is Change.Decommission && route.Data is { } data)
-            {
-                sets[data.Config.Name].Publish(await dataStore.ReadAsync(data.Config.Name));
-            }
-
-            var seen = route.Complete(gathered[route.Name], fleet);
-            var decision = Decide(state, route, change, seen, terms, now);
-            var next = decision.Next;
-            var hasChanged = decision.Next != state;
-            outcomes.Add(
-                new(
-                    state,
-                    hasChanged ? next with { Version = state.Version + 1 } : state,
-                    decision.Obstacles,
-                    NoteOn(change, state, next, seen.Data) ?? NoteOnFiles(route.Name)
-                )
-            );
-            if (hasChanged)
-            {
-                var figures =
-                    ((change as Change.Accept)?.Acceptance ?? (change as Change.Unaccept)?.Acceptance) is { } subject
-                        ? $"The discrepancy {subject.Id}: {subject.Kind} at {subject.Path}. "
-                    : state.IsRollingOut ? $"{Ramp.Describe(seen.FiguresOf(state))} "
-                    : "";
-                var overruled = string.Concat(decision.Obstacles.Select(obstacle => $" Overruled: {obstacle.Missing}"));
-                var audit = new AuditEntry(
-                    0,
-                    now,
-                    terms.Actor,
-                    state.Name,
-                    change.Action,
-                    state.Describe(),
-                    next.Describe(),
-                    terms.Reason,
-                    Forced: decision.Obstacles.Count > 0,
-                    figures + seen.Describe() + overruled
-                );
-                toSave.Add(
-                    new(next, audit)
-                    {
-                        IsAnnounced = snapshot.Config.Webhook is not null,
-                        Guard = terms.Guard,
-                        Data = change is Change.Decommission ? seen.Data : null,
-                    }
-                );
-            }
-        }
-
-        await ledger.SaveAndPublishAsync(snapshot.Loaded, states.Values, toSave);
-        return outcomes;
+        return states;
     }
+
+    private static bool NeedsFreshEvidence(Change change, RouteState? state) =>
+        change switch
+        {
+            Change.Decommission or Change.ResetEvidence or Change.Approve => true,
+            Change.Rollout or Change.Auto => state?.Stage != Stage.Rollout,
+            _ => false,
+        };
+
+    private static LiveRoute FindRoute(string name, RoutingSnapshot snapshot, Dictionary<string, RouteState> states)
+    {
+        if (states.GetValueOrDefault(name) is { IsInFile: true } && !snapshot.Routes.ContainsKey(name))
+        {
+            throw new BadHttpRequestException(
+                $"The route '{name}' is in another replica's file, but not in this one's. Ask that replica, with --url.",
+                StatusCodes.Status404NotFound
+            );
+        }
+
+        return snapshot.Find(name);
+    }
+
+    private static AuditEntry AuditEntryFor(
+        Change change,
+        RouteState state,
+        Decision decision,
+        RouteEvidence seen,
+        ChangeTerms terms,
+        DateTimeOffset now
+    ) =>
+        new(
+            Id: 0,
+            now,
+            terms.Actor,
+            state.Name,
+            change.Action,
+            state.Describe(),
+            decision.Next.Describe(),
+            terms.Reason,
+            Forced: decision.Obstacles.Count > 0,
+            ChangeNotes.OnEvidence(change, state, seen, decision.Obstacles)
+        );
 
     private string? NoteOnFiles(string route)
     {
-        if (
-            FileParts.Route(route) is var part
-            && peers.Live.FirstOrDefault(peer =>
-                peer.Parts.GetValueOrDefault(part) != snapshots.Current.Config.Parts.GetValueOrDefault(part)
-            )
-                is { } other
-        )
+        var part = FileParts.Route(route);
+        var own = snapshots.Current.Config.Parts.GetValueOrDefault(part);
+        if (peers.Live.FirstOrDefault(peer => peer.Parts.GetValueOrDefault(part) != own) is not { } other)
         {
-            return $"The file of the replica {other.Name} differs in this route. Each replica routes by its own file, and the guard goes by that of the one that runs it.";
+            return null;
         }
 
-        return null;
+        return $"The file of the replica {other.Name} differs in this route. Each replica routes by its own file, and the guard goes by that of the one that runs it.";
     }
-
-    private static string? NoteOn(Change change, RouteState before, RouteState after, DataState? data) =>
-        (change, NoteOnWrites(change, data)) switch
-        {
-            (Change.Rollout, var note) when before.Rollout.IsAuto && !after.Rollout.IsAuto =>
-                $"The automatic rollout has ended; the percentage is yours to set. {note}".TrimEnd(),
-            (Change.Accept { Acceptance.Path: "body" }, _) =>
-                "Its place is the whole body, so this accepts any such difference in any text or binary answer on the route.",
-            (_, var note) => note,
-        };
-
-    private static string? NoteOnWrites(Change change, DataState? data) =>
-        (change, data) switch
-        {
-            (Change.Rollback or Change.Shadow or Change.Rollout { Flag.Percent: < 100 }, { Owner: Side.Service }) =>
-                $"This moves only its reads. Its writes stay with the service, which owns the data; to move them too, run 'ficus data rollback {data.Name}'.",
-            (Change.Rollout or Change.Auto, { Owner: Side.Legacy }) =>
-                $"This moves only its reads. Its writes stay with legacy until 'ficus data cutover {data.Name}'.",
-            _ => null,
-        };
 
     private static Decision Decide(
         RouteState state,
@@ -213,7 +197,9 @@ internal sealed class RouteControl(
         }
 
         var decision = Transitions.Decide(state, route.Config, change, seen, now);
-        if (((change as Change.Rollout)?.Flag.FindFault() ?? decision.Next.Flag.FindFault()) is { } fault)
+        var askedFlag = (change as Change.Rollout)?.Flag;
+        var fault = askedFlag?.FindFault() ?? decision.Next.Flag.FindFault();
+        if (fault is not null)
         {
             throw new BadHttpRequestException($"{state.Name}: {fault}");
         }

@@ -20,7 +20,8 @@ internal sealed class Heartbeat(
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan MinInterval = TimeSpan.FromMilliseconds(10);
 
-    private (FicusConfig Config, string Hash)? _reported;
+    private FicusConfig? _reportedConfig;
+    private string? _reportedHash;
     private long _beat;
 
     public static string HashOf(FicusConfig config) => FileParts.Hash(FicusJson.Write(config.Parts));
@@ -29,29 +30,31 @@ internal sealed class Heartbeat(
     {
         await Task.Delay(MinInterval, time, stop);
 
-        // News is no reason to press a store that is not answering.
-        await (
-            self.Silence > Interval + Interval
-                ? Task.Delay(Interval / 4, time, stop)
-                : self.HeartbeatRequested.WaitAsync(Interval, time, stop)
-        ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        // A request for an early heartbeat is ignored while the store is not answering.
+        var isStoreSilent = self.Silence > 2 * Interval;
+        var pause = isStoreSilent
+            ? Task.Delay(Interval / 4, time, stop)
+            : self.HeartbeatRequested.WaitAsync(Interval, time, stop);
+        await pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public async Task BeatAsync()
     {
         self.ClearHeartbeatRequest();
         var config = snapshots.Current.Config;
-        var hash = ReferenceEquals(_reported?.Config, config) ? _reported.Value.Hash : HashOf(config);
+        var hash = ReferenceEquals(_reportedConfig, config) ? _reportedHash! : HashOf(config);
         var writers = config
             .Data.Where(_ => peers.All.Count > 0)
             .ToDictionary(set => RouteStore.KeyOf(set.Name), set => sets[set.Name].Writers.List());
         var report = new ReplicaReport(snapshots.Version, hash, sets.Held, writers);
+        _beat++;
         await store.BeatAsync(
-            new(self.Id, self.Name, self.StartedAt, time.GetUtcNow(), ++_beat, report),
+            new(self.Id, self.Name, self.StartedAt, time.GetUtcNow(), _beat, report),
             config.Parts,
-            havePartsChanged: hash != _reported?.Hash
+            havePartsChanged: hash != _reportedHash
         );
-        _reported = (config, hash);
+        _reportedConfig = config;
+        _reportedHash = hash;
         self.NoteHeartbeat();
         foreach (var (name, listed) in writers)
         {

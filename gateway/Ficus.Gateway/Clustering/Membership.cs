@@ -28,7 +28,7 @@ internal sealed class Membership(
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private volatile bool _hasReported;
-    private bool _owesLoss;
+    private bool _mustReportLostCounts;
 
     /// <summary>False until it has reached the store.</summary>
     public bool HasJoined => _hasReported;
@@ -37,7 +37,7 @@ internal sealed class Membership(
     public async Task JoinAsync(CancellationToken cancellation)
     {
         var saved = snapshotFile.Read();
-        _owesLoss = saved?.IsUnreported == true;
+        _mustReportLostCounts = saved?.IsUnreported == true;
         try
         {
             await database.MigrateAsync(cancellation);
@@ -71,10 +71,10 @@ internal sealed class Membership(
 
     public async Task BeatAsync()
     {
-        if (_owesLoss)
+        if (_mustReportLostCounts)
         {
             await store.NoteLossAsync(self.Name, self.StartedAt);
-            _owesLoss = false;
+            _mustReportLostCounts = false;
         }
 
         await heartbeat.BeatAsync();
@@ -87,15 +87,13 @@ internal sealed class Membership(
         try
         {
             await routes.FollowAsync();
-
-            // A replica whose file lacks a route sends its requests to legacy uncounted, so that time is not quiet.
-            foreach (
-                var route in snapshots.Current.Routes.Values.Where(route =>
-                    peers.All.Any(peer => !peer.Parts.ContainsKey(FileParts.Route(route.Name)))
-                )
-            )
+            foreach (var route in snapshots.Current.Routes.Values)
             {
-                route.Counters.SawLegacy(time.GetUtcNow());
+                // A replica whose file lacks a route sends its requests to legacy uncounted, so that time is not quiet.
+                if (peers.All.Any(peer => !peer.Parts.ContainsKey(FileParts.Route(route.Name))))
+                {
+                    route.Counters.SawLegacy(time.GetUtcNow());
+                }
             }
         }
         finally
@@ -112,7 +110,7 @@ internal sealed class Membership(
         return peers.WaitForRoutesAsync(snapshots.Version);
     }
 
-    /// <summary>Only once every count is saved. A replica that does not get to leave is in time given up as lost.</summary>
+    /// <summary>Call it only once every count is saved. If a replica ends without it, the others take its counts as lost.</summary>
     public async Task LeaveAsync()
     {
         await BeatAsync();

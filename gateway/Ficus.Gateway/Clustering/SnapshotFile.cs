@@ -26,7 +26,8 @@ internal sealed record SavedSnapshot(
 /// <summary>Keeps the last known state on disk, for a start while the store is down. A SQLite store is on disk itself, and has none.</summary>
 internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimeProvider time, ILoggerFactory loggers)
 {
-    private static readonly string[] NotPlace = ["password", "pwd", "user", "timeout"];
+    // Settings of a connection string that can change while the store stays the same.
+    private static readonly string[] IgnoredSettings = ["password", "pwd", "user", "timeout"];
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private readonly Lock _lock = new();
@@ -36,34 +37,28 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
 
     public bool IsKept => initial.Config.Store.Provider != StoreProvider.Sqlite;
 
-    private string StoreHash =>
-        FileParts.Hash(
-            string.Join(
-                ';',
-                initial
-                    .Config.Store.Connection.Split(';')
-                    .Where(setting =>
-                        !NotPlace.Any(key => setting.Split('=')[0].Contains(key, StringComparison.OrdinalIgnoreCase))
-                    )
-            )
-        );
+    private string StoreHash
+    {
+        get
+        {
+            var settings = initial.Config.Store.Connection.Split(';').Where(IdentifiesStore);
+            return FileParts.Hash(string.Join(';', settings));
+        }
+    }
 
     /// <returns>Null if there is none of this store.</returns>
     public SavedSnapshot? Read()
     {
         try
         {
-            if (
-                IsKept
-                && File.Exists(Path)
-                && FicusJson.Read<SavedSnapshot>(File.ReadAllText(Path)) is { Routes: not null, Data: not null } saved
-                && saved.Store == StoreHash
-            )
+            if (!IsKept || !File.Exists(Path))
             {
-                return saved;
+                return null;
             }
 
-            return null;
+            var saved = FicusJson.Read<SavedSnapshot>(File.ReadAllText(Path));
+            var isUsable = saved is { Routes: not null, Data: not null } && saved.Store == StoreHash;
+            return isUsable ? saved : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
@@ -90,7 +85,14 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
         }
     }
 
-    // Moved into place whole, since a crash may come at any moment and replicas may share the folder. Flags name users, hence the permissions.
+    private static bool IdentifiesStore(string setting)
+    {
+        var key = setting.Split('=')[0];
+        return !IgnoredSettings.Any(ignored => key.Contains(ignored, StringComparison.OrdinalIgnoreCase));
+    }
+
+    // It is moved into place whole, since a crash may come at any moment and replicas may share the folder. It is
+    // private, since flags name users.
     private void Write(SavedSnapshot snapshot)
     {
         var draft = $"{Path}.{Guid.NewGuid():N}";

@@ -8,38 +8,48 @@ internal sealed class Throttle(int perSecond, TimeProvider time, int burstSecond
 {
     private readonly long _interval = time.TimestampFrequency / perSecond;
     private readonly long _burst = time.TimestampFrequency * burstSeconds;
-    private long _bookedUntil = long.MinValue;
+    private long _reservedUntil = long.MinValue;
     private long _refused;
 
-    public bool IsSpent => Volatile.Read(ref _bookedUntil) > time.GetTimestamp() + _burst;
+    public bool IsSpent => Volatile.Read(ref _reservedUntil) > time.GetTimestamp() + _burst;
 
     /// <param name="refusedSinceLast">How many calls were refused since the last that was not.</param>
     public bool TryTake(out long refusedSinceLast)
     {
-        var isTaken = Book(mayWait: false) is not null;
-        refusedSinceLast = isTaken ? Interlocked.Exchange(ref _refused, 0) : Interlocked.Increment(ref _refused);
+        var isTaken = Reserve(mayWait: false) is not null;
+        if (isTaken)
+        {
+            refusedSinceLast = Interlocked.Exchange(ref _refused, 0);
+        }
+        else
+        {
+            refusedSinceLast = Interlocked.Increment(ref _refused);
+        }
+
         return isTaken;
     }
 
     /// <summary>Counts what has already happened, even past the limit.</summary>
-    public void Charge() => Book(mayWait: true);
+    public void Charge() => Reserve(mayWait: true);
 
-    public Task WaitAsync(CancellationToken cancellation) => Task.Delay(Book(mayWait: true)!.Value, time, cancellation);
+    public Task WaitAsync(CancellationToken cancellation) =>
+        Task.Delay(Reserve(mayWait: true)!.Value, time, cancellation);
 
-    private TimeSpan? Book(bool mayWait)
+    /// <returns>How long until the reserved slot, or null if that would be a wait and none is allowed.</returns>
+    private TimeSpan? Reserve(bool mayWait)
     {
         while (true)
         {
             var now = time.GetTimestamp();
-            var booked = Volatile.Read(ref _bookedUntil);
-            var until = Math.Max(booked, now) + _interval;
+            var reserved = Volatile.Read(ref _reservedUntil);
+            var until = Math.Max(reserved, now) + _interval;
             var wait = Math.Max(0, until - now - _burst);
             if (wait > 0 && !mayWait)
             {
                 return null;
             }
 
-            if (Interlocked.CompareExchange(ref _bookedUntil, until, booked) == booked)
+            if (Interlocked.CompareExchange(ref _reservedUntil, until, reserved) == reserved)
             {
                 return time.GetElapsedTime(0, wait);
             }

@@ -22,6 +22,7 @@ internal static class CorsHandler
 
     public static async Task AnswerPreflightAsync(HttpContext context, CorsConfig cors)
     {
+        // A client whose requests are all answered here would otherwise never let go of its event loop.
         await Task.Yield();
         context.Response.StatusCode = StatusCodes.Status204NoContent;
         Apply(context, cors);
@@ -32,11 +33,10 @@ internal static class CorsHandler
         context.Response.OnStarting(() =>
         {
             var headers = context.Response.Headers;
-            foreach (
-                var name in headers
-                    .Keys.Where(name => name.StartsWith("Access-Control-", StringComparison.OrdinalIgnoreCase))
-                    .ToList()
-            )
+            var backendsOwn = headers.Keys.Where(name =>
+                name.StartsWith("Access-Control-", StringComparison.OrdinalIgnoreCase)
+            );
+            foreach (var name in backendsOwn.ToList())
             {
                 headers.Remove(name);
             }
@@ -84,6 +84,11 @@ internal static class CorsHandler
             policy.WithHeaders([.. cors.Headers]);
         }
 
-        return (cors.Credentials ? policy.AllowCredentials() : policy).Build();
+        if (cors.Credentials)
+        {
+            policy.AllowCredentials();
+        }
+
+        return policy.Build();
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Reflection;
 using System.Security.Cryptography;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Net.Http.Headers;
@@ -18,7 +19,7 @@ internal static class DashboardFiles
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 
-    private static readonly Lazy<FrozenDictionary<string, (byte[] Bytes, EntityTagHeaderValue Tag)>> Files = new(Load);
+    private static readonly Lazy<FrozenDictionary<string, EmbeddedFile>> Files = new(Load);
 
     public static Task AddHeadersAsync(HttpContext context, RequestDelegate next)
     {
@@ -56,24 +57,23 @@ internal static class DashboardFiles
             : Results.NotFound();
     }
 
-    private static FrozenDictionary<string, (byte[], EntityTagHeaderValue)> Load()
+    private static FrozenDictionary<string, EmbeddedFile> Load()
     {
         var assembly = typeof(DashboardFiles).Assembly;
         return assembly
             .GetManifestResourceNames()
             .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
-            .ToFrozenDictionary(
-                name => name[Prefix.Length..].Replace('\\', '/'),
-                name =>
-                {
-                    using var resource = assembly.GetManifestResourceStream(name)!;
-                    var bytes = new byte[resource.Length];
-                    resource.ReadExactly(bytes);
-                    return (
-                        bytes,
-                        new EntityTagHeaderValue($"\"{Convert.ToHexString(SHA256.HashData(bytes), 0, 8)}\"")
-                    );
-                }
-            );
+            .ToFrozenDictionary(name => name[Prefix.Length..].Replace('\\', '/'), name => Read(assembly, name));
     }
+
+    private static EmbeddedFile Read(Assembly assembly, string name)
+    {
+        using var resource = assembly.GetManifestResourceStream(name)!;
+        var bytes = new byte[resource.Length];
+        resource.ReadExactly(bytes);
+        var hash = Convert.ToHexString(SHA256.HashData(bytes), 0, 8);
+        return new(bytes, new EntityTagHeaderValue($"\"{hash}\""));
+    }
+
+    private sealed record EmbeddedFile(byte[] Bytes, EntityTagHeaderValue Tag);
 }

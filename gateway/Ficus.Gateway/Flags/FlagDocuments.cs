@@ -11,6 +11,12 @@ using Microsoft.FeatureManagement.FeatureFilters;
 
 namespace Ficus.Gateway.Flags;
 
+internal sealed record ImportedFlag(string Route, Flag Flag);
+
+/// <param name="Flags">The document's flags that differ from their routes' current ones.</param>
+/// <param name="Ignored">The names of its flags that belong to no route with a service.</param>
+internal sealed record FlagImport(IReadOnlyList<ImportedFlag> Flags, IReadOnlyList<string> Ignored);
+
 /// <summary>Flags in Microsoft's feature_management schema, as a .NET app reads them from appsettings.json.</summary>
 internal static class FlagDocuments
 {
@@ -34,13 +40,9 @@ internal static class FlagDocuments
         };
 
     /// <summary>Reads a document with the library's own reader, so that it means here what it means in the monolith.</summary>
-    /// <returns>The changes that it asks for, and the names of its flags that belong to no route with a service.</returns>
-    public static async Task<(List<(string Route, Change Change)> Changes, List<string> Ignored)> ImportAsync(
-        byte[] document,
-        IReadOnlyDictionary<string, RouteState> routes
-    )
+    public static async Task<FlagImport> ImportAsync(byte[] document, IReadOnlyDictionary<string, RouteState> routes)
     {
-        List<(string, Change)> changes = [];
+        List<ImportedFlag> changed = [];
         List<string> ignored = [];
         try
         {
@@ -50,10 +52,13 @@ internal static class FlagDocuments
                 if (!routes.TryGetValue(definition.Name, out var route))
                 {
                     ignored.Add(definition.Name);
+                    continue;
                 }
-                else if (ToFlag(definition, route) is var flag && flag != route.Flag)
+
+                var flag = ToFlag(definition, route);
+                if (flag != route.Flag)
                 {
-                    changes.Add((route.Name, new Change.Rollout(flag, Replace: true)));
+                    changed.Add(new(route.Name, flag));
                 }
             }
         }
@@ -62,7 +67,7 @@ internal static class FlagDocuments
             throw new BadHttpRequestException(error.Message);
         }
 
-        return (changes, ignored);
+        return new(changed, ignored);
     }
 
     private static JsonObject ToJson(RouteState state)
@@ -97,11 +102,8 @@ internal static class FlagDocuments
                 .AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(text)))
                 .Build();
             CheckKeys([.. configuration.GetSection("feature_management:feature_flags").GetChildren()]);
-            if (
-                !configuration
-                    .GetChildren()
-                    .Any(section => section.Key.Equals("feature_management", StringComparison.OrdinalIgnoreCase))
-            )
+            var sections = configuration.GetChildren().Select(section => section.Key);
+            if (!sections.Contains("feature_management", StringComparer.OrdinalIgnoreCase))
             {
                 throw new BadHttpRequestException(
                     "The document has no \"feature_management\" section. 'ficus flags export' shows the form."
@@ -128,52 +130,66 @@ internal static class FlagDocuments
         HashSet<string> ids = new(StringComparer.OrdinalIgnoreCase);
         foreach (var flag in flags)
         {
-            if (flag["id"] is not { Length: > 0 } id || !ids.Add(id))
+            if (flag["id"] is not { Length: > 0 } id)
             {
-                throw new BadHttpRequestException(
-                    string.IsNullOrEmpty(flag["id"])
-                        ? $"{flag.Path} has no \"id\"."
-                        : $"The flag {UserText.Quote(flag["id"]!)} is given more than once."
-                );
+                throw new BadHttpRequestException($"{flag.Path} has no \"id\".");
             }
 
-            foreach (var (section, keys) in new[] { (flag, FlagKeys), (flag.GetSection("conditions"), ConditionKeys) })
+            if (!ids.Add(id))
             {
-                if (
-                    section
-                        .GetChildren()
-                        .FirstOrDefault(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is
-                    { } unknown
-                )
-                {
-                    throw new BadHttpRequestException(
-                        $"{id}: Unknown key {UserText.Quote(unknown.Key)}. {Suggestions.For(unknown.Key, keys)}"
-                    );
-                }
+                throw new BadHttpRequestException($"The flag {UserText.Quote(id)} is given more than once.");
+            }
+
+            RefuseUnknownKeys(id, flag, FlagKeys);
+            RefuseUnknownKeys(id, flag.GetSection("conditions"), ConditionKeys);
+        }
+    }
+
+    private static void RefuseUnknownKeys(string id, IConfigurationSection section, string[] known)
+    {
+        foreach (var child in section.GetChildren())
+        {
+            if (!known.Contains(child.Key, StringComparer.OrdinalIgnoreCase))
+            {
+                throw new BadHttpRequestException(
+                    $"{id}: Unknown key {UserText.Quote(child.Key)}. {Suggestions.For(child.Key, known)}"
+                );
             }
         }
     }
 
-    private static Flag ToFlag(FeatureDefinition definition, RouteState route) =>
-        definition.EnabledFor.ToList() switch
+    private static Flag ToFlag(FeatureDefinition definition, RouteState route)
+    {
+        if (definition.Status == FeatureStatus.Disabled)
         {
-            _ when definition.Status == FeatureStatus.Disabled => Off(route),
-            _ when definition.Variants?.Any(variant => variant.StatusOverride != StatusOverride.None) == true =>
-                throw new BadHttpRequestException(
-                    $"{route.Name}: Variants that override the flag's status are not supported."
-                ),
+            return Off(route);
+        }
+
+        if (definition.Variants?.Any(variant => variant.StatusOverride != StatusOverride.None) == true)
+        {
+            throw new BadHttpRequestException(
+                $"{route.Name}: Variants that override the flag's status are not supported."
+            );
+        }
+
+        var filters = definition.EnabledFor.ToList();
+        return filters switch
+        {
             [] => Off(route),
             [{ Name: "AlwaysOn" }] => Flag.Everyone,
-            [var only]
-                when only.Name?.ToUpperInvariant()
-                    is "MICROSOFT.TARGETING"
-                        or "TARGETING"
-                        or "MICROSOFT.TARGETINGFILTER"
-                        or "TARGETINGFILTER" => ToFlag(only.Parameters, route.Name),
-            var filters => throw new BadHttpRequestException(
+            [var only] when IsTargetingFilter(only.Name) => ToFlag(only.Parameters, route.Name),
+            _ => throw new BadHttpRequestException(
                 $"{route.Name}: Only a single {FlagEvaluator.TargetingFilter} filter keeps each user on one side, but the flag has: {string.Join(", ", filters.Select(filter => filter.Name))}."
             ),
         };
+    }
+
+    private static bool IsTargetingFilter(string? name) =>
+        name?.ToUpperInvariant()
+            is "MICROSOFT.TARGETING"
+                or "TARGETING"
+                or "MICROSOFT.TARGETINGFILTER"
+                or "TARGETINGFILTER";
 
     // A flag that is off says nothing of its audience, so the exclusions stay, as at a rollback.
     private static Flag Off(RouteState route) => Transitions.OnLegacy(route, route.Stage).Flag;
@@ -184,9 +200,10 @@ internal static class FlagDocuments
         try
         {
             // A misspelt "Exclusion" would otherwise be dropped, and its users sent to the service.
-            audience = parameters
-                .Get<TargetingFilterSettings>(options => options.ErrorOnUnknownConfiguration = true)
-                ?.Audience
+            var settings = parameters.Get<TargetingFilterSettings>(options =>
+                options.ErrorOnUnknownConfiguration = true
+            );
+            audience = settings?.Audience
                 ?? throw new InvalidOperationException("Its targeting filter has no \"Audience\".");
         }
         catch (InvalidOperationException error)

@@ -19,29 +19,7 @@ internal sealed class FlagEvaluator : IFeatureDefinitionProvider
     {
         _definitions = states
             .Where(state => state.Stage == Stage.Rollout)
-            .ToDictionary(
-                state => state.Name,
-                state =>
-                    Task.FromResult(
-                        new FeatureDefinition
-                        {
-                            Name = state.Name,
-
-                            // Given as an object, the settings are not bound from configuration again on every call.
-                            EnabledFor =
-                            [
-                                new()
-                                {
-                                    Name = TargetingFilter,
-                                    ParametersObject = new TargetingFilterSettings
-                                    {
-                                        Audience = AudienceOf(state.Flag),
-                                    },
-                                },
-                            ],
-                        }
-                    )
-            );
+            .ToDictionary(state => state.Name, state => Task.FromResult(DefinitionOf(state)));
         _features = new(this) { FeatureFilters = [new ContextualTargetingFilter()] };
     }
 
@@ -69,4 +47,15 @@ internal sealed class FlagEvaluator : IFeatureDefinitionProvider
 
     IAsyncEnumerable<FeatureDefinition> IFeatureDefinitionProvider.GetAllFeatureDefinitionsAsync() =>
         _definitions.Values.Select(definition => definition.Result).ToAsyncEnumerable();
+
+    private static FeatureDefinition DefinitionOf(RouteState state)
+    {
+        // Given as an object, the settings are not bound from configuration again on every call.
+        var settings = new TargetingFilterSettings { Audience = AudienceOf(state.Flag) };
+        return new()
+        {
+            Name = state.Name,
+            EnabledFor = [new() { Name = TargetingFilter, ParametersObject = settings }],
+        };
+    }
 }

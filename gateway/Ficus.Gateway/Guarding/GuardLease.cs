@@ -27,7 +27,7 @@ internal sealed class GuardLease(
     /// <summary>For one caller at a time.</summary>
     public async Task<bool> TryHoldAsync()
     {
-        if (!_isHeld && IsFit(peers.All, _holder))
+        if (!_isHeld && IsWellHeld(peers.All, _holder))
         {
             return false;
         }
@@ -35,7 +35,7 @@ internal sealed class GuardLease(
         // The others are read again, since a holder that has only just started may not be among those known.
         _holder = await store.ReadGuardAsync();
         _isHeld = _holder == self.Id;
-        if (!_isHeld && !IsFit(await peers.RefreshAsync(), _holder))
+        if (!_isHeld && !IsWellHeld(await peers.RefreshAsync(), _holder))
         {
             await store.TakeGuardAsync(_holder, self.Id);
             _holder = self.Id;
@@ -47,7 +47,7 @@ internal sealed class GuardLease(
     }
 
     // A replica cannot guard a route that its file lacks, so one that has them all takes over.
-    private bool IsFit(IReadOnlyList<Peer> others, Guid? holder) =>
+    private bool IsWellHeld(IReadOnlyList<Peer> others, Guid? holder) =>
         others.FirstOrDefault(peer => peer.Record.Id == holder) is { IsLive: true } peer
         && (CanGuardAll(peer.Parts) || !CanGuardAll(snapshots.Current.Config.Parts));
 

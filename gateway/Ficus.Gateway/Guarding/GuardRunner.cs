@@ -29,9 +29,12 @@ internal sealed class GuardRunner(
     /// <summary>For one caller at a time.</summary>
     public async Task LookAsync()
     {
-        List<LiveRoute> routes = await lease.TryHoldAsync()
-            ? [.. snapshots.Current.Routes.Values.Where(route => route.State.IsRollingOut)]
-            : [];
+        List<LiveRoute> routes = [];
+        if (await lease.TryHoldAsync())
+        {
+            routes.AddRange(snapshots.Current.Routes.Values.Where(route => route.State.IsRollingOut));
+        }
+
         var observations = routes.Count > 0 ? await store.TakeObservationsAsync() : null;
         var elapsed = time.GetElapsedTime(Interlocked.Exchange(ref _lookedAt, time.GetTimestamp()));
         Dictionary<string, Watch> watches = [];
@@ -49,7 +52,8 @@ internal sealed class GuardRunner(
             var now = time.GetUtcNow();
             var before = WatchOf(route);
             var figures = changed.GetValueOrDefault(route.Name) ?? before!.Figures;
-            var watch = watches[route.Name] = new(before?.Guard ?? new(state, config.Guard, figures, now), figures);
+            var watch = new Watch(before?.Guard ?? new(state, config.Guard, figures, now), figures);
+            watches[route.Name] = watch;
             var sync = route.Data is { } data ? new SyncView(data.Live.Record, data.Config.MaxLag) : null;
             if (watch.Guard.Look(state, config, observations![route.Name], elapsed, figures, sync, now) is { } decision)
             {
@@ -58,9 +62,8 @@ internal sealed class GuardRunner(
         }
 
         _watches = watches;
-        foreach (
-            var (state, decision) in decisions.OrderByDescending(entry => entry.Decision.Change is Change.Rollback)
-        )
+        var rollbacksFirst = decisions.OrderByDescending(entry => entry.Decision.Change is Change.Rollback);
+        foreach (var (state, decision) in rollbacksFirst)
         {
             await CarryOutAsync(state, decision);
         }
@@ -75,10 +78,8 @@ internal sealed class GuardRunner(
     {
         try
         {
-            await control.ChangeAsync(
-                [(state.Name, decision.Change)],
-                new(Actor, decision.Reason, Force: false, state.Version) { Guard = self.Id }
-            );
+            var terms = new ChangeTerms(Actor, decision.Reason, Force: false, state.Version) { Guard = self.Id };
+            await control.ChangeAsync(state.Name, decision.Change, terms);
             _logger.GuardDecided(
                 decision.Change is Change.Rollback or Change.Alert ? LogLevel.Warning : LogLevel.Information,
                 state.Name,

@@ -2,32 +2,47 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace Ficus.Gateway.Shadowing;
 
-/// <summary>The latest safe request that showed each discrepancy, with its credentials, so that it can be replayed. In memory only, and for an hour.</summary>
+/// <summary>A request that showed a discrepancy, and the status that legacy gave it then.</summary>
+internal sealed record ReplayableRequest(CapturedRequest Request, int LegacyStatus);
+
+/// <summary>The latest safe request that showed each discrepancy, so that it can be replayed. It includes credentials, so it is kept only in memory, and only for an hour.</summary>
 internal sealed class ReplayCache : IDisposable
 {
-    private static readonly TimeSpan KeptFor = TimeSpan.FromHours(1);
+    private const int MaxBytes = 8 << 20;
+    private const int MaxPerResponse = 20;
+    private const int OverheadBytes = 1024;
 
-    private readonly MemoryCache _requests = new(new MemoryCacheOptions { SizeLimit = 8 << 20 });
+    private static readonly TimeSpan Lifetime = TimeSpan.FromHours(1);
+
+    private readonly MemoryCache _requests = new(new MemoryCacheOptions { SizeLimit = MaxBytes });
 
     public void Keep(ShadowJob job, IReadOnlyList<string> discrepancyIds)
     {
-        const int MaxPerResponse = 20;
-        foreach (var id in discrepancyIds.Take(job.Request.IsRepeatable ? MaxPerResponse : 0))
+        if (!job.Request.IsRepeatable)
         {
-            var size =
-                1024
-                + (4 * job.Request.ForLegacy.ToString().Length)
-                + job.Request.Headers.Sum(header => 2 * header.Value.Length);
-            _requests.Set(
-                (job.Lane.Route.Name, id),
-                (job.Request, job.Legacy.Status),
-                new MemoryCacheEntryOptions { Size = size, AbsoluteExpirationRelativeToNow = KeptFor }
-            );
+            return;
+        }
+
+        foreach (var id in discrepancyIds.Take(MaxPerResponse))
+        {
+            var options = new MemoryCacheEntryOptions
+            {
+                Size = SizeOf(job.Request),
+                AbsoluteExpirationRelativeToNow = Lifetime,
+            };
+            _requests.Set((job.Lane.Route.Name, id), new ReplayableRequest(job.Request, job.Legacy.Status), options);
         }
     }
 
-    public (CapturedRequest Request, int LegacyStatus)? Find(string route, string discrepancyId) =>
-        _requests.TryGetValue((route, discrepancyId), out (CapturedRequest, int) kept) ? kept : null;
+    public ReplayableRequest? Find(string route, string discrepancyId) =>
+        _requests.Get<ReplayableRequest>((route, discrepancyId));
 
     public void Dispose() => _requests.Dispose();
+
+    private static int SizeOf(CapturedRequest request)
+    {
+        // The target is held twice, once for each side.
+        var characters = (2 * request.ForLegacy.ToString().Length) + request.Headers.Sum(header => header.Value.Length);
+        return OverheadBytes + (characters * sizeof(char));
+    }
 }
