@@ -15,7 +15,9 @@ public static class FicusExtensions
     /// </summary>
     /// <param name="services">The app's services.</param>
     /// <param name="configFile">The path of ficus.yaml. It is reloaded when saved.</param>
-    /// <exception cref="InvalidOperationException">The file has errors. The message lists them with their lines.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The file has errors. The message lists them with their lines.
+    /// </exception>
     public static IServiceCollection AddFicus(this IServiceCollection services, string configFile = "ficus.yaml")
     {
         var file = new ConfigFile(configFile);

@@ -116,8 +116,8 @@ public sealed class FailureTests
     public async Task A_client_that_disconnects_is_no_failure_of_either_side(int percent, string request)
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Legacy.Handler = gateway.Service.Handler = context =>
-            Task.Delay(Timeout.Infinite, context.RequestAborted);
+        gateway.Legacy.Handler = context => Task.Delay(Timeout.Infinite, context.RequestAborted);
+        gateway.Service.Handler = gateway.Legacy.Handler;
         await gateway.ForceRolloutAsync(percent);
 
         using (var client = await RawConnection.OpenAsync(gateway.Address))

@@ -190,7 +190,8 @@ public sealed class FlagTests
                 ),
         }.RunAsync(
             FileWith(
-                top: "identity: ['claim:sub', 'header:X-Id', 'cookie:id', 'query:id', ip]\ntrustedProxies: [127.0.0.0/8]"
+                top: "identity: ['claim:sub', 'header:X-Id', 'cookie:id', 'query:id', ip]\n"
+                    + "trustedProxies: [127.0.0.0/8]"
             )
         );
         string[] users = ["in", "josé", "203.0.113.9"];

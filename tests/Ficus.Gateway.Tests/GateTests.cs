@@ -100,7 +100,13 @@ public sealed class GateTests
     public async Task A_route_that_nobody_replaces_announces_its_sunset_and_then_answers_410()
     {
         await using var gateway = await StartAsync(
-            "legacy: LEGACY\nroutes:\n  orders: { paths: /feed, deprecation: { date: 2027-03-01, sunset: 2027-06-01, link: 'https://example.com/feed' } }"
+            """
+            legacy: LEGACY
+            routes:
+              orders:
+                paths: /feed
+                deprecation: { date: 2027-03-01, sunset: 2027-06-01, link: 'https://example.com/feed' }
+            """
         );
         using var announced = await gateway.SendAsync("GET", "/feed");
         await RefusedAsync(gateway, "shadow");

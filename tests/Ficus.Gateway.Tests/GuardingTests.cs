@@ -30,10 +30,12 @@ public sealed class GuardingTests
         await using var gateway = await StartAsync(FileWith($"{Lenient}, shadow: {{ percent: 0 }}"));
         gateway.Service.Handler = async context =>
         {
-            context.Response.StatusCode =
-                fault == "errors" ? 500
-                : fault == "not found" ? 404
-                : 200;
+            context.Response.StatusCode = fault switch
+            {
+                "errors" => 500,
+                "not found" => 404,
+                _ => 200,
+            };
             context.Response.ContentLength = fault == "breaks off" ? 100 : null;
             if (fault == "breaks off")
             {
@@ -93,13 +95,14 @@ public sealed class GuardingTests
     public async Task Named_users_are_guarded_too_but_are_no_part_of_the_comparison()
     {
         await using var gateway = await StartAsync(FileWith(Lenient));
-        gateway.Legacy.Handler = gateway.Service.Handler = context =>
+        gateway.Legacy.Handler = context =>
             Answer(
                 context,
                 context.Request.Headers.ContainsKey("X-User-Groups") && context.Request.Path.Value![^1] == '0'
                     ? 404
                     : 200
             );
+        gateway.Service.Handler = gateway.Legacy.Handler;
         await gateway.ChangeAsync(
             "rollout",
             new
@@ -153,7 +156,8 @@ public sealed class GuardingTests
     {
         await using var gateway = await StartAsync(
             FileWith(
-                $"{Lenient}, canary: {{ steps: [25, 50, {{ percent: 100, approve: true }}], minRequests: 20, stepTime: 2s }}"
+                $"{Lenient}, canary: {{ steps: [25, 50, {{ percent: 100, approve: true }}], "
+                    + "minRequests: 20, stepTime: 2s }"
             )
         );
         async Task<RouteView> ServeUntilAsync(Func<RouteView, bool> holds)

@@ -89,11 +89,12 @@ public sealed class ProxyingTests
     public async Task The_public_host_reaches_legacy_and_the_shadow_so_their_redirects_match()
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Legacy.Handler = gateway.Service.Handler = context =>
+        gateway.Legacy.Handler = context =>
         {
             context.Response.Redirect($"http://{context.Request.Host}/login");
             return Task.CompletedTask;
         };
+        gateway.Service.Handler = gateway.Legacy.Handler;
 
         using var response = await gateway.SendAsync("GET", "/api/orders", null, "Host: shop.test");
 
@@ -130,11 +131,13 @@ public sealed class ProxyingTests
     public async Task Bytes_beyond_ascii_in_a_header_pass_unchanged_in_both_directions(string bytes)
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Legacy.Handler = gateway.Service.Handler = context =>
+        gateway.Legacy.Handler = context =>
         {
-            context.Response.Headers["X-Echo"] = context.Response.Headers.Location = context.Request.Headers["X-Name"];
+            context.Response.Headers["X-Echo"] = context.Request.Headers["X-Name"];
+            context.Response.Headers.Location = context.Request.Headers["X-Name"];
             return Task.CompletedTask;
         };
+        gateway.Service.Handler = gateway.Legacy.Handler;
 
         var response = await RawConnection.ExchangeAsync(gateway.Address, "GET /api/orders", $"X-Name: {bytes}");
 
@@ -147,7 +150,12 @@ public sealed class ProxyingTests
     public async Task Headers_pass_as_they_are_and_the_response_gains_none()
     {
         const string Head =
-            "HTTP/1.1 299 Fine Anyway\r\nDate: Mon, 01 Mar 2027 09:00:00 GMT\r\nContent-Length: 0\r\nSet-Cookie: a=1; Expires=Mon, 01 Mar 2027 09:00:00 GMT\r\nSet-Cookie: b=2\r\nConnection: close\r\n\r\n";
+            "HTTP/1.1 299 Fine Anyway\r\n"
+            + "Date: Mon, 01 Mar 2027 09:00:00 GMT\r\n"
+            + "Content-Length: 0\r\n"
+            + "Set-Cookie: a=1; Expires=Mon, 01 Mar 2027 09:00:00 GMT\r\n"
+            + "Set-Cookie: b=2\r\n"
+            + "Connection: close\r\n\r\n";
         var received = "";
         using var legacy = new RawServer(async connection =>
         {
@@ -213,10 +221,11 @@ public sealed class ProxyingTests
     public async Task A_form_post_and_a_chunked_body_arrive_intact_at_legacy_and_at_an_opted_in_shadow()
     {
         await using var gateway = await ShadowingAsync(FileWith("shadow: { writes: true }"));
-        gateway.Legacy.Handler = gateway.Service.Handler = async context =>
+        gateway.Legacy.Handler = async context =>
             await context.Response.WriteAsync(
                 $"[{context.Request.ContentType}|{await new StreamReader(context.Request.Body).ReadToEndAsync()}]"
             );
+        gateway.Service.Handler = gateway.Legacy.Handler;
         using var form = new StringContent("a=1+2&b=%zz&&a", Encoding.ASCII, "application/x-www-form-urlencoded");
         using var chunked = await RawConnection.OpenAsync(gateway.Address);
 
@@ -287,11 +296,14 @@ public sealed class ProxyingTests
 
         // As IIS does, legacy remembers who authenticated on a connection.
         gateway.Legacy.Handler = context =>
-            context.Response.WriteAsync(
-                context.Request.Headers.Authorization is [{ } given]
-                    ? identities[context.Connection.Id] = given
-                    : identities.GetValueOrDefault(context.Connection.Id, "anonymous")
-            );
+        {
+            if (context.Request.Headers.Authorization is [{ } given])
+            {
+                identities[context.Connection.Id] = given;
+            }
+
+            return context.Response.WriteAsync(identities.GetValueOrDefault(context.Connection.Id, "anonymous"));
+        };
         using HttpClient ann = NewClient(gateway.Address);
         using HttpClient bob = NewClient(gateway.Address);
 

@@ -55,10 +55,9 @@ public sealed class ReplicaTests : IAsyncLifetime, IDisposable
         _store.Line.Mend();
 
         Assert.NotEqual(0, taken);
-        Assert.Equal(
-            ((await _first.StatusAsync()).Replicas.Single(replica => !replica.Self).Name, "legacy"),
-            (Assert.Single(change.Behind), whileCut)
-        );
+        var cutOff = (await _first.StatusAsync()).Replicas.Single(replica => !replica.Self);
+        Assert.Equal(cutOff.Name, Assert.Single(change.Behind));
+        Assert.Equal("legacy", whileCut);
         await Eventually.Async(() => _second.GetAsync(), side => side == "service");
     }
 

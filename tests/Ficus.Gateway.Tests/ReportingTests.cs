@@ -178,7 +178,8 @@ public sealed class ReportingTests
                     }
                 );
             };
-        (gateway.Legacy.Handler, gateway.Service.Handler) = (Answer("old"), Answer("new"));
+        gateway.Legacy.Handler = Answer("old");
+        gateway.Service.Handler = Answer("new");
         string[] headers =
         [
             "Authorization: Basic SECRET",

@@ -42,7 +42,15 @@ public sealed class ReviewTests
         Assert.Equal("unaccept", (await gateway.AuditAsync()).Entries[0].Action);
 
         gateway.Save(
-            $"legacy: LEGACY\nservices: {{ orders: SERVICE }}\nroutes:\n  orders:\n    paths: /api/orders/{{**rest}}\n    to: orders\n    {wholly.AcceptedRules!.Replace("\n", "\n    ", StringComparison.Ordinal)}"
+            $$"""
+            legacy: LEGACY
+            services: { orders: SERVICE }
+            routes:
+              orders:
+                paths: /api/orders/{**rest}
+                to: orders
+                {{wholly.AcceptedRules!.Replace("\n", "\n    ", StringComparison.Ordinal)}}
+            """
         );
         await gateway.ChangeAsync("reset");
         await gateway.GetManyAsync(10);
@@ -55,7 +63,15 @@ public sealed class ReviewTests
     public async Task A_service_that_failed_cannot_be_accepted(bool answers)
     {
         await using var gateway = await ShadowingAsync();
-        gateway.Service.Handler = context => answers ? throw new InvalidOperationException() : Task.Run(context.Abort);
+        gateway.Service.Handler = context =>
+        {
+            if (answers)
+            {
+                throw new InvalidOperationException();
+            }
+
+            return Task.Run(context.Abort);
+        };
         await gateway.GetAsync();
 
         var failure = Assert.Single((await gateway.ReportAsync(1)).Discrepancies);
@@ -74,10 +90,17 @@ public sealed class ReviewTests
         var buggy = gateway.Service.Handler;
         static RequestDelegate Guarded(RequestDelegate handler) =>
             context =>
-                context.Request.Headers.Authorization.Count > 0
-                    ? handler(context)
-                    : Task.FromResult(context.Response.StatusCode = 401);
-        (gateway.Legacy.Handler, gateway.Service.Handler) = (Guarded(legacy), Guarded(buggy));
+            {
+                if (context.Request.Headers.Authorization.Count > 0)
+                {
+                    return handler(context);
+                }
+
+                context.Response.StatusCode = 401;
+                return Task.CompletedTask;
+            };
+        gateway.Legacy.Handler = Guarded(legacy);
+        gateway.Service.Handler = Guarded(buggy);
         await gateway.GetAsync("/api/orders/1", "Authorization: Bearer abc");
         await gateway.ReportAsync(1);
         async Task<ReplayOutcome> ReplayAsync() =>
@@ -88,7 +111,8 @@ public sealed class ReviewTests
         var fixedNow = await ReplayAsync();
         await gateway.RestartAsync();
         var withoutLogin = await ReplayAsync();
-        (gateway.Legacy.Handler, gateway.Service.Handler) = (legacy, buggy);
+        gateway.Legacy.Handler = legacy;
+        gateway.Service.Handler = buggy;
 
         Assert.Equal(ReplayOutcome.StillThere, before);
         Assert.Equal(ReplayOutcome.Gone, fixedNow);

@@ -6,7 +6,9 @@ using static Ficus.Testing.TestGateway;
 
 namespace Ficus.Gateway.Tests;
 
-/// <summary>The gateway uses two internal members of the runtime. These tests notice when an upgrade removes one.</summary>
+/// <summary>
+/// The gateway uses two internal members of the runtime. These tests notice when an upgrade removes one.
+/// </summary>
 public sealed class RuntimeInternalsTests
 {
     [Fact]

@@ -59,10 +59,8 @@ public sealed class ShadowingTests
         (await gateway.SendAsync("DELETE", "/api/orders/1")).Dispose();
 
         var report = await gateway.ReportAsync(1);
-        Assert.Equal(
-            optsIn ? (1, 0) : (0, 1),
-            (report.Mismatched, report.SkipReasons.GetValueOrDefault(SkipReason.Write))
-        );
+        Assert.Equal(optsIn ? 1 : 0, report.Mismatched);
+        Assert.Equal(optsIn ? 0 : 1, report.SkipReasons.GetValueOrDefault(SkipReason.Write));
         Assert.Equal(optsIn ? ["1"] : [], gateway.Service.Seen.Select(request => request.Headers["X-Ficus-Shadow"]));
         Assert.Single(gateway.Legacy.Seen);
     }
@@ -259,7 +257,8 @@ public sealed class ShadowingTests
 
                 return context.Response.WriteAsync("same");
             };
-        (gateway.Legacy.Handler, gateway.Service.Handler) = (Tagged("\"old\""), Tagged("\"new\""));
+        gateway.Legacy.Handler = Tagged("\"old\"");
+        gateway.Service.Handler = Tagged("\"new\"");
 
         foreach (var tag in new[] { "old", "new", "stale" })
         {
@@ -335,7 +334,8 @@ public sealed class ShadowingTests
     public async Task During_a_rollout_those_on_legacy_are_still_compared_and_the_gateways_own_headers_are_not()
     {
         await using var gateway = await StartAsync(FileWith("deprecation: { date: 2027-01-01 }"));
-        gateway.Legacy.Handler = gateway.Service.Handler = context => context.Response.WriteAsync("same");
+        gateway.Legacy.Handler = context => context.Response.WriteAsync("same");
+        gateway.Service.Handler = gateway.Legacy.Handler;
         await gateway.ForceRolloutAsync(50);
 
         await gateway.GetManyAsync(40);

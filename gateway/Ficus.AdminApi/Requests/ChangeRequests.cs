@@ -5,7 +5,10 @@ namespace Ficus.AdminApi.Requests;
 /// <summary>What every change carries.</summary>
 internal record ChangeRequest
 {
-    /// <summary>Who asks, for the audit. With the shared token it is taken on trust; a named token or a session has its own name.</summary>
+    /// <summary>
+    /// Who asks, for the audit. With the shared token it is taken on trust; a named token or a session has its own
+    /// name.
+    /// </summary>
     public string? Actor { get; init; }
 
     /// <summary>Why, for the audit. Required with force.</summary>

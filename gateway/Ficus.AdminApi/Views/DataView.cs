@@ -4,8 +4,8 @@ using Ficus.Core.Gating;
 namespace Ficus.AdminApi.Views;
 
 /// <summary>
-/// A data set. Pending counts log entries still to apply. The lag is how far the copy may be behind, and is null while there
-/// is no whole copy. A task is done when it is gone, and has succeeded if there is then no failure.
+/// A data set. Pending counts log entries still to apply. The lag is how far the copy may be behind, and is null while
+/// there is no whole copy. A task is done when it is gone, and has succeeded if there is then no failure.
 /// </summary>
 internal sealed record DataView(
     string Name,

@@ -6,8 +6,8 @@ using Ficus.Core.Statistics;
 namespace Ficus.AdminApi.Views;
 
 /// <summary>
-/// Compared is matched + noise + mismatched + failed. Pending requests are not yet in any count. Accepted is the part of
-/// mismatched that had only accepted discrepancies; the pass rate includes it, and the match rate does not.
+/// Compared is matched + noise + mismatched + failed. Pending requests are not yet in any count. Accepted is the part
+/// of mismatched that had only accepted discrepancies; the pass rate includes it, and the match rate does not.
 /// </summary>
 internal sealed record ReportView(
     string Route,

@@ -5,7 +5,10 @@ using Ficus.Core.Stages;
 
 namespace Ficus.AdminApi.Views;
 
-/// <summary>How a route's rollout is going. Waiting lists what an automatic one's step still lacks; rolled back is set until a person acts.</summary>
+/// <summary>
+/// How a route's rollout is going. Waiting lists what an automatic rollout needs before its next step. RolledBack is
+/// set from a rollback by the guard until a person acts.
+/// </summary>
 internal sealed record RolloutView(
     bool Guarded,
     bool Auto,
@@ -31,28 +34,30 @@ internal sealed record RolloutView(
             rollout.IsAuto,
             rollout.IsPaused,
             rollout.AwaitsApproval,
-            state.IsRollingOut && rollout.Step > 0 ? rollout.StepSince : null,
-            rollout.IsAuto ? route.Canary.After(state.Flag.Percent)?.Percent : null,
-            rollout.IsAuto ? [.. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)] : [],
+            StepSince: state.IsRollingOut && rollout.Step > 0 ? rollout.StepSince : null,
+            NextPercent: rollout.IsAuto ? route.Canary.After(state.Flag.Percent)?.Percent : null,
+            Waiting: rollout.IsAuto ? [.. Ramp.Obstacles(state, route.Canary, evidence.FiguresOf(state), now)] : [],
             rollout.Alerts,
             rollout.RolledBack,
-            [
-                .. percentages
-                    .Order()
-                    .Select(percent =>
-                        StageView.Of(
-                            state.IsRollingOut && percent == state.Flag.Percent
-                                ? evidence.FiguresOf(state)
-                                : evidence.Steps.FirstOrDefault(step => step.Percent == percent) ?? new(0, percent),
-                            rollout.Rollbacks.FirstOrDefault(entry => entry.Percent == percent)?.Count ?? 0
-                        )
-                    ),
-            ]
+            [.. percentages.Order().Select(percent => StageAt(percent, state, evidence))]
         );
+    }
+
+    private static StageView StageAt(double percent, RouteState state, RouteEvidence evidence)
+    {
+        var isCurrent = state.IsRollingOut && percent == state.Flag.Percent;
+        var figures = isCurrent
+            ? evidence.FiguresOf(state)
+            : evidence.Steps.FirstOrDefault(step => step.Percent == percent);
+        var rollbacks = state.Rollout.Rollbacks.FirstOrDefault(entry => entry.Percent == percent)?.Count ?? 0;
+        return StageView.Of(figures ?? new(0, percent), rollbacks);
     }
 }
 
-/// <summary>The latest time that a route spent at a percentage, and all its rollbacks from there. The delta is the service's error rate less legacy's.</summary>
+/// <summary>
+/// The latest time that a route spent at a percentage, and all its rollbacks from there. The delta is the service's
+/// error rate less legacy's.
+/// </summary>
 internal sealed record StageView(
     double Percent,
     SideView Legacy,

@@ -22,7 +22,10 @@ internal sealed record RouteView(
     string? Data
 );
 
-/// <summary>The result of a change. Overruled lists what force passed over, and behind the replicas that are not known to have taken it.</summary>
+/// <summary>
+/// The result of a change. Overruled lists the obstacles that force passed over. Behind lists the replicas that are not
+/// known to have taken the change.
+/// </summary>
 internal sealed record ChangeView(
     string Route,
     Stage Stage,
@@ -40,7 +43,9 @@ internal sealed record ChangeView(
 /// <summary>Ignored lists the document's flags that belong to no route with a service.</summary>
 internal sealed record ImportView(IReadOnlyList<ChangeView> Changes, IReadOnlyList<string> Ignored);
 
-/// <summary>The side that a user's reads get, and why. The user is on the service once the percentage is above their bucket.</summary>
+/// <summary>
+/// The side that a user's reads get, and why. The user is on the service once the percentage is above their bucket.
+/// </summary>
 internal sealed record Explanation(Side? Side, double Bucket, string Why, string? Note);
 
 /// <summary>What each of a route's gates needs. A gate that the route is past has no items.</summary>

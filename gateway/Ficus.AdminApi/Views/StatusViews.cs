@@ -3,7 +3,8 @@ using Ficus.Core.Matching;
 
 namespace Ficus.AdminApi.Views;
 
-// The records in this folder are the JSON of the admin API and of the CLI's --json. Add to them; never rename or remove.
+// The records in this folder are the JSON of the admin API and of the CLI's --json. Add to them; never rename or
+// remove.
 
 /// <summary>Every route and data set, what legacy serves outside the routes, and the state of the file.</summary>
 internal sealed record StatusView(
@@ -51,7 +52,10 @@ internal sealed record EndpointView(
         );
 }
 
-/// <summary>A gateway on this store. It is current if it serves by the latest routes. Differs lists where its file is unlike that of the one that answered.</summary>
+/// <summary>
+/// A gateway on this store. It is current if it serves by the latest routes. Differs lists where its file is unlike
+/// that of the one that answered.
+/// </summary>
 internal sealed record ReplicaView(
     string Name,
     bool Self,

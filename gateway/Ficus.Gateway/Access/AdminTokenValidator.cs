@@ -7,12 +7,16 @@ using Ficus.Gateway.Snapshots;
 
 namespace Ficus.Gateway.Access;
 
-/// <summary>The tokens in force. They are read from the snapshot, so one can be changed or withdrawn without a restart.</summary>
-internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snapshots, TokenGuessLimiter attempts)
+/// <summary>
+/// The tokens in force. They are read from the snapshot, so one can be changed or withdrawn without a restart.
+/// </summary>
+internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snapshots, TokenGuessLimiter guesses)
 {
     private string? _defaultToken;
 
-    /// <summary>The token from the configuration file, the environment or ficus.token. It is generated if there is none.</summary>
+    /// <summary>
+    /// The token from the configuration file, the environment or ficus.token. It is generated if there is none.
+    /// </summary>
     public string Shared
     {
         get
@@ -27,7 +31,7 @@ internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snap
         }
     }
 
-    /// <summary>The shared one has the empty name.</summary>
+    /// <summary>The named tokens, and the shared token, whose name is empty.</summary>
     private IEnumerable<NamedToken> All =>
         snapshots.Current.Config.Admin.Tokens.Append(new("", Shared, AdminRole.Operator));
 
@@ -39,7 +43,7 @@ internal sealed class AdminTokenValidator(ConfigFile file, SnapshotProvider snap
     public NamedToken? Check(HttpContext context, string given)
     {
         var address = ProxyTrust.ClientAddress(context, snapshots.Current.Config.TrustedProxies);
-        return attempts.Try(address, given, () => All.FirstOrDefault(token => Match(token.Token, given)));
+        return guesses.Try(address, given, () => All.FirstOrDefault(token => Match(token.Token, given)));
     }
 
     public NamedToken? Find(string? fingerprint) => All.FirstOrDefault(token => Fingerprint(token) == fingerprint);

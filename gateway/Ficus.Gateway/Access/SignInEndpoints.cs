@@ -42,10 +42,8 @@ internal sealed class SignInEndpoints(
 
     private async Task DescribeAsync(HttpContext context)
     {
-        var person = await sessions.ReadAsync(context);
-        await context.Response.WriteAsJsonAsync(
-            new SessionView(person?.Name, person?.Role, person?.Csrf, oidc.IsEnabled)
-        );
+        var user = await sessions.ReadAsync(context);
+        await context.Response.WriteAsJsonAsync(new SessionView(user?.Name, user?.Role, user?.Csrf, oidc.IsEnabled));
     }
 
     private LinkView MakeLink(HttpContext context, string? actor = null)

@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.DataProtection.Repositories;
 
 namespace Ficus.Gateway.Access;
 
-/// <summary>Keeps Data Protection's keys in the store. Its interface is synchronous, but it is called about once a day.</summary>
+/// <summary>
+/// Keeps Data Protection's keys in the store. Its interface is synchronous, but it is called about once a day.
+/// </summary>
 internal sealed class StoreXmlRepository(KeyStore store) : IXmlRepository
 {
     public IReadOnlyCollection<XElement> GetAllElements() =>

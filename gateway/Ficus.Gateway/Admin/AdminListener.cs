@@ -17,7 +17,9 @@ using Microsoft.OpenApi;
 
 namespace Ficus.Gateway.Admin;
 
-/// <summary>A server of its own for the admin API, so that no path or Host on the public listener can reach it.</summary>
+/// <summary>
+/// A server of its own for the admin API, so that no path or Host on the public listener can reach it.
+/// </summary>
 internal sealed class AdminListener(
     IServiceProvider gateway,
     ConfigFile file,
@@ -146,7 +148,8 @@ internal sealed class AdminListener(
         return Task.CompletedTask;
     }
 
-    // Behind a proxy that ends TLS, this is what makes cookies Secure and gives the provider the right address to return to.
+    // Behind a proxy that ends TLS, this is what makes cookies Secure and gives the provider the right address to
+    // return to.
     private Task AssumePublicAddressAsync(HttpContext context, RequestDelegate next)
     {
         if (snapshots.Current.Config.Admin.Url is { } url)

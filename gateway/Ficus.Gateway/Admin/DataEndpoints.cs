@@ -25,7 +25,8 @@ internal sealed class DataEndpoints(DataControl data)
                 .WithProblems(409, 412)
                 .WithName($"data{action}")
                 .WithSummary(
-                    $"Asks for a {name}. A worker carries it out; read the data set until its task, or its verify, is gone."
+                    $"Asks for a {name}. A worker carries it out; "
+                        + "read the data set until its task, or its verify, is gone."
                 );
         }
     }

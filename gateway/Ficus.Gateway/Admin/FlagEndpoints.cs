@@ -21,7 +21,8 @@ internal sealed class FlagEndpoints(RouteControl control, Membership membership,
             .WithProblems(409)
             .WithName("importFlags")
             .WithSummary(
-                "Sets flags from a feature_management document, sent as the body: all of them, through the gates, or none."
+                "Sets flags from a feature_management document, sent as the body: "
+                    + "all of them, through the gates, or none."
             );
     }
 

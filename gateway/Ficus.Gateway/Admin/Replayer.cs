@@ -29,7 +29,8 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache cache, Snapsh
         var (request, usualStatus) = original
             ?? FromStore(exhibit, snapshot)
             ?? throw new BadHttpRequestException(
-                "No request is kept that may be sent again: it was a write, or its address was redacted. Copy it as curl instead."
+                "No request is kept that may be sent again: it was a write, or its address was redacted. "
+                    + "Copy it as curl instead."
             );
         var lane = route.Lane
             ?? snapshots.NewLane(
@@ -90,7 +91,7 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache cache, Snapsh
         bool hasCredentials
     )
     {
-        var differences = job.Lane.Comparer.Compare(job.Legacy, service, job.Request.PublicUrl);
+        var differences = job.Compare(job.Legacy, service);
         var findings = Findings.Of(job, new(differences ?? [], []), time.GetUtcNow());
         var exhibit = Findings.ExhibitOf(job, service, findings, time.GetUtcNow()) with { Request = null };
         if (findings.Exists(finding => finding.Id == discrepancy.Id))

@@ -85,7 +85,8 @@ internal sealed class ReviewEndpoints(
         if (!CanBeIntended(found))
         {
             throw new BadHttpRequestException(
-                "This stands for server errors, or for answers that were not seen or not compared in full, which cannot be intended."
+                "This stands for server errors, or for answers that were not seen or not compared in full, "
+                    + "which cannot be intended."
             );
         }
 
@@ -139,7 +140,8 @@ internal sealed class ReviewEndpoints(
         var discrepancies = await store.ReadDiscrepanciesAsync(route.Name, window ?? route.State.Window, cancellation);
         return discrepancies.Real.FirstOrDefault(group => group.Id.Equals(id, StringComparison.OrdinalIgnoreCase))
             ?? throw new BadHttpRequestException(
-                $"There is no discrepancy {UserText.Quote(id)} in this window. 'ficus report {route.Name}' lists their ids.",
+                $"There is no discrepancy {UserText.Quote(id)} in this window. "
+                    + $"'ficus report {route.Name}' lists their ids.",
                 StatusCodes.Status404NotFound
             );
     }

@@ -65,7 +65,8 @@ internal static class SideExplainer
         {
             if (group.Percent >= 100 || BucketOf($"{user}\n{route.Name}\n{group.Name}") < group.Percent)
             {
-                return $"The user is among the {Figures.Percent(group.Percent)} of the group {UserText.Quote(group.Name)} who get the service.";
+                return $"The user is among the {Figures.Percent(group.Percent)} of the group "
+                    + $"{UserText.Quote(group.Name)} who get the service.";
             }
         }
 
@@ -76,7 +77,8 @@ internal static class SideExplainer
     {
         var hash = FormattableString.Invariant($"{bucket:0.####}");
         var position = isOn ? "within" : "past";
-        return $"The user's id hashes to {hash} of 100, which is {position} the flag's {Figures.Percent(flag.Percent)}.";
+        var percent = Figures.Percent(flag.Percent);
+        return $"The user's id hashes to {hash} of 100, which is {position} the flag's {percent}.";
     }
 
     private static string? NoteOnData(LiveRoute route)
@@ -87,7 +89,8 @@ internal static class SideExplainer
         }
 
         var owner = data.Owner == Side.Legacy ? "legacy" : "the service";
-        return $"That is for reads. Writes go to {owner}, which owns '{data.Name}', and so do reads while the copy is behind.";
+        return $"That is for reads. Writes go to {owner}, which owns '{data.Name}', "
+            + "and so do reads while the copy is behind.";
     }
 
     /// <summary>The same hash, from 0 to 100, that Microsoft's targeting filter uses.</summary>

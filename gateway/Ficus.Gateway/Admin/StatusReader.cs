@@ -16,7 +16,9 @@ namespace Ficus.Gateway.Admin;
 
 internal sealed record RouteWithEvidence(LiveRoute Route, RouteEvidence Evidence);
 
-/// <summary>Builds status and reports. It saves first, so that they include every comparison that has finished on this replica.</summary>
+/// <summary>
+/// Builds status and reports. It saves first, so that they include every comparison that has finished on this replica.
+/// </summary>
 internal sealed class StatusReader(
     SnapshotProvider snapshots,
     EvidenceRecorder recorder,
@@ -42,7 +44,7 @@ internal sealed class StatusReader(
         var stored = await store.ReadCurrentAsync(only: null, cancellation);
         var routes = snapshot
             .Routes.Values.Where(route => stored.ContainsKey(route.Name))
-            .Select(route => ViewOf(route, route.Complete(stored[route.Name], fleet)));
+            .Select(route => ViewOf(route, route.AddLiveEvidence(stored[route.Name], fleet)));
         var unmatched = (await store.ReadUnmatchedAsync(cancellation))
             .Where(endpoint => snapshot.Loaded.Table.MatchTemplate(endpoint.Method, endpoint.Template) is null)
             .ToList();
@@ -116,7 +118,7 @@ internal sealed class StatusReader(
     )
     {
         var stored = await store.ReadCurrentAsync(route.Name, cancellation);
-        return route.Complete(stored[route.Name], fleet);
+        return route.AddLiveEvidence(stored[route.Name], fleet);
     }
 
     private async Task<WebhookView?> ReadWebhookAsync(FicusConfig config)
@@ -131,7 +133,9 @@ internal sealed class StatusReader(
         return new(pending, oldest?.LastError);
     }
 
-    /// <summary>Reads other replicas' changes and saves this one's counts, so that every replica gives the same answer.</summary>
+    /// <summary>
+    /// Reads other replicas' changes and saves this one's counts, so that every replica gives the same answer.
+    /// </summary>
     private async Task<RoutingSnapshot> CatchUpAsync(bool everything)
     {
         await StoreDatabase.RetryAsync(async () =>

@@ -4,7 +4,9 @@ using Ficus.Gateway.Http;
 
 namespace Ficus.Gateway.Authentication;
 
-/// <summary>What a request's token proved. The claims are there only if it is valid, and the fault only if it is not.</summary>
+/// <summary>
+/// What a request's token proved. The claims are there only if it is valid, and the fault only if it is not.
+/// </summary>
 internal sealed record BearerResult(
     ClaimsIdentity? Claims,
     string? User,

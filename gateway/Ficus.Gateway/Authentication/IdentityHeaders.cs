@@ -3,7 +3,9 @@ using Ficus.Core.Configuration;
 
 namespace Ficus.Gateway.Authentication;
 
-/// <summary>Makes sure that what a request says of its user comes from a verified token, and from nowhere else.</summary>
+/// <summary>
+/// Makes sure that what a request says of its user comes from a verified token, and from nowhere else.
+/// </summary>
 internal static class IdentityHeaders
 {
     // IIS and Symfony serve the path in the last two instead of the one whose rules were checked.

@@ -12,8 +12,8 @@ using Microsoft.IdentityModel.Tokens;
 namespace Ficus.Gateway.Authentication;
 
 /// <summary>
-/// The issuer's public keys, fetched at intervals and when a token names a new one. The last good ones stay while it is down.
-/// The library's own manager fetches in the background, and so refuses the first tokens signed with a new key.
+/// The issuer's public keys, fetched at intervals and when a token names a new one. The last good ones stay while it is
+/// down. The library's own manager fetches in the background, and so refuses the first tokens signed with a new key.
 /// </summary>
 internal sealed class SigningKeys(
     KeyLocation location,

@@ -8,7 +8,10 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace Ficus.Gateway.Authentication;
 
-/// <summary>Verifies clients' JSON web tokens with the library beneath ASP.NET Core's bearer handler. It has keys or secrets, never both.</summary>
+/// <summary>
+/// Verifies clients' JSON web tokens with the library beneath ASP.NET Core's bearer handler. It has keys or secrets,
+/// never both.
+/// </summary>
 internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
 {
     private const string Scheme = "Bearer ";
@@ -150,7 +153,9 @@ internal sealed class TokenVerifier(AuthConfig config, SigningKeys? keys)
         );
     }
 
-    /// <summary>A claim's values. A name with dots may also be a path into a JSON claim, as in realm_access.roles.</summary>
+    /// <summary>
+    /// A claim's values. A name with dots may also be a path into a JSON claim, as in realm_access.roles.
+    /// </summary>
     private static List<string> Values(ClaimsIdentity claims, string name)
     {
         List<string> plain =

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Connections.Features;
 
 namespace Ficus.Gateway.Backends;
 
-/// <summary>One backend's connection pools. No other backend shares them, so one that hangs holds up only itself.</summary>
+/// <summary>
+/// One backend's connection pools. No other backend shares them, so one that hangs holds up only itself.
+/// </summary>
 internal sealed class BackendClients(Connector connector) : IDisposable
 {
     private static readonly object PinnedKey = new();
@@ -70,7 +72,8 @@ internal sealed class BackendClients(Connector connector) : IDisposable
 
     private HttpMessageInvoker? Pinned(HttpContext context)
     {
-        // Requests of one HTTP/2 connection run at once and may be of different users, so none can own it. IIS refuses these too.
+        // Requests of one HTTP/2 connection run at once and may be of different users, so none can own it. IIS refuses
+        // these too.
         if (HttpProtocol.IsHttp2(context.Request.Protocol) || HttpProtocol.IsHttp3(context.Request.Protocol))
         {
             return null;

@@ -8,7 +8,10 @@ using Polly.CircuitBreaker;
 
 namespace Ficus.Gateway.Backends;
 
-/// <summary>Polly's circuit breaker. It covers only the wait for an answer's headers, so that a long stream cannot keep the circuit half open.</summary>
+/// <summary>
+/// Polly's circuit breaker. It covers only the wait for an answer's headers, so that a long stream cannot keep the
+/// circuit half open.
+/// </summary>
 internal sealed class CircuitBreaker
 {
     private readonly CircuitBreakerStateProvider _state = new();
@@ -39,8 +42,10 @@ internal sealed class CircuitBreaker
 
     public bool IsOpen => _state.CircuitState != CircuitState.Closed;
 
-    /// <summary>A client for this one request, which throws <see cref="BrokenCircuitException"/> while the circuit is open.</summary>
-    public HttpMessageInvoker Around(HttpMessageInvoker client, HttpContext context) =>
+    /// <summary>
+    /// A client for this one request, which throws <see cref="BrokenCircuitException"/> while the circuit is open.
+    /// </summary>
+    public HttpMessageInvoker Wrap(HttpMessageInvoker client, HttpContext context) =>
         new(new Handler(this, client, context));
 
     private static ValueTask LogChange(ILogger logger, LogLevel level, string backend, string news)

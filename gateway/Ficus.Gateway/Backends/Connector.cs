@@ -50,7 +50,9 @@ internal sealed class Connector(
             if (error is AuthenticationException)
             {
                 throw new AuthenticationException(
-                    $"{error.GetBaseException().Message.TrimEnd('.')}. Its certificate must be for '{OptionsFor(connection).TargetHost}', or the name in tls.serverName, and lead to a root that the machine or tls.ca has"
+                    $"{error.GetBaseException().Message.TrimEnd('.')}. "
+                        + $"Its certificate must be for '{OptionsFor(connection).TargetHost}', "
+                        + "or the name in tls.serverName, and lead to a root that the machine or tls.ca has"
                 );
             }
 

@@ -6,7 +6,9 @@ using Ficus.Core.Configuration;
 
 namespace Ficus.Gateway.Backends;
 
-/// <summary>Turns a backend's addresses into instances. An address that cannot be looked up keeps those that it last had.</summary>
+/// <summary>
+/// Turns a backend's addresses into instances. An address that cannot be looked up keeps those that it last had.
+/// </summary>
 internal sealed class DnsDiscovery(BackendConfig config)
 {
     private static readonly TimeSpan LookupTimeout = TimeSpan.FromSeconds(5);

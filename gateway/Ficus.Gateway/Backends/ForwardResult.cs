@@ -53,7 +53,9 @@ internal static class ForwardResults
             _ => ForwardResult.Broken,
         };
 
-    /// <summary>The cause in words. Only connection errors are quoted: other messages may hold part of a response.</summary>
+    /// <summary>
+    /// The cause in words. Only connection errors are quoted: other messages may hold part of a response.
+    /// </summary>
     public static string Describe(this ForwardResult result, Exception? error) =>
         result switch
         {

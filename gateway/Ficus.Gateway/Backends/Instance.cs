@@ -92,8 +92,8 @@ internal sealed class Instance
         State.Health is { Active: not DestinationHealth.Unhealthy, Passive: not DestinationHealth.Unhealthy };
 
     /// <summary>
-    /// For https://, the handler keeps a pool for each Host that clients make up. So it is told http://, and the connector
-    /// adds the TLS. HTTP/2 sends the scheme, and so cannot be served that way.
+    /// For https://, the handler keeps a pool for each Host that clients make up. So it is told http://, and the
+    /// connector adds the TLS. HTTP/2 sends the scheme, and so cannot be served that way.
     /// </summary>
     public Uri UriOf(Target target, Version version) =>
         new((version.Major == 1 ? _http1Prefix : Prefix) + target.Path + target.Query, in AsSent);

@@ -47,11 +47,11 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
         }
 
         All = next;
-        Recount();
+        UpdateDestinations();
     }
 
     /// <summary>YARP does this on each change of health, but skips one that coincides with another.</summary>
-    public void Recount() => yarp.Get<IClusterDestinationsUpdater>().UpdateAllDestinations(Cluster);
+    public void UpdateDestinations() => yarp.Get<IClusterDestinationsUpdater>().UpdateAllDestinations(Cluster);
 
     public Task ProbeAsync() => yarp.Get<IActiveHealthCheckMonitor>().CheckHealthAsync([Cluster]);
 
@@ -69,7 +69,9 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
         return Of(FindAffinity(choices, cookies, connection) ?? _policy.PickDestination(AnyRequest, Cluster, choices)!);
     }
 
-    /// <summary>Healthy instances that have not failed, or else any that have not, or else the healthy ones again.</summary>
+    /// <summary>
+    /// Healthy instances that have not failed, or else any that have not, or else the healthy ones again.
+    /// </summary>
     private static IReadOnlyList<DestinationState> ChoicesWithout(
         IReadOnlyList<Instance> failed,
         ClusterDestinationsState state
@@ -97,8 +99,11 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
         return cookies is null ? null : choices.FirstOrDefault(choice => Of(choice).IsNamedIn(cookies));
     }
 
-    /// <summary>Passive health checking. One refused connection marks the instance as down. Other failures are weighed against the instance's recent answers.</summary>
-    public void Note(Instance instance, ForwardResult result, HttpContext? context)
+    /// <summary>
+    /// Passive health checking. One refused connection marks the instance as down. Other failures are weighed against
+    /// the instance's recent answers.
+    /// </summary>
+    public void RecordResult(Instance instance, ForwardResult result, HttpContext? context)
     {
         if (result == ForwardResult.Unreachable)
         {
@@ -141,7 +146,8 @@ internal sealed class InstancePool(BackendConfig config, HttpMessageInvoker prob
             },
             HealthCheck = new()
             {
-                // With every instance marked down, a wrong check is likelier than not, and trying is better than failing.
+                // With every instance marked down, a wrong check is likelier than not, and trying is better than
+                // failing.
                 AvailableDestinationsPolicy = HealthCheckConstants.AvailableDestinations.HealthyOrPanic,
                 Passive = new()
                 {

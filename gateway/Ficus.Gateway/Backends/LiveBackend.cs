@@ -67,7 +67,10 @@ internal sealed class LiveBackend
 
     public Counts<BackendEvent> Events { get; } = new();
 
-    /// <summary>While this is false, a gRPC call that fails on a live connection may only be a client's mistake, and is not held against it.</summary>
+    /// <summary>
+    /// While this is false, a gRPC call that fails on a live connection may only be a client's mistake, and is not held
+    /// against it.
+    /// </summary>
     public bool IsKnownToSpeakGrpc
     {
         get => field || Config.SpeaksHttp2;

@@ -30,7 +30,8 @@ internal sealed class LiveBackends(
                     ?? new(config, config.Tls is { } tls ? loaded.Certificates[tls] : null, yarp, loops, _logger)
             );
 
-        // Their clients are not disposed: requests under way may still use them, and idle connections close by themselves.
+        // Their clients are not disposed: requests under way may still use them, and idle connections close by
+        // themselves.
         foreach (var retired in _running.Keys.Except(wanted.Values))
         {
             Stop(_running[retired]);

@@ -16,7 +16,7 @@ internal sealed class PoolMonitor
     private readonly InstancePool _pool;
     private readonly ILogger _logger;
     private readonly DnsDiscovery _discovery;
-    private readonly TaskCompletionSource _lookedUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private HashSet<string> _down = [];
 
     public PoolMonitor(BackendConfig config, InstancePool pool, ILogger logger)
@@ -26,11 +26,14 @@ internal sealed class PoolMonitor
         _logger = logger;
         _discovery = new(config);
         pool.Replace(_discovery.Instances);
-        Ready = pool.All.Count > 0 ? Task.CompletedTask : _lookedUp.Task;
+        if (pool.All.Count > 0)
+        {
+            _ready.SetResult();
+        }
     }
 
     /// <summary>Ends once there are instances, or the first look-up has failed.</summary>
-    public Task Ready { get; }
+    public Task Ready => _ready.Task;
 
     public string? Failure => _discovery.Failure;
 
@@ -66,7 +69,7 @@ internal sealed class PoolMonitor
         }
         finally
         {
-            _lookedUp.TrySetResult();
+            _ready.TrySetResult();
         }
 
         if (Failure is { } failure && failure != failedBefore)
@@ -93,7 +96,7 @@ internal sealed class PoolMonitor
 
     private Task LogHealthChangesAsync()
     {
-        _pool.Recount();
+        _pool.UpdateDestinations();
         HashSet<string> down =
         [
             .. _pool.All.Where(instance => !instance.IsHealthy).Select(instance => instance.Prefix),

@@ -4,8 +4,8 @@ using Yarp.ReverseProxy.LoadBalancing;
 namespace Ficus.Gateway.Backends;
 
 /// <summary>
-/// YARP's balancing and health checks, without its routing. They live in a container of their own, since an app that hosts
-/// Ficus may use YARP too, and one that is built only if a backend needs it.
+/// YARP's balancing and health checks, without its routing. They live in a container of their own, since an app that
+/// hosts Ficus may use YARP too, and one that is built only if a backend needs it.
 /// </summary>
 internal sealed class YarpServices : IDisposable
 {

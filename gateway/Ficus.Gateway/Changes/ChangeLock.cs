@@ -1,6 +1,8 @@
 namespace Ficus.Gateway.Changes;
 
-/// <summary>Lets one change to a route, a data set or the file run at a time, since each one's gate reads the others.</summary>
+/// <summary>
+/// Lets one change to a route, a data set or the file run at a time, since each one's gate reads the others.
+/// </summary>
 internal sealed class ChangeLock : IDisposable
 {
     private readonly SemaphoreSlim _semaphore = new(1);

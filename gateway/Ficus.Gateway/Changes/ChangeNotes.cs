@@ -34,7 +34,8 @@ internal static class ChangeNotes
     {
         if (change is Change.Accept { Acceptance.Path: "body" })
         {
-            return "Its place is the whole body, so this accepts any such difference in any text or binary answer on the route.";
+            return "Its place is the whole body, so this accepts any such difference in any text or binary "
+                + "answer on the route.";
         }
 
         var onWrites = OnWrites(change, data);
@@ -51,7 +52,8 @@ internal static class ChangeNotes
         var sendsReadsToLegacy = change is Change.Rollback or Change.Shadow or Change.Rollout { Flag.Percent: < 100 };
         if (data?.Owner == Side.Service && sendsReadsToLegacy)
         {
-            return $"This moves only its reads. Its writes stay with the service, which owns the data; to move them too, run 'ficus data rollback {data.Name}'.";
+            return "This moves only its reads. Its writes stay with the service, which owns the data; "
+                + $"to move them too, run 'ficus data rollback {data.Name}'.";
         }
 
         if (data?.Owner == Side.Legacy && change is Change.Rollout or Change.Auto)

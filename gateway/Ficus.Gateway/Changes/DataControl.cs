@@ -13,14 +13,17 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Changes;
 
-/// <summary>Every change to a data set goes through here. It asks the gate and records the task, with an audit entry, for a worker to do.</summary>
+/// <summary>
+/// Every change to a data set goes through here. It asks the gate and records the task, with an audit entry, for a
+/// worker to do.
+/// </summary>
 internal sealed class DataControl(
     DataStore store,
     RouteStore routeStore,
     Peers peers,
     DataSets sets,
     SnapshotProvider snapshots,
-    ChangeLock changing,
+    ChangeLock changeLock,
     TimeProvider time
 )
 {
@@ -32,13 +35,14 @@ internal sealed class DataControl(
     }
 
     public Task<DataView> ChangeAsync(string name, DataAction action, DataRequest request, ChangeTerms terms) =>
-        changing.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(name, action, request, terms)));
+        changeLock.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(name, action, request, terms)));
 
     private async Task<DataView> TryChangeAsync(string name, DataAction action, DataRequest request, ChangeTerms terms)
     {
         var set = Find(name);
 
-        // Decommissioning a route raises its data set's version. So while this version holds, so do the routes read next.
+        // Decommissioning a route raises its data set's version. So while this version holds, so do the routes read
+        // next.
         var before = await store.ReadAsync(set.Name);
         var routes = await ReadStoredRoutesAsync(set);
         var fleet = action is DataAction.Cutover or DataAction.Abort

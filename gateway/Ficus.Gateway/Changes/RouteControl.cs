@@ -10,17 +10,20 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Changes;
 
-/// <summary>Every change of a route's stage goes through here, whether a person or the guard makes it. It asks the gate, and saves with an audit entry.</summary>
+/// <summary>
+/// Every change of a route's stage goes through here, whether a person or the guard makes it. It asks the gate, and
+/// saves with an audit entry.
+/// </summary>
 internal sealed class RouteControl(
     RouteStore store,
     EvidenceStore evidence,
     DataStore dataStore,
     EvidenceRecorder recorder,
-    RoutePublisher ledger,
+    RoutePublisher publisher,
     SnapshotProvider snapshots,
     DataSets sets,
     Peers peers,
-    ChangeLock changing,
+    ChangeLock changeLock,
     TimeProvider time
 )
 {
@@ -33,7 +36,9 @@ internal sealed class RouteControl(
         return outcomes[0];
     }
 
-    /// <summary>Makes all the changes or none. When it returns, they are durable and this replica's next request obeys them.</summary>
+    /// <summary>
+    /// Makes all the changes or none. When it returns, they are durable and this replica's next request obeys them.
+    /// </summary>
     public async Task<List<ChangeOutcome>> ChangeAsync(IReadOnlyList<RouteChange> changes, ChangeTerms terms)
     {
         // This comes before the lock, so that it cannot hold up a rollback.
@@ -44,14 +49,16 @@ internal sealed class RouteControl(
 
         if (terms.ExpectedVersion is not null)
         {
-            return await changing.RunAsync(() => TryChangeAsync(changes, terms));
+            return await changeLock.RunAsync(() => TryChangeAsync(changes, terms));
         }
 
         // A rollback must not fail because the guard, or someone at another replica, made a change in the same moment.
-        return await changing.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(changes, terms)));
+        return await changeLock.RunAsync(() => StoreDatabase.RetryAsync(() => TryChangeAsync(changes, terms)));
     }
 
-    /// <summary>Matches finish before timeouts do, so a gate that did not wait would see too good a match rate.</summary>
+    /// <summary>
+    /// Matches finish before timeouts do, so a gate that did not wait would see too good a match rate.
+    /// </summary>
     private Task WaitForPendingComparisonsAsync(IReadOnlyList<RouteChange> changes) =>
         Task.WhenAll(
             from asked in changes
@@ -88,7 +95,7 @@ internal sealed class RouteControl(
                 sets[data.Config.Name].Publish(await dataStore.ReadAsync(data.Config.Name));
             }
 
-            var seen = route.Complete(stored[route.Name], fleet);
+            var seen = route.AddLiveEvidence(stored[route.Name], fleet);
             var decision = Decide(state, route, change, seen, terms, now);
             var note = ChangeNotes.OnConsequences(change, state, decision.Next, seen.Data) ?? NoteOnFiles(route.Name);
             if (decision.Next == state)
@@ -108,7 +115,7 @@ internal sealed class RouteControl(
             );
         }
 
-        await ledger.SaveAndPublishAsync(snapshot.Loaded, states.Values, toSave);
+        await publisher.SaveAndPublishAsync(snapshot.Loaded, states.Values, toSave);
         return outcomes;
     }
 
@@ -139,7 +146,8 @@ internal sealed class RouteControl(
         if (states.GetValueOrDefault(name) is { IsInFile: true } && !snapshot.Routes.ContainsKey(name))
         {
             throw new BadHttpRequestException(
-                $"The route '{name}' is in another replica's file, but not in this one's. Ask that replica, with --url.",
+                $"The route '{name}' is in another replica's file, but not in this one's. "
+                    + "Ask that replica, with --url.",
                 StatusCodes.Status404NotFound
             );
         }
@@ -177,7 +185,8 @@ internal sealed class RouteControl(
             return null;
         }
 
-        return $"The file of the replica {other.Name} differs in this route. Each replica routes by its own file, and the guard goes by that of the one that runs it.";
+        return $"The file of the replica {other.Name} differs in this route. "
+            + "Each replica routes by its own file, and the guard goes by that of the one that runs it.";
     }
 
     private static Decision Decide(

@@ -7,7 +7,9 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Changes;
 
-/// <summary>Saves changes to routes, and only then puts them in force. Its callers hold the <see cref="ChangeLock"/>.</summary>
+/// <summary>
+/// Saves changes to routes, and only then puts them in force. Its callers hold the <see cref="ChangeLock"/>.
+/// </summary>
 internal sealed class RoutePublisher(
     RouteStore store,
     SnapshotProvider snapshots,
@@ -16,10 +18,13 @@ internal sealed class RoutePublisher(
 )
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
-    private volatile bool _isUnsure;
+    private volatile bool _mayBeStale;
 
-    /// <summary>The snapshot may not be what the store has: a save that failed may still have committed, or the store was never read.</summary>
-    public bool IsUnsure => _isUnsure;
+    /// <summary>
+    /// The snapshot may not be what the store has: a save that failed may still have committed, or the store was never
+    /// read.
+    /// </summary>
+    public bool MayBeStale => _mayBeStale;
 
     public async Task SaveAndPublishAsync(
         LoadedConfig loaded,
@@ -27,7 +32,7 @@ internal sealed class RoutePublisher(
         IReadOnlyList<StateChange> changes
     )
     {
-        _isUnsure = true;
+        _mayBeStale = true;
         var saved = changes.Count == 0 ? [] : await store.SaveAsync(changes);
         Publish(
             loaded,
@@ -43,7 +48,7 @@ internal sealed class RoutePublisher(
     public void Publish(LoadedConfig loaded, IReadOnlyList<RouteState> states, bool isFromStore)
     {
         snapshots.Publish(loaded, states);
-        _isUnsure = !isFromStore;
+        _mayBeStale = !isFromStore;
         self.RequestHeartbeat();
     }
 }

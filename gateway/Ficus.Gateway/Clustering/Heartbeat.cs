@@ -7,7 +7,10 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Clustering;
 
-/// <summary>Tells the other replicas that this one lives, and what it has taken in. It also renews the guard's lease. For one caller at a time.</summary>
+/// <summary>
+/// Tells the other replicas that this one lives, and what it has taken in. It also renews the guard's lease. For one
+/// caller at a time.
+/// </summary>
 internal sealed class Heartbeat(
     ReplicaStore store,
     ThisReplica self,

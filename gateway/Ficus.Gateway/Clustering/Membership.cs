@@ -33,7 +33,9 @@ internal sealed class Membership(
     /// <summary>False until it has reached the store.</summary>
     public bool HasJoined => _hasReported;
 
-    /// <exception cref="StoreUnavailableException">The store is down, and there is no snapshot to start from.</exception>
+    /// <exception cref="StoreUnavailableException">
+    /// The store is down, and there is no snapshot to start from.
+    /// </exception>
     public async Task JoinAsync(CancellationToken cancellation)
     {
         var saved = snapshotFile.Read();
@@ -58,7 +60,7 @@ internal sealed class Membership(
             await reloader.StartAsync(offline: snapshots.States ?? saved.Routes);
             _logger.StartedFromSnapshot(outage.Message, snapshotFile.Path, Figures.Time(saved.At));
         }
-        catch (StoreUnavailableException outage) when (outage.MayPass && snapshotFile.IsKept)
+        catch (StoreUnavailableException outage) when (outage.MayPass && snapshotFile.IsEnabled)
         {
             throw new StoreUnavailableException(
                 $"{outage.Message} There is no snapshot of it in {snapshotFile.Path} to start from.",
@@ -110,7 +112,9 @@ internal sealed class Membership(
         return peers.WaitForRoutesAsync(snapshots.Version);
     }
 
-    /// <summary>Call it only once every count is saved. If a replica ends without it, the others take its counts as lost.</summary>
+    /// <summary>
+    /// Call it only once every count is saved. If a replica ends without it, the others take its counts as lost.
+    /// </summary>
     public async Task LeaveAsync()
     {
         await BeatAsync();

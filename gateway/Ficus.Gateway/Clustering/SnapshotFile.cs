@@ -14,7 +14,9 @@ namespace Ficus.Gateway.Clustering;
 /// <param name="At">When it was written.</param>
 /// <param name="Routes">The routes' states.</param>
 /// <param name="Data">The data sets' states.</param>
-/// <param name="IsUnreported">The replica was out of touch with the store, so if it ends now nobody will know until when it served.</param>
+/// <param name="IsUnreported">
+/// The replica was out of touch with the store, so if it ends now nobody will know until when it served.
+/// </param>
 internal sealed record SavedSnapshot(
     string Store,
     DateTimeOffset At,
@@ -23,7 +25,10 @@ internal sealed record SavedSnapshot(
     bool IsUnreported
 );
 
-/// <summary>Keeps the last known state on disk, for a start while the store is down. A SQLite store is on disk itself, and has none.</summary>
+/// <summary>
+/// Keeps the last known state on disk, for a start while the store is down. A SQLite store is on disk itself, and has
+/// none.
+/// </summary>
 internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimeProvider time, ILoggerFactory loggers)
 {
     // Settings of a connection string that can change while the store stays the same.
@@ -35,7 +40,7 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
 
     public string Path { get; } = file.Resolve(initial.Config.Snapshot);
 
-    public bool IsKept => initial.Config.Store.Provider != StoreProvider.Sqlite;
+    public bool IsEnabled => initial.Config.Store.Provider != StoreProvider.Sqlite;
 
     private string StoreHash
     {
@@ -51,7 +56,7 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
     {
         try
         {
-            if (!IsKept || !File.Exists(Path))
+            if (!IsEnabled || !File.Exists(Path))
             {
                 return null;
             }
@@ -77,7 +82,7 @@ internal sealed class SnapshotFile(ConfigFile file, LoadedConfig initial, TimePr
         {
             var routes = readRoutes();
             var key = (routes.Sum(state => state.Version), data.Sum(state => state.Version), isUnreported);
-            if (IsKept && _saved != key)
+            if (IsEnabled && _saved != key)
             {
                 _saved = key;
                 Write(new(StoreHash, time.GetUtcNow(), routes, data, isUnreported));

@@ -10,7 +10,9 @@ using Ficus.Gateway.Tls;
 
 namespace Ficus.Gateway.Configuration;
 
-/// <summary>Reads the whole configuration file, and checks the certificates, keys and assemblies that it names.</summary>
+/// <summary>
+/// Reads the whole configuration file, and checks the certificates, keys and assemblies that it names.
+/// </summary>
 internal static class ConfigLoader
 {
     /// <exception cref="ConfigException">The file cannot be read, or has errors.</exception>

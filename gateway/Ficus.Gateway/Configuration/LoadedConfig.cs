@@ -16,7 +16,7 @@ internal sealed record LoadedConfig(
     IReadOnlyList<Problem> Warnings
 )
 {
-    /// <summary>Whether which route a path belongs to decides what it must pass.</summary>
+    /// <summary>Whether any route has edge rules of its own, other than CORS.</summary>
     public bool HasRouteRules { get; } =
         Config.Routes.Any(route => route.Edge with { Cors = null } != Config.Edge with { Cors = null });
 

@@ -6,7 +6,9 @@ using Microsoft.Extensions.Options;
 
 namespace Ficus.Gateway.Cors;
 
-/// <summary>ASP.NET Core's CORS, with the file's policies. Where one applies, a backend's own CORS headers are dropped.</summary>
+/// <summary>
+/// ASP.NET Core's CORS, with the file's policies. Where one applies, a backend's own CORS headers are dropped.
+/// </summary>
 internal static class CorsHandler
 {
     private static readonly CorsService Service = new(Options.Create(new CorsOptions()), NullLoggerFactory.Instance);
@@ -28,7 +30,9 @@ internal static class CorsHandler
         Apply(context, cors);
     }
 
-    /// <summary>As the response starts, so that the gateway's own errors get the headers too, and the comparer never sees them.</summary>
+    /// <summary>
+    /// As the response starts, so that the gateway's own errors get the headers too, and the comparer never sees them.
+    /// </summary>
     public static void Apply(HttpContext context, CorsConfig cors) =>
         context.Response.OnStarting(() =>
         {

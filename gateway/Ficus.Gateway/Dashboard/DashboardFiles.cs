@@ -6,7 +6,9 @@ using Microsoft.Net.Http.Headers;
 
 namespace Ficus.Gateway.Dashboard;
 
-/// <summary>Serves the dashboard from this assembly's resources. The files hold no data, so they need no sign-in.</summary>
+/// <summary>
+/// Serves the dashboard from this assembly's resources. The files hold no data, so they need no sign-in.
+/// </summary>
 internal static class DashboardFiles
 {
     /// <summary>The dashboard and, for its session, the whole admin API stand under this path.</summary>
@@ -14,10 +16,12 @@ internal static class DashboardFiles
 
     private const string Prefix = "dashboard/";
 
-    // Captured responses are shown here. With Trusted Types on and no policy allowed, no string can become markup or script.
+    // Captured responses are shown here. With Trusted Types on and no policy allowed, no string can become markup or
+    // script.
     private const string Policy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
+        + "trusted-types 'none'";
 
     private static readonly Lazy<FrozenDictionary<string, EmbeddedFile>> Files = new(Load);
 

@@ -7,7 +7,10 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Data;
 
-/// <summary>Follows the data sets and the other replicas, and plays the gateways' part in a handover: it reports when none has a write open.</summary>
+/// <summary>
+/// Polls the store for the data sets and the other replicas. During a handover it reports when no gateway has a write
+/// open, which lets the worker go on.
+/// </summary>
 internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, TimeProvider time)
 {
     private static readonly TimeSpan InHandover = TimeSpan.FromMilliseconds(5);
@@ -16,7 +19,7 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
 
     private readonly ConcurrentDictionary<string, LiveDataSet> _sets = new(StringComparer.OrdinalIgnoreCase);
     private readonly ConcurrentDictionary<string, long> _held = new();
-    private volatile Needs _needs = new([], []);
+    private volatile Declared _declared = new([], []);
     private long _readAt;
 
     public IReadOnlyList<DataState> States => [.. _sets.Values.Select(set => set.Record.State)];
@@ -24,7 +27,9 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
     /// <summary>The version at which this replica last held each set's writes with none open.</summary>
     public IReadOnlyDictionary<string, long> Held => new Dictionary<string, long>(_held);
 
-    /// <summary>Short while clients' writes may be waiting on it, or reads depend on the other replicas' writers.</summary>
+    /// <summary>
+    /// Short while clients' writes may be waiting on it, or reads depend on the other replicas' writers.
+    /// </summary>
     public TimeSpan Interval
     {
         get
@@ -39,7 +44,7 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
                 return WhenIdle;
             }
 
-            if (peers.All.Count > 0 && _needs.Routes.Any(IsCopyRead))
+            if (peers.All.Count > 0 && _declared.Routes.Any(IsCopyRead))
             {
                 return RecentWriters.TrustedFor / 4;
             }
@@ -55,37 +60,35 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
 
     /// <summary>Says what the file has: its data sets, and the routes that name one.</summary>
     public void Serve(IReadOnlyList<DataSetConfig> sets, IReadOnlyList<RouteState> routes) =>
-        _needs = new(sets, routes);
+        _declared = new(sets, routes);
 
     /// <summary>For one caller at a time.</summary>
-    /// <param name="always">Otherwise the data sets are not read while the file has none, nor more often than they need.</param>
+    /// <param name="always">Reads the data sets even if the file has none, or they were read a moment ago.</param>
     public async Task RefreshAsync(bool always)
     {
         List<DataRecord> records = [];
-        if (always || IsHandingOver || (_needs.Sets.Count > 0 && time.GetElapsedTime(_readAt) >= WhileSyncing))
+        var isDue = _declared.Sets.Count > 0 && time.GetElapsedTime(_readAt) >= WhileSyncing;
+        if (always || IsHandingOver || isDue)
         {
             _readAt = time.GetTimestamp();
             records = await store.ReadAllAsync();
             records.ForEach(record => this[record.State.Name].Publish(record, _readAt));
         }
 
-        // After the data sets: a replica that is not among these has yet to read its state, and will see any hold.
+        // The replicas are read second. One that is not listed yet has still to read the data sets, and will see any
+        // hold.
         var peersReadAt = time.GetTimestamp();
         var others = await peers.RefreshAsync();
-        foreach (var set in _needs.Sets)
+        foreach (var set in _declared.Sets)
         {
-            this[set.Name].HasPeers = others.Count > 0;
-            this[set.Name]
-                .Writers.Learn(
-                    RouteStore.KeyOf(set.Name),
-                    set.HasStickyClients || set.IsInPlace ? [] : others,
-                    peersReadAt
-                );
+            var live = this[set.Name];
+            live.HasPeers = others.Count > 0;
+            var needsOthersWriters = !set.HasStickyClients && !set.IsInPlace;
+            live.Writers.Learn(RouteStore.KeyOf(set.Name), needsOthersWriters ? others : [], peersReadAt);
         }
 
-        foreach (
-            var state in records.Select(record => record.State).Where(state => state.Task?.Step == DataStep.Holding)
-        )
+        var holding = records.Select(record => record.State).Where(state => state.Task?.Step == DataStep.Holding);
+        foreach (var state in holding)
         {
             await ReportHeldAsync(state, others);
         }
@@ -102,22 +105,29 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         }
 
         // A silent replica is not waited for. Whatever it still sends to the old owner meets the fence.
-        if (
-            _held.GetValueOrDefault(key) == state.Version
-            && others.All(peer => !peer.IsLive || peer.Record.Report.Held.GetValueOrDefault(key) == state.Version)
-        )
+        var isHeldHere = _held.GetValueOrDefault(key) == state.Version;
+        var isHeldByOthers = others
+            .Where(peer => peer.IsLive)
+            .All(peer => peer.Record.Report.Held.GetValueOrDefault(key) == state.Version);
+        if (isHeldHere && isHeldByOthers)
         {
-            live.Publish(
-                await store.UpdateAsync(state.Name, now =>
-                    now.State.Version == state.Version ? (Handover.Advance(now.State, time.GetUtcNow()), null) : null
-                )
+            var advanced = await store.UpdateAsync(state.Name, now =>
+                now.State.Version == state.Version ? (Handover.Advance(now.State, time.GetUtcNow()), null) : null
             );
+            live.Publish(advanced);
         }
     }
 
-    private bool IsCopyRead(RouteState route) =>
-        this[route.Definition.Data!].Record.State is { IsSyncing: true } set
-        && (set.Owner == Side.Legacy ? route.Flag.ReachesAnyone : !route.Flag.ReachesEveryone);
+    private bool IsCopyRead(RouteState route)
+    {
+        var set = this[route.Definition.Data!].Record.State;
+        if (!set.IsSyncing)
+        {
+            return false;
+        }
 
-    private sealed record Needs(IReadOnlyList<DataSetConfig> Sets, IReadOnlyList<RouteState> Routes);
+        return set.Owner == Side.Legacy ? route.Flag.ReachesAnyone : !route.Flag.ReachesEveryone;
+    }
+
+    private sealed record Declared(IReadOnlyList<DataSetConfig> Sets, IReadOnlyList<RouteState> Routes);
 }

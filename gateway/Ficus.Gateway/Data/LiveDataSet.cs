@@ -4,7 +4,10 @@ using Ficus.Gateway.Replicas;
 
 namespace Ficus.Gateway.Data;
 
-/// <summary>What the request path knows of a data set: who owns it, how fresh the copy is, and whether writes must wait. No locks.</summary>
+/// <summary>
+/// What the request path knows of a data set: who owns it, how fresh the copy is, and whether writes must wait. No
+/// locks.
+/// </summary>
 internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider time)
 {
     public const int MaxHeld = 2000;
@@ -12,14 +15,14 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     // Covers the difference between the gateway's clock and the worker's.
     public static readonly TimeSpan ClockMargin = TimeSpan.FromMilliseconds(100);
 
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxWaitForRefresh = TimeSpan.FromSeconds(1);
 
     private readonly Lazy<RecentWriters> _writers = new(() => new(self, time), LazyThreadSafetyMode.PublicationOnly);
     private Published _now = new(DataRecord.Idle(name), new(TaskCreationOptions.RunContinuationsAsynchronously));
     private int _openWrites;
     private int _held;
     private long _confirmedAt = time.GetTimestamp();
-    private long _doubtedAt;
+    private long _staleSince;
 
     public RecentWriters Writers => _writers.Value;
 
@@ -35,55 +38,53 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
     /// <param name="readAt">When reading it began, for the one caller that reads it regularly.</param>
     public void Publish(DataRecord record, long? readAt = null)
     {
-        for (
-            var before = Volatile.Read(ref _now);
-            record.State.Version >= before.Record.State.Version;
-            before = Volatile.Read(ref _now)
-        )
+        var next = new Published(record, new(TaskCreationOptions.RunContinuationsAsynchronously));
+        Published before;
+        do
         {
-            if (
-                Interlocked.CompareExchange(
-                    ref _now,
-                    new(record, new(TaskCreationOptions.RunContinuationsAsynchronously)),
-                    before
-                ) == before
-            )
+            before = Volatile.Read(ref _now);
+            if (record.State.Version < before.Record.State.Version)
             {
-                if (readAt is { } at && time.GetElapsedTime(at) < Peer.SilentAfter)
-                {
-                    Volatile.Write(ref _confirmedAt, at);
-                    Volatile.Write(ref _doubtedAt, 0);
-                }
-
-                before.Replaced.SetResult();
                 return;
             }
+        } while (Interlocked.CompareExchange(ref _now, next, before) != before);
+
+        if (readAt is { } at && time.GetElapsedTime(at) < Peer.SilentAfter)
+        {
+            Volatile.Write(ref _confirmedAt, at);
+            Volatile.Write(ref _staleSince, 0);
         }
+
+        before.Replaced.SetResult();
     }
 
     /// <summary>Waits out a handover. Unless it returns null, <see cref="LeaveWrite"/> must follow.</summary>
     /// <returns>The owner, or null if too many writes are waiting or this one has waited too long.</returns>
-    public async ValueTask<Side?> EnterWriteAsync(TimeSpan patience, CancellationToken aborted)
+    public async ValueTask<Side?> EnterWriteAsync(TimeSpan timeout, CancellationToken aborted)
     {
-        for (var start = time.GetTimestamp(); ; )
+        var start = time.GetTimestamp();
+        while (true)
         {
             // Counted before looking: whoever starts a hold then either sees this write, or this write sees the hold.
             Interlocked.Increment(ref _openWrites);
-            var doubt = TimeToDoubt();
+            var refreshWait = TimeToWaitForRefresh();
             var now = Volatile.Read(ref _now);
-            if (!now.Record.State.HoldsWrites && doubt <= TimeSpan.Zero)
+            if (!now.Record.State.HoldsWrites && refreshWait <= TimeSpan.Zero)
             {
                 return now.Record.State.Owner;
             }
 
             Interlocked.Decrement(ref _openWrites);
-            var left = patience - time.GetElapsedTime(start);
+            var left = timeout - time.GetElapsedTime(start);
             var mayWait = Interlocked.Increment(ref _held) <= MaxHeld && left > TimeSpan.Zero;
-            await (
-                mayWait
-                    ? now.Replaced.Task.WaitAsync(now.Record.State.HoldsWrites ? left : doubt, time, aborted)
-                    : Task.CompletedTask
-            ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (mayWait)
+            {
+                var limit = now.Record.State.HoldsWrites ? left : refreshWait;
+                await now
+                    .Replaced.Task.WaitAsync(limit, time, aborted)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
             Interlocked.Decrement(ref _held);
             if (!mayWait || aborted.IsCancellationRequested)
             {
@@ -94,23 +95,32 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
 
     public void LeaveWrite() => Interlocked.Decrement(ref _openWrites);
 
-    /// <summary>Whether the copy is whole and recent enough to be read at all. A parked row makes it wrong, however recent.</summary>
-    public bool IsCopyFresh(DataSetConfig set) =>
-        Record is var record && record.Lag(time.GetUtcNow()) <= set.MaxLag && record.Progress.Parked == 0;
+    /// <summary>
+    /// Whether the copy is whole and recent enough to be read at all. A parked row makes it wrong, however recent.
+    /// </summary>
+    public bool IsCopyFresh(DataSetConfig set)
+    {
+        var record = Record;
+        return record.Lag(time.GetUtcNow()) <= set.MaxLag && record.Progress.Parked == 0;
+    }
 
     public bool HasCopiedWritesOf(string user) =>
         Record.Progress.CaughtUpAt?.UtcTicks > Writers.LastWriteTicks(user) + ClockMargin.Ticks;
 
     /// <returns>False if the copy has not caught up with that moment in time.</returns>
-    public async Task<bool> WaitForCopyAsync(DateTimeOffset moment, TimeSpan patience, CancellationToken stop)
+    public async Task<bool> WaitForCopyAsync(DateTimeOffset moment, TimeSpan timeout, CancellationToken stop)
     {
-        for (
-            var start = time.GetTimestamp();
-            Volatile.Read(ref _now) is var now && !(now.Record.Progress.CaughtUpAt > moment + ClockMargin);
-
-        )
+        var start = time.GetTimestamp();
+        while (true)
         {
-            if (patience - time.GetElapsedTime(start) is var left && left <= TimeSpan.Zero)
+            var now = Volatile.Read(ref _now);
+            if (now.Record.Progress.CaughtUpAt > moment + ClockMargin)
+            {
+                return true;
+            }
+
+            var left = timeout - time.GetElapsedTime(start);
+            if (left <= TimeSpan.Zero)
             {
                 return false;
             }
@@ -118,31 +128,29 @@ internal sealed class LiveDataSet(string name, ThisReplica self, TimeProvider ti
             await now.Replaced.Task.WaitAsync(left, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             stop.ThrowIfCancellationRequested();
         }
-
-        return true;
     }
 
     /// <summary>
     /// A replica that wakes from a freeze may have missed a whole cutover, so its writes wait a moment for news, once.
     /// If none comes they go to the owner that it knows, where the fence refuses them if that is wrong.
     /// </summary>
-    private TimeSpan TimeToDoubt()
+    private TimeSpan TimeToWaitForRefresh()
     {
-        if (
-            !HasPeers
-            || time.GetElapsedTime(Volatile.Read(ref _confirmedAt)) < Peer.SilentAfter
-            || !Record.State.IsSyncing
-        )
+        var mayBeStale = HasPeers && time.GetElapsedTime(Volatile.Read(ref _confirmedAt)) >= Peer.SilentAfter;
+        if (!mayBeStale || !Record.State.IsSyncing)
         {
             return TimeSpan.Zero;
         }
 
-        Interlocked.CompareExchange(ref _doubtedAt, time.GetTimestamp(), 0);
-        return Volatile.Read(ref _doubtedAt) is > 0 and var since ? Grace - time.GetElapsedTime(since) : TimeSpan.Zero;
+        Interlocked.CompareExchange(ref _staleSince, time.GetTimestamp(), 0);
+        var since = Volatile.Read(ref _staleSince);
+        return since > 0 ? MaxWaitForRefresh - time.GetElapsedTime(since) : TimeSpan.Zero;
     }
 
     private sealed record Published(DataRecord Record, TaskCompletionSource Replaced);
 }
 
-/// <summary>A route's data set: its settings, which a reload replaces, and its live state, which outlasts reloads.</summary>
+/// <summary>
+/// A route's data set: its settings, which a reload replaces, and its live state, which outlasts reloads.
+/// </summary>
 internal sealed record RouteData(DataSetConfig Config, LiveDataSet Live);

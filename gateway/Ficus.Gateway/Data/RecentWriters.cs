@@ -5,9 +5,9 @@ using Ficus.Gateway.Replicas;
 namespace Ficus.Gateway.Data;
 
 /// <summary>
-/// Who has written to a data set lately, on any replica, so that they read from the owner until the copy has their write.
-/// Each replica lists its writers in the store. A replica trusts the others' lists only for a moment after reading them,
-/// and a write is answered only once it has been listed for that long. No locks.
+/// Who has written to a data set lately, on any replica, so that they read from the owner until the copy has their
+/// write. Each replica lists its writers in the store. A replica trusts the others' lists only for a moment after
+/// reading them, and a write is answered only once it has been listed for that long. No locks.
 /// </summary>
 internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
 {
@@ -45,29 +45,27 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
         }
     }
 
-    public void Note(int slot) => NoteAt(ref _wroteAtTicks[slot], time.GetUtcNow());
+    public void RecordWrite(int slot) => RaiseTo(ref _wroteAtTicks[slot], time.GetUtcNow());
 
     public void End(int slot)
     {
-        Note(slot);
+        RecordWrite(slot);
         Volatile.Write(ref _endedAt[slot], time.GetTimestamp());
         Interlocked.Decrement(ref _open[slot]);
     }
 
-    /// <summary>Until the others know of the writer, or have noticed that this replica is silent and trust no list.</summary>
+    /// <summary>
+    /// Waits until the other replicas know of the writer, or have noticed that this replica is silent and trust no
+    /// list.
+    /// </summary>
     public async Task WaitUntilKnownAsync(int slot)
     {
-        for (
-            var start = time.GetTimestamp();
-            IsShared
-                && self.Silence < Peer.SilentAfter + Margin
-                && time.GetElapsedTime(start) < Peer.SilentAfter + Margin;
-
-        )
+        var start = time.GetTimestamp();
+        var limit = Peer.SilentAfter + Margin;
+        while (IsShared && self.Silence < limit && time.GetElapsedTime(start) < limit)
         {
-            var left = Volatile.Read(ref _listedAt[slot]) is > 0 and var listedAt
-                ? TrustedFor - time.GetElapsedTime(listedAt)
-                : TrustedFor / 10;
+            var listedAt = Volatile.Read(ref _listedAt[slot]);
+            var left = listedAt > 0 ? TrustedFor - time.GetElapsedTime(listedAt) : TrustedFor / 10;
             if (left <= TimeSpan.Zero)
             {
                 return;
@@ -87,20 +85,20 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
     public byte[] List()
     {
         List<byte> listed = [];
-        var since = time.GetTimestamp() - (long)(ListedFor.TotalSeconds * time.TimestampFrequency);
+        var since = time.GetTimestamp() - InTimestampTicks(ListedFor);
         for (var slot = 0; slot < Slots; slot++)
         {
-            // Unlisted before looking again: a write that begins meanwhile is either seen here, or sees that it must wait.
-            if (
-                IsWriting(slot)
-                || (_listedAt[slot] != 0 && Interlocked.Exchange(ref _listedAt[slot], 0) != 0 && IsWriting(slot))
-            )
+            // A slot is unlisted before the second look. A write that begins meanwhile is then either seen here, or
+            // sees that it must wait.
+            if (IsWriting(slot) || (TryUnlist(slot) && IsWriting(slot)))
             {
                 listed.AddRange([(byte)slot, (byte)(slot >> 8)]);
             }
         }
 
         return [.. listed];
+
+        bool TryUnlist(int slot) => _listedAt[slot] != 0 && Interlocked.Exchange(ref _listedAt[slot], 0) != 0;
 
         bool IsWriting(int slot) =>
             Volatile.Read(ref _open[slot]) > 0 || Volatile.Read(ref _endedAt[slot]) > Math.Max(0, since);
@@ -124,40 +122,50 @@ internal sealed class RecentWriters(ThisReplica self, TimeProvider time)
         var until = time.GetUtcNow() + TrustedFor;
         foreach (var slot in peers.SelectMany(peer => Read(peer.Record.Report.Writers.GetValueOrDefault(set, []))))
         {
-            NoteAt(ref _wroteAtTicks[slot], until);
+            RaiseTo(ref _wroteAtTicks[slot], until);
         }
 
-        // In a gap, whole lists may have come and gone. And a replica that is silent, or thought itself alone, lists nobody.
-        if (
-            (peers.Count > 0 && (_readAt is null || !IsShared))
-            || peers.Any(peer => !peer.IsLive)
-            || (IsShared && time.GetElapsedTime(_readAt!.Value) > ListedFor / 2)
-        )
+        if (MayHaveMissedWriters(peers))
         {
-            NoteAt(ref _everyoneAtTicks, until + Margin);
+            RaiseTo(ref _everyoneAtTicks, until + Margin);
         }
 
         _readAt = readAt;
-        Volatile.Write(
-            ref _trustedUntil,
-            peers.Count == 0 ? long.MaxValue
-                : peers.All(peer => peer.IsLive) ? readAt + (long)(TrustedFor.TotalSeconds * time.TimestampFrequency)
-                : 0
-        );
+        Volatile.Write(ref _trustedUntil, TrustedUntil(peers, readAt));
     }
+
+    private bool MayHaveMissedWriters(IReadOnlyList<Peer> peers)
+    {
+        // A replica lists nobody while it thinks itself alone, or is silent.
+        var hasJustMetOthers = peers.Count > 0 && (_readAt is null || !IsShared);
+        var isAnySilent = peers.Any(peer => !peer.IsLive);
+
+        // In a long gap between reads, whole lists may have come and gone.
+        var hadLongGap = IsShared && time.GetElapsedTime(_readAt!.Value) > ListedFor / 2;
+        return hasJustMetOthers || isAnySilent || hadLongGap;
+    }
+
+    private long TrustedUntil(IReadOnlyList<Peer> peers, long readAt)
+    {
+        if (peers.Count == 0)
+        {
+            return long.MaxValue;
+        }
+
+        return peers.All(peer => peer.IsLive) ? readAt + InTimestampTicks(TrustedFor) : 0;
+    }
+
+    private long InTimestampTicks(TimeSpan span) => (long)(span.TotalSeconds * time.TimestampFrequency);
 
     private static IEnumerable<int> Read(byte[] listed) =>
         Enumerable
             .Range(0, listed.Length / 2)
             .Select(index => (int)BinaryPrimitives.ReadUInt16LittleEndian(listed.AsSpan(2 * index)));
 
-    private static void NoteAt(ref long ticks, DateTimeOffset moment)
+    private static void RaiseTo(ref long ticks, DateTimeOffset moment)
     {
-        for (
-            var before = Volatile.Read(ref ticks);
-            before < moment.UtcTicks && Interlocked.CompareExchange(ref ticks, moment.UtcTicks, before) != before;
-
-        )
+        var before = Volatile.Read(ref ticks);
+        while (before < moment.UtcTicks && Interlocked.CompareExchange(ref ticks, moment.UtcTicks, before) != before)
         {
             before = Volatile.Read(ref ticks);
         }

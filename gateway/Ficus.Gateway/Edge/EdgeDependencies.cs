@@ -6,7 +6,7 @@ using Ficus.Gateway.Tls;
 
 namespace Ficus.Gateway.Edge;
 
-/// <summary>What the front door depends on outside the file: certificates, signing keys and Redis.</summary>
+/// <summary>What the edge depends on outside the file: certificates, signing keys and Redis.</summary>
 internal sealed class EdgeDependencies(
     SnapshotProvider snapshots,
     RateLimits rates,
@@ -16,7 +16,9 @@ internal sealed class EdgeDependencies(
 {
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
 
-    /// <summary>A listener outlives the file that named it, so it keeps its certificates if an edit drops them.</summary>
+    /// <summary>
+    /// A listener outlives the file that named it, so it keeps its certificates if an edit drops them.
+    /// </summary>
     public IReadOnlyList<CertificateFiles> ForClients { get; private set; } = Of(initial);
 
     public IEnumerable<CertificateFiles> Certificates =>
@@ -44,13 +46,17 @@ internal sealed class EdgeDependencies(
 
     public Task CheckRedisAsync() => rates.Shared?.CheckAsync() ?? Task.CompletedTask;
 
-    public Task TidyAsync()
+    public Task MaintainAsync()
     {
-        ForClients = Of(snapshots.Current.Loaded) is [_, ..] named
-            ? named.ConvertAll(files =>
+        var named = Of(snapshots.Current.Loaded);
+        if (named.Count > 0)
+        {
+            // Those in use are kept, since they hold the last certificates that could be read.
+            ForClients = named.ConvertAll(files =>
                 ForClients.FirstOrDefault(known => known.Config.Anywhere == files.Config.Anywhere) ?? files
-            )
-            : ForClients;
+            );
+        }
+
         foreach (var files in Certificates)
         {
             files.Refresh(_logger);

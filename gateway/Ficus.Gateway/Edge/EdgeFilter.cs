@@ -45,7 +45,7 @@ internal sealed class EdgeFilter(RateLimits rates, RequestMetrics metrics)
         context.Response.Headers.WWWAuthenticate = refusal.Challenge;
         if (refusal.Wait is { } wait)
         {
-            await GatewayResponses.LaterAsync(context, refusal.Status, wait, refusal.Detail);
+            await GatewayResponses.RetryLaterAsync(context, refusal.Status, wait, refusal.Detail);
         }
         else
         {
@@ -78,7 +78,7 @@ internal sealed class EdgeFilter(RateLimits rates, RequestMetrics metrics)
             IdentityHeaders.Replace(context, bearer);
         }
 
-        // Before access, so that guessing at tokens is limited too.
+        // Rate limits come before the access rules, so that guessing at tokens is limited too.
         foreach (var limit in all.Select(rules => rules.RateLimit).OfType<RateLimitRule>().Distinct())
         {
             if (await rates.TakeAsync(context, snapshot.Config, limit, bearer) is { } wait)
@@ -95,8 +95,10 @@ internal sealed class EdgeFilter(RateLimits rates, RequestMetrics metrics)
             ?? LimitBody(context, all.Min(rules => rules.MaxBody));
     }
 
-    /// <summary>The rules of every route that some backend could take the path for, so that no spelling slips past one.</summary>
-    /// <returns>Null if there is no telling.</returns>
+    /// <summary>
+    /// The rules of every route that some backend could take the path for, so that no spelling slips past one.
+    /// </summary>
+    /// <returns>Null if the path is too ambiguous to tell.</returns>
     private static List<EdgeRules>? AllRules(
         HttpRequest request,
         RoutingSnapshot snapshot,
@@ -106,29 +108,52 @@ internal sealed class EdgeFilter(RateLimits rates, RequestMetrics metrics)
     {
         List<EdgeRules> all = [RulesFor(snapshot, match)];
 
-        // Some servers end the path at a '#', and others read on.
-        var readings =
-            !snapshot.Loaded.HasRouteRules ? [target.Path]
-            : target.Query is ['#', ..] ? null
-            : PossibleReadings.Of(target.Path);
-        if (readings is not { Count: > 1 })
+        if (!snapshot.Loaded.HasRouteRules)
         {
-            return readings is null ? null : all;
+            return all;
+        }
+
+        // Some servers end the path at a '#', and others read on.
+        if (target.Query is ['#', ..] || PossibleReadings.Of(target.Path) is not { } readings)
+        {
+            return null;
+        }
+
+        if (readings.Count <= 1)
+        {
+            return all;
         }
 
         // Dots that leave a base path, or a rewritten one, lead to a place that no route's paths describe.
-        List<RouteMatch?> matches =
-        [
-            .. readings.Select(reading => snapshot.Loaded.Table.MatchReading(request, reading)),
-        ];
-        var leavesRewrite =
-            match?.Claim.Route is { Rewrite: not null } own
-            && PossibleReadings
-                .Of(match.Path)
-                ?.All(reading => snapshot.Loaded.Table.MatchReading(request, reading)?.Claim.Route == own) != true;
-        return leavesRewrite || readings.Any(PossibleReadings.ClimbsOut)
-            ? null
-            : [.. all.Union(matches.Select(other => RulesFor(snapshot, other)))];
+        var table = snapshot.Loaded.Table;
+        if (CouldLeaveRewrite(request, table, match) || readings.Any(PossibleReadings.ClimbsOut))
+        {
+            return null;
+        }
+
+        return AddRulesOf(readings, request, snapshot, all);
+    }
+
+    private static List<EdgeRules> AddRulesOf(
+        IEnumerable<string> readings,
+        HttpRequest request,
+        RoutingSnapshot snapshot,
+        List<EdgeRules> known
+    )
+    {
+        var matches = readings.Select(reading => snapshot.Loaded.Table.MatchReading(request, reading));
+        return [.. known.Union(matches.Select(match => RulesFor(snapshot, match)))];
+    }
+
+    private static bool CouldLeaveRewrite(HttpRequest request, RouteTable table, RouteMatch? match)
+    {
+        if (match?.Claim.Route is not { Rewrite: not null } route)
+        {
+            return false;
+        }
+
+        var readings = PossibleReadings.Of(match.Path);
+        return readings is null || readings.Any(reading => table.MatchReading(request, reading)?.Claim.Route != route);
     }
 
     private static EdgeRules RulesFor(RoutingSnapshot snapshot, RouteMatch? match) =>
@@ -147,7 +172,8 @@ internal sealed class EdgeFilter(RateLimits rates, RequestMetrics metrics)
     /// <summary>A body of unknown length is cut off by the server when it passes the limit.</summary>
     private static Refusal? LimitBody(HttpContext context, long? limit)
     {
-        // The server is then not told the limit, or it would hang up before a client that is still sending could read the answer.
+        // In this case Kestrel is not told the limit, or it would hang up before a client that is still sending could
+        // read the answer.
         if (context.Request.ContentLength > limit)
         {
             return new(

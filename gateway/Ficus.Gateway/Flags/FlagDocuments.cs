@@ -39,7 +39,9 @@ internal static class FlagDocuments
             ["feature_management"] = new JsonObject { ["feature_flags"] = new JsonArray([.. states.Select(ToJson)]) },
         };
 
-    /// <summary>Reads a document with the library's own reader, so that it means here what it means in the monolith.</summary>
+    /// <summary>
+    /// Reads a document with the library's own reader, so that it means here what it means in the monolith.
+    /// </summary>
     public static async Task<FlagImport> ImportAsync(byte[] document, IReadOnlyDictionary<string, RouteState> routes)
     {
         List<ImportedFlag> changed = [];
@@ -179,7 +181,8 @@ internal static class FlagDocuments
             [{ Name: "AlwaysOn" }] => Flag.Everyone,
             [var only] when IsTargetingFilter(only.Name) => ToFlag(only.Parameters, route.Name),
             _ => throw new BadHttpRequestException(
-                $"{route.Name}: Only a single {FlagEvaluator.TargetingFilter} filter keeps each user on one side, but the flag has: {string.Join(", ", filters.Select(filter => filter.Name))}."
+                $"{route.Name}: Only a single {FlagEvaluator.TargetingFilter} filter keeps each user on one "
+                    + $"side, but the flag has: {string.Join(", ", filters.Select(filter => filter.Name))}."
             ),
         };
     }

@@ -7,7 +7,13 @@ using Ficus.Gateway.Shadowing;
 
 namespace Ficus.Gateway.Forwarding;
 
-/// <summary>One request's way to one side, over all of its attempts. The route is empty for a request that matched none.</summary>
+/// <summary>The status of a backend's response, and the time until its headers came.</summary>
+internal readonly record struct BackendAnswer(int Status, TimeSpan Latency);
+
+/// <summary>
+/// The state of forwarding one request to one side, over all its attempts. The route is empty for a request that
+/// matched none.
+/// </summary>
 internal sealed class Delivery(
     FicusConfig config,
     string route,
@@ -40,7 +46,7 @@ internal sealed class Delivery(
     public ForwardResult Result { get; set; } = ForwardResult.Refused;
 
     /// <summary>Set once headers have come that the client will get.</summary>
-    public (int Status, TimeSpan Latency)? Answer { get; set; }
+    public BackendAnswer? Answer { get; set; }
 
     public int RetriesLeft { get; set; }
 
@@ -56,7 +62,11 @@ internal sealed class Delivery(
         Exchange?.End(hasFailed: true);
     }
 
-    public bool TryEnterBulkhead() => _isInBulkhead = Backend.TryEnter();
+    public bool TryEnterBulkhead()
+    {
+        _isInBulkhead = Backend.TryEnter();
+        return _isInBulkhead;
+    }
 
     public void LeaveBulkhead()
     {

@@ -18,19 +18,15 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
             await GatewayResponses.ProblemAsync(
                 context,
                 StatusCodes.Status501NotImplemented,
-                "NTLM and Negotiate need a connection for each client, which this gateway keeps only for HTTP/1.1 on Kestrel."
+                "NTLM and Negotiate need a connection for each client, "
+                    + "which this gateway keeps only for HTTP/1.1 on Kestrel."
             );
             return ForwardResult.Refused;
         }
 
-        if (
-            await backend.PickAsync(
-                backend.Config.HasAffinity ? context.Request.Headers.Cookie.ToString() : null,
-                isPinned ? context.Connection.Id : null,
-                delivery.Failed
-            )
-            is not { } instance
-        )
+        var cookies = backend.Config.HasAffinity ? context.Request.Headers.Cookie.ToString() : null;
+        var connection = isPinned ? context.Connection.Id : null;
+        if (await backend.PickAsync(cookies, connection, delivery.Failed) is not { } instance)
         {
             faults.BackendFailed(backend.Config.Name, backend.Monitor?.Failure ?? "no instance has been found");
             return ForwardResult.Unreachable;
@@ -48,26 +44,33 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
         {
             var transformer = new TransparentTransformer(delivery, instance, time);
             context.Features.Set<IForwarderErrorFeature>(null);
+
+            // A gRPC call to a backend that may not speak it must not open the circuit for everyone else.
             var isUntried = context.IsGrpc() && !backend.IsKnownToSpeakGrpc;
-            var error = await yarp.SendAsync(
-                context,
-                instance.Prefix,
-                isUntried ? client : backend.Breaker?.Around(client, context) ?? client,
-                Protocols.For(context, backend.Protocol, isPinned),
-                transformer
-            );
+            if (!isUntried && backend.Breaker is { } breaker)
+            {
+                client = breaker.Wrap(client, context);
+            }
+
+            var protocol = Protocols.For(context, backend.Protocol, isPinned);
+            var error = await yarp.SendAsync(context, instance.Prefix, client, protocol, transformer);
             var exception =
                 error == ForwarderError.None ? null : context.Features.Get<IForwarderErrorFeature>()?.Exception;
             var result = transformer.WasDeclined ? ForwardResult.Declined : Classify(error, exception, context);
-            span?.Conclude(result, transformer.Status);
+            span?.SetResult(result, transformer.Status);
             if (isUntried && result == ForwardResult.Broken && transformer.Status is null)
             {
                 faults.BackendFailed(backend.Config.Name, "it may not speak HTTP/2, which a gRPC call needs");
-                await Forwarder.FinishAsync(context, result);
+                await Forwarder.WriteErrorIfUnansweredAsync(context, result);
                 return ForwardResult.Refused;
             }
 
-            await NoteAsync(context, delivery, instance, result, exception);
+            Record(context, delivery, instance, result, exception);
+            if (result == ForwardResult.ClientGone)
+            {
+                await RefuseBadBodyAsync(context, delivery, exception);
+            }
+
             return result;
         }
         finally
@@ -77,7 +80,7 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
         }
     }
 
-    private Task NoteAsync(
+    private void Record(
         HttpContext context,
         Delivery delivery,
         Instance instance,
@@ -86,7 +89,7 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
     )
     {
         var backend = delivery.Backend;
-        backend.Pool?.Note(instance, result, context);
+        backend.Pool?.RecordResult(instance, result, context);
         if (result.IsBackendFailure())
         {
             faults.BackendFailed(backend.Config.Name, result.Describe(exception));
@@ -99,15 +102,16 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
         else if (result == ForwardResult.Unreachable || (result.IsBackendFailure() && !backend.Config.HasAffinity))
         {
             // With affinity, the user's session is worth another try at an instance that is still there.
-            (delivery.Failed ??= []).Add(instance);
+            delivery.Failed ??= [];
+            delivery.Failed.Add(instance);
         }
+    }
 
-        if (
-            result != ForwardResult.ClientGone
-            || BadBody(exception) is not { } bad
-            || context.Response.HasStarted
-            || context.RequestAborted.IsCancellationRequested
-        )
+    /// <summary>If the request's body was at fault, tells a client that can still be answered.</summary>
+    private Task RefuseBadBodyAsync(HttpContext context, Delivery delivery, Exception? exception)
+    {
+        var canAnswer = !context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested;
+        if (!canAnswer || BadBody(exception) is not { } bad)
         {
             return Task.CompletedTask;
         }
@@ -128,7 +132,8 @@ internal sealed class ForwardAttempt(IHttpForwarder yarp, RequestMetrics metrics
     private static BadHttpRequestException? BadBody(Exception? error) =>
         error switch
         {
-            null or BadHttpRequestException => error as BadHttpRequestException,
+            null => null,
+            BadHttpRequestException badBody => badBody,
             AggregateException several => several
                 .InnerExceptions.Select(BadBody)
                 .FirstOrDefault(bad => bad is not null),

@@ -16,19 +16,13 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
         delivery.StartedAt = time.GetTimestamp();
         try
         {
-            // A body is streamed, not kept, so it cannot be sent again.
-            if (
-                delivery.Backend.Retry is { } retry
-                && RequestTraits.IsSafe(context.Request.Method)
-                && !context.HasBody()
-                && !BackendClients.IsBoundToConnection(context)
-            )
+            if (delivery.Backend.Retry is { } retry && CanRetry(context))
             {
                 await RetryAsync(context, delivery, retry);
             }
             else
             {
-                await ReachAsync(context, delivery);
+                await SendWithFailoverAsync(context, delivery);
             }
 
             return delivery.Result;
@@ -52,7 +46,7 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
     }
 
     /// <summary>Tells the client when no backend answered, unless part of an answer has already gone out.</summary>
-    public static Task FinishAsync(HttpContext context, ForwardResult result)
+    public static Task WriteErrorIfUnansweredAsync(HttpContext context, ForwardResult result)
     {
         if (!result.IsBackendFailure() || context.Response.HasStarted)
         {
@@ -66,7 +60,7 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
                 StatusCodes.Status502BadGateway,
                 "The server behind this gateway cannot be reached. The request was not sent."
             ),
-            ForwardResult.Shed => GatewayResponses.LaterAsync(
+            ForwardResult.Shed => GatewayResponses.RetryLaterAsync(
                 context,
                 StatusCodes.Status503ServiceUnavailable,
                 TimeSpan.Zero,
@@ -85,6 +79,24 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
         };
     }
 
+    // A body is streamed, not kept, so it cannot be sent again.
+    private static bool CanRetry(HttpContext context) =>
+        RequestTraits.IsSafe(context.Request.Method)
+        && !context.HasBody()
+        && !BackendClients.IsBoundToConnection(context);
+
+    private static bool TryTakeRetry(HttpContext context, Delivery delivery)
+    {
+        var isWorthRetrying = delivery.Result.IsBackendFailure() && delivery.Result != ForwardResult.Shed;
+        if (!isWorthRetrying || context.Response.HasStarted || delivery.RetriesLeft <= 0)
+        {
+            return false;
+        }
+
+        delivery.RetriesLeft--;
+        return true;
+    }
+
     private async ValueTask RetryAsync(HttpContext context, Delivery delivery, ResiliencePipeline<bool> retry)
     {
         delivery.RetriesLeft = delivery.Backend.Config.Retry!.Attempts;
@@ -93,11 +105,8 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
             await retry.ExecuteAsync(
                 async _ =>
                 {
-                    await ReachAsync(context, delivery);
-                    return delivery.Result.IsBackendFailure()
-                        && delivery.Result != ForwardResult.Shed
-                        && !context.Response.HasStarted
-                        && delivery.RetriesLeft-- > 0;
+                    await SendWithFailoverAsync(context, delivery);
+                    return TryTakeRetry(context, delivery);
                 },
                 context.RequestAborted
             );
@@ -108,8 +117,10 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
         }
     }
 
-    /// <summary>An instance that takes no connection has seen nothing of the request, so even a write may go to another.</summary>
-    private async ValueTask ReachAsync(HttpContext context, Delivery delivery)
+    /// <summary>
+    /// An instance that takes no connection has seen nothing of the request, so even a write may go to another.
+    /// </summary>
+    private async ValueTask SendWithFailoverAsync(HttpContext context, Delivery delivery)
     {
         var tried = 0;
         do
@@ -122,14 +133,17 @@ internal sealed class Forwarder(ForwardAttempt attempt, RequestMetrics metrics, 
 
             delivery.Result = await attempt.RunAsync(context, delivery);
 
-            // A WebSocket that breaks hours later is how most of them end.
-            if (delivery.Result.IsBackendFailure() && !(context.IsUpgrade() && context.Response.HasStarted))
+            tried++;
+
+            // Most WebSockets end by breaking, hours later, and that is no failure.
+            var wasUpgraded = context.Response.HasStarted && context.IsUpgrade();
+            if (delivery.Result.IsBackendFailure() && !wasUpgraded)
             {
                 delivery.Fail();
             }
         } while (
             delivery.Result == ForwardResult.Unreachable
-            && ++tried < Math.Min(MaxInstancesTried, delivery.Backend.Instances.Count)
+            && tried < Math.Min(MaxInstancesTried, delivery.Backend.Instances.Count)
         );
     }
 }

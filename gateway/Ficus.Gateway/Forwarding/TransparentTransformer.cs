@@ -1,7 +1,5 @@
 using System.Net;
 using System.Net.Http.Headers;
-using System.Runtime.InteropServices;
-using System.Text.RegularExpressions;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Http;
 using Ficus.Gateway.Telemetry;
@@ -10,8 +8,7 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Ficus.Gateway.Forwarding;
 
 /// <summary>Undoes the ways in which YARP's defaults would change a request.</summary>
-internal sealed partial class TransparentTransformer(Delivery delivery, Instance instance, TimeProvider time)
-    : HttpTransformer
+internal sealed class TransparentTransformer(Delivery delivery, Instance instance, TimeProvider time) : HttpTransformer
 {
     public int? Status { get; private set; }
 
@@ -36,7 +33,7 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
             proxyRequest.Headers.TryAddWithoutValidation("Upgrade-Insecure-Requests", upgradeInsecure);
         }
 
-        delivery.Capture?.SawRequest(proxyRequest);
+        delivery.Capture?.CaptureRequest(proxyRequest);
         if (!delivery.Backend.Config.PreserveHost)
         {
             proxyRequest.Headers.Host = instance.HostHeader;
@@ -54,23 +51,20 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
             return false;
         }
 
-        // One that says when to come back is taken at its word.
-        var status = (Status = (int)proxyResponse.StatusCode).Value;
-        WasDeclined =
-            delivery.RetriesLeft > 0
-            && status is >= StatusCodes.Status502BadGateway and <= StatusCodes.Status504GatewayTimeout
-            && !proxyResponse.Headers.NonValidated.Contains("Retry-After");
+        var status = (int)proxyResponse.StatusCode;
+        Status = status;
+        WasDeclined = delivery.RetriesLeft > 0 && IsWorthRetrying(proxyResponse);
         if (WasDeclined)
         {
             return false;
         }
 
-        delivery.Answer = (status, time.GetElapsedTime(delivery.StartedAt));
+        delivery.Answer = new(status, time.GetElapsedTime(delivery.StartedAt));
         delivery.Exchange?.SawStatus(status);
         var mayHaveBody = proxyResponse.StatusCode is not (HttpStatusCode.NoContent or HttpStatusCode.ResetContent);
-        MendWhatKestrelWouldRefuse(proxyResponse, mayHaveBody);
+        ResponseHeaderRepair.Apply(proxyResponse, mayHaveBody);
         await base.TransformResponseAsync(httpContext, proxyResponse, cancellationToken);
-        delivery.Capture?.SawResponse(proxyResponse);
+        delivery.Capture?.CaptureResponse(proxyResponse);
         if (delivery.Backend.Config.HasAffinity && !instance.IsNamedIn(httpContext.Request.Headers.Cookie))
         {
             GatewayResponses.SetCookie(httpContext.Response, instance.Cookie);
@@ -112,7 +106,18 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
         return base.TransformResponseTrailersAsync(httpContext, proxyResponse, cancellationToken);
     }
 
-    /// <summary>gRPC fails under status 200. These are Unknown, DeadlineExceeded, Unimplemented, Internal, Unavailable and DataLoss.</summary>
+    // A backend that says when to come back is taken at its word.
+    private static bool IsWorthRetrying(HttpResponseMessage response) =>
+        response.StatusCode
+            is HttpStatusCode.BadGateway
+                or HttpStatusCode.ServiceUnavailable
+                or HttpStatusCode.GatewayTimeout
+        && !response.Headers.NonValidated.Contains("Retry-After");
+
+    /// <summary>
+    /// gRPC reports failures with HTTP status 200. The codes that blame the server are Unknown, DeadlineExceeded,
+    /// Unimplemented, Internal, Unavailable and DataLoss.
+    /// </summary>
     private void NoteGrpcStatus(HttpHeaders headers)
     {
         if (
@@ -123,45 +128,4 @@ internal sealed partial class TransparentTransformer(Delivery delivery, Instance
             delivery.Fail();
         }
     }
-
-    /// <summary>Old servers get these wrong and clients forgive them, so the gateway must not turn them into errors.</summary>
-    private static void MendWhatKestrelWouldRefuse(HttpResponseMessage response, bool mayHaveBody)
-    {
-        var content = response.Content.Headers;
-        if (
-            content.NonValidated.TryGetValues("Content-Length", out var lengths)
-            && (!mayHaveBody || (lengths.Count > 1 && lengths.Distinct().Count() == 1))
-        )
-        {
-            content.Remove("Content-Length");
-        }
-
-        MendControlCharacters(response.Headers);
-        MendControlCharacters(content);
-    }
-
-    private static void MendControlCharacters(HttpHeaders headers)
-    {
-        List<(string Name, string[] Values)>? broken = null;
-        foreach (var (name, values) in headers.NonValidated)
-        {
-            if (
-                values.ToString() is var text
-                && text.AsSpan().ContainsAnyExceptInRange(' ', '~')
-                && ControlCharacter().IsMatch(text)
-            )
-            {
-                (broken ??= []).Add((name, [.. values]));
-            }
-        }
-
-        foreach (var (name, values) in CollectionsMarshal.AsSpan(broken))
-        {
-            headers.Remove(name);
-            headers.TryAddWithoutValidation(name, values.Select(value => ControlCharacter().Replace(value, " ")));
-        }
-    }
-
-    [GeneratedRegex(@"[\x00-\x08\x0A-\x1F\x7F]")]
-    private static partial Regex ControlCharacter();
 }

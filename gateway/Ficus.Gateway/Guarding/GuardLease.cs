@@ -47,9 +47,15 @@ internal sealed class GuardLease(
     }
 
     // A replica cannot guard a route that its file lacks, so one that has them all takes over.
-    private bool IsWellHeld(IReadOnlyList<Peer> others, Guid? holder) =>
-        others.FirstOrDefault(peer => peer.Record.Id == holder) is { IsLive: true } peer
-        && (CanGuardAll(peer.Parts) || !CanGuardAll(snapshots.Current.Config.Parts));
+    private bool IsWellHeld(IReadOnlyList<Peer> others, Guid? holder)
+    {
+        if (others.FirstOrDefault(peer => peer.Record.Id == holder) is not { IsLive: true } live)
+        {
+            return false;
+        }
+
+        return CanGuardAll(live.Parts) || !CanGuardAll(snapshots.Current.Config.Parts);
+    }
 
     private bool CanGuardAll(IReadOnlyDictionary<string, string> parts) =>
         snapshots.States!.All(state => !state.IsRollingOut || parts.ContainsKey(FileParts.Route(state.Name)));

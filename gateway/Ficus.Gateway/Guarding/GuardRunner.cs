@@ -9,7 +9,10 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Guarding;
 
-/// <summary>On the replica that holds the lease, shows each rollout's guard what all replicas have seen, and carries out what it decides.</summary>
+/// <summary>
+/// On the replica that holds the lease, shows each rollout's guard what all replicas have seen, and carries out what it
+/// decides.
+/// </summary>
 internal sealed class GuardRunner(
     GuardLease lease,
     StepStore store,
@@ -27,7 +30,7 @@ internal sealed class GuardRunner(
     private long _lookedAt = time.GetTimestamp();
 
     /// <summary>For one caller at a time.</summary>
-    public async Task LookAsync()
+    public async Task EvaluateAsync()
     {
         List<LiveRoute> routes = [];
         if (await lease.TryHoldAsync())

@@ -32,7 +32,7 @@ internal sealed class GatewayLifecycle(
         await membership.JoinAsync(cancellationToken);
         if (membership.HasJoined)
         {
-            await GatewayLoop.RunSafelyAsync(guard.LookAsync, faults, CancellationToken.None);
+            await GatewayLoop.RunSafelyAsync(guard.EvaluateAsync, faults, CancellationToken.None);
         }
 
         _isRunning = true;
@@ -64,7 +64,8 @@ internal sealed class GatewayLifecycle(
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    // Runs once the server has drained. The token is not obeyed: a drain that used up the time must not cost the evidence.
+    // Runs once the server has drained. The token is not obeyed: a drain that used up the time must not cost the
+    // evidence.
     public async Task StoppedAsync(CancellationToken cancellationToken)
     {
         var wasRunning = Interlocked.Exchange(ref _isRunning, false);

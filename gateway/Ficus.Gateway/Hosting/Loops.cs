@@ -55,7 +55,7 @@ internal sealed class GuardLoop(GuardRunner guard, FaultLog faults, TimeProvider
 {
     protected override Task WaitAsync(CancellationToken stop) => Task.Delay(TimeSpan.FromMilliseconds(200), time, stop);
 
-    protected override Task RunOnceAsync(CancellationToken stop) => guard.LookAsync();
+    protected override Task RunOnceAsync(CancellationToken stop) => guard.EvaluateAsync();
 }
 
 /// <summary>Fetches the keys that verify clients' tokens, when they are due.</summary>
@@ -80,7 +80,7 @@ internal sealed class EdgeMaintenanceLoop(EdgeDependencies edge, FaultLog faults
 {
     protected override Task WaitAsync(CancellationToken stop) => Task.Delay(TimeSpan.FromSeconds(1), time, stop);
 
-    protected override Task RunOnceAsync(CancellationToken stop) => edge.TidyAsync();
+    protected override Task RunOnceAsync(CancellationToken stop) => edge.MaintainAsync();
 }
 
 /// <summary>Posts pending notices to the webhook.</summary>

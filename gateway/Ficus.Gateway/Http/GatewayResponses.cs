@@ -25,7 +25,7 @@ internal static class GatewayResponses
     }
 
     /// <summary>Retry-After counts whole seconds, so the wait is rounded up.</summary>
-    public static Task LaterAsync(HttpContext context, int status, TimeSpan wait, string detail)
+    public static Task RetryLaterAsync(HttpContext context, int status, TimeSpan wait, string detail)
     {
         context.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds))
             .ToString(CultureInfo.InvariantCulture);
@@ -34,15 +34,18 @@ internal static class GatewayResponses
 
     public static void SetCookie(HttpResponse response, string cookie)
     {
-        // Not Response.Cookies: the host's cookie policy could drop it, and the user would be sent elsewhere on each request.
+        // Not Response.Cookies: the host's cookie policy could drop it, and the user would be sent elsewhere on each
+        // request.
         response.Headers.Append("Set-Cookie", $"{cookie}; Path=/; SameSite=Lax; HttpOnly");
 
         // A shared cache would otherwise hand this one cookie to everyone. RFC 9111, section 5.2.2.7.
         response.Headers.Append("Cache-Control", "private=\"Set-Cookie\"");
     }
 
-    /// <summary>RFC 9745 and RFC 8594. Added as the response starts, after any capture, so that the comparer never sees them.</summary>
-    public static void Announce(HttpResponse response, DeprecationConfig deprecation) =>
+    /// <summary>
+    /// RFC 9745 and RFC 8594. Added as the response starts, after any capture, so that the comparer never sees them.
+    /// </summary>
+    public static void AddDeprecationHeaders(HttpResponse response, DeprecationConfig deprecation) =>
         response.OnStarting(() =>
         {
             response.Headers["Deprecation"] = FormattableString.Invariant($"@{deprecation.Date.ToUnixTimeSeconds()}");
@@ -53,10 +56,10 @@ internal static class GatewayResponses
 
             if (deprecation.Link is { } link)
             {
-                response.Headers.Append(
-                    "Link",
-                    $"<{new UriBuilder(link) { Host = link.IdnHost }.Uri.AbsoluteUri}>; rel=\"deprecation\""
-                );
+                var asciiLink = new UriBuilder(link) { Host = link.IdnHost }
+                    .Uri
+                    .AbsoluteUri;
+                response.Headers.Append("Link", $"<{asciiLink}>; rel=\"deprecation\"");
             }
 
             return Task.CompletedTask;

@@ -2,7 +2,9 @@ using System.Net;
 
 namespace Ficus.Gateway.Http;
 
-/// <summary>Headers that say where a request came from, or that it is a copy, are believed only from configured proxies.</summary>
+/// <summary>
+/// Headers that say where a request came from, or that it is a copy, are believed only from configured proxies.
+/// </summary>
 internal static class ProxyTrust
 {
     private const string ForwardedFor = "X-Forwarded-For";
@@ -10,18 +12,21 @@ internal static class ProxyTrust
     public static bool TrustsPeer(HttpContext context, IReadOnlyList<IPNetwork> proxies) =>
         proxies.Count > 0 && Contains(proxies, Peer(context));
 
-    /// <summary>The nearest address that is not one of our proxies. Anything further left is the client's own claim.</summary>
+    /// <summary>
+    /// The nearest address that is not one of our proxies. Anything further left is the client's own claim.
+    /// </summary>
     public static IPAddress? ClientAddress(HttpContext context, IReadOnlyList<IPNetwork> proxies)
     {
         var address = Peer(context);
         var hops = proxies.Count == 0 ? [] : context.Request.Headers.GetCommaSeparatedValues(ForwardedFor);
-        for (
-            var index = hops.Length - 1;
-            index >= 0 && Contains(proxies, address) && IPEndPoint.TryParse(hops[index], out var hop);
-            index--
-        )
+        for (var index = hops.Length - 1; index >= 0; index--)
         {
-            address = Plain(hop.Address);
+            if (!Contains(proxies, address) || !IPEndPoint.TryParse(hops[index], out var hop))
+            {
+                break;
+            }
+
+            address = Unmapped(hop.Address);
         }
 
         return address;
@@ -35,26 +40,46 @@ internal static class ProxyTrust
     {
         var incoming = context.Request.Headers;
         var isTrusted = TrustsPeer(context, proxies);
-        List<string>? claimed = null;
-        foreach (var (name, _) in outgoing.Headers.NonValidated)
-        {
-            if (isTrusted ? name.Equals(ForwardedFor, StringComparison.OrdinalIgnoreCase) : IsProxysWord(name))
-            {
-                (claimed ??= []).Add(name);
-            }
-        }
-
-        claimed?.ForEach(name => outgoing.Headers.Remove(name));
+        RemoveClaimedHeaders(outgoing, isTrusted);
         var peer = Peer(context)?.ToString() ?? "unknown";
         outgoing.Headers.TryAddWithoutValidation(
             ForwardedFor,
             isTrusted && incoming[ForwardedFor] is { Count: > 0 } hops ? $"{hops}, {peer}" : peer
         );
-        Supply(outgoing, "X-Forwarded-Proto", context.Request.Scheme, isTrusted);
-        Supply(outgoing, "X-Forwarded-Host", incoming.Host.ToString(), isTrusted);
+        AddIfMissing(outgoing, "X-Forwarded-Proto", context.Request.Scheme, isTrusted);
+        AddIfMissing(outgoing, "X-Forwarded-Host", incoming.Host.ToString(), isTrusted);
     }
 
-    private static bool IsProxysWord(string header)
+    /// <summary>
+    /// From a trusted proxy only X-Forwarded-For is removed, to be written again with that proxy added.
+    /// </summary>
+    private static void RemoveClaimedHeaders(HttpRequestMessage outgoing, bool isTrusted)
+    {
+        List<string>? claimed = null;
+        foreach (var (name, _) in outgoing.Headers.NonValidated)
+        {
+            var mustGo = isTrusted
+                ? name.Equals(ForwardedFor, StringComparison.OrdinalIgnoreCase)
+                : IsProxyHeader(name);
+            if (mustGo)
+            {
+                claimed ??= [];
+                claimed.Add(name);
+            }
+        }
+
+        if (claimed is null)
+        {
+            return;
+        }
+
+        foreach (var name in claimed)
+        {
+            outgoing.Headers.Remove(name);
+        }
+    }
+
+    private static bool IsProxyHeader(string header)
     {
         if (header is not ['X' or 'x' or 'F' or 'f', ..])
         {
@@ -69,7 +94,7 @@ internal static class ProxyTrust
             || name.Equals("X-Real-IP", StringComparison.OrdinalIgnoreCase);
     }
 
-    private static void Supply(HttpRequestMessage outgoing, string name, string value, bool mayHaveOne)
+    private static void AddIfMissing(HttpRequestMessage outgoing, string name, string value, bool mayHaveOne)
     {
         if (value.Length > 0 && !(mayHaveOne && outgoing.Headers.NonValidated.Contains(name)))
         {
@@ -91,7 +116,7 @@ internal static class ProxyTrust
     }
 
     private static IPAddress? Peer(HttpContext context) =>
-        context.Connection.RemoteIpAddress is { } address ? Plain(address) : null;
+        context.Connection.RemoteIpAddress is { } address ? Unmapped(address) : null;
 
-    private static IPAddress Plain(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+    private static IPAddress Unmapped(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
 }

@@ -13,7 +13,8 @@ internal static class RequestTraits
     public static bool HasBody(this HttpContext context) =>
         context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody ?? context.Request.ContentLength > 0;
 
-    // Only these two are upgraded by YARP. An offer of h2c, which Java clients add to every request, is an ordinary request.
+    // Only these two are upgraded by YARP. An offer of h2c, which Java clients add to every request, is an ordinary
+    // request.
     public static bool IsUpgrade(this HttpContext context) =>
         HttpMethods.IsConnect(context.Request.Method)
         || (

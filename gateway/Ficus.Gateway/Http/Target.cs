@@ -8,18 +8,7 @@ internal readonly record struct Target(string Path, string Query)
     public static Target Of(HttpContext context)
     {
         var raw = context.Features.Get<IHttpRequestFeature>()?.RawTarget;
-        if (raw is not ['/', ..])
-        {
-            // The absolute form, as sent to a proxy. The host that it names is never followed.
-            var scheme = raw?.IndexOf("://", StringComparison.Ordinal) ?? -1;
-            var path = scheme < 0 ? -1 : raw!.IndexOfAny(['/', '?'], scheme + 3);
-            raw =
-                path >= 0 && raw![path] == '/'
-                    ? raw[path..]
-                    : $"/{context.Request.Path.ToUriComponent().TrimStart('/')}{context.Request.QueryString}";
-        }
-
-        return Parse(raw);
+        return Parse(raw is ['/', ..] ? raw : OriginFormOf(raw, context.Request));
     }
 
     public static Target Parse(string raw)
@@ -30,4 +19,21 @@ internal readonly record struct Target(string Path, string Query)
     }
 
     public override string ToString() => Path + Query;
+
+    // A target in absolute form, as sent to a proxy, names a host. That host is never followed.
+    private static string OriginFormOf(string? raw, HttpRequest request)
+    {
+        const string SchemeEnd = "://";
+        if (raw is not null && raw.Contains(SchemeEnd, StringComparison.Ordinal))
+        {
+            var hostStart = raw.IndexOf(SchemeEnd, StringComparison.Ordinal) + SchemeEnd.Length;
+            var hostEnd = raw.IndexOfAny(['/', '?'], hostStart);
+            if (hostEnd >= 0 && raw[hostEnd] == '/')
+            {
+                return raw[hostEnd..];
+            }
+        }
+
+        return $"/{request.Path.ToUriComponent().TrimStart('/')}{request.QueryString}";
+    }
 }

@@ -33,11 +33,15 @@ internal static class Identities
         return id;
     }
 
-    public static TargetingContext Of(HttpContext context, FicusConfig config, bool withGroups, string id) =>
-        new() { UserId = id, Groups = withGroups ? GroupsOf(context, config) : [] };
+    public static TargetingContext ToTargetingContext(
+        HttpContext context,
+        FicusConfig config,
+        bool withGroups,
+        string id
+    ) => new() { UserId = id, Groups = withGroups ? GroupsOf(context, config) : [] };
 
     /// <summary>The id that the request already carries.</summary>
-    public static string? Known(HttpContext context, FicusConfig config)
+    public static string? FindUserId(HttpContext context, FicusConfig config)
     {
         for (var index = 0; index < config.Identity.Count; index++)
         {
@@ -84,7 +88,10 @@ internal static class Identities
             _ => [context.Request.Cookies[VisitorCookie]],
         };
 
-    /// <summary>The cookie is set whichever side the id lands on. Pinning only the service's users would make everyone drift there.</summary>
+    /// <summary>
+    /// The cookie is set whichever side the id lands on. Pinning only the service's users would make everyone drift
+    /// there.
+    /// </summary>
     private static void SetVisitorCookie(HttpContext context, string id)
     {
         // A browser leaves its cookie out of another site's form post, and a new cookie would then replace it.

@@ -6,7 +6,9 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 
 namespace Ficus.Gateway.Listeners;
 
-/// <summary>Serves HTTP/1.1 and HTTP/2, which gRPC needs, on one port without TLS. Kestrel alone picks one for the whole port.</summary>
+/// <summary>
+/// Serves HTTP/1.1 and HTTP/2, which gRPC needs, on one port without TLS. Kestrel alone picks one for the whole port.
+/// </summary>
 internal static class CleartextHttp2
 {
     // Kestrel has no public way to pick the protocol for one connection. It reads it from this internal feature, so
@@ -26,7 +28,9 @@ internal static class CleartextHttp2
     public static void Allow(ListenOptions listener) => Allow(listener, Http2Feature);
 
     /// <param name="listener">The port.</param>
-    /// <param name="http2Feature">What tells Kestrel to speak HTTP/2 on a connection. Null serves only HTTP/1.1.</param>
+    /// <param name="http2Feature">
+    /// What tells Kestrel to speak HTTP/2 on a connection. Null serves only HTTP/1.1.
+    /// </param>
     public static void Allow(ListenOptions listener, object? http2Feature)
     {
         listener.Protocols = HttpProtocols.Http1;
@@ -55,15 +59,15 @@ internal static class CleartextHttp2
 
     /// <summary>Whether the connection starts as HTTP/2 does. The bytes are left for Kestrel to read.</summary>
     /// <returns>Null if the client left, stayed silent too long, or the server is stopping.</returns>
-    private static async Task<bool?> SniffAsync(ConnectionContext connection, TimeSpan patience)
+    private static async Task<bool?> SniffAsync(ConnectionContext connection, TimeSpan timeout)
     {
-        using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(
             connection.Features.GetRequiredFeature<IConnectionLifetimeNotificationFeature>().ConnectionClosedRequested
         );
-        giveUp.CancelAfter(patience);
+        deadline.CancelAfter(timeout);
         try
         {
-            var read = await connection.Transport.Input.ReadAtLeastAsync(Preface.Length, giveUp.Token);
+            var read = await connection.Transport.Input.ReadAtLeastAsync(Preface.Length, deadline.Token);
             var start = read.Buffer;
             var isHttp2 =
                 start.Length >= Preface.Length && start.Slice(0, Preface.Length).ToArray().SequenceEqual(Preface);

@@ -20,8 +20,7 @@ internal static class KestrelSetup
         kestrel.RequestHeaderEncodingSelector = _ => Encoding.Latin1;
         kestrel.ResponseHeaderEncodingSelector = _ => Encoding.Latin1;
         kestrel.Limits.MaxRequestLineSize = 64 << 10;
-        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize =
-            new ListenerLimits().Headers;
+        LimitHeaderSize(kestrel, new ListenerLimits().Headers);
         kestrel.Limits.MaxRequestHeaderCount = 500;
     }
 
@@ -40,10 +39,13 @@ internal static class KestrelSetup
         kestrel.Limits.KeepAliveTimeout = limits.IdleTimeout;
         kestrel.Limits.MaxConcurrentConnections = limits.Connections;
         kestrel.Limits.MaxConcurrentUpgradedConnections = limits.Connections;
-        kestrel.Limits.MaxRequestHeadersTotalSize = kestrel.Limits.Http2.MaxRequestHeaderFieldSize = limits.Headers;
+        LimitHeaderSize(kestrel, limits.Headers);
     }
 
-    /// <summary>Certificates are asked for on each handshake, so a renewed one needs no restart. The first is for clients that name no known host.</summary>
+    /// <summary>
+    /// Certificates are asked for on each handshake, so a renewed one needs no restart. The first is for clients that
+    /// name no known host.
+    /// </summary>
     public static void UseCertificates(
         this ListenOptions listener,
         Func<IReadOnlyList<CertificateFiles>> certificates
@@ -53,15 +55,8 @@ internal static class KestrelSetup
             {
                 OnConnection = handshake =>
                 {
-                    var all = certificates();
-                    var host = handshake.ClientHelloInfo.ServerName;
-                    var named =
-                        all.Count > 1 && Uri.CheckHostName(host) == UriHostNameType.Dns
-                            ? all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host))
-                            : null;
-                    return new(
-                        new SslServerAuthenticationOptions { ServerCertificateContext = (named ?? all[0]).Current.Own }
-                    );
+                    var files = SelectCertificate(certificates(), handshake.ClientHelloInfo.ServerName);
+                    return new(new SslServerAuthenticationOptions { ServerCertificateContext = files.Current.Own });
                 },
             }
         );
@@ -76,5 +71,21 @@ internal static class KestrelSetup
         {
             kestrel.Listen(IPAddress.Parse(address.DnsSafeHost), address.Port, configure);
         }
+    }
+
+    private static void LimitHeaderSize(KestrelServerOptions kestrel, int bytes)
+    {
+        kestrel.Limits.MaxRequestHeadersTotalSize = bytes;
+        kestrel.Limits.Http2.MaxRequestHeaderFieldSize = bytes;
+    }
+
+    private static CertificateFiles SelectCertificate(IReadOnlyList<CertificateFiles> all, string host)
+    {
+        if (all.Count == 1 || Uri.CheckHostName(host) != UriHostNameType.Dns)
+        {
+            return all[0];
+        }
+
+        return all.FirstOrDefault(files => files.Current.Own!.TargetCertificate.MatchesHostname(host)) ?? all[0];
     }
 }

@@ -1,6 +1,9 @@
 namespace Ficus.Gateway.Logging;
 
-/// <summary>Every event that the gateway logs. None carries a value from a request or a response, but for a redacted correlation id.</summary>
+/// <summary>
+/// Every event that the gateway logs. None carries a value from a request or a response, but for a redacted correlation
+/// id.
+/// </summary>
 internal static partial class Log
 {
     public const string Category = "Ficus";
@@ -8,7 +11,8 @@ internal static partial class Log
     [LoggerMessage(
         1,
         LogLevel.Warning,
-        "Mismatch on {Route}: {Endpoint} differs in {Count} place(s), first {Kind} at {Path}, correlation id {CorrelationId} ({Suppressed} earlier not logged)",
+        "Mismatch on {Route}: {Endpoint} differs in {Count} place(s), first {Kind} at {Path}, "
+            + "correlation id {CorrelationId} ({Suppressed} earlier not logged)",
         EventName = "Mismatch"
     )]
     public static partial void Mismatch(

@@ -8,7 +8,10 @@ using OpenTelemetry.Trace;
 
 namespace Ficus.Gateway.Metrics;
 
-/// <summary>Prometheus always, and OTLP if the file names a collector. Both work off the request path, and drop what they cannot send.</summary>
+/// <summary>
+/// Prometheus always, and OTLP if the file names a collector. Both work off the request path, and drop what they cannot
+/// send.
+/// </summary>
 internal static class Exporters
 {
     private const int SeriesForEachRoute = 16;
@@ -31,7 +34,8 @@ internal static class Exporters
             .WithMetrics(meters =>
                 meters
                     .AddMeter(RequestMetrics.MeterName)
-                    // Meters are found by name across the process, and another gateway's would merge with this one's and end with it.
+                    // Meters are found by name across the process, and another gateway's would merge with this one's
+                    // and end with it.
                     .AddView(instrument =>
                         instrument.Meter == metrics.Meter
                             ? new() { CardinalityLimit = maxSeries }

@@ -13,7 +13,10 @@ using Ficus.Gateway.Telemetry;
 
 namespace Ficus.Gateway.Metrics;
 
-/// <summary>Publishes the counters and states that the gateway keeps anyway. They are read at each scrape. Every label is a name from the file or from a fixed list, never from a request.</summary>
+/// <summary>
+/// Publishes the counters and states that the gateway keeps anyway. They are read at each scrape. Every label is a name
+/// from the file or from a fixed list, never from a request.
+/// </summary>
 internal sealed class GatewayMetrics(
     RequestMetrics requests,
     SnapshotProvider snapshots,
@@ -72,7 +75,8 @@ internal sealed class GatewayMetrics(
         _meter.CreateObservableGauge(
             "ficus.part.up",
             PartsUp,
-            description: "0 while the store, Redis or the signing keys cannot be reached, or the file or a certificate on disk is refused."
+            description: "0 while the store, Redis or the signing keys cannot be reached, "
+                + "or the file or a certificate on disk is refused."
         );
         _meter.CreateObservableGauge(
             "ficus.certificate.expiry",

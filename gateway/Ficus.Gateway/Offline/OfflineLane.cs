@@ -14,7 +14,9 @@ using Ficus.Gateway.Snapshots;
 
 namespace Ficus.Gateway.Offline;
 
-/// <summary>One route's backends, comparer and judge, as the gateway would have them, with no listener and no store.</summary>
+/// <summary>
+/// One route's backends, comparer and judge, as the gateway would have them, with no listener and no store.
+/// </summary>
 internal sealed class OfflineLane : IAsyncDisposable
 {
     // They describe the recorded connection, or ask about what its client had cached.

@@ -12,7 +12,8 @@ internal sealed class LocalRateLimiter(RateLimitRule rule, TimeProvider time)
 {
     public const int MaxClients = 200_000;
 
-    private const int SharedByTheRest = 4096;
+    // Past that many clients, the rest share this many windows, so that made-up keys cannot use up memory.
+    private const int OverflowWindows = 4096;
 
     // A window is one number, so that it changes atomically: its end in milliseconds, then its count.
     private const int CountBits = 24;
@@ -40,13 +41,8 @@ internal sealed class LocalRateLimiter(RateLimitRule rule, TimeProvider time)
                 return TimeSpan.FromMilliseconds(left);
             }
 
-            if (
-                Interlocked.CompareExchange(
-                    ref window.Value,
-                    left > 0 ? seen + 1 : ((now + (long)rule.Per.TotalMilliseconds) << CountBits) + 1,
-                    seen
-                ) == seen
-            )
+            var next = left > 0 ? seen + 1 : Pack(now + (long)rule.Per.TotalMilliseconds, count: 1);
+            if (Interlocked.CompareExchange(ref window.Value, next, seen) == seen)
             {
                 return null;
             }
@@ -54,10 +50,10 @@ internal sealed class LocalRateLimiter(RateLimitRule rule, TimeProvider time)
     }
 
     /// <summary>Refuses the client for just this long.</summary>
-    public TimeSpan Close(UInt128 client, TimeSpan left)
+    public void Close(UInt128 client, TimeSpan left)
     {
-        Volatile.Write(ref WindowOf(client).Value, ((Now + (long)left.TotalMilliseconds) << CountBits) + rule.Requests);
-        return left;
+        var end = Now + (long)left.TotalMilliseconds;
+        Volatile.Write(ref WindowOf(client).Value, Pack(end, rule.Requests));
     }
 
     public void Sweep()
@@ -65,27 +61,34 @@ internal sealed class LocalRateLimiter(RateLimitRule rule, TimeProvider time)
         var now = Now;
         foreach (var entry in _windows)
         {
-            if (
-                Volatile.Read(ref entry.Value.Value) >>> CountBits is > 0 and var end
-                && end < now
-                && _windows.TryRemove(entry)
-            )
+            var end = Volatile.Read(ref entry.Value.Value) >>> CountBits;
+            var hasEnded = end > 0 && end < now;
+            if (hasEnded && _windows.TryRemove(entry))
             {
                 Interlocked.Decrement(ref _clients);
             }
         }
     }
 
+    private static long Pack(long end, int count) => (end << CountBits) + count;
+
     private StrongBox<long> WindowOf(UInt128 client)
     {
-        for (StrongBox<long>? window; ; client = Clients < MaxClients ? client : client % SharedByTheRest)
+        while (true)
         {
-            if (_windows.TryGetValue(client, out window))
+            if (_windows.TryGetValue(client, out var window))
             {
                 return window;
             }
 
-            if ((Clients < MaxClients || client < SharedByTheRest) && _windows.TryAdd(client, window = new()))
+            if (Clients >= MaxClients && client >= OverflowWindows)
+            {
+                client %= OverflowWindows;
+                continue;
+            }
+
+            window = new();
+            if (_windows.TryAdd(client, window))
             {
                 Interlocked.Increment(ref _clients);
                 return window;

@@ -75,7 +75,7 @@ internal sealed class RateLimits(RedisConfig? redis, ILoggerFactory loggers, Tim
         var id = rule.By switch
         {
             LimitedBy.All => "all",
-            LimitedBy.User => config.Auth is null ? Identities.Known(context, config) : bearer.User,
+            LimitedBy.User => config.Auth is null ? Identities.FindUserId(context, config) : bearer.User,
             _ when rule.Source.Kind == IdentityKind.Ip => null,
             _ => Identities.Values(context, rule.Source, config).FirstOrDefault(),
         };

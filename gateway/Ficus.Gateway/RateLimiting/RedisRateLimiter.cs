@@ -5,25 +5,27 @@ using StackExchange.Redis;
 
 namespace Ficus.Gateway.RateLimiting;
 
-/// <summary>Fixed windows in Redis, on its clock, which all replicas count in. While it is down or slow, it refuses nobody.</summary>
+/// <summary>
+/// Fixed windows in Redis, on its clock, which all replicas count in. While it is down or slow, it refuses nobody.
+/// </summary>
 internal sealed class RedisRateLimiter : IAsyncDisposable
 {
     private const string NoAnswer = "Redis does not answer";
-    private const string Count = """
+    private const string CountScript = """
         local count = redis.call('INCR', KEYS[1])
         if count == 1 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
         if count <= tonumber(ARGV[1]) then return 0 end
         return math.max(1, redis.call('PTTL', KEYS[1]))
         """;
 
-    private static readonly string[] SignsOfPassword = ["AuthenticationFailure", "WRONGPASS", "NOAUTH"];
+    private static readonly string[] PasswordErrors = ["AuthenticationFailure", "WRONGPASS", "NOAUTH"];
 
     private readonly RedisConfig _config;
     private readonly ILogger _logger;
     private readonly TimeProvider _time;
     private readonly Task<ConnectionMultiplexer> _connecting;
     private volatile bool _isUp;
-    private bool? _wasSaidToBeUp;
+    private bool? _lastLoggedAsUp;
 
     public RedisRateLimiter(RedisConfig config, ILogger logger, TimeProvider time)
     {
@@ -58,32 +60,26 @@ internal sealed class RedisRateLimiter : IAsyncDisposable
     /// <returns>The time left in the window, or null if the request may pass.</returns>
     public async ValueTask<TimeSpan?> TakeAsync(RateLimitRule rule, UInt128 client)
     {
-        var per = (long)rule.Per.TotalMilliseconds;
-        if (
-            _isUp
-            && await CountAsync(
-                FormattableString.Invariant($"ficus:limit:{rule.Name}:{per}:{client:x32}"),
-                rule.Requests,
-                per
-            )
-                is > 0
-                    and var left
-        )
+        if (!_isUp)
         {
-            return TimeSpan.FromMilliseconds(left);
+            return null;
         }
 
-        return null;
+        var per = (long)rule.Per.TotalMilliseconds;
+        var key = FormattableString.Invariant($"ficus:limit:{rule.Name}:{per}:{client:x32}");
+        var left = await CountAsync(key, rule.Requests, per);
+        return left > 0 ? TimeSpan.FromMilliseconds(left.Value) : null;
     }
 
     /// <summary>Tries the script itself, since a server that answers a ping may still be read-only or full.</summary>
     public async Task CheckAsync()
     {
         await _connecting;
-        var isUp = _isUp = await CountAsync("ficus:limit:check", int.MaxValue, 1000) is not null;
-        if (isUp != _wasSaidToBeUp)
+        var isUp = await CountAsync("ficus:limit:check", int.MaxValue, milliseconds: 1000) is not null;
+        _isUp = isUp;
+        if (isUp != _lastLoggedAsUp)
         {
-            _wasSaidToBeUp = isUp;
+            _lastLoggedAsUp = isUp;
             _logger.RedisChanged(
                 isUp ? LogLevel.Information : LogLevel.Warning,
                 isUp ? "shared through Redis" : $"counted on this replica alone: {Failure}"
@@ -95,7 +91,8 @@ internal sealed class RedisRateLimiter : IAsyncDisposable
     {
         if (_connecting.IsCompletedSuccessfully)
         {
-            await (await _connecting).DisposeAsync();
+            var connection = await _connecting;
+            await connection.DisposeAsync();
         }
     }
 
@@ -103,18 +100,18 @@ internal sealed class RedisRateLimiter : IAsyncDisposable
     {
         try
         {
-            return (long)
-                await (await _connecting)
-                    .GetDatabase()
-                    .ScriptEvaluateAsync(Count, new RedisKey[] { key }, new RedisValue[] { limit, milliseconds })
-                    .WaitAsync(_config.Timeout, _time);
+            var connection = await _connecting;
+            var counting = connection
+                .GetDatabase()
+                .ScriptEvaluateAsync(CountScript, new RedisKey[] { key }, new RedisValue[] { limit, milliseconds });
+            return (long)await counting.WaitAsync(_config.Timeout, _time);
         }
         catch (Exception error) when (error is RedisException or TimeoutException or OperationCanceledException)
         {
             _isUp = false;
             Failure = error switch
             {
-                _ when Array.Exists(SignsOfPassword, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) =>
+                _ when Array.Exists(PasswordErrors, sign => $"{error}".Contains(sign, StringComparison.Ordinal)) =>
                     "Redis refuses the password",
                 RedisServerException => $"Redis says {UserText.Quote(error.Message)}",
                 _ => NoAnswer,

@@ -8,11 +8,15 @@ using Ficus.Core.Text;
 
 namespace Ficus.Gateway.Recording;
 
-/// <summary>Who still reaches legacy on a route that is on its way out. The request path only queues a note, and past a limit not even that.</summary>
+/// <summary>
+/// Who still reaches legacy on a route that is on its way out. The request path only queues a note, and past a limit
+/// not even that.
+/// </summary>
 internal sealed class CallerLog
 {
     private const int MaxQueued = 500;
     private const int MaxLength = 256;
+    private const int MaxMethodLength = 16;
 
     private readonly ConcurrentQueue<Note> _notes = new();
     private int _queued;
@@ -25,7 +29,7 @@ internal sealed class CallerLog
                 new(
                     UserText.Shorten($"{request.Headers.UserAgent}", MaxLength),
                     address,
-                    UserText.Shorten(request.Method, 16),
+                    UserText.Shorten(request.Method, MaxMethodLength),
                     UserText.Shorten(path, MaxLength),
                     cause,
                     at
@@ -51,17 +55,18 @@ internal sealed class CallerLog
             1,
             note.At
         ));
-        return LegacyCaller.Merge(
-            LegacyCaller
-                .Merge(callers)
-                .Select(caller =>
-                    caller with
-                    {
-                        Agent = UserText.Printable(redactor.Text(caller.Agent)),
-                        Endpoint = UserText.Printable(redactor.Url(caller.Endpoint)),
-                    }
-                )
-        );
+        var redacted = LegacyCaller
+            .Merge(callers)
+            .Select(caller =>
+                caller with
+                {
+                    Agent = UserText.Printable(redactor.Text(caller.Agent)),
+                    Endpoint = UserText.Printable(redactor.Url(caller.Endpoint)),
+                }
+            );
+
+        // Redacting can make two callers the same.
+        return LegacyCaller.Merge(redacted);
     }
 
     private static string ProductOf(string agent)
@@ -80,17 +85,35 @@ internal sealed class CallerLog
             ?? "";
     }
 
-    // A private address is one of the team's own machines, and just what they need to know. A public one may be a person's.
-    private static string NetworkOf(IPAddress? address) =>
-        (address?.AddressFamily, address?.GetAddressBytes()) switch
+    // A private address is one of the team's own machines, and just what they need to know. A public one may be a
+    // person's.
+    private static string NetworkOf(IPAddress? address)
+    {
+        if (address is null || IsPrivate(address))
         {
-            (_, null) => "",
-            (AddressFamily.InterNetwork, [10 or 127, ..] or [192, 168, ..] or [172, >= 16 and < 32, ..]) =>
-                $"{address}",
-            (AddressFamily.InterNetwork, var bytes) => $"{bytes[0]}.{bytes[1]}.{bytes[2]}.0/24",
-            _ when address!.IsIPv6UniqueLocal || IPAddress.IsLoopback(address) => $"{address}",
-            (_, var bytes) => $"{new IPAddress([.. bytes[..4], .. new byte[12]])}/32",
-        };
+            return $"{address}";
+        }
+
+        var bytes = address.GetAddressBytes();
+        if (address.AddressFamily == AddressFamily.InterNetwork)
+        {
+            return $"{bytes[0]}.{bytes[1]}.{bytes[2]}.0/24";
+        }
+
+        Array.Fill<byte>(bytes, 0, startIndex: 4, count: 12);
+        return $"{new IPAddress(bytes)}/32";
+    }
+
+    private static bool IsPrivate(IPAddress address)
+    {
+        if (address.AddressFamily == AddressFamily.InterNetwork)
+        {
+            // Loopback, and the ranges of RFC 1918.
+            return address.GetAddressBytes() is [10 or 127, ..] or [192, 168, ..] or [172, >= 16 and < 32, ..];
+        }
+
+        return address.IsIPv6UniqueLocal || IPAddress.IsLoopback(address);
+    }
 
     private sealed record Note(
         string Agent,

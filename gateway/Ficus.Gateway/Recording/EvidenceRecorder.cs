@@ -9,7 +9,9 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Recording;
 
-/// <summary>Moves what the gateway has counted into the store, in batches, and keeps it while the store is down.</summary>
+/// <summary>
+/// Moves what the gateway has counted into the store, in batches, and keeps it while the store is down.
+/// </summary>
 internal sealed class EvidenceRecorder(
     EvidenceStore store,
     UnmatchedTraffic unmatched,
@@ -19,6 +21,10 @@ internal sealed class EvidenceRecorder(
 ) : IDisposable
 {
     private const int MillisecondsForEachRoute = 10;
+    private const int MinIntervalMilliseconds = 1000;
+    private const int MinIntervalMillisecondsInRollout = 400;
+    private const int MaxIntervalMilliseconds = 5000;
+    private const int MillisecondsPastSpanEnd = 10;
 
     private static readonly Traffic NoTraffic = new();
     private static readonly HistoryResolution Finest = HistoryResolution.All[0];
@@ -32,23 +38,28 @@ internal sealed class EvidenceRecorder(
     private readonly SemaphoreSlim _saving = new(1);
     private EvidenceBatch? _unsaved;
     private int _busyRoutes;
-    private (long Timestamp, DateTimeOffset Time) _historyTaken = (time.GetTimestamp(), time.GetUtcNow());
+    private long _historyTimestamp = time.GetTimestamp();
+    private DateTimeOffset _historyTakenAt = time.GetUtcNow();
 
     public UnmatchedTraffic Unmatched => unmatched;
 
     public bool IsStoreDown { get; private set; }
 
     /// <summary>
-    /// Shorter while a guard is waiting for the counts, and longer while many routes have traffic, since each is a few rows to write.
-    /// It also ends with a span of the history, so that charts are not jagged.
+    /// Shorter while a guard is waiting for the counts, and longer while many routes have traffic, since each is a few
+    /// rows to write. It also ends with a span of the history, so that charts are not jagged.
     /// </summary>
-    public TimeSpan Interval =>
-        TimeSpan.FromMilliseconds(
-            Math.Min(
-                Math.Clamp(MillisecondsForEachRoute * _busyRoutes, _meters.IsEmpty ? 1000 : 400, 5000),
-                (1000 * Finest.Seconds) - (time.GetUtcNow().ToUnixTimeMilliseconds() % (1000 * Finest.Seconds)) + 10
-            )
-        );
+    public TimeSpan Interval
+    {
+        get
+        {
+            var shortest = _meters.IsEmpty ? MinIntervalMilliseconds : MinIntervalMillisecondsInRollout;
+            var byLoad = Math.Clamp(MillisecondsForEachRoute * _busyRoutes, shortest, MaxIntervalMilliseconds);
+            var span = 1000 * Finest.Seconds;
+            var untilSpanEnds = span - (time.GetUtcNow().ToUnixTimeMilliseconds() % span);
+            return TimeSpan.FromMilliseconds(Math.Min(byLoad, untilSpanEnds + MillisecondsPastSpanEnd));
+        }
+    }
 
     /// <summary>The next save is the last, so it leaves nothing for later.</summary>
     public bool IsStopping { get; set; }
@@ -62,20 +73,27 @@ internal sealed class EvidenceRecorder(
         return _windows.GetOrAdd((RouteStore.KeyOf(route), window), _ => new(route, window, CountersOf(route)));
     }
 
-    /// <summary>The meter of the step that the route is in, if any. Its earlier ones are read once more, and then dropped.</summary>
+    /// <summary>
+    /// The meter of the step that the route is in, if any. Its earlier ones are read once more, and then dropped.
+    /// </summary>
     public StepMeter? MeterOf(RouteState state, GuardConfig config)
     {
-        if (
-            _meters.TryGetValue(state.Name, out var before)
-            && (before.Step != state.Rollout.Step || !state.IsRollingOut)
-            && _meters.TryRemove(state.Name, out _)
-        )
+        if (_meters.TryGetValue(state.Name, out var before))
         {
-            _ended.Enqueue(before);
+            var hasEnded = before.Step != state.Rollout.Step || !state.IsRollingOut;
+            if (hasEnded && _meters.TryRemove(state.Name, out _))
+            {
+                _ended.Enqueue(before);
+            }
         }
 
-        var meter = state.IsRollingOut ? _meters.GetOrAdd(state.Name, _ => new(state, config, time)) : null;
-        meter?.Config = config;
+        if (!state.IsRollingOut)
+        {
+            return null;
+        }
+
+        var meter = _meters.GetOrAdd(state.Name, _ => new(state, config, time));
+        meter.Config = config;
         return meter;
     }
 
@@ -146,19 +164,21 @@ internal sealed class EvidenceRecorder(
                 .Select(route => KeyValuePair.Create(route.Key, route.Value.Callers.Take(unmatched.Redactor)))
                 .Where(route => route.Value.Count > 0)
                 .ToDictionary(),
-            History =
-                IsStopping
-                || time.GetElapsedTime(_historyTaken.Timestamp) >= HistoryInterval
-                || Finest.StartOf(now) != Finest.StartOf(_historyTaken.Time)
-                    ? TakeHistory(now)
-                    : null,
+            History = IsHistoryDue(now) ? TakeHistory(now) : null,
         };
+    }
+
+    private bool IsHistoryDue(DateTimeOffset now)
+    {
+        var hasSpanEnded = Finest.StartOf(now) != Finest.StartOf(_historyTakenAt);
+        return IsStopping || hasSpanEnded || time.GetElapsedTime(_historyTimestamp) >= HistoryInterval;
     }
 
     private HistoryDelta? TakeHistory(DateTimeOffset now)
     {
-        var since = _historyTaken.Time;
-        _historyTaken = (time.GetTimestamp(), now);
+        var since = _historyTakenAt;
+        _historyTimestamp = time.GetTimestamp();
+        _historyTakenAt = now;
         var points = _counters
             .Select(route =>
                 KeyValuePair.Create(

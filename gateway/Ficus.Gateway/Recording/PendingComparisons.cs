@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ficus.Gateway.Recording;
 
-/// <summary>Lets a gate wait for the comparisons that are under way, and for none that begins later. Matches end first, and time-outs last.</summary>
+/// <summary>Lets a gate wait for the comparisons that are under way, and for none that begins later.</summary>
 internal sealed class PendingComparisons
 {
     private StrongBox<int> _current = new();

@@ -52,7 +52,9 @@ internal sealed class RouteCounters
         Interlocked.Increment(ref _dequeued);
     }
 
-    /// <summary>Gives the requests that are queued now a moment to be compared, so that a report just after them includes them.</summary>
+    /// <summary>
+    /// Gives the requests that are queued now a moment to be compared, so that a report just after them includes them.
+    /// </summary>
     public async Task WaitForQueuedAsync(TimeProvider time, CancellationToken cancellation)
     {
         var target = Interlocked.Read(ref _dequeued) + Queued;
@@ -80,7 +82,9 @@ internal sealed class RouteCounters
         Interlocked.Decrement(ref _openOnLegacy);
     }
 
-    /// <summary>The traffic since the last call. An open request counts as legacy serving now, in case the process dies.</summary>
+    /// <summary>
+    /// The traffic since the last call. An open request counts as legacy serving now, in case the process dies.
+    /// </summary>
     public Traffic TakeTraffic(DateTimeOffset now) =>
         new()
         {

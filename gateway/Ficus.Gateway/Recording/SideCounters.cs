@@ -19,7 +19,11 @@ internal sealed class SideCounters
             Interlocked.Increment(ref _latencies[LatencyHistogram.BucketOf(time) / BucketWidth]);
         }
 
-        Interlocked.Add(ref _errors, isError ? 1 : 0);
+        if (isError)
+        {
+            Interlocked.Increment(ref _errors);
+        }
+
         Interlocked.Increment(ref _requests);
     }
 
@@ -29,10 +33,16 @@ internal sealed class SideCounters
     public SideHistory Take()
     {
         var history = new SideHistory { Requests = Interlocked.Exchange(ref _requests, 0) };
-        history.Errors = history.Requests > 0 ? Interlocked.Exchange(ref _errors, 0) : 0;
-        for (var bucket = 0; history.Requests > 0 && bucket < _latencies.Length; bucket++)
+        if (history.Requests == 0)
         {
-            if (Interlocked.Exchange(ref _latencies[bucket], 0) is > 0 and var count)
+            return history;
+        }
+
+        history.Errors = Interlocked.Exchange(ref _errors, 0);
+        for (var bucket = 0; bucket < _latencies.Length; bucket++)
+        {
+            var count = Interlocked.Exchange(ref _latencies[bucket], 0);
+            if (count > 0)
             {
                 history.Latency.Add((bucket * BucketWidth) + (BucketWidth / 2), count);
             }

@@ -5,11 +5,14 @@ using Ficus.Core.Text;
 
 namespace Ficus.Gateway.Recording;
 
-/// <summary>What legacy still serves outside any route. The request path only queues a note; grouping happens later.</summary>
+/// <summary>
+/// What legacy still serves outside any route. The request path only queues a note; grouping happens later.
+/// </summary>
 internal sealed class UnmatchedTraffic(TimeProvider time)
 {
     private const int MaxQueued = 50_000;
     private const int MaxPathLength = 256;
+    private const int MaxMethodLength = 16;
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(10);
 
     private readonly ConcurrentQueue<(string Method, string Path)> _notes = new();
@@ -33,9 +36,9 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
         Interlocked.Increment(ref _total);
         if (Interlocked.Increment(ref _queued) <= MaxQueued)
         {
-            _notes.Enqueue(
-                (method.Length <= 16 ? method : "", path.Length <= MaxPathLength ? path : path[..MaxPathLength])
-            );
+            var shortMethod = method.Length <= MaxMethodLength ? method : "";
+            var shortPath = path.Length <= MaxPathLength ? path : path[..MaxPathLength];
+            _notes.Enqueue((shortMethod, shortPath));
         }
         else
         {
@@ -64,11 +67,12 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
     }
 
     /// <summary>What has been gathered since the last time, if anything, and if it is time to save it.</summary>
-    public IReadOnlyList<LegacyEndpoint>? TakeIfDue(bool now)
+    public IReadOnlyList<LegacyEndpoint>? TakeIfDue(bool force)
     {
         lock (_lock)
         {
-            if (!_hasNews || (!now && time.GetElapsedTime(_savedAt) < SaveInterval))
+            var isDue = force || time.GetElapsedTime(_savedAt) >= SaveInterval;
+            if (!_hasNews || !isDue)
             {
                 return null;
             }

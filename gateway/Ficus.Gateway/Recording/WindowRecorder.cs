@@ -47,7 +47,7 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
     }
 
     /// <summary>Notes that both sides have answered on an endpoint. No lock; it is redacted when it is taken.</summary>
-    public void Exercised(string endpoint, Redactor redactor)
+    public void RecordEndpoint(string endpoint, Redactor redactor)
     {
         if (Interlocked.Increment(ref _endpointsWaiting) <= MaxEndpointsWaiting)
         {
@@ -55,13 +55,21 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
         }
     }
 
-    /// <summary>Whether any of these discrepancies is new here, and so worth the cost of an exhibit. Only the first to ask is told so.</summary>
+    /// <summary>
+    /// Whether any of these discrepancies is new here, and so worth the cost of an exhibit. Only the first to ask is
+    /// told so.
+    /// </summary>
     public bool ClaimExhibit(IReadOnlyList<string> ids)
     {
         lock (_lock)
         {
             var before = _exhibited.Count;
-            _exhibited.UnionWith(_exhibitBytes < MaxExhibitBytes && before < DiscrepancySet.MaxGroups ? ids : []);
+            if (_exhibitBytes >= MaxExhibitBytes || before >= DiscrepancySet.MaxGroups)
+            {
+                return false;
+            }
+
+            _exhibited.UnionWith(ids);
             return _exhibited.Count > before;
         }
     }
@@ -78,8 +86,12 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
     {
         lock (_lock)
         {
-            _delta.Exhibits.AddRange(exhibit is null ? [] : [exhibit]);
-            _exhibitBytes += exhibit?.Bytes.Length ?? 0;
+            if (exhibit is not null)
+            {
+                _delta.Exhibits.Add(exhibit);
+                _exhibitBytes += exhibit.Bytes.Length;
+            }
+
             if (outcome == Outcome.Mismatched)
             {
                 _delta.Tally.CountCombination([
@@ -94,8 +106,16 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
             }
 
             _delta.Tally.Count(outcome, at);
-            _delta.Tally.LegacyErrors += legacyStatus >= StatusCodes.Status400BadRequest ? 1 : 0;
-            _delta.Tally.LegacyServerErrors += legacyStatus >= StatusCodes.Status500InternalServerError ? 1 : 0;
+            if (legacyStatus >= StatusCodes.Status400BadRequest)
+            {
+                _delta.Tally.LegacyErrors++;
+            }
+
+            if (legacyStatus >= StatusCodes.Status500InternalServerError)
+            {
+                _delta.Tally.LegacyServerErrors++;
+            }
+
             _delta.Tally.LegacyLatency.Record(legacyLatency);
             if (serviceLatency is { } latency)
             {
@@ -110,7 +130,8 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
     public WindowDelta? Take()
     {
         HashSet<(string Endpoint, Redactor Redactor)> exercised = [];
-        for (_endpointsWaiting = 0; _endpoints.TryDequeue(out var entry); )
+        _endpointsWaiting = 0;
+        while (_endpoints.TryDequeue(out var entry))
         {
             exercised.Add(entry);
         }
@@ -129,9 +150,14 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
                 }
             }
 
-            return _delta.Tally.Compared + _delta.Tally.Skipped.Count == 0
-                ? null
-                : Interlocked.Exchange(ref _delta, new(route, window));
+            if (_delta.Tally.Compared == 0 && _delta.Tally.Skipped.Count == 0)
+            {
+                return null;
+            }
+
+            var taken = _delta;
+            _delta = new(route, window);
+            return taken;
         }
     }
 }

@@ -15,12 +15,12 @@ namespace Ficus.Gateway.Reloading;
 /// <summary>Brings this replica's file and the store together, whichever of them has changed.</summary>
 internal sealed class FileReconciler(
     RouteStore store,
-    RoutePublisher ledger,
+    RoutePublisher publisher,
     SnapshotProvider snapshots,
     DataSets sets,
     Peers peers,
     ThisReplica self,
-    ChangeLock changing,
+    ChangeLock changeLock,
     TimeProvider time
 )
 {
@@ -31,87 +31,91 @@ internal sealed class FileReconciler(
 
     /// <returns>False, with the reasons in the problems, if the file would send moved traffic back to legacy.</returns>
     public Task<bool> ApplyAsync(LoadedConfig loaded, Problems problems) =>
-        changing.RunAsync(() =>
-            StoreDatabase.RetryAsync(async () =>
-            {
-                // An edit that changes no route's definition, such as a service's address, works with the store down.
-                if (
-                    snapshots.States is { } known
-                    && FileEdits.Reconcile(known, loaded.Config.Routes, time.GetUtcNow(), new()).Count == 0
-                )
-                {
-                    return ApplyTo(known, loaded, problems, isFromStore: !ledger.IsUnsure);
-                }
+        changeLock.RunAsync(() => StoreDatabase.RetryAsync(() => TryApplyAsync(loaded, problems)));
 
-                var states = await store.LoadAsync(CancellationToken.None);
-                var edits = EditsOf(states, loaded, problems);
-                if (!problems.HasErrors)
-                {
-                    // A route stays for as long as any replica has it, so that one that starts with an older file costs it nothing.
-                    await ledger.SaveAndPublishAsync(
-                        loaded,
-                        states,
-                        ToChanges(
-                            edits.Where(edit =>
-                                edit.After.IsInFile
-                                || !peers.Live.Any(peer => peer.Parts.ContainsKey(FileParts.Route(edit.After.Name)))
-                            )
-                        )
-                    );
-                    _unsettledAt = time.GetTimestamp();
-                }
-
-                return !problems.HasErrors;
-            })
-        );
-
-    /// <summary>Serves by these states without the store. What the file changes in them is saved once it is back.</summary>
+    /// <summary>
+    /// Serves by these states without the store. What the file changes in them is saved once it is back.
+    /// </summary>
     public bool ApplyTo(IReadOnlyList<RouteState> states, LoadedConfig loaded, Problems problems, bool isFromStore)
     {
         var edits = EditsOf(states, loaded, problems);
-        if (!problems.HasErrors)
+        if (problems.HasErrors)
         {
-            ledger.Publish(
-                loaded,
-                [
-                    .. edits
-                        .Select(edit => edit.After)
-                        .UnionBy(states, state => state.Name, StringComparer.OrdinalIgnoreCase),
-                ],
-                isFromStore
-            );
+            return false;
         }
 
-        return !problems.HasErrors;
+        var edited = edits
+            .Select(edit => edit.After)
+            .UnionBy(states, state => state.Name, StringComparer.OrdinalIgnoreCase);
+        publisher.Publish(loaded, [.. edited], isFromStore);
+        return true;
     }
 
-    /// <summary>Takes in other replicas' changes. Where the store has a route as no replica's file has it any more, the files win.</summary>
+    /// <summary>
+    /// Takes in other replicas' changes. If the store's definition of a route differs from one that all replicas' files
+    /// agree on, the files win.
+    /// </summary>
     public async Task FollowAsync()
     {
-        if (!ledger.IsUnsure && !IsDueToSettle() && await store.ReadVersionAsync() == snapshots.Version)
+        if (!publisher.MayBeStale && !IsDueToSettle() && await store.ReadVersionAsync() == snapshots.Version)
         {
             return;
         }
 
-        await changing.RunAsync(async () =>
+        await changeLock.RunAsync(async () =>
         {
             var loaded = snapshots.Current.Loaded;
             var problems = new Problems();
             var isDue = IsDueToSettle();
             var states = await store.LoadAsync(CancellationToken.None);
             var edits = EditsOf(states, loaded, problems);
-            _unsettledAt =
-                edits.Count == 0 || (isDue && problems.HasErrors) ? null
-                : isDue ? _unsettledAt
-                : time.GetTimestamp();
-            await ledger.SaveAndPublishAsync(
+            if (edits.Count == 0 || (isDue && problems.HasErrors))
+            {
+                _unsettledAt = null;
+            }
+            else if (!isDue)
+            {
+                _unsettledAt = time.GetTimestamp();
+            }
+
+            // New routes are saved at once. Other edits wait until every replica has the same file.
+            var mayEdit = isDue && !problems.HasErrors;
+            await publisher.SaveAndPublishAsync(
                 loaded,
                 states,
-                ToChanges(edits.Where(edit => edit.Before is null || (isDue && !problems.HasErrors)))
+                ToChanges(edits.Where(edit => edit.Before is null || mayEdit))
             );
             return true;
         });
     }
+
+    private async Task<bool> TryApplyAsync(LoadedConfig loaded, Problems problems)
+    {
+        // An edit that changes no route's definition, such as a service's address, works with the store down.
+        if (
+            snapshots.States is { } known
+            && FileEdits.Reconcile(known, loaded.Config.Routes, time.GetUtcNow(), new()).Count == 0
+        )
+        {
+            return ApplyTo(known, loaded, problems, isFromStore: !publisher.MayBeStale);
+        }
+
+        var states = await store.LoadAsync(CancellationToken.None);
+        var edits = EditsOf(states, loaded, problems);
+        if (problems.HasErrors)
+        {
+            return false;
+        }
+
+        // A route stays while any replica has it, so that starting a replica with an older file cannot remove it.
+        var toSave = edits.Where(edit => edit.After.IsInFile || !IsInAnotherFile(edit.After.Name));
+        await publisher.SaveAndPublishAsync(loaded, states, ToChanges(toSave));
+        _unsettledAt = time.GetTimestamp();
+        return true;
+    }
+
+    private bool IsInAnotherFile(string route) =>
+        peers.Live.Any(peer => peer.Parts.ContainsKey(FileParts.Route(route)));
 
     private bool IsDueToSettle() =>
         _unsettledAt is { } since
@@ -135,9 +139,9 @@ internal sealed class FileReconciler(
             .. edits.Select(edit => new StateChange(
                 edit.After,
                 new(
-                    0,
+                    Id: 0,
                     time.GetUtcNow(),
-                    "file",
+                    Actor: "file",
                     edit.After.Name,
                     edit.Action,
                     edit.Before is { IsInFile: true } before ? before.Describe() : "absent",

@@ -17,7 +17,7 @@ namespace Ficus.Gateway.Reloading;
 internal sealed class FileReloader(
     ConfigFile file,
     LoadedConfig initial,
-    FileReconciler control,
+    FileReconciler reconciler,
     SnapshotProvider snapshots,
     DataSets sets,
     ILoggerFactory loggers,
@@ -30,24 +30,22 @@ internal sealed class FileReloader(
     private readonly SemaphoreSlim _checking = new(1);
     private byte[]? _lastRead = initial.Content;
     private byte[]? _inForce = initial.Content;
-    private (byte[] Content, long Changes, long At)? _refused;
+    private RefusedEdit? _refused;
 
     public FileStatus Status { get; private set; } = new(file.Name, InForce: true, [], []);
 
-    private long Changes => snapshots.Version + sets.States.Sum(state => state.Version);
+    /// <summary>Rises with every change to a route or a data set.</summary>
+    private long StateVersion => snapshots.Version + sets.States.Sum(state => state.Version);
 
     /// <param name="offline">The last known states, if the store cannot be read.</param>
     /// <exception cref="ConfigException">The file contradicts the store.</exception>
     public async Task StartAsync(IReadOnlyList<RouteState>? offline)
     {
         var problems = new Problems();
-        if (
-            !(
-                offline is null
-                    ? await control.ApplyAsync(initial, problems)
-                    : control.ApplyTo(offline, initial, problems, isFromStore: false)
-            )
-        )
+        var isApplied = offline is null
+            ? await reconciler.ApplyAsync(initial, problems)
+            : reconciler.ApplyTo(offline, initial, problems, isFromStore: false);
+        if (!isApplied)
         {
             throw file.Refuse(problems);
         }
@@ -55,28 +53,24 @@ internal sealed class FileReloader(
         Accept(initial);
     }
 
-    /// <param name="waitUntilSteady">Acts only on content that is the same as on the last call, so that a half-written file is not taken for an edit.</param>
+    /// <param name="waitUntilSteady">
+    /// Acts only on content that is the same as on the last call, so that a half-written file is not taken for an edit.
+    /// </param>
     public async Task CheckAsync(bool waitUntilSteady)
     {
         await _checking.WaitAsync();
         var before = _lastRead;
         try
         {
+            // It stays null if the read fails.
             _lastRead = null;
-            var content = _lastRead = file.Read();
-            var isSteady = before is not null && content.SequenceEqual(before);
+            var content = file.Read();
+            _lastRead = content;
 
-            // A refused edit is tried again after any change of stage, such as the rollback that it was told to wait for,
-            // and now and then, since a certificate that it names may have arrived.
-            var isKnown =
-                (_inForce is not null && content.SequenceEqual(_inForce))
-                || (
-                    _refused is var (refused, changes, at)
-                    && changes == Changes
-                    && time.GetElapsedTime(at) < RetryInterval
-                    && content.SequenceEqual(refused)
-                );
-            if (!isKnown && (isSteady || !waitUntilSteady))
+            var isSteady = before is not null && content.SequenceEqual(before);
+            var isInForce = _inForce is not null && content.SequenceEqual(_inForce);
+            var isNew = !isInForce && !WasJustRefused(content);
+            if (isNew && (isSteady || !waitUntilSteady))
             {
                 await ApplyAsync(content);
             }
@@ -101,11 +95,23 @@ internal sealed class FileReloader(
 
     public void Dispose() => _checking.Dispose();
 
+    // A refused edit is tried again after any change of stage, such as the rollback that it was told to wait for. It is
+    // also tried now and then, since a certificate that it names may have arrived.
+    private bool WasJustRefused(byte[] content)
+    {
+        if (_refused is not { } refused || time.GetElapsedTime(refused.At) >= RetryInterval)
+        {
+            return false;
+        }
+
+        return refused.StateVersion == StateVersion && content.SequenceEqual(refused.Content);
+    }
+
     private async Task ApplyAsync(byte[] content)
     {
         var problems = new Problems();
-        var changes = Changes;
-        if (file.Load(content, problems) is { } loaded && await control.ApplyAsync(loaded, problems))
+        var stateVersion = StateVersion;
+        if (file.Load(content, problems) is { } loaded && await reconciler.ApplyAsync(loaded, problems))
         {
             Accept(loaded);
             _logger.FileReloaded(file.Name, loaded.Config.Routes.Count);
@@ -115,41 +121,19 @@ internal sealed class FileReloader(
             Refuse([
                 .. problems.All.Where(problem => !problem.IsWarning).Select(problem => problem.Describe(file.Name)),
             ]);
-            _refused = (content, changes, time.GetTimestamp());
+            _refused = new(content, stateVersion, time.GetTimestamp());
         }
     }
 
     private void Accept(LoadedConfig loaded)
     {
-        var running = initial.Config;
-        var wanted = loaded.Config;
-        (string Key, bool IsSame)[] fixedAtStart =
-        [
-            ("listen", running.Listeners.SequenceEqual(wanted.Listeners)),
-            ("limits", running.Limits == wanted.Limits),
-            (
-                "redis",
-                (running.Redis?.Connection, running.Redis?.Timeout) == (wanted.Redis?.Connection, wanted.Redis?.Timeout)
-            ),
-            ("telemetry.otlp", running.Telemetry.Otlp == wanted.Telemetry.Otlp),
-            ("shutdown", running.Shutdown == wanted.Shutdown),
-            ("admin.listen", running.Admin.Listen == wanted.Admin.Listen),
-            ("admin.oidc", running.Admin.Oidc?.Provider == wanted.Admin.Oidc?.Provider),
-            ("store", running.Store == wanted.Store),
-            ("snapshot", running.Snapshot == wanted.Snapshot),
-            (
-                "comparers",
-                running.Comparers.Select(path => path.Text).SequenceEqual(wanted.Comparers.Select(path => path.Text))
-            ),
-        ];
+        var needRestart = StartupSettings.Changed(initial.Config, loaded.Config);
         List<string> warnings =
         [
             .. loaded.Warnings.Select(warning => warning.Describe(file.Name)),
-            .. fixedAtStart
-                .Where(setting => !setting.IsSame)
-                .Select(setting =>
-                    $"{file.Name}: warning: The change to '{setting.Key}' takes effect at the next start."
-                ),
+            .. needRestart.Select(key =>
+                $"{file.Name}: warning: The change to '{key}' takes effect at the next start."
+            ),
         ];
         warnings.ForEach(_logger.FileWarning);
         _inForce = loaded.Content;
@@ -168,4 +152,6 @@ internal sealed class FileReloader(
         _refused = null;
         Status = Status with { InForce = false, Errors = errors };
     }
+
+    private sealed record RefusedEdit(byte[] Content, long StateVersion, long At);
 }

@@ -5,7 +5,7 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Replicas;
 
-/// <summary>Another replica, and for how long its heartbeat has been seen not to change.</summary>
+/// <summary>Another replica. Silence is the time since this one last saw its heartbeat change.</summary>
 internal sealed record Peer(ReplicaRecord Record, TimeSpan Silence, IReadOnlyDictionary<string, string> Parts)
 {
     public static readonly TimeSpan SilentAfter = TimeSpan.FromSeconds(2);
@@ -17,8 +17,8 @@ internal sealed record Peer(ReplicaRecord Record, TimeSpan Silence, IReadOnlyDic
 }
 
 /// <summary>
-/// Follows the other replicas. Silence is measured on this process's own stopwatch, and only while the store answers, so
-/// neither a wrong clock nor an outage of the store makes a replica seem gone.
+/// Follows the other replicas. Silence is measured on this process's own stopwatch, and only while the store answers,
+/// so neither a wrong clock nor an outage of the store makes a replica seem gone.
 /// </summary>
 internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider time, ILoggerFactory loggers)
     : IDisposable
@@ -41,17 +41,14 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
         try
         {
             var startedAt = time.GetTimestamp();
-            var witnessed = TimeSpan.FromTicks(
-                Math.Min(time.GetElapsedTime(_readAt ?? startedAt, startedAt).Ticks, MaxObservedGap.Ticks)
-            );
+            var sinceLastRead = time.GetElapsedTime(_readAt ?? startedAt, startedAt);
+            var observed = sinceLastRead < MaxObservedGap ? sinceLastRead : MaxObservedGap;
+            var records = await store.ReadAllAsync();
             List<Peer> peers = [];
-            foreach (var record in (await store.ReadAllAsync()).Where(record => record.Id != self.Id))
+            foreach (var record in records.Where(record => record.Id != self.Id))
             {
                 var before = _all.FirstOrDefault(peer => peer.Record.Id == record.Id);
-                var silence =
-                    before is null ? SilenceAtFirstSight(record)
-                    : before.Record.Beat == record.Beat ? before.Silence + witnessed
-                    : TimeSpan.Zero;
+                var silence = SilenceOf(record, before, observed);
                 if (silence >= Peer.LostAfter)
                 {
                     await store.GiveUpAsync(record, time.GetUtcNow());
@@ -59,19 +56,14 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
                     continue;
                 }
 
-                peers.Add(
-                    new(
-                        record,
-                        silence,
-                        before?.Record.Report.FileHash == record.Report.FileHash
-                            ? before.Parts
-                            : await store.ReadPartsAsync(record.Id)
-                    )
-                );
+                var hasSameFile = before?.Record.Report.FileHash == record.Report.FileHash;
+                var parts = hasSameFile ? before!.Parts : await store.ReadPartsAsync(record.Id);
+                peers.Add(new(record, silence, parts));
             }
 
             _readAt = startedAt;
-            return _all = peers;
+            _all = peers;
+            return peers;
         }
         finally
         {
@@ -100,13 +92,16 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
     {
         try
         {
-            for (
-                var start = time.GetTimestamp();
-                (await RefreshAsync()).Any(peer => peer.IsLive && IsBehind(peer))
-                    && time.GetElapsedTime(start) < AcknowledgeLimit;
-
-            )
+            var start = time.GetTimestamp();
+            while (true)
             {
+                var peers = await RefreshAsync();
+                var isAnyBehind = peers.Any(peer => peer.IsLive && IsBehind(peer));
+                if (!isAnyBehind || time.GetElapsedTime(start) >= AcknowledgeLimit)
+                {
+                    break;
+                }
+
                 await Task.Delay(TimeSpan.FromMilliseconds(25), time);
             }
         }
@@ -122,7 +117,18 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
 
     public void Dispose() => _reading.Dispose();
 
-    // One that turns up later has just written its row. At the start there are only clocks to go by, until its next heartbeat.
+    private TimeSpan SilenceOf(ReplicaRecord record, Peer? before, TimeSpan observed)
+    {
+        if (before is null)
+        {
+            return SilenceAtFirstSight(record);
+        }
+
+        return before.Record.Beat == record.Beat ? before.Silence + observed : TimeSpan.Zero;
+    }
+
+    // A replica that appears after the first read has just written its row. On the first read, only the clocks can
+    // tell.
     private TimeSpan SilenceAtFirstSight(ReplicaRecord record)
     {
         if (_readAt is not null)
@@ -130,6 +136,7 @@ internal sealed class Peers(ReplicaStore store, ThisReplica self, TimeProvider t
             return TimeSpan.Zero;
         }
 
+        // This is the row that the process left behind before its restart.
         if (record.Name == self.Name)
         {
             return Peer.LostAfter;

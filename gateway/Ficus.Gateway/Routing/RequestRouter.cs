@@ -72,7 +72,7 @@ internal sealed class RequestRouter(
         }
         finally
         {
-            span?.Conclude(context.Response.StatusCode);
+            span?.SetResult(context.Response.StatusCode);
         }
     }
 
@@ -91,7 +91,7 @@ internal sealed class RequestRouter(
         var route = request.Route;
         if (route.Config.Deprecation is { } deprecation)
         {
-            GatewayResponses.Announce(context.Response, deprecation);
+            GatewayResponses.AddDeprecationHeaders(context.Response, deprecation);
         }
 
         if (CouldReachMovedRoute(request))
@@ -125,7 +125,9 @@ internal sealed class RequestRouter(
         await dispatcher.SendAsync(request, choice);
     }
 
-    /// <summary>Whether some server could read the path as that of a route which has left legacy or has a data set.</summary>
+    /// <summary>
+    /// Whether some server could read the path as that of a route which has left legacy or has a data set.
+    /// </summary>
     private static bool CouldReachMovedRoute(RoutedRequest request)
     {
         if (request.Match.Disputed is not { } routeNames)
@@ -149,11 +151,11 @@ internal sealed class RequestRouter(
     {
         var context = request.Context;
         var snapshot = request.Snapshot;
-        var userId = Identities.Known(context, snapshot.Config);
+        var userId = Identities.FindUserId(context, snapshot.Config);
         var timeout = data.Config.CutoverTimeout + UndoAllowance;
         if (await data.Live.EnterWriteAsync(timeout, context.RequestAborted) is not { } owner)
         {
-            await GatewayResponses.LaterAsync(
+            await GatewayResponses.RetryLaterAsync(
                 context,
                 StatusCodes.Status503ServiceUnavailable,
                 TimeSpan.Zero,
@@ -190,7 +192,7 @@ internal sealed class RequestRouter(
     ) =>
         response.OnStarting(() =>
         {
-            writers.Note(slot);
+            writers.RecordWrite(slot);
             if (mustWaitForReplicas)
             {
                 return writers.WaitUntilKnownAsync(slot);

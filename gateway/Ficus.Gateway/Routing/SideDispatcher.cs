@@ -28,7 +28,7 @@ internal sealed class SideDispatcher(
         unmatched.Note(context.Request.Method, target.Path);
         var delivery = new Delivery(snapshot.Config, route: "", Side.Legacy, snapshot.Legacy, target);
         var result = await forwarder.SendAsync(context, delivery, unmatched.OnLegacy);
-        await Forwarder.FinishAsync(context, result);
+        await Forwarder.WriteErrorIfUnansweredAsync(context, result);
     }
 
     public async Task SendAsync(RoutedRequest request, SideChoice choice)
@@ -69,7 +69,7 @@ internal sealed class SideDispatcher(
         }
 
         route.Counters.Add(TrafficCount.Service);
-        await Forwarder.FinishAsync(request.Context, result);
+        await Forwarder.WriteErrorIfUnansweredAsync(request.Context, result);
     }
 
     private bool MayFallBack(RoutedRequest request, SideChoice choice, ForwardResult result) =>
@@ -118,7 +118,7 @@ internal sealed class SideDispatcher(
             }
 
             capture?.Complete(result);
-            await Forwarder.FinishAsync(request.Context, result);
+            await Forwarder.WriteErrorIfUnansweredAsync(request.Context, result);
         }
         finally
         {

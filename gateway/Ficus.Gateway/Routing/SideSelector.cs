@@ -35,12 +35,12 @@ internal static class SideSelector
             return new(side, IsOwnerOnly: false, CallerOf(context, snapshot, route));
         }
 
-        var knownId = Identities.Known(context, snapshot.Config);
+        var knownId = Identities.FindUserId(context, snapshot.Config);
         var userId = knownId ?? Identities.NewUserId(context, snapshot.Config);
-        var user = Identities.Of(context, snapshot.Config, route.NamesGroups, userId);
+        var user = Identities.ToTargetingContext(context, snapshot.Config, route.NamesGroups, userId);
         var userHash = Sample.UserOf(userId);
         var originHash = knownId is null ? AddressHashOf(context, snapshot) : userHash;
-        var caller = new Caller(userHash, originHash, route.Draws(user));
+        var caller = new Caller(userHash, originHash, route.IsPickedByPercent(user));
         var isOn = await snapshot.Flags.IsOnAsync(route.Name, user);
         return new(isOn ? Side.Service : Side.Legacy, IsOwnerOnly: false, caller);
     }
@@ -66,7 +66,7 @@ internal static class SideSelector
             var side = ForEveryone(route.State);
             if (side is null && id is not null)
             {
-                var user = Identities.Of(context, snapshot.Config, route.NamesGroups, id);
+                var user = Identities.ToTargetingContext(context, snapshot.Config, route.NamesGroups, id);
                 side = await snapshot.Flags.IsOnAsync(route.Name, user) ? Side.Service : Side.Legacy;
             }
 
@@ -104,7 +104,7 @@ internal static class SideSelector
             return false;
         }
 
-        var id = Identities.Known(context, snapshot.Config);
+        var id = Identities.FindUserId(context, snapshot.Config);
         return id is null || data.Live.HasCopiedWritesOf(id);
     }
 
@@ -115,7 +115,7 @@ internal static class SideSelector
             return null;
         }
 
-        if (Identities.Known(context, snapshot.Config) is { } id)
+        if (Identities.FindUserId(context, snapshot.Config) is { } id)
         {
             var userHash = Sample.UserOf(id);
             return new(userHash, userHash, IsDrawn: false);

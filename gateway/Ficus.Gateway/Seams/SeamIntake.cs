@@ -14,12 +14,17 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace Ficus.Gateway.Seams;
 
-/// <summary>Turns what an app reports of an in-process route into the same counts, guard's samples and comparisons that requests make.</summary>
+/// <summary>
+/// Turns what an app reports of an in-process route into the same counts, guard's samples and comparisons that requests
+/// make.
+/// </summary>
 internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows, TimeProvider time) : IDisposable
 {
     private const double MaxMilliseconds = 1e9;
     private const int EnoughToLearnFrom = 20;
     private const int MaxMethods = 10_000;
+
+    private static readonly TimeSpan ReportIdLifetime = TimeSpan.FromMinutes(10);
 
     private readonly ConditionalWeakTable<ShadowLane, ConcurrentDictionary<string, int>> _judged = [];
     private readonly MemoryCache _taken = new(new MemoryCacheOptions { SizeLimit = 100_000 });
@@ -36,99 +41,130 @@ internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows
             );
         }
 
-        if (
-            report
-                .Skipped.Values.Append(report.Legacy)
-                .Append(report.Service)
-                .Any(count => count is < 0 or > int.MaxValue)
-            || report.Comparisons.Any(compared =>
-                compared?.ServiceMs is not (>= 0 and < MaxMilliseconds) || compared.Rechecks.Contains(null)
-            )
-            || report
-                .Calls.Concat(report.Comparisons.Select(compared => compared.Call))
-                .Any(call => call?.Ms is not (>= 0 and < MaxMilliseconds) || call.Groups?.Contains(null) == true)
-        )
+        if (!IsValid(report))
         {
             throw new BadHttpRequestException("A count or a time in the report is missing or out of range.");
         }
 
-        // One whose answer was lost is sent again.
-        if (
-            report.Legacy + report.Service + report.Comparisons.Count + report.Skipped.Count > 0
-            && !_taken.TryGetValue(report.Id, out _)
-        )
+        if (IsNew(report))
         {
-            _taken.Set(
-                report.Id,
-                true,
-                new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = TimeSpan.FromMinutes(10) }
-            );
-            Count(live, report);
+            Count(live, Side.Legacy, report.Legacy, report.Calls);
+            Count(live, Side.Service, report.Service, report.Calls);
             Compare(live, report);
         }
 
-        var state = live.State;
-        var shadow = live.Config.Shadow;
-        var compare = live.Config.Compare;
-        return new(
-            SideSelector.ForEveryone(state) == Side.Service,
-            state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null,
-            live.Meter?.Step,
-            live.Lane is null
-                ? null
-                : new(
-                    state.Window,
-                    shadow.Percent,
-                    shadow.Timeout.TotalMilliseconds,
-                    shadow.CaptureLimit,
-                    shadow.Queue,
-                    compare.LearnNoise ? compare.RechecksPerSecond : 0
-                )
-        );
+        return FlagOf(live);
     }
 
     public void Dispose() => _taken.Dispose();
 
-    private static Caller? CallerOf(LiveRoute route, SeamCall call)
+    private static bool IsValid(SeamReport report)
     {
-        if (call is { User: { } id } && route.Meter?.Step == call.Step && call.Step is not null)
-        {
-            return new(
-                Sample.UserOf(id),
-                Sample.UserOf(id),
-                !route.State.Flag.ReachesEveryone && route.Draws(new() { UserId = id, Groups = call.Groups ?? [] })
-            );
-        }
-
-        return null;
+        var counts = report.Skipped.Values.Append(report.Legacy).Append(report.Service);
+        return counts.All(count => count is >= 0 and <= int.MaxValue)
+            && report.Comparisons.All(IsValid)
+            && report.Calls.All(IsValid);
     }
 
-    private void Count(LiveRoute route, SeamReport report)
+    // The serializer lets nulls through in a list.
+    private static bool IsValid(SeamComparison? compared) =>
+        compared is { ServiceMs: >= 0 and < MaxMilliseconds }
+        && !compared.Rechecks.Contains(null)
+        && IsValid(compared.Call);
+
+    private static bool IsValid(SeamCall? call) =>
+        call is { Ms: >= 0 and < MaxMilliseconds } && call.Groups?.Contains(null) != true;
+
+    /// <summary>An app sends a report again if the answer to it was lost, and it must be counted only once.</summary>
+    private bool IsNew(SeamReport report)
     {
-        foreach (
-            var (side, count, counters) in new[]
-            {
-                (Side.Legacy, report.Legacy, route.Counters.OnLegacy),
-                (Side.Service, report.Service, route.Counters.OnService),
-            }.Where(entry => entry.Item2 > 0)
-        )
+        var isEmpty = report.Legacy + report.Service + report.Comparisons.Count + report.Skipped.Count == 0;
+        if (isEmpty || _taken.TryGetValue(report.Id, out _))
         {
-            route.Counters.Traffic.Add(side == Side.Legacy ? TrafficCount.Legacy : TrafficCount.Service, count);
-            (side == Side.Legacy ? route.Counters.SawLegacy : (Action<DateTimeOffset>)route.Counters.SawService)(
-                time.GetUtcNow()
-            );
-            var listed = report.Calls.Where(call => call.OnService == (side == Side.Service)).ToList();
-            counters.Add(Math.Max(0, count - listed.Count));
-            foreach (var call in listed)
+            return false;
+        }
+
+        _taken.Set(
+            report.Id,
+            true,
+            new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = ReportIdLifetime }
+        );
+        return true;
+    }
+
+    private static SeamFlag FlagOf(LiveRoute route)
+    {
+        var state = route.State;
+        var isEveryone = SideSelector.ForEveryone(state) == Side.Service;
+        var audience = state.Flag.ReachesAnyone ? FlagEvaluator.AudienceOf(state.Flag) : null;
+        return new(isEveryone, audience, route.Meter?.Step, ShadowOf(route));
+    }
+
+    private static SeamShadow? ShadowOf(LiveRoute route)
+    {
+        if (route.Lane is null)
+        {
+            return null;
+        }
+
+        var shadow = route.Config.Shadow;
+        var compare = route.Config.Compare;
+        var rechecksPerSecond = compare.LearnNoise ? compare.RechecksPerSecond : 0;
+        return new(
+            route.State.Window,
+            shadow.Percent,
+            shadow.Timeout.TotalMilliseconds,
+            shadow.CaptureLimit,
+            shadow.Queue,
+            rechecksPerSecond
+        );
+    }
+
+    /// <returns>Null unless the call has a user, and was made in the rollout's current step.</returns>
+    private static Caller? CallerOf(LiveRoute route, SeamCall call)
+    {
+        if (call is not { User: { } id, Step: { } step } || route.Meter?.Step != step)
+        {
+            return null;
+        }
+
+        var hash = Sample.UserOf(id);
+        var isDrawn =
+            !route.State.Flag.ReachesEveryone
+            && route.IsPickedByPercent(new() { UserId = id, Groups = call.Groups ?? [] });
+        return new(hash, hash, isDrawn);
+    }
+
+    private void Count(LiveRoute route, Side side, long count, IReadOnlyList<SeamCall> calls)
+    {
+        if (count == 0)
+        {
+            return;
+        }
+
+        var isService = side == Side.Service;
+        if (isService)
+        {
+            route.Counters.Traffic.Add(TrafficCount.Service, count);
+            route.Counters.SawService(time.GetUtcNow());
+        }
+        else
+        {
+            route.Counters.Traffic.Add(TrafficCount.Legacy, count);
+            route.Counters.SawLegacy(time.GetUtcNow());
+        }
+
+        // A report counts every call, but lists only the first ones.
+        var counters = isService ? route.Counters.OnService : route.Counters.OnLegacy;
+        var listed = calls.Where(call => call.OnService == isService).ToList();
+        counters.Add(Math.Max(0, count - listed.Count));
+        foreach (var call in listed)
+        {
+            var latency = TimeSpan.FromMilliseconds(call.Ms);
+            counters.Add(isError: call.Status >= StatusCodes.Status500InternalServerError, latency);
+            if (CallerOf(route, call) is { } caller)
             {
-                counters.Add(
-                    call.Status >= StatusCodes.Status500InternalServerError,
-                    TimeSpan.FromMilliseconds(call.Ms)
-                );
-                if (CallerOf(route, call) is { } caller)
-                {
-                    route.Meter!.Record(caller, side, call.Status, TimeSpan.FromMilliseconds(call.Ms));
-                }
+                route.Meter!.Record(caller, side, call.Status, latency);
             }
         }
     }
@@ -153,7 +189,8 @@ internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows
                 _ when compared.Window != route.State.Window => SkipReason.Stopped,
                 _ when lane.Mismatches.IsSpent => SkipReason.ManyMismatches,
 
-                // Until the method's noise is known, a verdict with no recheck would be a guess. Matches are skipped alike, to keep the rate fair.
+                // Until the method's noise is known, a verdict with no recheck would be a guess. Matches are skipped
+                // alike, to keep the rate fair.
                 { WasRationed: true } when judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom =>
                     SkipReason.Learning,
                 _ => (SkipReason?)null,
@@ -164,21 +201,16 @@ internal sealed class SeamIntake(SnapshotProvider snapshots, ShadowQueue shadows
                 continue;
             }
 
-            _ = JudgeAsync(
-                SeamJobs.Of(
-                    lane,
-                    compared,
-                    CallerOf(route, compared.Call) is { } caller ? new MeteredUser(route.Meter!, caller.User) : null
-                ),
-                compared,
-                judged
-            );
+            MeteredUser? meteredUser = CallerOf(route, compared.Call) is { } caller
+                ? new(route.Meter!, caller.User)
+                : null;
+            _ = JudgeAsync(SeamJobs.Of(lane, compared, meteredUser), compared, judged);
         }
     }
 
     private async Task JudgeAsync(ShadowJob job, SeamComparison compared, ConcurrentDictionary<string, int> judged)
     {
-        await shadows.OfferAsync(job, 2L * compared.Characters());
+        await shadows.OfferAsync(job, bytes: (long)sizeof(char) * compared.Characters());
         if (judged.GetValueOrDefault(compared.Method) < EnoughToLearnFrom && judged.Count < MaxMethods)
         {
             judged.AddOrUpdate(compared.Method, 1, (_, count) => count + 1);

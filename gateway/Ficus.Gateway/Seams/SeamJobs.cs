@@ -10,13 +10,14 @@ using Ficus.Seams;
 
 namespace Ficus.Gateway.Seams;
 
-/// <summary>Dresses an in-process call as a request with its answers, for the judge.</summary>
+/// <summary>
+/// Turns an in-process call into a request with its responses, so that it is compared like any other.
+/// </summary>
 internal static class SeamJobs
 {
     public static ShadowJob Of(ShadowLane lane, SeamComparison compared, MeteredUser? meteredUser)
     {
         var target = new Target($"/{Uri.EscapeDataString(compared.Method)}", QueryOf(compared.Arguments));
-        var latency = TimeSpan.FromMilliseconds(compared.ServiceMs);
         var request = new CapturedRequest(
             "CALL",
             IsHttps: false,
@@ -26,71 +27,89 @@ internal static class SeamJobs
             [],
             Encoding.UTF8.GetBytes(compared.Arguments)
         );
-        var failure = compared is { Service: { Status: >= 500 } thrown, Legacy.Status: < 500 } ? thrown : null;
-        var service =
-            compared.Service is null ? new(null, latency, ForwardResult.TimedOut, "no answer in time")
-            : failure is null ? new(ResponseOf(compared.Service), latency, ForwardResult.Answered)
-            : new CopyResult(null, latency, ForwardResult.Answered, Read(failure.Json, message => message.GetString()));
-        return new(
-            lane,
-            request,
-            ResponseOf(compared.Legacy),
-            lane.Time.GetUtcNow(),
-            TimeSpan.FromMilliseconds(compared.Call.Ms),
-            meteredUser
-        )
+        var legacy = ResponseOf(lane, compared, compared.Legacy);
+        var legacyLatency = TimeSpan.FromMilliseconds(compared.Call.Ms);
+        return new(lane, request, legacy, lane.Time.GetUtcNow(), legacyLatency, meteredUser)
         {
-            Reported = new(service, failure?.Exception, [.. compared.Rechecks.Select(ResponseOf)]),
+            Reported = AnswersOf(lane, compared),
         };
+    }
 
-        CapturedResponse ResponseOf(SeamAnswer answer)
+    private static ReportedAnswers AnswersOf(ShadowLane lane, SeamComparison compared)
+    {
+        var latency = TimeSpan.FromMilliseconds(compared.ServiceMs);
+        List<CapturedResponse> rechecks = [.. compared.Rechecks.Select(answer => ResponseOf(lane, compared, answer))];
+        if (compared.Service is not { } service)
         {
-            // Values are withheld by the names that they stand under, and a result has only its method's.
-            var json =
-                answer.Exception is not null
-                    ? $$"""{"exception":{{FicusJson.Write(answer.Exception)}},"message":{{answer.Json}}}"""
-                : lane.Redactor.IsSensitive(compared.Method) || SensitiveNames.IsPersonsName(compared.Method)
-                    ? $$"""{{{FicusJson.Write(compared.Method)}}:{{answer.Json}}}"""
-                : answer.Json;
-            json = compared.Answers().Any(any => any.Arguments is not null)
-                ? $$"""{"return":{{json}},"arguments":{{answer.Arguments ?? compared.Arguments}}}"""
-                : json;
-
-            // In a pooled array, since the judge gives those of a match back.
-            var buffer = BodyBuffers.Grow([], 0, Encoding.UTF8.GetByteCount(json) + 1);
             return new(
-                answer.Status,
-                [new("Content-Type", "application/json")],
-                buffer.AsMemory(0, Encoding.UTF8.GetBytes(json, buffer))
+                new CopyResult(Response: null, latency, ForwardResult.TimedOut, "no answer in time"),
+                Failure: null,
+                rechecks
             );
         }
+
+        if (IsUnexpectedException(service) && !IsUnexpectedException(compared.Legacy))
+        {
+            var message = Read(service.Json, json => json.GetString());
+            return new(
+                new CopyResult(Response: null, latency, ForwardResult.Answered, message),
+                service.Exception,
+                rechecks
+            );
+        }
+
+        return new(
+            new CopyResult(ResponseOf(lane, compared, service), latency, ForwardResult.Answered),
+            Failure: null,
+            rechecks
+        );
+    }
+
+    private static bool IsUnexpectedException(SeamAnswer answer) =>
+        answer.Status >= StatusCodes.Status500InternalServerError;
+
+    private static CapturedResponse ResponseOf(ShadowLane lane, SeamComparison compared, SeamAnswer answer)
+    {
+        var json = ResultJsonOf(lane, compared.Method, answer);
+        if (compared.Answers().Any(any => any.Arguments is not null))
+        {
+            json = $$"""{"return":{{json}},"arguments":{{answer.Arguments ?? compared.Arguments}}}""";
+        }
+
+        // The array comes from the pool, since the judge returns the bodies of a match to it.
+        var buffer = BodyBuffers.Rent(Encoding.UTF8.GetByteCount(json) + 1);
+        var length = Encoding.UTF8.GetBytes(json, buffer);
+        return new(answer.Status, [new("Content-Type", "application/json")], buffer.AsMemory(0, length));
+    }
+
+    private static string ResultJsonOf(ShadowLane lane, string method, SeamAnswer answer)
+    {
+        if (answer.Exception is not null)
+        {
+            return $$"""{"exception":{{FicusJson.Write(answer.Exception)}},"message":{{answer.Json}}}""";
+        }
+
+        // Values are redacted by their property names. A bare result has none, so it is put under its method's name.
+        if (lane.Redactor.IsSensitive(method) || SensitiveNames.IsPersonsName(method))
+        {
+            return $$"""{{{FicusJson.Write(method)}}:{{answer.Json}}}""";
+        }
+
+        return answer.Json;
     }
 
     /// <summary>The simple arguments, which tell one example from another.</summary>
     private static string QueryOf(string arguments)
     {
-        if (
-            Read(arguments, all =>
-                string.Join(
-                    '&',
-                    all.EnumerateObject()
-                        .Where(argument =>
-                            argument.Value.ValueKind
-                                is not (JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null)
-                        )
-                        .Select(argument =>
-                            $"{Uri.EscapeDataString(argument.Name)}={Uri.EscapeDataString(argument.Value.ToString())}"
-                        )
-                )
-            ) is
-            { Length: > 0 } query
-        )
-        {
-            return $"?{query}";
-        }
-
-        return "";
+        var query = Read(arguments, all => string.Join('&', all.EnumerateObject().Where(IsSimple).Select(ToParameter)));
+        return string.IsNullOrEmpty(query) ? "" : $"?{query}";
     }
+
+    private static bool IsSimple(JsonProperty argument) =>
+        argument.Value.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null);
+
+    private static string ToParameter(JsonProperty argument) =>
+        $"{Uri.EscapeDataString(argument.Name)}={Uri.EscapeDataString(argument.Value.ToString())}";
 
     private static string? Read(string json, Func<JsonElement, string?> read)
     {

@@ -20,7 +20,10 @@ internal sealed record SeamShadow(
     int RechecksPerSecond
 );
 
-/// <summary>What has happened since the last report. One that is sent again keeps its id. The counts are of all calls, and the list of the first so many.</summary>
+/// <summary>
+/// What has happened since the last report. One that is sent again keeps its id. The counts are of all calls, and the
+/// list of the first so many.
+/// </summary>
 internal sealed record SeamReport(
     Guid Id,
     long Legacy,
@@ -30,7 +33,10 @@ internal sealed record SeamReport(
     IReadOnlyDictionary<SeamSkip, long> Skipped
 );
 
-/// <summary>The status is 200 for a result, 400 for an expected exception and 500 for any other. The user is named only during a rollout.</summary>
+/// <summary>
+/// The status is 200 for a result, 400 for an expected exception and 500 for any other. The user is named only during a
+/// rollout.
+/// </summary>
 internal sealed record SeamCall(
     bool OnService,
     int Status,
@@ -63,7 +69,10 @@ internal sealed record SeamComparison(
         Arguments.Length + Answers().Sum(answer => answer.Json.Length + (answer.Arguments?.Length ?? 0));
 }
 
-/// <summary>The result as JSON; or the type of the exception, with its message as JSON. The arguments are there if the call changed them.</summary>
+/// <summary>
+/// The result as JSON; or the type of the exception, with its message as JSON. The arguments are there if the call
+/// changed them.
+/// </summary>
 internal sealed record SeamAnswer(int Status, string Json, string? Exception = null, string? Arguments = null);
 
 /// <summary>Named as the reasons of the gateway's reports are.</summary>

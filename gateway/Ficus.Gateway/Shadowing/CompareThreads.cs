@@ -9,6 +9,10 @@ namespace Ficus.Gateway.Shadowing;
 /// </summary>
 internal sealed class CompareThreads : TaskScheduler, IDisposable
 {
+    // What follows the work must go back to the thread pool.
+    private const TaskCreationOptions Options =
+        TaskCreationOptions.RunContinuationsAsynchronously | TaskCreationOptions.HideScheduler;
+
     private readonly BlockingCollection<Task> _tasks = [];
 
     public CompareThreads()
@@ -20,14 +24,10 @@ internal sealed class CompareThreads : TaskScheduler, IDisposable
     }
 
     public Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) =>
-        Task
-            .Factory.StartNew(
-                work,
-                cancellation,
-                TaskCreationOptions.RunContinuationsAsynchronously | TaskCreationOptions.HideScheduler,
-                this
-            )
-            .WaitAsync(cancellation);
+        Task.Factory.StartNew(work, cancellation, Options, this).WaitAsync(cancellation);
+
+    public Task RunAsync(Action work, CancellationToken cancellation) =>
+        Task.Factory.StartNew(work, cancellation, Options, this).WaitAsync(cancellation);
 
     public void Dispose() => _tasks.CompleteAdding();
 
@@ -47,7 +47,7 @@ internal sealed class CompareThreads : TaskScheduler, IDisposable
         // Enough for clients to go first, but not so much that a collection would wait long for this thread to stop.
         if (OperatingSystem.IsLinux())
         {
-            _ = SetPriority(0, 0, 5);
+            _ = SetPriority(which: 0, who: 0, niceness: 5);
         }
 
         foreach (var task in _tasks.GetConsumingEnumerable())

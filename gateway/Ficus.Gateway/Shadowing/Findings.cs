@@ -8,11 +8,17 @@ using Ficus.Gateway.Recording;
 
 namespace Ficus.Gateway.Shadowing;
 
-/// <summary>Turns differences into what may be stored. Nothing of a request or a response reaches the store by another way.</summary>
+/// <summary>
+/// Turns differences into what may be stored. Nothing of a request or a response reaches the store by another way.
+/// </summary>
 internal static class Findings
 {
     private const int MaxPathLength = 400;
     private const int MaxUrlLength = 2000;
+    private const int MaxMethodLength = 40;
+    private const int MaxKindLength = 40;
+    private const int MaxStoredHeaders = 20;
+    private const int MaxStoredHeaderLength = 200;
 
     /// <summary>One finding for each kind and path, the real ones first.</summary>
     public static List<Finding> Of(ShadowJob job, NoiseVerdict verdict, DateTimeOffset at)
@@ -42,39 +48,32 @@ internal static class Findings
         var lane = job.Lane;
         var real = findings.Where(finding => !finding.IsNoise).Select(finding => finding.Id).ToHashSet();
         Dictionary<(string, string), string?> ids = [];
-        string? IdOf(string kind, string path) =>
-            ids.TryGetValue((kind, path), out var known)
-                ? known
-                : ids[(kind, path)] =
-                    Discrepancy.IdOf(kind, Clean(job, path)) is var id && real.Contains(id) ? id : null;
-
-        var forLegacy = $"{request.ForLegacy}";
-        var forService = $"{request.ForService}";
         var url = UrlOf(job);
         return new(
             at,
-            UserText.Shorten(request.Method, 40),
+            UserText.Shorten(request.Method, MaxMethodLength),
             url,
             job.Legacy.Status,
             service is null || !lane.Route.Compare.KeepResponses
                 ? []
                 : lane.Comparer.Lay(job.Legacy, service, request.PublicUrl, job.Endpoint, IdOf),
-            request.IsRepeatable && url == forLegacy && lane.Redactor.Url(forService) == forService
-                ? new(
-                    forLegacy,
-                    forService,
-                    [
-                        .. request
-                            .Headers.Where(header =>
-                                CurlCommand.IsHarmless(header.Key, lane)
-                                && lane.Redactor.Shapes(header.Value) == header.Value
-                                && header.Value.Length <= 200
-                            )
-                            .Take(20),
-                    ]
-                )
+            MayStoreRequest(job, url)
+                ? new($"{request.ForLegacy}", $"{request.ForService}", [.. StorableHeaders(job)])
                 : null
         );
+
+        // Cached, since it is asked for each line that differs, and redacting a path is slow.
+        string? IdOf(string kind, string path)
+        {
+            if (!ids.TryGetValue((kind, path), out var realId))
+            {
+                var id = Discrepancy.IdOf(kind, Clean(job, path));
+                realId = real.Contains(id) ? id : null;
+                ids[(kind, path)] = realId;
+            }
+
+            return realId;
+        }
     }
 
     /// <summary>A client may put anything in the header, so only what is plainly an id is kept as it is.</summary>
@@ -92,6 +91,22 @@ internal static class Findings
 
         return Clean(job, UserText.Shorten(id, Correlation.MaxLength));
     }
+
+    /// <summary>A request is stored for replaying only if redaction leaves its URLs as they are.</summary>
+    private static bool MayStoreRequest(ShadowJob job, string redactedUrl)
+    {
+        var forService = $"{job.Request.ForService}";
+        return job.Request.IsRepeatable
+            && redactedUrl == $"{job.Request.ForLegacy}"
+            && job.Lane.Redactor.Url(forService) == forService;
+    }
+
+    private static IEnumerable<KeyValuePair<string, string>> StorableHeaders(ShadowJob job) =>
+        job
+            .Request.Headers.Where(header => CurlCommand.IsHarmless(header.Key, job.Lane))
+            .Where(header => job.Lane.Redactor.Shapes(header.Value) == header.Value)
+            .Where(header => header.Value.Length <= MaxStoredHeaderLength)
+            .Take(MaxStoredHeaders);
 
     private static string UrlOf(ShadowJob job) =>
         UserText.Shorten(UserText.Printable(job.Lane.Redactor.Url(job.Request.ForLegacy.ToString())), MaxUrlLength);
@@ -113,7 +128,7 @@ internal static class Findings
                 // A rule would repeat whatever was taken out of the path.
                 var rule = path == difference.Path ? SuggestedRules.For(difference) : null;
                 return new Finding(
-                    UserText.Printable(UserText.Shorten(difference.Kind, 40)),
+                    UserText.Printable(UserText.Shorten(difference.Kind, MaxKindLength)),
                     path,
                     rule,
                     isNoise,
@@ -128,7 +143,7 @@ internal static class Findings
         var (legacy, service) = job.Lane.Redactor.Values(difference, job.Endpoint);
         return new(
             at,
-            UserText.Shorten(job.Request.Method, 40),
+            UserText.Shorten(job.Request.Method, MaxMethodLength),
             url,
             Clean(job, difference.Location),
             legacy,

@@ -8,7 +8,9 @@ namespace Ficus.Gateway.Shadowing;
 /// <summary>On a route with a data set, finds out whether a mismatch was only the copy being behind.</summary>
 internal sealed class LagCheck(CompareThreads threads)
 {
-    /// <returns>The verdict without what lag explains, or null if the data kept changing and nothing can be said.</returns>
+    /// <returns>
+    /// The verdict without what lag explains, or null if the data kept changing and nothing can be said.
+    /// </returns>
     public async Task<NoiseVerdict?> RecheckAsync(
         ShadowJob job,
         RouteData data,
@@ -23,17 +25,16 @@ internal sealed class LagCheck(CompareThreads threads)
         }
 
         var record = data.Live.Record;
-        if (!(record.Progress.LastChangeAt > job.StartedAt - LiveDataSet.ClockMargin))
+        var hasDataChanged = record.Progress.LastChangeAt > job.StartedAt - LiveDataSet.ClockMargin;
+        if (!hasDataChanged)
         {
             return verdict;
         }
 
         // The copy now holds all that the owner's first answer was made from, so it is asked again.
         var legacyOwns = record.State.Owner == Side.Legacy;
-        Task<CopyResult> AskAsync(bool owner) =>
-            owner == legacyOwns ? ShadowSender.AskLegacyAgainAsync(job, stop) : ShadowSender.AskServiceAsync(job, stop);
         await job.Lane.Rechecks.WaitAsync(stop);
-        if ((await AskAsync(owner: false)).Response is not { } copy)
+        if (await AskAsync(job, DataState.Other(record.State.Owner), stop) is not { } copy)
         {
             return verdict;
         }
@@ -41,12 +42,13 @@ internal sealed class LagCheck(CompareThreads threads)
         var noise = verdict.Noise.Select(difference => (difference.Kind, difference.Field)).ToHashSet();
         var again = await CompareAsync(job, legacyOwns ? job.Legacy : copy, legacyOwns ? copy : service, stop);
         List<Difference> left = [.. again.Where(difference => !noise.Contains((difference.Kind, difference.Field)))];
-        if (left.Count == 0 || (await AskAsync(owner: true)).Response is not { } owner)
+        if (left.Count == 0 || await AskAsync(job, record.State.Owner, stop) is not { } owner)
         {
             return verdict with { Real = left };
         }
 
-        // Where the owner has moved on since, the copy may have followed it. Only where it held still does a difference count.
+        // Where the owner has moved on since, the copy may have followed it. Only where it held still does a difference
+        // count.
         var moved = await CompareAsync(job, legacyOwns ? job.Legacy : service, owner, stop);
         List<Difference> real =
         [
@@ -55,6 +57,15 @@ internal sealed class LagCheck(CompareThreads threads)
             ),
         ];
         return real.Count > 0 ? verdict with { Real = real } : null;
+    }
+
+    private static async Task<CapturedResponse?> AskAsync(ShadowJob job, Side side, CancellationToken stop)
+    {
+        var answer =
+            side == Side.Legacy
+                ? await ShadowSender.AskLegacyAgainAsync(job, stop)
+                : await ShadowSender.AskServiceAsync(job, stop);
+        return answer.Response;
     }
 
     private static bool Overlap(string first, string second) =>
@@ -66,6 +77,6 @@ internal sealed class LagCheck(CompareThreads threads)
         CapturedResponse actual,
         CancellationToken stop
     ) =>
-        await threads.RunAsync(() => job.Lane.Comparer.Compare(expected, actual, job.Request.PublicUrl), stop)
+        await threads.RunAsync(() => job.Compare(expected, actual), stop)
         ?? [new(DifferenceKinds.Size, "body", null, null)];
 }

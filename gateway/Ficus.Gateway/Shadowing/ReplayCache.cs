@@ -5,7 +5,10 @@ namespace Ficus.Gateway.Shadowing;
 /// <summary>A request that showed a discrepancy, and the status that legacy gave it then.</summary>
 internal sealed record ReplayableRequest(CapturedRequest Request, int LegacyStatus);
 
-/// <summary>The latest safe request that showed each discrepancy, so that it can be replayed. It includes credentials, so it is kept only in memory, and only for an hour.</summary>
+/// <summary>
+/// The latest safe request that showed each discrepancy, so that it can be replayed. It includes credentials, so it is
+/// kept only in memory, and only for an hour.
+/// </summary>
 internal sealed class ReplayCache : IDisposable
 {
     private const int MaxBytes = 8 << 20;

@@ -20,7 +20,8 @@ internal sealed class ShadowCapture : IDisposable
     private readonly HttpContext _context;
     private readonly ShadowLane _lane;
     private readonly ShadowQueue _queue;
-    private readonly (Target Legacy, Target Service) _targets;
+    private readonly Target _forLegacy;
+    private readonly Target _forService;
     private readonly IHttpResponseBodyFeature _clientBody;
     private readonly Tee? _requestBody;
     private readonly Tee _responseBody;
@@ -37,12 +38,15 @@ internal sealed class ShadowCapture : IDisposable
         _context = context;
         _lane = lane;
         _queue = queue;
-        _targets = (forLegacy, forService);
+        _forLegacy = forLegacy;
+        _forService = forService;
         _clientBody = context.Features.GetRequiredFeature<IHttpResponseBodyFeature>();
-        context.Response.Body = _responseBody = new(context.Response.Body, this, SkipReason.ResponseTooLarge);
+        _responseBody = new(context.Response.Body, this, SkipReason.ResponseTooLarge);
+        context.Response.Body = _responseBody;
         if (context.HasBody())
         {
-            context.Request.Body = _requestBody = new(context.Request.Body, this, SkipReason.RequestTooLarge);
+            _requestBody = new(context.Request.Body, this, SkipReason.RequestTooLarge);
+            context.Request.Body = _requestBody;
         }
 
         _startedAt = lane.Time.GetTimestamp();
@@ -50,7 +54,7 @@ internal sealed class ShadowCapture : IDisposable
 
     public MeteredUser? MeteredUser { get; set; }
 
-    public void SawRequest(HttpRequestMessage request)
+    public void CaptureRequest(HttpRequestMessage request)
     {
         // Several values of one request header are joined as the handler would join them.
         _requestHeaders = new(request.Headers.NonValidated.Count + 2);
@@ -60,9 +64,9 @@ internal sealed class ShadowCapture : IDisposable
             Keep(content.Headers.NonValidated);
         }
 
-        Hold(
-            Overhead + SizeOf(_requestHeaders) + (4 * _targets.Legacy.Path.Length) + (4 * _targets.Legacy.Query.Length)
-        );
+        // The target is held twice, once for each side.
+        var targetBytes = 2 * sizeof(char) * (_forLegacy.Path.Length + _forLegacy.Query.Length);
+        Hold(Overhead + SizeOf(_requestHeaders) + targetBytes);
 
         void Keep(HttpHeadersNonValidated headers)
         {
@@ -73,22 +77,12 @@ internal sealed class ShadowCapture : IDisposable
         }
     }
 
-    public void SawResponse(HttpResponseMessage response)
+    public void CaptureResponse(HttpResponseMessage response)
     {
         _latency = _lane.Time.GetElapsedTime(_startedAt);
         _response = CapturedResponse.HeadOf(response);
         Hold(SizeOf(_response.Headers));
-        _skipped ??= _response switch
-        {
-            _ when RequestTraits.IsEventStream(_context.Response.ContentType) => SkipReason.Stream,
-
-            // A read is copied all the same, to see whether the service fails on it.
-            _ when !RequestTraits.IsSafe(_context.Request.Method)
-                    && ShadowJudge.AnswersCondition(_requestHeaders, _response.Status) => SkipReason.Conditional,
-            _ when _context.Response.ContentLength > _lane.Route.Shadow.CaptureLimit
-                    && !HttpMethods.IsHead(_context.Request.Method) => SkipReason.ResponseTooLarge,
-            _ => null,
-        };
+        _skipped ??= ReasonToSkipResponse(_response.Status);
     }
 
     public void Complete(ForwardResult result) => _result = result;
@@ -101,15 +95,7 @@ internal sealed class ShadowCapture : IDisposable
             _context.Request.Body = _requestBody.Inner;
         }
 
-        var skipped = _skipped
-            ?? _result switch
-            {
-                ForwardResult.ClientGone => SkipReason.ClientDisconnected,
-                not ForwardResult.Answered => SkipReason.LegacyFailed,
-                _ when _requestBody is { HasEnded: false }
-                        && _requestBody.Copy.Length != _context.Request.ContentLength => SkipReason.RequestIncomplete,
-                _ => null,
-            };
+        var skipped = _skipped ?? ReasonToSkipResult();
         if (skipped is not null)
         {
             _queue.Release(_lane, _bytesHeld, skipped);
@@ -120,26 +106,49 @@ internal sealed class ShadowCapture : IDisposable
             _context.Request.Method,
             _context.Request.IsHttps,
             _lane.Config.Listen,
-            _targets.Legacy,
-            _targets.Service,
+            _forLegacy,
+            _forService,
             _requestHeaders,
             _requestBody?.Copy
         );
-        _queue.Submit(
-            _context,
-            new(
-                _lane,
-                request,
-                _response! with
-                {
-                    Body = _responseBody.Copy,
-                },
-                _lane.Time.GetUtcNow() - _lane.Time.GetElapsedTime(_startedAt),
-                _latency,
-                MeteredUser
-            ),
-            _bytesHeld
-        );
+        var response = _response! with { Body = _responseBody.Copy };
+        var startedAt = _lane.Time.GetUtcNow() - _lane.Time.GetElapsedTime(_startedAt);
+        _queue.Submit(_context, new ShadowJob(_lane, request, response, startedAt, _latency, MeteredUser), _bytesHeld);
+    }
+
+    private SkipReason? ReasonToSkipResponse(int status)
+    {
+        if (RequestTraits.IsEventStream(_context.Response.ContentType))
+        {
+            return SkipReason.Stream;
+        }
+
+        // A conditional read is copied all the same, to see whether the service fails on it.
+        var method = _context.Request.Method;
+        if (!RequestTraits.IsSafe(method) && ShadowJudge.AnswersCondition(_requestHeaders, status))
+        {
+            return SkipReason.Conditional;
+        }
+
+        if (_context.Response.ContentLength > _lane.Route.Shadow.CaptureLimit && !HttpMethods.IsHead(method))
+        {
+            return SkipReason.ResponseTooLarge;
+        }
+
+        return null;
+    }
+
+    private SkipReason? ReasonToSkipResult()
+    {
+        if (_result != ForwardResult.Answered)
+        {
+            return _result == ForwardResult.ClientGone ? SkipReason.ClientDisconnected : SkipReason.LegacyFailed;
+        }
+
+        // Legacy may answer before it has read the whole request.
+        var isIncomplete =
+            _requestBody is { HasEnded: false } && _requestBody.Copy.Length != _context.Request.ContentLength;
+        return isIncomplete ? SkipReason.RequestIncomplete : null;
     }
 
     private static long SizeOf(IReadOnlyList<KeyValuePair<string, string>> headers)
@@ -150,7 +159,7 @@ internal sealed class ShadowCapture : IDisposable
             characters += headers[index].Key.Length + headers[index].Value.Length;
         }
 
-        return 2 * characters;
+        return sizeof(char) * characters;
     }
 
     private bool Hold(long bytes)
@@ -167,6 +176,8 @@ internal sealed class ShadowCapture : IDisposable
 
     private sealed class Tee(Stream inner, ShadowCapture capture, SkipReason whenTooLarge) : PassThroughStream(inner)
     {
+        private const int MinBufferSize = 16;
+
         private byte[] _buffer = [];
         private int _length;
 
@@ -189,16 +200,28 @@ internal sealed class ShadowCapture : IDisposable
                 capture._skipped ??= whenTooLarge;
             }
 
-            var size =
-                needed <= _buffer.Length
-                    ? _buffer.Length
-                    : (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, needed));
-            if (size == _buffer.Length ? capture._skipped is null : capture.Hold(size - _buffer.Length))
+            if (capture._skipped is null && TryEnsureCapacity(needed))
             {
-                _buffer = size == _buffer.Length ? _buffer : BodyBuffers.Grow(_buffer, _length, size);
                 bytes.CopyTo(_buffer.AsSpan(_length));
                 _length = needed;
             }
+        }
+
+        private bool TryEnsureCapacity(int needed)
+        {
+            if (needed <= _buffer.Length)
+            {
+                return true;
+            }
+
+            var size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(MinBufferSize, needed));
+            if (!capture.Hold(size - _buffer.Length))
+            {
+                return false;
+            }
+
+            _buffer = BodyBuffers.Grow(_buffer, _length, size);
+            return true;
         }
     }
 }

@@ -17,22 +17,23 @@ internal sealed record CapturedRequest(
 )
 {
     /// <summary>The base against which a relative Location is read.</summary>
-    public Uri PublicUrl =>
-        field ??= Uri.TryCreate(
-            $"{(IsHttps || Header("X-Forwarded-Proto") == "https" ? "https" : "http")}://{Header("Host")}{ForLegacy}",
-            UriKind.Absolute,
-            out var url
-        )
-            ? url
-            : Listener;
+    public Uri PublicUrl => field ??= FindPublicUrl();
 
     /// <summary>Whether a person may have it sent again later.</summary>
     public bool IsRepeatable => RequestTraits.IsSafe(Method) && Body is not { IsEmpty: false };
 
     public string? Header(string name) => Headers.ValueOf(name);
+
+    private Uri FindPublicUrl()
+    {
+        var scheme = IsHttps || Header("X-Forwarded-Proto") == "https" ? "https" : "http";
+        return Uri.TryCreate($"{scheme}://{Header("Host")}{ForLegacy}", UriKind.Absolute, out var url) ? url : Listener;
+    }
 }
 
-/// <summary>For a call inside the monolith, which cannot be made again from here: the answers that came with it.</summary>
+/// <summary>
+/// For a call inside the monolith, which cannot be made again from here: the answers that came with it.
+/// </summary>
 /// <param name="Service">The new implementation's.</param>
 /// <param name="Failure">The type of the exception that only it threw.</param>
 /// <param name="Rechecks">None, or two of legacy's.</param>
@@ -48,9 +49,18 @@ internal sealed record ShadowJob(
     MeteredUser? MeteredUser
 )
 {
+    private const int MaxPathLength = 256;
+
     public ReportedAnswers? Reported { get; init; }
 
     /// <summary>The method and the path's template, such as "GET /api/orders/{id}".</summary>
     public string Endpoint =>
-        field ??= $"{Request.Method} {Identifiers.Generalise(UserText.Shorten(Request.ForLegacy.Path, 256))}";
+        field ??= $"{Request.Method} {Identifiers.Generalise(UserText.Shorten(Request.ForLegacy.Path, MaxPathLength))}";
+
+    /// <summary>
+    /// Compares two answers to this request. It may block, so call it on the <see cref="CompareThreads"/>.
+    /// </summary>
+    /// <returns>Null if the expected one is too large to compare.</returns>
+    public IReadOnlyList<Difference>? Compare(CapturedResponse expected, CapturedResponse actual) =>
+        Lane.Comparer.Compare(expected, actual, Request.PublicUrl);
 }

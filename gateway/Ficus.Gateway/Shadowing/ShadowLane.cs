@@ -9,7 +9,9 @@ using Ficus.Gateway.Recording;
 
 namespace Ficus.Gateway.Shadowing;
 
-/// <summary>What one route's comparisons share. Each route has its own, so that a slow service holds up no other.</summary>
+/// <summary>
+/// What one route's comparisons share. Each route has its own, so that a slow service holds up no other.
+/// </summary>
 internal sealed record ShadowLane(
     RouteConfig Route,
     FicusConfig Config,
@@ -25,21 +27,29 @@ internal sealed record ShadowLane(
 {
     private const int MismatchesLoggedPerSecond = 2;
 
-    /// <summary>After a rollback the service, and after decommissioning legacy, must hear no more from copies still in the queue.</summary>
+    /// <summary>
+    /// After a rollback the service, and after decommissioning legacy, must hear no more from copies still in the
+    /// queue.
+    /// </summary>
     public required Func<bool> IsOpen { get; init; }
 
     public required Func<string, bool> IsAccepted { get; init; }
 
-    public SemaphoreSlim Turns { get; } = new(Route.Shadow.Concurrency);
+    public SemaphoreSlim ConcurrencyLimit { get; } = new(Route.Shadow.Concurrency);
 
     public NoiseLearner Noise { get; } = new();
 
     public Throttle Rechecks { get; } = new(Route.Compare.RechecksPerSecond, Time);
 
-    /// <summary>Only the comparison at its head books a recheck, so that those behind it can leave once their fields are settled.</summary>
-    public SemaphoreSlim RecheckLine { get; } = new(1);
+    /// <summary>
+    /// Comparisons wait here to reserve a recheck, one at a time. Those further back can leave without one if their
+    /// fields are settled meanwhile.
+    /// </summary>
+    public SemaphoreSlim RecheckQueue { get; } = new(1);
 
-    /// <summary>Explaining a mismatch costs many times what a request does, and the thousandth in a second says nothing new.</summary>
+    /// <summary>
+    /// Explaining a mismatch costs many times what a request does, and the thousandth in a second says nothing new.
+    /// </summary>
     public Throttle Mismatches { get; } = new(Route.Shadow.MismatchesPerSecond, Time, burstSeconds: 10);
 
     public Throttle MismatchLog { get; } = new(MismatchesLoggedPerSecond, Time);

@@ -119,8 +119,8 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
             _ when context.IsGrpc() => SkipReason.Stream,
             _ when !RequestTraits.IsSafe(request.Method) && !shadow.Writes => SkipReason.Write,
             _ when BackendClients.IsBoundToConnection(context) => SkipReason.ConnectionAuth,
-            _ when (request.Headers.ContainsKey(CopyMarkers.Shadow) || request.Headers.ContainsKey(CopyMarkers.Recheck))
-                    && ProxyTrust.TrustsPeer(context, lane.Config.TrustedProxies) => SkipReason.AlreadyShadow,
+            _ when IsMarkedAsCopy(request) && ProxyTrust.TrustsPeer(context, lane.Config.TrustedProxies) =>
+                SkipReason.AlreadyShadow,
             _ when lane.Data?.Live.IsCopyFresh(lane.Data.Config) == false => SkipReason.SyncLag,
             _ when Random.Shared.NextDouble() * 100 >= shadow.Percent => SkipReason.NotSampled,
 
@@ -131,19 +131,22 @@ internal sealed class ShadowQueue(ShadowJudge judge, EventLoops loops, FaultLog 
         };
     }
 
+    private static bool IsMarkedAsCopy(HttpRequest request) =>
+        request.Headers.ContainsKey(CopyMarkers.Shadow) || request.Headers.ContainsKey(CopyMarkers.Recheck);
+
     private async Task RunAsync(ShadowJob job, long bytes)
     {
         SkipReason? skipped;
         try
         {
-            await job.Lane.Turns.WaitAsync(_stop.Token);
+            await job.Lane.ConcurrencyLimit.WaitAsync(_stop.Token);
             try
             {
                 skipped = await judge.JudgeAsync(job, _stop.Token);
             }
             finally
             {
-                job.Lane.Turns.Release();
+                job.Lane.ConcurrencyLimit.Release();
             }
         }
         catch (Exception error)

@@ -13,9 +13,14 @@ internal sealed record CopyResult(
     string? Cause = null
 );
 
-/// <summary>Sends copies of a captured request, each marked as one. They are not retried, and take no part in the circuit or the bulkhead.</summary>
+/// <summary>
+/// Sends copies of a captured request, each marked as one. They are not retried, and take no part in the circuit or the
+/// bulkhead.
+/// </summary>
 internal static class ShadowSender
 {
+    private const int BufferSizeForUnknownLength = 4096;
+
     public static Task<CopyResult> AskServiceAsync(ShadowJob job, CancellationToken stop) =>
         SendAsync(job, job.Lane.Service, job.Request.ForService, CopyMarkers.Shadow, stop);
 
@@ -40,10 +45,8 @@ internal static class ShadowSender
         CancellationToken stop
     )
     {
-        if (
-            await backend.PickAsync(backend.Config.HasAffinity ? job.Request.Header("Cookie") : null)
-            is not { } instance
-        )
+        var cookies = backend.Config.HasAffinity ? job.Request.Header("Cookie") : null;
+        if (await backend.PickAsync(cookies) is not { } instance)
         {
             return new(null, TimeSpan.Zero, ForwardResult.Unreachable, backend.Monitor?.Failure);
         }
@@ -58,8 +61,8 @@ internal static class ShadowSender
         );
         using var request = Build(job.Request, backend, instance, target, marker);
         var result = await ExchangeAsync(job, backend, request, stop);
-        backend.Pool?.Note(instance, result.Result, context: null);
-        span?.Conclude(result.Result, result.Response?.Status);
+        backend.Pool?.RecordResult(instance, result.Result, context: null);
+        span?.SetResult(result.Result, result.Response?.Status);
         return result;
     }
 
@@ -79,16 +82,13 @@ internal static class ShadowSender
         {
             using var response = await backend.Clients.ForCopy(job.Request.Method).SendAsync(request, deadline.Token);
             var latency = time.GetElapsedTime(start);
-            var (body, isCutShort) = await ReadAsync(response.Content, shadow.DecodedLimit, deadline.Token);
-            return new(
-                CapturedResponse.HeadOf(response) with
-                {
-                    Body = body,
-                    IsCutShort = isCutShort,
-                },
-                latency,
-                ForwardResult.Answered
-            );
+            var body = await ReadAsync(response.Content, shadow.DecodedLimit, deadline.Token);
+            var captured = CapturedResponse.HeadOf(response) with
+            {
+                Body = body,
+                IsCutShort = body.Length > shadow.DecodedLimit,
+            };
+            return new(captured, latency, ForwardResult.Answered);
         }
         catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
         {
@@ -117,17 +117,18 @@ internal static class ShadowSender
         };
         foreach (var (name, value) in captured.Headers)
         {
-            // The body is at hand, so there is nothing to ask leave for.
-            if (
-                name == "Expect"
-                || (name == "Host" && !backend.Config.PreserveHost)
-                || request.Headers.TryAddWithoutValidation(name, value)
-            )
+            // The body is at hand, so there is no need to wait for "100 Continue".
+            if (name == "Expect" || (name == "Host" && !backend.Config.PreserveHost))
             {
                 continue;
             }
 
-            (request.Content ??= new ReadOnlyMemoryContent(default)).Headers.TryAddWithoutValidation(name, value);
+            // Headers such as Content-Type can be set only on the content.
+            if (!request.Headers.TryAddWithoutValidation(name, value))
+            {
+                request.Content ??= new ReadOnlyMemoryContent(default);
+                request.Content.Headers.TryAddWithoutValidation(name, value);
+            }
         }
 
         if (!backend.Config.PreserveHost)
@@ -140,7 +141,8 @@ internal static class ShadowSender
         return request;
     }
 
-    private static async ValueTask<(ReadOnlyMemory<byte> Body, bool IsCutShort)> ReadAsync(
+    /// <summary>Stops reading once it has more than the limit.</summary>
+    private static async ValueTask<ReadOnlyMemory<byte>> ReadAsync(
         HttpContent content,
         int limit,
         CancellationToken cancellation
@@ -149,10 +151,17 @@ internal static class ShadowSender
         await using var stream = await content.ReadAsStreamAsync(cancellation);
 
         // One byte spare, so that the end of a body of the announced length is seen without growing the buffer.
-        var buffer = BodyBuffers.Grow([], 0, (int)Math.Min(limit, content.Headers.ContentLength ?? 4096) + 1);
+        var expected = (int)Math.Min(limit, content.Headers.ContentLength ?? BufferSizeForUnknownLength);
+        var buffer = BodyBuffers.Rent(expected + 1);
         var length = 0;
-        while (length <= limit && await stream.ReadAsync(buffer.AsMemory(length), cancellation) is > 0 and var read)
+        while (length <= limit)
         {
+            var read = await stream.ReadAsync(buffer.AsMemory(length), cancellation);
+            if (read == 0)
+            {
+                break;
+            }
+
             length += read;
             if (length == buffer.Length && length <= limit)
             {
@@ -160,6 +169,6 @@ internal static class ShadowSender
             }
         }
 
-        return (buffer.AsMemory(0, length), length > limit);
+        return buffer.AsMemory(0, length);
     }
 }

@@ -13,7 +13,10 @@ using Microsoft.FeatureManagement.FeatureFilters;
 
 namespace Ficus.Gateway.Snapshots;
 
-/// <summary>A route's definition and state together. The lane is there while its legacy traffic is compared, and the meter during a rollout.</summary>
+/// <summary>
+/// A route's definition and state together. The lane is there while its legacy traffic is compared, and the meter
+/// during a rollout.
+/// </summary>
 internal sealed record LiveRoute(
     RouteConfig Config,
     RouteState State,
@@ -41,11 +44,11 @@ internal sealed record LiveRoute(
     public bool NamesGroups => _namedGroups.Count > 0;
 
     /// <summary>Whether the percentage alone picks this user's side.</summary>
-    public bool Draws(TargetingContext user) =>
+    public bool IsPickedByPercent(TargetingContext user) =>
         !_namedUsers.Contains(user.UserId) && !(NamesGroups && _namedGroups.Overlaps(user.Groups));
 
     /// <summary>Adds to the stored evidence what only this moment knows.</summary>
-    public RouteEvidence Complete(RouteEvidence stored, Fleet fleet) =>
+    public RouteEvidence AddLiveEvidence(RouteEvidence stored, Fleet fleet) =>
         stored with
         {
             Traffic = stored.Traffic with { OpenOnLegacy = Counters.OpenOnLegacy },

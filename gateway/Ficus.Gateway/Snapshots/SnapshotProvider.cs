@@ -30,7 +30,9 @@ internal sealed class SnapshotProvider(
 
     public RoutingSnapshot Current => _current ?? throw new InvalidOperationException("Ficus has not started yet.");
 
-    /// <summary>The stored states behind the current snapshot, removed routes included. Null before the first.</summary>
+    /// <summary>
+    /// The stored states behind the current snapshot, removed routes included. Null before the first.
+    /// </summary>
     public IReadOnlyList<RouteState>? States { get; private set; }
 
     /// <summary>The sum of their versions, which rises with every change.</summary>
@@ -57,7 +59,7 @@ internal sealed class SnapshotProvider(
             redactor
         );
 
-        // Second, since the version is what tells other replicas that the change is in force here.
+        // Set after the snapshot, since the version is what tells other replicas that the change is in force here.
         States = states;
         sets.Serve(
             config.Data,
@@ -101,32 +103,42 @@ internal sealed class SnapshotProvider(
             IsAccepted = id => Current.Routes.GetValueOrDefault(route.Name)?.AcceptedIds.Contains(id) == true,
         };
 
-    // An in-process route's service lives in the monolith.
     private static LiveBackend? ServiceOf(
         RouteConfig route,
         LoadedConfig loaded,
         IReadOnlyDictionary<BackendConfig, LiveBackend> backends
-    ) => route.Service is null ? null : backends[route.IsInProcess ? loaded.Config.Legacy : route.Service];
+    )
+    {
+        if (route.Service is null)
+        {
+            return null;
+        }
 
-    // A reload keeps the keys, so that it cannot lock users out while their issuer is down.
+        // An in-process route's service lives in the monolith.
+        return backends[route.IsInProcess ? loaded.Config.Legacy : route.Service];
+    }
+
     private TokenVerifier? VerifierFor(AuthConfig? auth)
     {
-        var known =
-            _current?.Verifier?.Keys is { } keys
-            && auth?.Keys == keys.Location with { Refresh = auth?.Keys?.Refresh ?? default }
-                ? keys
-                : null;
         if (auth is null)
         {
             return null;
         }
 
-        return new(
-            auth,
-            auth.Keys is null || known?.Location == auth.Keys
-                ? known
-                : new(auth.Keys, known?.Current ?? [], file, loggers.CreateLogger(Log.Category), time)
-        );
+        return new(auth, auth.Keys is null ? null : SigningKeysAt(auth.Keys));
+    }
+
+    // A reload keeps the keys already fetched, so that it cannot lock users out while their issuer is down.
+    private SigningKeys SigningKeysAt(KeyLocation location)
+    {
+        var before = _current?.Verifier?.Keys;
+        if (before?.Location == location)
+        {
+            return before;
+        }
+
+        var isSameSource = before is not null && (before.Location with { Refresh = location.Refresh }) == location;
+        return new(location, isSameSource ? before!.Current : [], file, loggers.CreateLogger(Log.Category), time);
     }
 
     private LiveRoute Build(
@@ -143,29 +155,20 @@ internal sealed class SnapshotProvider(
         var data = route.Definition.Data is { } name
             ? new RouteData(loaded.Config.Data.First(set => set.Name == name), sets[name])
             : null;
-        if (route.Service is null || state.Stage is not (Stage.Shadow or Stage.Rollout))
+        ShadowLane? lane = null;
+        if (route.Service is not null && state.Stage is Stage.Shadow or Stage.Rollout)
         {
-            return new(route, state, service, counters, data, Lane: null, meter);
+            lane = ReusableLane(route, state) ?? NewLane(route, state, data, loaded, backends, redactor);
         }
 
-        // A flip keeps the lane, and with it the noise that was learned.
-        if (
-            _current?.Routes.GetValueOrDefault(route.Name) is { Lane: { } lane } before
-            && ReferenceEquals(before.Config, route)
-            && before.State.Window == state.Window
-        )
-        {
-            return new(route, state, service, counters, data, lane, meter);
-        }
+        return new(route, state, service, counters, data, lane, meter);
+    }
 
-        return new(
-            route,
-            state,
-            service,
-            counters,
-            data,
-            NewLane(route, state, data, loaded, backends, redactor),
-            meter
-        );
+    // A change to the flag keeps the lane, and with it the noise that was learned.
+    private ShadowLane? ReusableLane(RouteConfig route, RouteState state)
+    {
+        var before = _current?.Routes.GetValueOrDefault(route.Name);
+        var isSame = before is not null && ReferenceEquals(before.Config, route) && before.State.Window == state.Window;
+        return isSame ? before!.Lane : null;
     }
 }

@@ -3,7 +3,10 @@ using Ficus.Core.Data;
 
 namespace Ficus.Gateway.Telemetry;
 
-/// <summary>The gateway's meter, and the instruments that the request path writes to. Every label is a name from the file or from a fixed list, never from a request.</summary>
+/// <summary>
+/// The gateway's meter, and the instruments that the request path writes to. Every label is a name from the file or
+/// from a fixed list, never from a request.
+/// </summary>
 internal sealed class RequestMetrics : IDisposable
 {
     public const string MeterName = "Ficus";

@@ -7,7 +7,10 @@ using Ficus.Gateway.Http;
 
 namespace Ficus.Gateway.Telemetry;
 
-/// <summary>The gateway's spans. With no listener there are none, and trace headers pass as they came. None holds a path or a query, which may be secret.</summary>
+/// <summary>
+/// The gateway's spans. With no listener there are none, and trace headers pass as they came. None holds a path or a
+/// query, which may be secret.
+/// </summary>
 internal static class Tracing
 {
     public const string SourceName = "Ficus";
@@ -54,7 +57,10 @@ internal static class Tracing
             ? Describe(Source.StartActivity(NameOf(method), ActivityKind.Client), method, backend, instance)
             : null;
 
-    /// <summary>Starts a trace of its own for a copy of a request, linked to the request's trace, so that what the copy does is not taken for what the client got.</summary>
+    /// <summary>
+    /// Starts a trace of its own for a copy of a request, linked to the request's trace, so that what the copy does is
+    /// not taken for what the client got.
+    /// </summary>
     public static Activity? StartCopy(
         string route,
         string method,
@@ -96,17 +102,17 @@ internal static class Tracing
         }
     }
 
-    public static void Conclude(this Activity span, int status) =>
+    public static void SetResult(this Activity span, int status) =>
         span.SetTag("http.response.status_code", status)
             .SetStatus(
                 status >= StatusCodes.Status500InternalServerError ? ActivityStatusCode.Error : ActivityStatusCode.Unset
             );
 
-    public static void Conclude(this Activity span, ForwardResult result, int? status)
+    public static void SetResult(this Activity span, ForwardResult result, int? status)
     {
         if (status is { } answered)
         {
-            span.Conclude(answered);
+            span.SetResult(answered);
         }
 
         if (result.IsBackendFailure())

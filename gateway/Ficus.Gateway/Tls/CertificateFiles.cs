@@ -18,7 +18,9 @@ internal sealed record Certificates(SslStreamCertificateContext? Own, X509Certif
             : null;
 }
 
-/// <summary>The files of one tls section. They are read again when they change, and ones that cannot be used change nothing.</summary>
+/// <summary>
+/// The files of one tls section. They are read again when they change, and ones that cannot be used change nothing.
+/// </summary>
 internal sealed class CertificateFiles
 {
     private readonly ConfigFile _file;
@@ -29,7 +31,8 @@ internal sealed class CertificateFiles
     {
         Config = config;
         _file = file;
-        (_fingerprint, _current) = (Fingerprint(), Load());
+        _fingerprint = Fingerprint();
+        _current = Load();
     }
 
     public TlsConfig Config { get; }
@@ -62,11 +65,17 @@ internal sealed class CertificateFiles
     {
         try
         {
-            if (Fingerprint() is var now && !now.SequenceEqual(_fingerprint))
+            var fingerprint = Fingerprint();
+            if (!fingerprint.SequenceEqual(_fingerprint))
             {
                 var loaded = Load();
-                _current = loaded.Expiry is { } expiry ? throw new ConfigException(expiry) : loaded;
-                _fingerprint = now;
+                if (loaded.Expiry is { } expiry)
+                {
+                    throw new ConfigException(expiry);
+                }
+
+                _current = loaded;
+                _fingerprint = fingerprint;
                 logger.CertificatesReloaded(Config.Section);
             }
 
@@ -93,11 +102,11 @@ internal sealed class CertificateFiles
                 .SelectMany(path => SHA256.HashData(At(path).Read())),
         ];
 
-    private Certificates Load() =>
-        new(
-            Config.Certificate is { } own
-                ? CertificateReader.ReadOwn(At(own), Config.Key is { } key ? At(key) : null, Config.Password)
-                : null,
-            Config.Ca is { } ca ? CertificateReader.ReadAll(At(ca)) : null
-        );
+    private Certificates Load()
+    {
+        var keyFile = Config.Key is { } key ? At(key) : null;
+        var own = Config.Certificate is { } path ? CertificateReader.ReadOwn(At(path), keyFile, Config.Password) : null;
+        var trusted = Config.Ca is { } ca ? CertificateReader.ReadAll(At(ca)) : null;
+        return new(own, trusted);
+    }
 }

@@ -5,67 +5,82 @@ using Ficus.AdminApi.Files;
 
 namespace Ficus.Gateway.Tls;
 
-/// <summary>Reads PEM, DER and PKCS #12 files. Each failure is a <see cref="ConfigException"/> that says which mistake it is.</summary>
+/// <summary>
+/// Reads PEM, DER and PKCS #12 files. Each failure is a <see cref="ConfigException"/> that says which mistake it is.
+/// </summary>
 internal static class CertificateReader
 {
-    public static SslStreamCertificateContext ReadOwn(ConfigFile file, ConfigFile? keyFile, string? password)
+    public static SslStreamCertificateContext ReadOwn(ConfigFile file, ConfigFile? keyFile, string? password) =>
+        IsBinary(file) ? ReadPkcs12(file, password) : ReadPem(file, keyFile ?? file, password);
+
+    public static X509Certificate2Collection ReadAll(ConfigFile file)
+    {
+        var failure = $"{file.Name} holds no certificate.";
+        var all = Try(() => LoadCertificates(file), failure);
+        if (all.Count == 0)
+        {
+            throw new ConfigException(failure);
+        }
+
+        return all;
+    }
+
+    private static X509Certificate2Collection LoadCertificates(ConfigFile file)
     {
         if (IsBinary(file))
         {
-            var bundle = Try(
-                () => X509CertificateLoader.LoadPkcs12Collection(file.Read(), password),
-                $"{file.Name} is not a PKCS #12 file, or 'password' is not its password."
-            );
-            return ContextOf(
-                bundle.FirstOrDefault(certificate => certificate.HasPrivateKey)
-                    ?? throw new ConfigException($"{file.Name} holds no private key."),
-                bundle
-            );
+            return [X509CertificateLoader.LoadCertificate(file.Read())];
         }
 
-        var chain = ReadAll(file);
-        var key = (keyFile ?? file).ReadText();
-        var keyName = (keyFile ?? file).Name;
-        var isEncrypted = key.Contains("BEGIN ENCRYPTED", StringComparison.Ordinal);
-        var mistake =
-            !key.Contains("PRIVATE KEY", StringComparison.Ordinal)
-                ? $"{keyName} holds no private key. Name the key's file under 'key'."
-            : isEncrypted && string.IsNullOrEmpty(password) ? $"The key in {keyName} is encrypted. Give its 'password'."
-            : null;
-        var leaf = Try(
-            () =>
-                mistake is not null ? throw new ConfigException(mistake)
-                : isEncrypted ? X509Certificate2.CreateFromEncryptedPem(file.ReadText(), key, password)
-                : X509Certificate2.CreateFromPem(file.ReadText(), key),
-            $"{(isEncrypted ? "'password' is wrong, or the" : "The")} key in {keyName} does not belong to the first certificate in {file.Name}, which is {chain[0].Subject}."
-        );
-
-        // Windows cannot use a key that exists only in memory for TLS.
-        return ContextOf(
-            OperatingSystem.IsWindows()
-                ? X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null)
-                : leaf,
-            chain
-        );
+        var all = new X509Certificate2Collection();
+        all.ImportFromPem(file.ReadText());
+        return all;
     }
 
-    public static X509Certificate2Collection ReadAll(ConfigFile file) =>
-        Try(
-            () =>
-            {
-                X509Certificate2Collection all = IsBinary(file)
-                    ? [X509CertificateLoader.LoadCertificate(file.Read())]
-                    : [];
-                all.ImportFromPem(all.Count == 0 ? file.ReadText() : "");
-                if (all.Count <= 0)
-                {
-                    throw new CryptographicException();
-                }
-
-                return all;
-            },
-            $"{file.Name} holds no certificate."
+    private static SslStreamCertificateContext ReadPkcs12(ConfigFile file, string? password)
+    {
+        var bundle = Try(
+            () => X509CertificateLoader.LoadPkcs12Collection(file.Read(), password),
+            $"{file.Name} is not a PKCS #12 file, or 'password' is not its password."
         );
+        var leaf = bundle.FirstOrDefault(certificate => certificate.HasPrivateKey)
+            ?? throw new ConfigException($"{file.Name} holds no private key.");
+        return ContextOf(leaf, bundle);
+    }
+
+    private static SslStreamCertificateContext ReadPem(ConfigFile file, ConfigFile keyFile, string? password)
+    {
+        var chain = ReadAll(file);
+        var key = keyFile.ReadText();
+        if (!key.Contains("PRIVATE KEY", StringComparison.Ordinal))
+        {
+            throw new ConfigException($"{keyFile.Name} holds no private key. Name the key's file under 'key'.");
+        }
+
+        var isEncrypted = key.Contains("BEGIN ENCRYPTED", StringComparison.Ordinal);
+        if (isEncrypted && string.IsNullOrEmpty(password))
+        {
+            throw new ConfigException($"The key in {keyFile.Name} is encrypted. Give its 'password'.");
+        }
+
+        var mismatch =
+            $"key in {keyFile.Name} does not belong to the first certificate in {file.Name}, "
+            + $"which is {chain[0].Subject}.";
+        var leaf = isEncrypted
+            ? Try(
+                () => X509Certificate2.CreateFromEncryptedPem(file.ReadText(), key, password),
+                $"'password' is wrong, or the {mismatch}"
+            )
+            : Try(() => X509Certificate2.CreateFromPem(file.ReadText(), key), $"The {mismatch}");
+
+        // Windows cannot use a key that exists only in memory for TLS.
+        if (OperatingSystem.IsWindows())
+        {
+            leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), password: null);
+        }
+
+        return ContextOf(leaf, chain);
+    }
 
     private static SslStreamCertificateContext ContextOf(X509Certificate2 leaf, X509Certificate2Collection chain) =>
         Try(

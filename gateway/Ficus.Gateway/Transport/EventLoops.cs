@@ -9,8 +9,8 @@ namespace Ficus.Gateway.Transport;
 
 /// <summary>
 /// Runs each request on the thread that heard from its socket, as nginx does, which saves several thread switches. Only
-/// the sockets of clients and backends are served so. The store, the worker, the admin listener and everything else that
-/// may block stay on the thread pool. Not for an app that hosts Ficus, since its own middleware may block.
+/// the sockets of clients and backends are served so. The store, the worker, the admin listener and everything else
+/// that may block stay on the thread pool. Not for an app that hosts Ficus, since its own middleware may block.
 /// </summary>
 internal sealed class EventLoops
 {
@@ -19,8 +19,8 @@ internal sealed class EventLoops
     private const string LoopCountVariable = "DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT";
 
     // The runtime's public switch for inline completions covers every socket in the process, the store's too. The
-    // switch for one socket is internal, so it is set by reflection. If a later runtime lacks it, the thread pool serves
-    // everything, more slowly.
+    // switch for one socket is internal, so it is set by reflection. If a later runtime lacks it, the thread pool
+    // serves everything, more slowly.
     private static readonly Action<Socket, bool>? SetInline = FindSocketSwitch("PreferInlineCompletions");
 
     public static readonly EventLoops Off = new(isOn: false);

@@ -42,10 +42,8 @@ internal static class WebhookMessages
         };
         if (webhook.Key is { } key)
         {
-            request.Headers.Add(
-                "webhook-signature",
-                $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}")))}"
-            );
+            var signature = HMACSHA256.HashData(key, Encoding.UTF8.GetBytes($"{id}.{timestamp}.{body}"));
+            request.Headers.Add("webhook-signature", $"v1,{Convert.ToBase64String(signature)}");
         }
 
         return request;

@@ -7,7 +7,10 @@ using Ficus.Store;
 
 namespace Ficus.Gateway.Webhooks;
 
-/// <summary>Posts the outbox in order, from the replica that holds the guard's lease. The address may be a secret, and is never logged.</summary>
+/// <summary>
+/// Posts the outbox in order, from the replica that holds the guard's lease. The address may be a secret, and is never
+/// logged.
+/// </summary>
 internal sealed class WebhookSender(
     NoticeStore store,
     GuardLease lease,
@@ -31,32 +34,17 @@ internal sealed class WebhookSender(
     {
         Timeout = TimeSpan.FromSeconds(10),
     };
-    private (int Failures, long At, TimeSpan Wait, WebhookConfig? Webhook) _backOff;
+    private BackOff? _backOff;
 
     /// <summary>For one caller at a time.</summary>
     public async Task SendAsync(CancellationToken stop)
     {
-        // A reloaded file may have mended the address, so it is tried at once.
-        while (
-            lease.IsHeld
-            && snapshots.Current.Config.Webhook is { } webhook
-            && (!ReferenceEquals(webhook, _backOff.Webhook) || time.GetElapsedTime(_backOff.At) >= _backOff.Wait)
-            && await store.ReadOldestAsync() is { } notice
-        )
+        while (WebhookIfDue() is { } webhook && await store.ReadOldestAsync() is { } notice)
         {
             var failure = await PostAsync(notice, webhook, stop);
             if (failure is { IsFinal: false } && time.GetUtcNow() - notice.Entry.At < GivenUpAfter)
             {
-                var wait = Math.Max(
-                    failure.RetryAfter?.TotalSeconds ?? 0,
-                    Math.Pow(2, _backOff.Failures - 1) * (1 + Random.Shared.NextDouble())
-                );
-                _backOff = (
-                    _backOff.Failures + 1,
-                    time.GetTimestamp(),
-                    TimeSpan.FromSeconds(Math.Min(wait, MaxRetryDelay.TotalSeconds)),
-                    webhook
-                );
+                _backOff = NextBackOff(failure, webhook);
                 _logger.WebhookFailed(failure.Cause, "It will be tried again.");
                 await store.NoteFailureAsync(notice, failure.Cause);
                 return;
@@ -70,12 +58,39 @@ internal sealed class WebhookSender(
                 );
             }
 
-            _backOff = default;
+            _backOff = null;
             await store.RemoveAsync(notice);
         }
     }
 
     public void Dispose() => _http.Dispose();
+
+    /// <returns>Null if this replica is not to post anything now.</returns>
+    private WebhookConfig? WebhookIfDue()
+    {
+        if (!lease.IsHeld || snapshots.Current.Config.Webhook is not { } webhook)
+        {
+            return null;
+        }
+
+        // A reloaded file may have corrected the address, so it is tried at once.
+        if (_backOff is null || !ReferenceEquals(webhook, _backOff.Webhook))
+        {
+            return webhook;
+        }
+
+        return time.GetElapsedTime(_backOff.Since) >= _backOff.Delay ? webhook : null;
+    }
+
+    /// <summary>Exponential with jitter, but no sooner than Retry-After asks.</summary>
+    private BackOff NextBackOff(Failure failure, WebhookConfig webhook)
+    {
+        var failuresBefore = _backOff?.Failures ?? 0;
+        var exponential = Math.Pow(2, failuresBefore - 1) * (1 + Random.Shared.NextDouble());
+        var seconds = Math.Max(failure.RetryAfter?.TotalSeconds ?? 0, exponential);
+        var delay = TimeSpan.FromSeconds(Math.Min(seconds, MaxRetryDelay.TotalSeconds));
+        return new(failuresBefore + 1, time.GetTimestamp(), delay, webhook);
+    }
 
     private async Task<Failure?> PostAsync(Notice notice, WebhookConfig webhook, CancellationToken stop)
     {
@@ -105,4 +120,6 @@ internal sealed class WebhookSender(
     }
 
     private sealed record Failure(string Cause, bool IsFinal = false, TimeSpan? RetryAfter = null);
+
+    private sealed record BackOff(int Failures, long Since, TimeSpan Delay, WebhookConfig Webhook);
 }
