@@ -7,7 +7,7 @@ namespace Ficus.Store.Tests;
 
 public abstract partial class StoreTests
 {
-    [Fact]
+    [SkippableFact]
     public async Task Batches_from_several_replicas_at_once_are_summed_and_none_counts_twice()
     {
         var state = await SaveAsync(
@@ -54,7 +54,7 @@ public abstract partial class StoreTests
         Assert.Empty(await steps.TakeObservationsAsync());
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Late_counts_of_an_earlier_step_are_not_added_to_a_later_one()
     {
         var state = await SaveAsync(
@@ -77,7 +77,7 @@ public abstract partial class StoreTests
         Assert.Equal([2], (await new StepStore(_database).ReadAsync([state]))[state.Name].Service.Users.Smallest);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_guard_that_has_lost_its_lease_can_save_nothing()
     {
         var state = await SaveAsync(Orders);
@@ -96,7 +96,7 @@ public abstract partial class StoreTests
         Assert.Equal(1, await new NoticeStore(_database).CountAsync());
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_change_whose_gate_saw_a_data_set_that_has_since_changed_is_not_saved()
     {
         var state = await SaveAsync(Orders);
@@ -111,7 +111,7 @@ public abstract partial class StoreTests
         );
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_replica_that_was_given_up_is_no_loss_if_it_comes_back()
     {
         var replicas = new ReplicaStore(_database);

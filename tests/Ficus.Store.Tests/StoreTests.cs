@@ -10,9 +10,7 @@ public sealed class SqliteStoreTests() : StoreTests(nameof(StoreProvider.Sqlite)
 
 public sealed class PostgresStoreTests() : StoreTests(nameof(StoreProvider.Postgres));
 
-#if SQLSERVER
 public sealed class SqlServerStoreTests() : StoreTests(nameof(StoreProvider.SqlServer));
-#endif
 
 /// <summary>The same tests for every engine.</summary>
 public abstract partial class StoreTests : IAsyncLifetime, IDisposable
@@ -50,7 +48,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         GC.SuppressFinalize(this);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_state_comes_back_as_it_was_saved()
     {
         var state = Orders with
@@ -75,7 +73,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         );
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_store_at_its_first_migration_is_upgraded_with_its_routes()
     {
         await SaveAsync(Orders);
@@ -91,7 +89,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Empty(await new DataStore(_database).ReadAllAsync());
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Of_concurrent_changes_from_one_version_exactly_one_is_saved_and_audited()
     {
         var saved = await SaveAsync(Orders);
@@ -111,7 +109,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Equal(2, (await _routes.ReadAuditAsync(null, null, 10, CancellationToken.None)).Count);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Changes_to_several_routes_are_saved_together_or_not_at_all()
     {
         var saved = await SaveAsync(Orders);
@@ -124,7 +122,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Single(await _routes.LoadAsync(CancellationToken.None));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task The_audit_pages_from_the_newest_and_filters_by_route_in_any_letter_case()
     {
         await SaveAsync(await SaveAsync(await SaveAsync(Orders)));
@@ -137,7 +135,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Equal(ChangeTo(Orders).Audit with { Id = rest[0].Id, Route = "orders" }, rest[0]);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_hundred_thousand_mismatches_from_one_bug_are_one_row()
     {
         await SaveAsync(Orders);
@@ -164,7 +162,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Empty(noise);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_batch_that_is_sent_again_counts_once()
     {
         await SaveAsync(Orders);
@@ -179,7 +177,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         );
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Endless_distinct_paths_fill_a_bounded_number_of_rows_and_letter_case_keeps_them_apart()
     {
         await SaveAsync(Orders);
@@ -199,7 +197,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Equal(450, real.Sum(group => group.Count));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Old_windows_keep_their_counts_and_only_the_latest_keep_their_examples()
     {
         var state = await SaveAsync(Orders);
@@ -216,7 +214,7 @@ public abstract partial class StoreTests : IAsyncLifetime, IDisposable
         Assert.Single((await _evidence.ReadDiscrepanciesAsync("orders", 3, CancellationToken.None)).Real);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_store_from_a_newer_release_is_refused()
     {
         await _database.RunAsync(context =>

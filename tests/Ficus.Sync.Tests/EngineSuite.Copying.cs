@@ -6,7 +6,7 @@ namespace Ficus.Sync.Tests;
 
 public abstract partial class EngineSuite
 {
-    [Fact]
+    [SkippableFact]
     public async Task Inserts_updates_deletes_and_a_changed_key_all_arrive()
     {
         await FillItemsAsync(50);
@@ -21,7 +21,7 @@ public abstract partial class EngineSuite
         Assert.Equal(["900"], await Service.RowsAsync("SELECT id FROM items WHERE qty = 7"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_row_that_changes_or_goes_while_its_chunk_is_in_flight_ends_as_the_newer_state()
     {
         await FillItemsAsync(100);
@@ -46,7 +46,7 @@ public abstract partial class EngineSuite
         Assert.Equal(["18"], await Service.RowsAsync("SELECT count(*) FROM items WHERE qty < 0"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_composite_key_whose_first_column_is_constant_is_paged_whole_in_either_column_order()
     {
         await Legacy.RunAsync(
@@ -63,7 +63,7 @@ public abstract partial class EngineSuite
         Assert.Equal(94, (await Legacy.RowsAsync("SELECT n FROM lines")).Count);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Text_keys_that_the_engines_sort_differently_are_all_copied_and_verified()
     {
         string Collation(TestDatabase side) =>
@@ -86,7 +86,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync("SELECT code FROM codes");
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Tables_and_columns_are_renamed_omitted_filtered_and_computed_in_both_directions()
     {
         await Legacy.RunAsync(
@@ -114,7 +114,7 @@ public abstract partial class EngineSuite
         );
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_created_table_has_the_key_nullability_unique_constraints_and_identity()
     {
         await Legacy.RunAsync(
@@ -130,7 +130,7 @@ public abstract partial class EngineSuite
         Assert.Equal(["1|a", "2|b"], await Service.RowsAsync("SELECT id, login FROM users"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Two_rows_swap_a_unique_value_though_children_hang_on_them()
     {
         await OnBothAsync(
@@ -152,7 +152,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync("SELECT id, place FROM seats", "SELECT id, seat FROM tags");
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_swap_that_leaves_no_value_to_pass_through_keeps_the_columns_that_only_the_copy_has()
     {
         const string Seats =
@@ -172,7 +172,7 @@ public abstract partial class EngineSuite
         Assert.Equal(["1|2|one", "2|1|two"], await Service.RowsAsync("SELECT id, place, note FROM seats"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_swap_cascades_to_a_table_outside_the_set_as_it_would_have_there()
     {
         await OnBothAsync(
@@ -196,7 +196,7 @@ public abstract partial class EngineSuite
         Assert.Equal(["1|b", "2|a"], await Service.RowsAsync("SELECT id, code FROM uses"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_parent_deleted_before_its_child_is_seen_to_move_takes_no_grandchild_along()
     {
         const string Schema =
@@ -221,7 +221,7 @@ public abstract partial class EngineSuite
         Assert.Contains("would cascade", parked.Progress.ParkedRows[0].Reason, StringComparison.Ordinal);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Tables_that_refer_to_each_other_and_to_themselves_converge()
     {
         const string Tables =
@@ -248,7 +248,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync("SELECT id FROM teams", "SELECT id FROM staff");
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_row_that_breaks_a_constraint_of_the_targets_own_is_parked_blocks_cutover_and_overwrites_nothing()
     {
         await FillItemsAsync(3);
@@ -274,7 +274,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Emptying_a_table_at_a_stroke_empties_the_copy()
     {
         await FillItemsAsync(30);
@@ -288,7 +288,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_column_added_or_dropped_halts_sync_by_name_while_legacy_keeps_writing()
     {
         await FillItemsAsync(3);
@@ -312,7 +312,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync("SELECT id, name, colour FROM items");
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task What_cannot_be_synced_is_refused_by_name_and_nothing_is_installed()
     {
         await Legacy.RunAsync(
@@ -347,7 +347,7 @@ public abstract partial class EngineSuite
         );
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Verify_names_missing_extra_and_differing_rows_and_repair_mends_them()
     {
         await FillItemsAsync(20);
@@ -374,7 +374,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Random_writes_during_backfill_and_verify_raise_no_alarm_and_converge()
     {
         await OnBothAsync(
@@ -389,7 +389,8 @@ public abstract partial class EngineSuite
         var writing = Task.Run(async () =>
         {
             await using var connection = await Legacy.OpenAsync();
-            for (var (random, fresh) = (new Random(1), 1000); !stop.IsCancellationRequested; fresh++)
+            var random = new Random(1);
+            for (var fresh = 1000; !stop.IsCancellationRequested; fresh++)
             {
                 var a = random.Next(1, 61);
                 var b = random.Next(1, 61);

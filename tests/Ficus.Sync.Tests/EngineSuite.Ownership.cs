@@ -8,7 +8,7 @@ namespace Ficus.Sync.Tests;
 
 public abstract partial class EngineSuite
 {
-    [Fact]
+    [SkippableFact]
     public async Task Only_the_owner_can_be_written_no_key_collides_and_a_rollback_keeps_the_services_writes()
     {
         await Legacy.RunAsync(
@@ -30,7 +30,7 @@ public abstract partial class EngineSuite
         Assert.Empty(await Legacy.RowsAsync("SELECT id FROM users WHERE id = 3"));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_transaction_that_is_open_when_the_fence_goes_up_is_drained_first()
     {
         await FillItemsAsync(1);
@@ -46,7 +46,7 @@ public abstract partial class EngineSuite
         Assert.Contains("2|late|2", await Service.RowsAsync(AllItems));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Past_its_time_limit_a_cutover_undoes_itself()
     {
         await FillItemsAsync(1);
@@ -64,7 +64,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_worker_that_wakes_after_losing_its_lease_can_do_no_harm()
     {
         await FillItemsAsync(1);
@@ -89,7 +89,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Abort_leaves_legacys_schema_as_it_was_found()
     {
         await FillItemsAsync(5);
@@ -107,7 +107,7 @@ public abstract partial class EngineSuite
         await _rig.AssertSameAsync(AllItems);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Contract_removes_sync_and_leaves_legacy_fenced_until_it_is_dropped_on_purpose()
     {
         await FillItemsAsync(5);
@@ -126,7 +126,7 @@ public abstract partial class EngineSuite
         Assert.Empty(await Legacy.SchemaAsync());
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Contract_drops_no_table_that_has_rows_which_never_moved()
     {
         await Legacy.RunAsync($"{Items}; INSERT INTO items VALUES (1, 'moves', 1), (2, 'stays', NULL)");
@@ -149,7 +149,7 @@ public abstract partial class EngineSuite
         await _rig.DoAsync(DataAction.Contract);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Syncing_back_parks_a_change_rather_than_delete_a_row_that_never_moved()
     {
         await Legacy.RunAsync(

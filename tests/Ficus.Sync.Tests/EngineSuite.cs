@@ -8,13 +8,11 @@ public sealed class PostgresToPostgres() : EngineSuite("Postgres", "Postgres");
 
 public sealed class SqliteToSqlite() : EngineSuite("Sqlite", "Sqlite");
 
-#if SQLSERVER
 public sealed class SqlServerToPostgres() : EngineSuite("SqlServer", "Postgres");
 
 public sealed class SqliteToSqlServer() : EngineSuite("Sqlite", "SqlServer");
 
 public sealed class SqlServerToSqlServer() : EngineSuite("SqlServer", "SqlServer");
-#endif
 
 /// <summary>
 /// The same tests for every pair of engines, in SQL that all three take. Its other parts hold them by topic.
@@ -32,7 +30,14 @@ public abstract partial class EngineSuite(string from, string to) : IAsyncLifeti
 
     public async Task InitializeAsync() => _rig = await Rig.StartAsync(from, to);
 
-    public Task DisposeAsync() => _rig.DisposeAsync().AsTask();
+    public async Task DisposeAsync()
+    {
+        // A test that was skipped has none.
+        if (_rig is not null)
+        {
+            await _rig.DisposeAsync();
+        }
+    }
 
     private static string Rows(int count, Func<int, string> row) =>
         string.Join(", ", Enumerable.Range(1, count).Select(number => $"({row(number)})"));

@@ -77,11 +77,12 @@ public sealed class HandoverModelTests
             for (var step = 0; step < 1500 && _fault is null; step++)
             {
                 Act(_random.Next(200));
-                _fault ??=
-                    _sides.All(side => !side.IsFenced) ? "both sides are open"
-                    : _acknowledged.Any(row => _sides[(int)_state.Owner].Rows.GetValueOrDefault(row.Key) != row.Value)
-                        ? "the owner lacks an acknowledged write"
-                    : null;
+                Check(_sides.Any(side => side.IsFenced), "both sides are open");
+                var owner = _sides[(int)_state.Owner];
+                Check(
+                    _acknowledged.All(row => owner.Rows.GetValueOrDefault(row.Key) == row.Value),
+                    "the owner lacks an acknowledged write"
+                );
             }
 
             // With one healthy worker and a gateway, everything must come to rest.
@@ -93,12 +94,17 @@ public sealed class HandoverModelTests
                 _workers[^1].MoveNext();
             }
 
-            _fault ??=
-                _state.Task is not null || _sides[(int)_state.Owner].IsFenced ? "the owner is left fenced"
-                : _sides[0].Rows.Except(_sides[1].Rows).Any() || _sides[1].Rows.Except(_sides[0].Rows).Any()
-                    ? "the copy differs"
-                : null;
+            Check(_state.Task is null && !_sides[(int)_state.Owner].IsFenced, "the owner is left fenced");
+            Check(_sides[0].Rows.ToHashSet().SetEquals(_sides[1].Rows), "the copy differs");
             return _fault is null ? null : $"Seed {seed}: {_fault}.";
+        }
+
+        private void Check(bool holds, string fault)
+        {
+            if (!holds)
+            {
+                _fault ??= fault;
+            }
         }
 
         private void Act(int roll)
@@ -146,14 +152,18 @@ public sealed class HandoverModelTests
         private void StartWrite()
         {
             var entered = _gateway.EnterWriteAsync(TimeSpan.Zero, CancellationToken.None).AsTask();
-            _openWrites.AddRange(entered.Result is { } owner ? [owner] : []);
+            if (entered.Result is { } owner)
+            {
+                _openWrites.Add(owner);
+            }
         }
 
         private void FinishWrite()
         {
             if (_openWrites.Count > 0)
             {
-                _fault ??= Write(_openWrites[0]) ? null : "a write that the gateway let through met a fence";
+                var isAccepted = Write(_openWrites[0]);
+                Check(isAccepted, "a write that the gateway let through met a fence");
                 _openWrites.RemoveAt(0);
                 _gateway.LeaveWrite();
             }
@@ -165,7 +175,9 @@ public sealed class HandoverModelTests
             var key = _random.Next(3);
             if (!database.IsFenced)
             {
-                _acknowledged[key] = database.Rows[key] = ++_writes;
+                _writes++;
+                database.Rows[key] = _writes;
+                _acknowledged[key] = _writes;
                 database.Log.Add((_writes, key));
             }
 
@@ -209,16 +221,18 @@ public sealed class HandoverModelTests
                     yield return isAlive;
                 }
 
-                if (
-                    seen.Task is not null
-                    && _state.Epoch == epoch
-                    && _state.Task == seen.Task
-                    && (isLate || effect != Effect.Wait)
-                )
+                var isStillMine = seen.Task is not null && _state.Epoch == epoch && _state.Task == seen.Task;
+                if (isStillMine && (isLate || effect != Effect.Wait))
                 {
                     Save(isLate ? Handover.GiveUp(_state, "late") : Handover.Advance(_state, _now));
-                    Flips = Flips + (_state.Task?.Step == DataStep.Flipped ? 1 : 0);
-                    Undos = Undos + (_state.Task?.Step == DataStep.Undoing ? 1 : 0);
+                    if (_state.Task?.Step == DataStep.Flipped)
+                    {
+                        Flips++;
+                    }
+                    else if (_state.Task?.Step == DataStep.Undoing)
+                    {
+                        Undos++;
+                    }
                 }
             }
         }

@@ -6,16 +6,9 @@ public sealed class OneDatabaseTests
         "orders: { columns: { CustID: customer_id, Qty: quantity }, types: { quantity: bigint, cents: "
         + "int }, compute: { cents: Euros * 100 }, reverse: { Euros: cents / 100 } }";
 
-    public static TheoryData<string> Engines =>
-        [
-            "Sqlite",
-            "Postgres",
-#if SQLSERVER
-            "SqlServer",
-#endif
-        ];
+    public static TheoryData<string> Engines => [.. Enum.GetNames<DatabaseProvider>()];
 
-    [Theory]
+    [SkippableTheory]
     [MemberData(nameof(Engines))]
     public async Task A_new_table_takes_over_from_the_old_one_beside_it(string engine)
     {
@@ -37,7 +30,7 @@ public sealed class OneDatabaseTests
         );
     }
 
-    [Theory]
+    [SkippableTheory]
     [MemberData(nameof(Engines))]
     public async Task New_columns_are_kept_in_step_with_the_old_until_contract_drops_those(string engine)
     {

@@ -22,10 +22,15 @@ internal static class Databases
     public static string FreshConnection(DatabaseProvider provider)
     {
         var variable = provider == DatabaseProvider.Postgres ? Postgres : SqlServer;
-        var server = Environment.GetEnvironmentVariable(variable)
-            ?? throw new InvalidOperationException(
+        var server = Environment.GetEnvironmentVariable(variable);
+        if (string.IsNullOrEmpty(server))
+        {
+            // tools/test cannot install SQL Server, so only its tests may go without a server.
+            Skip.If(provider == DatabaseProvider.SqlServer, $"Set {SqlServer} to a connection string to run this.");
+            throw new InvalidOperationException(
                 $"Run tools/test, which starts PostgreSQL, or set {variable} to a connection string."
             );
+        }
         var settings = new DbConnectionStringBuilder
         {
             ConnectionString = server,

@@ -13,7 +13,7 @@ public abstract class InvisibilitySuite(string engine)
     /// <summary>A trigger on orders that the scenarios are bound to notice.</summary>
     private protected abstract string VisibleTrigger { get; }
 
-    [Fact]
+    [SkippableFact]
     public async Task A_session_is_told_the_same_with_and_without_ficus_in_every_stage_on_either_side()
     {
         await using var rig = await Rig.StartAsync(engine, engine);
@@ -41,13 +41,14 @@ public abstract class InvisibilitySuite(string engine)
         await AssertInvisibleAsync(untouched, rig.Service);
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task Columns_side_by_side_change_no_last_id_and_plan_names_what_they_do_change()
     {
         await using var rig = await Rig.StartAsync(engine, null);
         using var folder = new TempFolder();
         var untouched = await NewDatabaseAsync(folder);
-        rig.Legacy = rig.Service = await NewDatabaseAsync(folder);
+        rig.Legacy = await NewDatabaseAsync(folder);
+        rig.Service = rig.Legacy;
         var lastIds = Scenarios.Single(scenario => scenario.Name == "last ids");
         var plan = await rig.PlanAsync("orders: { columns: { total: amount } }");
 
@@ -57,7 +58,7 @@ public abstract class InvisibilitySuite(string engine)
         Assert.Contains(plan.Warnings, warning => warning.Contains("SELECT *", StringComparison.Ordinal));
     }
 
-    [Fact]
+    [SkippableFact]
     public async Task The_scenarios_notice_a_trigger_that_is_not_invisible()
     {
         using var folder = new TempFolder();

@@ -1,4 +1,3 @@
-#if SQLSERVER
 namespace Ficus.Sync.Tests.Invisibility;
 
 public sealed class SqlServerInvisibility() : InvisibilitySuite("SqlServer")
@@ -68,4 +67,3 @@ public sealed class SqlServerInvisibility() : InvisibilitySuite("SqlServer")
             ),
         ];
 }
-#endif
