@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Ficus.Bench;
 
-/// <summary>Backfill and verify, timed as a user would time the commands, in turns with a COPY pipe into the same table.</summary>
+/// <summary>
+/// Backfill and verify, timed as a user would time the commands, in turns with a COPY pipe into the same table.
+/// </summary>
 internal static class BulkBench
 {
     private const int Rounds = 3;
@@ -12,43 +14,34 @@ internal static class BulkBench
     {
         var width = await Testbed.RunAsync(
             bed.Legacy,
-            "SELECT round(avg(length(concat_ws(' ', id, customer, amount, status, note, placed)))) FROM orders TABLESAMPLE SYSTEM (1)"
+            "SELECT round(avg(length(concat_ws(' ', id, customer, amount, status, note, "
+                + "placed)))) FROM orders TABLESAMPLE SYSTEM (1)"
         );
         Console.WriteLine($"\n{rows:N0} rows of about {width} bytes as text; medians of {Rounds} rounds");
-        List<(double Pipe, double Backfill, double Verify)> rounds = [];
-        while (rounds.Count < Rounds)
+        List<double> pipes = [];
+        List<double> backfills = [];
+        List<double> verifies = [];
+        for (var round = 0; round < Rounds; round++)
         {
             await bed.FicusAsync("data", "abort", "orders");
-            var pipe = await TimeAsync(bed, () => PipeAsync(bed), intoEmptyTable: true);
-            var backfill = await TimeAsync(
-                bed,
-                () => bed.FicusAsync("data", "expand", "orders", "--wait"),
-                intoEmptyTable: true
+            pipes.Add(await TimeAsync(bed, () => PipeAsync(bed), intoEmptyTable: true));
+            backfills.Add(
+                await TimeAsync(bed, () => bed.FicusAsync("data", "expand", "orders", "--wait"), intoEmptyTable: true)
             );
-            rounds.Add(
-                (
-                    pipe,
-                    backfill,
-                    await TimeAsync(bed, () => bed.FicusAsync("data", "verify", "orders"), intoEmptyTable: false)
-                )
-            );
+            verifies.Add(await TimeAsync(bed, () => bed.FicusAsync("data", "verify", "orders"), intoEmptyTable: false));
         }
 
-        var baseline = Statistics.Quantile(rounds.Select(round => round.Pipe), 0.5);
-        foreach (
-            var (name, times) in new[]
-            {
-                ("psql COPY pipe", rounds.ConvertAll(round => round.Pipe)),
-                ("backfill", rounds.ConvertAll(round => round.Backfill)),
-                ("verify", rounds.ConvertAll(round => round.Verify)),
-            }
-        )
-        {
-            var median = Statistics.Quantile(times, 0.5);
-            Console.WriteLine(
-                $"  {name}: {median:0.0} s, {median / baseline:0.00} times the pipe (rounds: {string.Join(", ", times.Select(time => $"{time:0.0}"))})"
-            );
-        }
+        var pipe = Statistics.Quantile(pipes, 0.5);
+        Print("psql COPY pipe", pipes, pipe);
+        Print("backfill", backfills, pipe);
+        Print("verify", verifies, pipe);
+    }
+
+    private static void Print(string name, List<double> times, double pipe)
+    {
+        var median = Statistics.Quantile(times, 0.5);
+        var rounds = string.Join(", ", times.Select(time => $"{time:0.0}"));
+        Console.WriteLine($"  {name}: {median:0.0} s, {median / pipe:0.00} times the pipe (rounds: {rounds})");
     }
 
     private static async Task<double> TimeAsync(Testbed bed, Func<Task> work, bool intoEmptyTable)
@@ -71,7 +64,8 @@ internal static class BulkBench
                 "bash",
                 [
                     "-c",
-                    "set -o pipefail; psql -qX legacy -c 'COPY orders TO STDOUT' | psql -qX service -c 'COPY orders FROM STDIN'",
+                    "set -o pipefail; psql -qX legacy -c 'COPY orders TO STDOUT' | psql -qX service -c 'COPY "
+                        + "orders FROM STDIN'",
                 ]
             )
             {

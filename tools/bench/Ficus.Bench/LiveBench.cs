@@ -5,7 +5,10 @@ using Ficus.Core.Text;
 
 namespace Ficus.Bench;
 
-/// <summary>What sync does to a database that is being written. All figures are taken from outside, as the application sees them.</summary>
+/// <summary>
+/// What sync does to a database that is being written. All figures are taken from outside, as the application sees
+/// them.
+/// </summary>
 internal static class LiveBench
 {
     /// <summary>From a write's commit in legacy until a query on the service finds the row.</summary>
@@ -20,8 +23,10 @@ internal static class LiveBench
             PerSecond,
             () => clock.Elapsed.TotalSeconds >= Seconds,
             async () =>
-                committedAt[(long)(await Testbed.RunAsync(bed.Legacy, Testbed.Insert("orders")))!] =
-                    Stopwatch.GetTimestamp()
+            {
+                var id = (long)(await Testbed.RunAsync(bed.Legacy, Testbed.Insert("orders")))!;
+                committedAt[id] = Stopwatch.GetTimestamp();
+            }
         );
         while (!writing.IsCompleted || !committedAt.IsEmpty)
         {
@@ -40,7 +45,9 @@ internal static class LiveBench
 
         await writing;
         Console.WriteLine(
-            $"  lag at {lags.Count / clock.Elapsed.TotalSeconds:N0} writes a second: p50 {Statistics.Quantile(lags, 0.5):0} ms, p99 {Statistics.Quantile(lags, 0.99):0} ms, most {lags.Max():0} ms"
+            $"  lag at {lags.Count / clock.Elapsed.TotalSeconds:N0} writes a second: "
+                + $"p50 {Statistics.Quantile(lags, 0.5):0} ms, p99 {Statistics.Quantile(lags, 0.99):0} ms, "
+                + $"most {lags.Max():0} ms"
         );
     }
 
@@ -62,7 +69,10 @@ internal static class LiveBench
                 var start = Stopwatch.GetTimestamp();
                 using var response = await client.PostAsync("/orders", null);
                 latencies.Enqueue(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
-                Interlocked.Add(ref failed, response.IsSuccessStatusCode ? 0 : 1);
+                if (!response.IsSuccessStatusCode)
+                {
+                    Interlocked.Increment(ref failed);
+                }
             }
         );
 
@@ -82,14 +92,16 @@ internal static class LiveBench
         Volatile.Write(ref isOver, true);
         await writing;
         Console.WriteLine(
-            $"  {Pairs} cutovers and {Pairs} rollbacks at {PerSecond} writes a second: held for {Statistics.Quantile(holds, 0.5):0} ms (most {holds.Max():0}), "
-                + $"slowest write {latencies.Skip(warmUp).Max():0} ms, {failed} of {latencies.Count:N0} failed, {latencies.Count - failed - (await CountAsync(bed) - before)} lost"
+            $"  {Pairs} cutovers and {Pairs} rollbacks at {PerSecond} writes a second: "
+                + $"held for {Statistics.Quantile(holds, 0.5):0} ms (most {holds.Max():0}), "
+                + $"slowest write {latencies.Skip(warmUp).Max():0} ms, {failed} of {latencies.Count:N0} failed, "
+                + $"{latencies.Count - failed - (await CountAsync(bed) - before)} lost"
         );
     }
 
     /// <summary>
-    /// The table with capture against a twin without, while the worker is paused so that only the triggers are measured.
-    /// They take turns statement by statement, since the disk's speed drifts from one second to the next.
+    /// The table with capture against a twin without, while the worker is paused so that only the triggers are
+    /// measured. They take turns statement by statement, since the disk's speed drifts from one second to the next.
     /// </summary>
     public static async Task MeasureCaptureAsync(Testbed bed)
     {
@@ -99,7 +111,8 @@ internal static class LiveBench
         [
             ("one row in each transaction", 14_000, Testbed.Insert),
             ("50,000 rows in one statement", 7, table =>
-                $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', now() FROM generate_series(1, 50000) n"
+                $"INSERT INTO {table} (customer, amount, status, placed) SELECT n, 1, 'placed', "
+                + "now() FROM generate_series(1, 50000) n"
             ),
         ];
         foreach (var (name, times, sql) in loads)
@@ -113,7 +126,8 @@ internal static class LiveBench
             var plain = Statistics.Quantile(rounds.Select(round => round.Plain), 0.5);
             var captured = Statistics.Quantile(rounds.Select(round => round.Captured), 0.5);
             Console.WriteLine(
-                $"  capture's cost to an insert, {name}: {plain:0.00} ms without, {captured:0.00} ms with, {captured / plain:0.00} times"
+                $"  capture's cost to an insert, {name}: "
+                    + $"{plain:0.00} ms without, {captured:0.00} ms with, {captured / plain:0.00} times"
             );
         }
     }

@@ -4,7 +4,9 @@ namespace Ficus.Bench;
 
 internal static class Load
 {
-    /// <summary>Starts each request on schedule, whether or not earlier ones have ended, so that a stall cannot hide.</summary>
+    /// <summary>
+    /// Starts each request on schedule, whether or not earlier ones have ended, so that a stall cannot hide.
+    /// </summary>
     public static async Task AtRateAsync(int perSecond, Func<bool> isOver, Func<Task> send)
     {
         var requests = new List<Task>();

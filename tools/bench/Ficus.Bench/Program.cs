@@ -2,7 +2,8 @@ using System.Globalization;
 using Ficus.Bench;
 using Ficus.Bench.Proxy;
 
-CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 if (args is ["proxy", var ficus, var yarp, .. var parts])
 {
     await using var bench = new ProxyBench(ficus, yarp);
@@ -13,11 +14,8 @@ if (args is ["proxy", var ficus, var yarp, .. var parts])
 if (args is ["soak", var minutes])
 {
     await using var soak = new Soak();
-    Environment.ExitCode = await soak.RunAsync(
-        TimeSpan.FromMinutes(double.Parse(minutes, CultureInfo.InvariantCulture))
-    )
-        ? 0
-        : 1;
+    var hasPassed = await soak.RunAsync(TimeSpan.FromMinutes(double.Parse(minutes, CultureInfo.InvariantCulture)));
+    Environment.ExitCode = hasPassed ? 0 : 1;
     return;
 }
 

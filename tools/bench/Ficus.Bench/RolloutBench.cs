@@ -6,7 +6,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ficus.Bench;
 
-/// <summary>How fast real gateway processes take a flip, and take a failing service's traffic back, with the guard's default settings.</summary>
+/// <summary>
+/// How fast real gateway processes take a flip, and take a failing service's traffic back, with the guard's default
+/// settings.
+/// </summary>
 internal sealed class RolloutBench : Workbench
 {
     private const int PerSecond = 200;
@@ -27,7 +30,8 @@ internal sealed class RolloutBench : Workbench
         )
         {
             Console.WriteLine(
-                $"\n{Figures.Count(gateways, "gateway")} on {(gateways == 1 ? "SQLite" : "PostgreSQL")}, {PerSecond} requests a second from {Users:N0} users"
+                $"\n{Figures.Count(gateways, "gateway")} on {(gateways == 1 ? "SQLite" : "PostgreSQL")}, "
+                    + $"{PerSecond} requests a second from {Users:N0} users"
             );
             await using var bench = new RolloutBench();
             await bench.MeasureAsync(gateways, store);
@@ -70,7 +74,8 @@ internal sealed class RolloutBench : Workbench
         var clock = Stopwatch.StartNew();
         await FicusAsync("rollout", "orders", "--auto", "--wait");
         Console.WriteLine(
-            $"  a healthy service reached {Figures.Percent((await RouteAsync()).Percent)} in {clock.Elapsed.TotalSeconds:0} s"
+            $"  a healthy service reached {Figures.Percent((await RouteAsync()).Percent)} in "
+                + $"{clock.Elapsed.TotalSeconds:0} s"
         );
         await MeasureFlipsAsync();
         await MeasureRollbacksAsync(failingShare: 1);
@@ -105,7 +110,8 @@ internal sealed class RolloutBench : Workbench
         }
 
         Console.WriteLine(
-            $"  a flip was in force on every gateway after {Statistics.Quantile(times, 0.5):0} ms (most {times.Max():0}); {behind} reported behind"
+            $"  a flip was in force on every gateway after {Statistics.Quantile(times, 0.5):0} ms (most "
+                + $"{times.Max():0}); {behind} reported behind"
         );
     }
 
@@ -130,7 +136,8 @@ internal sealed class RolloutBench : Workbench
         }
 
         Console.WriteLine(
-            $"  at 25%, a service that began to fail {Figures.Share(failingShare)} of requests had none after {Statistics.Quantile(times, 0.5):0.0} s (most {times.Max():0.0} of {Rounds})"
+            $"  at 25%, a service that began to fail {Figures.Share(failingShare)} of requests had none after "
+                + $"{Statistics.Quantile(times, 0.5):0.0} s (most {times.Max():0.0} of {Rounds})"
         );
     }
 

@@ -25,7 +25,8 @@ internal sealed class Soak : Workbench
     private readonly int[] _ports = [.. Enumerable.Range(15_000, 5000).Shuffle().Take(2)];
     private readonly ChildProcess?[] _instances = new ChildProcess?[2];
     private readonly Random _random = new(1);
-    private (string Legacy, string Collector) _addresses;
+    private string _legacy = "";
+    private string _collector = "";
 
     public static Task AnswerAsync(HttpContext context)
     {
@@ -40,10 +41,8 @@ internal sealed class Soak : Workbench
     /// <returns>Whether every safe request was answered rightly, and memory stayed flat.</returns>
     public async Task<bool> RunAsync(TimeSpan length)
     {
-        _addresses = (
-            await ServeAsync(AnswerAsync),
-            await ServeAsync(context => context.Request.Body.CopyToAsync(Stream.Null))
-        );
+        _legacy = await ServeAsync(AnswerAsync);
+        _collector = await ServeAsync(context => context.Request.Body.CopyToAsync(Stream.Null));
         await SaveAsync(edition: 0);
         var gateway = Start("serve");
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
@@ -51,7 +50,7 @@ internal sealed class Soak : Workbench
             BaseAddress = await gateway.AddressAsync(CancellationToken.None),
         };
         List<string> tokens = [.. Enumerable.Range(0, Users).Select(TokenFor)];
-        List<(double Megabytes, double Handles)> samples = [];
+        List<ResourceUse> samples = [];
         var clock = Stopwatch.StartNew();
         var load = Task.Run(() =>
             Load.AtRateAsync(
@@ -66,7 +65,7 @@ internal sealed class Soak : Workbench
             {
                 await DisturbAsync(turn);
                 await Task.Delay(TimeSpan.FromSeconds(2));
-                samples.Add((gateway.Measured.WorkingSet64 / 1048576.0, gateway.Measured.HandleCount));
+                samples.Add(new(gateway.Measured.WorkingSet64 / 1048576.0, gateway.Measured.HandleCount));
             }
 
             await load;
@@ -78,7 +77,9 @@ internal sealed class Soak : Workbench
 
         var traffic = FicusJson.Read<StatusView>(await FicusAsync("status", "--json")).Routes[0].Traffic;
         Console.WriteLine(
-            $"{length.TotalMinutes} minutes at {PerSecond} requests a second. On the route, the service served {traffic.Service:N0} and legacy {traffic.Legacy:N0}, {traffic.Fallbacks:N0} of those as fallbacks"
+            $"{length.TotalMinutes} minutes at {PerSecond} requests a second. "
+                + $"On the route, the service served {traffic.Service:N0} and legacy {traffic.Legacy:N0}, "
+                + $"{traffic.Fallbacks:N0} of those as fallbacks"
         );
         return Report(samples);
     }
@@ -98,7 +99,7 @@ internal sealed class Soak : Workbench
             }
         );
 
-    private bool Report(List<(double Megabytes, double Handles)> samples)
+    private bool Report(List<ResourceUse> samples)
     {
         foreach (var (what, count) in _counts.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
@@ -111,10 +112,13 @@ internal sealed class Soak : Workbench
             .. fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Megabytes), 0.5)),
         ];
         Console.WriteLine(
-            $"  resident MB, median of each fifth: {string.Join(", ", memory.Select(megabytes => $"{megabytes:0}"))}; most {samples.Max(sample => sample.Megabytes):0}"
+            "  resident MB, median of each fifth: "
+                + $"{string.Join(", ", memory.Select(megabytes => $"{megabytes:0}"))}; "
+                + $"most {samples.Max(sample => sample.Megabytes):0}"
         );
         Console.WriteLine(
-            $"  open files, likewise: {string.Join(", ", fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Handles), 0.5)))}"
+            "  open files, likewise: "
+                + $"{string.Join(", ", fifths.Select(fifth => Statistics.Quantile(fifth.Select(sample => sample.Handles), 0.5)))}"
         );
 
         // The first fifth is spent warming up.
@@ -147,15 +151,18 @@ internal sealed class Soak : Workbench
     // A round of twelve turns has both instances up, one down, and both down.
     private async Task DisturbAsync(int turn)
     {
-        await (
-            (turn % 12) switch
-            {
-                0 => Task.WhenAll(StartAsync(0), StartAsync(1)),
-                7 => KillAsync(0),
-                10 => KillAsync(1),
-                _ => Task.CompletedTask,
-            }
-        );
+        switch (turn % 12)
+        {
+            case 0:
+                await Task.WhenAll(StartAsync(0), StartAsync(1));
+                break;
+            case 7:
+                await KillAsync(0);
+                break;
+            case 10:
+                await KillAsync(1);
+                break;
+        }
         await FicusAsync(
             "rollout",
             "orders",
@@ -174,11 +181,12 @@ internal sealed class Soak : Workbench
 
     private async Task StartAsync(int instance)
     {
-        var process = _instances[instance] = new(
+        var process = new ChildProcess(
             "The service",
             Folder,
             [typeof(Soak).Assembly.Location, "service", $"{_ports[instance]}"]
         );
+        _instances[instance] = process;
         await process.AddressAsync(CancellationToken.None);
     }
 
@@ -198,8 +206,8 @@ internal sealed class Soak : Workbench
             auth: { issuer: soak, audience: shop, secret: "{{Secret}}" }
             rateLimit: { requests: 1000, per: 10s, by: user }
             cors: { origins: "https://shop.test" }
-            telemetry: { otlp: { endpoint: "{{_addresses.Collector}}", percent: 10 } }
-            legacy: {{_addresses.Legacy}}
+            telemetry: { otlp: { endpoint: "{{_collector}}", percent: 10 } }
+            legacy: {{_legacy}}
             services:
               orders:
                 addresses: ["http://127.0.0.1:{{_ports[0]}}", "http://127.0.0.1:{{_ports[1]}}"]
@@ -213,4 +221,6 @@ internal sealed class Soak : Workbench
         );
 
     private void Count(string what) => _counts.AddOrUpdate(what, 1, (_, count) => count + 1);
+
+    private readonly record struct ResourceUse(double Megabytes, double Handles);
 }

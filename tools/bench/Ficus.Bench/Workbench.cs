@@ -22,9 +22,11 @@ internal class Workbench : IAsyncDisposable
     public async Task WriteFileAsync(string settings, string name = "ficus.yaml")
     {
         var path = Path.Combine(Folder, name);
-        var admin = _adminPorts[name] = _adminPorts.TryGetValue(name, out var known)
-            ? known
-            : DemoEnvironment.FreePort();
+        if (!_adminPorts.TryGetValue(name, out var admin))
+        {
+            admin = DemoEnvironment.FreePort();
+            _adminPorts[name] = admin;
+        }
         await File.WriteAllTextAsync(
             $"{path}.new",
             $"listen: http://127.0.0.1:0\nadmin: {{ listen: 'http://127.0.0.1:{admin}' }}\n{settings}"

@@ -27,7 +27,9 @@ internal sealed class Population(Scenario scenario, Random random)
     public static double LogNormal(Random random, double sigma) =>
         Math.Exp(sigma * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble()));
 
-    /// <summary>With heavy tails, of 20,000 users the busiest makes 7 % of requests, and the busiest 1 % make over half.</summary>
+    /// <summary>
+    /// With heavy tails, of 20,000 users the busiest makes 7 % of requests, and the busiest 1 % make over half.
+    /// </summary>
     public User Next() =>
         _users[
             scenario.HasHeavyTails

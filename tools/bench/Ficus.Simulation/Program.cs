@@ -1,7 +1,8 @@
 using System.Globalization;
 using Ficus.Simulation;
 
-CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 var runs = args is [var given, ..] ? int.Parse(given, CultureInfo.InvariantCulture) : 1000;
 Console.WriteLine($"{runs:N0} rollouts in each row\n");
 Console.WriteLine(
@@ -13,7 +14,8 @@ foreach (var scenario in Scenario.All)
     var guarded = Run(scenario, rollout => rollout.RunGuarded());
     var threshold = Run(scenario, rollout => rollout.RunWithFixedThreshold());
     Console.WriteLine(
-        $"| {scenario.Name} | {Share(guarded, End.RolledBack)} | {Share(guarded, End.Held)} | {Median(scenario, guarded)} | {Share(threshold, End.RolledBack)} | {Median(scenario, threshold)} |"
+        $"| {scenario.Name} | {Share(guarded, End.RolledBack)} | {Share(guarded, End.Held)} | "
+            + $"{Median(scenario, guarded)} | {Share(threshold, End.RolledBack)} | {Median(scenario, threshold)} |"
     );
 }
 
@@ -26,18 +28,10 @@ static string Share(List<Result> results, End end) =>
 // A rollout that was rolled back before its fault began says nothing of how fast a fault is caught.
 static string Median(Scenario scenario, List<Result> results)
 {
-    if (
-        scenario.IsFaulty
-        && results
-            .Where(result => result is { End: End.RolledBack, Requests: > 0 })
-            .Select(result => result.Requests)
-            .Order()
-            .ToList()
-            is { Count: > 0 } requests
-    )
-    {
-        return $"{requests[requests.Count / 2]:N0}";
-    }
-
-    return "";
+    var requests = results
+        .Where(result => result is { End: End.RolledBack, Requests: > 0 })
+        .Select(result => result.Requests)
+        .Order()
+        .ToList();
+    return scenario.IsFaulty && requests.Count > 0 ? $"{requests[requests.Count / 2]:N0}" : "";
 }

@@ -1,6 +1,8 @@
 namespace Ficus.Simulation;
 
-/// <summary>The traffic of a rollout, and what is wrong with the service, if anything. By default the two sides are alike.</summary>
+/// <summary>
+/// The traffic of a rollout, and what is wrong with the service, if anything. By default the two sides are alike.
+/// </summary>
 internal sealed record Scenario(string Name)
 {
     public static readonly Scenario Healthy = new("Healthy");
@@ -45,7 +47,9 @@ internal sealed record Scenario(string Name)
 
     public int Users { get; init; } = 20_000;
 
-    /// <summary>Users differ: in how much they ask (Zipf), how often they meet errors, and how slow their requests are.</summary>
+    /// <summary>
+    /// Users differ: in how much they ask (Zipf), how often they meet errors, and how slow their requests are.
+    /// </summary>
     public bool HasHeavyTails { get; init; }
 
     /// <summary>Both sides' error rate swings between a quarter and four times the usual, every ten minutes.</summary>

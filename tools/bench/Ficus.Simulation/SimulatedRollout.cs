@@ -36,7 +36,8 @@ internal sealed class SimulatedRollout
     private readonly RouteConfig _route;
     private readonly Clock _clock = new();
     private readonly List<StepFigures> _steps = [];
-    private readonly (double DriftPhase, TimeSpan OutageAt) _weather;
+    private readonly double _driftPhase;
+    private readonly TimeSpan _outageAt;
     private RouteState _state;
     private bool _isFaulty;
     private long _faultyRequests;
@@ -48,7 +49,8 @@ internal sealed class SimulatedRollout
         _random = new(seed);
         _isFaulty = scenario.FaultFrom is null;
         _population = new(scenario, _random);
-        _weather = (Math.Tau * _random.NextDouble(), 4.5 * scenario.StepTime * _random.NextDouble());
+        _driftPhase = Math.Tau * _random.NextDouble();
+        _outageAt = 4.5 * scenario.StepTime * _random.NextDouble();
         _route = new(
             new("orders", ["/orders"], [], [], new SortedDictionary<string, string>(), "orders", null, null),
             Place.Start,
@@ -65,7 +67,8 @@ internal sealed class SimulatedRollout
     {
         while (_state.Rollout.IsAuto)
         {
-            var (meter, figures) = StartStep();
+            var figures = StartStep();
+            var meter = new StepMeter(_state, _route.Guard, _clock);
             var guard = new Guard(_state, _route.Guard, figures, _clock.GetUtcNow());
             while (_state.Rollout.IsAuto && _state.Rollout.Step == meter.Step)
             {
@@ -100,12 +103,15 @@ internal sealed class SimulatedRollout
         );
     }
 
-    /// <summary>The usual alternative: each minute, roll back unless 99 % of the service's requests in it succeeded.</summary>
+    /// <summary>
+    /// The usual alternative: each minute, roll back unless 99 % of the service's requests in it succeeded.
+    /// </summary>
     public Result RunWithFixedThreshold()
     {
         while (_state.Rollout.IsAuto)
         {
-            var (meter, figures) = StartStep();
+            var figures = StartStep();
+            var meter = new StepMeter(_state, _route.Guard, _clock);
             for (
                 var before = figures.Service.Answers;
                 _clock.GetUtcNow() - _state.Rollout.StepSince < _scenario.StepTime;
@@ -129,10 +135,10 @@ internal sealed class SimulatedRollout
         return new(End.Completed, _faultyRequests);
     }
 
-    private (StepMeter Meter, StepFigures Figures) StartStep()
+    private StepFigures StartStep()
     {
         _steps.Add(new(_state.Rollout.Step, _state.Flag.Percent));
-        return (new(_state, _route.Guard, _clock), _steps[^1]);
+        return _steps[^1];
     }
 
     private void Apply(Change change) =>
@@ -154,10 +160,8 @@ internal sealed class SimulatedRollout
             && _clock.GetUtcNow() - _state.Rollout.StepSince >= _scenario.StepTime / 2;
         var errorRate =
             ErrorRate
-            * (
-                _scenario.Drifts ? Math.Pow(4, Math.Sin(_weather.DriftPhase + (Math.Tau * start.TotalMinutes / 10))) : 1
-            );
-        var outage = _scenario.HasSharedOutage && (start - _weather.OutageAt).TotalSeconds is >= 0 and < 30 ? 0.5 : 0;
+            * (_scenario.Drifts ? Math.Pow(4, Math.Sin(_driftPhase + (Math.Tau * start.TotalMinutes / 10))) : 1);
+        var outage = _scenario.HasSharedOutage && (start - _outageAt).TotalSeconds is >= 0 and < 30 ? 0.5 : 0;
         for (var at = Gap(); at < Tick; at += Gap())
         {
             _clock.Elapsed = start + at;
@@ -180,8 +184,12 @@ internal sealed class SimulatedRollout
     {
         var user = _population.Next();
         var side = user.Bucket < _state.Flag.Percent ? Side.Service : Side.Legacy;
-        var fault = side == Side.Service && _isFaulty ? _scenario : Scenario.Healthy;
-        _faultyRequests += side == Side.Service && _isFaulty ? 1 : 0;
+        var fault = Scenario.Healthy;
+        if (side == Side.Service && _isFaulty)
+        {
+            fault = _scenario;
+            _faultyRequests++;
+        }
         var exchange = meter.Begin(new(user.Hash, user.Hash, IsDrawn: _state.Flag.Percent < 100), side);
         _clock.Elapsed +=
             MedianLatency
@@ -189,13 +197,10 @@ internal sealed class SimulatedRollout
             * user.LatencyFactor
             * fault.LatencyFactor
             * (_random.NextDouble() < fault.SlowShare ? 5 : 1);
-        var serverDraw = _random.NextDouble();
-        var clientDraw = _random.NextDouble();
-        exchange.SawStatus(
-            serverDraw < outage + (errorRate * user.ErrorFactor * fault.ErrorFactor) ? 500
-            : clientDraw < ClientErrorRate * user.ErrorFactor ? 404
-            : 200
-        );
+        var isServerError = _random.NextDouble() < outage + (errorRate * user.ErrorFactor * fault.ErrorFactor);
+        var isClientError = _random.NextDouble() < ClientErrorRate * user.ErrorFactor;
+        var statusUnlessFailed = isClientError ? 404 : 200;
+        exchange.SawStatus(isServerError ? 500 : statusUnlessFailed);
         exchange.End(hasFailed: false);
     }
 

@@ -4,7 +4,9 @@ using Ficus.Cli.Demo;
 
 namespace Ficus.Bench.Proxy;
 
-/// <summary>One nginx worker on the second core that plays every backend, and a port that takes connections and never answers.</summary>
+/// <summary>
+/// One nginx worker on the second core that plays every backend, and a port that takes connections and never answers.
+/// </summary>
 internal sealed class Backends : IAsyncDisposable
 {
     public const string LargePath = "/api/r0/large";
@@ -62,7 +64,8 @@ internal sealed class Backends : IAsyncDisposable
             Legacy,
             string.Concat(
                 servers.Select(server =>
-                    $"server {{ listen 127.0.0.1:{server.Port}; location / {{ return 200 '{server.Body}'; }} location = {LargePath} {{ alias {folder}/large.json; }} }}\n"
+                    $"server {{ listen 127.0.0.1:{server.Port}; location / {{ return 200 '{server.Body}'; "
+                    + $"}} location = {LargePath} {{ alias {folder}/large.json; }} }}\n"
                 )
             )
         );

@@ -24,7 +24,9 @@ internal static class Bodies
             )
             .ToJsonString(Plain);
 
-    /// <summary>The same, with its keys reversed, a space after each colon, \u escapes, and another zero on each price.</summary>
+    /// <summary>
+    /// The same, with its keys reversed, a space after each colon, \u escapes, and another zero on each price.
+    /// </summary>
     public static string Respelt(int bytes, bool isShuffled = false) =>
         Document(
                 bytes,

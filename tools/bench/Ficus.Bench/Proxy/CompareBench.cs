@@ -8,7 +8,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Bench.Proxy;
 
-/// <summary>The comparer alone, on one core. A megabyte is one of legacy's body; the service's is read too, and not counted.</summary>
+/// <summary>
+/// The comparer alone, on one core. A megabyte is one of legacy's body; the service's is read too, and not counted.
+/// </summary>
 internal static class CompareBench
 {
     private static readonly int[] Sizes = [1 << 10, 100 << 10, 1 << 20, 10 << 20];
@@ -53,9 +55,15 @@ internal static class CompareBench
             Redactor.Default,
             decodedLimit: 32 << 20
         );
-        Console.WriteLine(
-            $"| {name} | {string.Join(" | ", Sizes.Select(size => $"{Measure(comparer, Response(Bodies.Json(size)), Response(service(size)), isMatch, size == Sizes[0] ? 4 : 0):0}"))} |"
-        );
+        List<string> cells = [];
+        foreach (var size in Sizes)
+        {
+            var warmUpSeconds = size == Sizes[0] ? 4 : 0;
+            var rate = Measure(comparer, Response(Bodies.Json(size)), Response(service(size)), isMatch, warmUpSeconds);
+            cells.Add($"{rate:0}");
+        }
+
+        Console.WriteLine($"| {name} | {string.Join(" | ", cells)} |");
 
         static CapturedResponse Response(string body) =>
             new(200, [new("Content-Type", "application/json")], Encoding.UTF8.GetBytes(body));
@@ -76,7 +84,8 @@ internal static class CompareBench
             var count = 0;
             for (; count == 0 || clock.Elapsed.TotalSeconds < seconds; count++)
             {
-                if (comparer.Compare(legacy, service, url)!.Count == 0 != isMatch)
+                var hasMatched = comparer.Compare(legacy, service, url)!.Count == 0;
+                if (hasMatched != isMatch)
                 {
                     throw new InvalidOperationException("The comparer gave the wrong verdict.");
                 }

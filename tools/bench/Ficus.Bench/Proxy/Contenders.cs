@@ -16,6 +16,8 @@ internal sealed record Contender(string Name, Tool Tool, int Port)
     public Func<Task<string>> AccountAsync { get; init; } = () => Task.FromResult("");
 }
 
+internal sealed record RunningFicus(Contender Contender, string File);
+
 /// <summary>Starts each proxy with keep-alive towards its backends and no access log.</summary>
 internal sealed class Contenders(string folder, Backends backends, string ficus, string yarp)
 {
@@ -119,7 +121,8 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
             AccountAsync = async () =>
             {
                 var all = FicusJson.Read<StatusView>(await CommandAsync(file, "status", "--json")).Routes;
-                return $"{(double)all.Sum(route => route.Traffic.Service) / all.Sum(route => route.Traffic.Service + route.Traffic.Legacy):P0} to the service";
+                return $"{(double)all.Sum(route => route.Traffic.Service) / all.Sum(route => route.Traffic.Service + route.Traffic.Legacy):P0} "
+                    + "to the service";
             },
         };
     }
@@ -133,22 +136,20 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
             AccountAsync = async () =>
             {
                 var report = FicusJson.Read<ReportView>(await CommandAsync(file, "report", "r0", "--json"));
-                return $"{Figures.Rate((double)report.Compared / (report.Compared + report.Skipped))} compared, {Figures.Rate(report.MatchRate ?? 0)} of those matched";
+                return $"{Figures.Rate((double)report.Compared / (report.Compared + report.Skipped))} compared, "
+                    + $"{Figures.Rate(report.MatchRate ?? 0)} of those matched";
             },
         };
     }
 
-    public async Task<(Contender Contender, string File)> FicusAsync(
-        string cores,
-        string name,
-        int service,
-        int routes,
-        int shadowPercent
-    )
+    public async Task<RunningFicus> FicusAsync(string cores, string name, int service, int routes, int shadowPercent)
     {
         var port = DemoEnvironment.FreePort();
         var admin = DemoEnvironment.FreePort();
         var file = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, $"{port}")).FullName, "ficus.yaml");
+        string Route(int number) =>
+            $$"""  r{{number}}: { paths: "/api/r{{number}}/{**rest}", to: service, shadow: { percent: {{shadowPercent}} } }""";
+
         await File.WriteAllTextAsync(
             file,
             $$"""
@@ -157,37 +158,26 @@ internal sealed class Contenders(string folder, Backends backends, string ficus,
             legacy: http://127.0.0.1:{{backends.Legacy}}
             services: { service: "http://127.0.0.1:{{service}}" }
             routes:
-            {{string.Concat(
-                Enumerable.Range(0, routes).Select(route =>
-                    $$"""  r{{route}}: { paths: "/api/r{{route}}/{**rest}", to: service, shadow: { percent: {{shadowPercent}} } }{{"\n"}}"""
-                )
-            )}}
+            {{string.Join('\n', Enumerable.Range(0, routes).Select(Route))}}
             """
         );
-        return (
-            await ListeningAsync(
-                new(name, Serve(cores, file), port)
-                {
-                    AllocatedAsync = async () =>
-                        Number(
-                            Regex
-                                .Match(
-                                    await Client.GetStringAsync($"http://127.0.0.1:{admin}/metrics"),
-                                    @"(?m)^ficus_allocated_bytes_total\S* (\d+)"
-                                )
-                                .Groups[1]
-                                .Value
-                        ),
-                }
-            ),
-            file
-        );
+        var contender = new Contender(name, Serve(cores, file), port)
+        {
+            AllocatedAsync = () => ReadAllocatedAsync(admin),
+        };
+        return new RunningFicus(await ListeningAsync(contender), file);
     }
 
     public Tool Serve(string cores, string file) => new(cores, folder, ficus, "serve", "-c", file);
 
     public Task<string> CommandAsync(string file, params string[] args) =>
         Tool.RunAsync("0,1", folder, [ficus, .. args, "-c", file]);
+
+    private static async Task<double> ReadAllocatedAsync(int adminPort)
+    {
+        var metrics = await Client.GetStringAsync($"http://127.0.0.1:{adminPort}/metrics");
+        return Number(Regex.Match(metrics, @"(?m)^ficus_allocated_bytes_total\S* (\d+)").Groups[1].Value);
+    }
 
     private static double Number(string text) =>
         Figures.ParseNumber(text) ?? throw new FormatException($"'{text}' is no number.");

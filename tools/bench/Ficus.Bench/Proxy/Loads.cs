@@ -7,19 +7,18 @@ using System.Text.RegularExpressions;
 
 namespace Ficus.Bench.Proxy;
 
-/// <summary>The two kinds of load: 32 connections, and 10,000 users taken in turn. Any answer but 200 ends the benchmark.</summary>
+internal readonly record struct Throughput(double Requests, double PerSecond);
+
+/// <summary>
+/// The two kinds of load: 32 connections, and 10,000 users taken in turn. Any answer but 200 ends the benchmark.
+/// </summary>
 internal static class Loads
 {
     private const int Connections = 32;
     private const int Users = 10_000;
 
     /// <summary>As fast as the proxy answers.</summary>
-    public static async Task<(double Requests, double PerSecond)> FloodAsync(
-        string folder,
-        Contender proxy,
-        int seconds,
-        string? path = null
-    )
+    public static async Task<Throughput> FloodAsync(string folder, Contender proxy, int seconds, string? path = null)
     {
         await File.WriteAllTextAsync(
             Path.Combine(folder, "users.lua"),
@@ -59,13 +58,15 @@ internal static class Loads
             throw new InvalidOperationException($"{proxy.Name} failed requests:\n{output}");
         }
 
-        return (Find(@"(\d+) requests in"), Find(@"Requests/sec:\s+([\d.]+)"));
+        return new Throughput(Find(@"(\d+) requests in"), Find(@"Requests/sec:\s+([\d.]+)"));
 
         double Find(string pattern) =>
             double.Parse(Regex.Match(output, pattern).Groups[1].Value, CultureInfo.InvariantCulture);
     }
 
-    /// <summary>At a fixed rate, which wrk cannot do. A request that an earlier one held up is timed from when it was due.</summary>
+    /// <summary>
+    /// At a fixed rate, which wrk cannot do. A request that an earlier one held up is timed from when it was due.
+    /// </summary>
     /// <returns>Each request's latency in milliseconds.</returns>
     public static async Task<List<double>> PaceAsync(Contender proxy, int perSecond, int seconds)
     {
@@ -80,7 +81,10 @@ internal static class Loads
                             Enumerable
                                 .Range(0, perSecond * seconds / Connections)
                                 .Select(turn => first + (turn * Connections))
-                                .Select(number => (number % Users, start + (number * Stopwatch.Frequency / perSecond)))
+                                .Select(number => new ScheduledRequest(
+                                    number % Users,
+                                    start + (number * Stopwatch.Frequency / perSecond)
+                                ))
                         ),
                     CancellationToken.None,
                     TaskCreationOptions.LongRunning,
@@ -90,7 +94,7 @@ internal static class Loads
         return [.. (await Task.WhenAll(connections)).SelectMany(latencies => latencies)];
     }
 
-    private static List<double> Pace(Contender proxy, IEnumerable<(int User, long Due)> schedule)
+    private static List<double> Pace(Contender proxy, IEnumerable<ScheduledRequest> schedule)
     {
         var requests = schedule
             .Select(entry =>
@@ -130,4 +134,6 @@ internal static class Loads
 
         return latencies;
     }
+
+    private readonly record struct ScheduledRequest(int User, long Due);
 }

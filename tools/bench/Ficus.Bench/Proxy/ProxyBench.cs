@@ -11,6 +11,18 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
     private const int TurnSeconds = 3;
     private const int WarmUpSeconds = 20;
     private const int FixedRate = 2000;
+    private const string BaselineVariable = "FICUS_BENCH_BASELINE";
+
+    private static readonly string[] UsualParts =
+    [
+        "routing",
+        "two-cores",
+        "shadowing",
+        "routes",
+        "latency",
+        "compare",
+        "start",
+    ];
 
     public async Task RunAsync(IReadOnlyList<string> wanted)
     {
@@ -18,73 +30,21 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         await backends.StartAsync(Folder);
         Running.Push(backends);
         var start = new Contenders(Folder, backends, ficus, yarp);
-        (string Name, Func<Task> Run)[] parts =
-        [
-            ("routing", () =>
-                AmongAsync(
-                    [
-                        () => start.NginxAsync(One),
-                        () => start.HaproxyAsync(One),
-                        () => start.YarpAsync(One),
-                        () => start.FlagAsync(One),
-                    ],
-                    async all =>
-                    {
-                        await RatesAsync("Routing, 1 KB, one core", all);
-                        await RatesAsync("Routing, 100 KB, one core", all, Backends.LargePath);
-                    }
-                )
-            ),
-            ("two-cores", () =>
-                AmongAsync(
-                    [
-                        () => start.NginxAsync(Two),
-                        () => start.HaproxyAsync(Two),
-                        () => start.YarpAsync(Two),
-                        () => start.FlagAsync(Two),
-                    ],
-                    all => RatesAsync("Routing, 1 KB, two cores shared with the load", all)
-                )
-            ),
-            ("shadowing", () =>
-                AmongAsync(
-                    [
-                        () => start.NginxAsync(One, mirrors: true),
-                        () => start.ShadowAsync(One, "Ficus, the same bytes", backends.Same),
-                        () => start.ShadowAsync(One, "Ficus, spelt differently", backends.Respelt),
-                    ],
-                    all => RatesAsync("Shadowing every request, 1 KB, one core", all)
-                )
-            ),
-            ("routes", () =>
-                AmongAsync(
-                    [
-                        () => start.FlagAsync(One, "1 route"),
-                        () => start.FlagAsync(One, "1,000 routes, load on one", 1000),
-                        () => start.FlagAsync(One, "1,000 routes, all in rollout and under load", 1000, 1000),
-                    ],
-                    all => RatesAsync("Routes, flag at 50 %, one core", all)
-                )
-            ),
-            ("latency", () =>
-                AmongAsync(
-                    [
-                        () => start.NginxAsync(One),
-                        () => start.HaproxyAsync(One),
-                        () => start.YarpAsync(One),
-                        () => start.FlagAsync(One),
-                        () => start.ShadowAsync(One, "Ficus, the shadow hangs", backends.Hanging),
-                        () => start.ShadowAsync(One, "Ficus, every response mismatches", backends.Different),
-                    ],
-                    LatenciesAsync
-                )
-            ),
-            ("compare", () => Task.Run(CompareBench.Run)),
-            ("start", () => StartsAsync(start, backends)),
-        ];
-        foreach (var name in wanted.Count > 0 ? wanted : parts.Select(part => part.Name))
+        foreach (var part in wanted.Count > 0 ? wanted : UsualParts)
         {
-            await parts.Single(part => part.Name == name).Run();
+            var measuring = part switch
+            {
+                "routing" => RoutingAsync(start),
+                "two-cores" => TwoCoresAsync(start),
+                "shadowing" => ShadowingAsync(start, backends),
+                "routes" => ManyRoutesAsync(start),
+                "latency" => LatencyAsync(start, backends),
+                "compare" => Task.Run(CompareBench.Run),
+                "start" => StartsAsync(start, backends),
+                "baseline" => AgainstBaselineAsync(start, backends),
+                _ => throw new ArgumentException($"There is no part '{part}'.", nameof(wanted)),
+            };
+            await measuring;
         }
     }
 
@@ -92,6 +52,14 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         Console.WriteLine(
             $"\n{title}\n\n| {string.Join(" | ", columns)} |\n|{string.Concat(columns.Select(_ => "---|"))}"
         );
+
+    private static Func<Task<Contender>>[] Routers(Contenders start, string cores) =>
+        [
+            () => start.NginxAsync(cores),
+            () => start.HaproxyAsync(cores),
+            () => start.YarpAsync(cores),
+            () => start.FlagAsync(cores),
+        ];
 
     private static async Task<List<T>[]> InTurnsAsync<T>(List<Contender> all, Func<Contender, Task<T>> measure)
     {
@@ -126,7 +94,8 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         foreach (var (proxy, rounds) in all.Zip(results))
         {
             Console.WriteLine(
-                $"| {proxy.Name} | {Median(rounds, round => Statistics.Quantile(round, 0.5)):0.00} | {Median(rounds, round => Statistics.Quantile(round, 0.99)):0.00} "
+                $"| {proxy.Name} | {Median(rounds, round => Statistics.Quantile(round, 0.5)):0.00} | "
+                    + $"{Median(rounds, round => Statistics.Quantile(round, 0.99)):0.00} "
                     + $"| {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |"
             );
         }
@@ -167,6 +136,67 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         }
     }
 
+    private Task RoutingAsync(Contenders start) => AmongAsync(Routers(start, One), async all =>
+        {
+            await RatesAsync("Routing, 1 KB, one core", all);
+            await RatesAsync("Routing, 100 KB, one core", all, Backends.LargePath);
+        });
+
+    private Task TwoCoresAsync(Contenders start) =>
+        AmongAsync(Routers(start, Two), all => RatesAsync("Routing, 1 KB, two cores shared with the load", all));
+
+    private Task ShadowingAsync(Contenders start, Backends backends) =>
+        AmongAsync(
+            [
+                () => start.NginxAsync(One, mirrors: true),
+                () => start.ShadowAsync(One, "Ficus, the same bytes", backends.Same),
+                () => start.ShadowAsync(One, "Ficus, spelt differently", backends.Respelt),
+            ],
+            all => RatesAsync("Shadowing every request, 1 KB, one core", all)
+        );
+
+    private Task ManyRoutesAsync(Contenders start) =>
+        AmongAsync(
+            [
+                () => start.FlagAsync(One, "1 route"),
+                () => start.FlagAsync(One, "1,000 routes, load on one", routes: 1000),
+                () =>
+                    start.FlagAsync(One, "1,000 routes, all in rollout and under load", routes: 1000, inRollout: 1000),
+            ],
+            all => RatesAsync("Routes, flag at 50 %, one core", all)
+        );
+
+    private Task LatencyAsync(Contenders start, Backends backends) =>
+        AmongAsync(
+            [
+                .. Routers(start, One),
+                () => start.ShadowAsync(One, "Ficus, the shadow hangs", backends.Hanging),
+                () => start.ShadowAsync(One, "Ficus, every response mismatches", backends.Different),
+            ],
+            LatenciesAsync
+        );
+
+    /// <summary>This build in turns with another, to see what a change has cost.</summary>
+    private Task AgainstBaselineAsync(Contenders start, Backends backends)
+    {
+        var other = Environment.GetEnvironmentVariable(BaselineVariable)
+            ?? throw new InvalidOperationException(
+                $"Set {BaselineVariable} to the full path of another build's 'ficus'."
+            );
+        var baseline = new Contenders(Folder, backends, other, yarp);
+        return AmongAsync(
+            [
+                () => baseline.FlagAsync(One, "Baseline, flag at 50 %"),
+                () => start.FlagAsync(One, "This build, flag at 50 %"),
+                () => baseline.ShadowAsync(One, "Baseline, shadowing the same bytes", backends.Same),
+                () => start.ShadowAsync(One, "This build, shadowing the same bytes", backends.Same),
+                () => baseline.ShadowAsync(One, "Baseline, shadowing, spelt differently", backends.Respelt),
+                () => start.ShadowAsync(One, "This build, shadowing, spelt differently", backends.Respelt),
+            ],
+            all => RatesAsync("Against another build, 1 KB, one core", all)
+        );
+    }
+
     private async Task AmongAsync(Func<Task<Contender>>[] starts, Func<List<Contender>, Task> measure)
     {
         List<Contender> all = [];
@@ -188,7 +218,7 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
     }
 
     // Only the .NET ones have code to compile, and on one core they need some idle time to do it in.
-    private async Task<(double, double)> WarmUpAsync(Contender proxy)
+    private async Task<Throughput> WarmUpAsync(Contender proxy)
     {
         var seconds = double.IsNaN(await proxy.AllocatedAsync()) ? 1 : WarmUpSeconds;
         await Loads.PaceAsync(proxy, FixedRate / 2, seconds);
@@ -214,8 +244,11 @@ internal sealed class ProxyBench(string ficus, string yarp) : Workbench
         {
             var bytes = Median(rounds, round => round.Bytes);
             Console.WriteLine(
-                $"| {proxy.Name} | {Median(rounds, round => round.PerSecond):N0} | {rounds.Min(round => round.PerSecond):N0} to {rounds.Max(round => round.PerSecond):N0} "
-                    + $"| {Median(rounds, round => round.Cpu):0} | {(double.IsNaN(bytes) ? "" : $"{bytes:N0}")} | {proxy.Tool.PeakMemory >> 20} | {await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |"
+                $"| {proxy.Name} | {Median(rounds, round => round.PerSecond):N0} | "
+                    + $"{rounds.Min(round => round.PerSecond):N0} to {rounds.Max(round => round.PerSecond):N0} "
+                    + $"| {Median(rounds, round => round.Cpu):0} | {(double.IsNaN(bytes) ? "" : $"{bytes:N0}")} "
+                    + $"| {proxy.Tool.PeakMemory >> 20} | "
+                    + $"{await AwakeAsync(proxy, proxy => proxy.AccountAsync())} |"
             );
         }
     }
