@@ -2,7 +2,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Catalog;
 
-/// <summary>Harmless differences from the monolith are always on: key order, 12.5 for 12.50, compression, ids and timestamps.</summary>
+/// <summary>
+/// Harmless differences from the monolith are always on: key order, 12.5 for 12.50, compression, ids and timestamps.
+/// </summary>
 internal sealed class CatalogEndpoints(bool hasBugs, TimeProvider time)
 {
     public void MapTo(IEndpointRouteBuilder api)

@@ -16,7 +16,9 @@ internal sealed record OrderLine(int Position, int ProductId, int Quantity, long
     public int OrderId { get; init; }
 }
 
-/// <summary>Unlike the monolith's schema: readable names, money in cents, and no foreign keys into other services' data.</summary>
+/// <summary>
+/// Unlike the monolith's schema: readable names, money in cents, and no foreign keys into other services' data.
+/// </summary>
 internal sealed class OrdersContext(DbContextOptions<OrdersContext> options) : DbContext(options)
 {
     public DbSet<Order> Orders => Set<Order>();

@@ -9,14 +9,17 @@ builder
 builder.Services.AddDbContext<OrdersContext>(options =>
 {
     var connection = builder.Configuration["Database:Connection"] ?? "Data Source=orders.db";
-    _ = builder.Configuration["Database:Provider"]?.ToLowerInvariant() switch
+    switch (builder.Configuration["Database:Provider"]?.ToLowerInvariant())
     {
-        null or "sqlite" => options.UseSqlite(connection),
-        "postgres" => options.UseNpgsql(connection),
-        var other => throw new InvalidOperationException(
-            $"Database:Provider is 'sqlite' or 'postgres', not '{other}'."
-        ),
-    };
+        case null or "sqlite":
+            options.UseSqlite(connection);
+            break;
+        case "postgres":
+            options.UseNpgsql(connection);
+            break;
+        case var other:
+            throw new InvalidOperationException($"Database:Provider is 'sqlite' or 'postgres', not '{other}'.");
+    }
 });
 using var catalog = new HttpClient
 {

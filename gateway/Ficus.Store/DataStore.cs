@@ -16,7 +16,9 @@ internal sealed class DataStore(StoreDatabase database)
             await context.DataSets.FindAsync(RouteStore.KeyOf(name)) is { } row ? ToRecord(row) : DataRecord.Idle(name)
         );
 
-    /// <summary>Changes a state and audits it in one transaction. If someone else got there first, the change is decided again.</summary>
+    /// <summary>
+    /// Changes a state and audits it in one transaction. If someone else got there first, the change is decided again.
+    /// </summary>
     /// <param name="name">The data set.</param>
     /// <param name="decide">Gives the next state and its audit entry, if it deserves one; or null to leave it.</param>
     public Task<DataRecord> UpdateAsync(string name, Func<DataRecord, (DataState Next, AuditEntry? Audit)?> decide) =>
@@ -36,13 +38,14 @@ internal sealed class DataStore(StoreDatabase database)
         long? epoch = null;
         await ChangeAsync(name, (_, row) =>
         {
-            // From the clock too, so that it still beats what the databases have seen if the store is restored from a backup.
+            // From the clock too, so that it still beats what the databases have seen if the store is restored from a
+            // backup.
             epoch = row.LeaseUntil > now ? null : Math.Max(row.Epoch + 1, now.ToUnixTimeMilliseconds());
             if (epoch is not null)
             {
                 row.Epoch = epoch.Value;
                 row.LeaseUntil = until;
-                row.Version += 1;
+                row.Version++;
             }
         });
         return epoch;
@@ -86,7 +89,7 @@ internal sealed class DataStore(StoreDatabase database)
     private static void Write(DataSetRow row, DataState state)
     {
         row.StateJson = FicusJson.Write(state);
-        row.Version += 1;
+        row.Version++;
     }
 
     private static DataRecord ToRecord(DataSetRow row) =>

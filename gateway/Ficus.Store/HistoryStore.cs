@@ -4,7 +4,10 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
 
-/// <summary>Traffic over time, at each <see cref="HistoryResolution"/>. A route has about a thousand points at most, and none for a span with no requests.</summary>
+/// <summary>
+/// Traffic over time, at each <see cref="HistoryResolution"/>. A route has about a thousand points at most, and none
+/// for a span with no requests.
+/// </summary>
 internal sealed class HistoryStore(StoreDatabase database)
 {
     public Task<Dictionary<long, HistoryPoint>> ReadAsync(
@@ -58,7 +61,7 @@ internal sealed class HistoryStore(StoreDatabase database)
                 var sum = row.Version == 0 ? HistoryPoint.Empty() : FicusJson.Read<HistoryPoint>(row.PointJson);
                 sum.Add(point);
                 row.PointJson = FicusJson.Write(sum);
-                row.Version += 1;
+                row.Version++;
             }
         }
     }

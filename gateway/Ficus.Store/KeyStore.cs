@@ -2,7 +2,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
 
-/// <summary>The keys that protect the dashboard's sessions, so that a session holds on every replica and over a restart.</summary>
+/// <summary>
+/// The keys that protect the dashboard's sessions, so that a session holds on every replica and over a restart.
+/// </summary>
 internal sealed class KeyStore(StoreDatabase database)
 {
     private const string Prefix = "session-key-";

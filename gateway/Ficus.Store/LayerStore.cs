@@ -19,7 +19,8 @@ internal sealed class LayerStore(StoreDatabase database)
         StoreDatabase.RetryAsync(() =>
             database.RunAsync(async context =>
             {
-                (await context.EditDocumentAsync(Document)).ValueJson = FicusJson.Write(observed);
+                var document = await context.EditDocumentAsync(Document);
+                document.ValueJson = FicusJson.Write(observed);
                 return await context.SaveChangesAsync();
             })
         );

@@ -31,7 +31,7 @@ internal sealed class ReplicaStore(StoreDatabase database)
     public const string GuardDocument = "guard";
 
     // Long enough for one that was only cut off to come back and send its last batch again.
-    private static readonly TimeSpan LostAreKept = TimeSpan.FromDays(30);
+    private static readonly TimeSpan LostReplicaRetention = TimeSpan.FromDays(30);
 
     /// <summary>All that have not stopped or been given up.</summary>
     public Task<List<ReplicaRecord>> ReadAllAsync() =>
@@ -67,7 +67,10 @@ internal sealed class ReplicaStore(StoreDatabase database)
             )
         );
 
-    /// <summary>One statement, so that a replica that freezes holds no lock. The parts may be large, and are written only when told to.</summary>
+    /// <summary>
+    /// One statement, so that a replica that freezes holds no lock. The parts may be large, and are written only when
+    /// told to.
+    /// </summary>
     public Task BeatAsync(ReplicaRecord replica, IReadOnlyDictionary<string, string> parts, bool havePartsChanged) =>
         database.RunAsync(async context =>
         {
@@ -109,7 +112,7 @@ internal sealed class ReplicaStore(StoreDatabase database)
     public Task RemoveAsync(Guid id) =>
         database.RunAsync(async context =>
         {
-            var document = EvidenceStore.LastBatchDocument(id);
+            var document = BatchWriter.LastBatchDocument(id);
             await context.Replicas.Where(row => row.Id == id).ExecuteDeleteAsync();
             return await context.Documents.Where(row => row.Name == document).ExecuteDeleteAsync();
         });
@@ -117,14 +120,19 @@ internal sealed class ReplicaStore(StoreDatabase database)
     /// <summary>Does nothing if it has been heard from since it was read.</summary>
     public async Task GiveUpAsync(ReplicaRecord replica, DateTimeOffset now)
     {
-        var before = now - LostAreKept;
+        var before = now - LostReplicaRetention;
         var forgotten = await database.RunAsync(async context =>
-            await context
+        {
+            var givenUp = await context
                 .Replicas.Where(row => row.Id == replica.Id && row.Beat == replica.Beat)
-                .ExecuteUpdateAsync(update => update.SetProperty(row => row.LostAt, now)) == 0
-                ? []
-                : await context.Replicas.Where(row => row.LostAt < before).Select(row => row.Id).ToListAsync()
-        );
+                .ExecuteUpdateAsync(update => update.SetProperty(row => row.LostAt, now));
+            if (givenUp == 0)
+            {
+                return [];
+            }
+
+            return await context.Replicas.Where(row => row.LostAt < before).Select(row => row.Id).ToListAsync();
+        });
         foreach (var id in forgotten)
         {
             await RemoveAsync(id);
@@ -171,10 +179,13 @@ internal sealed class ReplicaStore(StoreDatabase database)
         database.RunAsync(async context =>
         {
             var document = await context.EditDocumentAsync(GuardDocument);
-            document.ValueJson =
-                document.ValueJson == (from is null ? "" : FicusJson.Write(from))
-                    ? FicusJson.Write(to)
-                    : throw new DbUpdateConcurrencyException();
+            var expected = from is null ? "" : FicusJson.Write(from);
+            if (document.ValueJson != expected)
+            {
+                throw new DbUpdateConcurrencyException();
+            }
+
+            document.ValueJson = FicusJson.Write(to);
             return await context.SaveChangesAsync();
         });
 }

@@ -31,7 +31,9 @@ internal sealed class ObservationRow
     public required string ObservationJson { get; init; }
 }
 
-/// <summary>An audit entry that is yet to be posted to the webhook. It is saved with the change, so none is lost in a crash.</summary>
+/// <summary>
+/// An audit entry that is yet to be posted to the webhook. It is saved with the change, so none is lost in a crash.
+/// </summary>
 internal sealed class NoticeRow
 {
     public long Id { get; init; }

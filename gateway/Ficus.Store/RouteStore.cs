@@ -7,7 +7,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
 
-/// <summary>A route's new state, still with the version that it was read at, and the audit entry that explains it.</summary>
+/// <summary>
+/// A route's new state, still with the version that it was read at, and the audit entry that explains it.
+/// </summary>
 internal sealed record StateChange(RouteState State, AuditEntry Audit)
 {
     /// <summary>Also queues the entry for the webhook.</summary>
@@ -79,11 +81,10 @@ internal sealed class RouteStore(StoreDatabase database)
 
                 Write(state, row);
                 context.Add(ToRow(audit));
-                context.AddRange(
-                    change.IsAnnounced
-                        ? [new NoticeRow { Key = Guid.NewGuid(), EntryJson = FicusJson.Write(audit) }]
-                        : []
-                );
+                if (change.IsAnnounced)
+                {
+                    context.Add(new NoticeRow { Key = Guid.NewGuid(), EntryJson = FicusJson.Write(audit) });
+                }
             }
 
             await context.SaveChangesAsync();
@@ -138,21 +139,23 @@ internal sealed class RouteStore(StoreDatabase database)
     // Each raises the version of what it relies on, so that a change to that and this one cannot both commit.
     private static async Task CheckConditionsAsync(StoreContext context, StateChange change)
     {
-        if (
-            change.Guard is { } guard
-            && (await context.EditDocumentAsync(ReplicaStore.GuardDocument)).ValueJson != FicusJson.Write(guard)
-        )
+        if (change.Guard is { } guard)
         {
-            throw new DbUpdateConcurrencyException();
+            var lease = await context.EditDocumentAsync(ReplicaStore.GuardDocument);
+            if (lease.ValueJson != FicusJson.Write(guard))
+            {
+                throw new DbUpdateConcurrencyException();
+            }
         }
 
-        if (
-            change.Data is { } seen
-            && await context.DataSets.FindAsync(KeyOf(seen.Name)) is { } row
-            && row.Version++ != seen.Version
-        )
+        if (change.Data is { } seen && await context.DataSets.FindAsync(KeyOf(seen.Name)) is { } row)
         {
-            throw new DbUpdateConcurrencyException();
+            if (row.Version != seen.Version)
+            {
+                throw new DbUpdateConcurrencyException();
+            }
+
+            row.Version++;
         }
     }
 

@@ -1,4 +1,6 @@
 using System.ComponentModel.DataAnnotations;
+using Ficus.Core.Evidence;
+using Ficus.Core.Text;
 using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
@@ -51,6 +53,8 @@ internal sealed class TrafficRow
 
     [ConcurrencyCheck]
     public long Version { get; set; }
+
+    public List<LegacyCaller> ToCallers() => FicusJson.Read<List<LegacyCaller>>(CallersJson ?? "[]");
 }
 
 [PrimaryKey(nameof(Route), nameof(Number))]
@@ -98,6 +102,12 @@ internal sealed class DiscrepancyRow
     public string ExamplesJson { get; set; } = "[]";
 
     public Guid? Exhibit { get; set; }
+
+    public Discrepancy ToDiscrepancy() =>
+        new(Kind, Path, Count, FirstSeen, LastSeen, Rule, FicusJson.Read<List<Example>>(ExamplesJson))
+        {
+            Exhibit = Exhibit,
+        };
 }
 
 [Index(nameof(Route), nameof(Window))]

@@ -37,12 +37,13 @@ internal sealed class StepStore(StoreDatabase database)
     /// <summary>The sums of the step that each route is in, by its name.</summary>
     public async Task<Dictionary<string, StepFigures>> ReadAsync(IReadOnlyList<RouteState> states)
     {
-        var rows =
-            states.Count == 0
-                ? []
-                : await database.RunAsync(context =>
-                    FindAsync(context.Steps.AsNoTracking(), states.Select(state => (state.Name, state.Flag.Percent)))
-                );
+        if (states.Count == 0)
+        {
+            return [];
+        }
+
+        var keys = states.Select(state => KeyOf(state.Name, state.Flag.Percent)).ToList();
+        var rows = await database.RunAsync(context => FindAsync(context.Steps.AsNoTracking(), keys));
         return states.ToDictionary(
             state => state.Name,
             state =>
@@ -56,33 +57,20 @@ internal sealed class StepStore(StoreDatabase database)
     /// <summary>As part of a batch's transaction.</summary>
     public static async Task AddAsync(StoreContext context, IReadOnlyList<StepDelta> deltas)
     {
-        var rows =
-            deltas.Count == 0
-                ? []
-                : await FindAsync(context.Steps, deltas.Select(delta => (delta.Route, delta.Percent)));
+        if (deltas.Count == 0)
+        {
+            return;
+        }
+
+        var rows = await FindAsync(context.Steps, [.. deltas.Select(delta => KeyOf(delta.Route, delta.Percent))]);
         foreach (var delta in deltas)
         {
-            var (key, millionths) = KeyOf(delta.Route, delta.Percent);
+            var key = KeyOf(delta.Route, delta.Percent);
             var step = delta.Observation.Step;
-            if (!rows.TryGetValue((key, millionths), out var row))
+            if (!rows.TryGetValue(key, out var row))
             {
-                context.RemoveRange(
-                    await context
-                        .Steps.Where(old => old.Route == key)
-                        .OrderByDescending(old => old.Step)
-                        .Skip(PercentagesKept - 1)
-                        .ToListAsync()
-                );
-                row = rows[(key, millionths)] = context
-                    .Add(
-                        new StepRow
-                        {
-                            Route = key,
-                            Millionths = millionths,
-                            Step = -1,
-                        }
-                    )
-                    .Entity;
+                row = await AddRowAsync(context, key);
+                rows[key] = row;
             }
 
             // A replica that was cut off may bring counts of a step that a later one at this percentage has replaced.
@@ -93,26 +81,47 @@ internal sealed class StepStore(StoreDatabase database)
                 figures.Add(delta);
                 row.Step = step;
                 row.FiguresJson = FicusJson.Write(figures);
-                row.Version += 1;
-                context.Add(new ObservationRow { Route = key, ObservationJson = FicusJson.Write(delta.Observation) });
+                row.Version++;
+                context.Add(
+                    new ObservationRow { Route = key.Route, ObservationJson = FicusJson.Write(delta.Observation) }
+                );
             }
         }
     }
 
-    // One query for all, which may bring a few rows more than were asked for.
-    private static Task<Dictionary<(string Route, long Millionths), StepRow>> FindAsync(
-        IQueryable<StepRow> steps,
-        IEnumerable<(string Route, double Percent)> wanted
-    )
+    /// <summary>Makes room for it by removing the route's oldest.</summary>
+    private static async Task<StepRow> AddRowAsync(StoreContext context, StepKey key)
     {
-        var keys = wanted.Select(step => KeyOf(step.Route, step.Percent)).ToList();
+        var surplus = await context
+            .Steps.Where(old => old.Route == key.Route)
+            .OrderByDescending(old => old.Step)
+            .Skip(PercentagesKept - 1)
+            .ToListAsync();
+        context.RemoveRange(surplus);
+        return context
+            .Add(
+                new StepRow
+                {
+                    Route = key.Route,
+                    Millionths = key.Millionths,
+                    Step = -1,
+                }
+            )
+            .Entity;
+    }
+
+    // One query for all, which may bring a few rows more than were asked for.
+    private static Task<Dictionary<StepKey, StepRow>> FindAsync(IQueryable<StepRow> steps, List<StepKey> keys)
+    {
         var routes = keys.ConvertAll(key => key.Route);
         var percentages = keys.Select(key => key.Millionths).Distinct().ToList();
         return steps
             .Where(row => routes.Contains(row.Route) && percentages.Contains(row.Millionths))
-            .ToDictionaryAsync(row => (row.Route, row.Millionths));
+            .ToDictionaryAsync(row => new StepKey(row.Route, row.Millionths));
     }
 
-    private static (string Route, long Millionths) KeyOf(string route, double percent) =>
-        (RouteStore.KeyOf(route), (long)Math.Round(percent * 1_000_000));
+    private static StepKey KeyOf(string route, double percent) =>
+        new(RouteStore.KeyOf(route), (long)Math.Round(percent * 1_000_000));
+
+    private readonly record struct StepKey(string Route, long Millionths);
 }

@@ -5,7 +5,9 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace Ficus.Store;
 
-/// <summary>The store's model. Each engine has a subclass, because EF Core keeps one set of migrations for each context type.</summary>
+/// <summary>
+/// The store's model. Each engine has a subclass, because EF Core keeps one set of migrations for each context type.
+/// </summary>
 internal abstract class StoreContext : DbContext
 {
     // The prefix lets the store share a database with an application that has its own tables and migrations.
@@ -81,7 +83,9 @@ internal sealed class PostgresContext : StoreContext
             .UseNpgsql(Connection, options => options.MigrationsHistoryTable(HistoryTable))
             .AddInterceptors(IdleLimit.Instance);
 
-    /// <summary>Has the server end the transaction of a replica that froze in it, which would otherwise lock the others out.</summary>
+    /// <summary>
+    /// Has the server end the transaction of a replica that froze in it, which would otherwise lock the others out.
+    /// </summary>
     private sealed class IdleLimit : DbTransactionInterceptor
     {
         public static readonly IdleLimit Instance = new();

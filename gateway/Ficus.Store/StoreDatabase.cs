@@ -4,6 +4,7 @@ using Microsoft.Data.SqlClient;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
+using SQLitePCL;
 
 namespace Ficus.Store;
 
@@ -55,7 +56,8 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
                 }
 
                 context.IsMigrating = true;
-                for (var done = applied.Count; done < known.Count; )
+                var done = applied.Count;
+                while (done < known.Count)
                 {
                     done = await MigrateFromAsync(context, done, cancellation);
                 }
@@ -96,7 +98,8 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
         }
     }
 
-    // PostgreSQL's migration lock ends with each migration, so a replica can be overtaken between two, and then repeats one, which rolls back.
+    // PostgreSQL's migration lock ends with each migration, so a replica can be overtaken between two, and then repeats
+    // one, which rolls back.
     private static async Task<int> MigrateFromAsync(StoreContext context, int done, CancellationToken cancellation)
     {
         try
@@ -132,7 +135,8 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
         catch (Exception error) when (IsStoreFault(error))
         {
             throw new StoreUnavailableException(
-                $"The {config.Provider.ToString().ToLowerInvariant()} store cannot be used: {error.GetBaseException().Message.TrimEnd('.')}.",
+                $"The {config.Provider.ToString().ToLowerInvariant()} store cannot be used: "
+                    + $"{error.GetBaseException().Message.TrimEnd('.')}.",
                 error
             );
         }
@@ -140,12 +144,25 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
 
     // Two processes made the same row, table or database, or they deadlocked.
     private static bool IsRace(Exception error) =>
-        error
-            is SqliteException { SqliteExtendedErrorCode: 1555 or 2067 }
-                or PostgresException { SqlState: "23505" or "40P01" or "42P04" or "42P07" or "42710" }
-                or SqlException { Number: 2627 or 2601 or 1205 or 1801 or 2714 };
+        error switch
+        {
+            SqliteException sqlite => sqlite.SqliteExtendedErrorCode
+                is raw.SQLITE_CONSTRAINT_PRIMARYKEY
+                    or raw.SQLITE_CONSTRAINT_UNIQUE,
+            PostgresException postgres => postgres.SqlState
+                is PostgresErrorCodes.UniqueViolation
+                    or PostgresErrorCodes.DeadlockDetected
+                    or PostgresErrorCodes.DuplicateDatabase
+                    or PostgresErrorCodes.DuplicateTable
+                    or PostgresErrorCodes.DuplicateObject,
 
-    // EF Core wraps transient faults in InvalidOperationException; drivers throw ArgumentException for a bad connection string.
+            // A duplicate key (two numbers), a deadlock, and a database or an object that exists.
+            SqlException sqlServer => sqlServer.Number is 2627 or 2601 or 1205 or 1801 or 2714,
+            _ => false,
+        };
+
+    // EF Core wraps transient faults in InvalidOperationException; drivers throw ArgumentException for a bad connection
+    // string.
     private static bool IsStoreFault(Exception error) =>
         error
             is DbException
@@ -167,9 +184,11 @@ internal sealed class StoreDatabase(StoreConfig config, string baseDirectory)
             );
         }
 
-        settings.DataSource = settings.DataSource.StartsWith("file:", StringComparison.Ordinal)
-            ? settings.DataSource
-            : Path.GetFullPath(settings.DataSource, baseDirectory);
+        var isUri = settings.DataSource.StartsWith("file:", StringComparison.Ordinal);
+        if (!isUri)
+        {
+            settings.DataSource = Path.GetFullPath(settings.DataSource, baseDirectory);
+        }
         return settings.ToString();
     }
 }

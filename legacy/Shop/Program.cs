@@ -13,14 +13,17 @@ builder
 builder.Services.AddDbContext<ShopContext>(options =>
 {
     var connection = builder.Configuration["Database:Connection"] ?? "Data Source=shop.db";
-    _ = builder.Configuration["Database:Provider"]?.ToLowerInvariant() switch
+    switch (builder.Configuration["Database:Provider"]?.ToLowerInvariant())
     {
-        null or "sqlite" => options.UseSqlite(connection),
-        "sqlserver" => options.UseSqlServer(connection),
-        var other => throw new InvalidOperationException(
-            $"Database:Provider is 'sqlite' or 'sqlserver', not '{other}'."
-        ),
-    };
+        case null or "sqlite":
+            options.UseSqlite(connection);
+            break;
+        case "sqlserver":
+            options.UseSqlServer(connection);
+            break;
+        case var other:
+            throw new InvalidOperationException($"Database:Provider is 'sqlite' or 'sqlserver', not '{other}'.");
+    }
 });
 builder.Services.AddDataProtection().PersistKeysToFileSystem(new("shop-keys"));
 builder.Services.AddScoped<Checkout>().AddSingleton(TimeProvider.System).AddControllers();

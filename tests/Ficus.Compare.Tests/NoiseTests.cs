@@ -40,7 +40,20 @@ public sealed class NoiseTests
     public void A_rare_bug_in_a_field_that_also_drifts_is_caught_unless_the_field_moved_just_then()
     {
         var calls = 0;
-        string Stock(bool isWrong) => $$"""{"stock":{{(isWrong ? -1 : _ticks += _random.Next(20) == 0 ? 1 : 0)}}}""";
+        string Stock(bool isWrong)
+        {
+            if (isWrong)
+            {
+                return """{"stock":-1}""";
+            }
+
+            if (_random.Next(20) == 0)
+            {
+                _ticks++;
+            }
+
+            return $$"""{"stock":{{_ticks}}}""";
+        }
 
         Assert.InRange(CountReal(2000, () => Stock(false), () => Stock(++calls % 100 == 0)), 17, 20);
     }

@@ -8,7 +8,9 @@ using static Ficus.Compare.Tests.Comparing;
 
 namespace Ficus.Compare.Tests;
 
-/// <summary>The shortcut may decline to prove a match, but must never prove one that the trees would not find.</summary>
+/// <summary>
+/// The shortcut may decline to prove a match, but must never prove one that the trees would not find.
+/// </summary>
 public sealed class TapeTests
 {
     private static readonly string[] Rules =
@@ -159,7 +161,10 @@ public sealed class TapeTests
                 };
                 var narrow = JsonComparer.Narrow(whole, new(rules.JsonMarks, smallest: 3));
 
-                narrowed += narrow == whole ? 0 : 1;
+                if (narrow != whole)
+                {
+                    narrowed++;
+                }
                 Assert.Equal(Describe(whole), Describe(narrow));
             },
             runs: 6000

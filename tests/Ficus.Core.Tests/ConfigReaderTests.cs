@@ -86,7 +86,9 @@ public sealed class ConfigReaderTests
     public void Keys_and_choices_may_be_in_any_letter_case()
     {
         var config = Files.Valid(
-            "LEGACY: HTTP://127.0.0.1:5000\nStore: { Provider: SQLite }\nServices: { Orders: 'http://127.0.0.1:1' }\nRoutes: { a: { Paths: /a, TO: orders, Gates: { MINCOMPARED: 7, quietperiod: 2H } } }"
+            "LEGACY: HTTP://127.0.0.1:5000\nStore: { Provider: SQLite }\nServices: { Orders: "
+                + "'http://127.0.0.1:1' }\nRoutes: { a: { Paths: /a, TO: orders, Gates: { MINCOMPARED: "
+                + "7, quietperiod: 2H } } }"
         );
 
         Assert.Equal("Orders", config.Routes[0].Service!.Name);
@@ -98,7 +100,8 @@ public sealed class ConfigReaderTests
     public void Json_with_tabs_and_comment_lines_is_valid_too()
     {
         var config = Files.Valid(
-            "{\n\t// ours: old\n\t\"legacy\":\"http:\\/\\/127.0.0.1:5000\",\n\t\"routes\": {\n\t\t\"old\": {\"paths\": [\"/old\"], \"to\": null}\n\t}\n}"
+            "{\n\t// ours: old\n\t\"legacy\":\"http:\\/\\/127.0.0.1:5000\",\n\t\"routes\": {\n\t\t\"old\": "
+                + "{\"paths\": [\"/old\"], \"to\": null}\n\t}\n}"
         );
 
         Assert.Null(Assert.Single(config.Routes).Service);
@@ -120,7 +123,8 @@ public sealed class ConfigReaderTests
     public void Variables_fill_values_but_cannot_add_keys()
     {
         var config = Files.Valid(
-            "legacy: ${OLD:-http://127.0.0.1:5000}\nadmin: { token: '${TOKEN}' }\nstore: { connection: 'Data Source=${DB:-x}$${y}' }",
+            "legacy: ${OLD:-http://127.0.0.1:5000}\nadmin: { token: '${TOKEN}' }\nstore: { connection: "
+                + "'Data Source=${DB:-x}$${y}' }",
             ("TOKEN", "a'},listen:{"),
             ("DB", "")
         );
@@ -204,7 +208,8 @@ public sealed class ConfigReaderTests
     public void Secrets_are_not_echoed_in_errors()
     {
         var problems = Files.ProblemsOf(
-            "legacy: http://me:hunter2@127.0.0.1\nadmin: { token: 'hunter2 x' }\nstore: { provider: postgres, connection: 'postgres://me:hunter2@db' }"
+            "legacy: http://me:hunter2@127.0.0.1\nadmin: { token: 'hunter2 x' }\nstore: { provider: "
+                + "postgres, connection: 'postgres://me:hunter2@db' }"
         );
 
         Assert.Equal(3, problems.Count);

@@ -72,7 +72,8 @@ public sealed class EdgeSettingsTests
                 "a: { paths: /a }",
                 "b: { paths: /b, auth: none, rateLimit: off, cors: false, limits: { body: 5GB } }"
             )
-                + "auth: { issuer: a, audience: b, jwks: keys.json, default: Required }\nrateLimit: { requests: 5, per: 1m }\ncors: { origins: '*' }\nlimits: { body: 1MB }"
+                + "auth: { issuer: a, audience: b, jwks: keys.json, default: Required }\nrateLimit: "
+                + "{ requests: 5, per: 1m }\ncors: { origins: '*' }\nlimits: { body: 1MB }"
         );
         var own = config.Routes[1].Edge;
 

@@ -8,7 +8,8 @@ internal static class Files
 {
     /// <summary>Three lines, so that the first route stands on line 4.</summary>
     private const string Head =
-        "legacy: http://127.0.0.1:5000\nservices: { orders: 'http://127.0.0.1:5001', other: 'http://127.0.0.1:5002' }\nroutes:\n";
+        "legacy: http://127.0.0.1:5000\nservices: { orders: 'http://127.0.0.1:5001', other: "
+        + "'http://127.0.0.1:5002' }\nroutes:\n";
 
     public static string WithRoutes(params string[] routes) =>
         Head + string.Concat(routes.Select(route => $"  {route}\n"));

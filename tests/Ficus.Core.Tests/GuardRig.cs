@@ -8,13 +8,18 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace Ficus.Core.Tests;
 
-/// <summary>What a side does with a request. With no status it never answers; the client gives up after the latency, if there is one.</summary>
+/// <summary>
+/// What a side does with a request. With no status it never answers; the client gives up after the latency, if there is
+/// one.
+/// </summary>
 internal readonly record struct Reply(int? Status, int? LatencyMs = 20)
 {
     public static readonly Reply Good = new(200);
 }
 
-/// <summary>A route's meter, guard and state machine on a fake clock, with 40 requests in each tick of 400 ms.</summary>
+/// <summary>
+/// A route's meter, guard and state machine on a fake clock, with 40 requests in each tick of 400 ms.
+/// </summary>
 internal sealed class GuardRig
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(400);
@@ -24,7 +29,8 @@ internal sealed class GuardRig
     private readonly RouteConfig _route;
     private readonly List<StepFigures> _steps = [];
     private readonly PriorityQueue<(Exchange Exchange, int? Status), DateTimeOffset> _open = new();
-    private (StepMeter Meter, Guard Guard)? _step;
+    private StepMeter? _meter;
+    private Guard _guard = null!;
 
     public GuardRig(string settings = "")
     {
@@ -77,26 +83,32 @@ internal sealed class GuardRig
     /// <summary>As when another replica takes the lease.</summary>
     public GuardRig Restart()
     {
-        _step = (_step!.Value.Meter, new(State, _route.Guard, _steps[^1], _clock.GetUtcNow()));
+        _guard = new(State, _route.Guard, _steps[^1], _clock.GetUtcNow());
         return this;
+    }
+
+    public void AnswerOnBothSides(Func<int, Reply> reply)
+    {
+        Legacy = reply;
+        Service = reply;
     }
 
     public GuardRig Run(double seconds)
     {
         for (var tick = 0; tick < seconds / Tick.TotalSeconds && State.IsRollingOut; tick++)
         {
-            if (_step?.Meter.Step != State.Rollout.Step)
+            if (_meter?.Step != State.Rollout.Step)
             {
                 _steps.Add(new(State.Rollout.Step, State.Flag.Percent));
-                _step = (new(State, _route.Guard, _clock), new(State, _route.Guard, _steps[^1], _clock.GetUtcNow()));
+                _meter = new(State, _route.Guard, _clock);
+                _guard = new(State, _route.Guard, _steps[^1], _clock.GetUtcNow());
             }
 
-            var (meter, guard) = _step.Value;
-            Serve(meter);
-            List<StepDelta> deltas = meter.Take() is { } delta ? [delta] : [];
+            Serve(_meter);
+            List<StepDelta> deltas = _meter.Take() is { } delta ? [delta] : [];
             deltas.ForEach(_steps[^1].Add);
             if (
-                guard.Look(
+                _guard.Look(
                     State,
                     _route,
                     deltas.Select(seen => seen.Observation),

@@ -63,7 +63,7 @@ public sealed class GuardTests
         rig.Service = _ => new(rig.Chance(share) ? 500 : 200);
         rig.Legacy = legacyHangs ? _ => new(null, 5000) : rig.Service;
         rig.Run(120);
-        rig.Legacy = rig.Service = _ => Reply.Good;
+        rig.AnswerOnBothSides(_ => Reply.Good);
 
         Assert.Null(rig.Run(120).RolledBackFor);
     }
@@ -120,12 +120,8 @@ public sealed class GuardTests
     public void At_100_percent_the_limits_allow_for_what_was_usual_on_legacy()
     {
         var rig = new GuardRig();
-        rig.Legacy = rig.Service = _ =>
-            new(
-                rig.Chance(0.06) ? 500
-                : rig.Chance(0.7) ? 404
-                : 200
-            );
+        int StatusUnlessFailed() => rig.Chance(0.7) ? 404 : 200;
+        rig.AnswerOnBothSides(_ => new(rig.Chance(0.06) ? 500 : StatusUnlessFailed()));
         Assert.Empty(rig.At(50).Run(120).At(100).Run(600).Decisions);
 
         rig.Service = _ => new(200, 2000);
@@ -222,7 +218,7 @@ public sealed class GuardTests
     public void Rare_long_requests_are_not_taken_for_common_ones()
     {
         var rig = new GuardRig { RequestsPerTick = 200 };
-        rig.Legacy = rig.Service = _ => new(200, rig.Chance(0.005) ? 30_000 : 20);
+        rig.AnswerOnBothSides(_ => new(200, rig.Chance(0.005) ? 30_000 : 20));
 
         Assert.Empty(rig.At(50).Run(60).At(100).Run(300).Decisions);
     }
@@ -236,7 +232,7 @@ public sealed class GuardTests
             Shadow = { Matched = 100 },
             Matches = _ => false,
         };
-        rig.Legacy = rig.Service = _ => new(200, rig.Chance(0.5) ? 100 : 1500);
+        rig.AnswerOnBothSides(_ => new(200, rig.Chance(0.5) ? 100 : 1500));
         rig.At(10);
 
         for (var tick = 0; tick < 150; tick++)
@@ -261,7 +257,7 @@ public sealed class GuardTests
     public void No_step_passes_while_both_sides_are_down()
     {
         var rig = new GuardRig("canary: { steps: [25, 100], stepTime: 1m }").Auto().Run(57);
-        rig.Legacy = rig.Service = _ => new(500);
+        rig.AnswerOnBothSides(_ => new(500));
 
         Assert.Equal(25, rig.Run(120).Restart().Run(120).State.Flag.Percent);
     }

@@ -94,8 +94,15 @@ public sealed class RolloutTests
             {
                 var before = rig.State;
                 var after = rig.Do(change).State;
-                rollbacks += before.IsRollingOut && !after.IsRollingOut ? 1 : 0;
-                resumed += before.Rollout.RolledBack is not null && after.IsRollingOut ? 1 : 0;
+                if (before.IsRollingOut && !after.IsRollingOut)
+                {
+                    rollbacks++;
+                }
+
+                if (before.Rollout.RolledBack is not null && after.IsRollingOut)
+                {
+                    resumed++;
+                }
 
                 Assert.True(before.IsRollingOut || !after.IsRollingOut || change is Change.Auto or Change.Rollout);
                 Assert.True(before.Rollout.IsAuto || !after.Rollout.IsAuto || change is Change.Auto);

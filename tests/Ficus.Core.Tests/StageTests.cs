@@ -214,7 +214,10 @@ public sealed class StageTests
                 foreach (var (change, matched, wait, luck) in steps)
                 {
                     day += wait;
-                    lastDayNotFull = state.Flag.ReachesEveryone ? lastDayNotFull : day;
+                    if (!state.Flag.ReachesEveryone)
+                    {
+                        lastDayNotFull = day;
+                    }
                     var decision = Decide(state, change, new() { Matched = matched }, days: day);
                     var next = decision.IsAllowed(force: luck == 0) ? decision.Next : state;
                     if (state.Stage == Stage.Decommissioned)

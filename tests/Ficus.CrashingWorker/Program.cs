@@ -2,7 +2,8 @@ using System.Diagnostics;
 using Ficus.Cli.Serving;
 using Microsoft.Extensions.Logging;
 
-// The real worker, which sends itself SIGKILL as it logs the step named in the argument. The product needs no hook for this.
+// The real worker, which sends itself SIGKILL as it logs the step named in the argument. The product needs no hook for
+// this.
 using var trap = new Trap(args[0]);
 await WorkerCommand.RunAsync(new("ficus.yaml"), logging => logging.SetMinimumLevel(LogLevel.Debug).AddProvider(trap));
 

@@ -1,6 +1,9 @@
 namespace Ficus.Dashboard.Tests;
 
-/// <summary>One browser for all tests, which therefore run in turn. It is the machine's own: FICUS_TEST_CHROMIUM, or "chromium" on the PATH.</summary>
+/// <summary>
+/// One browser for all tests, which therefore run in turn. It is the machine's own: FICUS_TEST_CHROMIUM, or "chromium"
+/// on the PATH.
+/// </summary>
 [CollectionDefinition(nameof(Chromium))]
 public sealed class Chromium : IAsyncLifetime, ICollectionFixture<Chromium>
 {

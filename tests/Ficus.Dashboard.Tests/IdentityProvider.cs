@@ -6,7 +6,9 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace Ficus.Dashboard.Tests;
 
-/// <summary>Just enough of an OpenID Connect provider: it signs one person in at once, by the code flow with PKCE.</summary>
+/// <summary>
+/// Just enough of an OpenID Connect provider: it signs one person in at once, by the code flow with PKCE.
+/// </summary>
 internal static class IdentityProvider
 {
     public const string Secret = "client-secret";

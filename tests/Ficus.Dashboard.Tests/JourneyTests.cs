@@ -170,7 +170,8 @@ public sealed class JourneyTests(Chromium chromium)
             "CREATE TABLE items (id INTEGER PRIMARY KEY, v int CHECK (v > 0)); INSERT INTO items VALUES (9, 9)"
         );
         await gateway.RunAsync(
-            $"legacy: LEGACY\ndata: {{ stock: {{ from: {legacy.Yaml}, to: {service.Yaml}, tables: {{ items: }}, maxLag: 1m, cutover: {{ timeout: 1m }}, gates: {{ coolingOff: 0 }} }} }}"
+            $"legacy: LEGACY\ndata: {{ stock: {{ from: {legacy.Yaml}, to: {service.Yaml}, tables: {{ items: "
+                + $"}}, maxLag: 1m, cutover: {{ timeout: 1m }}, gates: {{ coolingOff: 0 }} }} }}"
         );
         await using var visit = await Visit.StartAsync(chromium, gateway, "/data");
         async Task TakeAsync(string step, string warning, string? typed = null)

@@ -123,7 +123,8 @@ public sealed class SafetyTests(Chromium chromium)
         await using var gateway = await new TestGateway
         {
             AdminSettings =
-                $"oidc: {{ authority: '{provider.Address}', clientId: ficus, clientSecret: {IdentityProvider.Secret}, operators: platform, viewers: support }}",
+                $"oidc: {{ authority: '{provider.Address}', clientId: ficus, clientSecret: "
+                + $"{IdentityProvider.Secret}, operators: platform, viewers: support }}",
         }.RunAsync(FileWith());
         await using var visit = await Visit.StartAsync(chromium, gateway, "/routes/orders?user=bob", token: null);
 

@@ -1,6 +1,8 @@
 namespace Ficus.Dashboard.Tests;
 
-/// <summary>Nothing here is timed. A page stays responsive by drawing only a little, so that is what is checked.</summary>
+/// <summary>
+/// Nothing here is timed. A page stays responsive by drawing only a little, so that is what is checked.
+/// </summary>
 [Collection(nameof(Chromium))]
 public sealed class UsabilityTests(Chromium chromium)
 {

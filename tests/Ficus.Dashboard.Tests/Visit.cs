@@ -5,7 +5,10 @@ using Ficus.Cli.Output;
 
 namespace Ficus.Dashboard.Tests;
 
-/// <summary>Someone at the dashboard, in a browser profile of their own. A script error or a breach of the content security policy fails the test at its end.</summary>
+/// <summary>
+/// Someone at the dashboard, in a browser profile of their own. A script error or a breach of the content security
+/// policy fails the test at its end.
+/// </summary>
 internal sealed class Visit : IAsyncDisposable
 {
     private readonly ConcurrentQueue<string> _faults = new();
@@ -101,7 +104,10 @@ internal sealed class Visit : IAsyncDisposable
         await Dialog.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
     }
 
-    /// <summary>Once loaded, the page breaks none of axe's accessibility rules, contrast included, and needs no sideways scrolling.</summary>
+    /// <summary>
+    /// Once loaded, the page breaks none of axe's accessibility rules, contrast included, and needs no sideways
+    /// scrolling.
+    /// </summary>
     public async Task AssertUsableAsync()
     {
         await Expect(Page.Locator(".loading")).ToHaveCountAsync(0);
@@ -120,7 +126,8 @@ internal sealed class Visit : IAsyncDisposable
         );
         Assert.Empty(
             await Page.EvaluateAsync<string[]>(
-                "[...document.querySelectorAll('html, .table:has(button)')].filter(box => box.scrollWidth > box.clientWidth).map(box => location.hash + box.textContent.slice(0, 30))"
+                "[...document.querySelectorAll('html, .table:has(button)')].filter(box => box.scrollWidth > "
+                    + "box.clientWidth).map(box => location.hash + box.textContent.slice(0, 30))"
             )
         );
     }

@@ -1,6 +1,8 @@
 namespace Ficus.Release.Tests;
 
-/// <summary>What the release installed in users' databases does harm for as long as it stays, and its verifies prove nothing.</summary>
+/// <summary>
+/// What the release installed in users' databases does harm for as long as it stays, and its verifies prove nothing.
+/// </summary>
 public sealed class UpgradeTests
 {
     private const string InsertAndAskForItsId = """

@@ -16,7 +16,9 @@ internal sealed record SeenRequest(
     string Connection
 );
 
-/// <summary>A real server on a free loopback port. It notes what it receives, and by default answers with its name.</summary>
+/// <summary>
+/// A real server on a free loopback port. It notes what it receives, and by default answers with its name.
+/// </summary>
 internal sealed class Backend : IAsyncDisposable
 {
     private readonly ConcurrentQueue<SeenRequest> _seen = new();

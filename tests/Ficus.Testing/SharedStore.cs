@@ -18,7 +18,8 @@ internal sealed class SharedStore : IDisposable
             (string)connection["Host"],
             connection.TryGetValue("Port", out var port) ? Convert.ToInt32(port, CultureInfo.InvariantCulture) : 5432
         );
-        (connection["Host"], connection["Port"]) = ("127.0.0.1", Line.Port);
+        connection["Host"] = "127.0.0.1";
+        connection["Port"] = Line.Port;
         OverLine = $"store: {{ provider: postgres, connection: '{connection}' }}";
     }
 

@@ -35,7 +35,8 @@ internal sealed class RawConnection(TcpClient socket) : IDisposable
     {
         using var connection = await OpenAsync(server);
         await connection.SendAsync(
-            $"{requestLine} HTTP/1.1\r\nHost: shop.test\r\nConnection: close\r\n{string.Concat(headers.Select(header => header + "\r\n"))}\r\n"
+            $"{requestLine} HTTP/1.1\r\nHost: shop.test\r\nConnection: "
+                + $"close\r\n{string.Concat(headers.Select(header => header + "\r\n"))}\r\n"
         );
         return await connection.ReadAsync(until: null);
     }

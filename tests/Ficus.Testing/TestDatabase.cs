@@ -7,14 +7,20 @@ using Npgsql;
 
 namespace Ficus.Testing;
 
-/// <summary>An application's database, used through the plain driver as an application would. In its SQL, {ID} is a generated integer key.</summary>
+/// <summary>
+/// An application's database, used through the plain driver as an application would. In its SQL, {ID} is a generated
+/// integer key.
+/// </summary>
 internal sealed class TestDatabase(DatabaseConfig config)
 {
     public DatabaseConfig Config { get; } = config;
 
     public string Yaml => $"{{ provider: {Config.Provider}, connection: '{Config.Connection}' }}";
 
-    /// <summary>The same database with its connections kept, for steady load: each new one costs a server a process and a password hash.</summary>
+    /// <summary>
+    /// The same database with its connections kept, for steady load: each new one costs a server a process and a
+    /// password hash.
+    /// </summary>
     public TestDatabase Pooled =>
         new(
             Config with
@@ -47,7 +53,8 @@ internal sealed class TestDatabase(DatabaseConfig config)
         await new TestDatabase(new(provider, settings.ConnectionString)).RunAsync(
             provider == DatabaseProvider.Postgres
                 ? $"CREATE DATABASE {name}"
-                : $"CREATE DATABASE {name}; ALTER DATABASE {name} SET CHANGE_TRACKING = ON; ALTER DATABASE {name} SET ALLOW_SNAPSHOT_ISOLATION ON"
+                : $"CREATE DATABASE {name}; ALTER DATABASE {name} SET CHANGE_TRACKING = ON; "
+                    + $"ALTER DATABASE {name} SET ALLOW_SNAPSHOT_ISOLATION ON"
         );
         return database;
     }
@@ -122,8 +129,8 @@ internal sealed class TestDatabase(DatabaseConfig config)
                 SELECT relname::text FROM pg_class WHERE relnamespace = 'public'::regnamespace UNION ALL SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace
                 UNION ALL SELECT tgname || ' ' || tgenabled::text FROM pg_trigger WHERE NOT tgisinternal UNION ALL SELECT column_name FROM information_schema.columns WHERE table_schema = 'public'
                 """,
-                DatabaseProvider.SqlServer =>
-                    "SELECT name FROM sys.objects WHERE is_ms_shipped = 0 UNION ALL SELECT OBJECT_NAME(object_id) FROM sys.change_tracking_tables",
+                DatabaseProvider.SqlServer => "SELECT name FROM sys.objects WHERE is_ms_shipped = 0 UNION ALL SELECT "
+                    + "OBJECT_NAME(object_id) FROM sys.change_tracking_tables",
                 _ => "SELECT name, sql FROM sqlite_schema",
             }
         );

@@ -93,7 +93,8 @@ internal sealed class TestGateway : IAsyncDisposable
 
     public async Task<TestGateway> RunAsync(string file)
     {
-        (Legacy, Service) = (await Backend.StartAsync("legacy"), await Backend.StartAsync("service"));
+        Legacy = await Backend.StartAsync("legacy");
+        Service = await Backend.StartAsync("service");
         Save(file);
         await RestartAsync();
         return this;

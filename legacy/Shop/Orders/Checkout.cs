@@ -9,7 +9,9 @@ public sealed record OrderRequest(int CustomerId, [MinLength(1), MaxLength(50)] 
 
 public sealed record LineRequest(int ProductId, [Range(1, 100)] int Quantity);
 
-/// <summary>Touches customers, products and orders in one transaction, which is what makes a monolith hard to split.</summary>
+/// <summary>
+/// Touches customers, products and orders in one transaction, which is what makes a monolith hard to split.
+/// </summary>
 public sealed class Checkout(ShopContext shop, IPricing pricing, TimeProvider time)
 {
     public async Task<(Order? Order, string? Error)> PlaceAsync(OrderRequest request)
