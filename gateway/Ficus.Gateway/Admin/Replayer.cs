@@ -41,7 +41,7 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache cache, Snapsh
                 snapshot.Backends,
                 snapshot.Redactor
             );
-        var job = new ShadowJob(lane, request, null!, time.GetUtcNow(), TimeSpan.Zero, MeteredUser: null);
+        var job = new ShadowJob(lane, request, Legacy: null!, time.GetUtcNow(), TimeSpan.Zero, MeteredUser: null);
         await lane.Rechecks.WaitAsync(cancellation);
         var first = await ShadowSender.AskLegacyAgainAsync(job, cancellation);
         var second = await ShadowSender.AskServiceAsync(job, cancellation);

@@ -27,7 +27,7 @@ internal sealed class GuardRunner(
 
     private readonly ILogger _logger = loggers.CreateLogger(Log.Category);
     private Dictionary<string, Watch> _watches = [];
-    private long _lookedAt = time.GetTimestamp();
+    private long _evaluatedAt = time.GetTimestamp();
 
     /// <summary>For one caller at a time.</summary>
     public async Task EvaluateAsync()
@@ -39,15 +39,16 @@ internal sealed class GuardRunner(
         }
 
         var observations = routes.Count > 0 ? await store.TakeObservationsAsync() : null;
-        var elapsed = time.GetElapsedTime(Interlocked.Exchange(ref _lookedAt, time.GetTimestamp()));
+        var elapsed = time.GetElapsedTime(_evaluatedAt);
+        _evaluatedAt = time.GetTimestamp();
+        routes.RemoveAll(route => !route.Config.Guard.IsOn && !route.State.Rollout.IsAuto);
+
+        // A route's figures are read only if it is new to the guard, or has had requests since the last round.
+        var outdated = routes.Where(route => WatchOf(route) is null || observations!.Contains(route.Name));
+        var changed = await store.ReadAsync([.. outdated.Select(route => route.State)]);
+
         Dictionary<string, Watch> watches = [];
         List<(RouteState State, GuardDecision Decision)> decisions = [];
-        routes.RemoveAll(route => !route.Config.Guard.IsOn && !route.State.Rollout.IsAuto);
-        var changed = await store.ReadAsync([
-            .. routes
-                .Where(route => WatchOf(route) is null || observations!.Contains(route.Name))
-                .Select(route => route.State),
-        ]);
         foreach (var route in routes)
         {
             var state = route.State;
@@ -91,9 +92,10 @@ internal sealed class GuardRunner(
         }
         catch (StoreConflictException)
         {
-            // A person or another guard was first. The next look starts from what they did.
+            // A person or another guard was first. The next round starts from what they did.
         }
     }
 
+    /// <summary>A route's guard, and the figures that it was last shown.</summary>
     private sealed record Watch(Guard Guard, StepFigures Figures);
 }

@@ -79,6 +79,8 @@ internal sealed class GatewayLifecycle(
                 ? "The time to drain ran out, and requests still open were cut off"
                 : "All requests have ended"
         );
+
+        // The order matters. Comparisons still need the loops, and nothing may be counted after the last save.
         await shadows.StopAsync();
         await Task.WhenAll(loops.Select(loop => loop.StopAsync(CancellationToken.None)));
         await GatewayLoop.RunSafelyAsync(SaveAndLeaveAsync, faults, new CancellationToken(canceled: true));

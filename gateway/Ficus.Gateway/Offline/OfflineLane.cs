@@ -90,7 +90,7 @@ internal sealed class OfflineLane : IAsyncDisposable
             [.. all],
             body is null ? null : (ReadOnlyMemory<byte>?)body
         );
-        return new(Lane, request, null!, Lane.Time.GetUtcNow(), TimeSpan.Zero, MeteredUser: null);
+        return new(Lane, request, Legacy: null!, Lane.Time.GetUtcNow(), TimeSpan.Zero, MeteredUser: null);
     }
 
     public ValueTask DisposeAsync() => _services.DisposeAsync();

@@ -98,6 +98,9 @@ internal sealed class RouteCounters
             LastServiceAt = TakeTime(ref _lastServiceTicks),
         };
 
-    private static DateTimeOffset? TakeTime(ref long ticks) =>
-        Interlocked.Exchange(ref ticks, 0) is > 0 and var last ? new(last, TimeSpan.Zero) : null;
+    private static DateTimeOffset? TakeTime(ref long ticks)
+    {
+        var last = Interlocked.Exchange(ref ticks, 0);
+        return last > 0 ? new(last, TimeSpan.Zero) : null;
+    }
 }

@@ -59,7 +59,8 @@ internal sealed class UnmatchedTraffic(TimeProvider time)
                 _hasNews = true;
             }
 
-            if (Interlocked.Exchange(ref _overflowed, 0) is > 0 and var ungrouped)
+            var ungrouped = Interlocked.Exchange(ref _overflowed, 0);
+            if (ungrouped > 0)
             {
                 _tree.Add("", "/{**rest}", ungrouped, now);
             }

@@ -144,7 +144,8 @@ internal sealed class WindowRecorder(string route, int window, RouteCounters cou
             );
             foreach (var reason in Enum.GetValues<SkipReason>())
             {
-                if (_skips.Take(reason) is > 0 and var count)
+                var count = _skips.Take(reason);
+                if (count > 0)
                 {
                     _delta.Tally.Skip(reason, count);
                 }

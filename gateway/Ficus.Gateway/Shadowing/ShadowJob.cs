@@ -39,7 +39,10 @@ internal sealed record CapturedRequest(
 /// <param name="Rechecks">None, or two of legacy's.</param>
 internal sealed record ReportedAnswers(CopyResult Service, string? Failure, IReadOnlyList<CapturedResponse> Rechecks);
 
-/// <summary>A request and legacy's answer, waiting for the service's.</summary>
+/// <summary>
+/// A request and legacy's answer, waiting for the service's. A replay starts without legacy's answer, and must set it
+/// before the job is judged.
+/// </summary>
 internal sealed record ShadowJob(
     ShadowLane Lane,
     CapturedRequest Request,

@@ -65,7 +65,7 @@ internal sealed class ShadowJudge(CompareThreads threads, NoiseCheck noise, LagC
             return SkipReason.Conditional;
         }
 
-        // Only now, when no comparer has seen them, can the buffers be used again.
+        // The buffers go back to the pool only here, because a comparer that has seen them may still refer to them.
         if (service.Body.Length <= MaxBytesComparedInline && ResponseComparer.AreIdentical(job.Legacy, service))
         {
             BodyBuffers.Return(job.Legacy.Body);

@@ -28,8 +28,8 @@ internal sealed record ShadowLane(
     private const int MismatchesLoggedPerSecond = 2;
 
     /// <summary>
-    /// After a rollback the service, and after decommissioning legacy, must hear no more from copies still in the
-    /// queue.
+    /// Whether the route is still compared. Queued copies must not reach the service after a rollback, or legacy after
+    /// decommissioning.
     /// </summary>
     public required Func<bool> IsOpen { get; init; }
 
