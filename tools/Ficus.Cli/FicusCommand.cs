@@ -1,16 +1,19 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using Ficus.AdminApi.Files;
 using Ficus.Cli.Audit;
 using Ficus.Cli.CommandLine;
-using Ficus.Cli.Commands;
+using Ficus.Cli.Data;
 using Ficus.Cli.Demo;
 using Ficus.Cli.Offline.Discovering;
 using Ficus.Cli.Offline.Exporting;
 using Ficus.Cli.Offline.Layers;
 using Ficus.Cli.Offline.Replaying;
 using Ficus.Cli.Output;
+using Ficus.Cli.Planning;
 using Ficus.Cli.Reports;
 using Ficus.Cli.Serving;
+using Ficus.Cli.Setup;
 using Ficus.Cli.Stages;
 using Ficus.Cli.Status;
 using Ficus.Core.Text;
@@ -18,46 +21,18 @@ using Ficus.Store;
 
 namespace Ficus.Cli;
 
+/// <summary>The 'ficus' command: lists its subcommands, runs one, and turns its failure into an exit code.</summary>
 internal static class FicusCommand
 {
     public static async Task<int> RunAsync(IReadOnlyList<string> args, Terminal terminal)
     {
-        var cli = new CommandContext(terminal);
-        var root = new RootCommand(
-            "Moves a live monolith's routes to new services, with evidence that each step is safe."
-        )
-        {
-            cli.Config,
-            DemoCommand.Create(cli, RunAsync),
-            FileCommands.Init(cli),
-            FileCommands.Check(cli),
-            DiscoverCommand.Create(cli),
-            ReplayCommand.Create(cli),
-            ServeCommand.Create(cli),
-            StatusCommands.Status(cli),
-            StatusCommands.Dashboard(cli),
-            StageCommands.Shadow(cli),
-            ReportCommand.Create(cli),
-            AcceptCommand.Create(cli),
-            RolloutCommand.Create(cli),
-            StageCommands.Pause(cli),
-            StageCommands.Resume(cli),
-            StageCommands.Approve(cli),
-            StageCommands.Rollback(cli),
-            StageCommands.Decommission(cli),
-            new DataCommands(cli).Create(),
-            WorkerCommand.Create(cli),
-            FlagCommands.Create(cli),
-            ExportTestsCommand.Create(cli),
-            LayersCommand.Create(cli),
-            AuditCommand.Create(cli),
-        };
+        var root = CreateRoot(new CommandContext(terminal));
 
-        // With no replacer, a user named @ann is not taken for a file of arguments.
+        // Response files are off, so that a user named @ann is not taken for a file of arguments.
         var parsed = root.Parse(args.Count == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
         try
         {
-            if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+            if (parsed.Errors.Count > 0 && parsed.Action is ParseErrorAction)
             {
                 throw new CommandException(ExitCode.BadUsage, DescribeUsageError(parsed, root));
             }
@@ -79,6 +54,36 @@ internal static class FicusCommand
         }
     }
 
+    /// <summary>The help lists the commands in this order, which is the order of a migration.</summary>
+    private static RootCommand CreateRoot(CommandContext cli) =>
+        new("Moves a live monolith's routes to new services, with evidence that each step is safe.")
+        {
+            cli.Config,
+            DemoCommand.Create(cli, RunAsync),
+            InitCommand.Create(cli),
+            CheckCommand.Create(cli),
+            new DiscoverCommand(cli).Create(),
+            new ReplayCommand(cli).Create(),
+            ServeCommand.Create(cli),
+            StatusCommands.Status(cli),
+            StatusCommands.Dashboard(cli),
+            StageCommands.Shadow(cli),
+            new ReportCommand(cli).Create(),
+            new AcceptCommand(cli).Create(),
+            new RolloutCommand(cli).Create(),
+            StageCommands.Pause(cli),
+            StageCommands.Resume(cli),
+            StageCommands.Approve(cli),
+            StageCommands.Rollback(cli),
+            StageCommands.Decommission(cli),
+            DataCommands.Create(cli, DataPlanCommand.Create(cli)),
+            WorkerCommand.Create(cli),
+            FlagCommands.Create(cli),
+            new ExportTestsCommand(cli).Create(),
+            new LayersCommand(cli).Create(),
+            AuditCommand.Create(cli),
+        };
+
     private static CommandException? AsFailure(Exception error) =>
         error switch
         {
@@ -93,7 +98,8 @@ internal static class FicusCommand
         var command = parsed.CommandResult.Command;
         if (command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [[not '-', ..] unknown, ..])
         {
-            return $"{UserText.Quote(unknown)} is not a command. {Suggestions.For(unknown, [.. command.Subcommands.Select(known => known.Name)])}";
+            var suggestion = Suggestions.For(unknown, [.. command.Subcommands.Select(known => known.Name)]);
+            return $"{UserText.Quote(unknown)} is not a command. {suggestion}";
         }
 
         var path = string.Concat(

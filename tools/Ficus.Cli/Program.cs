@@ -4,7 +4,5 @@ using Ficus.Cli.Serving;
 
 WarmUp.Start(args);
 Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-return await FicusCommand.RunAsync(
-    args,
-    new Terminal(Console.Out, Console.Error, useColour: !Console.IsOutputRedirected)
-);
+var terminal = new Terminal(Console.Out, Console.Error, useColour: !Console.IsOutputRedirected);
+return await FicusCommand.RunAsync(args, terminal);

@@ -16,8 +16,9 @@ internal static class AuditText
         foreach (var entry in audit.Entries)
         {
             var step = entry.From == entry.To ? $"at {entry.To}" : $"{entry.From} -> {entry.To}";
+            var forced = entry.Forced ? " (FORCED)" : "";
             terminal.Line(
-                $"{Figures.Time(entry.At)}  {entry.Route}: {entry.Action}{(entry.Forced ? " (FORCED)" : "")}, {step}, by {entry.Actor}",
+                $"{Figures.Time(entry.At)}  {entry.Route}: {entry.Action}{forced}, {step}, by {entry.Actor}",
                 entry.Forced ? Tone.Bad : Tone.Plain
             );
             foreach (var detail in new[] { entry.Reason, entry.Evidence }.OfType<string>())

@@ -5,17 +5,20 @@ using Ficus.AdminApi.Files;
 using Ficus.AdminApi.Requests;
 using Ficus.AdminApi.Views;
 using Ficus.Cli.Output;
-using Ficus.Core.Configuration;
 using Ficus.Core.Data;
-using Ficus.Core.Documents;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
 
 namespace Ficus.Cli.Client;
 
 /// <summary>Calls the admin API of a running gateway, and turns its errors into exit codes.</summary>
-internal sealed class AdminClient(Uri address, string token, string tokenSource) : IDisposable
+internal sealed class AdminClient(AdminEndpoint endpoint) : IDisposable
 {
+    // A call is made even with no token, since "the gateway is not running" is the likelier and more useful message.
+    private const string NoToken = "none";
+
+    private readonly Uri _address = endpoint.Address;
+
     // The token must not be handed to a proxy or to wherever a redirect points.
     private readonly HttpClient _http = new(
         new SocketsHttpHandler
@@ -26,30 +29,12 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
         }
     )
     {
-        BaseAddress = new(address.AbsoluteUri.TrimEnd('/') + "/api/v1/"),
+        BaseAddress = new(endpoint.Address.AbsoluteUri.TrimEnd('/') + "/api/v1/"),
         Timeout = TimeSpan.FromSeconds(90),
-        DefaultRequestHeaders = { Authorization = new("Bearer", token) },
+        DefaultRequestHeaders = { Authorization = new("Bearer", endpoint.Token?.Value ?? NoToken) },
     };
 
-    public static AdminClient Find(ConfigFile file, string? url)
-    {
-        var fromEnvironment = AdminTokens.FromEnvironment();
-        var admin = url is null || (fromEnvironment is null && file.Exists) ? ReadAdmin(file) : new();
-        var (token, source) =
-            admin.Token is not null ? (admin.Token, file.Name)
-            : fromEnvironment is not null ? (fromEnvironment, AdminTokens.Variable)
-            : (AdminTokens.FromFile(file), AdminTokens.PathFor(file));
-        if (token?.AsSpan().ContainsAnyExceptInRange('!', '~') == true)
-        {
-            throw new CommandException(
-                ExitCode.BadUsage,
-                $"The token in {source} may hold only visible ASCII characters and no spaces."
-            );
-        }
-
-        // With no token the call is still made, since "the gateway is not running" is the likelier and more useful message.
-        return new(url is null ? Reachable(admin.Listen) : ParseUrl(url), token ?? "none", token is null ? "" : source);
-    }
+    public static AdminClient Find(ConfigFile file, string? url) => new(AdminEndpoint.Find(file, url));
 
     public Task<T> GetAsync<T>(string path) => SendAsync<T>(new(HttpMethod.Get, path));
 
@@ -93,53 +78,12 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
 
     public static string PathOf(string name, string collection = "routes")
     {
-        if (name.Trim('.', ' ').Length <= 0)
+        if (name.Trim('.', ' ').Length == 0)
         {
             throw new CommandException(ExitCode.BadUsage, $"{UserText.Quote(name)} is not a name.");
         }
 
         return $"{collection}/{Uri.EscapeDataString(name)}";
-    }
-
-    private static AdminConfig ReadAdmin(ConfigFile file)
-    {
-        if (!file.Exists)
-        {
-            throw new CommandException(
-                ExitCode.BadUsage,
-                $"{file.Name}: There is no such file. Name the gateway's file with -c, or its admin address with --url."
-            );
-        }
-
-        var problems = new Problems();
-        var admin = ConfigReader.ReadAdminOnly(file.Read(), Environment.GetEnvironmentVariable, problems);
-        if (problems.HasErrors)
-        {
-            throw file.Refuse(problems);
-        }
-
-        return admin;
-    }
-
-    private static Uri Reachable(Uri listen) =>
-        listen.Host switch
-        {
-            "0.0.0.0" => new UriBuilder(listen) { Host = "127.0.0.1" }.Uri,
-            "[::]" => new UriBuilder(listen) { Host = "[::1]" }.Uri,
-            _ => listen,
-        };
-
-    private static Uri ParseUrl(string url)
-    {
-        if (!(Uri.TryCreate(url, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https"))
-        {
-            throw new CommandException(
-                ExitCode.BadUsage,
-                $"--url needs an address such as http://127.0.0.1:8081, not {UserText.Quote(url)}."
-            );
-        }
-
-        return parsed;
     }
 
     private Task<T> PostAsync<T>(string path, ChangeRequest request) =>
@@ -152,7 +96,7 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
 
     private Task<T> SendAsync<T>(HttpRequestMessage request) => SendAsync(request, FicusJson.Read<T>);
 
-    // The blocking calls have far less code to compile at their first use, which is most of what a command waits for.
+    // HttpClient's synchronous path has far less code to JIT-compile, and compiling is most of a command's run time.
     private Task<T> SendAsync<T>(HttpRequestMessage request, Func<string, T> read) =>
         Task.Factory.StartNew(
             () => Send(request, read),
@@ -176,7 +120,7 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
                 var body = reader.ReadToEnd();
                 if (!response.IsSuccessStatusCode)
                 {
-                    throw Failure(response.StatusCode, FicusJson.Read<ProblemView>(body));
+                    throw ExceptionFor(response.StatusCode, FicusJson.Read<ProblemView>(body));
                 }
 
                 return read(body);
@@ -185,38 +129,55 @@ internal sealed class AdminClient(Uri address, string token, string tokenSource)
         catch (HttpRequestException error)
             when (error.HttpRequestError is HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError)
         {
+            var cause = error.GetBaseException().Message;
             throw new CommandException(
                 ExitCode.Unreachable,
-                $"The gateway's admin API at {address} cannot be reached ({error.GetBaseException().Message}). Is 'ficus serve' running?"
+                $"The gateway's admin API at {_address} cannot be reached ({cause}). Is 'ficus serve' running?"
             );
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {
             throw new CommandException(
                 ExitCode.Unreachable,
-                $"The gateway's admin API at {address} did not answer.{caveat}"
+                $"The gateway's admin API at {_address} did not answer.{caveat}"
             );
         }
         catch (JsonException)
         {
             throw new CommandException(
                 ExitCode.Unreachable,
-                $"What answers at {address} does not look like Ficus's admin API. It has a port of its own: 'admin.listen' in the file."
+                $"What answers at {_address} does not look like Ficus's admin API. It has a port of its own: "
+                    + "'admin.listen' in the file."
             );
         }
     }
 
-    private CommandException Failure(HttpStatusCode status, ProblemView problem) =>
-        (int)status switch
+    /// <exception cref="JsonException">The body is not one of the admin API's problems.</exception>
+    private CommandException ExceptionFor(HttpStatusCode status, ProblemView problem)
+    {
+        if (problem is not { Detail: not null, Obstacles: not null })
         {
-            _ when problem is not { Detail: not null, Obstacles: not null } => throw new JsonException(),
-            401 when tokenSource.Length == 0 => new(
+            throw new JsonException();
+        }
+
+        return status switch
+        {
+            HttpStatusCode.Unauthorized when endpoint.Token is { } token => new(
                 ExitCode.BadUsage,
-                $"The gateway at {address} needs its token. Set {AdminTokens.Variable}, or name the gateway's file with -c."
+                $"The gateway at {_address} refused the token in {token.Source}."
             ),
-            401 => new(ExitCode.BadUsage, $"The gateway at {address} refused the token in {tokenSource}."),
-            409 or 412 => new(ExitCode.Refused, problem.Detail, problem.Obstacles),
-            >= 500 => new(ExitCode.Unreachable, problem.Detail),
+            HttpStatusCode.Unauthorized => new(
+                ExitCode.BadUsage,
+                $"The gateway at {_address} needs its token. "
+                    + $"Set {AdminTokens.Variable}, or name the gateway's file with -c."
+            ),
+            HttpStatusCode.Conflict or HttpStatusCode.PreconditionFailed => new(
+                ExitCode.Refused,
+                problem.Detail,
+                problem.Obstacles
+            ),
+            >= HttpStatusCode.InternalServerError => new(ExitCode.Unreachable, problem.Detail),
             _ => new(ExitCode.BadUsage, problem.Detail),
         };
+    }
 }

@@ -5,14 +5,14 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Client;
 
-/// <summary>Reads the status by generated code. Reflecting on its many types would add a sixth to the command's time.</summary>
+/// <summary>Reads the status with source-generated JSON. Reflection would make the command a sixth slower.</summary>
 [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
 [JsonSerializable(typeof(StatusView))]
 internal sealed partial class StatusJson : JsonSerializerContext
 {
-    private static readonly StatusJson Spelling = new(FicusJson.Configure(new(JsonSerializerDefaults.Web)));
+    private static readonly StatusJson Context = new(FicusJson.Configure(new(JsonSerializerDefaults.Web)));
 
     public static StatusView Read(string json) =>
-        JsonSerializer.Deserialize(json, Spelling.StatusView)
+        JsonSerializer.Deserialize(json, Context.StatusView)
         ?? throw new JsonException("Expected a status, found null.");
 }

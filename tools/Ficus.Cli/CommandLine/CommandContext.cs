@@ -10,7 +10,10 @@ namespace Ficus.Cli.CommandLine;
 /// <summary>The options and steps that commands share.</summary>
 internal sealed class CommandContext(Terminal terminal)
 {
-    public static string Actor => UserText.Shorten($"{Environment.UserName}@{Environment.MachineName}", 100);
+    private const int MaxActorLength = 100;
+
+    /// <summary>Who the audit says made a change.</summary>
+    public static string Actor => UserText.Shorten($"{Environment.UserName}@{Environment.MachineName}", MaxActorLength);
 
     public Terminal Terminal { get; } = terminal;
 
@@ -56,22 +59,25 @@ internal sealed class CommandContext(Terminal terminal)
 
     public AdminClient ClientOf(ParseResult parsed) => AdminClient.Find(FileOf(parsed), parsed.GetValue(Url));
 
-    /// <summary>An argument that takes any number of words would take a misspelt option too.</summary>
+    /// <summary>
+    /// Reads a list of files, and refuses a misspelt option, which the parser takes for one more file.
+    /// </summary>
     public static string[] Files(ParseResult parsed, Argument<string[]> files)
     {
         var paths = parsed.GetValue(files) ?? [];
         if (Array.Find(paths, path => path is ['-', '-', ..] && !File.Exists(path)) is { } option)
         {
+            var options = parsed.CommandResult.Command.Options.Select(known => known.Name).ToList();
             throw new CommandException(
                 ExitCode.BadUsage,
-                $"{UserText.Quote(option)} is not an option. {Suggestions.For(option, [.. parsed.CommandResult.Command.Options.Select(known => known.Name)])}"
+                $"{UserText.Quote(option)} is not an option. {Suggestions.For(option, options)}"
             );
         }
 
         return paths;
     }
 
-    /// <summary>Completes a command that talks to the running gateway.</summary>
+    /// <summary>Adds --url, --json and an action to a command that calls the running gateway.</summary>
     public Command CallsGateway(Command command, Func<ParseResult, AdminClient, Task<ExitCode>> run)
     {
         command.Add(Url);
@@ -87,7 +93,7 @@ internal sealed class CommandContext(Terminal terminal)
     }
 
     /// <summary>Adds what every change carries: who asks, why, and whether to force the gate.</summary>
-    public T WithTerms<T>(ParseResult parsed, T request)
+    public T WithAuditFields<T>(ParseResult parsed, T request)
         where T : ChangeRequest
     {
         var force = parsed.GetResult(Force) is not null && parsed.GetValue(Force);
@@ -105,6 +111,7 @@ internal sealed class CommandContext(Terminal terminal)
         };
     }
 
+    /// <summary>Prints the result as JSON if --json was given, and otherwise as text.</summary>
     public ExitCode Print<T>(ParseResult parsed, T result, Action<Terminal, T> writeText)
     {
         if (parsed.GetValue(Json))

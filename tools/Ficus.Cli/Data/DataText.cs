@@ -9,19 +9,20 @@ internal static class DataText
 {
     private const int BarWidth = 30;
 
-    public static string Bar(string label, long done, long total)
+    public static string ProgressBar(string label, long done, long total)
     {
         var share = Math.Clamp((double)done / Math.Max(1, total), 0, 1);
-        return $"{label} [{new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '-')}] {Figures.Count(done)} of about {Figures.Count(Math.Max(done, total))} rows";
+        var bar = new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '-');
+        return $"{label} [{bar}] {Figures.Count(done)} of about {Figures.Count(Math.Max(done, total))} rows";
     }
 
     public static string StageOf(DataView set) =>
-        FicusJson.Name(set.Stage)
-        + (
-            set.Halted is not null ? " (halted)"
-            : set.Paused ? " (paused)"
-            : ""
-        );
+        set switch
+        {
+            { Halted: not null } => $"{FicusJson.Name(set.Stage)} (halted)",
+            { Paused: true } => $"{FicusJson.Name(set.Stage)} (paused)",
+            _ => FicusJson.Name(set.Stage),
+        };
 
     public static string LagOf(DataView set) =>
         set.LagMs is { } lag ? Durations.Format(TimeSpan.FromMilliseconds(lag)) : "-";
@@ -30,63 +31,13 @@ internal static class DataText
     {
         var sync =
             set.LagMs is null && set.Pending == 0 ? "" : $", lag {LagOf(set)}, {Figures.Count(set.Pending)} pending";
-        terminal.Line(
-            $"{set.Name}: {StageOf(set)}, owned by {(set.Owner == Side.Legacy ? "legacy" : "the service")}{sync}",
-            Tone.Strong
-        );
-        (string? Text, Tone Tone)[] notes =
-        [
-            (
-                set.Task is { } task
-                    ? $"Under way: {FicusJson.Name(task.Action)} ({FicusJson.Name(task.Step)}), asked by {task.Actor}"
-                    : null,
-                Tone.Plain
-            ),
-            (set.Failure, Tone.Bad),
-            (set.Halted is { } halted && halted != set.Failure ? $"Halted: {halted}" : null, Tone.Bad),
-            (set.Waiting is { } waiting ? $"Waiting: {waiting}" : null, Tone.Plain),
-            (
-                !set.HasWorker && (set.Task is not null || set.Stage is not (DataStage.Idle or DataStage.Contracted))
-                    ? "No worker is running."
-                    : null,
-                Tone.Bad
-            ),
-            (
-                set is { HeldMs: { } held, Failure: null, Stage: not DataStage.Contracted }
-                    ? $"The last change of owner held writes for {Figures.Count((long)held)} ms"
-                    : null,
-                Tone.Plain
-            ),
-            (
-                set.LastVerify is { } verify
-                    ? $"Verified at {Figures.Time(verify.At)}: {(verify.IsClean ? "clean" : "not clean")}"
-                    : null,
-                Tone.Plain
-            ),
-            (
-                set is { VerifyVoided: { } cause, Halted: null } ? $"Earlier verifies are void. {cause}" : null,
-                Tone.Plain
-            ),
-        ];
-        foreach (var (text, tone) in notes.Where(note => note.Text is not null))
-        {
-            terminal.Line($"  {text}", tone);
-        }
-
+        var owner = set.Owner == Side.Legacy ? "legacy" : "the service";
+        terminal.Line($"{set.Name}: {StageOf(set)}, owned by {owner}{sync}", Tone.Strong);
+        WriteActivity(terminal, set);
+        WriteHistory(terminal, set);
         if (set is { Tables.Count: > 0, Stage: DataStage.Backfilling or DataStage.Streaming, HeldMs: null })
         {
-            terminal.Table(
-                ["TABLE", ">BACKFILLED", ""],
-                set.Tables.Select(table =>
-                    new[]
-                    {
-                        table.Name,
-                        Figures.Count(table.Copied),
-                        table.IsDone ? "done" : $"of about {Figures.Count(table.Total)}",
-                    }
-                ),
-                "  "
-            );
+            WriteBackfill(terminal, set);
         }
 
         if (set.Parked > 0)
@@ -95,7 +46,7 @@ internal static class DataText
             terminal.Table(
                 ["TABLE", "KEY", "WHY"],
                 set.ParkedRows.Select(row => new[] { row.Table, row.Key, row.Reason }),
-                "    "
+                indent: "    "
             );
         }
 
@@ -110,19 +61,16 @@ internal static class DataText
         terminal.Table(
             ["TABLE", ">ROWS", ">MISSING", ">EXTRA", ">DIFFERING", ">REPAIRED", ">IN FLIGHT"],
             result.Tables.Select(table =>
-                (string[])
-                    [
-                        table.Name,
-                        .. new[]
-                        {
-                            table.Rows,
-                            table.Missing,
-                            table.Extra,
-                            table.Differing,
-                            table.Repaired,
-                            table.InFlight,
-                        }.Select(Figures.Count),
-                    ]
+                new[]
+                {
+                    table.Name,
+                    Figures.Count(table.Rows),
+                    Figures.Count(table.Missing),
+                    Figures.Count(table.Extra),
+                    Figures.Count(table.Differing),
+                    Figures.Count(table.Repaired),
+                    Figures.Count(table.InFlight),
+                }
             )
         );
         if (result.Differences.Count > 0)
@@ -142,11 +90,77 @@ internal static class DataText
             terminal.Line($"and {Figures.Count(found - result.Differences.Count)} more", Tone.Quiet);
         }
 
-        terminal.Line(
-            result.IsClean
-                ? $"The copy is the same as the owner{(found > 0 ? ", after repair" : "")}."
-                : "The copy differs from the owner.",
-            result.IsClean ? Tone.Good : Tone.Bad
-        );
+        if (result.IsClean)
+        {
+            terminal.Line($"The copy is the same as the owner{(found > 0 ? ", after repair" : "")}.", Tone.Good);
+        }
+        else
+        {
+            terminal.Line("The copy differs from the owner.", Tone.Bad);
+        }
     }
+
+    /// <summary>What the worker is doing, or why it is not.</summary>
+    private static void WriteActivity(Terminal terminal, DataView set)
+    {
+        if (set.Task is { } task)
+        {
+            terminal.Line(
+                $"  Under way: {FicusJson.Name(task.Action)} ({FicusJson.Name(task.Step)}), asked by {task.Actor}"
+            );
+        }
+
+        if (set.Failure is { } failure)
+        {
+            terminal.Line($"  {failure}", Tone.Bad);
+        }
+
+        if (set.Halted is { } halted && halted != set.Failure)
+        {
+            terminal.Line($"  Halted: {halted}", Tone.Bad);
+        }
+
+        if (set.Waiting is { } waiting)
+        {
+            terminal.Line($"  Waiting: {waiting}");
+        }
+
+        var needsWorker = set.Task is not null || set.Stage is not (DataStage.Idle or DataStage.Contracted);
+        if (needsWorker && !set.HasWorker)
+        {
+            terminal.Line("  No worker is running.", Tone.Bad);
+        }
+    }
+
+    private static void WriteHistory(Terminal terminal, DataView set)
+    {
+        if (set is { HeldMs: { } held, Failure: null, Stage: not DataStage.Contracted })
+        {
+            terminal.Line($"  The last change of owner held writes for {Figures.Count((long)held)} ms");
+        }
+
+        if (set.LastVerify is { } verify)
+        {
+            terminal.Line($"  Verified at {Figures.Time(verify.At)}: {(verify.IsClean ? "clean" : "not clean")}");
+        }
+
+        if (set is { VerifyVoided: { } cause, Halted: null })
+        {
+            terminal.Line($"  Earlier verifies are void. {cause}");
+        }
+    }
+
+    private static void WriteBackfill(Terminal terminal, DataView set) =>
+        terminal.Table(
+            ["TABLE", ">BACKFILLED", ""],
+            set.Tables.Select(table =>
+                new[]
+                {
+                    table.Name,
+                    Figures.Count(table.Copied),
+                    table.IsDone ? "done" : $"of about {Figures.Count(table.Total)}",
+                }
+            ),
+            indent: "  "
+        );
 }

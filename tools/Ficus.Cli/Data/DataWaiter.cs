@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Ficus.AdminApi.Requests;
 using Ficus.AdminApi.Views;
 using Ficus.Cli.Client;
@@ -7,76 +8,66 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Data;
 
-/// <summary>Asks for a task and watches a worker do it. The task is in the store, so it goes on if this process does not.</summary>
+/// <summary>
+/// Requests a task and polls until a worker has done it. The task is in the store, so it goes on if this process ends.
+/// </summary>
 internal sealed class DataWaiter(AdminClient client, Terminal terminal, string set)
 {
-    // Longer than a lease, so that a takeover is waited for.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(50);
+    private const double MaxLagMsWhenCaughtUp = 1000;
 
-    public async Task<DataView> DoAsync(DataAction action, DataRequest request)
+    // Polling slows down by this step up to a limit, since each poll costs the gateway and the store.
+    private const int MaxPollSteps = 4;
+    private static readonly TimeSpan PollStep = TimeSpan.FromMilliseconds(50);
+
+    // Longer than a lease, so that another worker has time to take over.
+    private static readonly TimeSpan WorkerTimeout = TimeSpan.FromSeconds(15);
+
+    public async Task<DataView> RunAsync(DataAction action, DataRequest request)
     {
-        var asked = await client.ChangeDataAsync(set, action, request);
-        if (asked.Task is null)
+        var requested = await client.ChangeDataAsync(set, action, request);
+        if (requested.Task is null)
         {
-            return asked;
+            return requested;
         }
 
-        var view = await WaitAsync(
-            view => view.Task?.RequestedAt != asked.Task.RequestedAt,
-            _ => null,
+        var view = await PollAsync(
+            isDone: view => view.Task?.RequestedAt != requested.Task.RequestedAt,
+            progress: _ => "",
             givesUpOnOutage: true
         );
         if (view.Failure is not null)
         {
-            throw new CommandException(
-                action is DataAction.Cutover or DataAction.Rollback ? ExitCode.Refused : ExitCode.BadUsage,
-                view.Failure
-            );
+            var code = action is DataAction.Cutover or DataAction.Rollback ? ExitCode.Refused : ExitCode.BadUsage;
+            throw new CommandException(code, view.Failure);
         }
 
         return view;
     }
 
-    /// <summary>Until everything that was committed by now is in the copy.</summary>
+    /// <summary>Waits until everything that was committed by now is in the copy.</summary>
     public Task<DataView> CatchUpAsync()
     {
-        var start = TimeProvider.System.GetTimestamp();
-        return WaitAsync(
-            view =>
-                view switch
-                {
-                    { Halted: { } reason } => throw new CommandException(
-                        ExitCode.BadUsage,
-                        $"Sync is halted. {reason}"
-                    ),
-                    { Paused: true } => throw new CommandException(
-                        ExitCode.Refused,
-                        $"Sync is paused. Run 'ficus data resume {set}'."
-                    ),
-                    { Stage: DataStage.Idle or DataStage.Contracted } => throw new CommandException(
-                        ExitCode.Refused,
-                        $"'{set}' is {FicusJson.Name(view.Stage)} now."
-                    ),
-                    _ => view.LagMs < Math.Min(1000, TimeProvider.System.GetElapsedTime(start).TotalMilliseconds),
-                },
-            view =>
-                view.Stage == DataStage.Backfilling
-                    ? ("Backfill", view.Tables.Sum(table => table.Copied), view.Tables.Sum(table => table.Total))
-                    : null,
+        var waited = Stopwatch.StartNew();
+        return PollAsync(
+            isDone: view =>
+            {
+                ThrowIfNotSyncing(view);
+                return view.LagMs < Math.Min(MaxLagMsWhenCaughtUp, waited.Elapsed.TotalMilliseconds);
+            },
+            progress: BackfillProgress,
             givesUpOnOutage: false
         );
     }
 
     public async Task<VerifyResult> VerifyAsync(DataRequest request)
     {
-        var id = (await client.ChangeDataAsync(set, DataAction.Verify, request)).Verifying;
-        var view = await WaitAsync(
-            view => view.Verifying != id || view.Paused,
-            view => ("Verify", view.Verified, view.Tables.Sum(table => table.Total)),
+        var requested = await client.ChangeDataAsync(set, DataAction.Verify, request);
+        var view = await PollAsync(
+            isDone: view => view.Verifying != requested.Verifying || view.Paused,
+            progress: view => DataText.ProgressBar("Verify", view.Verified, TotalRows(view)),
             givesUpOnOutage: true
         );
-        if (!(view.LastVerify is { } result && result.Id == id))
+        if (view.LastVerify is not { } result || result.Id != requested.Verifying)
         {
             throw new CommandException(ExitCode.Refused, "The verify was interrupted by another step.");
         }
@@ -89,17 +80,44 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
         return result;
     }
 
-    private async Task<DataView> WaitAsync(
+    private static long TotalRows(DataView view) => view.Tables.Sum(table => table.Total);
+
+    private static string BackfillProgress(DataView view) =>
+        view.Stage == DataStage.Backfilling
+            ? DataText.ProgressBar("Backfill", view.Tables.Sum(table => table.Copied), TotalRows(view))
+            : "";
+
+    private void ThrowIfNotSyncing(DataView view)
+    {
+        if (view.Halted is { } reason)
+        {
+            throw new CommandException(ExitCode.BadUsage, $"Sync is halted. {reason}");
+        }
+
+        if (view.Paused)
+        {
+            throw new CommandException(ExitCode.Refused, $"Sync is paused. Run 'ficus data resume {set}'.");
+        }
+
+        if (view.Stage is DataStage.Idle or DataStage.Contracted)
+        {
+            throw new CommandException(ExitCode.Refused, $"'{set}' is {FicusJson.Name(view.Stage)} now.");
+        }
+    }
+
+    /// <param name="isDone">Whether to stop polling.</param>
+    /// <param name="progress">The line to show meanwhile.</param>
+    /// <param name="givesUpOnOutage">Whether a worker that waits for a database times out like an absent one.</param>
+    private async Task<DataView> PollAsync(
         Func<DataView, bool> isDone,
-        Func<DataView, (string Label, long Done, long Total)?> progress,
+        Func<DataView, string> progress,
         bool givesUpOnOutage
     )
     {
         try
         {
-            // Asked less often as it goes on, since asking costs the gateway and the store.
-            var lastAlive = TimeProvider.System.GetTimestamp();
-            for (var round = 0; ; await Task.Delay(Math.Min(++round, 4) * Interval))
+            var sinceWorking = Stopwatch.StartNew();
+            for (var poll = 1; ; poll++)
             {
                 var view = await client.DataAsync(set);
                 if (isDone(view))
@@ -107,30 +125,29 @@ internal sealed class DataWaiter(AdminClient client, Terminal terminal, string s
                     return view;
                 }
 
-                lastAlive =
-                    view.HasWorker && !(givesUpOnOutage && view.Waiting is not null)
-                        ? TimeProvider.System.GetTimestamp()
-                        : lastAlive;
-                if (TimeProvider.System.GetElapsedTime(lastAlive) > Patience)
+                var isStuck = givesUpOnOutage && view.Waiting is not null;
+                if (view.HasWorker && !isStuck)
                 {
-                    throw new CommandException(
-                        ExitCode.Unreachable,
-                        view.HasWorker
-                            ? $"The worker is still waiting, and keeps trying: {view.Waiting} See 'ficus data status {set}'."
-                            : "No worker is running. The request is saved: start 'ficus worker', or 'ficus serve' without --no-worker."
-                    );
+                    sinceWorking.Restart();
                 }
 
-                terminal.Progress(
-                    view.Waiting is { } reason ? $"Waiting: {reason}"
-                    : progress(view) is var (label, done, total) ? DataText.Bar(label, done, total)
-                    : ""
-                );
+                if (sinceWorking.Elapsed > WorkerTimeout)
+                {
+                    throw new CommandException(ExitCode.Unreachable, DescribeTimeout(view));
+                }
+
+                terminal.Progress(view.Waiting is { } reason ? $"Waiting: {reason}" : progress(view));
+                await Task.Delay(Math.Min(poll, MaxPollSteps) * PollStep);
             }
         }
         finally
         {
-            terminal.Progress("");
+            terminal.ClearProgress();
         }
     }
+
+    private string DescribeTimeout(DataView view) =>
+        view.HasWorker
+            ? $"The worker is still waiting, and keeps trying: {view.Waiting} See 'ficus data status {set}'."
+            : "No worker is running. The request is saved: start 'ficus worker', or 'ficus serve' without --no-worker.";
 }

@@ -9,7 +9,7 @@ namespace Ficus.Cli.Demo;
 internal sealed partial class ChildProcess : IAsyncDisposable
 {
     private const int LinesKept = 30;
-    private static readonly TimeSpan StartLimit = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan StartTimeout = TimeSpan.FromMinutes(1);
 
     private readonly ConcurrentQueue<string> _lastLines = new();
     private readonly TaskCompletionSource<Uri> _listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -44,7 +44,7 @@ internal sealed partial class ChildProcess : IAsyncDisposable
         _process.BeginErrorReadLine();
     }
 
-    /// <summary>For its figures as they are now.</summary>
+    /// <summary>The process, with its memory and processor counters refreshed.</summary>
     public Process Measured
     {
         get
@@ -59,7 +59,7 @@ internal sealed partial class ChildProcess : IAsyncDisposable
         await Task.WhenAny(
             _listening.Task,
             _process.WaitForExitAsync(cancellation),
-            Task.Delay(StartLimit, cancellation)
+            Task.Delay(StartTimeout, cancellation)
         );
         cancellation.ThrowIfCancellationRequested();
         if (!_listening.Task.IsCompleted)

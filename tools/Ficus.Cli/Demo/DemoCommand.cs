@@ -35,15 +35,15 @@ internal static class DemoCommand
         try
         {
             var sample = await Sample.BuildAsync(terminal, stop.Token);
-            await using var stage = new DemoEnvironment(sample);
-            await stage.StartAsync(stop.Token);
-            await using var shoppers = new Shoppers(stage.Gateway);
-            await PerformAsync(ficus, terminal, stage, shoppers, stop.Token);
+            await using var environment = new DemoEnvironment(sample);
+            await environment.StartAsync(stop.Token);
+            await using var shoppers = new Shoppers(environment.Gateway);
+            await PerformAsync(ficus, terminal, environment, shoppers, stop.Token);
             isFinished = true;
             if (!once)
             {
                 shoppers.SlowDown();
-                await WriteInvitationAsync(terminal, stage);
+                await WriteInvitationAsync(terminal, environment);
                 await Task.Delay(Timeout.InfiniteTimeSpan, stop.Token);
             }
         }
@@ -64,42 +64,44 @@ internal static class DemoCommand
     private static async Task PerformAsync(
         CommandRunner ficus,
         Terminal terminal,
-        DemoEnvironment stage,
+        DemoEnvironment environment,
         Shoppers shoppers,
         CancellationToken stop
     )
     {
-        using var admin = AdminClient.Find(stage.File, url: null);
-        var show = new Presenter(ficus, terminal, stage.File, admin, stop);
+        using var admin = AdminClient.Find(environment.File, url: null);
+        var presenter = new Presenter(ficus, terminal, environment.File, admin, stop);
         terminal.Line(
-            $"The shop runs at {stage.Shop}, a new catalog service with bugs at {stage.Catalog}, and Ficus in front at {stage.Gateway}"
+            $"The shop runs at {environment.Shop}, a new catalog service with bugs at {environment.Catalog}, "
+                + $"and Ficus in front at {environment.Gateway}"
         );
         terminal.Line("Watch it in the dashboard. This link signs you in:");
-        await show.FicusAsync(ExitCode.Done, "dashboard");
-        await new CatalogScript(show, stage, stop).RunAsync();
-        await new OrdersScript(show, stage, shoppers, stop).RunAsync();
-        show.Heading("Where things stand");
-        await show.FicusAsync(ExitCode.Done, "status");
-        await show.FicusAsync(ExitCode.Done, "audit", "--last", "6");
-        show.Expect(
+        await presenter.FicusAsync(ExitCode.Done, "dashboard");
+        await new CatalogScript(presenter, environment, stop).RunAsync();
+        await new OrdersScript(presenter, environment, shoppers, stop).RunAsync();
+        presenter.Heading("Where things stand");
+        await presenter.FicusAsync(ExitCode.Done, "status");
+        await presenter.FicusAsync(ExitCode.Done, "audit", "--last", "6");
+        presenter.Expect(
             shoppers.Failures == 0,
             $"Shoppers made {Figures.Count(shoppers.Requests)} requests, and {Figures.Count(shoppers.Failures)} failed."
         );
     }
 
-    private static async Task WriteInvitationAsync(Terminal terminal, DemoEnvironment stage)
+    private static async Task WriteInvitationAsync(Terminal terminal, DemoEnvironment environment)
     {
-        using var admin = AdminClient.Find(stage.File, url: null);
+        using var admin = AdminClient.Find(environment.File, url: null);
         terminal.Line();
         terminal.Line(
-            $"The shop stays up at {stage.Gateway} until you press Ctrl+C. The route 'categories' is yours to move:",
+            $"The shop stays up at {environment.Gateway} until you press Ctrl+C. "
+                + "The route 'categories' is yours to move:",
             Tone.Strong
         );
         terminal.Line();
         terminal.Line($"  {(await admin.LinkAsync(CommandContext.Actor)).Url}");
         terminal.Line();
         terminal.Line("Or from another terminal:");
-        terminal.Line($"  cd \"{stage.File.Directory}\"");
+        terminal.Line($"  cd \"{environment.File.Directory}\"");
         terminal.Line(
             OperatingSystem.IsWindows()
                 ? $"  function ficus {{ dotnet \"{DemoEnvironment.FicusAssembly}\" @args }}"

@@ -4,7 +4,9 @@ using Ficus.AdminApi.Files;
 
 namespace Ficus.Cli.Demo;
 
-/// <summary>The demo's processes and their scratch folder: the shop, its services and 'ficus serve', all on loopback.</summary>
+/// <summary>
+/// The demo's processes and their scratch folder: the shop, its services and 'ficus serve', all on loopback.
+/// </summary>
 internal sealed class DemoEnvironment(Sample sample) : IAsyncDisposable
 {
     public static readonly string FicusAssembly = typeof(DemoEnvironment).Assembly.Location;
@@ -107,8 +109,9 @@ internal sealed class DemoEnvironment(Sample sample) : IAsyncDisposable
 
     private ChildProcess Start(string name, params string[] arguments)
     {
-        _processes.Push(new(name, File.Directory, arguments));
-        return _processes.Peek();
+        var process = new ChildProcess(name, File.Directory, arguments);
+        _processes.Push(process);
+        return process;
     }
 
     // The CLI finds the admin API from the file, so this port cannot be left for the gateway to choose.

@@ -4,22 +4,31 @@ using Ficus.Core.Text;
 namespace Ficus.Cli.Demo;
 
 /// <summary>The demo's second half: orders move with their tables, while shoppers keep placing them.</summary>
-internal sealed class OrdersScript(Presenter show, DemoEnvironment stage, Shoppers shoppers, CancellationToken stop)
+internal sealed class OrdersScript(
+    Presenter presenter,
+    DemoEnvironment environment,
+    Shoppers shoppers,
+    CancellationToken stop
+)
 {
     private const string Name = "orders";
 
     public async Task RunAsync()
     {
-        show.Heading("8. Orders have data. Their tables are copied to the new service's own schema, and kept in sync");
-        await stage.DeployOrdersAsync(stop);
+        presenter.Heading(
+            "8. Orders have data. Their tables are copied to the new service's own schema, and kept in sync"
+        );
+        await environment.DeployOrdersAsync(stop);
         await DataAsync("expand", "--wait");
-        await show.FicusAsync(ExitCode.Done, "shadow", Name);
-        await show.WaitAsync("50 comparisons", () => show.Admin.ReportAsync(Name), report => report.Compared >= 50);
-        await show.FicusAsync(ExitCode.Done, "report", Name, "--fail-under", "100%");
-        await show.FicusAsync(ExitCode.Done, "rollout", Name, "50");
+        await presenter.FicusAsync(ExitCode.Done, "shadow", Name);
+        await presenter.WaitForComparisonsAsync(Name, 50);
+        await presenter.FicusAsync(ExitCode.Done, "report", Name, "--fail-under", "100%");
+        await presenter.FicusAsync(ExitCode.Done, "rollout", Name, "50");
 
-        show.Heading("9. Cut over under live writes, roll back with the service's writes kept, and cut over again");
-        await show.FicusAsync(ExitCode.Refused, "data", "cutover", Name);
+        presenter.Heading(
+            "9. Cut over under live writes, roll back with the service's writes kept, and cut over again"
+        );
+        await presenter.FicusAsync(ExitCode.Refused, "data", "cutover", Name);
         foreach (var step in new[] { "cutover", "rollback", "cutover" })
         {
             if (step == "cutover")
@@ -29,7 +38,7 @@ internal sealed class OrdersScript(Presenter show, DemoEnvironment stage, Shoppe
 
             await DataAsync(step);
             var before = shoppers.Orders.Count;
-            await show.WaitAsync(
+            await presenter.WaitAsync(
                 "15 orders",
                 () => Task.FromResult(shoppers.Orders.Count),
                 count => count >= before + 15
@@ -42,17 +51,19 @@ internal sealed class OrdersScript(Presenter show, DemoEnvironment stage, Shoppe
 
     private async Task ContractAsync()
     {
-        show.Heading("10. Decommission the route, then contract: reverse sync ends, and legacy's tables stay fenced");
-        await show.FicusAsync(ExitCode.Done, "rollout", Name, "100");
-        await show.WaitAsync(
+        presenter.Heading(
+            "10. Decommission the route, then contract: reverse sync ends, and legacy's tables stay fenced"
+        );
+        await presenter.FicusAsync(ExitCode.Done, "rollout", Name, "100");
+        await presenter.WaitAsync(
             "the quiet period",
-            () => show.RouteAsync(Name),
+            () => presenter.RouteAsync(Name),
             route => route.Next?.Obstacles.Count == 0
         );
-        await show.FicusAsync(ExitCode.Done, "decommission", Name);
-        await show.WaitAsync(
+        await presenter.FicusAsync(ExitCode.Done, "decommission", Name);
+        await presenter.WaitAsync(
             "the cooling-off period",
-            () => show.Admin.DataAsync(Name),
+            () => presenter.Admin.DataAsync(Name),
             set => set.Next?.Obstacles.Count == 0
         );
         await DataAsync("contract");
@@ -61,15 +72,19 @@ internal sealed class OrdersScript(Presenter show, DemoEnvironment stage, Shoppe
         var found = 0;
         foreach (var order in placed.Distinct())
         {
-            found += await shoppers.CanFindAsync(order) ? 1 : 0;
+            if (await shoppers.CanFindAsync(order))
+            {
+                found++;
+            }
         }
 
-        show.Expect(
+        presenter.Expect(
             found == placed.Count,
-            $"Shoppers were told of {Figures.Count(placed.Count)} orders placed, and the service has {Figures.Count(found)} of them, each with its own number."
+            $"Shoppers were told of {Figures.Count(placed.Count)} orders placed, "
+                + $"and the service has {Figures.Count(found)} of them, each with its own number."
         );
     }
 
     private Task DataAsync(string step, params string[] options) =>
-        show.FicusAsync(ExitCode.Done, ["data", step, Name, .. options]);
+        presenter.FicusAsync(ExitCode.Done, ["data", step, Name, .. options]);
 }

@@ -9,7 +9,7 @@ namespace Ficus.Cli.Demo;
 /// <summary>Runs a 'ficus' command line in this process, and returns its exit code.</summary>
 internal delegate Task<int> CommandRunner(IReadOnlyList<string> args, Terminal terminal);
 
-/// <summary>Runs the real commands in view, and stops the demo at the first thing that does not go as it should.</summary>
+/// <summary>Prints and runs real commands, and stops the demo at the first unexpected result.</summary>
 internal sealed class Presenter(
     CommandRunner ficus,
     Terminal terminal,
@@ -18,7 +18,8 @@ internal sealed class Presenter(
     CancellationToken stop
 )
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan WaitTimeout = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
 
     public AdminClient Admin { get; } = admin;
 
@@ -34,10 +35,7 @@ internal sealed class Presenter(
     {
         stop.ThrowIfCancellationRequested();
         terminal.Line();
-        terminal.Line(
-            $"$ ficus {string.Join(' ', args.Select(word => word.Contains(' ', StringComparison.Ordinal) ? $"\"{word}\"" : word))}",
-            Tone.Strong
-        );
+        terminal.Line($"$ ficus {string.Join(' ', args.Select(QuoteIfSpaced))}", Tone.Strong);
         var code = await ficus([.. args, "--config", file.FullPath], terminal.WithErrorsInLine());
         if (code != (int)expected)
         {
@@ -45,33 +43,43 @@ internal sealed class Presenter(
         }
     }
 
+    public Task WaitForComparisonsAsync(string route, int count) =>
+        WaitAsync($"{count} comparisons", () => Admin.ReportAsync(route), report => report.Compared >= count);
+
     public async Task<T> WaitAsync<T>(string what, Func<Task<T>> read, Func<T, bool> isReady)
     {
         var start = TimeProvider.System.GetTimestamp();
-        while (await read() is var value && TimeProvider.System.GetElapsedTime(start) < Patience)
+        while (true)
         {
+            var value = await read();
+            if (TimeProvider.System.GetElapsedTime(start) >= WaitTimeout)
+            {
+                throw new CommandException(
+                    ExitCode.Differences,
+                    $"The demo failed: it waited {Durations.Format(WaitTimeout)} for {what}."
+                );
+            }
+
             if (isReady(value))
             {
                 return value;
             }
 
-            await Task.Delay(TimeSpan.FromMilliseconds(200), stop);
+            await Task.Delay(PollInterval, stop);
         }
-
-        throw new CommandException(
-            ExitCode.Differences,
-            $"The demo failed: it waited {Durations.Format(Patience)} for {what}."
-        );
     }
 
-    public void Expect(bool isAsItShouldBe, string observation)
+    public void Expect(bool condition, string observation)
     {
         terminal.Line();
-        terminal.Line(
-            isAsItShouldBe
-                ? observation
-                : throw new CommandException(ExitCode.Differences, $"The demo failed. {observation}"),
-            Tone.Good
-        );
+        if (!condition)
+        {
+            throw new CommandException(ExitCode.Differences, $"The demo failed. {observation}");
+        }
+
+        terminal.Line(observation, Tone.Good);
     }
+
+    private static string QuoteIfSpaced(string word) =>
+        word.Contains(' ', StringComparison.Ordinal) ? $"\"{word}\"" : word;
 }

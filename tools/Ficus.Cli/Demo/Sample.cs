@@ -19,7 +19,8 @@ internal sealed record Sample(string Shop, string Catalog, string Orders)
             )
             ?? throw new CommandException(
                 ExitCode.BadUsage,
-                "The demo builds and runs the sample shop, so it needs a checkout of the Ficus repository and the .NET SDK. Run it from inside one."
+                "The demo builds and runs the sample shop, "
+                    + "so it needs a checkout of the Ficus repository and the .NET SDK. Run it from inside one."
             );
         terminal.Line("Building the sample shop and its services...", Tone.Quiet);
         return new(

@@ -3,7 +3,7 @@ using System.Net.Http.Json;
 
 namespace Ficus.Cli.Demo;
 
-/// <summary>Generated customers who browse and buy through the gateway, and count every answer that was not what they expected.</summary>
+/// <summary>Simulated customers who browse and buy through the gateway, and count unexpected answers.</summary>
 internal sealed class Shoppers : IAsyncDisposable
 {
     private const int Sessions = 4;
@@ -66,25 +66,22 @@ internal sealed class Shoppers : IAsyncDisposable
         while (!_stop.IsCancellationRequested)
         {
             var customer = random.Next(1, Customers + 1);
-            using var request = From(customer, NextRequest(customer, random));
+            using var request = AsCustomer(customer, NextRequest(customer, random));
             try
             {
                 using var response = await _http.SendAsync(request, _stop.Token);
 
                 // A discontinued product is a 404, and ordering one a 422.
-                Interlocked.Add(
-                    ref _failures,
-                    response.IsSuccessStatusCode || (int)response.StatusCode is 404 or 422 ? 0 : 1
-                );
-                if (response.Headers.Location is { } placed)
+                var isExpected = response.IsSuccessStatusCode || (int)response.StatusCode is 404 or 422;
+                if (!isExpected)
                 {
-                    _orders.Enqueue(placed.Segments[^1]);
+                    Interlocked.Increment(ref _failures);
+                }
 
-                    // Whoever has just ordered must see the order, wherever it was written and is read.
-                    using var look = From(customer, new(HttpMethod.Get, placed.PathAndQuery));
-                    using var seen = await _http.SendAsync(look, _stop.Token);
-                    Interlocked.Add(ref _failures, seen.IsSuccessStatusCode ? 0 : 1);
-                    Interlocked.Increment(ref _requests);
+                if (response.Headers.Location is { } order)
+                {
+                    _orders.Enqueue(order.Segments[^1]);
+                    await ReadBackAsync(customer, order);
                 }
             }
             catch (HttpRequestException)
@@ -97,7 +94,20 @@ internal sealed class Shoppers : IAsyncDisposable
         }
     }
 
-    private static HttpRequestMessage From(int customer, HttpRequestMessage request)
+    /// <summary>Whoever has just ordered must see the order, whichever sides take the write and the read.</summary>
+    private async Task ReadBackAsync(int customer, Uri order)
+    {
+        using var request = AsCustomer(customer, new(HttpMethod.Get, order.PathAndQuery));
+        using var response = await _http.SendAsync(request, _stop.Token);
+        if (!response.IsSuccessStatusCode)
+        {
+            Interlocked.Increment(ref _failures);
+        }
+
+        Interlocked.Increment(ref _requests);
+    }
+
+    private static HttpRequestMessage AsCustomer(int customer, HttpRequestMessage request)
     {
         request.Headers.Add("X-User-Id", $"customer-{customer}");
         return request;

@@ -14,9 +14,21 @@ internal enum Tone
     Bad,
 }
 
-/// <summary>All output goes through here, where text is kept from being read as markup or as terminal commands.</summary>
+/// <summary>
+/// All output goes through here, which strips control characters so that no text can drive the terminal.
+/// </summary>
 internal sealed class Terminal(TextWriter output, TextWriter error, bool useColour)
 {
+    private const int MaxProgressLength = 78;
+
+    // ANSI escape sequences.
+    private const string ClearLine = "\r\e[K";
+    private const string Bold = "\e[1m";
+    private const string Dim = "\e[2m";
+    private const string Red = "\e[31m";
+    private const string Green = "\e[32m";
+    private const string Reset = "\e[0m";
+
     private readonly bool _useColour =
         useColour
         && Environment.GetEnvironmentVariable("NO_COLOR") is null or ""
@@ -24,7 +36,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
 
     public TextWriter Out { get; } = output;
 
-    /// <summary>For a transcript, in which a refusal belongs in its place among the other lines.</summary>
+    /// <summary>A terminal that writes errors to the standard output, so that a transcript keeps its order.</summary>
     public Terminal WithErrorsInLine() => new(Out, Out, _useColour);
 
     public void Line(string text = "", Tone tone = Tone.Plain) => Out.WriteLine(Paint(UserText.Printable(text), tone));
@@ -39,18 +51,31 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
 
     public void ErrorLine(string text) => error.WriteLine(UserText.Printable(text));
 
-    /// <summary>Rewrites one line in place, if a person is watching. Empty text clears it.</summary>
-    public void Progress(string text) =>
-        error.Write(
-            _useColour && !Console.IsErrorRedirected ? $"\r\e[K{UserText.Shorten(UserText.Printable(text), 78)}" : ""
-        );
+    public void ErrorLines(IEnumerable<string> lines)
+    {
+        foreach (var line in lines)
+        {
+            ErrorLine(line);
+        }
+    }
+
+    /// <summary>Rewrites one line in place, if a person is watching.</summary>
+    public void Progress(string text)
+    {
+        if (_useColour && !Console.IsErrorRedirected)
+        {
+            error.Write(ClearLine + UserText.Shorten(UserText.Printable(text), MaxProgressLength));
+        }
+    }
+
+    public void ClearProgress() => Progress("");
 
     public void Json<T>(T value) => Out.WriteLine(JsonSerializer.Serialize(value, FicusJson.Indented));
 
     /// <summary>Aligned columns. A heading that starts with '>' aligns its column to the right.</summary>
     public void Table(string[] headings, IEnumerable<string[]> rows, string indent = "")
     {
-        // Never wrapped, so that lines can be searched and copied. Spectre's Grid would take a fifth of a command's time to load.
+        // Lines never wrap, so they can be searched and copied. Loading Spectre's Grid would add a fifth to a command.
         List<string[]> lines =
         [
             [.. headings.Select(heading => heading.TrimStart('>'))],
@@ -67,12 +92,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
 
         foreach (var line in lines)
         {
-            var cells = line.Select(
-                (cell, column) =>
-                    new string(' ', widths[column] - WidthOf(cell)) is var gap && headings[column].StartsWith('>')
-                        ? gap + cell
-                        : cell + gap
-            );
+            var cells = line.Select((cell, column) => Pad(cell, widths[column], headings[column].StartsWith('>')));
             Line(indent + string.Join("  ", cells).TrimEnd(), line == lines[0] ? Tone.Quiet : Tone.Plain);
         }
     }
@@ -91,10 +111,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
             );
         }
 
-        foreach (var line in failure.Message.Split('\n').Concat(ObstacleText.Describe(failure.Obstacles)))
-        {
-            ErrorLine(line);
-        }
+        ErrorLines(failure.Message.Split('\n'));
+        ErrorLines(ObstacleText.Describe(failure.Obstacles));
 
         if (failure.Obstacles.Count > 0 && failure.Obstacles.All(obstacle => obstacle.Forcible))
         {
@@ -102,12 +120,31 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool useColo
         }
     }
 
+    private static string Pad(string cell, int width, bool alignRight)
+    {
+        var gap = new string(' ', width - WidthOf(cell));
+        return alignRight ? gap + cell : cell + gap;
+    }
+
     private static int WidthOf(string text) => Ascii.IsValid(text) ? text.Length : WidthOfAnyScript(text);
 
+    // A method of its own, so that Spectre is not loaded for ASCII text.
     private static int WidthOfAnyScript(string text) => text.GetCellWidth();
 
-    private string Paint(string text, Tone tone) =>
-        !_useColour || tone == Tone.Plain
-            ? text
-            : $"\e[{tone switch { Tone.Strong => 1, Tone.Quiet => 2, Tone.Good => 32, _ => 31 }}m{text}\e[0m";
+    private string Paint(string text, Tone tone)
+    {
+        if (!_useColour || tone == Tone.Plain)
+        {
+            return text;
+        }
+
+        var style = tone switch
+        {
+            Tone.Strong => Bold,
+            Tone.Quiet => Dim,
+            Tone.Good => Green,
+            _ => Red,
+        };
+        return style + text + Reset;
+    }
 }

@@ -7,71 +7,68 @@ using Ficus.Cli.Stages;
 
 namespace Ficus.Cli.Reports;
 
-internal static class AcceptCommand
+internal sealed class AcceptCommand(CommandContext cli)
 {
-    public static Command Create(CommandContext cli)
+    private readonly Argument<string?> _id = new("ID")
     {
-        Argument<string?> id = new("ID")
-        {
-            Description = "The discrepancy's id, as 'ficus report' shows it.",
-            Arity = ArgumentArity.ZeroOrOne,
-        };
-        Option<bool> undo = new("--undo") { Description = "Take the acceptance back." };
-        Option<bool> rules = new("--rules")
-        {
-            Description = "Instead of ID: print all that is accepted as rules for the file.",
-        };
+        Description = "The discrepancy's id, as 'ficus report' shows it.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private readonly Option<bool> _undo = new("--undo") { Description = "Take the acceptance back." };
+    private readonly Option<bool> _rules = new("--rules")
+    {
+        Description = "Instead of ID: print all that is accepted as rules for the file.",
+    };
+
+    public Command Create()
+    {
         var command = new Command(
             "accept",
             "Declare a discrepancy intended, so that it no longer counts against the service."
         )
         {
             cli.Route,
-            id,
-            undo,
-            rules,
+            _id,
+            _undo,
+            _rules,
             cli.Reason,
         };
-        return cli.CallsGateway(command, async (parsed, client) =>
+        return cli.CallsGateway(command, RunAsync);
+    }
+
+    private Task<ExitCode> RunAsync(ParseResult parsed, AdminClient client)
+    {
+        var route = parsed.GetRequiredValue(cli.Route);
+        var id = parsed.GetValue(_id);
+        var wantsRules = parsed.GetValue(_rules);
+        if (id is not null && !wantsRules)
         {
-            var route = parsed.GetRequiredValue(cli.Route);
-            var given = parsed.GetValue(id);
-            var isUndo = parsed.GetValue(undo);
-            if (parsed.GetValue(rules) == given is not null || (given is null && isUndo))
-            {
-                throw new CommandException(
-                    ExitCode.BadUsage,
-                    "Give either ID, or --rules.\nSee 'ficus accept --help'."
-                );
-            }
+            return ChangeAsync(parsed, client, route, id);
+        }
 
-            if (given is null)
-            {
-                return cli.Print(
-                    parsed,
-                    new { Rules = (await client.ReportAsync(route)).AcceptedRules },
-                    (terminal, found) =>
-                        Array.ForEach(
-                            (found.Rules ?? $"# Nothing is accepted on {route} that a rule could say.").Split('\n'),
-                            line => terminal.Line(line)
-                        )
-                );
-            }
+        if (id is null && wantsRules && !parsed.GetValue(_undo))
+        {
+            return PrintRulesAsync(parsed, client, route);
+        }
 
-            var change = await client.ChangeAsync(
-                route,
-                $"{AdminClient.PathOf(given, "discrepancies")}/{(isUndo ? "unaccept" : "accept")}",
-                cli.WithTerms(parsed, new ChangeRequest())
-            );
-            return cli.Print(parsed, change, (terminal, _) =>
-                ChangeText.Write(
-                    terminal,
-                    change,
-                    isUndo
-                        ? $"{change.Route}: {given} counts against the service again."
-                        : $"{change.Route}: {given} is accepted. Undo with: ficus accept {change.Route} {given} --undo"
-                )
-            );
-        });
+        throw new CommandException(ExitCode.BadUsage, "Give either ID, or --rules.\nSee 'ficus accept --help'.");
+    }
+
+    private async Task<ExitCode> ChangeAsync(ParseResult parsed, AdminClient client, string route, string id)
+    {
+        var isUndo = parsed.GetValue(_undo);
+        var action = $"{AdminClient.PathOf(id, "discrepancies")}/{(isUndo ? "unaccept" : "accept")}";
+        var change = await client.ChangeAsync(route, action, cli.WithAuditFields(parsed, new ChangeRequest()));
+        var headline = isUndo
+            ? $"{change.Route}: {id} counts against the service again."
+            : $"{change.Route}: {id} is accepted. Undo with: ficus accept {change.Route} {id} --undo";
+        return cli.Print(parsed, change, (terminal, _) => ChangeText.Write(terminal, change, headline));
+    }
+
+    private async Task<ExitCode> PrintRulesAsync(ParseResult parsed, AdminClient client, string route)
+    {
+        var rules = (await client.ReportAsync(route)).AcceptedRules;
+        var text = rules ?? $"# Nothing is accepted on {route} that a rule could say.";
+        return cli.Print(parsed, new { Rules = rules }, (terminal, _) => terminal.Lines(text.Split('\n')));
     }
 }

@@ -10,70 +10,65 @@ internal static partial class ReportMarkdown
 {
     public static void Write(Terminal terminal, ReportView report)
     {
-        List<string> lines =
-        [
-            $"# Discrepancy report: {Code(report.Route)}",
-            "",
-            $"- {(ReportWording.IsReplay(report) ? "Offline" : $"Stage {FicusJson.Name(report.Stage)}")}, {ReportWording.Heading(report)}",
-            .. ReportWording.Summary(report).Select(line => $"- {line}"),
-            .. ReportWording.Split(report).Open.SelectMany(Group),
-        ];
+        var stage = ReportWording.IsReplay(report) ? "Offline" : $"Stage {FicusJson.Name(report.Stage)}";
+        terminal.Lines([$"# Discrepancy report: {Code(report.Route)}", ""]);
+        terminal.Line($"- {stage}, {ReportWording.Heading(report)}");
+        terminal.Lines(ReportWording.Summary(report), indent: "- ");
+        foreach (var (index, group) in ReportWording.OpenDiscrepancies(report).Index())
+        {
+            WriteDiscrepancy(terminal, index + 1, group);
+        }
+
         if (report.Acceptances.Count > 0)
         {
-            lines.AddRange([
-                "",
-                "## Accepted as intended",
-                "",
-                .. report.Acceptances.Select(entry =>
-                    $"- {Code(entry.Kind)} at {Code(entry.Path)}, {Code(ReportWording.Accepted(entry))}"
-                ),
-            ]);
+            terminal.Lines(["", "## Accepted as intended", ""]);
+            foreach (var entry in report.Acceptances)
+            {
+                terminal.Line($"- {Code(entry.Kind)} at {Code(entry.Path)}, {Code(ReportWording.Accepted(entry))}");
+            }
         }
 
         if (report.LearnedNoise.Count > 0)
         {
-            lines.AddRange(["", "## Noise", "", "Legacy differs from itself here too.", ""]);
-            lines.AddRange(
-                report.LearnedNoise.Select(group =>
-                    $"- {Code(group.Kind)} at {Code(group.Path)}: {Figures.Count(group.Count, "response")}"
-                )
-            );
+            terminal.Lines(["", "## Noise", "", "Legacy differs from itself here too.", ""]);
+            foreach (var group in report.LearnedNoise)
+            {
+                terminal.Line($"- {Code(group.Kind)} at {Code(group.Path)}: {Figures.Count(group.Count, "response")}");
+            }
         }
 
         if (report.History.Count > 0)
         {
-            lines.AddRange([
-                "",
-                "## Other windows",
-                "",
-                .. report.History.Select(window => $"- {ReportWording.Earlier(window)}"),
-            ]);
+            terminal.Lines(["", "## Other windows", ""]);
+            terminal.Lines(report.History.Select(ReportWording.Earlier), indent: "- ");
         }
-
-        lines.ForEach(line => terminal.Line(line));
     }
 
-    // Lists rather than tables: in a table cell, a backslash before a pipe cannot be written so that every renderer agrees.
-    private static IEnumerable<string> Group(Discrepancy group, int index) =>
-        [
-            "",
-            $"## {index + 1}. {Code(group.Kind)} at {Code(group.Path)}",
-            "",
-            $"{ReportWording.Seen(group)}.",
-            "",
-            .. group.Examples.SelectMany(example =>
-                new[]
-                {
-                    $"- {Code($"{example.Method} {example.Url}")} at {Code(example.Location)}{(example.CorrelationId is { } id ? $", correlation id {Code(id)}" : "")}",
-                    $"  - legacy: {Code(example.Legacy)}",
-                    $"  - service: {Code(example.Service)}",
-                }
-            ),
-            .. group.Examples.Take(1).SelectMany(example => new[] { "", "Reproduce:", "", $"    {example.Curl}" }),
-            .. group.Rule is null ? [] : new[] { "", $"If intended, add under `compare:` {Code(group.Rule)}" },
-        ];
+    // Examples are lists, not tables: renderers disagree about a backslash before a pipe in a table cell.
+    private static void WriteDiscrepancy(Terminal terminal, int rank, Discrepancy group)
+    {
+        terminal.Lines(["", $"## {rank}. {Code(group.Kind)} at {Code(group.Path)}", ""]);
+        terminal.Lines([$"{ReportWording.Seen(group)}.", ""]);
+        foreach (var example in group.Examples)
+        {
+            var correlation = example.CorrelationId is { } id ? $", correlation id {Code(id)}" : "";
+            terminal.Line($"- {Code($"{example.Method} {example.Url}")} at {Code(example.Location)}{correlation}");
+            terminal.Line($"  - legacy: {Code(example.Legacy)}");
+            terminal.Line($"  - service: {Code(example.Service)}");
+        }
 
-    /// <summary>A code span with a longer fence than any run of backticks inside, so that the text cannot end it.</summary>
+        if (group.Examples is [var first, ..])
+        {
+            terminal.Lines(["", "Reproduce:", "", $"    {first.Curl}"]);
+        }
+
+        if (group.Rule is { } rule)
+        {
+            terminal.Lines(["", $"If intended, add under `compare:` {Code(rule)}"]);
+        }
+    }
+
+    /// <summary>A code span. Its fence is longer than any run of backticks inside, so the text cannot end it.</summary>
     private static string Code(string? text)
     {
         if (string.IsNullOrEmpty(text))

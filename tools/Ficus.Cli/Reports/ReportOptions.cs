@@ -29,7 +29,8 @@ internal sealed class ReportOptions
             HelpName = "RATE",
         };
 
-    public static ExitCode Judge(Terminal terminal, ReportView report, double? threshold)
+    /// <summary>Applies --fail-under, and says why if the report falls short.</summary>
+    public static ExitCode CheckThreshold(Terminal terminal, ReportView report, double? threshold)
     {
         if (threshold is null || report.PassRate >= threshold)
         {

@@ -10,19 +10,15 @@ internal static class ReportText
     private const int ShownInFull = 10;
     private const int NoiseShown = 10;
     private const int WindowsShown = 5;
+    private const int MaxSampleLength = 40;
 
     public static void Write(Terminal terminal, ReportView report)
     {
-        terminal.Line(
-            $"{report.Route}{(ReportWording.IsReplay(report) ? "" : $" ({FicusJson.Name(report.Stage)})")}, {ReportWording.Heading(report)}",
-            Tone.Strong
-        );
-        foreach (var line in ReportWording.Summary(report))
-        {
-            terminal.Line($"  {line}");
-        }
+        var stage = ReportWording.IsReplay(report) ? "" : $" ({FicusJson.Name(report.Stage)})";
+        terminal.Line($"{report.Route}{stage}, {ReportWording.Heading(report)}", Tone.Strong);
+        terminal.Lines(ReportWording.Summary(report), indent: "  ");
 
-        var (open, accepted) = ReportWording.Split(report);
+        var open = ReportWording.OpenDiscrepancies(report);
         foreach (var (index, group) in open.Take(ShownInFull).Index())
         {
             WriteGroup(terminal, index + 1, group);
@@ -43,16 +39,13 @@ internal static class ReportText
             [.. open.Skip(ShownInFull)],
             int.MaxValue
         );
-        WriteList(terminal, "Accepted as intended", accepted, int.MaxValue);
+        WriteList(terminal, "Accepted as intended", ReportWording.AcceptedDiscrepancies(report), int.MaxValue);
         WriteList(terminal, "Noise: legacy differs from itself here too", report.LearnedNoise, NoiseShown);
         if (report.History.Count > 0)
         {
             terminal.Line();
             terminal.Line("Other windows (--window NUMBER)", Tone.Strong);
-            report
-                .History.TakeLast(WindowsShown)
-                .ToList()
-                .ForEach(window => terminal.Line($"  {ReportWording.Earlier(window)}"));
+            terminal.Lines(report.History.TakeLast(WindowsShown).Select(ReportWording.Earlier), indent: "  ");
         }
 
         if (report.Next is { } next)
@@ -69,9 +62,8 @@ internal static class ReportText
         terminal.Line($"   {ReportWording.Seen(group)}, id {group.Id}", Tone.Quiet);
         foreach (var example in group.Examples)
         {
-            terminal.Line(
-                $"   {example.Method} {example.Url}{(example.Location == group.Path ? "" : $"  at {example.Location}")}{ReportWording.Correlation(example)}"
-            );
+            var location = example.Location == group.Path ? "" : $"  at {example.Location}";
+            terminal.Line($"   {example.Method} {example.Url}{location}{ReportWording.Correlation(example)}");
             terminal.Line($"     legacy:  {example.Legacy ?? "(absent)"}");
             terminal.Line($"     service: {example.Service ?? "(absent)"}");
         }
@@ -88,9 +80,9 @@ internal static class ReportText
     }
 
     private static string Sample(Discrepancy group, Func<Example, string?> side) =>
-        group.Examples is [var first, ..] ? UserText.Shorten(side(first) ?? "(absent)", 40) : "";
+        group.Examples is [var first, ..] ? UserText.Shorten(side(first) ?? "(absent)", MaxSampleLength) : "";
 
-    private static void WriteList(Terminal terminal, string title, IReadOnlyList<Discrepancy> groups, int most)
+    private static void WriteList(Terminal terminal, string title, IReadOnlyList<Discrepancy> groups, int limit)
     {
         if (groups.Count == 0)
         {
@@ -102,7 +94,7 @@ internal static class ReportText
         terminal.Table(
             ["ID", ">RESPONSES", "KIND", "PATH", "LEGACY", "SERVICE"],
             groups
-                .Take(most)
+                .Take(limit)
                 .Select(group =>
                     new[]
                     {
@@ -116,9 +108,9 @@ internal static class ReportText
                 ),
             indent: "  "
         );
-        if (groups.Count > most)
+        if (groups.Count > limit)
         {
-            terminal.Line($"  and {Figures.Count(groups.Count - most)} more", Tone.Quiet);
+            terminal.Line($"  and {Figures.Count(groups.Count - limit)} more", Tone.Quiet);
         }
     }
 }

@@ -14,23 +14,25 @@ internal static class ReportWording
     public static string Heading(ReportView report) =>
         IsReplay(report) ? $"replayed at {Figures.Time(report.Window.StartedAt)}" : Window(report.Window);
 
-    public static string Window(WindowView window) =>
-        $"window {window.Number}, since {Figures.Time(window.StartedAt)}{(window.EndedAt is { } end ? $", until {Figures.Time(end)}" : "")}";
+    public static string Window(WindowView window)
+    {
+        var until = window.EndedAt is { } end ? $", until {Figures.Time(end)}" : "";
+        return $"window {window.Number}, since {Figures.Time(window.StartedAt)}{until}";
+    }
 
     public static IEnumerable<string> Summary(ReportView report)
     {
-        yield return report.MatchRate is { } rate
-            ? $"Match rate {Figures.Rate(rate)} of {Figures.Count(report.Compared)} compared: {Figures.Count(report.Matched)} matched, "
-                + $"{Figures.Count(report.Noise)} matched but for noise, {Figures.Count(report.Mismatched)} mismatched, {Figures.Count(report.Failed)} failed"
-            : "Nothing has been compared, so there is no match rate";
+        yield return MatchRate(report);
         if (report.Accepted > 0)
         {
-            yield return $"{Figures.Count(report.Accepted)} of the mismatched had only accepted discrepancies. With them, gates go by {Figures.Rate(report.PassRate!.Value)}";
+            yield return $"{Figures.Count(report.Accepted)} of the mismatched had only accepted discrepancies. "
+                + $"With them, gates go by {Figures.Rate(report.PassRate!.Value)}";
         }
 
         if (report.Compared > 0)
         {
-            yield return $"Latency p50 / p95 / p99: legacy {Latency(report.LegacyLatency)}, service {Latency(report.ServiceLatency)}";
+            yield return $"Latency p50 / p95 / p99: legacy {Latency(report.LegacyLatency)}, "
+                + $"service {Latency(report.ServiceLatency)}";
         }
 
         if (report.LegacyErrors > 0)
@@ -40,7 +42,9 @@ internal static class ReportWording
 
         foreach (var (reason, count) in report.SkipReasons.OrderByDescending(skip => skip.Value))
         {
-            yield return $"Skipped {Figures.Count(count)}: {(reason == SkipReason.Write && IsReplay(report) ? "writes (see --writes)" : Explain(reason))}";
+            var isUnsentWrite = reason == SkipReason.Write && IsReplay(report);
+            var explanation = isUnsentWrite ? "writes (see --writes)" : Explain(reason);
+            yield return $"Skipped {Figures.Count(count)}: {explanation}";
         }
 
         if (report.Pending > 0)
@@ -49,13 +53,11 @@ internal static class ReportWording
         }
     }
 
-    public static (List<Discrepancy> Open, List<Discrepancy> Accepted) Split(ReportView report)
-    {
-        var groups = report.Discrepancies.ToLookup(group =>
-            report.Acceptances.Any(accepted => accepted.Id == group.Id)
-        );
-        return ([.. groups[false]], [.. groups[true]]);
-    }
+    public static List<Discrepancy> OpenDiscrepancies(ReportView report) =>
+        [.. report.Discrepancies.Where(group => !IsAccepted(report, group))];
+
+    public static List<Discrepancy> AcceptedDiscrepancies(ReportView report) =>
+        [.. report.Discrepancies.Where(group => IsAccepted(report, group))];
 
     public static string Accepted(Acceptance accepted) =>
         $"by {accepted.By} at {Figures.Time(accepted.At)}: {accepted.Reason}";
@@ -64,10 +66,29 @@ internal static class ReportWording
         example.CorrelationId is { } id ? $" (correlation id {id})" : "";
 
     public static string Seen(Discrepancy group) =>
-        $"{Figures.Count(group.Count, "response")}, first {Figures.Time(group.FirstSeen)}, last {Figures.Time(group.LastSeen)}";
+        $"{Figures.Count(group.Count, "response")}, "
+        + $"first {Figures.Time(group.FirstSeen)}, last {Figures.Time(group.LastSeen)}";
 
-    public static string Earlier(WindowView window) =>
-        $"{Window(window)}: {Figures.Count(window.Compared)} compared{(window.MatchRate is { } rate ? $", match rate {Figures.Rate(rate)}" : "")}";
+    public static string Earlier(WindowView window)
+    {
+        var matchRate = window.MatchRate is { } rate ? $", match rate {Figures.Rate(rate)}" : "";
+        return $"{Window(window)}: {Figures.Count(window.Compared)} compared{matchRate}";
+    }
+
+    private static bool IsAccepted(ReportView report, Discrepancy group) =>
+        report.Acceptances.Any(accepted => accepted.Id == group.Id);
+
+    private static string MatchRate(ReportView report)
+    {
+        if (report.MatchRate is not { } rate)
+        {
+            return "Nothing has been compared, so there is no match rate";
+        }
+
+        return $"Match rate {Figures.Rate(rate)} of {Figures.Count(report.Compared)} compared: "
+            + $"{Figures.Count(report.Matched)} matched, {Figures.Count(report.Noise)} matched but for noise, "
+            + $"{Figures.Count(report.Mismatched)} mismatched, {Figures.Count(report.Failed)} failed";
+    }
 
     private static string Latency(LatencyView latency) =>
         latency.P50 is null

@@ -9,13 +9,15 @@ internal static class ConsoleLogs
 {
     public static Option<bool> AsJson => new("--json") { Description = "Log one JSON object on each line." };
 
-    public static void AddTo(this ILoggingBuilder logging, ParseResult parsed) =>
+    public static void AddConsoleLogs(this ILoggingBuilder logging, ParseResult parsed) =>
         logging
             .SetMinimumLevel(LogLevel.Information)
             .AddFilter("Microsoft", LogLevel.Warning)
             .AddFilter("OpenTelemetry", LogLevel.Warning)
-            // The first would repeat a failure to start with its stack; the second makes an Activity for every request.
+            // It would repeat a failure to start, with its stack trace.
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            // While it is on, ASP.NET Core creates an Activity for every request.
+
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
             .AddJsonConsole(format =>
             {

@@ -49,9 +49,10 @@ internal static partial class ServeCommand
                 }
                 catch (Exception error) when (error is IOException or SocketException)
                 {
+                    var listeners = string.Join(", ", loaded.Config.Listeners);
                     throw new CommandException(
                         ExitCode.BadUsage,
-                        $"Cannot listen on {string.Join(", ", loaded.Config.Listeners)} and {loaded.Config.Admin.Listen}: {error.Message}"
+                        $"Cannot listen on {listeners} and {loaded.Config.Admin.Listen}: {error.Message}"
                     );
                 }
 
@@ -64,7 +65,7 @@ internal static partial class ServeCommand
         return command;
     }
 
-    // The empty builder reads no appsettings.json and no ASPNETCORE_ variables, which may belong to the monolith next door.
+    // The empty builder reads no appsettings.json and no ASPNETCORE_ variables, which may be the monolith's.
     private static WebApplication Build(ConfigFile file, LoadedConfig loaded, ParseResult parsed, bool hasWorker)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -97,7 +98,7 @@ internal static partial class ServeCommand
                 host.ShutdownTimeout = loaded.Config.Shutdown.Delay + loaded.Config.Shutdown.Drain
             )
             .AddGateway(file, loaded);
-        builder.Logging.AddTo(parsed);
+        builder.Logging.AddConsoleLogs(parsed);
         if (hasWorker)
         {
             builder.Services.AddSyncWorker(file, provider =>

@@ -4,14 +4,26 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Cli.Serving;
 
-/// <summary>Most of a start is compiling library code at its first use. A second core does some of that while the first reads the file.</summary>
+/// <summary>
+/// Most of the start-up time is JIT compilation of library code. This has a second core do some of it while the first
+/// reads the file.
+/// </summary>
 internal static class WarmUp
 {
     public static void Start(string[] args)
     {
-        if (Environment.ProcessorCount > 1 && args is ["status" or "serve", ..])
+        if (Environment.ProcessorCount == 1)
         {
-            _ = Task.Run(args[0] == "status" ? ReadStatus : BuildStoreModel);
+            return;
+        }
+
+        if (args is ["status", ..])
+        {
+            _ = Task.Run(ReadStatus);
+        }
+        else if (args is ["serve", ..])
+        {
+            _ = Task.Run(BuildStoreModel);
         }
     }
 

@@ -30,7 +30,8 @@ internal static class ChangeText
         foreach (var replica in change.Behind)
         {
             terminal.Line(
-                $"  The replica {replica} has not taken this. If it is running, it serves as before until it reaches the store.",
+                $"  The replica {replica} has not taken this. "
+                    + "If it is running, it serves as before until it reaches the store.",
                 Tone.Bad
             );
         }
@@ -38,7 +39,8 @@ internal static class ChangeText
 
     public static void WriteReset(Terminal terminal, ReportView report) =>
         terminal.Line(
-            $"{report.Route}: evidence window {report.Window.Number} has begun. The last one is kept: ficus report {report.Route} --window {report.Window.Number - 1}",
+            $"{report.Route}: evidence window {report.Window.Number} has begun. "
+                + $"The last one is kept: ficus report {report.Route} --window {report.Window.Number - 1}",
             Tone.Good
         );
 

@@ -39,29 +39,34 @@ internal static class FlagCommands
             },
             async (parsed, client) =>
             {
-                var terms = cli.WithTerms(parsed, new ChangeRequest());
+                var request = cli.WithAuditFields(parsed, new ChangeRequest());
                 var name = parsed.GetRequiredValue(path);
-                var document =
-                    name.Length > 0
-                        ? new ConfigFile(name).Read()
-                        : throw new CommandException(ExitCode.BadUsage, "FILE needs the path of a file.");
-                if (document.Length > TextFiles.MaxBytes)
-                {
-                    throw new CommandException(
-                        ExitCode.BadUsage,
-                        $"{name}: The file is larger than the limit of {Figures.Size(TextFiles.MaxBytes)}."
-                    );
-                }
-
-                var reason = terms.Reason ?? $"Imported from {Path.GetFileName(name)}";
-                var query =
-                    $"actor={Uri.EscapeDataString(terms.Actor!)}&reason={Uri.EscapeDataString(reason)}&force={terms.Force}";
-                return cli.Print(
-                    parsed,
-                    await client.PutAsync<ImportView>($"flags?{query}", document),
-                    ChangeText.WriteImport
-                );
+                var document = ReadDocument(name);
+                var actor = Uri.EscapeDataString(request.Actor!);
+                var reason = Uri.EscapeDataString(request.Reason ?? $"Imported from {Path.GetFileName(name)}");
+                var url = $"flags?actor={actor}&reason={reason}&force={request.Force}";
+                var import = await client.PutAsync<ImportView>(url, document);
+                return cli.Print(parsed, import, ChangeText.WriteImport);
             }
         );
+    }
+
+    private static byte[] ReadDocument(string path)
+    {
+        if (path.Length == 0)
+        {
+            throw new CommandException(ExitCode.BadUsage, "FILE needs the path of a file.");
+        }
+
+        var document = new ConfigFile(path).Read();
+        if (document.Length > TextFiles.MaxBytes)
+        {
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"{path}: The file is larger than the limit of {Figures.Size(TextFiles.MaxBytes)}."
+            );
+        }
+
+        return document;
     }
 }

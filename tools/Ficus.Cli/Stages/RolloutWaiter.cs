@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Ficus.AdminApi.Views;
 using Ficus.Cli.Audit;
 using Ficus.Cli.Client;
@@ -6,17 +7,18 @@ using Ficus.Core.Stages;
 
 namespace Ficus.Cli.Stages;
 
-/// <summary>Follows an automatic rollout to its end. The rollout is in the store, so it goes on if this process does not.</summary>
+/// <summary>
+/// Follows an automatic rollout to its end. The rollout is in the store, so it goes on if this process ends.
+/// </summary>
 internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool asJson)
 {
-    private const int EntriesAtOnce = 50;
+    private const int AuditPageSize = 50;
 
     // Long enough for the gateway to be restarted.
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan OutageTimeout = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 
-    private bool _isResumed;
-    private long? _lastShown;
+    private bool _wasAlreadyRunning;
     private AuditEntry? _latest;
 
     public async Task<ExitCode> FollowAsync(ChangeView start)
@@ -26,33 +28,33 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
             ChangeText.Write(terminal, start);
         }
 
-        _isResumed = !start.Changed;
-
-        for (var lastAnswered = TimeProvider.System.GetTimestamp(); ; await Task.Delay(Interval))
+        _wasAlreadyRunning = !start.Changed;
+        var sinceAnswer = Stopwatch.StartNew();
+        while (true)
         {
             try
             {
                 var route = await client.RouteAsync(start.Route);
-                await ShowNewsAsync(route.Name);
-                lastAnswered = TimeProvider.System.GetTimestamp();
+                await ShowNewEntriesAsync(route.Name);
+                sinceAnswer.Restart();
                 if (!route.Rollout.Auto)
                 {
-                    return Conclude(route);
+                    return WriteOutcome(route);
                 }
 
                 terminal.Progress(route.Rollout.Waiting is [var first, ..] ? $"{first.Missing} {first.Remedy}" : "");
             }
             catch (CommandException failure)
-                when (failure.Code == ExitCode.Unreachable
-                    && TimeProvider.System.GetElapsedTime(lastAnswered) < Patience
-                )
+                when (failure.Code == ExitCode.Unreachable && sinceAnswer.Elapsed < OutageTimeout)
             {
                 terminal.Progress(failure.Message);
             }
+
+            await Task.Delay(PollInterval);
         }
     }
 
-    private ExitCode Conclude(RouteView route)
+    private ExitCode WriteOutcome(RouteView route)
     {
         var isComplete = route.Stage == Stage.Rollout && _latest?.Action is "finish" or "approve";
         if (asJson)
@@ -61,8 +63,10 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
         }
         else
         {
+            var outcome = isComplete ? "is complete" : "ended early";
+            var stage = RouteState.Describe(route.Stage, route.Flag, route.Gone);
             terminal.Line(
-                $"The automatic rollout {(isComplete ? "is complete" : "ended early")}. {route.Name} is at {RouteState.Describe(route.Stage, route.Flag, route.Gone)}.",
+                $"The automatic rollout {outcome}. {route.Name} is at {stage}.",
                 isComplete ? Tone.Good : Tone.Bad
             );
         }
@@ -70,23 +74,26 @@ internal sealed class RolloutWaiter(AdminClient client, Terminal terminal, bool 
         return isComplete ? ExitCode.Done : ExitCode.Differences;
     }
 
-    private async Task ShowNewsAsync(string route)
+    private async Task ShowNewEntriesAsync(string route)
     {
-        var entries = (
-            await client.GetAsync<AuditView>($"audit?limit={EntriesAtOnce}&route={Uri.EscapeDataString(route)}")
-        ).Entries;
-        List<AuditEntry> news =
-        [
-            .. entries
-                .TakeWhile(entry => _lastShown is null ? !_isResumed && entry.Action != "auto" : entry.Id > _lastShown)
-                .Reverse(),
-        ];
-        _latest = entries[0];
-        _lastShown = entries[0].Id;
-        terminal.Progress("");
-        if (!asJson && news.Count > 0)
+        var newestFirst = (await client.AuditAsync(AuditPageSize, route)).Entries;
+        var unseen = newestFirst.TakeWhile(IsUnseen).Reverse().ToList();
+        _latest = newestFirst[0];
+        terminal.ClearProgress();
+        if (!asJson && unseen.Count > 0)
         {
-            AuditText.Write(terminal, new(news));
+            AuditText.Write(terminal, new(unseen));
         }
+    }
+
+    private bool IsUnseen(AuditEntry entry)
+    {
+        if (_latest is not null)
+        {
+            return entry.Id > _latest.Id;
+        }
+
+        // The first poll shows what has happened since this command started the rollout.
+        return !_wasAlreadyRunning && entry.Action != "auto";
     }
 }

@@ -17,7 +17,7 @@ internal static class StageCommands
             _ => new ChangeRequest()
         );
 
-    // It takes --force, and needs none, so that no habit of typing can fail a rollback.
+    // It needs no --force, but accepts one, so that typing it out of habit cannot fail a rollback.
     public static Command Rollback(CommandContext cli) =>
         PostsChange(
             cli,
@@ -79,7 +79,7 @@ internal static class StageCommands
         );
     }
 
-    /// <summary>Completes a command that changes a route by posting to the action of the command's name.</summary>
+    /// <summary>Makes the command post its request to the route's admin endpoint of the same name.</summary>
     private static Command PostsChange(
         CommandContext cli,
         Command command,
@@ -87,7 +87,7 @@ internal static class StageCommands
     ) => cli.CallsGateway(command, async (parsed, client) =>
         {
             var route = parsed.GetRequiredValue(cli.Route);
-            var change = await client.ChangeAsync(route, command.Name, cli.WithTerms(parsed, requestOf(parsed)));
+            var change = await client.ChangeAsync(route, command.Name, cli.WithAuditFields(parsed, requestOf(parsed)));
             return cli.Print(parsed, change, ChangeText.Write);
         });
 }

@@ -21,9 +21,8 @@ internal static class RolloutText
 
     public static void Write(Terminal terminal, IReadOnlyList<RouteView> routes)
     {
-        foreach (
-            var route in routes.Where(route => route.Stage != Stage.Decommissioned && route.Rollout.Stages.Count > 0)
-        )
+        var rolledOut = routes.Where(route => route.Stage != Stage.Decommissioned && route.Rollout.Stages.Count > 0);
+        foreach (var route in rolledOut)
         {
             var rollout = route.Rollout;
             terminal.Line();
@@ -53,23 +52,39 @@ internal static class RolloutText
             { RolledBack: { } rollback } =>
                 $"rolled back from {Figures.Percent(rollback.Percent)} by the guard at {Figures.Time(rollback.At)}",
             _ when !route.Flag.ReachesAnyone => "earlier rollouts",
-            var rollout => (rollout.Auto ? "automatic" : "manual")
-                + $" rollout at {Figures.Percent(route.Percent)}"
-                + (rollout.Paused ? ", paused" : "")
-                + (
-                    rollout.NextPercent is { } next
-                        ? $", {(rollout.AwaitsApproval ? "awaiting approval for" : "next")} {Figures.Percent(next)}"
-                        : ""
-                )
-                + (rollout.Guarded ? "" : ", NOT GUARDED"),
+            _ => DescribeRunning(route),
         };
+
+    private static string DescribeRunning(RouteView route)
+    {
+        var rollout = route.Rollout;
+        List<string> parts = [$"{(rollout.Auto ? "automatic" : "manual")} rollout at {Figures.Percent(route.Percent)}"];
+        if (rollout.Paused)
+        {
+            parts.Add("paused");
+        }
+
+        if (rollout.NextPercent is { } next)
+        {
+            parts.Add($"{(rollout.AwaitsApproval ? "awaiting approval for" : "next")} {Figures.Percent(next)}");
+        }
+
+        if (!rollout.Guarded)
+        {
+            parts.Add("NOT GUARDED");
+        }
+
+        return string.Join(", ", parts);
+    }
+
+    private static string SignedShare(double share) => $"{(share < 0 ? '-' : '+')}{Figures.Share(Math.Abs(share))}";
 
     public static string[] Row(StageView stage) =>
         [
             Figures.Percent(stage.Percent),
             Figures.Count(stage.Service.Requests),
             stage.Service.ErrorRate is { } rate ? Figures.Share(rate) : "-",
-            stage.ErrorRateDelta is { } delta ? $"{(delta < 0 ? '-' : '+')}{Figures.Share(Math.Abs(delta))}" : "-",
+            stage.ErrorRateDelta is { } delta ? SignedShare(delta) : "-",
             stage.Service.ClientErrorRate is { } clientErrors ? Figures.Share(clientErrors) : "-",
             Figures.Milliseconds(stage.Service.Latency.P99),
             Figures.Milliseconds(stage.Legacy.Latency.P99),

@@ -10,6 +10,7 @@ namespace Ficus.Cli.Status;
 internal static class StatusText
 {
     private const int TemplatesShown = 15;
+    private const int DifferencesShown = 5;
 
     public static void Write(Terminal terminal, StatusView status)
     {
@@ -21,15 +22,8 @@ internal static class StatusText
             );
         }
 
-        foreach (var problem in status.File.Errors.Concat(status.File.Warnings))
-        {
-            terminal.Line(problem);
-        }
-
-        foreach (var trouble in status.Troubles)
-        {
-            terminal.Line(trouble, Tone.Bad);
-        }
+        terminal.Lines(status.File.Errors.Concat(status.File.Warnings));
+        terminal.Lines(status.Troubles, Tone.Bad);
 
         if (status.File.Errors.Count + status.File.Warnings.Count + status.Troubles.Count > 0)
         {
@@ -39,7 +33,8 @@ internal static class StatusText
         WriteRoutes(terminal, status.Routes);
         RolloutText.Write(terminal, status.Routes);
         WriteData(terminal, status.Data);
-        WriteReplicas(terminal, status);
+        WriteReplicas(terminal, status.Replicas);
+        WriteWebhook(terminal, status);
         WriteNextSteps(terminal, status.Routes.Select(route => route.Next).Concat(status.Data.Select(set => set.Next)));
         WriteUnmatched(terminal, status.Unmatched);
     }
@@ -60,15 +55,24 @@ internal static class StatusText
                     route.Name,
                     RouteState.Describe(route.Stage, route.Flag, route.Gone),
                     Figures.Count(route.Window.Compared),
-                    route.Window is { MatchRate: { } rate, PassRate: { } passRate }
-                        ? Figures.Rate(rate) + (passRate > rate ? $" ({Figures.Rate(passRate)} with accepted)" : "")
-                        : "-",
+                    DescribeMatchRate(route.Window),
                     Figures.Count(route.Traffic.Legacy),
                     Figures.Count(route.Traffic.Service),
                     Figures.Count(route.Traffic.Fallbacks),
                 }
             )
         );
+    }
+
+    private static string DescribeMatchRate(WindowView window)
+    {
+        if (window is not { MatchRate: { } matchRate, PassRate: { } passRate })
+        {
+            return "-";
+        }
+
+        var withAccepted = passRate > matchRate ? $" ({Figures.Rate(passRate)} with accepted)" : "";
+        return Figures.Rate(matchRate) + withAccepted;
     }
 
     private static void WriteData(Terminal terminal, IReadOnlyList<DataView> sets)
@@ -93,30 +97,47 @@ internal static class StatusText
         }
     }
 
-    private static void WriteReplicas(Terminal terminal, StatusView status)
+    private static void WriteReplicas(Terminal terminal, IReadOnlyList<ReplicaView> replicas)
     {
-        if (status.Replicas.Count > 1)
+        if (replicas.Count > 1)
         {
             terminal.Line();
             terminal.Table(
                 ["REPLICA", "STATE", "FILE"],
-                status.Replicas.Select(replica =>
-                    new[]
-                    {
-                        replica.Name,
-                        (
-                            !replica.Live ? "SILENT"
-                            : replica.Current ? "live"
-                            : "BEHIND"
-                        ) + (replica.Guard ? ", runs the guard" : ""),
-                        replica.Self ? "this one"
-                        : replica.Differs.Count == 0 ? "the same"
-                        : $"DIFFERS in {string.Join(", ", replica.Differs.Take(5))}{(replica.Differs.Count > 5 ? " and more" : "")}",
-                    }
-                )
+                replicas.Select(replica => new[] { replica.Name, DescribeState(replica), DescribeFile(replica) })
             );
         }
+    }
 
+    private static string DescribeState(ReplicaView replica)
+    {
+        var state = replica switch
+        {
+            { Live: false } => "SILENT",
+            { Current: false } => "BEHIND",
+            _ => "live",
+        };
+        return replica.Guard ? $"{state}, runs the guard" : state;
+    }
+
+    private static string DescribeFile(ReplicaView replica)
+    {
+        if (replica.Self)
+        {
+            return "this one";
+        }
+
+        if (replica.Differs.Count == 0)
+        {
+            return "the same";
+        }
+
+        var more = replica.Differs.Count > DifferencesShown ? " and more" : "";
+        return $"DIFFERS in {string.Join(", ", replica.Differs.Take(DifferencesShown))}{more}";
+    }
+
+    private static void WriteWebhook(Terminal terminal, StatusView status)
+    {
         if (status.Webhook is { LastError: { } error } webhook)
         {
             terminal.Line();

@@ -5,7 +5,10 @@ namespace Ficus.Cli.Offline.Discovering;
 
 // These records are the JSON of 'ficus discover'. Add to them; never rename or remove.
 
-/// <summary>Requests is the sum of the endpoints', the static files and those not found. Uncalled and unexercised are null unless asked for.</summary>
+/// <summary>
+/// Requests counts those for endpoints, for static files and for paths that were not found. Uncalled and Coverage are
+/// null unless they were asked for.
+/// </summary>
 internal sealed record Discovery(
     long Requests,
     DateTimeOffset? From,
@@ -20,7 +23,10 @@ internal sealed record Discovery(
     RouteCoverage? Coverage
 );
 
-/// <summary>One path template. Rates are null where the file has no statuses. One that has a route, or can have none, has no place in the order.</summary>
+/// <summary>
+/// One path template. Rates are null where the file has no statuses. Order is null for an endpoint that has a route
+/// already, or cannot have one.
+/// </summary>
 internal sealed record DiscoveredEndpoint(
     string Template,
     IReadOnlyList<string> Methods,
@@ -42,5 +48,8 @@ internal sealed record DiscoveredEndpoint(
 
 internal sealed record Operation(string Method, string Path, string? Id, bool Deprecated);
 
-/// <summary>How many of the document's operations the route takes, and those that its current evidence window has never compared.</summary>
+/// <summary>
+/// How many of the document's operations the route takes, and those that its current evidence window has never
+/// compared.
+/// </summary>
 internal sealed record RouteCoverage(string Route, int Window, int Operations, IReadOnlyList<Operation> Unexercised);

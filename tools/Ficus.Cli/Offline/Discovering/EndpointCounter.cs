@@ -6,10 +6,14 @@ using Ficus.Gateway.Http;
 
 namespace Ficus.Cli.Offline.Discovering;
 
-/// <summary>Sums requests by endpoint, in bounded memory. Each lands in an endpoint, among the static files, or among the paths that do not exist.</summary>
+/// <summary>NotFound counts the requests for paths that only ever answered 404.</summary>
+internal sealed record EndpointTotals(IReadOnlyList<CountedEndpoint> Endpoints, long NotFound);
+
+/// <summary>Counts requests by endpoint, in bounded memory. Static files and missing paths are counted apart.</summary>
 internal sealed class EndpointCounter(bool withStaticFiles)
 {
-    private const int Scale = 5;
+    // The trees may be this many times as large as the gateway's.
+    private const int TreeScale = 5;
     private const int MaxPathLength = 512;
 
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> StaticTypes = FrozenSet
@@ -36,10 +40,10 @@ internal sealed class EndpointCounter(bool withStaticFiles)
         )
         .GetAlternateLookup<ReadOnlySpan<char>>();
 
-    private readonly EndpointTree _found = new(Scale);
+    private readonly EndpointTree _found = new(TreeScale);
 
-    // Apart, so that a scanner's guesses cannot crowd out the real paths.
-    private readonly EndpointTree _missed = new(Scale);
+    // The 404s are kept apart, so that a scanner's guesses cannot crowd out the real paths.
+    private readonly EndpointTree _missed = new(TreeScale);
 
     public long Requests { get; private set; }
 
@@ -52,36 +56,47 @@ internal sealed class EndpointCounter(bool withStaticFiles)
     public void Add(RecordedRequest request)
     {
         Requests++;
-        From = From is null || request.At < From ? request.At : From;
-        To = To is null || request.At > To ? request.At : To;
+        if (From is null || request.At < From)
+        {
+            From = request.At;
+        }
+
+        if (To is null || request.At > To)
+        {
+            To = request.At;
+        }
+
         var path = Target.Parse(request.Target).Path;
-        if (
-            !withStaticFiles
-            && request.Method is "GET" or "HEAD"
-            && StaticTypes.Contains(Path.GetExtension(path.AsSpan()))
-        )
+        if (!withStaticFiles && IsStaticFile(request.Method, path))
         {
             StaticFiles++;
             return;
         }
 
-        (request.Status == 404 ? _missed : _found)
-            .Add(request.Method, UserText.Shorten(path, MaxPathLength), 1, request.At ?? default)
-            .AddAnswer(request.Status, request.Latency);
+        var tree = request.Status == 404 ? _missed : _found;
+        var hits = tree.Add(request.Method, UserText.Shorten(path, MaxPathLength), 1, request.At ?? default);
+        hits.AddAnswer(request.Status, request.Latency);
     }
 
-    /// <summary>Call once.</summary>
-    /// <returns>The endpoints, and the number of requests for paths that only ever answered 404.</returns>
-    public (List<CountedEndpoint> Endpoints, long NotFound) Conclude()
+    /// <summary>Adds each 404 to its endpoint, if that ever answered otherwise. Call it once, at the end.</summary>
+    public EndpointTotals Complete()
     {
         var notFound = 0L;
-        foreach (var (method, template, hits) in _missed.All())
+        foreach (var missed in _missed.All())
         {
-            var known = _found.Find(method, template);
-            known?.Add(hits);
-            notFound += known is null ? hits.Count : 0;
+            if (_found.Find(missed.Method, missed.Template) is { } known)
+            {
+                known.Add(missed.Hits);
+            }
+            else
+            {
+                notFound += missed.Hits.Count;
+            }
         }
 
-        return ([.. _found.All()], notFound);
+        return new([.. _found.All()], notFound);
     }
+
+    private static bool IsStaticFile(string method, string path) =>
+        method is "GET" or "HEAD" && StaticTypes.Contains(Path.GetExtension(path.AsSpan()));
 }

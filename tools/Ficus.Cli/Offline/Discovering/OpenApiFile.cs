@@ -7,10 +7,14 @@ using Microsoft.OpenApi.Reader;
 
 namespace Ficus.Cli.Offline.Discovering;
 
-/// <summary>The operations of an OpenAPI 2 or 3 document, in JSON or YAML. References to other files and addresses are not followed.</summary>
+/// <summary>
+/// The operations of an OpenAPI 2 or 3 document, in JSON or YAML. References to other files and addresses are not
+/// followed.
+/// </summary>
 internal static class OpenApiFile
 {
-    private const int MaxBytes = 32 << 20;
+    private const int MaxBytes = 32 * 1024 * 1024;
+    private const int MaxCauseLength = 300;
 
     /// <returns>Each path begins with that of its first server.</returns>
     public static List<Operation> Read(InputFile file)
@@ -26,7 +30,7 @@ internal static class OpenApiFile
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // The reader has no exception of its own for what it cannot take.
+            // The library has no exception type of its own for a document that it cannot parse.
             throw Refuse(file, error.Message);
         }
 
@@ -39,43 +43,55 @@ internal static class OpenApiFile
         {
             throw Refuse(
                 file,
-                $"No operation is found under {UserText.Quote(empty)}. Bundle what it takes from other files or by '<<' into it, or remove it."
+                $"No operation is found under {UserText.Quote(empty)}. "
+                    + "Bundle what it takes from other files or by '<<' into it, or remove it."
             );
         }
 
-        return
-        [
-            .. from path in paths
-            from operation in path.Value.Operations!
-            let server = operation.Value.Servers?.FirstOrDefault()
-                ?? path.Value.Servers?.FirstOrDefault()
-                ?? result.Document.Servers?.FirstOrDefault()
-            select new Operation(
-                operation.Key.Method.ToUpperInvariant(),
-                $"{PathOf(server ?? new())}/{path.Key.TrimStart('/')}",
-                operation.Value.OperationId,
-                operation.Value.Deprecated
-            ),
-        ];
+        List<Operation> operations = [];
+        foreach (var (path, item) in paths)
+        {
+            foreach (var (method, operation) in item.Operations!)
+            {
+                var server = operation.Servers?.FirstOrDefault()
+                    ?? item.Servers?.FirstOrDefault()
+                    ?? result.Document.Servers?.FirstOrDefault();
+                var fullPath = $"{BasePathOf(server ?? new())}/{path.TrimStart('/')}";
+                operations.Add(
+                    new(method.Method.ToUpperInvariant(), fullPath, operation.OperationId, operation.Deprecated)
+                );
+            }
+        }
+
+        return operations;
     }
 
-    private static string PathOf(OpenApiServer server)
+    private static string BasePathOf(OpenApiServer server)
     {
-        var url = (server.Variables?.AsEnumerable() ?? []).Aggregate(server.Url ?? "", (text, variable) =>
-            text.Replace($"{{{variable.Key}}}", variable.Value.Default, StringComparison.Ordinal)
-        );
-        var segments = url.Split('/', StringSplitOptions.RemoveEmptyEntries)
-            .Skip(
-                url.Contains("://", StringComparison.Ordinal) ? 2
-                : url.StartsWith("//", StringComparison.Ordinal) ? 1
-                : 0
-            );
+        var url = server.Url ?? "";
+        foreach (var (name, variable) in server.Variables?.AsEnumerable() ?? [])
+        {
+            url = url.Replace($"{{{name}}}", variable.Default, StringComparison.Ordinal);
+        }
+
+        IEnumerable<string> segments = url.Split('/', StringSplitOptions.RemoveEmptyEntries);
+        if (url.Contains("://", StringComparison.Ordinal))
+        {
+            // The scheme and the host.
+            segments = segments.Skip(2);
+        }
+        else if (url.StartsWith("//", StringComparison.Ordinal))
+        {
+            // The host.
+            segments = segments.Skip(1);
+        }
+
         return string.Concat(segments.Where(segment => segment != ".").Select(segment => $"/{segment}"));
     }
 
     private static CommandException Refuse(InputFile file, string cause) =>
         new(
             ExitCode.BadUsage,
-            $"{file.Name}: This cannot be read as an OpenAPI document. {UserText.Shorten(cause, 300)}"
+            $"{file.Name}: This cannot be read as an OpenAPI document. {UserText.Shorten(cause, MaxCauseLength)}"
         );
 }

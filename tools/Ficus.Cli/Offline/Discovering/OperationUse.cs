@@ -9,65 +9,60 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ficus.Cli.Offline.Discovering;
 
-/// <summary>Finds which of a document's operations requests have reached. A request counts for the most specific one only.</summary>
+/// <summary>
+/// Finds which of a document's operations requests have reached. A request counts for the most specific one only.
+/// </summary>
 internal sealed partial class OperationUse
 {
     private readonly HttpRequest _request = new DefaultHttpContext().Request;
     private readonly HashSet<string> _reached = [];
-    private readonly List<(Operation Operation, RouteDefinition Shape)> _operations;
+    private readonly List<MatchableOperation> _operations;
     private readonly RouteTable _table;
 
-    /// <param name="operations">All of the document's.</param>
-    /// <param name="hidesIds">For paths in which whatever looks like an id has become {id}, as in stored evidence.</param>
+    /// <param name="operations">All of the document's operations.</param>
+    /// <param name="hidesIds">Whether the requests' ids have been replaced by {id}, as in stored evidence.</param>
     public OperationUse(IEnumerable<Operation> operations, bool hidesIds = false)
     {
-        _operations = [.. operations.Select(operation => (operation, ShapeOf(operation, hidesIds)))];
-        _table = new(_operations.Select(entry => entry.Shape));
+        _operations =
+        [
+            .. operations.Select(operation => new MatchableOperation(operation, RouteFor(operation, hidesIds))),
+        ];
+        _table = new(_operations.Select(entry => entry.Route));
     }
 
     private List<Operation> Unreached =>
-        [.. _operations.Where(entry => !_reached.Contains(entry.Shape.Name)).Select(entry => entry.Operation)];
+        [.. _operations.Where(entry => !_reached.Contains(entry.Route.Name)).Select(entry => entry.Operation)];
 
     public static RouteCoverage CoverageOf(RouteMatcher route, ReportView report, IReadOnlyList<Operation> operations)
     {
         var use = new OperationUse(operations, hidesIds: true);
-        foreach (var endpoint in report.Endpoints.Select(endpoint => endpoint.Split(' ', 2)))
+        foreach (var endpoint in report.Endpoints)
         {
-            use.Note(endpoint[0], RouteTable.SamplesOf(endpoint[^1]).First());
+            var methodAndTemplate = endpoint.Split(' ', 2);
+            use.Record(methodAndTemplate[0], RouteTable.SamplesOf(methodAndTemplate[^1]).First());
         }
 
-        var own = operations
-            .Where(operation =>
-                RouteTable
-                    .SamplesOf(operation.Path)
-                    .Any(path =>
-                        route.Match(
-                            new(operation.Method, path, Host: null) { Headers = [.. route.Route.Definition.Headers] }
-                        )
-                            is not null
-                    )
-            )
-            .ToList();
+        var own = operations.Where(operation => BelongsTo(route, operation)).ToList();
         if (own.Count == 0)
         {
-            throw NoneFits($"belongs to '{report.Route}'", operations);
+            throw NoOperationError($"belongs to '{report.Route}'", operations);
         }
 
         return new(report.Route, report.Window.Number, own.Count, [.. use.Unreached.Intersect(own)]);
     }
 
-    /// <summary>If no request reached any, the paths are more likely to be wrong than all unused.</summary>
     public List<Operation> Uncalled()
     {
-        if (_reached.Count <= 0)
+        // If no request reached any operation, the document's paths are more likely wrong than all unused.
+        if (_reached.Count == 0)
         {
-            throw NoneFits("was called", Unreached);
+            throw NoOperationError("was called", Unreached);
         }
 
         return Unreached;
     }
 
-    public void Note(string method, string target)
+    public void Record(string method, string target)
     {
         _request.Method = method;
         if (_table.Match(_request, Target.Parse(target).Path) is { } match)
@@ -76,22 +71,35 @@ internal sealed partial class OperationUse
         }
     }
 
-    private static CommandException NoneFits(string how, IReadOnlyList<Operation> operations) =>
+    private static bool BelongsTo(RouteMatcher route, Operation operation)
+    {
+        List<KeyValuePair<string, string>> headers = [.. route.Route.Definition.Headers];
+        return RouteTable
+            .SamplesOf(operation.Path)
+            .Select(path => new RecordedRequest(operation.Method, path, Host: null) { Headers = headers })
+            .Any(request => route.Match(request) is not null);
+    }
+
+    private static CommandException NoOperationError(string how, IReadOnlyList<Operation> operations) =>
         new(
             ExitCode.BadUsage,
-            $"--openapi: No operation {how}. The first is at {UserText.Quote(operations[0].Path)}; if the real paths begin otherwise, say so under 'servers'."
+            $"--openapi: No operation {how}. The first is at {UserText.Quote(operations[0].Path)}; "
+                + "if the real paths begin otherwise, say so under 'servers'."
         );
 
-    // OpenAPI allows names for parameters that route templates do not.
-    private static RouteDefinition ShapeOf(Operation operation, bool hidesIds)
+    /// <summary>
+    /// A route that matches the operation's requests, so that the gateway's own matching can be used.
+    /// </summary>
+    private static RouteDefinition RouteFor(Operation operation, bool hidesIds)
     {
+        var segments = operation.Path.Split('?', '#')[0].Split('/', StringSplitOptions.RemoveEmptyEntries);
+        if (hidesIds)
+        {
+            segments = [.. segments.Zip(segments.Prepend(""), HideId)];
+        }
+
+        // Parameters are numbered, since OpenAPI allows names that route templates do not.
         var count = 0;
-        var written = operation.Path.Split('?', '#')[0].Split('/', StringSplitOptions.RemoveEmptyEntries);
-        var segments = written.Zip(written.Prepend(""), (segment, before) =>
-            hidesIds && !segment.Contains('{', StringComparison.Ordinal) && Identifiers.IsOneInPath(segment, before)
-                ? "1"
-                : segment
-        );
         var path = Parameter().Replace($"/{string.Join('/', segments)}", _ => $"{{p{count++}}}");
         try
         {
@@ -114,6 +122,15 @@ internal sealed partial class OperationUse
         }
     }
 
+    /// <summary>A literal that looks like an id is stored as {id}, whose sample value is "1".</summary>
+    private static string HideId(string segment, string previous)
+    {
+        var isLiteral = !segment.Contains('{', StringComparison.Ordinal);
+        return isLiteral && Identifiers.IsOneInPath(segment, previous) ? "1" : segment;
+    }
+
     [GeneratedRegex(@"(\{[^{}/]*\})+")]
     private static partial Regex Parameter();
+
+    private sealed record MatchableOperation(Operation Operation, RouteDefinition Route);
 }

@@ -11,10 +11,16 @@ using Ficus.Gateway.Shadowing;
 
 namespace Ficus.Cli.Offline.Exporting;
 
-/// <summary>Asks legacy each request three times: once for the snapshot, and twice more to see where it differs from itself.</summary>
+/// <summary>One exported test: a request, and the snapshot of legacy's answer.</summary>
+internal sealed record RecordedCase(ContractCase Request, string Snapshot);
+
+/// <summary>
+/// Asks legacy each request three times: once for the snapshot, and twice more to see where it differs from itself.
+/// </summary>
 internal sealed partial class ContractRecorder(ReplayTarget target, string rules, IReadOnlyList<Acceptance> accepted)
 {
     private const int MaxCasesPerEndpoint = 10;
+    private const int MaxNameLength = 60;
 
     // Long enough for a time in whole seconds to change.
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(1100);
@@ -25,112 +31,130 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
     /// <summary>The headers that legacy was sent and the tests will lack, since they may be credentials.</summary>
     public SortedSet<string> HeadersNotKept { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    public async Task<List<(ContractCase Request, string Snapshot)>> RecordAsync(
+    public async Task<List<RecordedCase>> RecordAsync(
         IEnumerable<RecordedRequest> stored,
         IEnumerable<RecordedRequest> recorded,
-        int most
+        int limit
     )
     {
-        Dictionary<string, int> perEndpoint = [];
-        var chosen = JobsOf(stored)
-            .Concat(
-                JobsOf(recorded)
-                    .Where(job =>
-                        (perEndpoint[job.Endpoint] = perEndpoint.GetValueOrDefault(job.Endpoint) + 1)
-                        <= MaxCasesPerEndpoint
-                    )
-            )
-            .Select(job => (Job: job, Case: CaseOf(job), Answers: new List<CapturedResponse>()))
-            .DistinctBy(entry => entry.Case.Name)
-            .Take(most)
+        var candidates = JobsOf(stored)
+            .Concat(LimitPerEndpoint(JobsOf(recorded)))
+            .Select(job => new Candidate(job, CaseOf(job), Answers: []))
+            .DistinctBy(candidate => candidate.Case.Name)
+            .Take(limit)
             .ToList();
-        var contract = new Contract(rules, FicusJson.Write(chosen.Select(entry => entry.Case)));
-        for (var round = 0; round < 3 && chosen.Count > 0; round++)
+        var contract = new Contract(rules, FicusJson.Write(candidates.Select(candidate => candidate.Case)));
+
+        candidates = await AskLegacyAsync(candidates);
+        if (candidates.Count > 0)
         {
-            await Task.Delay(round == 1 ? Pause : TimeSpan.Zero);
-            foreach (var (job, _, answers) in chosen)
+            await Task.Delay(Pause);
+        }
+
+        candidates = await AskLegacyAsync(candidates);
+        candidates = await AskLegacyAsync(candidates);
+        return candidates.ConvertAll(candidate => ToRecordedCase(contract, candidate));
+    }
+
+    private static IEnumerable<ShadowJob> LimitPerEndpoint(IEnumerable<ShadowJob> jobs)
+    {
+        Dictionary<string, int> counts = [];
+        foreach (var job in jobs)
+        {
+            var count = counts.GetValueOrDefault(job.Endpoint);
+            if (count < MaxCasesPerEndpoint)
             {
-                var answer = await target.AskLegacyAsync(job);
-                answers.Add(
-                    answer.Response
-                        ?? throw target.LegacyIsDown(
-                            $"{answer.Cause}, for {job.Request.Method} {job.Request.ForLegacy}"
-                        )
-                );
+                counts[job.Endpoint] = count + 1;
+                yield return job;
+            }
+        }
+    }
+
+    /// <summary>
+    /// The first answer is the snapshot. The test ignores the values in which later answers differ from it.
+    /// </summary>
+    private static RecordedCase ToRecordedCase(Contract contract, Candidate candidate)
+    {
+        var name = candidate.Case.Name;
+        var headers = candidate.Job.Request.Headers.Where(header =>
+            header.Key != "Host" && CurlCommand.Matters(header.Key)
+        );
+        var snapshots = candidate.Answers.ConvertAll(answer => contract.Transcribe(name, answer, headers));
+        var noise = snapshots
+            .Skip(1)
+            .SelectMany(later => contract.Compare(name, snapshots[0], later))
+            .Where(difference => difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order)
+            .Select(difference => Difference.KeyOf(difference.Kind, difference.Path));
+        return new(candidate.Case with { Except = [.. candidate.Case.Except.Union(noise)] }, snapshots[0]);
+    }
+
+    private static string? ReasonToLeaveOut(ShadowJob job)
+    {
+        if (!job.Request.IsRepeatable)
+        {
+            return "writes, and requests with a body";
+        }
+
+        var url = $"{job.Request.ForLegacy}";
+        var wasRedactedOrCut =
+            url.Contains(Redactor.Placeholder, StringComparison.Ordinal) || url.Contains('…', StringComparison.Ordinal);
+        return wasRedactedOrCut || job.Lane.Redactor.Url(url) != url ? "their addresses hold what is redacted" : null;
+    }
+
+    private static string? ReasonToLeaveOut(CapturedResponse first, CapturedResponse latest) =>
+        latest switch
+        {
+            _ when ReplayTarget.NeedsCredentials(latest) =>
+                "legacy refused them or asked for a sign-in; give a credential with --header",
+            { Status: >= 500 or 429 } => "legacy failed or throttled them",
+            { IsCutShort: true } => "legacy's answer is too large",
+            _ when latest.Status != first.Status => "legacy's status varies",
+            _ => null,
+        };
+
+    private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests)
+    {
+        foreach (var job in requests.Select(target.JobFor).OfType<ShadowJob>())
+        {
+            if (ReasonToLeaveOut(job) is { } reason)
+            {
+                CountLeftOut(reason);
+            }
+            else
+            {
+                yield return job;
+            }
+        }
+    }
+
+    /// <summary>Adds one more answer to each candidate, and returns those that can still become tests.</summary>
+    private async Task<List<Candidate>> AskLegacyAsync(List<Candidate> candidates)
+    {
+        List<Candidate> usable = [];
+        foreach (var candidate in candidates)
+        {
+            var request = candidate.Job.Request;
+            var result = await target.AskLegacyAsync(candidate.Job);
+            if (result.Response is not { } answer)
+            {
+                throw target.LegacyIsDown($"{result.Cause}, for {request.Method} {request.ForLegacy}");
             }
 
-            chosen.RemoveAll(entry =>
-                Leave(
-                    entry.Answers[^1] switch
-                    {
-                        var latest when ReplayTarget.TurnsAway(latest) =>
-                            "legacy refused them or asked for a sign-in; give a credential with --header",
-                        { Status: >= 500 or 429 } => "legacy failed or throttled them",
-                        { IsCutShort: true } => "legacy's answer is too large",
-                        var latest => latest.Status == entry.Answers[0].Status ? null : "legacy's status varies",
-                    }
-                )
-            );
+            candidate.Answers.Add(answer);
+            if (ReasonToLeaveOut(candidate.Answers[0], answer) is { } reason)
+            {
+                CountLeftOut(reason);
+            }
+            else
+            {
+                usable.Add(candidate);
+            }
         }
 
-        return chosen.ConvertAll(entry =>
-        {
-            var snapshots = entry.Answers.ConvertAll(answer =>
-                contract.Transcribe(
-                    entry.Case.Name,
-                    answer,
-                    entry.Job.Request.Headers.Where(header => header.Key != "Host" && CurlCommand.Matters(header.Key))
-                )
-            );
-            var noise = snapshots
-                .Skip(1)
-                .SelectMany(later => contract.Compare(entry.Case.Name, snapshots[0], later))
-                .Where(difference => difference.Kind is DifferenceKinds.Value or DifferenceKinds.Order);
-            return (
-                entry.Case with
-                {
-                    Except =
-                    [
-                        .. entry.Case.Except.Union(
-                            noise.Select(difference => Difference.KeyOf(difference.Kind, difference.Path))
-                        ),
-                    ],
-                },
-                snapshots[0]
-            );
-        });
+        return usable;
     }
 
-    private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests) =>
-        requests
-            .Select(target.JobFor)
-            .OfType<ShadowJob>()
-            .Where(job =>
-                !Leave(
-                    job.Request switch
-                    {
-                        { IsRepeatable: false } => "writes, and requests with a body",
-                        var request
-                            when $"{request.ForLegacy}" is var url
-                                && (
-                                    url.Contains(Redactor.Placeholder, StringComparison.Ordinal)
-                                    || url.Contains('…', StringComparison.Ordinal)
-                                    || job.Lane.Redactor.Url(url) != url
-                                ) => "their addresses hold what is redacted",
-                        _ => null,
-                    }
-                )
-            );
-
-    private bool Leave(string? reason)
-    {
-        if (reason is not null)
-        {
-            LeftOut[reason] = LeftOut.GetValueOrDefault(reason) + 1;
-        }
-
-        return reason is not null;
-    }
+    private void CountLeftOut(string reason) => LeftOut[reason] = LeftOut.GetValueOrDefault(reason) + 1;
 
     private ContractCase CaseOf(ShadowJob job)
     {
@@ -149,7 +173,7 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
         );
         var words = NotAWord().Replace($"{method} {job.Request.ForLegacy}".ToLowerInvariant(), "-");
         return new(
-            $"{words[..Math.Min(words.Length, 60)].TrimEnd('-')}-{FileParts.Hash($"{method} {url}")}",
+            $"{words[..Math.Min(words.Length, MaxNameLength)].TrimEnd('-')}-{FileParts.Hash($"{method} {url}")}",
             method,
             url,
             headers,
@@ -159,4 +183,6 @@ internal sealed partial class ContractRecorder(ReplayTarget target, string rules
 
     [GeneratedRegex("[^a-z0-9]+")]
     private static partial Regex NotAWord();
+
+    private sealed record Candidate(ShadowJob Job, ContractCase Case, List<CapturedResponse> Answers);
 }

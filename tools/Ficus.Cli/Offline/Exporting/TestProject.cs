@@ -4,7 +4,6 @@ using System.Text.Json.Nodes;
 using System.Xml.Linq;
 using Ficus.AdminApi.Files;
 using Ficus.Cli.Output;
-using Ficus.Compare.Contracts;
 using Ficus.Core.Documents;
 using Ficus.Core.Text;
 
@@ -13,7 +12,7 @@ namespace Ficus.Cli.Offline.Exporting;
 /// <summary>The files of an exported test project.</summary>
 internal static class TestProject
 {
-    private const string Prefix = "contract/";
+    private const string ResourcePrefix = "contract/";
 
     /// <summary>The route's rules and the file's redaction, as they are written there.</summary>
     public static string RulesOf(ConfigFile file, string route)
@@ -29,15 +28,12 @@ internal static class TestProject
         );
     }
 
-    public static void Write(string folder, string rules, IReadOnlyList<(ContractCase Request, string Snapshot)> cases)
+    public static void Write(string folder, string rules, IReadOnlyList<RecordedCase> cases)
     {
         var files = typeof(TestProject)
             .Assembly.GetManifestResourceNames()
-            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
-            .ToDictionary(
-                name => name[Prefix.Length..^(name.EndsWith(".txt", StringComparison.Ordinal) ? 4 : 0)],
-                Embedded
-            );
+            .Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal))
+            .ToDictionary(FileNameOf, Embedded);
         files["ContractTests.csproj"] = WithVersions(files["ContractTests.csproj"]);
         files["rules.json"] = Encoding.UTF8.GetBytes($"{rules}\n");
         files["requests.json"] = Encoding.UTF8.GetBytes(
@@ -48,10 +44,18 @@ internal static class TestProject
             files[$"snapshots/{request.Name}.verified.txt"] = Encoding.UTF8.GetBytes($"\uFEFF{snapshot}");
         }
 
-        foreach (var (path, content) in files.Select(file => (Path.Combine(folder, file.Key), file.Value)))
+        foreach (var (name, content) in files)
         {
+            var path = Path.Combine(folder, name);
             OutputFiles.Write(path, () => File.WriteAllBytes(path, content));
         }
+    }
+
+    // Templates end in .txt, so that the build does not take them for source files.
+    private static string FileNameOf(string resource)
+    {
+        var name = resource[ResourcePrefix.Length..];
+        return name.EndsWith(".txt", StringComparison.Ordinal) ? name[..^".txt".Length] : name;
     }
 
     // The same versions that the comparer in lib was built against.
@@ -61,12 +65,11 @@ internal static class TestProject
         var versions = XElement.Load(new MemoryStream(Embedded("Directory.Packages.props")));
         foreach (var package in project.Descendants("PackageReference"))
         {
-            package.Add(
-                versions
-                    .Descendants("PackageVersion")
-                    .Single(known => (string?)known.Attribute("Include") == (string?)package.Attribute("Include"))
-                    .Attribute("Version")
-            );
+            var name = (string?)package.Attribute("Include");
+            var known = versions
+                .Descendants("PackageVersion")
+                .Single(version => (string?)version.Attribute("Include") == name);
+            package.Add(known.Attribute("Version"));
         }
 
         return Encoding.UTF8.GetBytes($"{project}\n");

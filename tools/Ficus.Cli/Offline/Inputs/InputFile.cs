@@ -6,13 +6,19 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Inputs;
 
-/// <summary>A file of any size, read once through a window, as UTF-8 whatever it was saved or compressed as. "-" is the standard input.</summary>
+/// <summary>
+/// Reads a file of any size once, through a sliding window of UTF-8 bytes. It undoes gzip and other encodings. The path
+/// "-" is the standard input.
+/// </summary>
 internal sealed class InputFile : IDisposable
 {
+    private const int InitialBufferSize = 256 * 1024;
+    private const int ProgressIntervalMs = 200;
+
     private readonly Stream _raw;
     private readonly Terminal _terminal;
     private Stream _content;
-    private byte[] _buffer = new byte[1 << 18];
+    private byte[] _buffer = new byte[InitialBufferSize];
     private int _start;
     private int _end;
     private long _shownAt = Environment.TickCount64;
@@ -23,26 +29,31 @@ internal sealed class InputFile : IDisposable
         AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
         Name = path == "-" ? "(standard input)" : path;
         _terminal = terminal;
-        _content = _raw = Open(path);
+        _raw = Open(path);
+        _content = _raw;
         ReadMore();
-        if (Window is [0x1f, 0x8b, ..])
+        if (Window.StartsWith(GzipSignature))
         {
             Wrap(rest => new GZipStream(rest, CompressionMode.Decompress));
         }
 
-        if (TextFiles.EncodingOf(Window) is not UTF8Encoding and var encoding)
+        var encoding = TextFiles.EncodingOf(Window);
+        if (encoding is not UTF8Encoding)
         {
             Wrap(rest =>
                 Encoding.CreateTranscodingStream(rest, Encoding.GetEncoding(encoding.CodePage), Encoding.UTF8)
             );
         }
 
-        Advance(Window.StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0);
+        if (Window.StartsWith(Encoding.UTF8.Preamble))
+        {
+            Advance(Encoding.UTF8.Preamble.Length);
+        }
     }
 
     public string Name { get; }
 
-    /// <summary>What has been read and not yet passed.</summary>
+    /// <summary>The bytes that have been read and not yet consumed.</summary>
     public ReadOnlySpan<byte> Window => _buffer.AsSpan(_start, _end - _start);
 
     /// <summary>Whether the window holds all that is left.</summary>
@@ -53,10 +64,16 @@ internal sealed class InputFile : IDisposable
 
     public bool IsJson => Window.TrimStart(" \t\r\n"u8) is [(byte)'{', ..];
 
+    private static ReadOnlySpan<byte> GzipSignature => [0x1f, 0x8b];
+
+    /// <summary>Consumes bytes from the start of the window.</summary>
     public void Advance(int count)
     {
-        var passed = Window[..count];
-        Line += passed.Count((byte)'\n') is > 0 and var lines ? lines : passed.Count((byte)'\r');
+        var consumed = Window[..count];
+        var lineFeeds = consumed.Count((byte)'\n');
+
+        // Some files end their lines with a CR alone.
+        Line += lineFeeds > 0 ? lineFeeds : consumed.Count((byte)'\r');
         _start += count;
     }
 
@@ -65,28 +82,24 @@ internal sealed class InputFile : IDisposable
     {
         var target = Window.Length == _buffer.Length ? new byte[2 * _buffer.Length] : _buffer;
         Window.CopyTo(target);
-        (_buffer, _start, _end) = (target, 0, _end - _start);
+        _buffer = target;
+        _end -= _start;
+        _start = 0;
         try
         {
             _end += _content.ReadAtLeast(_buffer.AsSpan(_end), _buffer.Length - _end, throwOnEndOfStream: false);
             HasEnded = _end < _buffer.Length;
         }
-        catch (Exception error) when (error is IOException or InvalidDataException)
+        catch (InvalidDataException)
         {
-            throw Refuse(
-                error is InvalidDataException
-                    ? "The compressed file is damaged or cut short, here or soon after."
-                    : error.Message
-            );
+            throw Refuse("The compressed file is damaged or cut short, here or soon after.");
+        }
+        catch (IOException error)
+        {
+            throw Refuse(error.Message);
         }
 
-        if (Environment.TickCount64 - _shownAt > 200)
-        {
-            _shownAt = Environment.TickCount64;
-            _terminal.Progress(
-                $"{(_raw.CanSeek && _raw.Length > 0 ? $"{100 * _raw.Position / _raw.Length}%, " : "")}line {Figures.Count(Line)} of {Name}"
-            );
-        }
+        ShowProgress();
     }
 
     /// <summary>Reads what is left, which must be within the limit.</summary>
@@ -105,14 +118,16 @@ internal sealed class InputFile : IDisposable
         return Window.ToArray();
     }
 
-    /// <summary>The next line, or false at the end. One longer than the limit comes as its first bytes, one more than the limit.</summary>
+    /// <summary>
+    /// Reads the next line, or returns false at the end. A line that is too long is cut to limit + 1 bytes.
+    /// </summary>
     public bool TryReadLine(int limit, out ReadOnlySpan<byte> line)
     {
         byte[]? head = null;
-        int end;
+        var end = Window.IndexOfAny((byte)'\n', (byte)'\r');
 
         // A CR at the window's edge may be half of a CRLF.
-        while (((end = Window.IndexOfAny((byte)'\n', (byte)'\r')) < 0 || end == Window.Length - 1) && !HasEnded)
+        while ((end < 0 || end == Window.Length - 1) && !HasEnded)
         {
             if (Window.Length > limit + 1)
             {
@@ -121,11 +136,19 @@ internal sealed class InputFile : IDisposable
             }
 
             ReadMore();
+            end = Window.IndexOfAny((byte)'\n', (byte)'\r');
         }
 
         var isLine = head is not null || !Window.IsEmpty;
-        line = head ?? Window[..Math.Min(end < 0 ? Window.Length : end, limit + 1)];
-        Advance(end < 0 ? Window.Length : end + (Window[end..].StartsWith("\r\n"u8) ? 2 : 1));
+        var length = end < 0 ? Window.Length : end;
+        line = head ?? Window[..Math.Min(length, limit + 1)];
+        var lineBreakLength = Window[length..] switch
+        {
+            [] => 0,
+            [(byte)'\r', (byte)'\n', ..] => 2,
+            _ => 1,
+        };
+        Advance(length + lineBreakLength);
         return isLine;
     }
 
@@ -134,7 +157,7 @@ internal sealed class InputFile : IDisposable
 
     public void Dispose()
     {
-        _terminal.Progress("");
+        _terminal.ClearProgress();
         _content.Dispose();
         _raw.Dispose();
     }
@@ -155,14 +178,33 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause =
-                Directory.Exists(path) ? "This is a folder, not a file."
-                : File.Exists(path) ? error.Message
-                : "There is no such file.";
-            throw new CommandException(ExitCode.BadUsage, $"{path}: {cause}");
+            throw new CommandException(ExitCode.BadUsage, $"{path}: {DescribeOpenError(path, error)}");
         }
     }
 
+    private static string DescribeOpenError(string path, Exception error)
+    {
+        if (Directory.Exists(path))
+        {
+            return "This is a folder, not a file.";
+        }
+
+        return File.Exists(path) ? error.Message : "There is no such file.";
+    }
+
+    private void ShowProgress()
+    {
+        if (Environment.TickCount64 - _shownAt <= ProgressIntervalMs)
+        {
+            return;
+        }
+
+        _shownAt = Environment.TickCount64;
+        var percent = _raw.CanSeek && _raw.Length > 0 ? $"{100 * _raw.Position / _raw.Length}%, " : "";
+        _terminal.Progress($"{percent}line {Figures.Count(Line)} of {Name}");
+    }
+
+    /// <summary>Starts again from the window's first byte, through a decoder.</summary>
     private void Wrap(Func<Stream, Stream> decode)
     {
         _content = decode(new ResumedStream(Window.ToArray(), _content));

@@ -4,10 +4,16 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Inputs;
 
+/// <summary>An item of a JSON array, and the line on which it starts.</summary>
+internal readonly record struct JsonItem(JsonElement Value, long Line);
+
 /// <summary>Reads the items of a named array one at a time, from one JSON document or from one on each line.</summary>
 internal sealed class JsonItems(InputFile file, params string[] arrayNames)
 {
-    private const int MaxItemBytes = 128 << 20;
+    private const int MaxItemBytes = 128 * 1024 * 1024;
+
+    // The array is a member of the root, or of one of the root's members.
+    private const int MaxArrayDepth = 2;
 
     // A browser nests a request's initiator once for each asynchronous call that led to it.
     private const int MaxDepth = 512;
@@ -26,23 +32,23 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
 
     public bool HasFoundArray { get; private set; }
 
-    /// <summary>Each item holds only until the next is asked for.</summary>
-    public IEnumerable<(JsonElement Item, long Line)> Read()
+    /// <summary>Each item is valid only until the next is asked for.</summary>
+    public IEnumerable<JsonItem> Read()
     {
-        while (Next() is var (document, line))
+        while (Next() is { } item)
         {
-            using (document)
+            using (item.Document)
             {
-                yield return (document.RootElement, line);
+                yield return new(item.Document.RootElement, item.Line);
             }
         }
     }
 
-    private (JsonDocument, long)? Next()
+    private ParsedItem? Next()
     {
         try
         {
-            for (; ; file.ReadMore())
+            while (true)
             {
                 if (NextInWindow() is { } item)
                 {
@@ -58,6 +64,8 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
                 {
                     throw file.Refuse($"What starts here is larger than the limit of {Figures.Size(MaxItemBytes)}.");
                 }
+
+                file.ReadMore();
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -69,9 +77,10 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
         }
     }
 
-    private (JsonDocument, long)? NextInWindow()
+    /// <returns>Null if the window holds no whole item.</returns>
+    private ParsedItem? NextInWindow()
     {
-        var passed = 0L;
+        var consumed = 0L;
         var line = file.Line;
         var reader = new Utf8JsonReader(file.Window, file.HasEnded, _state);
         JsonDocument? item = null;
@@ -95,16 +104,18 @@ internal sealed class JsonItems(InputFile file, params string[] arrayNames)
             {
                 _itemDepth = _isAtName && reader.TokenType == JsonTokenType.StartArray ? reader.CurrentDepth + 1 : null;
                 _isAtName =
-                    reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: <= 2 }
+                    reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: <= MaxArrayDepth }
                     && arrayNames.Contains(reader.GetString(), StringComparer.OrdinalIgnoreCase);
                 HasFoundArray |= _itemDepth is not null;
             }
 
-            passed = reader.BytesConsumed;
+            consumed = reader.BytesConsumed;
             _state = reader.CurrentState;
         }
 
-        file.Advance((int)passed);
-        return item is null ? null : (item, line);
+        file.Advance((int)consumed);
+        return item is null ? null : new ParsedItem(item, line);
     }
+
+    private readonly record struct ParsedItem(JsonDocument Document, long Line);
 }

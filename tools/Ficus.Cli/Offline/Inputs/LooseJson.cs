@@ -3,7 +3,10 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Inputs;
 
-/// <summary>Reads JSON that many tools write: keys in any letter case, with or without underscores, and numbers with or without quotes.</summary>
+/// <summary>
+/// Reads JSON that many tools write: keys in any letter case, with or without underscores, and numbers with or without
+/// quotes.
+/// </summary>
 internal static class LooseJson
 {
     /// <returns>An undefined element if there is none.</returns>

@@ -9,6 +9,10 @@ internal sealed record UnreadableLine(string File, long Line, string Reason, str
 /// <summary>How many lines or entries could not be read, and the first few for each reason.</summary>
 internal sealed class UnreadableLines
 {
+    /// <summary>More than is shown, so that a secret is redacted before it could be cut in half.</summary>
+    public const int MaxTextExamined = 4000;
+
+    private const int MaxTextShown = 160;
     private const int ShownForReason = 3;
     private const int MaxShown = 20;
 
@@ -21,14 +25,8 @@ internal sealed class UnreadableLines
         Count++;
         if (Examples.Count < MaxShown && Examples.Count(example => example.Reason == reason) < ShownForReason)
         {
-            Examples.Add(
-                new(
-                    file.Name,
-                    line,
-                    reason,
-                    UserText.Printable(UserText.Shorten(Redactor.Default.Text(UserText.Shorten(text, 4000)), 160))
-                )
-            );
+            var redacted = Redactor.Default.Text(UserText.Shorten(text, MaxTextExamined));
+            Examples.Add(new(file.Name, line, reason, UserText.Printable(UserText.Shorten(redacted, MaxTextShown))));
         }
     }
 
@@ -36,15 +34,16 @@ internal sealed class UnreadableLines
     {
         if (Count == 0)
         {
-            return [];
+            yield break;
         }
 
-        return Examples
-            .Select(example =>
-                $"  {example.File}:{example.Line}: {example.Reason}{(example.Text.Length > 0 ? $"  {example.Text}" : "")}"
-            )
-            .Prepend($"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:");
+        yield return $"{Figures.Count(Count)} could not be read{(Count > Examples.Count ? ", among them" : "")}:";
+        foreach (var example in Examples)
+        {
+            var text = example.Text.Length > 0 ? $"  {example.Text}" : "";
+            yield return $"  {example.File}:{example.Line}: {example.Reason}{text}";
+        }
     }
 
-    public void Warn(Terminal terminal) => Describe().ToList().ForEach(terminal.ErrorLine);
+    public void Warn(Terminal terminal) => terminal.ErrorLines(Describe());
 }

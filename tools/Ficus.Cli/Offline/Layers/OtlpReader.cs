@@ -1,7 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Ficus.Cli.Offline.Inputs;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
@@ -9,32 +8,19 @@ using Ficus.Gateway.Telemetry;
 
 namespace Ficus.Cli.Offline.Layers;
 
-/// <summary>Gathers the spans of OTLP JSON files, naming each service as ficus.yaml does.</summary>
-internal sealed partial class OtlpReader(FicusConfig config)
+/// <summary>Gathers the spans of OTLP JSON files.</summary>
+internal sealed class OtlpReader(FicusConfig config)
 {
     private const int MaxSpans = 2_000_000;
     private const int MaxNameLength = 120;
+    private const double NanosecondsPerSecond = 1e9;
+    private const double MaxUnixNanoseconds = 1e19;
+    private const string IncompleteSpan =
+        "A span in what starts here lacks its ids, or its resource lacks service.name.";
 
-    private readonly HashSet<string> _texts = [];
-    private readonly Dictionary<string, string> _names = config
-        .Placements.SelectMany(service =>
-            service.TracedAs.Prepend(service.Name).Select(name => KeyValuePair.Create(name, service.Name))
-        )
-        .DistinctBy(entry => entry.Key, StringComparer.OrdinalIgnoreCase)
-        .ToDictionary(StringComparer.OrdinalIgnoreCase);
-
-    // An address that two services share says nothing.
-    private readonly Dictionary<string, string> _addresses = config
-        .Services.Append(config.Legacy)
-        .SelectMany(backend =>
-            backend.Addresses.Select(address =>
-                (Address: AddressOf(address.Url.Host, $"{address.Url.Port}"), backend.Name)
-            )
-        )
-        .Distinct()
-        .GroupBy(entry => entry.Address)
-        .Where(same => same.Count() == 1)
-        .ToDictionary(same => same.Key, same => same.First().Name);
+    private readonly HashSet<string> _interned = [];
+    private readonly SpanNames _names = new(config);
+    private long _spansRead;
 
     public Dictionary<UInt128, TracedSpan> Spans { get; } = [];
 
@@ -44,27 +30,17 @@ internal sealed partial class OtlpReader(FicusConfig config)
 
     public void Read(InputFile file)
     {
+        var readBefore = _spansRead;
         var resources = new JsonItems(file, "resourceSpans", "resource_spans", "batches");
-        var isAnyRead = false;
-        foreach (var (resource, line) in file.IsJson ? resources.Read() : [])
+        foreach (var resource in file.IsJson ? resources.Read() : [])
         {
             try
             {
-                var about = AttributesOf(resource.Member("resource"));
-                foreach (
-                    var scope in resource.Items("scopeSpans").Concat(resource.Items("instrumentationLibrarySpans"))
-                )
-                {
-                    var isGateway = scope.Member("scope").Text("name") == Tracing.SourceName;
-                    foreach (var span in scope.Items("spans"))
-                    {
-                        isAnyRead |= Add(span, about, isGateway) || Reject(file, line, span);
-                    }
-                }
+                ReadResource(file, resource);
             }
             catch (InvalidOperationException)
             {
-                throw file.Refuse("What starts here holds half of a surrogate pair.", line);
+                throw file.Refuse("What starts here holds half of a surrogate pair.", resource.Line);
             }
 
             if (Spans.Count > MaxSpans)
@@ -75,7 +51,7 @@ internal sealed partial class OtlpReader(FicusConfig config)
             }
         }
 
-        if (!isAnyRead)
+        if (_spansRead == readBefore)
         {
             throw file.Refuse(
                 "No span was found. Expected OTLP JSON with resourceSpans, as the Collector's file exporter writes it.",
@@ -84,149 +60,97 @@ internal sealed partial class OtlpReader(FicusConfig config)
         }
     }
 
-    private static string AddressOf(string host, string? port) =>
-        $"{(IsLocal(host) ? "localhost" : host.ToLowerInvariant())}:{port}";
-
-    private static bool IsLocal(string host) =>
-        host.ToLowerInvariant() is "localhost" or "127.0.0.1" or "::1" or "[::1]" or "." or "(local)";
-
     private static UInt128 IdOf(string trace, string span) =>
         XxHash128.HashToUInt128(MemoryMarshal.AsBytes($"{trace}/{span}".ToUpperInvariant().AsSpan()));
 
-    private static Dictionary<string, string> AttributesOf(JsonElement owner)
+    // Some exporters give a root span a parent id of all zeros.
+    private static UInt128? ParentOf(JsonElement span, string trace) =>
+        span.Text("parentSpanId") is { } parent && parent.AsSpan().ContainsAnyExcept('0') ? IdOf(trace, parent) : null;
+
+    private static SpanKind KindOf(JsonElement span)
     {
-        Dictionary<string, string> all = new(StringComparer.OrdinalIgnoreCase);
-        foreach (var attribute in owner.Items("attributes"))
+        if (span.Number("kind") is { } number)
         {
-            if (
-                attribute.Text("key") is { } key
-                && (attribute.Member("value").Text("stringValue") ?? attribute.Member("value").Text("intValue"))
-                    is { Length: > 0 } value
-            )
-            {
-                all[key] = value.Trim();
-            }
+            return (SpanKind)number;
         }
 
-        return all;
+        var name = span.Text("kind")?.Replace("SPAN_KIND_", "", StringComparison.OrdinalIgnoreCase);
+        return Enum.TryParse<SpanKind>(name, ignoreCase: true, out var kind) ? kind : SpanKind.Unspecified;
     }
 
-    // The conventions' current name first, then the older ones.
-    private static string? First(Dictionary<string, string> attributes, params ReadOnlySpan<string> names) =>
-        names.IsEmpty ? null : attributes.GetValueOrDefault(names[0]) ?? First(attributes, names[1..]);
-
-    private static string? DatabaseOf(Dictionary<string, string> attributes, Dictionary<string, string> resource)
+    private void ReadResource(InputFile file, JsonItem item)
     {
-        var host = First(attributes, "server.address", "net.peer.name");
-        var port = First(attributes, "server.port", "net.peer.port");
-        var system = First(attributes, "db.system.name", "db.system")
-            ?.Replace("microsoft.sql_server", "mssql", StringComparison.Ordinal);
-        var name = First(attributes, "db.namespace", "db.name");
-        host ??= ServerInConnection().Match(attributes.GetValueOrDefault("db.connection_string") ?? "")
-            is { Success: true } named
-            ? named.Groups[1].Value.Trim()
-            : null;
-
-        // Some drivers leave the usual port out. With no server, only a file's path tells one database from another.
-        port = port is "5432" or "1433" or "3306" or "6379" or "27017" or null ? "" : $":{port}";
-        var server = host is null || IsLocal(host) ? resource.GetValueOrDefault("host.name") ?? "localhost" : host;
-        return system is null || (host is null && name?.AsSpan().ContainsAny(@"/\") != true)
-            ? null
-            : $"{system}://{server}{port}{(name is null ? "" : $"/{name}")}".ToLowerInvariant();
+        var resource = new OtlpAttributes(item.Value.Member("resource"));
+        var scopes = item.Value.Items("scopeSpans").Concat(item.Value.Items("instrumentationLibrarySpans"));
+        foreach (var scope in scopes)
+        {
+            var isGateway = scope.Member("scope").Text("name") == Tracing.SourceName;
+            foreach (var span in scope.Items("spans"))
+            {
+                if (!TryAdd(span, resource, isGateway))
+                {
+                    Unreadable.Add(file, item.Line, IncompleteSpan, span.Text("name") ?? "");
+                }
+            }
+        }
     }
 
-    [GeneratedRegex(
-        @"(?:^|;)\s*(?:server|host|data source)\s*=([^;]+)",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
-    )]
-    private static partial Regex ServerInConnection();
-
-    private bool Reject(InputFile file, long line, JsonElement span)
+    private bool TryAdd(JsonElement span, OtlpAttributes resource, bool isGateway)
     {
-        Unreadable.Add(
-            file,
-            line,
-            "A span in what starts here lacks its ids, or its resource lacks service.name.",
-            span.Text("name") ?? ""
-        );
-        return false;
-    }
-
-    private bool Add(JsonElement span, Dictionary<string, string> resource, bool isGateway)
-    {
-        if (
-            (span.Text("traceId"), span.Text("spanId"), resource.GetValueOrDefault("service.name"))
-            is not
-            ({ Length: > 0 } trace, { Length: > 0 } id, { } service)
-        )
+        var trace = span.Text("traceId");
+        var id = span.Text("spanId");
+        var tracedName = resource.Get("service.name");
+        if (string.IsNullOrEmpty(trace) || string.IsNullOrEmpty(id) || tracedName is null)
         {
             return false;
         }
 
-        var attributes = AttributesOf(span);
-        var parent =
-            span.Text("parentSpanId") is { } given && given.AsSpan().ContainsAnyExcept('0')
-                ? IdOf(trace, given)
-                : (UInt128?)null;
-        var kind =
-            span.Number("kind") is { } number ? (SpanKind)number
-            : Enum.TryParse<SpanKind>(
-                span.Text("kind")?.Replace("SPAN_KIND_", "", StringComparison.OrdinalIgnoreCase),
-                ignoreCase: true,
-                out var known
-            )
-                ? known
-            : SpanKind.Unspecified;
-        var database = DatabaseOf(attributes, resource);
+        var attributes = new OtlpAttributes(span);
+        var service = isGateway ? null : _names.ServiceOf(tracedName) ?? Intern(tracedName);
+        var kind = KindOf(span);
+        var database = SpanNames.DatabaseOf(attributes, resource);
+        var links = span.Items("links").Select(link => IdOf(link.Text("traceId") ?? "", link.Text("spanId") ?? ""));
         Spans[IdOf(trace, id)] = new(
-            Kept(trace),
-            parent,
-            isGateway ? null : _names.GetValueOrDefault(service) ?? Kept(service),
+            Intern(trace),
+            ParentOf(span, trace),
+            service,
             kind,
-            Kept(span.Text("name") ?? "")
+            Intern(span.Text("name") ?? "")
         )
         {
-            Links =
-            [
-                .. span.Items("links").Select(link => IdOf(link.Text("traceId") ?? "", link.Text("spanId") ?? "")),
-            ],
-            Peer = kind == SpanKind.Client && database is null ? PeerOf(attributes) : null,
-            Database = database is null ? null : Kept(database),
-            IsMessaging = kind is SpanKind.Producer or SpanKind.Consumer || attributes.ContainsKey("messaging.system"),
+            Links = [.. links],
+            Peer = kind == SpanKind.Client && database is null ? _names.PeerOf(attributes) : null,
+            Database = database is null ? null : Intern(database),
+            IsMessaging =
+                kind is SpanKind.Producer or SpanKind.Consumer || attributes.Get("messaging.system") is not null,
         };
-        if (
-            span.Number("startTimeUnixNano") is > 0 and < 1e19 and var nanoseconds
-            && DateTimeOffset.FromUnixTimeSeconds((long)(nanoseconds / 1e9)) is var start
-            && !(start < LastStart)
-        )
-        {
-            LastStart = start;
-        }
-
+        UpdateLastStart(span);
+        _spansRead++;
         return true;
     }
 
-    private string? PeerOf(Dictionary<string, string> attributes)
+    private void UpdateLastStart(JsonElement span)
     {
-        var url = Uri.TryCreate(First(attributes, "url.full", "http.url"), UriKind.Absolute, out var parsed)
-            ? parsed
-            : null;
-        var host = First(attributes, "server.address", "net.peer.name") ?? url?.Host ?? "";
-        var isInCluster =
-            !host.Contains('.', StringComparison.Ordinal)
-            || host.Contains(".svc", StringComparison.Ordinal)
-            || host.EndsWith(".consul", StringComparison.Ordinal);
-        return _names.GetValueOrDefault(First(attributes, "ficus.backend", "service.peer.name", "peer.service") ?? "")
-            ?? _addresses.GetValueOrDefault(
-                AddressOf(host, First(attributes, "server.port", "net.peer.port") ?? $"{url?.Port}")
-            )
-            ?? (isInCluster ? _names.GetValueOrDefault(host.Split('.')[0]) : null);
+        if (span.Number("startTimeUnixNano") is > 0 and < MaxUnixNanoseconds and var nanoseconds)
+        {
+            var start = DateTimeOffset.FromUnixTimeSeconds((long)(nanoseconds / NanosecondsPerSecond));
+            if (LastStart is null || start > LastStart)
+            {
+                LastStart = start;
+            }
+        }
     }
 
-    /// <summary>One copy of each text, however many spans have it.</summary>
-    private string Kept(string text)
+    /// <summary>Makes the text safe to print, and keeps one copy of it however many spans have it.</summary>
+    private string Intern(string text)
     {
-        text = UserText.Printable(UserText.Shorten(text, MaxNameLength));
-        return _texts.Add(text) || !_texts.TryGetValue(text, out var kept) ? text : kept;
+        var printable = UserText.Printable(UserText.Shorten(text, MaxNameLength));
+        if (_interned.TryGetValue(printable, out var known))
+        {
+            return known;
+        }
+
+        _interned.Add(printable);
+        return printable;
     }
 }

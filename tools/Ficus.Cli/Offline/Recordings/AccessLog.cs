@@ -7,7 +7,7 @@ namespace Ficus.Cli.Offline.Recordings;
 /// <summary>Reads a log line by line, as W3C under the latest #Fields, or else as common or combined.</summary>
 internal sealed class AccessLog(InputFile file, UnreadableLines unreadable, TimeSpan? latencyUnit)
 {
-    private const int MaxLineLength = 64 << 10;
+    private const int MaxLineLength = 64 * 1024;
 
     private static readonly string TooLong = $"The line is longer than {Figures.Size(MaxLineLength)}.";
 
@@ -26,12 +26,15 @@ internal sealed class AccessLog(InputFile file, UnreadableLines unreadable, Time
 
     private RecordedRequest? Next()
     {
-        for (var number = file.Line; file.TryReadLine(MaxLineLength, out var whole); number = file.Line)
+        while (true)
         {
-            // Logs that were joined have a byte-order mark at each seam, and IIS pads a live log with NULs.
-            var line = (whole.StartsWith(Encoding.UTF8.Preamble) ? whole[Encoding.UTF8.Preamble.Length..] : whole).Trim(
-                " \t\0\x1a"u8
-            );
+            var number = file.Line;
+            if (!file.TryReadLine(MaxLineLength, out var raw))
+            {
+                return null;
+            }
+
+            var line = Trim(raw);
             if (line is [(byte)'#', ..] or [])
             {
                 _fields = W3cFields.From(line) ?? _fields;
@@ -39,22 +42,29 @@ internal sealed class AccessLog(InputFile file, UnreadableLines unreadable, Time
             }
 
             var reason = TooLong;
-            if (
-                whole.Length <= MaxLineLength
-                && (
-                    _fields is null || CommonLogLine.IsOne(line)
-                        ? CommonLogLine.Parse(line, latencyUnit, out reason)
-                        : _fields.Parse(line, out reason)
-                )
-                    is { } request
-            )
+            if (raw.Length <= MaxLineLength && Parse(line, out reason) is { } request)
             {
                 return request;
             }
 
-            unreadable.Add(file, number, reason, Encoding.UTF8.GetString(line[..Math.Min(line.Length, 4000)]));
+            var start = line[..Math.Min(line.Length, UnreadableLines.MaxTextExamined)];
+            unreadable.Add(file, number, reason, Encoding.UTF8.GetString(start));
+        }
+    }
+
+    private RecordedRequest? Parse(ReadOnlySpan<byte> line, out string reason) =>
+        _fields is null || CommonLogLine.LooksLikeOne(line)
+            ? CommonLogLine.Parse(line, latencyUnit, out reason)
+            : _fields.Parse(line, out reason);
+
+    // Logs that were joined have a byte-order mark at each join, and IIS pads a live log with NULs.
+    private static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> line)
+    {
+        if (line.StartsWith(Encoding.UTF8.Preamble))
+        {
+            line = line[Encoding.UTF8.Preamble.Length..];
         }
 
-        return null;
+        return line.Trim(" \t\0\x1a"u8);
     }
 }

@@ -39,51 +39,26 @@ internal static class HarFile
         try
         {
             var request = entry.Member("request");
-            var posted = entry.Member("request").Member("postData");
-            var headers = request
-                .Items("headers")
-                .Select(header => KeyValuePair.Create(header.Text("name") ?? "", header.Text("value") ?? ""))
-                .ToList();
-            var type = posted.Text("mimeType");
+            var posted = request.Member("postData");
+            var headers = HeadersOf(request, posted.Text("mimeType"));
             var body = BodyOf(posted);
-            headers.AddRange(
-                type is { Length: > 0 } && headers.ValueOf("Content-Type") is null ? [new("Content-Type", type)] : []
-            );
-
-            // Browsers leave uploaded files and large bodies out.
-            var sent = headers.ValueOf("Content-Length");
-            var size = long.TryParse(sent, CultureInfo.InvariantCulture, out var length)
-                ? length
-                : request.Number("bodySize");
-            if (RecordedRequest.Of(request.Text("method") ?? "", url = request.Text("url") ?? "") is not { } read)
+            var method = request.Text("method") ?? "";
+            url = request.Text("url") ?? "";
+            if (RecordedRequest.Of(method, url) is not { } read)
             {
                 return null;
             }
 
+            // Browsers leave uploaded files and large bodies out.
+            var isBodyCut = SentSizeOf(request, headers) > (body?.Length ?? 0);
             return read with
             {
-                Status = entry.Member("response").Number("status") is >= 100 and <= 999 and var status
-                    ? (int)status
-                    : null,
-                Latency = (entry.Member("timings").Number("wait") is > 0 and var wait ? wait : entry.Number("time"))
-                    is > 0
-                        and < 1e11
-                        and var time
-                    ? TimeSpan.FromMilliseconds(time)
-                    : null,
-                At = DateTimeOffset.TryParse(
-                    entry.Text("startedDateTime"),
-                    CultureInfo.InvariantCulture,
-                    DateTimeStyles.AssumeUniversal,
-                    out var at
-                )
-                    ? at
-                    : null,
+                Status = StatusOf(entry),
+                Latency = LatencyOf(entry),
+                At = StartOf(entry),
                 Headers = headers,
                 Body = body,
-                LacksBody =
-                    size > (body?.Length ?? 0)
-                    || (body is null && type?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true),
+                LacksBody = isBodyCut || (body is null && HasType(posted, "multipart/")),
             };
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
@@ -92,25 +67,68 @@ internal static class HarFile
         }
     }
 
-    private static byte[]? BodyOf(JsonElement posted) =>
-        posted.Text("text") switch
+    private static List<KeyValuePair<string, string>> HeadersOf(JsonElement request, string? mimeType)
+    {
+        var headers = request.Items("headers").Select(NameAndValue).ToList();
+        if (!string.IsNullOrEmpty(mimeType) && headers.ValueOf("Content-Type") is null)
         {
-            { Length: > 0 } text => posted.Text("encoding") == "base64"
-                ? Convert.FromBase64String(text)
-                : Encoding.UTF8.GetBytes(text),
-            _ when posted
-                    .Text("mimeType")
-                    ?.StartsWith("application/x-www-form-urlencoded", StringComparison.OrdinalIgnoreCase) == true =>
-                Encoding.UTF8.GetBytes(
-                    string.Join(
-                        '&',
-                        posted
-                            .Items("params")
-                            .Select(field =>
-                                $"{Uri.EscapeDataString(field.Text("name") ?? "")}={Uri.EscapeDataString(field.Text("value") ?? "")}"
-                            )
-                    )
-                ),
-            _ => null,
-        };
+            headers.Add(new("Content-Type", mimeType));
+        }
+
+        return headers;
+    }
+
+    private static byte[]? BodyOf(JsonElement posted)
+    {
+        if (posted.Text("text") is { Length: > 0 } text)
+        {
+            return posted.Text("encoding") == "base64" ? Convert.FromBase64String(text) : Encoding.UTF8.GetBytes(text);
+        }
+
+        if (!HasType(posted, "application/x-www-form-urlencoded"))
+        {
+            return null;
+        }
+
+        var fields = posted
+            .Items("params")
+            .Select(NameAndValue)
+            .Select(field => $"{Uri.EscapeDataString(field.Key)}={Uri.EscapeDataString(field.Value)}");
+        return Encoding.UTF8.GetBytes(string.Join('&', fields));
+    }
+
+    private static KeyValuePair<string, string> NameAndValue(JsonElement pair) =>
+        new(pair.Text("name") ?? "", pair.Text("value") ?? "");
+
+    private static bool HasType(JsonElement posted, string prefix) =>
+        posted.Text("mimeType")?.StartsWith(prefix, StringComparison.OrdinalIgnoreCase) == true;
+
+    private static double? SentSizeOf(JsonElement request, List<KeyValuePair<string, string>> headers) =>
+        long.TryParse(headers.ValueOf("Content-Length"), CultureInfo.InvariantCulture, out var length)
+            ? length
+            : request.Number("bodySize");
+
+    private static int? StatusOf(JsonElement entry) =>
+        entry.Member("response").Number("status") is >= 100 and <= 999 and var status ? (int)status : null;
+
+    // The wait is the server's part. The whole time also holds the connection and the download.
+    private static TimeSpan? LatencyOf(JsonElement entry)
+    {
+        var wait = entry.Member("timings").Number("wait");
+        var milliseconds = wait > 0 ? wait : entry.Number("time");
+        return milliseconds is > 0 and < LogValues.MaxDuration ? TimeSpan.FromMilliseconds(milliseconds.Value) : null;
+    }
+
+    private static DateTimeOffset? StartOf(JsonElement entry)
+    {
+        var text = entry.Text("startedDateTime");
+        return DateTimeOffset.TryParse(
+            text,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out var start
+        )
+            ? start
+            : null;
+    }
 }

@@ -6,11 +6,13 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Recordings;
 
-/// <summary>The .http files of Visual Studio, Rider and VS Code: requests between lines of ###, and @name = value for {{name}}.</summary>
+/// <summary>
+/// The .http files of Visual Studio, Rider and VS Code: requests between lines of ###, and @name = value for {{name}}.
+/// </summary>
 internal sealed partial class HttpFile(
     InputFile file,
     UnreadableLines unreadable,
-    IReadOnlyList<KeyValuePair<string, string>> given
+    IReadOnlyList<KeyValuePair<string, string>> overrides
 )
 {
     private readonly Dictionary<string, string> _variables = new(StringComparer.OrdinalIgnoreCase);
@@ -22,17 +24,21 @@ internal sealed partial class HttpFile(
         var problems = new Problems();
         var text = TextFiles.Decode(file.ReadToEnd(TextFiles.MaxBytes), problems)
             ?? throw file.Refuse(problems.All[0].Message, problems.All[0].Line);
-        var number = 1;
 
-        // A variable may be used above the line that sets it. Scripts become empty lines, which keeps the numbers.
+        // Scripts become empty lines, which keeps the line numbers.
         text = Script().Replace(text, script => new('\n', script.ValueSpan.Count('\n')));
-        Array.ForEach(text.Split('\n'), line => IsPreamble(line.Trim()));
+
+        // A variable may be used above the line that sets it, so all are read first.
+        ReadVariables(text.Split('\n'));
+        var number = 1;
         foreach (var block in Separator().Split(text).Select(block => block.Split('\n')))
         {
-            var first = Array.FindIndex(block, line => !IsPreamble(line.Trim()));
-            if (first >= 0 && TryParse([.. block.Skip(first)], number + first) is { } request)
+            var preamble = block.TakeWhile(line => IsPreamble(line.Trim())).ToList();
+            ReadVariables(preamble);
+            var request = block.Skip(preamble.Count).ToList();
+            if (request.Count > 0 && TryParse(request, number + preamble.Count) is { } parsed)
             {
-                yield return request;
+                yield return parsed;
             }
 
             number += block.Length - 1;
@@ -41,15 +47,17 @@ internal sealed partial class HttpFile(
 
     private static bool IsComment(string line) => line is ['#', ..] or ['/', '/', ..];
 
-    private bool IsPreamble(string line)
-    {
-        if (Definition().Match(line) is not { Success: true } variable)
-        {
-            return line.Length == 0 || IsComment(line);
-        }
+    private static bool IsPreamble(string line) => line.Length == 0 || IsComment(line) || Definition().IsMatch(line);
 
-        _variables[variable.Groups[1].Value] = Fill(variable.Groups[2].Value);
-        return true;
+    private void ReadVariables(IEnumerable<string> lines)
+    {
+        foreach (var line in lines)
+        {
+            if (Definition().Match(line.Trim()) is { Success: true } variable)
+            {
+                _variables[variable.Groups[1].Value] = Expand(variable.Groups[2].Value);
+            }
+        }
     }
 
     private RecordedRequest? TryParse(List<string> lines, int number)
@@ -68,76 +76,109 @@ internal sealed partial class HttpFile(
     private RecordedRequest Parse(List<string> lines)
     {
         var head = lines.Select(line => line.Trim()).TakeWhile(line => line.Length > 0).ToList();
-        var body = string.Join(
-                '\n',
-                lines
-                    .Skip(head.Count + 1)
-                    .TakeWhile(line => !line.StartsWith("> ", StringComparison.Ordinal))
-                    .Reverse()
-                    .SkipWhile(line => line.Trim().Length == 0 || IsComment(line))
-                    .Reverse()
-            )
-            .Trim();
+        var body = BodyOf(lines.Skip(head.Count + 1));
         head.RemoveAll(IsComment);
-        var urlLines = 1 + head.Skip(1).TakeWhile(line => line is ['?' or '&' or '/', ..]).Count();
-        var start = RequestLine().Match(Fill(string.Concat(head.Take(urlLines))));
 
-        // The host is often a variable of an environment, and is not needed.
-        var url = UnsetHost().Replace(start.Groups["url"].Value, "");
-        var method = start.Groups["method"].Success ? start.Groups["method"].Value : "GET";
-        url =
-            url is [] or ['?', ..] ? $"/{url}"
-            : BareHost().IsMatch(url) ? $"http://{url}"
-            : url;
-        var request = (method is "GRAPHQL" or "GRPC" or "WEBSOCKET" ? null : RecordedRequest.Of(method, Complete(url)))
-            ?? throw new FormatException("Expected an HTTP method, and a URL or a path.");
-        List<KeyValuePair<string, string>> headers =
-        [
-            .. head.Skip(urlLines)
-                .Select(line =>
-                    Complete(Fill(line)).Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
-                        ? KeyValuePair.Create(
-                            name,
-                            PlainLogin().Match(value) is { Success: true } login
-                                ? $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(login.Result("$1:$2")))}"
-                                : value
-                        )
-                        : throw new FormatException(
-                            "Expected 'Name: value' for each header, and an empty line before the body."
-                        )
-                ),
-        ];
+        // A long URL may continue on the lines below.
+        var urlLines = 1 + head.Skip(1).TakeWhile(line => line is ['?' or '&' or '/', ..]).Count();
+        var request = ParseRequestLine(string.Concat(head.Take(urlLines)));
+        var headers = head.Skip(urlLines).Select(ParseHeader).ToList();
         var isForm = headers.Exists(header =>
             header.Value.StartsWith("application/x-www-form-urlencoded", StringComparison.OrdinalIgnoreCase)
         );
-        body = isForm ? string.Concat(body.Split('\n', StringSplitOptions.TrimEntries)) : body;
+        if (isForm)
+        {
+            body = string.Concat(body.Split('\n', StringSplitOptions.TrimEntries));
+        }
+
         return request with
         {
             Host = request.Host ?? headers.ValueOf("Host"),
             Headers = headers,
-            Body = body.Length == 0 ? null : Encoding.UTF8.GetBytes(Complete(Fill(body))),
+            Body = body.Length == 0 ? null : Encoding.UTF8.GetBytes(RequireExpanded(Expand(body))),
             LacksBody = IncludedFile().IsMatch(body),
         };
     }
 
-    // Each variable may double the one before it.
-    private string Fill(string text)
+    /// <summary>The body ends at a response handler. The comments at its end belong to the next request.</summary>
+    private static string BodyOf(IEnumerable<string> lines)
     {
-        var length = text.Length;
-        return Reference()
-            .Replace(text, reference => (
-                    given.LastOrDefault(variable => variable.Key == reference.Groups[1].Value).Value
-                    ?? _variables.GetValueOrDefault(reference.Groups[1].Value)
-                )
-                    is not { } value
-                    ? reference.Value
-                : (length += value.Length) <= TextFiles.MaxBytes ? value
-                : throw file.Refuse(
-                    $"Its variables expand to more than the limit of {Figures.Size(TextFiles.MaxBytes)}."
-                ));
+        var body = lines.TakeWhile(line => !line.StartsWith("> ", StringComparison.Ordinal)).ToList();
+        var last = body.FindLastIndex(line => line.Trim().Length > 0 && !IsComment(line));
+        return string.Join('\n', body.Take(last + 1)).Trim();
     }
 
-    private static string Complete(string text)
+    private RecordedRequest ParseRequestLine(string line)
+    {
+        var parts = RequestLine().Match(Expand(line)).Groups;
+        var method = parts["method"].Success ? parts["method"].Value : "GET";
+
+        // The host is often a variable that an environment sets, and is not needed.
+        var url = UnsetHost().Replace(parts["url"].Value, "");
+        if (url is [] or ['?', ..])
+        {
+            url = $"/{url}";
+        }
+        else if (BareHost().IsMatch(url))
+        {
+            url = $"http://{url}";
+        }
+
+        var isHttp = method is not ("GRAPHQL" or "GRPC" or "WEBSOCKET");
+        if (isHttp && RecordedRequest.Of(method, RequireExpanded(url)) is { } request)
+        {
+            return request;
+        }
+
+        throw new FormatException("Expected an HTTP method, and a URL or a path.");
+    }
+
+    private KeyValuePair<string, string> ParseHeader(string line)
+    {
+        if (RequireExpanded(Expand(line)).Split(':', 2, StringSplitOptions.TrimEntries) is not [var name, var value])
+        {
+            throw new FormatException("Expected 'Name: value' for each header, and an empty line before the body.");
+        }
+
+        // The editors encode "Basic user password" themselves.
+        if (PlainLogin().Match(value) is { Success: true } login)
+        {
+            value = $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(login.Result("$1:$2")))}";
+        }
+
+        return new(name, value);
+    }
+
+    /// <summary>Replaces each {{name}} that has a value, and leaves the others.</summary>
+    private string Expand(string text)
+    {
+        var length = text.Length;
+        return Reference().Replace(text, ValueOf);
+
+        string ValueOf(Match reference)
+        {
+            var name = reference.Groups[1].Value;
+            var value = overrides.LastOrDefault(variable => variable.Key == name).Value
+                ?? _variables.GetValueOrDefault(name);
+            if (value is null)
+            {
+                return reference.Value;
+            }
+
+            // Each variable may double the one before it, so a small file could fill the memory.
+            length += value.Length;
+            if (length > TextFiles.MaxBytes)
+            {
+                throw file.Refuse(
+                    $"Its variables expand to more than the limit of {Figures.Size(TextFiles.MaxBytes)}."
+                );
+            }
+
+            return value;
+        }
+    }
+
+    private static string RequireExpanded(string text)
     {
         if (Reference().Match(text) is { Success: true } unset)
         {

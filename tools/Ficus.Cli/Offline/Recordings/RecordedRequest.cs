@@ -9,9 +9,10 @@ namespace Ficus.Cli.Offline.Recordings;
 /// <param name="Host">The host that the file names. Nothing ever connects to it.</param>
 internal sealed record RecordedRequest(string Method, string Target, string? Host)
 {
-    private const int MaxTargetLength = 32 << 10;
+    private const int MaxTargetLength = 32 * 1024;
+    private const int MaxMethodLength = 40;
 
-    private static readonly SearchValues<char> InMethods = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ-_");
+    private static readonly SearchValues<char> MethodCharacters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ-_");
 
     public int? Status { get; init; }
 
@@ -26,38 +27,54 @@ internal sealed record RecordedRequest(string Method, string Target, string? Hos
     /// <summary>It may have had a body, which the file does not hold.</summary>
     public bool LacksBody { get; init; }
 
-    /// <summary>From a path or a whole URL. Bytes that a request line cannot hold are percent-encoded, so no code page is guessed.</summary>
+    /// <summary>
+    /// From a path or a whole URL. Bytes that a request line cannot hold are percent-encoded, so no code page is
+    /// guessed.
+    /// </summary>
     /// <returns>Null if it is no HTTP request for a path.</returns>
     public static RecordedRequest? Of(ReadOnlySpan<byte> method, ReadOnlySpan<byte> url, string? host = null)
     {
-        var authority =
-            url.IndexOf("://"u8) is 4 or 5 && Ascii.EqualsIgnoreCase(url[..4], "http"u8)
-                ? url[(url.IndexOf("://"u8) + 3)..]
-                : default;
-        if (!authority.IsEmpty)
+        var afterScheme = AfterHttpScheme(url);
+        if (!afterScheme.IsEmpty)
         {
-            var end = authority.IndexOfAny("/?#"u8) is >= 0 and var path ? path : authority.Length;
-            host = Encoding.UTF8.GetString(authority[(authority[..end].LastIndexOf((byte)'@') + 1)..end]);
-            url = authority[end..] is [(byte)'/', ..] ? authority[end..] : (byte[])[(byte)'/', .. authority[end..]];
+            var authorityEnd = afterScheme.IndexOfAny("/?#"u8);
+            var authority = authorityEnd < 0 ? afterScheme : afterScheme[..authorityEnd];
+            var userInfoEnd = authority.LastIndexOf((byte)'@');
+            host = Encoding.UTF8.GetString(authority[(userInfoEnd + 1)..]);
+            url = afterScheme[authority.Length..];
+            if (url is not [(byte)'/', ..])
+            {
+                url = (byte[])[(byte)'/', .. url];
+            }
         }
 
+        // Most lines of a log are GETs, which then allocate no string.
         var name = method.SequenceEqual("GET"u8) ? "GET" : Encoding.Latin1.GetString(method).ToUpperInvariant();
-        if (
-            url is [(byte)'/', ..]
-            && url.Length <= MaxTargetLength
-            && name is [>= 'A' and <= 'Z', ..]
-            && name.Length <= 40
-            && !name.AsSpan().ContainsAnyExcept(InMethods)
-        )
+        if (url is not [(byte)'/', ..] || url.Length > MaxTargetLength || !IsMethod(name))
         {
-            return new(name, Escape(url.IndexOf((byte)'#') is >= 0 and var fragment ? url[..fragment] : url), host);
+            return null;
         }
 
-        return null;
+        var fragment = url.IndexOf((byte)'#');
+        return new(name, Escape(fragment < 0 ? url : url[..fragment]), host);
     }
 
     public static RecordedRequest? Of(string method, string url) =>
         Of(Encoding.UTF8.GetBytes(method.Trim()), Encoding.UTF8.GetBytes(url.Trim()));
+
+    /// <summary>What follows "http://" or "https://". It is empty for any other URL.</summary>
+    private static ReadOnlySpan<byte> AfterHttpScheme(ReadOnlySpan<byte> url)
+    {
+        var separator = "://"u8;
+        var schemeLength = url.IndexOf(separator);
+        var isHttp = schemeLength is 4 or 5 && Ascii.EqualsIgnoreCase(url[..4], "http"u8);
+        return isHttp ? url[(schemeLength + separator.Length)..] : [];
+    }
+
+    private static bool IsMethod(string name) =>
+        name is [>= 'A' and <= 'Z', ..]
+        && name.Length <= MaxMethodLength
+        && !name.AsSpan().ContainsAnyExcept(MethodCharacters);
 
     private static string Escape(ReadOnlySpan<byte> url)
     {

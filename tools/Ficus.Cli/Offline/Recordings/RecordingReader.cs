@@ -11,8 +11,9 @@ namespace Ficus.Cli.Offline.Recordings;
 internal sealed class RecordingReader(Terminal terminal, string? host = null, TimeSpan? latencyUnit = null)
 {
     private const int MaxHosts = 100;
+    private const int BytesToDetectFormat = 4096;
 
-    /// <summary>They override those that an .http file sets.</summary>
+    /// <summary>The values of --var, which override those that an .http file sets.</summary>
     public IReadOnlyList<KeyValuePair<string, string>> Variables { get; init; } = [];
 
     public string? Host => host;
@@ -29,13 +30,9 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
         foreach (var path in paths)
         {
             using var file = new InputFile(path, terminal);
-            var unreadable = Unreadable.Count;
+            var unreadableBefore = Unreadable.Count;
             var isAnyRead = false;
-            foreach (
-                var request in file.IsJson ? HarFile.Read(file, Unreadable)
-                : IsHttpFile(file) ? new HttpFile(file, Unreadable, Variables).Read()
-                : new AccessLog(file, Unreadable, latencyUnit).Read()
-            )
+            foreach (var request in ReadAnyFormat(file))
             {
                 isAnyRead = true;
                 if (IsWanted(request))
@@ -44,24 +41,22 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
                 }
             }
 
-            if (!isAnyRead && Unreadable.Count > unreadable)
+            if (!isAnyRead && Unreadable.Count > unreadableBefore)
             {
+                var message =
+                    $"{file.Name}: No request in it can be read. "
+                    + "Expected an access log (IIS W3C, or common or combined), a HAR file or an .http file.";
                 throw new CommandException(
                     ExitCode.BadUsage,
-                    string.Join(
-                        '\n',
-                        Unreadable
-                            .Describe()
-                            .Prepend(
-                                $"{file.Name}: No request in it can be read. Expected an access log (IIS W3C, or common or combined), a HAR file or an .http file."
-                            )
-                    )
+                    string.Join('\n', Unreadable.Describe().Prepend(message))
                 );
             }
         }
     }
 
-    /// <summary>Opens each file, so that a mistake shows before anything is sent, and reads those that browsers saved.</summary>
+    /// <summary>
+    /// Reads only the HAR files. It opens the others too, so that a wrong path shows before any request.
+    /// </summary>
     public IEnumerable<RecordedRequest> PreviewArchives(IEnumerable<string> paths)
     {
         foreach (var path in paths.Where(path => path != "-"))
@@ -74,9 +69,26 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
         }
     }
 
+    private IEnumerable<RecordedRequest> ReadAnyFormat(InputFile file)
+    {
+        if (file.IsJson)
+        {
+            return HarFile.Read(file, Unreadable);
+        }
+
+        if (IsHttpFile(file))
+        {
+            return new HttpFile(file, Unreadable, Variables).Read();
+        }
+
+        return new AccessLog(file, Unreadable, latencyUnit).Read();
+    }
+
     private static bool IsHttpFile(InputFile file) =>
         Path.GetExtension(file.Name).ToLowerInvariant() is ".http" or ".rest"
-        || HttpFile.BeginsLikeOne(Encoding.UTF8.GetString(file.Window[..Math.Min(file.Window.Length, 4096)]));
+        || HttpFile.BeginsLikeOne(
+            Encoding.UTF8.GetString(file.Window[..Math.Min(file.Window.Length, BytesToDetectFormat)])
+        );
 
     private bool IsWanted(RecordedRequest request)
     {
@@ -90,8 +102,13 @@ internal sealed class RecordingReader(Terminal terminal, string? host = null, Ti
             Hosts[named] = count + 1;
         }
 
+        // With the colons, --host may leave the port out.
         var isWanted = host is null || $"{named}:".StartsWith($"{host}:", StringComparison.OrdinalIgnoreCase);
-        OnOtherHosts += isWanted ? 0 : 1;
+        if (!isWanted)
+        {
+            OnOtherHosts++;
+        }
+
         return isWanted;
     }
 }

@@ -19,19 +19,23 @@ internal sealed class RouteMatcher(LoadedConfig loaded, RouteConfig route)
             ? first.Replace("*", "www", StringComparison.Ordinal)
             : loaded.Config.Legacy.Addresses[0].Url.Authority;
 
-    public static RouteMatcher For(LoadedConfig loaded, string name) =>
-        loaded.Config.Routes.FirstOrDefault(route => route.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) switch
+    public static RouteMatcher For(LoadedConfig loaded, string name)
+    {
+        var routes = loaded.Config.Routes;
+        var found = routes.FirstOrDefault(route => route.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (found is null)
         {
-            null => throw new CommandException(
-                ExitCode.BadUsage,
-                $"There is no route {UserText.Quote(name)}. {Suggestions.For(name, [.. loaded.Config.Routes.Select(route => route.Name)])}"
-            ),
-            { IsInProcess: true } found => throw new CommandException(
-                ExitCode.BadUsage,
-                $"'{found.Name}' is in-process, and takes no HTTP requests."
-            ),
-            var found => new(loaded, found),
-        };
+            var suggestion = Suggestions.For(name, [.. routes.Select(route => route.Name)]);
+            throw new CommandException(ExitCode.BadUsage, $"There is no route {UserText.Quote(name)}. {suggestion}");
+        }
+
+        if (found.IsInProcess)
+        {
+            throw new CommandException(ExitCode.BadUsage, $"'{found.Name}' is in-process, and takes no HTTP requests.");
+        }
+
+        return new(loaded, found);
+    }
 
     public RouteMatch? Match(RecordedRequest recorded)
     {
@@ -42,10 +46,7 @@ internal sealed class RouteMatcher(LoadedConfig loaded, RouteConfig route)
         }
 
         request.Headers.Host = recorded.Host ?? Host;
-        return
-            loaded.Table.Match(request, Target.Parse(recorded.Target).Path) is { Disputed: null } match
-            && match.Claim.Route.Name == route.Name
-            ? match
-            : null;
+        var found = loaded.Table.Match(request, Target.Parse(recorded.Target).Path);
+        return found is { Disputed: null } match && match.Claim.Route.Name == route.Name ? match : null;
     }
 }

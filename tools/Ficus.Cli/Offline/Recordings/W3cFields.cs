@@ -31,52 +31,82 @@ internal sealed class W3cFields(string[] names)
         return null;
     }
 
+    /// <returns>Null, and the reason, if the line cannot be read.</returns>
     public RecordedRequest? Parse(ReadOnlySpan<byte> line, out string reason)
     {
-        var count = 0;
-        foreach (var range in line.Split(line.Contains((byte)'\t') ? (byte)'\t' : (byte)' '))
+        if (_method < 0 || _path < 0)
         {
-            if (!line[range].IsEmpty && count++ < _ranges.Length)
-            {
-                _ranges[count - 1] = range;
-            }
-        }
-
-        int? status = null;
-        reason =
-            _method < 0 || _path < 0 ? "The #Fields line before it lacks cs-method or cs-uri-stem."
-            : count != _ranges.Length ? "It has more or fewer fields than the #Fields line before it names."
-            : _status >= 0 && !LogValues.TryStatus(line[_ranges[_status]], out status) ? "Its status is no number."
-            : "";
-        if (reason.Length > 0)
-        {
+            reason = "The #Fields line before it lacks cs-method or cs-uri-stem.";
             return null;
         }
 
-        var taken = Field(line, _taken);
-        var url = Field(line, _query) is { IsEmpty: false } query
-            ? (byte[])[.. Field(line, _path), (byte)'?', .. query]
-            : Field(line, _path);
-        reason = LogValues.NoRequest;
-        return
-            RecordedRequest.Of(
-                Field(line, _method),
-                url,
-                Field(line, _host) is { IsEmpty: false } host ? Encoding.UTF8.GetString(host) : null
-            )
-                is not { } read
-            ? null
-            : read with
-            {
-                Status = status,
+        if (LocateFields(line) != _ranges.Length)
+        {
+            reason = "It has more or fewer fields than the #Fields line before it names.";
+            return null;
+        }
 
-                // IIS writes milliseconds, and others the standard's seconds with a fraction.
-                Latency = LogValues.Duration(
-                    taken,
-                    taken.Contains((byte)'.') ? TimeSpan.FromSeconds(1) : TimeSpan.FromMilliseconds(1)
-                ),
-                At = LogValues.Time([.. Field(line, _date), .. Field(line, _time)], "yyyy-MM-ddHH:mm:ss.FFFFFFF"),
-            };
+        int? status = null;
+        if (_status >= 0 && !LogValues.TryStatus(line[_ranges[_status]], out status))
+        {
+            reason = "Its status is no number.";
+            return null;
+        }
+
+        if (RecordedRequest.Of(Field(line, _method), UrlOf(line), HostOf(line)) is not { } request)
+        {
+            reason = LogValues.NoRequest;
+            return null;
+        }
+
+        reason = "";
+        return request with
+        {
+            Status = status,
+            Latency = LatencyOf(line),
+            At = LogValues.Time([.. Field(line, _date), .. Field(line, _time)], "yyyy-MM-ddHH:mm:ss.FFFFFFF"),
+        };
+    }
+
+    /// <summary>Notes where each field of the line is, and returns how many there are.</summary>
+    private int LocateFields(ReadOnlySpan<byte> line)
+    {
+        var separator = line.Contains((byte)'\t') ? (byte)'\t' : (byte)' ';
+        var count = 0;
+        foreach (var range in line.Split(separator))
+        {
+            if (line[range].IsEmpty)
+            {
+                continue;
+            }
+
+            if (count < _ranges.Length)
+            {
+                _ranges[count] = range;
+            }
+
+            count++;
+        }
+
+        return count;
+    }
+
+    private ReadOnlySpan<byte> UrlOf(ReadOnlySpan<byte> line)
+    {
+        var path = Field(line, _path);
+        var query = Field(line, _query);
+        return query.IsEmpty ? path : (byte[])[.. path, (byte)'?', .. query];
+    }
+
+    private string? HostOf(ReadOnlySpan<byte> line) =>
+        Field(line, _host) is { IsEmpty: false } host ? Encoding.UTF8.GetString(host) : null;
+
+    // IIS writes whole milliseconds. Others follow the standard, and write seconds with a fraction.
+    private TimeSpan? LatencyOf(ReadOnlySpan<byte> line)
+    {
+        var taken = Field(line, _taken);
+        var unit = taken.Contains((byte)'.') ? TimeSpan.FromSeconds(1) : TimeSpan.FromMilliseconds(1);
+        return LogValues.Duration(taken, unit);
     }
 
     private static int Find(string[] names, params string[] wanted) =>

@@ -10,7 +10,10 @@ using Ficus.Gateway.Shadowing;
 
 namespace Ficus.Cli.Offline.Replaying;
 
-/// <summary>The report of a whole replay, and one for each endpoint. Unserved counts the requests that legacy turned away, or did not answer.</summary>
+/// <summary>
+/// The report of a whole replay, and one for each endpoint. Unserved counts the requests that legacy turned away, or
+/// did not answer.
+/// </summary>
 internal sealed record ReplayResult(
     ReportView Report,
     IReadOnlyDictionary<string, ReportView> Endpoints,
@@ -22,9 +25,9 @@ internal sealed record ReplayResult(
 /// <summary>Asks legacy, then hands each request to the judge that shadowing uses.</summary>
 internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal terminal)
 {
-    private const int AtOnce = 8;
+    private const int MaxParallelRequests = 8;
     private const int MaxEndpoints = 200;
-    private const int FailuresInARow = 20;
+    private const int MaxConsecutiveFailures = 20;
 
     private readonly Dictionary<string, WindowRecorder> _windows = [];
     private long _offRoute;
@@ -33,18 +36,19 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
     private int _legacyFailures;
     private string? _legacyFailure;
 
-    public async Task<ReplayResult> RunAsync(IEnumerable<RecordedRequest> requests, int most)
+    public async Task<ReplayResult> RunAsync(IEnumerable<RecordedRequest> requests, int limit)
     {
         var startedAt = DateTimeOffset.UtcNow;
         try
         {
             // A write and the reads around it mean something only in their order.
             await Parallel.ForEachAsync(
-                JobsOf(requests).Take(most),
-                new ParallelOptions { MaxDegreeOfParallelism = withWrites ? 1 : AtOnce },
+                JobsOf(requests).Take(limit),
+                new ParallelOptions { MaxDegreeOfParallelism = withWrites ? 1 : MaxParallelRequests },
                 async (job, _) =>
                 {
-                    terminal.Progress($"{Figures.Count(Interlocked.Increment(ref _sent), "request")} replayed");
+                    var sent = Interlocked.Increment(ref _sent);
+                    terminal.Progress($"{Figures.Count(sent, "request")} replayed");
                     if (await CompareAsync(job) is { } skipped)
                     {
                         job.Lane.Window.Skip(skipped);
@@ -61,7 +65,7 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         }
         finally
         {
-            terminal.Progress("");
+            terminal.ClearProgress();
         }
 
         var deltas = _windows.ToDictionary(window => window.Key, window => window.Value.Take() ?? new(window.Key, 0));
@@ -80,22 +84,30 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         );
     }
 
-    private static SkipReason? ReasonToSkip(RecordedRequest request, bool withWrites) =>
-        request switch
+    private static bool AcceptsEventStream(RecordedRequest request) =>
+        request.Headers.Any(header =>
+            header.Key.Equals("Accept", StringComparison.OrdinalIgnoreCase) && RequestTraits.IsEventStream(header.Value)
+        );
+
+    private SkipReason? ReasonToSkip(RecordedRequest request)
+    {
+        var isWrite = !RequestTraits.IsSafe(request.Method);
+
+        // A request with a time was really sent, so with no status it got no answer.
+        var failedWhenRecorded = request is { Status: >= 400 } or { Status: null, At: not null };
+        return request switch
         {
+            _ when request.Body?.Length > target.Route.Shadow.CaptureLimit => SkipReason.RequestTooLarge,
             { Status: 101 } => SkipReason.Upgrade,
-            _ when !RequestTraits.IsSafe(request.Method) && !withWrites => SkipReason.Write,
+            _ when isWrite && !withWrites => SkipReason.Write,
 
             // It changed nothing then, but might now, with another credential.
-            { Status: >= 400 } or { Status: null, At: not null } when !RequestTraits.IsSafe(request.Method) =>
-                SkipReason.RefusedWrite,
+            _ when isWrite && failedWhenRecorded => SkipReason.RefusedWrite,
             { LacksBody: true } => SkipReason.NoBody,
-            _ when request.Headers.Any(header =>
-                    header.Key.Equals("Accept", StringComparison.OrdinalIgnoreCase)
-                    && RequestTraits.IsEventStream(header.Value)
-                ) => SkipReason.Stream,
+            _ when AcceptsEventStream(request) => SkipReason.Stream,
             _ => null,
         };
+    }
 
     private IEnumerable<ShadowJob> JobsOf(IEnumerable<RecordedRequest> requests)
     {
@@ -107,18 +119,8 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
                 continue;
             }
 
-            var name = UserText.Printable(job.Lane.Redactor.Url(job.Endpoint));
-            name = _windows.Count < MaxEndpoints || _windows.ContainsKey(name) ? name : "(other endpoints)";
-            var window = _windows.GetValueOrDefault(name)
-                ?? (_windows[name] = new(target.Route.Name, 0, job.Lane.Counters));
-            if (
-                (
-                    request.Body?.Length > target.Route.Shadow.CaptureLimit
-                        ? SkipReason.RequestTooLarge
-                        : ReasonToSkip(request, withWrites)
-                ) is
-                { } reason
-            )
+            var window = WindowFor(job);
+            if (ReasonToSkip(request) is { } reason)
             {
                 window.Skip(reason);
                 continue;
@@ -131,17 +133,37 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         }
     }
 
+    /// <summary>Each endpoint gets an evidence window of its own, so that it can be reported alone.</summary>
+    private WindowRecorder WindowFor(ShadowJob job)
+    {
+        var name = UserText.Printable(job.Lane.Redactor.Url(job.Endpoint));
+        if (_windows.Count >= MaxEndpoints && !_windows.ContainsKey(name))
+        {
+            name = "(other endpoints)";
+        }
+
+        if (!_windows.TryGetValue(name, out var window))
+        {
+            window = new(target.Route.Name, 0, job.Lane.Counters);
+            _windows[name] = window;
+        }
+
+        return window;
+    }
+
     private async Task<SkipReason?> CompareAsync(ShadowJob job)
     {
         var first = await target.AskLegacyAsync(job);
-        Interlocked.Add(
-            ref _unserved,
-            first.Response is null || first.Response.Status >= 500 || ReplayTarget.TurnsAway(first.Response) ? 1 : 0
-        );
+        var isServed = first.Response is { Status: < 500 } response && !ReplayTarget.NeedsCredentials(response);
+        if (!isServed)
+        {
+            Interlocked.Increment(ref _unserved);
+        }
+
         if (first.Response is not { } legacy)
         {
             _legacyFailure = first.Cause;
-            if (Interlocked.Increment(ref _legacyFailures) >= FailuresInARow)
+            if (Interlocked.Increment(ref _legacyFailures) >= MaxConsecutiveFailures)
             {
                 throw target.LegacyIsDown(first.Cause);
             }
@@ -150,16 +172,13 @@ internal sealed class Replay(ReplayTarget target, bool withWrites, Terminal term
         }
 
         _legacyFailures = 0;
-        return legacy.IsCutShort
-            ? SkipReason.ResponseTooLarge
-            : await target.Judge.JudgeAsync(
-                job with
-                {
-                    Legacy = legacy,
-                    LegacyLatency = first.Latency,
-                },
-                CancellationToken.None
-            );
+        if (legacy.IsCutShort)
+        {
+            return SkipReason.ResponseTooLarge;
+        }
+
+        var answered = job with { Legacy = legacy, LegacyLatency = first.Latency };
+        return await target.Judge.JudgeAsync(answered, CancellationToken.None);
     }
 
     private ReportView ReportOf(IEnumerable<WindowDelta> parts, DateTimeOffset startedAt)

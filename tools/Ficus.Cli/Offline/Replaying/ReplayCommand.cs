@@ -6,104 +6,124 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Replaying;
 
-internal static class ReplayCommand
+internal sealed class ReplayCommand(CommandContext cli)
 {
-    public static Command Create(CommandContext cli)
+    private const string InconclusiveMessage =
+        "Legacy failed, refused or asked for a sign-in on most requests, which proves nothing. "
+        + "If it needs a credential, give one with --header.";
+
+    private readonly ReplayOptions _sending = new(cli);
+    private readonly ReportOptions _reporting = new();
+    private readonly Argument<string[]> _files = new("FILE")
     {
-        var sending = new ReplayOptions(cli);
-        var reporting = new ReportOptions();
-        Argument<string[]> files = new("FILE")
-        {
-            Description = "HAR files, access logs or .http files.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        Option<string> route = new("--route")
-        {
-            Description = "Only this route's requests are sent, to legacy and to its service.",
-            HelpName = "ROUTE",
-            Required = true,
-        };
-        Option<bool> writes = new("--writes") { Description = "Send writes too, in order. Both sides carry them out." };
-        Option<string> junit = new("--junit")
-        {
-            Description = "Also write a JUnit file, with a test for each endpoint.",
-            HelpName = "FILE.xml",
-        };
+        Description = "HAR files, access logs or .http files.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> _route = new("--route")
+    {
+        Description = "Only this route's requests are sent, to legacy and to its service.",
+        HelpName = "ROUTE",
+        Required = true,
+    };
+    private readonly Option<bool> _writes = new("--writes")
+    {
+        Description = "Send writes too, in order. Both sides carry them out.",
+    };
+    private readonly Option<string> _junit = new("--junit")
+    {
+        Description = "Also write a JUnit file, with a test for each endpoint.",
+        HelpName = "FILE.xml",
+    };
+
+    public Command Create()
+    {
         var command = new Command("replay", "Send recorded requests to both sides and report, with no gateway.")
         {
-            files,
-            route,
-            writes,
-            sending.Rate,
-            sending.Limit,
-            sending.Header,
-            sending.Variable,
+            _files,
+            _route,
+            _writes,
+            _sending.Rate,
+            _sending.Limit,
+            _sending.Header,
+            _sending.Variable,
             cli.Host,
-            reporting.Format,
-            reporting.FailUnder,
-            junit,
+            _reporting.Format,
+            _reporting.FailUnder,
+            _junit,
             cli.Json,
         };
-        command.SetAction(
-            async (parsed, _) =>
-            {
-                var paths = CommandContext.Files(parsed, files);
-                var write = reporting.WriterOf(parsed);
-                var threshold = reporting.ThresholdOf(parsed);
-                var xml = parsed.GetValue(junit);
-                if (xml is not null && !xml.EndsWith(".xml", StringComparison.OrdinalIgnoreCase))
-                {
-                    throw new CommandException(
-                        ExitCode.BadUsage,
-                        $"--junit takes a file name that ends in .xml, not {UserText.Quote(xml)}."
-                    );
-                }
-
-                await using var target = sending.TargetOf(parsed, parsed.GetRequiredValue(route));
-                if (parsed.GetValue(writes) && target.Route.Definition.Data is { } set)
-                {
-                    throw new CommandException(
-                        ExitCode.BadUsage,
-                        $"--writes would write to both sides of the data set '{set}', and only its owner may be written. Use a file without 'data:', and test databases."
-                    );
-                }
-
-                var reader = sending.ReaderOf(parsed);
-                var result = await new Replay(target, parsed.GetValue(writes), cli.Terminal).RunAsync(
-                    target.Read(reader, paths),
-                    parsed.GetValue(sending.Limit) ?? int.MaxValue
-                );
-                cli.Print(parsed, result.Report, write);
-                reader.Unreadable.Warn(cli.Terminal);
-                if (result.OffRoute + reader.OnOtherHosts > 0)
-                {
-                    cli.Terminal.ErrorLine(
-                        $"Not sent, as they are not for '{target.Route.Name}'{(reader.OnOtherHosts > 0 ? " or this host" : "")}: {Figures.Count(result.OffRoute + reader.OnOtherHosts, "request")}."
-                    );
-                }
-
-                var doubt =
-                    result.Report.Compared > 0
-                    && (2 * result.Unserved > result.Sent || result.Report.LegacyErrors == result.Report.Compared)
-                        ? "Legacy failed, refused or asked for a sign-in on most requests, which proves nothing. If it needs a credential, give one with --header."
-                        : null;
-                if (xml is not null)
-                {
-                    OutputFiles.Write(xml, () => ReportJUnit.Of(result, doubt, reader.Unreadable).Save(xml));
-                }
-
-                if (doubt is not null)
-                {
-                    cli.Terminal.ErrorLine(doubt);
-                }
-
-                return (int)(
-                    doubt is null
-                        ? ReportOptions.Judge(cli.Terminal, result.Report, threshold ?? 1)
-                        : ExitCode.Differences
-                );
-            }
-        );
+        command.SetAction(async (parsed, _) => (int)await RunAsync(parsed));
         return command;
+    }
+
+    private async Task<ExitCode> RunAsync(ParseResult parsed)
+    {
+        var paths = CommandContext.Files(parsed, _files);
+        var write = _reporting.WriterOf(parsed);
+        var threshold = _reporting.ThresholdOf(parsed);
+        var junitPath = JUnitPathOf(parsed);
+        var withWrites = parsed.GetValue(_writes);
+        await using var target = _sending.TargetOf(parsed, parsed.GetRequiredValue(_route));
+        if (withWrites && target.Route.Definition.Data is { } set)
+        {
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"--writes would write to both sides of the data set '{set}', and only its owner may be written. "
+                    + "Use a file without 'data:', and test databases."
+            );
+        }
+
+        var reader = _sending.ReaderOf(parsed);
+        var limit = parsed.GetValue(_sending.Limit) ?? int.MaxValue;
+        var result = await new Replay(target, withWrites, cli.Terminal).RunAsync(target.Read(reader, paths), limit);
+        cli.Print(parsed, result.Report, write);
+        reader.Unreadable.Warn(cli.Terminal);
+        WarnOfUnsent(target.Route.Name, result.OffRoute, reader.OnOtherHosts);
+
+        var failure = IsInconclusive(result) ? InconclusiveMessage : null;
+        if (junitPath is not null)
+        {
+            OutputFiles.Write(junitPath, () => ReportJUnit.Of(result, failure, reader.Unreadable).Save(junitPath));
+        }
+
+        if (failure is not null)
+        {
+            cli.Terminal.ErrorLine(failure);
+            return ExitCode.Differences;
+        }
+
+        return ReportOptions.CheckThreshold(cli.Terminal, result.Report, threshold ?? 1);
+    }
+
+    /// <summary>Two sides that refuse every request agree, but that is no evidence.</summary>
+    private static bool IsInconclusive(ReplayResult result)
+    {
+        var isMostlyUnserved = 2 * result.Unserved > result.Sent;
+        var hasOnlyErrors = result.Report.LegacyErrors == result.Report.Compared;
+        return result.Report.Compared > 0 && (isMostlyUnserved || hasOnlyErrors);
+    }
+
+    private string? JUnitPathOf(ParseResult parsed)
+    {
+        var path = parsed.GetValue(_junit);
+        if (path is not null && !path.EndsWith(".xml", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"--junit takes a file name that ends in .xml, not {UserText.Quote(path)}."
+            );
+        }
+
+        return path;
+    }
+
+    private void WarnOfUnsent(string route, long offRoute, long onOtherHosts)
+    {
+        if (offRoute + onOtherHosts > 0)
+        {
+            var orHost = onOtherHosts > 0 ? " or this host" : "";
+            var count = Figures.Count(offRoute + onOtherHosts, "request");
+            cli.Terminal.ErrorLine($"Not sent, as they are not for '{route}'{orHost}: {count}.");
+        }
     }
 }

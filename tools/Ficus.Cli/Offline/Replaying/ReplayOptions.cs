@@ -44,16 +44,19 @@ internal sealed class ReplayOptions(CommandContext cli)
         return new(cli.FileOf(parsed), route, parsed.GetValue(Rate), parsed.GetValue(Header) ?? []);
     }
 
-    public RecordingReader ReaderOf(ParseResult parsed) =>
-        new(cli.Terminal, parsed.GetValue(cli.Host))
+    public RecordingReader ReaderOf(ParseResult parsed)
+    {
+        var variables = (parsed.GetValue(Variable) ?? []).Select(ParseVariable).ToList();
+        return new(cli.Terminal, parsed.GetValue(cli.Host)) { Variables = variables };
+    }
+
+    private static KeyValuePair<string, string> ParseVariable(string text)
+    {
+        if (text.Split('=', 2) is not [var name, var value])
         {
-            Variables =
-            [
-                .. (parsed.GetValue(Variable) ?? []).Select(pair =>
-                    pair.Split('=', 2) is [var name, var value]
-                        ? KeyValuePair.Create(name, value)
-                        : throw new CommandException(ExitCode.BadUsage, "--var needs NAME=VALUE.")
-                ),
-            ],
-        };
+            throw new CommandException(ExitCode.BadUsage, "--var needs NAME=VALUE.");
+        }
+
+        return new(name, value);
+    }
 }

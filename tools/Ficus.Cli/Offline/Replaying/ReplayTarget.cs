@@ -16,9 +16,11 @@ namespace Ficus.Cli.Offline.Replaying;
 /// <summary>Where recorded requests may go: one route's configured backends, at a limited rate.</summary>
 internal sealed partial class ReplayTarget : IAsyncDisposable
 {
+    private const int HostsShown = 5;
+
     private readonly RouteMatcher _matcher;
     private readonly OfflineLane _offline;
-    private readonly Throttle _pace;
+    private readonly Throttle _throttle;
     private readonly List<KeyValuePair<string, string>> _headers;
 
     /// <param name="file">The file with the route.</param>
@@ -29,58 +31,32 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
     {
         var loaded = file.LoadOrThrow();
         _matcher = RouteMatcher.For(loaded, route);
-        _pace = new(perSecond, TimeProvider.System, burstSeconds: 0);
+        _throttle = new(perSecond, TimeProvider.System, burstSeconds: 0);
 
-        // The value is not echoed, since it is likely to be a secret.
-        _headers =
-        [
-            .. headers.Select(line =>
-                line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value]
-                && OfflineLane.CanSend(new(name, value))
-                && value is not ("" or "Bearer" or "Basic")
-                    ? KeyValuePair.Create(name, value)
-                    : throw new CommandException(
-                        ExitCode.BadUsage,
-                        "--header needs 'Name: value', on one line, with a value."
-                    )
-            ),
-        ];
-        var config = _matcher.Route.Service is null
-            ? throw new CommandException(
-                ExitCode.BadUsage,
-                $"{UserText.Quote(route)} has no service. Give it one with 'to:' in the file."
-            )
-            : _matcher.Route;
-        if (config.LeadsBackTo(loaded.Config.Legacy))
+        _headers = [.. headers.Select(ParseHeader)];
+        if (Route.Service is null)
         {
             throw new CommandException(
                 ExitCode.BadUsage,
-                $"The service of {UserText.Quote(route)} has legacy's own address, so legacy would be compared with itself."
+                $"{UserText.Quote(route)} has no service. Give it one with 'to:' in the file."
             );
         }
 
-        var secrets = Redactor.PatternsFor(
-            _headers.Where(header => !NoSecret().IsMatch(header.Key)).Select(header => header.Value)
-        );
-        loaded = loaded with
+        if (Route.LeadsBackTo(loaded.Config.Legacy))
         {
-            Config = loaded.Config with
-            {
-                Redact = loaded.Config.Redact with { Patterns = [.. loaded.Config.Redact.Patterns, .. secrets] },
-            },
+            throw new CommandException(
+                ExitCode.BadUsage,
+                $"The service of {UserText.Quote(route)} has legacy's own address, "
+                    + "so legacy would be compared with itself."
+            );
+        }
+
+        var compare = Route.Compare with
+        {
+            KeepResponses = false,
+            RechecksPerSecond = Math.Min(perSecond, Route.Compare.RechecksPerSecond),
         };
-        _offline = new(
-            file,
-            loaded,
-            config with
-            {
-                Compare = config.Compare with
-                {
-                    KeepResponses = false,
-                    RechecksPerSecond = Math.Min(perSecond, config.Compare.RechecksPerSecond),
-                },
-            }
-        );
+        _offline = new(file, WithHeadersRedacted(loaded, _headers), Route with { Compare = compare });
     }
 
     public RouteConfig Route => _matcher.Route;
@@ -90,11 +66,14 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
     public ShadowJudge Judge => _offline.Judge;
 
     /// <summary>Whether the answer only says that the request lacks a credential.</summary>
-    public static bool TurnsAway(CapturedResponse answer) =>
+    public static bool NeedsCredentials(CapturedResponse answer) =>
         answer.Status is 401 or 403
         || (answer.Status is >= 300 and < 400 && SignIn().IsMatch(answer.Header("Location") ?? ""));
 
-    /// <summary>Refuses a browser's recording in which the route would take several hosts' requests: some would carry another site's credentials.</summary>
+    /// <summary>
+    /// Reads the files. It refuses a browser's recording in which the route would take the requests of several hosts,
+    /// since some would carry another site's credentials.
+    /// </summary>
     public IEnumerable<RecordedRequest> Read(RecordingReader reader, IReadOnlyList<string> paths)
     {
         var hosts = reader
@@ -105,9 +84,10 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
             .ToList();
         if (hosts.Count > 1 && reader.Host is null && Route.Definition.Hosts.Count == 0)
         {
+            var names = string.Join(", ", hosts.Take(HostsShown));
             throw new CommandException(
                 ExitCode.BadUsage,
-                $"'{Route.Name}' would take requests for several hosts: {string.Join(", ", hosts.Take(5))}. Name yours with --host."
+                $"'{Route.Name}' would take requests for several hosts: {names}. Name yours with --host."
             );
         }
 
@@ -129,7 +109,7 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
 
     public async Task<CopyResult> AskLegacyAsync(ShadowJob job)
     {
-        await _pace.WaitAsync(CancellationToken.None);
+        await _throttle.WaitAsync(CancellationToken.None);
         return await ShadowSender.AskLegacyAsync(job, CancellationToken.None);
     }
 
@@ -137,6 +117,30 @@ internal sealed partial class ReplayTarget : IAsyncDisposable
         new(ExitCode.Unreachable, $"Legacy at {Lane.Config.Legacy.Describe()} gives no answer: {cause}.");
 
     public ValueTask DisposeAsync() => _offline.DisposeAsync();
+
+    private static KeyValuePair<string, string> ParseHeader(string line)
+    {
+        if (line.Split(':', 2, StringSplitOptions.TrimEntries) is [var name, var value])
+        {
+            // A scheme alone is what "Bearer $TOKEN" gives when the variable is not set.
+            var hasValue = value is not ("" or "Bearer" or "Basic");
+            if (hasValue && OfflineLane.CanSend(new(name, value)))
+            {
+                return new(name, value);
+            }
+        }
+
+        // The line is not echoed, since it is likely to hold a secret.
+        throw new CommandException(ExitCode.BadUsage, "--header needs 'Name: value', on one line, with a value.");
+    }
+
+    private static LoadedConfig WithHeadersRedacted(LoadedConfig loaded, List<KeyValuePair<string, string>> headers)
+    {
+        var secrets = headers.Where(header => !NoSecret().IsMatch(header.Key)).Select(header => header.Value);
+        var redact = loaded.Config.Redact;
+        redact = redact with { Patterns = [.. redact.Patterns, .. Redactor.PatternsFor(secrets)] };
+        return loaded with { Config = loaded.Config with { Redact = redact } };
+    }
 
     [GeneratedRegex("^(host|accept(-.*)?|content-type)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex NoSecret();

@@ -7,35 +7,40 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Offline.Replaying;
 
-/// <summary>A test case for each endpoint, so that its name stays the same from a failing run to a passing one.</summary>
+/// <summary>
+/// A test case for each endpoint, so that its name stays the same from a failing run to a passing one.
+/// </summary>
 internal static class ReportJUnit
 {
-    public static XDocument Of(ReplayResult result, string? doubt, UnreadableLines unreadable)
+    private const int DiscrepanciesInMessage = 10;
+
+    /// <param name="result">The replay.</param>
+    /// <param name="failure">Why the replay as a whole proves nothing, if so.</param>
+    /// <param name="unreadable">The requests that could not be read.</param>
+    public static XDocument Of(ReplayResult result, string? failure, UnreadableLines unreadable)
     {
         var route = result.Report.Route;
         var window = result.Report.Window;
         var cases = result
             .Endpoints.OrderBy(endpoint => endpoint.Key, StringComparer.Ordinal)
-            .Select(endpoint => CaseOf(route, endpoint.Key, endpoint.Value))
+            .Select(endpoint => Case(route, endpoint.Key, OutcomeOf(endpoint.Value)))
             .ToList();
-        doubt = result.Report.Compared > 0 ? doubt : "Nothing was compared.";
-        cases.AddRange(
-            doubt is null
-                ? []
-                : [Case(route, "(the replay as a whole)", new("failure", new XAttribute("message", doubt)))]
-        );
-        cases.AddRange(
-            unreadable.Count == 0
-                ? []
-                :
-                [
-                    Case(
-                        route,
-                        "(unreadable requests)",
-                        new("skipped", new XAttribute("message", Clean(string.Join('\n', unreadable.Describe()))))
-                    ),
-                ]
-        );
+        if (result.Report.Compared == 0)
+        {
+            failure = "Nothing was compared.";
+        }
+
+        if (failure is not null)
+        {
+            cases.Add(Case(route, "(the replay as a whole)", Outcome("failure", failure)));
+        }
+
+        if (unreadable.Count > 0)
+        {
+            var message = string.Join('\n', unreadable.Describe());
+            cases.Add(Case(route, "(unreadable requests)", Outcome("skipped", message)));
+        }
+
         XAttribute[] Counts() =>
             [
                 new("tests", cases.Count),
@@ -53,39 +58,38 @@ internal static class ReportJUnit
         );
     }
 
-    private static XElement CaseOf(string route, string endpoint, ReportView report)
+    /// <returns>Null if the endpoint passed.</returns>
+    private static XElement? OutcomeOf(ReportView report)
     {
-        using var text = new StringWriter();
-        ReportText.Write(new(text, text, useColour: false), report);
-        var found = string.Join(", ", report.Discrepancies.Take(10).Select(group => $"{group.Kind} {group.Path}"));
-        return Case(
-            route,
-            endpoint,
-            report switch
-            {
-                { Compared: 0 } => new(
-                    "skipped",
-                    new XAttribute("message", Clean(string.Join("; ", ReportWording.Summary(report))))
-                ),
-                { Discrepancies: [] } => null,
-                _ => new(
-                    "failure",
-                    new XAttribute(
-                        "message",
-                        Clean(
-                            $"{Figures.Count(report.Mismatched + report.Failed)} of {Figures.Count(report.Compared)} differ: {found}"
-                        )
-                    ),
-                    Clean(text.ToString())
-                ),
-            }
+        if (report.Compared == 0)
+        {
+            return Outcome("skipped", string.Join("; ", ReportWording.Summary(report)));
+        }
+
+        if (report.Discrepancies.Count == 0)
+        {
+            return null;
+        }
+
+        using var details = new StringWriter();
+        ReportText.Write(new(details, details, useColour: false), report);
+        var differing = Figures.Count(report.Mismatched + report.Failed);
+        var found = report.Discrepancies.Take(DiscrepanciesInMessage).Select(group => $"{group.Kind} {group.Path}");
+        var outcome = Outcome(
+            "failure",
+            $"{differing} of {Figures.Count(report.Compared)} differ: {string.Join(", ", found)}"
         );
+        outcome.Add(ToValidXml(details.ToString()));
+        return outcome;
     }
 
-    private static XElement Case(string route, string name, XElement? outcome) =>
-        new("testcase", new XAttribute("classname", route), new XAttribute("name", Clean(name)), outcome);
+    private static XElement Outcome(string kind, string message) =>
+        new(kind, new XAttribute("message", ToValidXml(message)));
 
-    private static string Clean(string text) =>
+    private static XElement Case(string route, string name, XElement? outcome) =>
+        new("testcase", new XAttribute("classname", route), new XAttribute("name", ToValidXml(name)), outcome);
+
+    private static string ToValidXml(string text) =>
         string.Concat(
             text.EnumerateRunes()
                 .Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? $"{rune}" : "\uFFFD")

@@ -8,10 +8,27 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Data;
 
-/// <summary>The subcommands of 'ficus data' that call the gateway, which hands their work to a worker.</summary>
-internal static class DataStepCommands
+/// <summary>'ficus data', and those of its subcommands that call the gateway, which hands them to a worker.</summary>
+internal static class DataCommands
 {
-    public static Command Status(CommandContext cli) =>
+    /// <param name="cli">The shared options.</param>
+    /// <param name="plan">'ficus data plan', which is built elsewhere because it opens the databases itself.</param>
+    public static Command Create(CommandContext cli, Command plan) =>
+        new("data", "Move a data set's tables by expand-contract.")
+        {
+            plan,
+            Expand(cli),
+            Status(cli),
+            Verify(cli),
+            Cutover(cli),
+            Rollback(cli),
+            Contract(cli),
+            Abort(cli),
+            Pause(cli),
+            Resume(cli),
+        };
+
+    private static Command Status(CommandContext cli) =>
         cli.CallsGateway(
             new("status", "Show progress, lag, parked rows and the next step.") { cli.Set },
             async (parsed, client) =>
@@ -21,7 +38,7 @@ internal static class DataStepCommands
             }
         );
 
-    public static Command Expand(CommandContext cli)
+    private static Command Expand(CommandContext cli)
     {
         Option<bool> wait = new("--wait") { Description = "Return only once it streams and has caught up." };
         var command = new Command(
@@ -36,7 +53,7 @@ internal static class DataStepCommands
         return cli.CallsGateway(command, async (parsed, client) =>
         {
             var waiter = WaiterOf(cli, parsed, client);
-            var view = await waiter.DoAsync(DataAction.Expand, cli.WithTerms(parsed, new DataRequest()));
+            var view = await waiter.RunAsync(DataAction.Expand, cli.WithAuditFields(parsed, new DataRequest()));
             if (parsed.GetValue(wait))
             {
                 view = await waiter.CatchUpAsync();
@@ -46,7 +63,7 @@ internal static class DataStepCommands
         });
     }
 
-    public static Command Verify(CommandContext cli)
+    private static Command Verify(CommandContext cli)
     {
         Option<bool> repair = new("--repair")
         {
@@ -61,14 +78,14 @@ internal static class DataStepCommands
         };
         return cli.CallsGateway(command, async (parsed, client) =>
         {
-            var request = cli.WithTerms(parsed, new DataRequest { Repair = parsed.GetValue(repair) });
+            var request = cli.WithAuditFields(parsed, new DataRequest { Repair = parsed.GetValue(repair) });
             var result = await WaiterOf(cli, parsed, client).VerifyAsync(request);
             cli.Print(parsed, result, DataText.WriteVerify);
             return result.IsClean ? ExitCode.Done : ExitCode.Differences;
         });
     }
 
-    public static Command Cutover(CommandContext cli) =>
+    private static Command Cutover(CommandContext cli) =>
         Step(
             cli,
             DataAction.Cutover,
@@ -76,10 +93,10 @@ internal static class DataStepCommands
             canForce: true
         );
 
-    public static Command Rollback(CommandContext cli) =>
+    private static Command Rollback(CommandContext cli) =>
         Step(cli, DataAction.Rollback, "Make legacy the owner again, with the writes that the service took.");
 
-    public static Command Contract(CommandContext cli)
+    private static Command Contract(CommandContext cli)
     {
         Option<bool> drop = new("--drop-legacy-tables")
         {
@@ -95,7 +112,7 @@ internal static class DataStepCommands
         );
     }
 
-    public static Command Abort(CommandContext cli) =>
+    private static Command Abort(CommandContext cli) =>
         Step(
             cli,
             DataAction.Abort,
@@ -103,10 +120,10 @@ internal static class DataStepCommands
             canForce: true
         );
 
-    public static Command Pause(CommandContext cli) =>
+    private static Command Pause(CommandContext cli) =>
         Step(cli, DataAction.Pause, "Stop copying. Changes wait in the log.");
 
-    public static Command Resume(CommandContext cli) => Step(cli, DataAction.Resume, "Go on copying.");
+    private static Command Resume(CommandContext cli) => Step(cli, DataAction.Resume, "Go on copying.");
 
     private static Command Step(
         CommandContext cli,
@@ -130,7 +147,7 @@ internal static class DataStepCommands
         return cli.CallsGateway(command, async (parsed, client) =>
         {
             var request = new DataRequest { DropLegacyTables = drop is not null && parsed.GetValue(drop) };
-            var view = await WaiterOf(cli, parsed, client).DoAsync(action, cli.WithTerms(parsed, request));
+            var view = await WaiterOf(cli, parsed, client).RunAsync(action, cli.WithAuditFields(parsed, request));
             return cli.Print(parsed, view, DataText.Write);
         });
     }

@@ -2,7 +2,7 @@ using Ficus.Cli.Output;
 using Ficus.Core.Text;
 using Ficus.Sync;
 
-namespace Ficus.Cli.Commands;
+namespace Ficus.Cli.Planning;
 
 internal static class PlanText
 {
