@@ -2,13 +2,12 @@ using System.Text.Json;
 
 namespace Ficus.InProcess;
 
-/// <summary>The last flag on disk, so that an app which starts while the gateway is away does not move its users back.</summary>
+/// <summary>
+/// The last flag on disk, so that an app which starts while the gateway is away does not move its users back.
+/// </summary>
 internal sealed class FlagFile(string folder, Uri route, SeamLog log)
 {
-    private readonly string _path = Path.Combine(
-        folder,
-        $"{Uri.EscapeDataString($"{route.Authority}-{route.Segments[route.Segments.Length - 1]}".Replace(':', '-'))}.json"
-    );
+    private readonly string _path = Path.Combine(folder, FileNameFor(route));
     private string? _written;
 
     public SeamFlag? Read(Func<string, SeamFlag?> parse)
@@ -19,7 +18,7 @@ internal sealed class FlagFile(string folder, Uri route, SeamLog log)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
-            log.Trouble($"The last flag in {_path} cannot be read: {error.Message}");
+            log.Warning($"The last flag in {_path} cannot be read: {error.Message}");
             return null;
         }
     }
@@ -37,14 +36,24 @@ internal sealed class FlagFile(string folder, Uri route, SeamLog log)
             var draft = $"{_path}.{Guid.NewGuid():N}";
             Directory.CreateDirectory(folder);
             File.WriteAllText(draft, text);
-            (File.Exists(_path) ? (from, to) => File.Replace(from, to, null) : (Action<string, string>)File.Move)(
-                draft,
-                _path
-            );
+            if (File.Exists(_path))
+            {
+                File.Replace(draft, _path, destinationBackupFileName: null);
+            }
+            else
+            {
+                File.Move(draft, _path);
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            log.Trouble($"The flag cannot be kept in {_path}: {error.Message}");
+            log.Warning($"The flag cannot be kept in {_path}: {error.Message}");
         }
+    }
+
+    private static string FileNameFor(Uri route)
+    {
+        var name = $"{route.Authority}-{route.Segments.Last()}".Replace(':', '-');
+        return $"{Uri.EscapeDataString(name)}.json";
     }
 }

@@ -2,11 +2,18 @@ using System.Collections.Concurrent;
 
 namespace Ficus.InProcess;
 
-/// <summary>What waits for the next report, in bounded memory. Calls and skips are always counted, however long the gateway is away.</summary>
+/// <summary>
+/// What waits for the next report, in bounded memory. Calls and skips are always counted, however long the gateway is
+/// away.
+/// </summary>
 internal sealed class Outbox
 {
     private const int MaxCalls = 1000;
-    private const int MaxCharactersHeld = 4 << 20;
+    private const int MaxCharactersHeld = 4 * 1024 * 1024;
+
+    // Rough sizes of the JSON around the values.
+    private const int CharactersPerCall = 20;
+    private const int CharactersPerComparison = 100;
 
     // With one comparison more, a report is then still within the admin API's limit.
     private const int CharactersInReport = 100_000;
@@ -14,7 +21,8 @@ internal sealed class Outbox
     private readonly ConcurrentQueue<SeamCall> _calls = new();
     private readonly ConcurrentQueue<SeamComparison> _comparisons = new();
     private readonly long[] _skips = new long[Enum.GetValues(typeof(SeamSkip)).Length];
-    private readonly long[] _counts = new long[2];
+    private long _legacyCalls;
+    private long _serviceCalls;
     private int _callsHeld;
     private long _charactersHeld;
 
@@ -26,7 +34,15 @@ internal sealed class Outbox
 
     public void Add(SeamCall call)
     {
-        Interlocked.Increment(ref _counts[call.OnService ? 1 : 0]);
+        if (call.OnService)
+        {
+            Interlocked.Increment(ref _serviceCalls);
+        }
+        else
+        {
+            Interlocked.Increment(ref _legacyCalls);
+        }
+
         if (Volatile.Read(ref _callsHeld) < MaxCalls)
         {
             Interlocked.Increment(ref _callsHeld);
@@ -46,11 +62,24 @@ internal sealed class Outbox
         _comparisons.Enqueue(comparison);
     }
 
-    /// <summary>For one caller at a time.</summary>
+    /// <summary>Takes as much as fits in one report. Only one thread may call this at a time.</summary>
     public SeamReport Take()
     {
-        var calls = new List<SeamCall>();
-        var comparisons = new List<SeamComparison>();
+        var calls = TakeCalls();
+        var comparisons = TakeComparisons();
+        return new(
+            Guid.NewGuid(),
+            Interlocked.Exchange(ref _legacyCalls, 0),
+            Interlocked.Exchange(ref _serviceCalls, 0),
+            calls,
+            comparisons,
+            TakeSkips()
+        );
+    }
+
+    private List<SeamCall> TakeCalls()
+    {
+        List<SeamCall> calls = [];
         var size = 0L;
         while (size < CharactersInReport && _calls.TryDequeue(out var call))
         {
@@ -58,33 +87,42 @@ internal sealed class Outbox
             size += SizeOf(call);
         }
 
-        for (
-            size = 0;
-            size < CharactersInReport && _comparisons.TryDequeue(out var comparison);
-            size += SizeOf(comparison)
-        )
+        Interlocked.Add(ref _callsHeld, -calls.Count);
+        return calls;
+    }
+
+    private List<SeamComparison> TakeComparisons()
+    {
+        List<SeamComparison> comparisons = [];
+        var size = 0L;
+        while (size < CharactersInReport && _comparisons.TryDequeue(out var comparison))
         {
             comparisons.Add(comparison);
+            size += SizeOf(comparison);
         }
 
-        Interlocked.Add(ref _callsHeld, -calls.Count);
         Interlocked.Add(ref _charactersHeld, -size);
-        var skips = Enumerable
-            .Range(0, _skips.Length)
-            .Select(reason => (Reason: (SeamSkip)reason, Count: Interlocked.Exchange(ref _skips[reason], 0)))
-            .Where(skip => skip.Count > 0);
-        return new(
-            Guid.NewGuid(),
-            Interlocked.Exchange(ref _counts[0], 0),
-            Interlocked.Exchange(ref _counts[1], 0),
-            calls,
-            comparisons,
-            skips.ToDictionary(skip => skip.Reason, skip => skip.Count)
-        );
+        return comparisons;
+    }
+
+    private Dictionary<SeamSkip, long> TakeSkips()
+    {
+        Dictionary<SeamSkip, long> skips = [];
+        for (var reason = 0; reason < _skips.Length; reason++)
+        {
+            var count = Interlocked.Exchange(ref _skips[reason], 0);
+            if (count > 0)
+            {
+                skips[(SeamSkip)reason] = count;
+            }
+        }
+
+        return skips;
     }
 
     private static int SizeOf(SeamCall call) =>
-        20 + (call.User?.Length ?? 0) + (call.Groups?.Sum(group => group.Length) ?? 0);
+        CharactersPerCall + (call.User?.Length ?? 0) + (call.Groups?.Sum(group => group.Length) ?? 0);
 
-    private static int SizeOf(SeamComparison comparison) => 100 + SizeOf(comparison.Call) + comparison.Characters();
+    private static int SizeOf(SeamComparison comparison) =>
+        CharactersPerComparison + SizeOf(comparison.Call) + comparison.Characters();
 }

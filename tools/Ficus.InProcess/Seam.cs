@@ -7,7 +7,10 @@ namespace Ficus.InProcess;
 /// <summary>How to get each side's implementation from a scope.</summary>
 internal sealed record Implementations(Func<IServiceProvider, object> Legacy, Func<IServiceProvider, object> Service);
 
-/// <summary>The caller's path: picks a side by the last known flag, makes the call, and notes it. It never waits for the gateway.</summary>
+/// <summary>
+/// The caller's path: picks a side by the last known flag, makes the call, and notes it. It never waits for the
+/// gateway.
+/// </summary>
 internal sealed class Seam : IDisposable
 {
     private static readonly ContextualTargetingFilter Targeting = new();
@@ -20,8 +23,8 @@ internal sealed class Seam : IDisposable
     private readonly IServiceScopeFactory _scopes;
     private readonly Outbox _outbox = new();
     private readonly SeamLog _log;
-    private readonly GatewayLink _link;
-    private readonly Shadows _shadows;
+    private readonly GatewayPoller _gateway;
+    private readonly ShadowQueue _shadows;
 
     public Seam(string route, SeamOptions options, Implementations sides, IServiceScopeFactory scopes, ILogger logger)
     {
@@ -31,61 +34,58 @@ internal sealed class Seam : IDisposable
         Sides = sides;
         _log = new(route, logger);
         _shadows = new(options, sides, scopes, _outbox, _log);
-        _link = new(route, options, _outbox, _log);
+        _gateway = new(route, options, _outbox, _log);
     }
 
     public Implementations Sides { get; }
 
     public object? Call(SeamProxy proxy, SeamMethod method, object?[] arguments)
     {
-        var flag = _link.Flag;
-        var within = Shadow.Current;
-        if (within is not null && !method.IsSafe)
+        var flag = _gateway.Flag;
+        var callingShadow = ShadowCall.Current;
+        if (callingShadow is not null && !method.IsSafe)
         {
-            within.TriedToWrite = true;
+            callingShadow.TriedToWrite = true;
             throw new InvalidOperationException(
                 $"A shadow called {method.Name}, which is not marked [SafeToRunTwice]."
             );
         }
 
-        // Finding the user may itself take this interface.
+        // The code that finds the user may itself call this interface, which must not recurse.
         if (_isFindingUser)
         {
             return method.Invoke(() => flag.Everyone ? proxy.Service : proxy.Legacy, arguments, _ => { });
         }
 
-        using var fresh =
-            proxy.IsShared && (flag.Audience is not null || flag.Shadow is not null)
-                ? new FreshScope(_scopes.CreateAsyncScope())
-                : null;
-        var scope = fresh?.Scope.ServiceProvider ?? proxy.Scope;
-        var user = within?.User ?? (flag is { Audience: null, Shadow: null } ? null : UserOf(proxy, scope));
+        // A singleton's own scope is the root, which cannot give scoped services.
+        var needsUser = flag.Audience is not null || flag.Shadow is not null;
+        using var callScope = proxy.IsSingleton && needsUser ? new CallScope(_scopes.CreateAsyncScope()) : null;
+        var scope = callScope?.Scope.ServiceProvider ?? proxy.Scope;
+        var user = callingShadow?.User ?? (needsUser ? UserOf(proxy, scope) : null);
         var isOnService = flag.Everyone || (flag.Audience is not null && IsIn(flag.Audience, user!));
         object Target() => isOnService ? proxy.Service : proxy.Legacy;
 
-        // What a shadow calls in turn is no caller's traffic.
-        if (within is not null)
+        // A call that a shadow makes is not real traffic, so it is neither counted nor shadowed.
+        if (callingShadow is not null)
         {
             return method.Invoke(Target, arguments, _ => { });
         }
 
-        var shadow =
-            isOnService || flag.Shadow is null
-                ? null
-                : _shadows.TryPrepare(flag.Shadow, method, arguments, scope, user!);
+        ShadowCall? shadow = null;
+        if (!isOnService && flag.Shadow is { } rules)
+        {
+            shadow = _shadows.TryPrepare(rules, method, arguments, scope, user!);
+        }
+
         var clock = Stopwatch.StartNew();
         return method.Invoke(Target, arguments, outcome =>
         {
             var call = new SeamCall(isOnService, _shadows.StatusOf(outcome), clock.Elapsed.TotalMilliseconds);
-            call =
-                flag.Step is null || user is null
-                    ? call
-                    : call with
-                    {
-                        Step = flag.Step,
-                        User = user.UserId,
-                        Groups = [.. user.Groups],
-                    };
+            if (flag.Step is not null && user is not null)
+            {
+                call = call with { Step = flag.Step, User = user.UserId, Groups = [.. user.Groups] };
+            }
+
             _outbox.Add(call);
             if (shadow is not null)
             {
@@ -97,7 +97,7 @@ internal sealed class Seam : IDisposable
     public void Dispose()
     {
         _shadows.Dispose();
-        _link.Dispose();
+        _gateway.Dispose();
     }
 
     private bool IsIn(Audience audience, TargetingContext user) =>
@@ -127,7 +127,7 @@ internal sealed class Seam : IDisposable
         catch (Exception error)
         {
             // As when a background job has no request to take a user from.
-            _log.Threw("Finding the user", error);
+            _log.Failure("Finding the user", error);
             return new() { UserId = proxy.Visitor, Groups = [] };
         }
         finally
@@ -136,8 +136,8 @@ internal sealed class Seam : IDisposable
         }
     }
 
-    // What it holds may be disposable only asynchronously, and the caller does not wait for that.
-    private sealed record FreshScope(AsyncServiceScope Scope) : IDisposable
+    // A scope's services may be disposable only asynchronously, and the caller must not wait for that.
+    private sealed record CallScope(AsyncServiceScope Scope) : IDisposable
     {
         public void Dispose() => _ = Scope.DisposeAsync().AsTask();
     }

@@ -2,31 +2,35 @@ using Microsoft.Extensions.Logging;
 
 namespace Ficus.InProcess;
 
-/// <summary>Logs what could recur on every call at most once in ten seconds, and never a value.</summary>
+/// <summary>A seam's log. It never holds an argument or a result.</summary>
 internal sealed partial class SeamLog(string route, ILogger logger)
 {
+    private static readonly TimeSpan FailureInterval = TimeSpan.FromSeconds(10);
+
     private long _quietUntil;
 
-    public void Threw(string work, Exception error)
+    /// <summary>Logs at most once in ten seconds, since the failure could recur on every call.</summary>
+    public void Failure(string work, Exception error)
     {
         var now = DateTime.UtcNow.Ticks;
         var until = Interlocked.Read(ref _quietUntil);
-        if (
-            now > until
-            && Interlocked.CompareExchange(ref _quietUntil, now + (10 * TimeSpan.TicksPerSecond), until) == until
-        )
+        if (now <= until)
         {
-            Warn(
-                logger,
-                route,
-                $"{work} failed: {(error is NotCopyableException ? error.Message : $"{error.GetType().Name} {error.StackTrace}")}"
-            );
+            return;
+        }
+
+        var isFirstThread = Interlocked.CompareExchange(ref _quietUntil, now + FailureInterval.Ticks, until) == until;
+        if (isFirstThread)
+        {
+            // The message of any other exception could hold the app's data.
+            var cause = error is NotCopyableException ? error.Message : $"{error.GetType().Name} {error.StackTrace}";
+            Warning($"{work} failed: {cause}");
         }
     }
 
-    public void Trouble(string text) => Warn(logger, route, text);
+    public void Warning(string text) => Warn(logger, route, text);
 
-    public void News(string text) => Inform(logger, route, text);
+    public void Information(string text) => Inform(logger, route, text);
 
     [LoggerMessage(1, LogLevel.Warning, "Seam {Route}: {Text}")]
     private static partial void Warn(ILogger logger, string route, string text);

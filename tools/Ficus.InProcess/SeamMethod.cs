@@ -7,13 +7,15 @@ namespace Ficus.InProcess;
 /// <summary>How a call ended: with a result, or with an exception.</summary>
 internal readonly record struct Outcome(object? Result, Exception? Error);
 
-/// <summary>A method of a seam's interface. It hides whether the method is synchronous, or returns a task or a value task.</summary>
+/// <summary>
+/// A method of a seam's interface. It hides whether the method is synchronous, or returns a task or a value task.
+/// </summary>
 internal sealed class SeamMethod
 {
     private static readonly ConcurrentDictionary<MethodInfo, SeamMethod> Known = new();
 
     private readonly MethodInfo _method;
-    private readonly Func<object, Action<Outcome>, object>? _watch;
+    private readonly TaskWatcher? _watch;
 
     private SeamMethod(MethodInfo method)
     {
@@ -22,22 +24,11 @@ internal sealed class SeamMethod
         IsSafe =
             method.IsDefined(typeof(SafeToRunTwiceAttribute))
             || method.DeclaringType!.IsDefined(typeof(SafeToRunTwiceAttribute));
-        var type = method.ReturnType;
-        var shape = method.ReturnType.IsGenericType ? method.ReturnType.GetGenericTypeDefinition() : null;
-        _watch =
-            type == typeof(Task) ? (task, ended) => Watch((Task)task, ended)
-            : type == typeof(ValueTask) ? (task, ended) => new ValueTask(Watch(((ValueTask)task).AsTask(), ended))
-            : shape == typeof(Task<>) || shape == typeof(ValueTask<>)
-                ? (Func<object, Action<Outcome>, object>)
-                    typeof(SeamMethod)
-                        .GetMethod(
-                            shape == typeof(Task<>) ? nameof(WatchTask) : nameof(WatchValueTask),
-                            BindingFlags.Static | BindingFlags.NonPublic
-                        )!
-                        .MakeGenericMethod(type.GenericTypeArguments)
-                        .CreateDelegate(typeof(Func<object, Action<Outcome>, object>))
-            : null;
+        _watch = WatcherFor(method.ReturnType);
     }
+
+    /// <summary>Returns a task of the same type as the given one, which calls back before it completes.</summary>
+    private delegate object TaskWatcher(object task, Action<Outcome> ended);
 
     public string Name => _method.Name;
 
@@ -59,7 +50,9 @@ internal sealed class SeamMethod
 
     public static SeamMethod Of(MethodInfo method) => Known.GetOrAdd(method, known => new(known));
 
-    /// <summary>Returns or throws as the method does. The callback comes first, before the caller can touch the result.</summary>
+    /// <summary>
+    /// Returns or throws as the method does. The callback comes first, before the caller can touch the result.
+    /// </summary>
     public object? Invoke(Func<object> target, object?[] arguments, Action<Outcome> ended)
     {
         object? returned;
@@ -81,19 +74,51 @@ internal sealed class SeamMethod
             return _watch(returned, ended);
         }
 
-        var outputs = Parameters.Where(parameter => parameter.ParameterType.IsByRef && !parameter.IsIn).ToList();
-        ended(
-            new(
-                outputs.Count == 0
-                    ? returned
-                    : outputs
-                        .Select(output => (Name: output.Name!, Value: arguments[output.Position]))
-                        .Append((Name: "return", Value: returned))
-                        .ToDictionary(part => part.Name, part => part.Value),
-                null
-            )
-        );
+        ended(new(WithOutputs(returned, arguments), null));
         return returned;
+    }
+
+    /// <summary>A method with out or ref parameters has several results, which are compared by name.</summary>
+    private object? WithOutputs(object? returned, object?[] arguments)
+    {
+        var outputs = Parameters.Where(parameter => parameter.ParameterType.IsByRef && !parameter.IsIn).ToList();
+        if (outputs.Count == 0)
+        {
+            return returned;
+        }
+
+        var results = outputs.ToDictionary(output => output.Name!, output => arguments[output.Position]);
+        results.Add("return", returned);
+        return results;
+    }
+
+    /// <returns>Null if the method is synchronous.</returns>
+    private static TaskWatcher? WatcherFor(Type returnType)
+    {
+        if (returnType == typeof(Task))
+        {
+            return (task, ended) => Watch((Task)task, ended);
+        }
+
+        if (returnType == typeof(ValueTask))
+        {
+            return (task, ended) => new ValueTask(Watch(((ValueTask)task).AsTask(), ended));
+        }
+
+        var definition = returnType.IsGenericType ? returnType.GetGenericTypeDefinition() : null;
+        if (definition == typeof(Task<>))
+        {
+            return GenericWatcher(nameof(WatchTask), returnType);
+        }
+
+        return definition == typeof(ValueTask<>) ? GenericWatcher(nameof(WatchValueTask), returnType) : null;
+    }
+
+    private static TaskWatcher GenericWatcher(string methodName, Type returnType)
+    {
+        var generic = typeof(SeamMethod).GetMethod(methodName, BindingFlags.Static | BindingFlags.NonPublic)!;
+        return (TaskWatcher)
+            generic.MakeGenericMethod(returnType.GenericTypeArguments).CreateDelegate(typeof(TaskWatcher));
     }
 
     private static Task Watch(Task task, Action<Outcome> ended) =>

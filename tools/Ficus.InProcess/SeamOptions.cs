@@ -18,21 +18,23 @@ public sealed class SeamOptions
     /// <summary>The caller's groups.</summary>
     public Func<IServiceProvider, IEnumerable<string>>? Groups { get; set; }
 
-    /// <summary>A shadow runs in a scope of its own. This copies what it needs, such as the tenant, from the caller's services (the first) to its own.</summary>
+    /// <summary>
+    /// A shadow runs in a scope of its own. This copies what it needs, such as the tenant, from the caller's services
+    /// (the first) to its own.
+    /// </summary>
     public Action<IServiceProvider, IServiceProvider>? PrepareScope { get; set; }
 
-    /// <summary>Which exceptions are the caller's fault, as a status of 400 would be. By default, <see cref="ArgumentException"/>.</summary>
+    /// <summary>
+    /// Which exceptions are the caller's fault, as a status of 400 would be. By default,
+    /// <see cref="ArgumentException"/>.
+    /// </summary>
     public Func<Exception, bool> IsExpected { get; set; } = error => error is ArgumentException;
 
-    /// <summary>Where the last flag is kept, for a start while the gateway is unreachable. By default "ficus" in the user's local application data; null keeps none.</summary>
-    public string? FlagFolder { get; set; } =
-        Environment.GetFolderPath(
-            Environment.SpecialFolder.LocalApplicationData,
-            Environment.SpecialFolderOption.DoNotVerify
-        )
-            is { Length: > 0 } data
-            ? Path.Combine(data, "ficus")
-            : null;
+    /// <summary>
+    /// Where the last flag is kept, for a start while the gateway is unreachable. By default "ficus" in the user's
+    /// local application data; null keeps none.
+    /// </summary>
+    public string? FlagFolder { get; set; } = DefaultFlagFolder();
 
     /// <summary>How arguments and results are written for comparing. What JSON does not show is not compared.</summary>
     public JsonSerializerOptions Json { get; } =
@@ -43,4 +45,13 @@ public sealed class SeamOptions
             NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
             Converters = { new JsonStringEnumConverter() },
         };
+
+    private static string? DefaultFlagFolder()
+    {
+        var data = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
+        return string.IsNullOrEmpty(data) ? null : Path.Combine(data, "ficus");
+    }
 }

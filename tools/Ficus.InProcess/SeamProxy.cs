@@ -19,13 +19,15 @@ internal class SeamProxy : DispatchProxy
 
     public IServiceProvider Scope { get; private set; } = null!;
 
-    /// <summary>A singleton serves every caller, so its scope says nothing of any.</summary>
-    public bool IsShared { get; private set; }
+    /// <summary>A singleton serves every caller, so its scope does not identify one.</summary>
+    public bool IsSingleton { get; private set; }
 
-    /// <summary>An id for a caller who has none. It holds for the scope, so that one request stays on one side.</summary>
-    public string Visitor => IsShared ? $"{Guid.NewGuid()}" : Visitors.GetValue(Scope, _ => $"{Guid.NewGuid()}");
+    /// <summary>
+    /// An id for a caller who has none. It holds for the scope, so that one request stays on one side.
+    /// </summary>
+    public string Visitor => IsSingleton ? $"{Guid.NewGuid()}" : Visitors.GetValue(Scope, _ => $"{Guid.NewGuid()}");
 
-    public static T Around<T>(T legacy, Seam seam, IServiceProvider scope, bool isShared)
+    public static T Around<T>(T legacy, Seam seam, IServiceProvider scope, bool isSingleton)
         where T : class
     {
         var standIn = Create<T, SeamProxy>();
@@ -33,7 +35,7 @@ internal class SeamProxy : DispatchProxy
         proxy._seam = seam;
         proxy.Legacy = legacy;
         proxy.Scope = scope;
-        proxy.IsShared = isShared;
+        proxy.IsSingleton = isSingleton;
         return standIn;
     }
 
@@ -47,9 +49,12 @@ internal class SeamProxy : DispatchProxy
             return null;
         }
 
-        return targetMethod.DeclaringType == typeof(IAsyncDisposable)
-            ? new ValueTask(DisposeBothAsync())
-            : _seam.Call(this, SeamMethod.Of(targetMethod), args);
+        if (targetMethod.DeclaringType == typeof(IAsyncDisposable))
+        {
+            return new ValueTask(DisposeBothAsync());
+        }
+
+        return _seam.Call(this, SeamMethod.Of(targetMethod), args);
     }
 
     private async Task DisposeBothAsync()

@@ -1,18 +1,26 @@
 namespace Ficus.InProcess;
 
 /// <summary>One shadow, from running the new implementation to what is reported of it.</summary>
-internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWriter json, Func<Outcome, int> statusOf)
+internal sealed class ShadowRun(
+    ShadowCall shadow,
+    Implementations sides,
+    ValueWriter json,
+    RecheckLimiter rechecks,
+    Func<Outcome, int> statusOf
+)
 {
-    private const int MaxJsonBytes = 64 << 10;
+    private const int MaxJsonBytes = 64 * 1024;
 
     private readonly int _limit = Math.Min(MaxJsonBytes, shadow.Rules.CaptureLimit);
 
-    /// <param name="call">The caller's own.</param>
+    /// <param name="call">The real call.</param>
     /// <param name="legacy">What the caller got.</param>
-    /// <param name="mayRecheck">Whether a turn is left, which is taken if told so.</param>
-    /// <param name="report">Told of a time-out when it happens, since the call may never end. Only its first call counts.</param>
-    /// <returns>Why nothing was reported, if so.</returns>
-    public SeamSkip? Run(SeamCall call, Aftermath legacy, Func<bool, bool> mayRecheck, Action<SeamComparison> report)
+    /// <param name="report">
+    /// Receives the comparison. A timeout is reported when it happens, since the shadow may never end, so this may be
+    /// called twice. Only the first call counts.
+    /// </param>
+    /// <returns>The reason, if nothing was reported.</returns>
+    public SeamSkip? Run(SeamCall call, CallResult legacy, Action<SeamComparison> report)
     {
         if (Write(shadow.Arguments) is not { } arguments)
         {
@@ -34,7 +42,7 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             shadow.Rules.TimeoutMs
         );
         using var deadline = new CancellationTokenSource(TimeSpan.FromMilliseconds(shadow.Rules.TimeoutMs));
-        Aftermath service;
+        CallResult service;
         using (deadline.Token.Register(() => report(timedOut)))
         {
             service = shadow.Run(() => sides.Service(shadow.Scopes[0].ServiceProvider), deadline.Token);
@@ -45,23 +53,38 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             return SeamSkip.Write;
         }
 
-        var compared = deadline.IsCancellationRequested
-            ? timedOut
-            : timedOut with
+        var compared = timedOut;
+        if (!deadline.IsCancellationRequested)
+        {
+            compared = compared with
             {
                 Service = ServiceAnswerOf(service, arguments),
                 ServiceMs = service.Time.TotalMilliseconds,
             };
-        var wantsRecheck = compared.Service is { Status: < 500 } answer && answer != expected;
-        compared = compared with { WasRationed = shadow.Scopes.Length > 1 && !mayRecheck(wantsRecheck) };
-        var rechecks = shadow
-            .Scopes.Skip(1)
-            .Where(_ => wantsRecheck && !compared.WasRationed)
-            .Select(scope =>
-                AnswerOf(shadow.Run(() => sides.Legacy(scope.ServiceProvider), deadline.Token), arguments)
-            );
-        report(compared with { Rechecks = [.. rechecks.OfType<SeamAnswer>()] });
+        }
+
+        var differs = compared.Service is { Status: < 500 } answer && answer != expected;
+        var canRecheck = shadow.Scopes.Length > 1;
+        var isRationed = canRecheck && !rechecks.HasRoom(shadow.Rules.RechecksPerSecond, take: differs);
+        var answers = differs && !isRationed ? Recheck(arguments, deadline.Token) : [];
+        report(compared with { WasRationed = isRationed, Rechecks = [.. answers] });
         return null;
+    }
+
+    /// <summary>Runs legacy again, in the spare scopes, to show where it differs from itself.</summary>
+    private List<SeamAnswer> Recheck(string arguments, CancellationToken deadline)
+    {
+        List<SeamAnswer> answers = [];
+        foreach (var scope in shadow.Scopes.Skip(1))
+        {
+            var again = shadow.Run(() => sides.Legacy(scope.ServiceProvider), deadline);
+            if (AnswerOf(again, arguments) is { } answer)
+            {
+                answers.Add(answer);
+            }
+        }
+
+        return answers;
     }
 
     private string? Write(object?[] arguments) =>
@@ -74,26 +97,21 @@ internal sealed class ShadowRun(Shadow shadow, Implementations sides, ValueWrite
             _limit
         );
 
-    private SeamAnswer? AnswerOf(Aftermath call, string argumentsBefore)
+    private SeamAnswer? AnswerOf(CallResult call, string argumentsBefore)
     {
-        if (
-            (json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit), Write(call.Arguments)) is
-            ({ } result, { } arguments)
-        )
+        var result = json.Write(call.Outcome.Error?.Message ?? call.Outcome.Result, _limit);
+        var arguments = Write(call.Arguments);
+        if (result is null || arguments is null)
         {
-            return new(
-                statusOf(call.Outcome),
-                result,
-                call.Outcome.Error?.GetType().FullName,
-                arguments == argumentsBefore ? null : arguments
-            );
+            return null;
         }
 
-        return null;
+        var changedArguments = arguments == argumentsBefore ? null : arguments;
+        return new(statusOf(call.Outcome), result, call.Outcome.Error?.GetType().FullName, changedArguments);
     }
 
     // Legacy's answer could be written and was within the limit, so these count against the service.
-    private SeamAnswer ServiceAnswerOf(Aftermath call, string argumentsBefore)
+    private SeamAnswer ServiceAnswerOf(CallResult call, string argumentsBefore)
     {
         try
         {

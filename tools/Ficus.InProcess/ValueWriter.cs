@@ -8,16 +8,23 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace Ficus.InProcess;
 
-/// <summary>Writes values as JSON for comparing. It refuses one whose state JSON would not show, which would otherwise match anything.</summary>
+/// <summary>
+/// Writes values as JSON for comparing. It refuses a value whose state JSON would not show, since that would match
+/// anything.
+/// </summary>
 internal sealed class ValueWriter(JsonSerializerOptions given)
 {
     private readonly JsonSerializerOptions _options = new(given)
     {
-        TypeInfoResolver = (given.TypeInfoResolver ?? new DefaultJsonTypeInfoResolver()).WithAddedModifier(ShowAll),
+        TypeInfoResolver = (given.TypeInfoResolver ?? new DefaultJsonTypeInfoResolver()).WithAddedModifier(
+            RefuseHiddenState
+        ),
         Converters = { new AsText<BigInteger>(), new AsText<StringBuilder>() },
     };
 
-    /// <returns>Null if it is longer than the limit. A small graph can have very many paths, so writing stops there.</returns>
+    /// <returns>
+    /// Null if it is longer than the limit. A small graph can have very many paths, so writing stops there.
+    /// </returns>
     public string? Write(object? value, int limit)
     {
         using var json = new BoundedStream(limit);
@@ -32,16 +39,15 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
         }
     }
 
-    private static void ShowAll(JsonTypeInfo info)
+    private static void RefuseHiddenState(JsonTypeInfo info)
     {
         var type = info.Type;
-        var isOpaque =
-            info is { Kind: JsonTypeInfoKind.Object, Properties.Count: 0 }
-            && (type.IsInterface || type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length > 0);
-        if (
-            (isOpaque && !type.IsClass)
-            || (info.Kind == JsonTypeInfoKind.Enumerable && typeof(NameObjectCollectionBase).IsAssignableFrom(type))
-        )
+        var hasOnlyHiddenState = HasOnlyHiddenState(info);
+
+        // JSON would show the keys of a NameValueCollection, but not its values.
+        var showsOnlyKeys =
+            info.Kind == JsonTypeInfoKind.Enumerable && typeof(NameObjectCollectionBase).IsAssignableFrom(type);
+        if ((hasOnlyHiddenState && !type.IsClass) || showsOnlyKeys)
         {
             throw Opaque(type);
         }
@@ -51,38 +57,53 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
             return;
         }
 
+        // A class is judged value by value, since a derived class may show its state.
         info.OnSerializing += value =>
         {
-            if (isOpaque && value.GetType() == type)
+            if (hasOnlyHiddenState && value.GetType() == type)
             {
                 throw Opaque(type);
             }
         };
-
-        // Left alone, a derived class would be written as its base. One from another assembly fails, and is skipped.
         if (!type.IsSealed && info.PolymorphismOptions is null)
         {
-            var known = new JsonPolymorphismOptions();
-            foreach (
-                var derived in type
-                    .Assembly.GetTypes()
-                    .Where(other =>
-                        other.IsSubclassOf(type) && other is { IsAbstract: false, ContainsGenericParameters: false }
-                    )
-            )
-            {
-                known.DerivedTypes.Add(new(derived, derived.FullName!));
-            }
-
-            info.PolymorphismOptions = known.DerivedTypes.Count > 0 ? known : null;
-            info.OnSerializing += value =>
-            {
-                if (known.DerivedTypes.Count == 0 && value.GetType() != type)
-                {
-                    throw Opaque(value.GetType());
-                }
-            };
+            IncludeDerivedTypes(info);
         }
+    }
+
+    private static bool HasOnlyHiddenState(JsonTypeInfo info) =>
+        info is { Kind: JsonTypeInfoKind.Object, Properties.Count: 0 }
+        && (info.Type.IsInterface || info.Type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).Length > 0);
+
+    /// <summary>
+    /// By default a derived class is written as its base. This writes those of the same assembly in full. One from
+    /// another assembly fails, and its call is skipped.
+    /// </summary>
+    private static void IncludeDerivedTypes(JsonTypeInfo info)
+    {
+        var type = info.Type;
+        var known = new JsonPolymorphismOptions();
+        foreach (var other in type.Assembly.GetTypes())
+        {
+            if (other.IsSubclassOf(type) && other is { IsAbstract: false, ContainsGenericParameters: false })
+            {
+                known.DerivedTypes.Add(new(other, other.FullName!));
+            }
+        }
+
+        if (known.DerivedTypes.Count > 0)
+        {
+            info.PolymorphismOptions = known;
+            return;
+        }
+
+        info.OnSerializing += value =>
+        {
+            if (value.GetType() != type)
+            {
+                throw Opaque(value.GetType());
+            }
+        };
     }
 
     private static NotCopyableException Opaque(Type type) =>
@@ -99,7 +120,14 @@ internal sealed class ValueWriter(JsonSerializerOptions given)
 
     private sealed class BoundedStream(int limit) : MemoryStream
     {
-        public override void Write(byte[] buffer, int offset, int count) =>
-            base.Write(buffer, offset, Length + count <= limit ? count : throw new InternalBufferOverflowException());
+        public override void Write(byte[] buffer, int offset, int count)
+        {
+            if (Length + count > limit)
+            {
+                throw new InternalBufferOverflowException();
+            }
+
+            base.Write(buffer, offset, count);
+        }
     }
 }

@@ -6,15 +6,15 @@ using Microsoft.FeatureManagement.FeatureFilters;
 namespace Ficus.InProcess;
 
 /// <summary>How a call ended, and its arguments as it left them.</summary>
-internal sealed record Aftermath(Outcome Outcome, object?[] Arguments, TimeSpan Time);
+internal sealed record CallResult(Outcome Outcome, object?[] Arguments, TimeSpan Time);
 
 /// <summary>A call as it was before legacy ran, ready to be made again elsewhere.</summary>
-/// <param name="Rules">The route's, at the time of the call.</param>
+/// <param name="Rules">The route's shadow settings at the time of the call.</param>
 /// <param name="Method">The method.</param>
 /// <param name="Arguments">A copy of the arguments.</param>
 /// <param name="Scopes">A scope for the service, and two for legacy's rechecks if there may be any.</param>
 /// <param name="User">Who the call was from.</param>
-internal sealed record Shadow(
+internal sealed record ShadowCall(
     SeamShadow Rules,
     SeamMethod Method,
     object?[] Arguments,
@@ -22,25 +22,26 @@ internal sealed record Shadow(
     TargetingContext User
 )
 {
-    private static readonly AsyncLocal<Shadow?> Flowing = new();
+    private static readonly AsyncLocal<ShadowCall?> Ambient = new();
 
-    private readonly (CultureInfo Formats, CultureInfo Words, IPrincipal? Principal) _caller = (
-        CultureInfo.CurrentCulture,
-        CultureInfo.CurrentUICulture,
-        Thread.CurrentPrincipal
-    );
+    private readonly CultureInfo _culture = CultureInfo.CurrentCulture;
+    private readonly CultureInfo _uiCulture = CultureInfo.CurrentUICulture;
+    private readonly IPrincipal? _principal = Thread.CurrentPrincipal;
     private volatile bool _isRunning;
 
     /// <summary>Null except within a shadow's own run. A timer that it started is not part of it afterwards.</summary>
-    public static Shadow? Current => Flowing.Value is { _isRunning: true } shadow ? shadow : null;
+    public static ShadowCall? Current => Ambient.Value is { _isRunning: true } shadow ? shadow : null;
 
+    /// <summary>Roughly how much memory its copies hold.</summary>
     public long Bytes { get; set; }
 
     /// <summary>It reached a seam's method that is not marked safe.</summary>
     public bool TriedToWrite { get; set; }
 
-    /// <summary>Runs to the end on this thread, with the caller's culture and principal but not its transaction or request.</summary>
-    public Aftermath Run(Func<object> implementation, CancellationToken deadline)
+    /// <summary>
+    /// Runs to the end on this thread, with the caller's culture and principal but not its transaction or request.
+    /// </summary>
+    public CallResult Run(Func<object> implementation, CancellationToken deadline)
     {
         var arguments = new DeepCopy()
             .Of(Arguments)
@@ -49,12 +50,12 @@ internal sealed record Shadow(
                     Method.Parameters[index].ParameterType == typeof(CancellationToken) ? deadline : argument
             )
             .ToArray();
-        var ended = new TaskCompletionSource<Aftermath>();
+        var ended = new TaskCompletionSource<CallResult>();
         var clock = new Stopwatch();
-        CultureInfo.CurrentCulture = _caller.Formats;
-        CultureInfo.CurrentUICulture = _caller.Words;
-        Thread.CurrentPrincipal = _caller.Principal;
-        Flowing.Value = this;
+        CultureInfo.CurrentCulture = _culture;
+        CultureInfo.CurrentUICulture = _uiCulture;
+        Thread.CurrentPrincipal = _principal;
+        Ambient.Value = this;
         _isRunning = true;
         try
         {
@@ -82,8 +83,8 @@ internal sealed record Shadow(
             ended.TrySetResult(new(new(null, error), arguments, clock.Elapsed));
         }
 
-        var aftermath = ended.Task.GetAwaiter().GetResult();
+        var result = ended.Task.GetAwaiter().GetResult();
         _isRunning = false;
-        return aftermath;
+        return result;
     }
 }
