@@ -1,6 +1,6 @@
 import { send } from './lib/api.js';
 import { patch } from './lib/dom.js';
-import { tracking } from './lib/live.js';
+import { drawAndFetch } from './lib/live.js';
 import { address, app, forgetPage, redraw } from './lib/state.js';
 import { auditPage } from './pages/audit.js';
 import { dataListPage, dataPage } from './pages/data.js';
@@ -16,30 +16,56 @@ import { shell } from './parts/shell.js';
 import { toasts } from './parts/toasts.js';
 import { pageHead } from './parts/widgets.js';
 
+const redrawIntervalMs = 500;
+const sessionRetryMs = 2000;
+
 const root = /** @type {HTMLElement} */ (document.getElementById('app'));
 let shownPath = address().parts.join('/');
 
-/** @param {string[]} parts @returns {Content} */
+/**
+ * @param {string[]} parts
+ * @returns {Content}
+ */
 function pageAt([section, name, tab]) {
   switch (section) {
-    case undefined: return overviewPage();
-    case 'routes': return name ? routePage(name, tab) : overviewPage();
-    case 'review': return reviewListPage();
-    case 'data': return name ? dataPage(name) : dataListPage();
-    case 'decommission': return decommissionListPage();
-    case 'layers': return layersPage();
-    case 'audit': return auditPage();
-    default: return pageHead('There is no such page', 'Pick one from the menu.');
+    case undefined:
+      return overviewPage();
+    case 'routes':
+      return name ? routePage(name, tab) : overviewPage();
+    case 'review':
+      return reviewListPage();
+    case 'data':
+      return name ? dataPage(name) : dataListPage();
+    case 'decommission':
+      return decommissionListPage();
+    case 'layers':
+      return layersPage();
+    case 'audit':
+      return auditPage();
+    default:
+      return pageHead('There is no such page', 'Pick one from the menu.');
   }
 }
 
-app.draw = () => tracking(() => {
+function drawApp() {
   const { parts } = address();
-  document.title = [...parts.slice(parts[0] === 'routes' ? 1 : 0), 'Ficus'].join(' · ');
-  patch(root, [app.session?.role ? shell(pageAt(parts)) : signInPage(), dialogs(), toasts()]);
-});
+  const titleParts = parts[0] === 'routes' ? parts.slice(1) : parts;
+  document.title = [...titleParts, 'Ficus'].join(' · ');
+  const page = app.session?.role ? shell(pageAt(parts)) : signInPage();
+  patch(root, [page, dialogs(), toasts()]);
+}
 
-async function arrive() {
+async function loadSession() {
+  while (!app.session) {
+    try {
+      app.session = await send('GET', 'session');
+    } catch {
+      await new Promise(resolve => setTimeout(resolve, sessionRetryMs));
+    }
+  }
+}
+
+async function onNavigation() {
   await signInWithTicket();
   const path = address().parts.join('/');
   if (path !== shownPath) {
@@ -53,13 +79,11 @@ async function arrive() {
   redraw();
 }
 
-addEventListener('hashchange', arrive);
+app.draw = () => drawAndFetch(drawApp);
+addEventListener('hashchange', onNavigation);
 addEventListener('keydown', onKey);
 document.addEventListener('visibilitychange', redraw);
-setInterval(redraw, 500);
+setInterval(redraw, redrawIntervalMs);
 await signInWithTicket();
-while (!app.session) {
-  app.session = await send('GET', 'session').catch(() => new Promise(retry => setTimeout(retry, 2000, null)));
-}
-
+await loadSession();
 redraw();

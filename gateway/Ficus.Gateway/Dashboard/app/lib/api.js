@@ -1,9 +1,13 @@
 import { app, redraw } from './state.js';
 
-const patience = { GET: 20_000, POST: 90_000, DELETE: 20_000 };
+const timeoutsMs = { GET: 20_000, POST: 90_000, DELETE: 20_000 };
 
 export class ApiError extends Error {
-  /** @param {number} status 0 if there was no answer. @param {string} message @param {Obstacle[]} [obstacles] */
+  /**
+   * @param {number} status 0 if there was no answer.
+   * @param {string} message
+   * @param {Obstacle[]} [obstacles]
+   */
   constructor(status, message, obstacles = []) {
     super(message);
     this.status = status;
@@ -15,19 +19,26 @@ export class ApiError extends Error {
   }
 }
 
-/** @param {keyof typeof patience} method @param {string} path @param {object} [body] @returns {Promise<any>} */
+/**
+ * @param {keyof typeof timeoutsMs} method
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<any>}
+ */
 export async function send(method, path, body) {
-  let response, answer;
+  let response;
+  let answer;
   try {
     response = await fetch(path, {
       method,
       headers: { 'Content-Type': 'application/json', 'X-Ficus-Csrf': app.session?.csrf ?? '' },
       body: body && JSON.stringify(body),
-      signal: AbortSignal.timeout(patience[method]),
+      signal: AbortSignal.timeout(timeoutsMs[method]),
     });
     answer = response.headers.get('Content-Type')?.includes('json') ? await response.json() : null;
   } catch {
-    throw new ApiError(0, `The gateway did not answer.${method === 'GET' ? '' : ' The change may or may not have been made.'}`);
+    const caveat = method === 'GET' ? '' : ' The change may or may not have been made.';
+    throw new ApiError(0, `The gateway did not answer.${caveat}`);
   }
 
   if (response.status === 401 && app.session?.role) {
@@ -36,14 +47,24 @@ export async function send(method, path, body) {
   }
 
   if (!response.ok) {
-    throw new ApiError(response.status, answer?.detail ?? `The gateway answered ${response.status}.`, answer?.obstacles);
+    throw new ApiError(
+      response.status,
+      answer?.detail ?? `The gateway answered ${response.status}.`,
+      answer?.obstacles,
+    );
   }
 
   return answer;
 }
 
-/** @param {string} name @param {...string} rest */
+/**
+ * @param {string} name
+ * @param {...string} rest
+ */
 export const routePath = (name, ...rest) => ['api/v1/routes', encodeURIComponent(name), ...rest].join('/');
 
-/** @param {string} name @param {...string} rest */
+/**
+ * @param {string} name
+ * @param {...string} rest
+ */
 export const dataPath = (name, ...rest) => ['api/v1/data', encodeURIComponent(name), ...rest].join('/');

@@ -5,7 +5,12 @@ const short = new Intl.NumberFormat('en', { maximumSignificantDigits: 3, notatio
 const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 
 /** @type {[string, number][]} */
-const units = [['d', 86400], ['h', 3600], ['m', 60], ['s', 1]];
+const units = [
+  ['d', 86400],
+  ['h', 3600],
+  ['m', 60],
+  ['s', 1],
+];
 
 /** @param {number} number */
 export const count = number => whole.format(number);
@@ -13,24 +18,66 @@ export const count = number => whole.format(number);
 /** @param {number} number */
 export const compact = number => short.format(number);
 
-/** @param {number} number @param {string} noun @param {string} [plural] */
+/**
+ * @param {number} number
+ * @param {string} noun
+ * @param {string} [plural]
+ */
 export const counted = (number, noun, plural = `${noun}s`) => `${count(number)} ${number === 1 ? noun : plural}`;
 
-/** Rounds down, so that a rate short of a threshold never reads as meeting it. @param {number | null} fraction */
+/**
+ * Rounds down, so that a rate short of a threshold never reads as meeting it.
+ * @param {number | null} fraction
+ */
 export const rate = fraction => (fraction === null ? '–' : `${Math.floor(fraction * 10_000 + 1e-9) / 100}%`);
 
-/** Never 0% or 100% for what is not quite. @param {number | null} fraction */
-export const share = fraction => (fraction === null ? '–' : fraction > 0.99 ? rate(fraction) : `${Number((100 * fraction).toPrecision(2))}%`);
+/**
+ * Never 0% or 100% for a share that is only close to it.
+ * @param {number | null} fraction
+ */
+export function share(fraction) {
+  if (fraction === null) {
+    return '–';
+  }
+
+  return fraction > 0.99 ? rate(fraction) : `${Number((100 * fraction).toPrecision(2))}%`;
+}
 
 /** @param {number | null} time */
-export const milliseconds = time => (time === null ? '–' : time >= 1000 ? `${compact(time / 1000)} s` : `${Number(time.toPrecision(time < 10 ? 2 : 3))} ms`);
+export function milliseconds(time) {
+  if (time === null) {
+    return '–';
+  }
 
-/** The two largest units. @param {number} seconds */
+  if (time >= 1000) {
+    return `${compact(time / 1000)} s`;
+  }
+
+  const digits = time < 10 ? 2 : 3;
+  return `${Number(time.toPrecision(digits))} ms`;
+}
+
+/**
+ * The two largest units, such as "3h 20m".
+ * @param {number} seconds
+ */
 export function duration(seconds) {
   const largest = units.findIndex(([, length]) => seconds >= length);
-  return largest < 0 ? '0s' : units.slice(largest, largest + 2)
-    .map(([unit, length], index) => [Math.floor((index ? seconds % units[largest][1] : seconds) / length), unit])
-    .filter(([amount]) => amount).map(part => part.join('')).join(' ');
+  if (largest < 0) {
+    return '0s';
+  }
+
+  const parts = [];
+  let left = seconds;
+  for (const [unit, length] of units.slice(largest, largest + 2)) {
+    if (left >= length) {
+      parts.push(`${Math.floor(left / length)}${unit}`);
+    }
+
+    left %= length;
+  }
+
+  return parts.join(' ');
 }
 
 /** @param {string | number} time */

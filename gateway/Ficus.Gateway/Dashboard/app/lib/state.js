@@ -4,7 +4,7 @@ export const app = {
   /** @type {Session | null} */
   session: null,
 
-  /** The gateway's clock less the browser's. */
+  /** The gateway's clock minus the browser's, in milliseconds. */
   skew: 0,
   draw: () => {},
 };
@@ -27,7 +27,13 @@ export function redraw() {
   }
 }
 
-/** @template T @param {string} key @param {() => T} initial @returns {T} */
+/**
+ * State that lasts across draws, until the user goes to another page.
+ * @template T
+ * @param {string} key
+ * @param {() => T} initial
+ * @returns {T}
+ */
 export function remember(key, initial) {
   if (!memory.has(key)) {
     memory.set(key, initial());
@@ -36,7 +42,11 @@ export function remember(key, initial) {
   return memory.get(key);
 }
 
-/** @template {object} T @param {T} target @param {Partial<T>} changes */
+/**
+ * @template {object} T
+ * @param {T} target
+ * @param {Partial<T>} changes
+ */
 export function update(target, changes) {
   Object.assign(target, changes);
   redraw();
@@ -44,22 +54,39 @@ export function update(target, changes) {
 
 export const forgetPage = () => memory.clear();
 
-/** All that picks what is shown stands in the address, so any view can be shared. */
+/** Everything that selects what is shown is in the URL's hash, so any view can be shared. */
 export function address() {
   const [path, query = ''] = location.hash.slice(1).split('?');
   return { parts: path.split('/').filter(Boolean).map(decode), query: new URLSearchParams(query) };
 }
 
-/** @param {string[]} parts @param {Record<string, string | number | null | undefined>} [query] */
+/**
+ * @param {string[]} parts
+ * @param {Record<string, string | number | null | undefined>} [query]
+ */
 export function link(parts, query = {}) {
-  const text = `${new URLSearchParams(Object.entries(query).filter(([, value]) => value).map(([name, value]) => [name, `${value}`]))}`;
-  return `#/${parts.map(encodeURIComponent).join('/')}${text && `?${text}`}`;
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) {
+    if (value) {
+      search.append(name, `${value}`);
+    }
+  }
+
+  const path = `#/${parts.map(encodeURIComponent).join('/')}`;
+  const text = search.toString();
+  return text ? `${path}?${text}` : path;
 }
 
-/** @param {Record<string, string | number | null>} changes */
+/**
+ * A link to this page, with a changed query.
+ * @param {Record<string, string | number | null>} changes
+ */
 export const here = changes => link(address().parts, { ...Object.fromEntries(address().query), ...changes });
 
-/** For filters, which should not fill the browser's history. @param {Record<string, string | number | null>} changes */
+/**
+ * For filters, which should not fill the browser's history.
+ * @param {Record<string, string | number | null>} changes
+ */
 export function setQuery(changes) {
   history.replaceState(null, '', here(changes));
   redraw();

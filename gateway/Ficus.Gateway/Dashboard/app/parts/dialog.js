@@ -1,4 +1,4 @@
-import { h, valueOf } from '../lib/dom.js';
+import { h, withValue } from '../lib/dom.js';
 import { redraw, update } from '../lib/state.js';
 
 /**
@@ -17,12 +17,16 @@ import { redraw, update } from '../lib/state.js';
 /** @type {{ question: Question, answer: Answer, settle: (answer: Answer | null) => void } | null} */
 let open = null;
 
-/** @param {Question} question @returns {Promise<Answer | null>} Null if it was cancelled. */
-export const ask = question => new Promise(settle => {
-  open?.settle(null);
-  open = { question, answer: { reason: '', typed: '', isTicked: false }, settle };
-  redraw();
-});
+/**
+ * @param {Question} question
+ * @returns {Promise<Answer | null>} Null if it was cancelled.
+ */
+export const ask = question =>
+  new Promise(settle => {
+    open?.settle(null);
+    open = { question, answer: { reason: '', typed: '', isTicked: false }, settle };
+    redraw();
+  });
 
 /** A question must not outlast the page that it was asked on. */
 export function withdrawQuestion() {
@@ -37,9 +41,13 @@ export function dialogs() {
 
   const current = open;
   const { question, answer } = current;
-  const isReady = (question.reason !== 'required' || answer.reason.trim() !== '') && answer.typed.trim() === (question.typed ?? '');
+  const lacksReason = question.reason === 'required' && answer.reason.trim() === '';
+  const isReady = !lacksReason && answer.typed.trim() === (question.typed ?? '');
 
-  /** @param {Event} event @param {Answer | null} result */
+  /**
+   * @param {Event} event
+   * @param {Answer | null} result
+   */
   const close = (event, result) => {
     event.preventDefault();
 
@@ -50,22 +58,75 @@ export function dialogs() {
     redraw();
   };
 
-  /** @param {'reason' | 'typed'} name @param {Content} label */
-  const field = (name, label) => h('label.field', null, h('span', null, label),
-    h('input', { value: answer[name], maxlength: 1000, autocomplete: 'off', autocapitalize: 'off', oninput: (/** @type {Event} */ event) => update(answer, { [name]: valueOf(event) }) }));
+  /** @param {Event} event */
+  const cancel = event => close(event, null);
 
-  return h('dialog', {
-    key: current, 'aria-labelledby': 'dialog-title', mounted: (/** @type {HTMLDialogElement} */ dialog) => dialog.showModal(), oncancel: (/** @type {Event} */ event) => close(event, null),
-  }, h('form', { onsubmit: (/** @type {Event} */ event) => (isReady ? close(event, answer) : event.preventDefault()) },
+  /** @param {Event} event */
+  const submit = event => {
+    if (isReady) {
+      close(event, answer);
+    } else {
+      event.preventDefault();
+    }
+  };
+
+  const confirmClass = question.isDangerous ? 'danger solid' : 'primary';
+  const buttons = h(
+    'div.actions',
+    null,
+    h('button', { type: 'button', onclick: cancel }, question.confirm ? 'Cancel' : 'Close'),
+    question.confirm && h('button', { class: confirmClass, disabled: !isReady }, question.confirm),
+  );
+  const form = h(
+    'form',
+    { onsubmit: submit },
     h('h2', { id: 'dialog-title' }, question.title),
     h('div.prose', null, question.body),
-    question.option && h('label.tick', null, h('input', { type: 'checkbox', checked: answer.isTicked, onchange: () => update(answer, { isTicked: !answer.isTicked }) }), question.option),
+    inputs(question, answer),
+    buttons,
+  );
+  return h('dialog', { key: current, 'aria-labelledby': 'dialog-title', mounted: showModal, oncancel: cancel }, form);
+}
+
+/** @param {HTMLDialogElement} dialog */
+const showModal = dialog => dialog.showModal();
+
+/**
+ * @param {Question} question
+ * @param {Answer} answer
+ */
+function inputs(question, answer) {
+  /**
+   * @param {'reason' | 'typed'} name
+   * @param {Content} label
+   */
+  const field = (name, label) =>
+    h(
+      'label.field',
+      null,
+      h('span', null, label),
+      h('input', {
+        value: answer[name],
+        maxlength: 1000,
+        autocomplete: 'off',
+        autocapitalize: 'off',
+        oninput: withValue(value => update(answer, { [name]: value })),
+      }),
+    );
+
+  const toggle = () => update(answer, { isTicked: !answer.isTicked });
+  const checkbox = h('input', { type: 'checkbox', checked: answer.isTicked, onchange: toggle });
+  return [
+    question.option && h('label.tick', null, checkbox, question.option),
     question.reason && field('reason', `Reason, for the audit${question.reason === 'optional' ? ' (optional)' : ''}`),
     question.typed && field('typed', ['Type ', h('code', null, question.typed), ' to confirm']),
-    h('div.actions', null,
-      h('button', { type: 'button', onclick: (/** @type {Event} */ event) => close(event, null) }, question.confirm ? 'Cancel' : 'Close'),
-      question.confirm && h('button', { class: question.isDangerous ? 'danger solid' : 'primary', disabled: !isReady }, question.confirm))));
+  ];
 }
 
 /** @param {...Content} steps */
-export const consequences = (...steps) => h('ul', null, steps.filter(Boolean).map(step => h('li', null, step)));
+export const consequences = (...steps) =>
+  h(
+    'ul',
+    null,
+    steps.filter(Boolean).map(step => h('li', null, step)),
+  );

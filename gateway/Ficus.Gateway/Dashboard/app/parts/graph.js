@@ -1,64 +1,219 @@
+// The services in a band for each layer, with their calls as arrows. Lengths are in pixels.
+
 import { h } from '../lib/dom.js';
 import { capital, count } from '../lib/format.js';
 
-const [nodeWidth, nodeHeight, columnWidth, rowHeight, labelWidth] = [140, 46, 190, 128, 120];
+/** @typedef {{ x: number, y: number }} Position */
+/** @typedef {{ layer: string | null, nodes: LayerNode[] }} Band */
 
-/** @typedef {{ x: number, y: number }} Spot */
+const nodeWidth = 140;
+const nodeHeight = 46;
+const columnWidth = 190;
+const bandHeight = 128;
+const labelWidth = 120;
+const minColumns = 4;
+const maxLabelLength = 17;
 
-/** A band for each layer, and one for services that have none. The table beside it says the same in words. @param {Layers} layers */
+// Below the middle of its band, to leave room for the band's label.
+const nodeOffsetInBand = 0.58;
+
+// Events and upward calls are shifted sideways, so that no arrow hides another between the same two boxes.
+const eventShift = 14;
+const upwardShift = -18;
+
+// An arrow meets a box off centre, towards where it is going.
+const maxLean = 30;
+const sidewaysLean = 48;
+const curveStrength = 40;
+
+const legend = [
+  ['plain', 'Call'],
+  ['bad', 'Breaks a rule'],
+  ['info event', 'Event'],
+];
+
+/**
+ * The table beside it says the same in words.
+ * @param {Layers} layers
+ */
 export function graph({ services, calls }) {
-  const rows = ['commerce', 'orchestration', 'core', null].map(layer => ({ layer, nodes: services.filter(service => service.layer === layer) })).filter(row => row.layer || row.nodes.length);
-  const inner = Math.max(4, ...rows.map(row => row.nodes.length)) * columnWidth;
-  const [width, height] = [labelWidth + inner, rows.length * rowHeight];
-
-  /** @type {Map<string, Spot>} */
-  const spots = new Map(rows.flatMap((row, level) => row.nodes.toSorted((first, second) => (first.domain ?? '').localeCompare(second.domain ?? ''))
-    .map((node, index) => [node.name, { x: labelWidth + inner * (index + 0.5) / row.nodes.length, y: (level + 0.58) * rowHeight }])));
-  const spotOf = (/** @type {string} */ name) => /** @type {Spot} */ (spots.get(name));
-  return [
-    h('div.graph', { tabindex: 0 }, h('svg', { viewBox: `0 0 ${width} ${height}`, width, height, role: 'img', 'aria-label': 'The services by layer, and their calls' },
-      rows.map((row, level) => [
-        h('rect.band', { x: 0, y: level * rowHeight + 3, width, height: rowHeight - 6, rx: 10 }),
-        h('text.layer', { x: 14, y: level * rowHeight + 26 }, capital(row.layer ?? 'no layer')),
-      ]),
-      calls.map(call => arrow(call, spotOf(call.from), spotOf(call.to), [...spots.values()])),
-      services.map(service => box(service, spotOf(service.name))))),
-    h('footer.inline', null, [['plain', 'Call'], ['bad', 'Breaks a rule'], ['info event', 'Event']].map(([kind, label]) => h('span.stroke', { class: kind }, label))),
-  ];
+  const bands = bandsOf(services);
+  const innerWidth = Math.max(minColumns, ...bands.map(band => band.nodes.length)) * columnWidth;
+  const width = labelWidth + innerWidth;
+  const height = bands.length * bandHeight;
+  const positions = layOut(bands, innerWidth);
+  const positionOf = (/** @type {string} */ name) => /** @type {Position} */ (positions.get(name));
+  const picture = h(
+    'svg',
+    {
+      viewBox: `0 0 ${width} ${height}`,
+      width,
+      height,
+      role: 'img',
+      'aria-label': 'The services by layer, and their calls',
+    },
+    bands.map((band, level) => drawBand(band, level, width)),
+    calls.map(call => drawArrow(call, positionOf(call.from), positionOf(call.to), [...positions.values()])),
+    services.map(service => drawBox(service, positionOf(service.name))),
+  );
+  const strokes = legend.map(([kind, label]) => h('span.stroke', { class: kind }, label));
+  return [h('div.graph', { tabindex: 0 }, picture), h('footer.inline', null, strokes)];
 }
 
-/** @param {LayerNode} service @param {Spot} at */
-function box({ name, domain, inFile }, { x, y }) {
-  const [clip, note] = [(/** @type {string} */ text) => (text.length > 17 ? `${text.slice(0, 16)}…` : text), inFile ? domain !== name && domain : 'not in the file'];
-  return h('g.node', { class: name === 'legacy' ? 'legacy' : inFile ? 'service' : 'plain' },
-    h('title', null, name),
+/**
+ * A band for each layer, and one more if some services have none.
+ * @param {LayerNode[]} services
+ * @returns {Band[]}
+ */
+const bandsOf = services =>
+  ['commerce', 'orchestration', 'core', null]
+    .map(layer => ({ layer, nodes: services.filter(service => service.layer === layer) }))
+    .filter(band => band.layer || band.nodes.length > 0);
+
+/**
+ * Spreads each band's services evenly, with those of one domain together.
+ * @param {Band[]} bands
+ * @param {number} innerWidth
+ */
+function layOut(bands, innerWidth) {
+  /** @type {Map<string, Position>} */
+  const positions = new Map();
+  for (const [level, { nodes }] of bands.entries()) {
+    const byDomain = nodes.toSorted((first, second) => (first.domain ?? '').localeCompare(second.domain ?? ''));
+    for (const [index, node] of byDomain.entries()) {
+      const x = labelWidth + (innerWidth * (index + 0.5)) / nodes.length;
+      positions.set(node.name, { x, y: (level + nodeOffsetInBand) * bandHeight });
+    }
+  }
+
+  return positions;
+}
+
+/**
+ * @param {Band} band
+ * @param {number} level
+ * @param {number} width
+ */
+const drawBand = (band, level, width) => [
+  h('rect.band', { x: 0, y: level * bandHeight + 3, width, height: bandHeight - 6, rx: 10 }),
+  h('text.layer', { x: 14, y: level * bandHeight + 26 }, capital(band.layer ?? 'no layer')),
+];
+
+/**
+ * @param {LayerNode} service
+ * @param {Position} at
+ */
+function drawBox(service, { x, y }) {
+  const note = service.inFile ? service.domain !== service.name && service.domain : 'not in the file';
+  return h(
+    'g.node',
+    { class: boxClass(service) },
+    h('title', null, service.name),
     h('rect', { x: x - nodeWidth / 2, y: y - nodeHeight / 2, width: nodeWidth, height: nodeHeight, rx: 9 }),
-    h('text', { x, y: y + (note ? -3 : 5) }, clip(name)),
-    note && h('text.note', { x, y: y + 14 }, clip(note)));
+    h('text', { x, y: y + (note ? -3 : 5) }, clip(service.name)),
+    note && h('text.note', { x, y: y + 14 }, clip(note)),
+  );
 }
 
-/** Where a call passes each band between its ends: the nearest place that is clear of the boxes there. @param {Spot} from @param {Spot} to @param {Spot[]} boxes */
+/** @param {LayerNode} service */
+function boxClass({ name, inFile }) {
+  if (name === 'legacy') {
+    return 'legacy';
+  }
+
+  return inFile ? 'service' : 'plain';
+}
+
+/** @param {string} text */
+const clip = text => (text.length > maxLabelLength ? `${text.slice(0, maxLabelLength - 1)}…` : text);
+
+/**
+ * @param {LayerCall} call
+ * @param {Position} from
+ * @param {Position} to
+ * @param {Position[]} boxes
+ */
+function drawArrow(call, from, to, boxes) {
+  // Directions are 1 for down or right, -1 for up or left, and 0 for neither.
+  const down = Math.sign(to.y - from.y);
+  const right = Math.sign(to.x - from.x);
+
+  // Within a band, a call to the right arches over the boxes, and one to the left dips under them.
+  const leaving = down || -right;
+  const arriving = down || right;
+
+  const gaps = gapsBetween(from, to, boxes);
+  const shift = (call.isEvent ? eventShift : 0) + (down < 0 ? upwardShift : 0);
+  const start = { x: from.x + shift + lean((gaps[0] ?? to).x - from.x, down), y: from.y + (leaving * nodeHeight) / 2 };
+  const end = { x: to.x + shift + lean((gaps.at(-1) ?? from).x - to.x, down), y: to.y - (arriving * nodeHeight) / 2 };
+  const passes = gaps.flatMap(({ x, y }) => [
+    { x, y: y - (down * nodeHeight) / 2 },
+    { x, y: y + (down * nodeHeight) / 2 },
+  ]);
+  const seen = call.seen ? `, seen ${count(call.seen)} times` : '';
+  return h(
+    'g.call',
+    { class: arrowClass(call) },
+    h('title', null, `${call.from} → ${call.to}${seen}`),
+    h('path', { d: curveThrough([start, ...passes, end], leaving, arriving) }),
+    h('path.head', { d: `M${end.x},${end.y}l-4,${-9 * arriving}h8z` }),
+  );
+}
+
+/** @param {LayerCall} call */
+function arrowClass({ isEvent, faulty }) {
+  if (isEvent) {
+    return 'info event';
+  }
+
+  return faulty ? 'bad' : 'plain';
+}
+
+/**
+ * @param {number} distance How far to the right the arrow goes next.
+ * @param {number} down
+ */
+function lean(distance, down) {
+  if (down === 0) {
+    return sidewaysLean * Math.sign(distance);
+  }
+
+  return Math.max(-maxLean, Math.min(maxLean, distance / 6));
+}
+
+/**
+ * Where a call crosses each band between its ends: the nearest place that is clear of the boxes there.
+ * @param {Position} from
+ * @param {Position} to
+ * @param {Position[]} boxes
+ */
 function gapsBetween(from, to, boxes) {
-  const bands = Math.round(Math.abs(to.y - from.y) / rowHeight);
-  return Array.from({ length: Math.max(0, bands - 1) }, (_, index) => {
-    const [x, y] = [from.x + (to.x - from.x) * (index + 1) / bands, from.y + (to.y - from.y) * (index + 1) / bands];
-    const hit = boxes.find(spot => Math.abs(spot.y - y) < 1 && Math.abs(spot.x - x) < columnWidth / 2);
-    return { x: hit ? hit.x + (x < hit.x ? -1 : 1) * columnWidth / 2 : x, y };
-  });
+  const steps = Math.round(Math.abs(to.y - from.y) / bandHeight);
+  const gaps = [];
+  for (let step = 1; step < steps; step++) {
+    let x = from.x + ((to.x - from.x) * step) / steps;
+    const y = from.y + ((to.y - from.y) * step) / steps;
+    const hit = boxes.find(box => Math.abs(box.y - y) < 1 && Math.abs(box.x - x) < columnWidth / 2);
+    if (hit) {
+      x = x < hit.x ? hit.x - columnWidth / 2 : hit.x + columnWidth / 2;
+    }
+
+    gaps.push({ x, y });
+  }
+
+  return gaps;
 }
 
-/** Calls that go up or sit beside an event are set off, so that none hides another. @param {LayerCall} call @param {Spot} from @param {Spot} to @param {Spot[]} boxes */
-function arrow(call, from, to, boxes) {
-  const [down, right, gaps] = [Math.sign(to.y - from.y), Math.sign(to.x - from.x), gapsBetween(from, to, boxes)];
-  const shift = (call.isEvent ? 14 : 0) - (down < 0 ? 18 : 0);
-  const lean = (/** @type {number} */ distance) => (down ? Math.max(-30, Math.min(30, distance / 6)) : 48 * Math.sign(distance));
-  const [leaving, arriving] = [down || -right, down || right];
-  const start = { x: from.x + shift + lean((gaps[0] ?? to).x - from.x), y: from.y + leaving * nodeHeight / 2 };
-  const end = { x: to.x + shift + lean((gaps.at(-1) ?? from).x - to.x), y: to.y - arriving * nodeHeight / 2 };
-  const points = [start, ...gaps.flatMap(({ x, y }) => [{ x, y: y - down * nodeHeight / 2 }, { x, y: y + down * nodeHeight / 2 }]), end];
-  const curves = points.slice(1).map((next, index) => `C${points[index].x},${points[index].y + 40 * leaving} ${next.x},${next.y - 40 * arriving} ${next.x},${next.y}`);
-  return h('g.call', { class: call.isEvent ? 'info event' : call.faulty ? 'bad' : 'plain' },
-    h('title', null, `${call.from} → ${call.to}${call.seen ? `, seen ${count(call.seen)} times` : ''}`),
-    h('path', { d: `M${start.x},${start.y}${curves.join('')}` }),
-    h('path.head', { d: `M${end.x},${end.y}l-4,${-9 * arriving}h8z` }));
+/**
+ * An SVG path of Bézier curves that pass each point vertically.
+ * @param {Position[]} points
+ * @param {number} leaving
+ * @param {number} arriving
+ */
+function curveThrough(points, leaving, arriving) {
+  const curves = points.slice(1).map((to, index) => {
+    const from = points[index];
+    return `C${from.x},${from.y + curveStrength * leaving} ${to.x},${to.y - curveStrength * arriving} ${to.x},${to.y}`;
+  });
+  return `M${points[0].x},${points[0].y}${curves.join('')}`;
 }

@@ -25,4 +25,5 @@ const outlines = {
 /** @typedef {keyof typeof outlines} IconName */
 
 /** @param {IconName} name */
-export const icon = name => h('svg.icon', { viewBox: '0 0 24 24', 'aria-hidden': true }, h('path', { d: outlines[name] }));
+export const icon = name =>
+  h('svg.icon', { viewBox: '0 0 24 24', 'aria-hidden': true }, h('path', { d: outlines[name] }));
