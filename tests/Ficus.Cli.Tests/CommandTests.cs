@@ -95,7 +95,8 @@ public sealed class CommandTests
         await gateway.ForceRolloutAsync(100);
         var file = gateway.Folder.Write(
             "ficus.yaml",
-            $"admin: {{ listen: '{gateway.Admin.BaseAddress}', token: {Token} }}\nlegacy: ${{UNSET}}\nroutes: {{ orders: ["
+            $"admin: {{ listen: '{gateway.Admin.BaseAddress}', token: {Token} }}\nlegacy: "
+                + $"${{UNSET}}\nroutes: {{ orders: ["
         );
 
         var run = await Shell.RunAsync("rollback", "orders", "-c", file);

@@ -7,7 +7,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Cli.Tests;
 
-/// <summary>A gateway, a worker, and two applications that each answer from their own database. "PUT /api/orders/7" sets the one value there is.</summary>
+/// <summary>
+/// A gateway, a worker, and two applications that each answer from their own database. "PUT /api/orders/7" sets the one
+/// value there is.
+/// </summary>
 public sealed partial class DataRoutingTests : IAsyncLifetime
 {
     private TestGateway _gateway = null!;
@@ -25,17 +28,13 @@ public sealed partial class DataRoutingTests : IAsyncLifetime
                         provider.GetRequiredService<SnapshotProvider>().Current.Config
                     )
         );
-        (_legacy, _service) = (
-            await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder),
-            await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder)
-        );
+        _legacy = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder);
+        _service = await TestDatabase.CreateAsync(DatabaseProvider.Sqlite, _gateway.Folder);
         await _legacy.RunAsync("CREATE TABLE orders (id INTEGER PRIMARY KEY, v int); INSERT INTO orders VALUES (1, 0)");
         await _gateway.RunAsync(File());
-        (_gateway.Legacy.Handler, _gateway.Service.Handler, _shell) = (
-            App(_legacy, "legacy"),
-            App(_service, "service"),
-            new(_gateway)
-        );
+        _gateway.Legacy.Handler = App(_legacy, "legacy");
+        _gateway.Service.Handler = App(_service, "service");
+        _shell = new(_gateway);
     }
 
     public Task DisposeAsync() => _gateway.DisposeAsync().AsTask();

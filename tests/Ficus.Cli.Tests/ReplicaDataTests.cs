@@ -6,7 +6,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Ficus.Cli.Tests;
 
-/// <summary>Two gateways and one data set. The first runs the worker; the second reaches the store over a line that can be cut.</summary>
+/// <summary>
+/// Two gateways and one data set. The first runs the worker; the second reaches the store over a line that can be cut.
+/// </summary>
 /// <remarks>Like every test here that uses PostgreSQL, it takes turns with those that crash the server.</remarks>
 [Collection(nameof(Processes))]
 public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
@@ -34,17 +36,16 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
         string File(string store) =>
             TestGateway.FileWith(
                 "data: orders, guard: off, shadow: { percent: 0 }",
-                $"{store}\ndata: {{ orders: {{ from: {legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: }}, maxLag: 1h, cutover: {{ timeout: 1m }} }} }}"
+                $"{store}\ndata: {{ orders: {{ from: {legacy.Yaml}, to: {_service.Yaml}, tables: {{ orders: "
+                    + $"}}, maxLag: 1h, cutover: {{ timeout: 1m }} }} }}"
             );
         await _first.RunAsync(File(_store.Direct));
         _second = await _first.StartReplicaAsync(File(_store.OverLine), (services, _) =>
             services.AddSingleton(TimeProvider.System)
         );
-        (_first.Legacy.Handler, _first.Service.Handler, _shell) = (
-            App(legacy, "legacy"),
-            App(_service, "service"),
-            new(_first)
-        );
+        _first.Legacy.Handler = App(legacy, "legacy");
+        _first.Service.Handler = App(_service, "service");
+        _shell = new(_first);
         await DataAsync("expand", "--wait");
     }
 
@@ -121,7 +122,9 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
             : $"{(int)response.StatusCode}";
     }
 
-    /// <summary>Any write adds the row, a POST only once released. The answer is the side, and whether it has the row.</summary>
+    /// <summary>
+    /// Any write adds the row, a POST only once released. The answer is the side, and whether it has the row.
+    /// </summary>
     private RequestDelegate App(TestDatabase database, string side) =>
         async context =>
         {

@@ -32,10 +32,8 @@ public sealed class ReportOutputTests : IAsyncLifetime
             };
 
         // The service's text would be markup in a terminal, in Markdown and in a spreadsheet.
-        (_gateway.Legacy.Handler, _gateway.Service.Handler) = (
-            Answer(9.99m, "Sale"),
-            Answer(9.98m, "=1+1 [red]`a`|<b>, \"x\"")
-        );
+        _gateway.Legacy.Handler = Answer(9.99m, "Sale");
+        _gateway.Service.Handler = Answer(9.98m, "=1+1 [red]`a`|<b>, \"x\"");
         foreach (
             var (index, path) in new[]
             {

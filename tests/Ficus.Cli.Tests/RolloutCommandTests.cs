@@ -10,7 +10,8 @@ public sealed partial class RolloutCommandTests
     {
         await using var gateway = await StartAsync(
             FileWith(
-                "shadow: { percent: 0 }, gates: { minCompared: 0 }, canary: { steps: [50, { percent: 100, approve: true }], minRequests: 2 }"
+                "shadow: { percent: 0 }, gates: { minCompared: 0 }, canary: { steps: [50, { percent: "
+                    + "100, approve: true }], minRequests: 2 }"
             )
         );
         var shell = new Shell(gateway);

@@ -100,7 +100,11 @@ internal sealed class Monolith : IAsyncDisposable
             return value;
         }
 
-        public bool TryFind(string password, out string side) => (side = name).Length > 0;
+        public bool TryFind(string password, out string side)
+        {
+            side = name;
+            return name.Length > 0;
+        }
 
         public string Write()
         {

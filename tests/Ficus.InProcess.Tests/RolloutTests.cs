@@ -49,7 +49,14 @@ public sealed class RolloutTests
         await using var app = new Monolith(gateway.Admin.BaseAddress)
         {
             Read = call =>
-                call.Side == "service" ? throw new InvalidOperationException() : Task.FromResult<object?>("legacy"),
+            {
+                if (call.Side == "service")
+                {
+                    throw new InvalidOperationException();
+                }
+
+                return Task.FromResult<object?>("legacy");
+            },
         };
 
         await using (

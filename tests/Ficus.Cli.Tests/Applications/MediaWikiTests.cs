@@ -22,8 +22,10 @@ public sealed class MediaWikiTests(ITestOutputHelper output)
     public async Task MediaWiki_keeps_every_acknowledged_edit_through_backfill_cutover_and_rollback()
     {
         using var folder = new TempFolder();
-        await using var legacy = _legacy = await MediaWiki.StartAsync("legacy", folder);
-        await using var service = _service = await MediaWiki.StartAsync("service", folder);
+        await using var legacy = await MediaWiki.StartAsync("legacy", folder);
+        await using var service = await MediaWiki.StartAsync("service", folder);
+        _legacy = legacy;
+        _service = service;
 
         _tables = await legacy.Database.TablesWithPrimaryKeyAsync();
 

@@ -143,7 +143,8 @@ public sealed class AuthTests(SharedGateway shared) : DoorTests(shared)
         await ApplyAsync(
             FileWith(
                 "auth: required",
-                $"  open: {{ paths: ['/open/{{**rest}}'] }}\n  moved: {{ paths: ['/moved/{{**rest}}'], to: orders, rewrite: '/v2/{{**rest}}' }}\n{BySecret}"
+                $"  open: {{ paths: ['/open/{{**rest}}'] }}\n  moved: {{ paths: ['/moved/{{**rest}}'], to: "
+                    + $"orders, rewrite: '/v2/{{**rest}}' }}\n{BySecret}"
             )
         );
         string[] spellings =

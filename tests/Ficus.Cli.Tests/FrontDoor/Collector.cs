@@ -69,11 +69,20 @@ internal sealed class Collector
                 5 => reader.ReadBytes(4),
                 _ => reader.ReadBytes(reader.Read7BitEncodedInt()),
             };
-            found.AddRange(
-                tag >> 3 != path[0] ? []
-                : path.Length == 1 ? [value]
-                : Fields(value, path[1..])
-            );
+            var fieldNumber = tag >> 3;
+            if (fieldNumber != path[0])
+            {
+                continue;
+            }
+
+            if (path.Length == 1)
+            {
+                found.Add(value);
+            }
+            else
+            {
+                found.AddRange(Fields(value, path[1..]));
+            }
         }
 
         return found;

@@ -6,7 +6,9 @@ namespace Ficus.Cli.Tests.FrontDoor;
 /// <summary>Debian's servers, on loopback.</summary>
 internal static class Daemons
 {
-    /// <summary>Below the range that the kernel hands out, so that nothing takes it while its server restarts.</summary>
+    /// <summary>
+    /// Below the range that the kernel hands out, so that nothing takes it while its server restarts.
+    /// </summary>
     public static int SparePort()
     {
         var network = IPGlobalProperties.GetIPGlobalProperties();

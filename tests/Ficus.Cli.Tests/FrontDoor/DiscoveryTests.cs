@@ -11,7 +11,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
         await ApplyAsync(
             FileWith(legacy: $"{{ addresses: ['{dead.Address}', LEGACY, SERVICE], balance: roundRobin }}")
         );
-        Legacy.Handler = Service.Handler = context => context.Request.Body.CopyToAsync(context.Response.Body);
+        Legacy.Handler = context => context.Request.Body.CopyToAsync(context.Response.Body);
+        Service.Handler = Legacy.Handler;
 
         for (var order = 0; order < 12; order++)
         {
@@ -62,7 +63,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
 
         await ApplyAsync(
             FileWith(
-                legacy: "{ addresses: [LEGACY, SERVICE], balance: roundRobin, health: { path: '/health?deep', interval: 50ms, timeout: 1m } }"
+                legacy: "{ addresses: [LEGACY, SERVICE], balance: roundRobin, health: { path: "
+                    + "'/health?deep', interval: 50ms, timeout: 1m } }"
             )
         );
         await UntilAsync(backend =>
@@ -91,7 +93,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
         };
         await ApplyAsync(
             FileWith(
-                legacy: $"{{ addresses: ['{monoliths["one"].Address}', '{monoliths["two"].Address}'], balance: roundRobin, affinity: true }}"
+                legacy: $"{{ addresses: ['{monoliths["one"].Address}', '{monoliths["two"].Address}'], balance: "
+                    + $"roundRobin, affinity: true }}"
             )
         );
         using var first = await SendAsync(path: "/unmatched");
@@ -126,7 +129,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
         var dns = Own(await Daemons.DnsAsync(port, Records(secondPriority: 2)));
         await ApplyAsync(
             FileWith(
-                legacy: $"{{ addresses: 'srv+http://_http._tcp.shop.test/base', balance: roundRobin, dns: {{ server: '127.0.0.1:{port}', refresh: 100ms }} }}"
+                legacy: $"{{ addresses: 'srv+http://_http._tcp.shop.test/base', balance: roundRobin, dns: {{ server: "
+                    + $"'127.0.0.1:{port}', refresh: 100ms }} }}"
             )
         );
         Assert.Equal("legacy", await GetAsync());
@@ -151,7 +155,8 @@ public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
         Own(await Daemons.DnsAsync(dnsPort, "--host-record=pods.test,127.0.0.2", "--host-record=pods.test,127.0.0.3"));
         string FileFor(string name) =>
             FileWith(
-                legacy: $"{{ addresses: 'dns+http://{name}:{port}', preserveHost: false, balance: roundRobin, dns: {{ server: '127.0.0.1:{dnsPort}' }} }}"
+                legacy: $"{{ addresses: 'dns+http://{name}:{port}', preserveHost: false, balance: roundRobin, dns: "
+                    + $"{{ server: '127.0.0.1:{dnsPort}' }} }}"
             );
 
         await ApplyAsync(FileFor("pods.test"));

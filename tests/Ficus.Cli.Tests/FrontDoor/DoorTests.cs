@@ -5,7 +5,10 @@ using Ficus.Core.Text;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
-/// <summary>A gateway process between two fresh backends. In a file, LEGACY and SERVICE stand for their addresses, and ROUTE for a name not used before.</summary>
+/// <summary>
+/// A gateway process between two fresh backends. In a file, LEGACY and SERVICE stand for their addresses, and ROUTE for
+/// a name not used before.
+/// </summary>
 [Collection(nameof(FrontDoor))]
 public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
 {
@@ -20,8 +23,11 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
 
     protected string Route { get; } = $"r{Guid.NewGuid():N}"[..9];
 
-    public async Task InitializeAsync() =>
-        (Legacy, Service) = (Own(await Backend.StartAsync("legacy")), Own(await Backend.StartAsync("service")));
+    public async Task InitializeAsync()
+    {
+        Legacy = Own(await Backend.StartAsync("legacy"));
+        Service = Own(await Backend.StartAsync("service"));
+    }
 
     public async Task DisposeAsync()
     {
@@ -75,14 +81,17 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
         Assert.Empty((await StatusAsync()).File.Errors);
     }
 
-    /// <summary>A process of its own, for settings that are read at the start. Later requests go to it. Its folder lies inside the shared one.</summary>
+    /// <summary>
+    /// A process of its own, for settings that are read at the start. Later requests go to it. Its folder lies inside
+    /// the shared one.
+    /// </summary>
     internal async Task<Served> StartAsync(string file, params string[] options)
     {
         var folder = new TempFolder(shared.Served.Folder.Root);
         folder.Write("ficus.yaml", Fill(file));
-        return Gateway = Own(
-            await Served.StartAsync(folder, Running.Ficus(folder.Root, ["serve", "--no-worker", .. options]))
-        );
+        var serving = Running.Ficus(folder.Root, ["serve", "--no-worker", .. options]);
+        Gateway = Own(await Served.StartAsync(folder, serving));
+        return Gateway;
     }
 
     protected Task RollOutAsync(int percent, params string[] options)
@@ -128,9 +137,13 @@ public abstract class DoorTests(SharedGateway shared) : IAsyncLifetime
         return await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync();
     }
 
-    private string Fill(string file) =>
-        $"{file}\n{(file.Contains("\nlisten:", StringComparison.Ordinal) ? "admin: { listen: 'http://127.0.0.1:0' }" : Served.FreePorts)}"
+    private string Fill(string file)
+    {
+        var hasListener = file.Contains("\nlisten:", StringComparison.Ordinal);
+        var ports = hasListener ? "admin: { listen: 'http://127.0.0.1:0' }" : Served.FreePorts;
+        return $"{file}\n{ports}"
             .Replace("LEGACY", $"'{Legacy.Address}'", StringComparison.Ordinal)
             .Replace("SERVICE", $"'{Service.Address}'", StringComparison.Ordinal)
             .Replace("ROUTE", Route, StringComparison.Ordinal);
+    }
 }

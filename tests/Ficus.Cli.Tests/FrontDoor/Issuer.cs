@@ -5,7 +5,9 @@ using System.Text.Json;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
-/// <summary>Signs tokens by hand, so that the library that verifies them is not also the judge of what they look like.</summary>
+/// <summary>
+/// Signs tokens by hand, so that the library that verifies them is not also the judge of what they look like.
+/// </summary>
 internal sealed class Issuer(string keyId) : IDisposable
 {
     public const string Name = "https://login.test";
@@ -55,8 +57,9 @@ internal sealed class Issuer(string keyId) : IDisposable
             ("exp", DateTimeOffset.UtcNow.AddHours(1).ToUnixTimeSeconds()),
         ];
         var body = claims.UnionBy(usual, claim => claim.Name).Where(claim => claim.Value is not null).ToDictionary();
-        var signed =
-            $"{Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(head))}.{Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(body))}";
+        var encodedHead = Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(head));
+        var encodedBody = Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(body));
+        var signed = $"{encodedHead}.{encodedBody}";
         return $"Authorization: Bearer {signed}.{Base64Url.EncodeToString(sign(Encoding.ASCII.GetBytes(signed)))}";
     }
 }

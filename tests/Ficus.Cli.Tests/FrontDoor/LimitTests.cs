@@ -115,7 +115,8 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
         {
             using var client = await RawConnection.OpenAsync(Gateway.Client.BaseAddress!);
             await client.SendAsync(
-                $"POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nTransfer-Encoding: chunked\r\n\r\n800\r\n{new string('x', 0x800)}\r\n0\r\n\r\n"
+                "POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nTransfer-Encoding: "
+                    + $"chunked\r\n\r\n800\r\n{new string('x', 0x800)}\r\n0\r\n\r\n"
             );
             Assert.Matches("(?s)^HTTP/1.1 413.*problem\\+json.*larger", await client.ReadAsync(until: "}"));
         }
@@ -165,7 +166,9 @@ public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
     {
         await ApplyAsync(
             FileWith(
-                "methods: [PUT], auth: required, cors: { origins: ['HTTPS://Shop.test:443/', 'https://*.shop.test'], methods: [put], credentials: true, expose: [ETag] }",
+                "methods: [PUT], auth: required, cors: { origins: "
+                    + "['HTTPS://Shop.test:443/', 'https://*.shop.test'], methods: [put], credentials: "
+                    + "true, expose: [ETag] }",
                 Issuer.BySecret
             )
         );

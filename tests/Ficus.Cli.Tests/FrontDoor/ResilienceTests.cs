@@ -118,7 +118,8 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
     {
         await ApplyAsync(
             FileWith(
-                service: "{ addresses: SERVICE, timeout: 300ms, breaker: { minRequests: 2, failureRate: 0.3, window: 1h, breakFor: 1h } }"
+                service: "{ addresses: SERVICE, timeout: 300ms, breaker: { minRequests: 2, failureRate: 0.3, window: "
+                    + "1h, breakFor: 1h } }"
             )
         );
         await RollOutAsync(100);
@@ -127,7 +128,8 @@ public sealed class ResilienceTests(SharedGateway shared) : DoorTests(shared)
         {
             using var client = await RawConnection.OpenAsync(Gateway.Client.BaseAddress!);
             _ = client.SendAsync(
-                $"POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nContent-Length: 100000000\r\n\r\n{new string('x', sent)}"
+                "POST /api/orders HTTP/1.1\r\nHost: shop.test\r\nContent-Length: "
+                    + $"100000000\r\n\r\n{new string('x', sent)}"
             );
             await client.ReadAsync(until: "\r\n");
         }

@@ -2,7 +2,10 @@ using Ficus.Cli.Tests.Processes;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
-/// <summary>One 'ficus serve' process for many tests, each of which saves a file of its own. So every setting is also tested as an edit.</summary>
+/// <summary>
+/// One 'ficus serve' process for many tests, each of which saves a file of its own. So every setting is also tested as
+/// an edit.
+/// </summary>
 public sealed class SharedGateway : IAsyncLifetime
 {
     internal Served Served { get; private set; } = null!;

@@ -28,7 +28,8 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
         await StartAsync(
             FileWith(
                 "compare: { learnNoise: false }",
-                $"telemetry: {{ otlp: {{ endpoint: '{server.Address}', protocol: {protocol}, percent: 0, interval: 200ms, headers: {{ X-Key: 'a b=c' }} }} }}"
+                $"telemetry: {{ otlp: {{ endpoint: '{server.Address}', protocol: {protocol}, percent: "
+                    + $"0, interval: 200ms, headers: {{ X-Key: 'a b=c' }} }} }}"
             ),
             "--json"
         );
@@ -107,8 +108,10 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
         await ApplyAsync(
             FileWith(
                 "limits: { body: 1KB }",
-                "data: { set: { from: { provider: sqlite, connection: 'Data Source=a.db' }, to: { provider: sqlite, connection: 'Data Source=b.db' }, tables: { t: {} } } }",
-                service: $"SERVICE, other: {{ addresses: 'https://127.0.0.1:{unused.Port}', tls: {{ certificate: own.crt, key: own.key }} }}"
+                "data: { set: { from: { provider: sqlite, connection: 'Data Source=a.db' }, to: { provider: "
+                    + "sqlite, connection: 'Data Source=b.db' }, tables: { t: {} } } }",
+                service: $"SERVICE, other: {{ addresses: 'https://127.0.0.1:{unused.Port}', tls: {{ certificate: "
+                    + $"own.crt, key: own.key }} }}"
             )
         );
         await Gateway.FicusAsync("shadow", Route);

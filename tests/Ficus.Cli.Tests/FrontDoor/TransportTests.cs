@@ -130,10 +130,8 @@ public sealed class TransportTests(SharedGateway shared) : DoorTests(shared)
     {
         var old = Own(await Backend.StartAsync("", listener => listener.Protocols = HttpProtocols.Http2));
         var modern = Own(await Backend.StartAsync("", listener => UseTls(listener, wantsCertificate: false)));
-        (old.Handler, modern.Handler) = (
-            context => ReplyAsync(context, "legacy", StatusCode.OK),
-            context => ReplyAsync(context, "service", StatusCode.OK)
-        );
+        old.Handler = context => ReplyAsync(context, "legacy", StatusCode.OK);
+        modern.Handler = context => ReplyAsync(context, "service", StatusCode.OK);
         Gateway.Folder.Write("ca.pem", _root.Certificate.ExportCertificatePem());
         await ApplyAsync(
             FileWith(

@@ -107,24 +107,23 @@ public sealed class DiscoverTests : IDisposable
             "cut short \e[2J ann@shop.test",
             new('x', 600_000),
         ];
+        char Letter() => (char)('a' + random.Next(26));
+        string Word() => string.Concat(Enumerable.Range(0, 1 + random.Next(40)).Select(_ => Letter()));
+        string RandomLine(int index)
+        {
+            var line = random.Next(4) switch
+            {
+                0 => Line($"GET /app-{index}.css"),
+                1 => Line($"GET /probe{Letter()}"),
+                _ => Line($"GET /items/{Word()}"),
+            };
+            var isProbe = line.Contains("probe", StringComparison.Ordinal);
+            return isProbe ? line.Replace(" 200 ", " 404 ", StringComparison.Ordinal) : line;
+        }
+
         var lines = Enumerable
             .Range(0, 20_000)
-            .Select(index =>
-                index % 1000 == 999 ? broken[index % 3]
-                : Line(
-                    random.Next(4) switch
-                    {
-                        0 => $"GET /app-{index}.css",
-                        1 => $"GET /probe{(char)('a' + random.Next(26))}",
-                        _ =>
-                            $"GET /items/{string.Concat(Enumerable.Range(0, 1 + random.Next(40)).Select(_ => (char)('a' + random.Next(26))))}",
-                    }
-                )
-                    is var line
-                && line.Contains("probe", StringComparison.Ordinal)
-                    ? line.Replace(" 200 ", " 404 ", StringComparison.Ordinal)
-                : line
-            )
+            .Select(index => index % 1000 == 999 ? broken[index % 3] : RandomLine(index))
             .ToList();
 
         var found = await DiscoverAsync(string.Join("\r\n", lines));

@@ -52,11 +52,13 @@ public sealed class LayersTests : IDisposable
     [InlineData("stock client db.system=postgresql db.name=a; web client db.system=postgresql db.name=a", "")]
     [InlineData("web server > web client > mailer server", "undeclared web mailer")]
     [InlineData(
-        "stock client db.system=postgresql db.name=a net.peer.name=db; shop client db.system.name=postgresql db.namespace=A server.address=db server.port=5432",
+        "stock client db.system=postgresql db.name=a net.peer.name=db; "
+            + "shop client db.system.name=postgresql db.namespace=A server.address=db server.port=5432",
         "shared-database legacy stock"
     )]
     [InlineData(
-        "stock client db.system=postgresql db.name=a net.peer.name=db; web client db.system=postgresql db.name=b net.peer.name=db",
+        "stock client db.system=postgresql db.name=a net.peer.name=db; "
+            + "web client db.system=postgresql db.name=b net.peer.name=db",
         ""
     )]
     public async Task Traces_are_held_to_the_rules_and_each_finding_has_its_trace(string traces, string findings)
@@ -79,7 +81,8 @@ public sealed class LayersTests : IDisposable
 
         Assert.Equal(1, exitCode);
         Assert.Equal(
-            "upward payments web, sideways payments stock, cycle checkout payments web checkout, calls-legacy payments legacy",
+            "upward payments web, sideways payments stock, cycle checkout payments web checkout, "
+                + "calls-legacy payments legacy",
             Describe(report)
         );
     }

@@ -14,7 +14,8 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
 
     public async Task InitializeAsync()
     {
-        (_legacy, _service) = (await Backend.StartAsync("same"), await Backend.StartAsync("same"));
+        _legacy = await Backend.StartAsync("same");
+        _service = await Backend.StartAsync("same");
         Configure();
     }
 
@@ -30,7 +31,8 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     public async Task Requests_go_only_to_the_configured_backends_whatever_the_file_names_and_redirects_are_not_followed()
     {
         await using var named = await Backend.StartAsync("named");
-        _legacy.Handler = _service.Handler = context => Results.Redirect(named.Address).ExecuteAsync(context);
+        _legacy.Handler = context => Results.Redirect(named.Address).ExecuteAsync(context);
+        _service.Handler = _legacy.Handler;
         Configure("rewrite: '/v2/{**rest}'");
         string[] headers =
         [
@@ -118,10 +120,12 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     public async Task Writes_are_sent_once_to_each_side_in_order_when_asked_for_and_never_without_their_body()
     {
         ConcurrentQueue<string> received = [];
-        _legacy.Handler = _service.Handler = async context =>
-            received.Enqueue(
-                $"{context.Request.Method} {context.Request.Path} {await new StreamReader(context.Request.Body).ReadToEndAsync()}"
-            );
+        _legacy.Handler = async context =>
+        {
+            var body = await new StreamReader(context.Request.Body).ReadToEndAsync();
+            received.Enqueue($"{context.Request.Method} {context.Request.Path} {body}");
+        };
+        _service.Handler = _legacy.Handler;
 
         var (run, report) = await ReplayAsync(
             """
@@ -169,12 +173,14 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     [InlineData("GET /api/orders/1", 0, 4, "gives no answer")]
     public async Task No_evidence_is_no_pass(string request, int status, int exitCode, string message)
     {
-        _legacy.Handler = _service.Handler = context =>
-            status == 0
-                ? Task.Run(context.Abort)
-                : (status == 302 ? Results.Redirect("/Account/Login") : Results.StatusCode(status)).ExecuteAsync(
-                    context
-                );
+        _legacy.Handler = context =>
+            status switch
+            {
+                0 => Task.Run(context.Abort),
+                302 => Results.Redirect("/Account/Login").ExecuteAsync(context),
+                _ => Results.StatusCode(status).ExecuteAsync(context),
+            };
+        _service.Handler = _legacy.Handler;
         _folder.Write("recording", DiscoverTests.Line(request));
 
         var run = await RunAsync();
@@ -244,7 +250,8 @@ public sealed class ReplayTests : IAsyncLifetime, IDisposable
     {
         Configure(
             "data: orders",
-            "data: { orders: { from: { provider: sqlite, connection: Data Source=a }, to: { provider: sqlite, connection: Data Source=b }, tables: { orders: } } }"
+            "data: { orders: { from: { provider: sqlite, connection: Data Source=a }, to: { provider: "
+                + "sqlite, connection: Data Source=b }, tables: { orders: } } }"
         );
         _folder.Write("recording", DiscoverTests.Line("DELETE /api/orders/1"));
 

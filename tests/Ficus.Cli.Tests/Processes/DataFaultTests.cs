@@ -8,7 +8,10 @@ using Xunit.Abstractions;
 
 namespace Ficus.Cli.Tests.Processes;
 
-/// <summary>Writers go through a real gateway to PostgreSQL and SQLite, while worker processes are killed and PostgreSQL restarts.</summary>
+/// <summary>
+/// Writers go through a real gateway to PostgreSQL and SQLite, while worker processes are killed and PostgreSQL
+/// restarts.
+/// </summary>
 [Collection(nameof(Processes))]
 public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
 {
@@ -47,13 +50,12 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
                 legacy,
                 service,
                 "data: orders",
-                $"data: {{ orders: {{ from: {postgres.Yaml}, to: {sqlite.Yaml}, tables: {{ orders: , tally: }}, backfill: {{ chunk: 500 }}, cutover: {{ timeout: {timeout} }} }} }}"
+                $"data: {{ orders: {{ from: {postgres.Yaml}, to: {sqlite.Yaml}, tables: {{ orders: , tally: "
+                    + $"}}, backfill: {{ chunk: 500 }}, cutover: {{ timeout: {timeout} }} }} }}"
             );
         WriteFile("5m");
-        await using var gateway = _gateway = await Served.StartAsync(
-            _folder,
-            Running.Ficus(_folder.Root, "serve", "--no-worker")
-        );
+        await using var gateway = await Served.StartAsync(_folder, Running.Ficus(_folder.Root, "serve", "--no-worker"));
+        _gateway = gateway;
         gateway.Client.Timeout = TimeSpan.FromMinutes(6);
         await using var writers = new Crowd(_ => _ledger.WriteAsync(gateway.Client), clients: 3, pauseMs: 40);
 
@@ -89,7 +91,9 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
         await admin.ChangeDataAsync("orders", action, new() { Force = true, Reason = "test" });
     }
 
-    /// <summary>Each worker takes over from the last, and dies at the next step. Its lease is ended for it, to save waiting.</summary>
+    /// <summary>
+    /// Each worker takes over from the last, and dies at the next step. Its lease is ended for it, to save waiting.
+    /// </summary>
     private async Task CrashAtAsync(params string[] steps)
     {
         var store = new DataStore(new(new(), _folder.Root));
@@ -101,7 +105,9 @@ public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
         }
     }
 
-    /// <summary>A healthy worker finishes what is under way, sits out a restart of PostgreSQL, and verifies under load.</summary>
+    /// <summary>
+    /// A healthy worker finishes what is under way, sits out a restart of PostgreSQL, and verifies under load.
+    /// </summary>
     private async Task<DataView> SettleAsync(Side owner, TestDatabase database)
     {
         await using var worker = Running.Ficus(_folder.Root, "worker");

@@ -3,7 +3,9 @@ using Xunit.Abstractions;
 
 namespace Ficus.Cli.Tests.Processes;
 
-/// <summary>Two instances of software that knows nothing of Ficus, so any discrepancy between them is a false one.</summary>
+/// <summary>
+/// Two instances of software that knows nothing of Ficus, so any discrepancy between them is a false one.
+/// </summary>
 [Collection(nameof(Processes))]
 public sealed class HttpbinTests(ITestOutputHelper output)
 {

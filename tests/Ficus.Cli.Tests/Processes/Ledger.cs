@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Ficus.Cli.Tests.Processes;
 
-/// <summary>An application whose every write leaves a mark, and the marks that its clients were told had been saved.</summary>
+/// <summary>
+/// An application whose every write leaves a mark, and the marks that its clients were told had been saved.
+/// </summary>
 internal sealed class Ledger
 {
     private readonly ConcurrentQueue<string> _acknowledged = new();
@@ -11,10 +13,15 @@ internal sealed class Ledger
 
     public static Task CreateTablesAsync(TestDatabase postgres) =>
         postgres.RunAsync(
-            "CREATE TABLE orders (id {ID}, mark text NOT NULL); INSERT INTO orders (mark) SELECT 'old' FROM generate_series(1, 3000); CREATE TABLE tally (id int PRIMARY KEY, n int); INSERT INTO tally VALUES (1, 3000)"
+            "CREATE TABLE orders (id {ID}, mark text NOT NULL); "
+                + "INSERT INTO orders (mark) SELECT 'old' FROM generate_series(1, 3000); "
+                + "CREATE TABLE tally (id int PRIMARY KEY, n int); INSERT INTO tally VALUES (1, 3000)"
         );
 
-    /// <summary>Each write changes two tables in one transaction, with a key that the database generates. A read gives the side's name.</summary>
+    /// <summary>
+    /// Each write changes two tables in one transaction, with a key that the database generates. A read gives the
+    /// side's name.
+    /// </summary>
     public static async Task<Backend> ServeAsync(TestDatabase database, string side)
     {
         var backend = await Backend.StartAsync(side);
@@ -24,12 +31,15 @@ internal sealed class Ledger
             context.Request.Method == "GET"
                 ? read(context)
                 : pooled.RunAsync(
-                    $"BEGIN; UPDATE tally SET n = n + 1; INSERT INTO orders (mark) VALUES ('{context.Request.Path.Value![^32..]}'); COMMIT"
+                    "BEGIN; UPDATE tally SET n = n + 1; "
+                        + $"INSERT INTO orders (mark) VALUES ('{context.Request.Path.Value![^32..]}'); COMMIT"
                 );
         return backend;
     }
 
-    /// <summary>A crash, not a clean stop. On a server that the tests did not start, they can only cut its connections.</summary>
+    /// <summary>
+    /// A crash, not a clean stop. On a server that the tests did not start, they can only cut its connections.
+    /// </summary>
     public static Task RestartAsync(TestDatabase postgres)
     {
         if (Environment.GetEnvironmentVariable("FICUS_TEST_POSTGRES_RESTART") is { } command)
@@ -38,7 +48,8 @@ internal sealed class Ledger
         }
 
         return postgres.RunAsync(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND "
+                + "pid <> pg_backend_pid()"
         );
     }
 

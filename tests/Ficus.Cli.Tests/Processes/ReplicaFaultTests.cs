@@ -8,7 +8,9 @@ using Xunit.Abstractions;
 
 namespace Ficus.Cli.Tests.Processes;
 
-/// <summary>Three 'ficus serve' processes, each with a worker, on one PostgreSQL store, under reads and writes.</summary>
+/// <summary>
+/// Three 'ficus serve' processes, each with a worker, on one PostgreSQL store, under reads and writes.
+/// </summary>
 [Collection(nameof(Processes))]
 public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime, IDisposable
 {
@@ -79,7 +81,8 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
         await Ledger.RestartAsync(from);
         await UnderLoadAsync();
 
-        // The freeze may catch its worker in the middle of a transaction. One request of each kind is left to be served as it wakes.
+        // The freeze may catch its worker in the middle of a transaction. One request of each kind is left to be served
+        // as it wakes.
         var frozen = await FindGuardAsync();
         _gateways = [.. _gateways.Except([frozen])];
         await UnderLoadAsync();
@@ -123,7 +126,8 @@ public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime
             _folder,
             legacy,
             service,
-            "canary: { steps: [25, 50, 100], stepTime: 1s, minRequests: 50 }, guard: { latencyMargin: 1m, maxLatency: 1m }"
+            "canary: { steps: [25, 50, 100], stepTime: 1s, minRequests: 50 }, guard: { latencyMargin: "
+                + "1m, maxLatency: 1m }"
         );
         var gateway = await StartAsync();
         await using var crowd = new Crowd(async _ => (await gateway.Client.GetAsync("/api/orders/1")).Dispose());

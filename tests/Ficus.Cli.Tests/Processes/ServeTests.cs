@@ -15,7 +15,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
 
     public async Task InitializeAsync()
     {
-        (_legacy, _service) = (await Backend.StartAsync("legacy"), await Backend.StartAsync("service"));
+        _legacy = await Backend.StartAsync("legacy");
+        _service = await Backend.StartAsync("service");
         Served.WriteFile(_folder, _legacy, _service);
     }
 
@@ -142,7 +143,8 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
                     "address already in use"
                 ),
                 (
-                    $"{Served.FreePorts}\nstore: {{ provider: postgres, connection: 'Host=127.0.0.1;Port={closed.Port}' }}",
+                    $"{Served.FreePorts}\nstore: {{ provider: postgres, connection: "
+                        + $"'Host=127.0.0.1;Port={closed.Port}' }}",
                     4,
                     "store cannot be used"
                 ),
@@ -163,7 +165,7 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
     {
         var total = 0L;
         var buffer = new byte[1 << 16];
-        for (int read; (read = await stream.ReadAsync(buffer)) > 0; )
+        while (await stream.ReadAsync(buffer) is > 0 and var read)
         {
             total += read;
         }

@@ -23,7 +23,8 @@ public sealed class StallTests
             legacy,
             service,
             "shadow: { queue: 50 }",
-            $"comparers: '{typeof(StuckComparer).Assembly.Location}'\ndata: {{ orders: {{ from: {from.Yaml}, to: {to.Yaml}, tables: {{ orders: }} }} }}"
+            $"comparers: '{typeof(StuckComparer).Assembly.Location}'\ndata: {{ orders: {{ from: "
+                + $"{from.Yaml}, to: {to.Yaml}, tables: {{ orders: }} }} }}"
         );
         await using var gateway = await Served.StartAsync(
             folder,
@@ -39,7 +40,8 @@ public sealed class StallTests
             await from.RunAsync("INSERT INTO orders VALUES (1)");
             await using var store = await LockAsync($"Data Source={folder["ficus.db"]}");
 
-            // Each of the three waits ten seconds or for ever, so a few requests behind any of them would pass the limit.
+            // Each of the three waits ten seconds or for ever, so a few requests behind any of them would pass the
+            // limit.
             await Parallel
                 .ForAsync(0, 100, async (_, cancellation) =>
                 {
