@@ -1,8 +1,10 @@
 using Ficus.Compare.Decoding;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Diffing;
 using Ficus.Compare.Formats;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
-using Ficus.Compare.Trees;
 using Ficus.Core.Evidence;
 
 namespace Ficus.Compare;
@@ -74,7 +76,7 @@ internal sealed class ResponseComparer(
     /// <param name="idOf">
     /// Names the discrepancy of a kind and a path, or gives null for one that is not to be marked.
     /// </param>
-    public IReadOnlyList<DiffRow> Lay(
+    public IReadOnlyList<DiffRow> LayOut(
         CapturedResponse legacy,
         CapturedResponse service,
         Uri requestUrl,

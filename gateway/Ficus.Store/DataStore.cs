@@ -5,6 +5,9 @@ using Microsoft.EntityFrameworkCore;
 
 namespace Ficus.Store;
 
+/// <summary>A data set's next state, with an audit entry if the change deserves one.</summary>
+internal sealed record DataUpdate(DataState Next, AuditEntry? Audit = null);
+
 /// <summary>Data sets' states and leases. The gateway and the workers speak to each other only through these.</summary>
 internal sealed class DataStore(StoreDatabase database)
 {
@@ -20,14 +23,19 @@ internal sealed class DataStore(StoreDatabase database)
     /// Changes a state and audits it in one transaction. If someone else got there first, the change is decided again.
     /// </summary>
     /// <param name="name">The data set.</param>
-    /// <param name="decide">Gives the next state and its audit entry, if it deserves one; or null to leave it.</param>
-    public Task<DataRecord> UpdateAsync(string name, Func<DataRecord, (DataState Next, AuditEntry? Audit)?> decide) =>
+    /// <param name="decide">Gives the change, or null to leave the state as it is.</param>
+    public Task<DataRecord> UpdateAsync(string name, Func<DataRecord, DataUpdate?> decide) =>
         ChangeAsync(name, (context, row) =>
         {
-            if (decide(ToRecord(row)) is var (next, audit))
+            if (decide(ToRecord(row)) is not { } update)
             {
-                Write(row, next);
-                context.AddRange(audit is null ? [] : [RouteStore.ToRow(audit)]);
+                return;
+            }
+
+            Write(row, update.Next);
+            if (update.Audit is not null)
+            {
+                context.Add(RouteStore.ToRow(update.Audit));
             }
         });
 

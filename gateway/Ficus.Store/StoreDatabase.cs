@@ -12,7 +12,7 @@ namespace Ficus.Store;
 internal sealed class StoreUnavailableException(string message, Exception? cause = null) : Exception(message, cause)
 {
     /// <summary>Waiting may mend it, unlike a setting that is wrong or a store that is too new.</summary>
-    public bool MayPass => InnerException is not (null or ArgumentException);
+    public bool IsTransient => InnerException is not (null or ArgumentException);
 }
 
 /// <summary>Someone else changed the same thing first.</summary>

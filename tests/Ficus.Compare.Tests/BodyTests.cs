@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Core.Documents;

@@ -1,4 +1,5 @@
 using System.Text;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Core.Configuration;
@@ -54,7 +55,7 @@ internal static class Comparing
         string endpoint = "GET /api/things"
     ) =>
         With(rules)
-            .Lay(Response(mediaType, legacy), Response(mediaType, service), Url, endpoint, (kind, path) =>
+            .LayOut(Response(mediaType, legacy), Response(mediaType, service), Url, endpoint, (kind, path) =>
                 $"{kind} {path}"
             );
 

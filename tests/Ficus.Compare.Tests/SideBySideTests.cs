@@ -86,7 +86,7 @@ public sealed class SideBySideTests
 
         Assert.Equal(
             ["Status 200", "header:Cache-Control: public||missing"],
-            With("").Lay(legacy, service, Url, "", (kind, _) => kind).Select(Show)
+            With("").LayOut(legacy, service, Url, "", (kind, _) => kind).Select(Show)
         );
     }
 

@@ -101,10 +101,13 @@ public abstract partial class StoreTests
     {
         var state = await SaveAsync(Orders);
         var sets = new DataStore(_database);
-        var seen = await sets.UpdateAsync("shop", record => (record.State with { Owner = Side.Service }, null));
-        await sets.UpdateAsync("shop", record =>
-            (record.State with { Task = new(DataAction.Rollback, "someone", Now) }, null)
-        );
+        var seen = await sets.UpdateAsync("shop", record => new DataUpdate(record.State with { Owner = Side.Service }));
+        await sets.UpdateAsync("shop", record => new DataUpdate(
+            record.State with
+            {
+                Task = new(DataAction.Rollback, "someone", Now),
+            }
+        ));
 
         await Assert.ThrowsAsync<StoreConflictException>(() =>
             _routes.SaveAsync([ChangeTo(state) with { Data = seen.State }])

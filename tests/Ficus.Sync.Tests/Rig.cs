@@ -94,7 +94,7 @@ internal sealed class Rig : IAsyncDisposable
                     DateTimeOffset.UtcNow
                 );
                 Assert.DoesNotContain(obstacles, obstacle => !obstacle.Forcible);
-                return (next, null);
+                return new DataUpdate(next);
             })).State;
         if (_workers.Count == 0)
         {

@@ -1,3 +1,4 @@
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Core.Configuration;

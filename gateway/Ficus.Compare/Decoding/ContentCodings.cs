@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Ficus.Compare.Http;
 
 namespace Ficus.Compare.Decoding;
 

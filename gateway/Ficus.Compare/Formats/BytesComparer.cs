@@ -1,3 +1,5 @@
+using Ficus.Compare.Differences;
+
 namespace Ficus.Compare.Formats;
 
 /// <summary>The last resort, so that no body passes unseen.</summary>

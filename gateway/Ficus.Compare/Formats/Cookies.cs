@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Ficus.Compare.Rules;
 using Ficus.Compare.Trees;
+using Ficus.Compare.Values;
 using Ficus.Core.Configuration;
 
 namespace Ficus.Compare.Formats;

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Web;
-using Ficus.Compare.Trees;
+using Ficus.Compare.Diffing;
 using Ficus.Core.Text;
 
 namespace Ficus.Compare.Formats;

@@ -1,6 +1,8 @@
 using System.Collections.Frozen;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Ficus.Compare.Diffing;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Compare.Trees;

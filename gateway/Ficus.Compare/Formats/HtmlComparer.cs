@@ -3,8 +3,8 @@ using System.Text.RegularExpressions;
 using AngleSharp.Dom;
 using AngleSharp.Html.Dom;
 using AngleSharp.Html.Parser;
+using Ficus.Compare.Diffing;
 using Ficus.Compare.Rules;
-using Ficus.Compare.Trees;
 using Node = Ficus.Compare.Trees.Node;
 using NodeType = Ficus.Compare.Trees.NodeType;
 

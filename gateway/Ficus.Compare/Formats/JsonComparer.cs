@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Ficus.Compare.Diffing;
+using Ficus.Compare.Http;
 using Ficus.Compare.Rules;
 using Ficus.Compare.Tapes;
 using Ficus.Compare.Trees;

@@ -1,3 +1,5 @@
+using Ficus.Compare.Differences;
+using Ficus.Compare.Diffing;
 using Ficus.Compare.Rules;
 using Ficus.Compare.Trees;
 

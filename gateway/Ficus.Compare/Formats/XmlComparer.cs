@@ -1,6 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 using System.Xml.XPath;
+using Ficus.Compare.Diffing;
 using Ficus.Compare.Rules;
 using Ficus.Compare.Trees;
 

@@ -1,3 +1,5 @@
+using Ficus.Compare.Differences;
+
 namespace Ficus.Compare.Noise;
 
 internal sealed record NoiseVerdict(IReadOnlyList<Difference> Real, IReadOnlyList<Difference> Noise);

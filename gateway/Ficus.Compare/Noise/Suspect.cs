@@ -1,4 +1,5 @@
-using Ficus.Compare.Trees;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Values;
 
 namespace Ficus.Compare.Noise;
 

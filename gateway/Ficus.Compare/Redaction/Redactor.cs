@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Ficus.Compare.Differences;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using System.Xml.XPath;
 using AngleSharp.Css.Parser;
+using Ficus.Compare.Differences;
 using Json.Path;
 
 namespace Ficus.Compare.Rules;

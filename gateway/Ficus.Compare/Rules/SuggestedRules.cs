@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ficus.Compare.Differences;
 using Ficus.Core.Text;
 
 namespace Ficus.Compare.Rules;

@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Text;
-using Ficus.Compare.Trees;
+using Ficus.Compare.Values;
 
 namespace Ficus.Compare.Tapes;
 

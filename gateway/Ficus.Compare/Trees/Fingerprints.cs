@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Ficus.Compare.Values;
 
 namespace Ficus.Compare.Trees;
 

@@ -1,4 +1,4 @@
-using Ficus.Compare.Rules;
+using Ficus.Compare.Values;
 using Ficus.Core.Configuration;
 
 namespace Ficus.Compare.Trees;

@@ -1,4 +1,4 @@
-using Ficus.Compare.Rules;
+using Ficus.Compare.Values;
 
 namespace Ficus.Compare.Trees;
 

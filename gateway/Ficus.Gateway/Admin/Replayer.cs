@@ -1,5 +1,6 @@
 using Ficus.AdminApi.Views;
-using Ficus.Compare;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Http;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
 using Ficus.Gateway.Http;

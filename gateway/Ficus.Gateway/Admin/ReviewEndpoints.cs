@@ -1,6 +1,6 @@
 using Ficus.AdminApi.Requests;
 using Ficus.AdminApi.Views;
-using Ficus.Compare;
+using Ficus.Compare.Differences;
 using Ficus.Core.Evidence;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;

@@ -65,7 +65,7 @@ internal sealed class DataControl(
                 throw new GateRefusedException(set.Name, obstacles);
             }
 
-            return (next, AuditEntryFor(set, record, next, change, terms, obstacles, now));
+            return new DataUpdate(next, AuditEntryFor(set, record, next, change, terms, obstacles, now));
         });
         sets[set.Name].Publish(saved);
         return ViewOf(set, saved);

@@ -50,7 +50,7 @@ internal sealed class Membership(
             // Read again now that the others know of this replica: a handover either waits for it, or is seen here.
             await sets.RefreshAsync(always: true);
         }
-        catch (StoreUnavailableException outage) when (outage.MayPass && saved is not null)
+        catch (StoreUnavailableException outage) when (outage.IsTransient && saved is not null)
         {
             foreach (var state in saved.Data)
             {
@@ -60,7 +60,7 @@ internal sealed class Membership(
             await reloader.StartAsync(offline: snapshots.States ?? saved.Routes);
             _logger.StartedFromSnapshot(outage.Message, snapshotFile.Path, Figures.Time(saved.At));
         }
-        catch (StoreUnavailableException outage) when (outage.MayPass && snapshotFile.IsEnabled)
+        catch (StoreUnavailableException outage) when (outage.IsTransient && snapshotFile.IsEnabled)
         {
             throw new StoreUnavailableException(
                 $"{outage.Message} There is no snapshot of it in {snapshotFile.Path} to start from.",

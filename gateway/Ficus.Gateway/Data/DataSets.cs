@@ -112,7 +112,9 @@ internal sealed class DataSets(DataStore store, ThisReplica self, Peers peers, T
         if (isHeldHere && isHeldByOthers)
         {
             var advanced = await store.UpdateAsync(state.Name, now =>
-                now.State.Version == state.Version ? (Handover.Advance(now.State, time.GetUtcNow()), null) : null
+                now.State.Version == state.Version
+                    ? new DataUpdate(Handover.Advance(now.State, time.GetUtcNow()))
+                    : null
             );
             live.Publish(advanced);
         }

@@ -1,6 +1,6 @@
 using System.Collections.Frozen;
 using Ficus.AdminApi.Files;
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Configuration;
 using Ficus.Core.Matching;

@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Text;
 using Ficus.Gateway.Backends;

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Text;
 using Ficus.Gateway.Http;

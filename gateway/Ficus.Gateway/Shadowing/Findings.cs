@@ -1,4 +1,5 @@
 using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Noise;
 using Ficus.Compare.Rules;
 using Ficus.Core.Evidence;
@@ -56,7 +57,7 @@ internal static class Findings
             job.Legacy.Status,
             service is null || !lane.Route.Compare.KeepResponses
                 ? []
-                : lane.Comparer.Lay(job.Legacy, service, request.PublicUrl, job.Endpoint, IdOf),
+                : lane.Comparer.LayOut(job.Legacy, service, request.PublicUrl, job.Endpoint, IdOf),
             MayStoreRequest(job, url)
                 ? new($"{request.ForLegacy}", $"{request.ForService}", [.. StorableHeaders(job)])
                 : null

@@ -1,4 +1,6 @@
 using Ficus.Compare;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Http;
 using Ficus.Compare.Noise;
 using Ficus.Core.Data;
 using Ficus.Gateway.Data;

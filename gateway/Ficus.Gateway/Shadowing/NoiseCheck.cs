@@ -1,4 +1,5 @@
 using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Noise;
 
 namespace Ficus.Gateway.Shadowing;

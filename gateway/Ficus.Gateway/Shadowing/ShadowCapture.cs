@@ -1,6 +1,6 @@
 using System.Net.Http.Headers;
 using System.Numerics;
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Core.Evidence;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Http;

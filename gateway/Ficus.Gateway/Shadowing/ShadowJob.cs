@@ -1,4 +1,5 @@
 using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Http;

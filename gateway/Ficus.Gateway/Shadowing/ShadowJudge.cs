@@ -1,4 +1,6 @@
 using Ficus.Compare;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Http;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;
 using Ficus.Gateway.Http;

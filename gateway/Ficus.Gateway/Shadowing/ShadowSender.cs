@@ -1,4 +1,4 @@
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Gateway.Backends;
 using Ficus.Gateway.Http;
 using Ficus.Gateway.Telemetry;

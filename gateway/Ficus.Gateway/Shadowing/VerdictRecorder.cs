@@ -1,4 +1,4 @@
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Noise;
 using Ficus.Core.Evidence;
 using Ficus.Core.Text;

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Core.Matching;
 using Ficus.Core.Text;
 using Ficus.Gateway.Backends;

@@ -5,6 +5,8 @@ using Shop.Pricing;
 
 namespace Shop.Orders;
 
+public sealed record CheckoutResult(Order? Order, string? Error);
+
 public sealed record OrderRequest(int CustomerId, [MinLength(1), MaxLength(50)] List<LineRequest> Lines);
 
 public sealed record LineRequest(int ProductId, [Range(1, 100)] int Quantity);
@@ -14,11 +16,11 @@ public sealed record LineRequest(int ProductId, [Range(1, 100)] int Quantity);
 /// </summary>
 public sealed class Checkout(ShopContext shop, IPricing pricing, TimeProvider time)
 {
-    public async Task<(Order? Order, string? Error)> PlaceAsync(OrderRequest request)
+    public async Task<CheckoutResult> PlaceAsync(OrderRequest request)
     {
         if (!await shop.Customers.AnyAsync(customer => customer.Id == request.CustomerId))
         {
-            return (null, "No such customer");
+            return new(Order: null, "No such customer");
         }
 
         await using var transaction = await shop.Database.BeginTransactionAsync();
@@ -35,7 +37,7 @@ public sealed class Checkout(ShopContext shop, IPricing pricing, TimeProvider ti
                         );
             if (taken == 0)
             {
-                return (null, $"Product {productId} is not available");
+                return new(Order: null, $"Product {productId} is not available");
             }
 
             var price = (await pricing.QuoteAsync(productId, quantity))!.UnitPrice;
@@ -60,6 +62,6 @@ public sealed class Checkout(ShopContext shop, IPricing pricing, TimeProvider ti
         shop.Orders.Add(order);
         await shop.SaveChangesAsync();
         await transaction.CommitAsync();
-        return (order, null);
+        return new(order, Error: null);
     }
 }

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Ficus.Compare.Trees;
+using Ficus.Compare.Values;
 
 namespace Ficus.Sync.Values;
 

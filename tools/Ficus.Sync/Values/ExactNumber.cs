@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Numerics;
-using Ficus.Compare.Trees;
+using Ficus.Compare.Values;
 
 namespace Ficus.Sync.Values;
 

@@ -48,7 +48,7 @@ internal sealed class Lease(DataStore store, string name, long epoch, SyncProgre
             }
 
             var after = change(before);
-            return (after, AuditOf(before, after));
+            return new DataUpdate(after, AuditOf(before, after));
         });
         return saved.State;
     }

@@ -3,6 +3,8 @@ using Ficus.Cli.Offline.Recordings;
 using Ficus.Cli.Offline.Replaying;
 using Ficus.Compare;
 using Ficus.Compare.Contracts;
+using Ficus.Compare.Differences;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Configuration;
 using Ficus.Core.Evidence;

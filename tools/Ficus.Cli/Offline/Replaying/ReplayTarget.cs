@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using Ficus.AdminApi.Files;
 using Ficus.Cli.Offline.Recordings;
 using Ficus.Cli.Output;
-using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Core.Configuration;
 using Ficus.Core.Text;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using Ficus.Compare;
+using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
 using Ficus.Core.Configuration;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Ficus.Compare.Rules;
+namespace Ficus.Compare.Values;
 
 /// <summary>A point in time, with the digits that are too fine for a tick.</summary>
 internal readonly record struct Instant(long UtcTicks, string FinerDigits);

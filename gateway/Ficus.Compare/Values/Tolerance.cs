@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Ficus.Core.Configuration;
 
-namespace Ficus.Compare.Rules;
+namespace Ficus.Compare.Values;
 
 /// <summary>How far two values may be apart and still match. It holds for a node and everything in it.</summary>
 internal sealed record Tolerance(IReadOnlyList<Regex> Masks, IReadOnlyList<ToleranceRule> Tolerances, bool SameInstant)

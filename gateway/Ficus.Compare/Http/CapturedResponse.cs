@@ -1,6 +1,6 @@
 using System.Net.Http.Headers;
 
-namespace Ficus.Compare;
+namespace Ficus.Compare.Http;
 
 /// <summary>A response as it came off the wire. A repeated header has one entry for each value.</summary>
 internal sealed record CapturedResponse(

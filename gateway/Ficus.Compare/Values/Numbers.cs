@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 
-namespace Ficus.Compare.Trees;
+namespace Ficus.Compare.Values;
 
 internal static class Numbers
 {

@@ -1,4 +1,4 @@
-namespace Ficus.Compare;
+namespace Ficus.Compare.Http;
 
 /// <summary>The request headers by which a backend can tell Ficus's copies from clients' requests.</summary>
 internal static class CopyMarkers

@@ -1,3 +1,4 @@
+// Public types keep the namespace that they were released in.
 namespace Ficus.Compare;
 
 /// <summary>

@@ -1,7 +1,8 @@
+using Ficus.Compare.Diffing;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
-using Ficus.Compare.Trees;
 
+// Public types keep the namespace that they were released in.
 namespace Ficus.Compare;
 
 /// <summary>The two answers' bodies for one request.</summary>

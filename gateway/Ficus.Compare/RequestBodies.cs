@@ -1,9 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Ficus.Compare.Formats;
+using Ficus.Compare.Redaction;
 using Ficus.Core.Text;
 
-namespace Ficus.Compare.Redaction;
+namespace Ficus.Compare;
 
 internal static class RequestBodies
 {

@@ -1,4 +1,4 @@
-namespace Ficus.Compare;
+namespace Ficus.Compare.Differences;
 
 /// <summary>The kinds of difference, as reports spell them.</summary>
 internal static class DifferenceKinds

@@ -1,4 +1,6 @@
-namespace Ficus.Compare.Trees;
+using Ficus.Compare.Trees;
+
+namespace Ficus.Compare.Diffing;
 
 /// <summary>Two nodes that are shown beside each other. A node that only one side has stands alone.</summary>
 internal readonly record struct NodePair(Node? Legacy, Node? Service)

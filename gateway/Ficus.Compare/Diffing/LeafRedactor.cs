@@ -1,7 +1,9 @@
+using Ficus.Compare.Differences;
+using Ficus.Compare.Redaction;
 using Ficus.Compare.Trees;
 using Ficus.Core.Text;
 
-namespace Ficus.Compare.Redaction;
+namespace Ficus.Compare.Diffing;
 
 /// <summary>
 /// Redacts every value of a document as a difference's would be. What a path and its labels say is worked out once for

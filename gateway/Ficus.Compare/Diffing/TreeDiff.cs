@@ -1,7 +1,10 @@
+using Ficus.Compare.Differences;
 using Ficus.Compare.Redaction;
 using Ficus.Compare.Rules;
+using Ficus.Compare.Trees;
+using Ficus.Compare.Values;
 
-namespace Ficus.Compare.Trees;
+namespace Ficus.Compare.Diffing;
 
 /// <summary>
 /// Finds the differences between two trees whose nodes the rules have marked. Serves every structured format.

@@ -1,6 +1,7 @@
 using Ficus.Compare.Decoding;
 using Microsoft.Net.Http.Headers;
 
+// Public types keep the namespace that they were released in.
 namespace Ficus.Compare;
 
 /// <summary>A body after its content encoding, such as gzip, has been undone.</summary>

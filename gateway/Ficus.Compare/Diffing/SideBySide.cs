@@ -1,7 +1,9 @@
+using Ficus.Compare.Differences;
 using Ficus.Compare.Redaction;
+using Ficus.Compare.Trees;
 using Ficus.Core.Evidence;
 
-namespace Ficus.Compare.Trees;
+namespace Ficus.Compare.Diffing;
 
 /// <summary>
 /// Lays compared trees out as lines, paired as the comparer paired them, so that what it overlooks does not show as a

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Ficus.Compare.Rules;
 
-namespace Ficus.Compare.Trees;
+namespace Ficus.Compare.Values;
 
 /// <summary>
 /// Cuts a changed value into the parts in which it changed. Noise is learned part by part, so that a token or a
