@@ -1,0 +1,51 @@
+using ArchUnitNET.xUnit;
+using static Ficus.Architecture.Tests.Product;
+
+namespace Ficus.Architecture.Tests;
+
+/// <summary>What stands behind a seam is known in one place, so that another can be added beside it.</summary>
+public sealed class SeamTests
+{
+    [Theory]
+    [InlineData("Postgres", "Npgsql")]
+    [InlineData("Sqlite", "Microsoft.Data.Sqlite")]
+    [InlineData("SqlServer", "Microsoft.Data.SqlClient")]
+    public void Only_the_registry_knows_an_engine_and_only_the_engine_knows_its_driver(string engine, string driver)
+    {
+        var folder = $"Ficus.Sync.Engines.{engine}";
+
+        Assert.Equal(["EngineRegistry"], UsersOutside(folder, of: folder));
+        Assert.Empty(UsersOutside(folder, of: driver));
+        Assert.NotEmpty(TypesUnder(folder).And().DependOnAny(TypesUnder(driver)).GetObjects(Code));
+    }
+
+    [Theory]
+    [InlineData("Ficus.Sync.Strategies.OtherTables")]
+    [InlineData("Ficus.Sync.Strategies.SideBySide")]
+    public void One_place_knows_a_way_of_moving(string folder) =>
+        Assert.Equal(["MoveStrategies"], UsersOutside(folder, of: folder));
+
+    [Theory]
+    [InlineData("Client")]
+    [InlineData("CommandLine")]
+    [InlineData("Output")]
+    [InlineData("Audit")]
+    [InlineData("Data")]
+    [InlineData("Stages")]
+    [InlineData("Status")]
+    [InlineData("Reports")]
+    public void A_command_that_calls_a_running_gateway_knows_only_its_admin_api(string folder) =>
+        TypesUnder($"Ficus.Cli.{folder}")
+            .Should()
+            .NotDependOnAny(TypesUnder("Ficus.Gateway", "Ficus.Store", "Ficus.Sync", "Ficus.Compare"))
+            .Check(Code);
+
+    private static IEnumerable<string> UsersOutside(string folder, string of) =>
+        TypesUnder("Ficus.Sync")
+            .And()
+            .AreNot(TypesUnder(folder))
+            .And()
+            .DependOnAny(TypesUnder(of))
+            .GetObjects(Code)
+            .Select(type => type.Name);
+}
