@@ -9,7 +9,7 @@ namespace Ficus.Core.Guarding;
 internal static class UnprovenConcerns
 {
     private const int MinLatestErrors = 3;
-    private const double MostRequests = 0.5;
+    private const double FailingErrorRate = 0.5;
     private const int MinErrorsInStep = 5;
     private const int MinRequestsForRate = 20;
     private const double MinServerErrorMargin = 0.05;
@@ -17,7 +17,7 @@ internal static class UnprovenConcerns
     /// <summary>Whoever is to blame, this is no time to move on.</summary>
     public static Concern? InLatest(Answers service, bool isLegacyDown)
     {
-        if (service is not { ServerErrors: >= MinLatestErrors, ServerErrorRate: >= MostRequests })
+        if (service is not { ServerErrors: >= MinLatestErrors, ServerErrorRate: >= FailingErrorRate })
         {
             return null;
         }

@@ -29,15 +29,15 @@ public sealed class ConfigurationTests
     }
 
     [Fact]
-    public void Every_released_key_keeps_its_meaning() => AssertMeanings("ficus.yaml", Keys, key => key.Given);
+    public void Every_released_key_keeps_its_meaning() => AssertCanonical("ficus.yaml", Keys, key => key.Given);
 
     [Fact]
     public void Every_released_key_keeps_its_default() =>
-        AssertMeanings("defaults.yaml", Keys.Where(key => key.Default is not null), key => key.Default);
+        AssertCanonical("defaults.yaml", Keys.Where(key => key.Default is not null), key => key.Default);
 
     [Fact]
     public void Every_released_short_form_keeps_its_meaning() =>
-        AssertMeanings("short-forms.yaml", ShortForms.All, key => key.Given);
+        AssertCanonical("short-forms.yaml", ShortForms.All, key => key.Given);
 
     [Fact]
     public void No_key_of_the_released_file_goes_unchecked()
@@ -62,7 +62,7 @@ public sealed class ConfigurationTests
             _ => [path],
         };
 
-    private static void AssertMeanings(string name, IEnumerable<Meaning> keys, Func<Meaning, object?> expected)
+    private static void AssertCanonical(string name, IEnumerable<Meaning> keys, Func<Meaning, object?> expected)
     {
         var problems = new Problems();
         var config = ConfigReader.Read(File.ReadAllBytes(PathOf(name)), _ => null, problems);

@@ -30,7 +30,8 @@ internal sealed class HashSpill : IDisposable
     public void Add(ulong keyHash, ulong rowHash, ReadOnlySpan<byte> key)
     {
         var partition = (int)(keyHash % Partitions);
-        var buffer = _buffers[partition] ??= new(new MemoryStream());
+        _buffers[partition] ??= new(new MemoryStream());
+        var buffer = _buffers[partition]!;
         buffer.Write(keyHash);
         buffer.Write(rowHash);
         buffer.Write7BitEncodedInt(key.Length);
@@ -108,8 +109,8 @@ internal sealed class HashSpill : IDisposable
     private void WriteBlock(int partition, MemoryStream buffer)
     {
         _file ??= CreateFile();
-        var blocks = _blocks[partition] ??= [];
-        blocks.Add(new(_file.Position, (int)buffer.Length));
+        _blocks[partition] ??= [];
+        _blocks[partition]!.Add(new(_file.Position, (int)buffer.Length));
         buffer.WriteTo(_file);
         buffer.SetLength(0);
     }
