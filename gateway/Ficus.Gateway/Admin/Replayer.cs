@@ -43,7 +43,7 @@ internal sealed class Replayer(CompareThreads threads, ReplayCache cache, Snapsh
                 snapshot.Redactor
             );
         var job = new ShadowJob(lane, request, Legacy: null!, time.GetUtcNow(), TimeSpan.Zero, MeteredUser: null);
-        await lane.Rechecks.WaitAsync(cancellation);
+        await lane.RecheckLimiter.WaitAsync(cancellation);
         var first = await ShadowSender.AskLegacyAgainAsync(job, cancellation);
         var second = await ShadowSender.AskServiceAsync(job, cancellation);
         if (first.Response is not { } legacy)

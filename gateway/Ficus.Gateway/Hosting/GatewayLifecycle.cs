@@ -2,6 +2,7 @@ using Ficus.Gateway.Admin;
 using Ficus.Gateway.Clustering;
 using Ficus.Gateway.Configuration;
 using Ficus.Gateway.Guarding;
+using Ficus.Gateway.Listeners;
 using Ficus.Gateway.Logging;
 using Ficus.Gateway.Metrics;
 using Ficus.Gateway.Recording;
@@ -29,6 +30,8 @@ internal sealed class GatewayLifecycle(
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
+        // A replica is named by its admin port. A second start on that port would take the running one for crashed.
+        KestrelSetup.ThrowIfInUse(initial.Config.Admin.Listen);
         await membership.JoinAsync(cancellationToken);
         if (membership.HasJoined)
         {

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Security;
+using System.Net.Sockets;
 using System.Text;
 using Ficus.Core.Configuration;
 using Ficus.Gateway.Tls;
@@ -70,6 +71,29 @@ internal static class KestrelSetup
         else
         {
             kestrel.Listen(IPAddress.Parse(address.DnsSafeHost), address.Port, configure);
+        }
+    }
+
+    /// <summary>
+    /// Fails as Kestrel later would if the port is taken. Any other fault is left for Kestrel to report.
+    /// </summary>
+    public static void ThrowIfInUse(Uri address)
+    {
+        var host = address.Host == "localhost" ? IPAddress.Loopback : IPAddress.Parse(address.DnsSafeHost);
+        try
+        {
+            using var probe = new Socket(host.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            probe.Bind(new IPEndPoint(host, address.Port));
+        }
+        catch (SocketException error)
+        {
+            if (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
+            {
+                throw new IOException(
+                    $"Failed to bind to address {address.GetLeftPart(UriPartial.Authority)}: address already in use.",
+                    error
+                );
+            }
         }
     }
 

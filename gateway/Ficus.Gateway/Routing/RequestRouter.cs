@@ -121,7 +121,7 @@ internal sealed class RequestRouter(
             return;
         }
 
-        var choice = await SideSelector.ForReadAsync(context, request.Snapshot, route);
+        var choice = await SideSelector.ByFlagAsync(context, request.Snapshot, route);
         await dispatcher.SendAsync(request, choice);
     }
 

@@ -39,6 +39,7 @@ internal sealed class SideDispatcher(
             return;
         }
 
+        // Disposing the capture is what starts the comparison, once legacy has answered.
         using var capture = TryStartCapture(request, choice.Caller);
         RecordLegacyCaller(request, WhyLegacyServes(request.Route, choice));
         await SendToLegacyAsync(request, choice.Caller, capture);

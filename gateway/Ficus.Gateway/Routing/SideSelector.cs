@@ -19,7 +19,8 @@ internal readonly record struct SideChoice(Side Side, bool IsOwnerOnly, Caller? 
 /// <summary>Picks a request's side, from the route's flag and its data set.</summary>
 internal static class SideSelector
 {
-    public static async ValueTask<SideChoice> ForReadAsync(
+    /// <summary>For every request but a write on a route with a data set, which goes <see cref="ToOwner"/>.</summary>
+    public static async ValueTask<SideChoice> ByFlagAsync(
         HttpContext context,
         RoutingSnapshot snapshot,
         LiveRoute route
@@ -38,10 +39,12 @@ internal static class SideSelector
         var knownId = Identities.FindUserId(context, snapshot.Config);
         var userId = knownId ?? Identities.NewUserId(context, snapshot.Config);
         var user = Identities.ToTargetingContext(context, snapshot.Config, route.NamesGroups, userId);
+        var isOn = await snapshot.Flags.IsOnAsync(route.Name, user);
+
+        // For the guard. Requests with no id share the origin of their address, so a scanner counts as one user.
         var userHash = Sample.UserOf(userId);
         var originHash = knownId is null ? AddressHashOf(context, snapshot) : userHash;
-        var caller = new Caller(userHash, originHash, route.IsPickedByPercent(user));
-        var isOn = await snapshot.Flags.IsOnAsync(route.Name, user);
+        var caller = new Caller(userHash, originHash, IsDrawn: route.IsPickedByPercent(user));
         return new(isOn ? Side.Service : Side.Legacy, IsOwnerOnly: false, caller);
     }
 

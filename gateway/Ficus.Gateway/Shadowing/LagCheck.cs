@@ -35,7 +35,7 @@ internal sealed class LagCheck(CompareThreads threads)
 
         // The copy now holds all that the owner's first answer was made from, so it is asked again.
         var legacyOwns = record.State.Owner == Side.Legacy;
-        await job.Lane.Rechecks.WaitAsync(stop);
+        await job.Lane.RecheckLimiter.WaitAsync(stop);
         if (await AskAsync(job, DataState.Other(record.State.Owner), stop) is not { } copy)
         {
             return verdict;

@@ -23,7 +23,7 @@ internal sealed class NoiseCheck(CompareThreads threads)
             // call's scope lacks would pass for noise, and excuse any service.
             if (reported.Rechecks is [var first, var second])
             {
-                await ObserveAsync(first, second);
+                await threads.RunAsync(() => Observe(job, inquiry, first, second, service), stop);
             }
 
             return inquiry.Conclude();
@@ -31,64 +31,82 @@ internal sealed class NoiseCheck(CompareThreads threads)
 
         for (var round = 0; round < NoiseInquiry.MaxRechecks; round++)
         {
-            if (!await MayRecheckAsync(job.Lane, inquiry, isFirst: round == 0, stop) || !job.Lane.IsOpen())
+            var mayRecheck =
+                round == 0
+                    ? await ReserveFirstAsync(job.Lane, inquiry, stop)
+                    : await ReserveAnotherAsync(job.Lane, inquiry, stop);
+            if (!mayRecheck || !job.Lane.IsOpen())
             {
                 break;
             }
 
             // A legacy that fails or throttles is not asked again.
             var recheck = await ShadowSender.AskLegacyAgainAsync(job, stop);
-            if (recheck.Response is not { } again || !await ObserveAsync(job.Legacy, again))
+            var wasUseful =
+                recheck.Response is { } again
+                && await threads.RunAsync(() => Observe(job, inquiry, job.Legacy, again, service), stop);
+            if (!wasUseful)
             {
                 break;
             }
         }
 
         return inquiry.Conclude();
-
-        Task<bool> ObserveAsync(CapturedResponse before, CapturedResponse again) =>
-            threads.RunAsync(
-                () =>
-                    job.Compare(before, again) is { } drift
-                    && inquiry.Observe(drift, () => job.Compare(again, service)),
-                stop
-            );
     }
 
-    private static async Task<bool> MayRecheckAsync(
-        ShadowLane lane,
+    /// <summary>Shows the inquiry where two answers of legacy differ.</summary>
+    /// <returns>False if the second says nothing about the fields.</returns>
+    private static bool Observe(
+        ShadowJob job,
         NoiseInquiry inquiry,
-        bool isFirst,
-        CancellationToken stop
+        CapturedResponse before,
+        CapturedResponse again,
+        CapturedResponse service
     )
     {
-        // A settled field is rechecked only if the rate limit allows it now. An open one is worth waiting for.
+        var drift = job.Compare(before, again);
+        return drift is not null && inquiry.Observe(drift, () => job.Compare(again, service));
+    }
+
+    /// <summary>
+    /// Settled fields are rechecked only if the rate limit allows it now. Open ones are worth waiting for.
+    /// </summary>
+    private static async Task<bool> ReserveFirstAsync(ShadowLane lane, NoiseInquiry inquiry, CancellationToken stop)
+    {
         if (!inquiry.NeedsRecheck)
         {
-            return isFirst && lane.Rechecks.TryTake(out _);
-        }
-
-        // An inquiry under way goes first, since its verdict may settle the fields of all that wait.
-        if (!isFirst)
-        {
-            await lane.Rechecks.WaitAsync(stop);
-            return true;
+            return lane.RecheckLimiter.TryTake(out _);
         }
 
         await lane.RecheckQueue.WaitAsync(stop);
         try
         {
+            // Those ahead in the queue may have settled the fields meanwhile.
             if (!inquiry.NeedsRecheck)
             {
-                return lane.Rechecks.TryTake(out _);
+                return lane.RecheckLimiter.TryTake(out _);
             }
 
-            await lane.Rechecks.WaitAsync(stop);
+            await lane.RecheckLimiter.WaitAsync(stop);
             return true;
         }
         finally
         {
             lane.RecheckQueue.Release();
         }
+    }
+
+    /// <summary>
+    /// An inquiry under way skips the queue, since its verdict may settle the fields of all that wait.
+    /// </summary>
+    private static async Task<bool> ReserveAnotherAsync(ShadowLane lane, NoiseInquiry inquiry, CancellationToken stop)
+    {
+        if (!inquiry.NeedsRecheck)
+        {
+            return false;
+        }
+
+        await lane.RecheckLimiter.WaitAsync(stop);
+        return true;
     }
 }

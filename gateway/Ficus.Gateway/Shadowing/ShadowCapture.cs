@@ -87,6 +87,10 @@ internal sealed class ShadowCapture : IDisposable
 
     public void Complete(ForwardResult result) => _result = result;
 
+    /// <summary>
+    /// Submits the job, or counts it as skipped. This happens on disposal so that the request's place in the queue is
+    /// given back however the request ends.
+    /// </summary>
     public void Dispose()
     {
         _context.Features.Set(_clientBody);

@@ -39,7 +39,7 @@ internal sealed record ShadowLane(
 
     public NoiseLearner Noise { get; } = new();
 
-    public Throttle Rechecks { get; } = new(Route.Compare.RechecksPerSecond, Time);
+    public Throttle RecheckLimiter { get; } = new(Route.Compare.RechecksPerSecond, Time);
 
     /// <summary>
     /// Comparisons wait here to reserve a recheck, one at a time. Those further back can leave without one if their

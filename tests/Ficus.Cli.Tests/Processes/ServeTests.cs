@@ -7,6 +7,7 @@ namespace Ficus.Cli.Tests.Processes;
 
 [Collection(nameof(Processes))]
 [UnsupportedOSPlatform("windows")]
+[Trait("Needs", "Setup")]
 public sealed class ServeTests : IAsyncLifetime, IDisposable
 {
     private readonly TempFolder _folder = new();
@@ -45,6 +46,31 @@ public sealed class ServeTests : IAsyncLifetime, IDisposable
         Assert.Equal(token, await File.ReadAllTextAsync(_folder["ficus.token"]));
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder["ficus.token"]));
         Assert.DoesNotContain(token.Trim(), restarted.Running.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_second_start_on_the_same_port_does_not_take_the_running_gateway_for_crashed()
+    {
+        const string Name = "FICUS_REPLICA=the-only-one";
+        var named = new Running(_folder.Root, "env", Name, "dotnet", Running.FicusAssembly, "serve");
+        await using var first = await Served.StartAsync(_folder, named);
+        var samePort = $"listen: http://127.0.0.1:0\nadmin: {{ listen: '{first.Admin}' }}";
+        _folder.Write("second.yaml", TestGateway.FileWith("", samePort, _legacy.Address, _service.Address));
+
+        var output = await Running.ToEndAsync(
+            2,
+            _folder.Root,
+            "env",
+            Name,
+            "dotnet",
+            Running.FicusAssembly,
+            "serve",
+            "-c",
+            "second.yaml"
+        );
+
+        Assert.Contains("address already in use", output, StringComparison.Ordinal);
+        Assert.DoesNotContain("ended without saving", output, StringComparison.Ordinal);
     }
 
     [Fact]

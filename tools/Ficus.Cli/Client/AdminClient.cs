@@ -132,7 +132,9 @@ internal sealed class AdminClient(AdminEndpoint endpoint) : IDisposable
             var cause = error.GetBaseException().Message;
             throw new CommandException(
                 ExitCode.Unreachable,
-                $"The gateway's admin API at {_address} cannot be reached ({cause}). Is 'ficus serve' running?"
+                $"The gateway's admin API at {_address} cannot be reached ({cause}). "
+                    + "Is 'ficus serve' running? If it listens elsewhere, as after an edit of 'admin.listen', "
+                    + "give its address with --url."
             );
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)

@@ -5,9 +5,10 @@ using Ficus.Sync.Values;
 namespace Ficus.Sync.Sides;
 
 /// <summary>
-/// One side of a data set, as the holder of one lease may use it. Every write goes through the fencing token.
+/// One side of a data set, as the holder of one lease may use it. Every write checks the lease's fencing token against
+/// the newest one, which is in the state table's 'lease' column.
 /// </summary>
-internal sealed class SideDatabase(Database database, Installation installation, long epoch)
+internal sealed class SideDatabase(Database database, Installation installation, long fencingToken)
 {
     public Database Database { get; } = database;
 
@@ -33,12 +34,14 @@ internal sealed class SideDatabase(Database database, Installation installation,
         await Database.InTransactionAsync(writes: true, async () =>
         {
             var statement = $"""
-                UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p2
-                WHERE lease <= @p0 AND revision = @p1
+                UPDATE {State} SET lease = @p0, revision = revision + 1, peer_revision = @p1
+                WHERE lease <= @p0 AND revision = @p2
                 """;
             var peerRevision = Revisions[DataState.Other(Installation.Side)];
-            if (await Database.ExecuteAsync(statement, epoch, revision, peerRevision) == 0)
+            var updated = await Database.ExecuteAsync(statement, fencingToken, peerRevision, revision);
+            if (updated == 0)
             {
+                // Either the lease or the revision is wrong. This throws if it is the lease.
                 await ClaimAsync();
 
                 // Transient: on connecting again, the worker finds out which way it went.
@@ -112,7 +115,7 @@ internal sealed class SideDatabase(Database database, Installation installation,
 
     private async Task ClaimAsync()
     {
-        if (await Database.ExecuteAsync($"UPDATE {State} SET lease = @p0 WHERE lease <= @p0", epoch) > 0)
+        if (await Database.ExecuteAsync($"UPDATE {State} SET lease = @p0 WHERE lease <= @p0", fencingToken) > 0)
         {
             return;
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Ficus.Sync.Connecting;
 using Ficus.Sync.Sessions;
 
@@ -16,9 +17,9 @@ internal sealed class HandoverRunner(WorkerContext context)
         await context.StopVerifyAsync();
         var task = state.Task!;
 
-        // Null once there is no way back.
         var timeLeft = Handover.Deadline(task, session.Set) - context.Time.GetUtcNow();
-        if (timeLeft <= TimeSpan.Zero)
+        var canGiveUp = timeLeft is not null;
+        if (canGiveUp && timeLeft <= TimeSpan.Zero)
         {
             await GiveUpAsync(state, $"{Handover.TimeoutReason(task, session.Set)} {Lease.Progress.Waiting}".TrimEnd());
             return Pauses.None;
@@ -37,7 +38,7 @@ internal sealed class HandoverRunner(WorkerContext context)
         {
             await PerformAsync(effect, session, state);
         }
-        catch (Exception error) when (timeLeft is not null && WillNotPass(error, deadline.Token))
+        catch (Exception error) when (canGiveUp && IsPermanent(error, deadline.Token))
         {
             await GiveUpAsync(state, EngineRegistry.Describe(error));
             throw;
@@ -54,7 +55,7 @@ internal sealed class HandoverRunner(WorkerContext context)
     }
 
     // A statement that the deadline cancelled may fail in any way.
-    private static bool WillNotPass(Exception error, CancellationToken deadline) =>
+    private static bool IsPermanent(Exception error, CancellationToken deadline) =>
         error is HaltException || (EngineRegistry.IsPermanent(error) && !deadline.IsCancellationRequested);
 
     private Task<DataState> GiveUpAsync(DataState state, string reason) =>
@@ -62,14 +63,15 @@ internal sealed class HandoverRunner(WorkerContext context)
 
     private Task PerformAsync(Effect effect, Session session, DataState state)
     {
-        if (effect is not (Effect.Fence or Effect.Open))
-        {
-            return CatchUpAsync(session, state, isBeforeHold: effect == Effect.CatchUp);
-        }
-
-        var role = effect == Effect.Fence ? Role.Copy : Role.Owner;
         var hasJustTakenOver = state.Task!.Step == DataStep.Flipped;
-        return session.Strategy.SetRoleAsync(session, state.Owner, role, startAfresh: hasJustTakenOver);
+        return effect switch
+        {
+            Effect.CatchUp => CatchUpAsync(session, state, isBeforeHold: true),
+            Effect.Fence => session.Strategy.SetRoleAsync(session, state.Owner, Role.Copy, startAfresh: false),
+            Effect.Drain => CatchUpAsync(session, state, isBeforeHold: false),
+            Effect.Open => session.Strategy.SetRoleAsync(session, state.Owner, Role.Owner, hasJustTakenOver),
+            _ => throw new UnreachableException(),
+        };
     }
 
     private async Task CatchUpAsync(Session session, DataState state, bool isBeforeHold)
