@@ -1,7 +1,5 @@
 using ArchUnitNET.Domain;
-using ArchUnitNET.Fluent.Syntax.Elements.Types;
 using ArchUnitNET.Loader;
-using static ArchUnitNET.Fluent.ArchRuleDefinition;
 using Assembly = System.Reflection.Assembly;
 
 namespace Ficus.Architecture.Tests;
@@ -23,15 +21,9 @@ internal static class Product
     public static ArchUnitNET.Domain.Architecture Code { get; } =
         new ArchLoader().LoadAssemblies([.. AssemblyNames.Select(Assembly.Load), typeof(Product).Assembly]).Build();
 
-    /// <summary>The types in these namespaces and beneath them, also of libraries that the product uses.</summary>
-    public static GivenTypesConjunction TypesUnder(params string[] namespaces) =>
-        Types(includeReferenced: true)
-            .That()
-            .FollowCustomPredicate(
-                type => namespaces.Any(name => IsUnder(type, name)),
-                $"are under {string.Join(" or ", namespaces)}"
-            );
+    /// <summary>The types in a namespace and beneath it.</summary>
+    public static IEnumerable<IType> TypesUnder(string name) => Code.Types.Where(type => IsUnder(type, name));
 
     public static bool IsUnder(IType type, string name) =>
-        $"{type.Namespace.FullName}.".StartsWith($"{name}.", StringComparison.Ordinal);
+        type is not GenericParameter && $"{type.Namespace.FullName}.".StartsWith($"{name}.", StringComparison.Ordinal);
 }

@@ -1,4 +1,4 @@
-using ArchUnitNET.xUnit;
+using ArchUnitNET.Domain;
 using static Ficus.Architecture.Tests.Product;
 
 namespace Ficus.Architecture.Tests;
@@ -16,7 +16,7 @@ public sealed class SeamTests
 
         Assert.Equal(["EngineRegistry"], UsersOutside(folder, of: folder));
         Assert.Empty(UsersOutside(folder, of: driver));
-        Assert.NotEmpty(TypesUnder(folder).And().DependOnAny(TypesUnder(driver)).GetObjects(Code));
+        Assert.Contains(Users(of: driver), type => IsUnder(type, folder));
     }
 
     [Theory]
@@ -34,18 +34,23 @@ public sealed class SeamTests
     [InlineData("Stages")]
     [InlineData("Status")]
     [InlineData("Reports")]
-    public void A_command_that_calls_a_running_gateway_knows_only_its_admin_api(string folder) =>
-        TypesUnder($"Ficus.Cli.{folder}")
-            .Should()
-            .NotDependOnAny(TypesUnder("Ficus.Gateway", "Ficus.Store", "Ficus.Sync", "Ficus.Compare"))
-            .Check(Code);
+    public void A_command_that_calls_a_running_gateway_knows_only_its_admin_api(string folder)
+    {
+        string[] internals = ["Ficus.Gateway", "Ficus.Store", "Ficus.Sync", "Ficus.Compare"];
+        var used = TypesUnder($"Ficus.Cli.{folder}")
+            .SelectMany(type => type.Dependencies)
+            .Select(use => use.Target)
+            .ToList();
+
+        Assert.NotEmpty(used);
+        Assert.Empty(used.Where(type => internals.Any(name => IsUnder(type, name))).Select(type => type.FullName));
+    }
+
+    private static IEnumerable<IType> Users(string of) => TypesUnder("Ficus.Sync").Where(type => Uses(type, of));
 
     private static IEnumerable<string> UsersOutside(string folder, string of) =>
-        TypesUnder("Ficus.Sync")
-            .And()
-            .AreNot(TypesUnder(folder))
-            .And()
-            .DependOnAny(TypesUnder(of))
-            .GetObjects(Code)
-            .Select(type => type.Name);
+        Users(of).Where(type => !IsUnder(type, folder)).Select(type => type.Name);
+
+    private static bool Uses(IType type, string name) =>
+        type.Dependencies.Any(dependency => IsUnder(dependency.Target, name));
 }

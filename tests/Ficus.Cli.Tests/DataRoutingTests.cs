@@ -11,6 +11,7 @@ namespace Ficus.Cli.Tests;
 /// A gateway, a worker, and two applications that each answer from their own database. "PUT /api/orders/7" sets the one
 /// value there is.
 /// </summary>
+[Trait("Needs", "Setup")]
 public sealed partial class DataRoutingTests : IAsyncLifetime
 {
     private TestGateway _gateway = null!;

@@ -11,6 +11,7 @@ namespace Ficus.Cli.Tests;
 /// </summary>
 /// <remarks>Like every test here that uses PostgreSQL, it takes turns with those that crash the server.</remarks>
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
 {
     private readonly SharedStore _store = new();
@@ -65,7 +66,10 @@ public sealed class ReplicaDataTests : IAsyncLifetime, IDisposable
         await _first.ForceRolloutAsync(100);
         await Eventually.Async(() => SendAsync(_first, "GET", 0), answer => answer == "service 0");
         await DataAsync("pause");
-        (isWritersLineCut ? _store.Line : null)?.Cut();
+        if (isWritersLineCut)
+        {
+            _store.Line.Cut();
+        }
 
         for (var user = 1; user <= 10; user++)
         {

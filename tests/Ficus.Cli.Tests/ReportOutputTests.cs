@@ -114,6 +114,7 @@ public sealed class ReportOutputTests : IAsyncLifetime
     }
 
     [Fact]
+    [Trait("Needs", "Setup")]
     public async Task The_curl_line_runs_in_a_shell_and_asks_both_sides_the_same_thing()
     {
         var example = (await _gateway.ReportAsync(4)).Discrepancies.Single(group => group.Path == "$.note").Examples[0];

@@ -120,6 +120,7 @@ public sealed class AdminTests
     }
 
     [Fact]
+    [Trait("Needs", "Setup")]
     public async Task With_the_store_down_traffic_flows_changes_are_refused_and_evidence_catches_up()
     {
         using var store = new SharedStore();

@@ -42,7 +42,10 @@ public sealed class GuardingTests
                 await context.Response.Body.FlushAsync();
             }
 
-            (fault == "resets" ? context : null)?.Abort();
+            if (fault == "resets")
+            {
+                context.Abort();
+            }
         };
         await gateway.ForceRolloutAsync(25);
 

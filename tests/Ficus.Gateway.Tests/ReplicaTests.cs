@@ -6,6 +6,7 @@ using static Ficus.Testing.TestGateway;
 namespace Ficus.Gateway.Tests;
 
 /// <summary>Gateways in this process on one PostgreSQL. The second reaches it over a line that can be cut.</summary>
+[Trait("Needs", "Setup")]
 public sealed class ReplicaTests : IAsyncLifetime, IDisposable
 {
     private const string Feed = "  feed: { paths: /feed, to: orders }";

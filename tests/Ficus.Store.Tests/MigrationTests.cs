@@ -72,6 +72,7 @@ public sealed class MigrationTests
     [Theory]
     [InlineData(nameof(StoreProvider.Sqlite))]
     [InlineData(nameof(StoreProvider.Postgres))]
+    [Trait("Needs", "Setup")]
     public async Task Replicas_that_start_together_on_an_empty_store_all_bring_it_up_to_date(string provider)
     {
         using var folder = new TempFolder();

@@ -8,8 +8,10 @@ namespace Ficus.Store.Tests;
 
 public sealed class SqliteStoreTests() : StoreTests(nameof(StoreProvider.Sqlite));
 
+[Trait("Needs", "Setup")]
 public sealed class PostgresStoreTests() : StoreTests(nameof(StoreProvider.Postgres));
 
+[Trait("Needs", "Setup")]
 public sealed class SqlServerStoreTests() : StoreTests(nameof(StoreProvider.SqlServer));
 
 /// <summary>The same tests for every engine.</summary>

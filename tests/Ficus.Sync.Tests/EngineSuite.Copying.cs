@@ -28,8 +28,15 @@ public abstract partial class EngineSuite
         var chunks = 0;
         _rig.Log.OnMessage = message =>
         {
+            if (!message.EndsWith("Chunk done", StringComparison.Ordinal))
+            {
+                return;
+            }
+
             // The next chunk is being read ahead at this moment.
-            if (message.EndsWith("Chunk done", StringComparison.Ordinal) && ++chunks * 10 is var last && last < 100)
+            chunks++;
+            var last = chunks * 10;
+            if (last < 100)
             {
                 Legacy
                     .RunAsync(

@@ -17,6 +17,7 @@ public sealed class SqlServerToSqlServer() : EngineSuite("SqlServer", "SqlServer
 /// <summary>
 /// The same tests for every pair of engines, in SQL that all three take. Its other parts hold them by topic.
 /// </summary>
+[Trait("Needs", "Setup")]
 public abstract partial class EngineSuite(string from, string to) : IAsyncLifetime
 {
     private const string Items = "CREATE TABLE items (id int PRIMARY KEY, name varchar(50), qty int)";

@@ -196,8 +196,9 @@ public sealed class HandoverModelTests
         /// </summary>
         private IEnumerable<bool> Work(long epoch)
         {
-            while (_state is var seen && seen.Epoch == epoch)
+            while (_state.Epoch == epoch)
             {
+                var seen = _state;
                 var owner = _sides[(int)seen.Owner];
                 var copy = _sides[(int)DataState.Other(seen.Owner)];
                 var (isLate, effect) = seen.Task is { } task

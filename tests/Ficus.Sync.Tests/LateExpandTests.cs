@@ -1,6 +1,7 @@
 namespace Ficus.Sync.Tests;
 
 /// <summary>After a cutover, expand makes legacy follow the service. None of these may cost legacy a value.</summary>
+[Trait("Needs", "Setup")]
 public sealed class LateExpandTests : IAsyncLifetime
 {
     private const string Mapping = "t: { omit: [secret], where: id < 3 }";

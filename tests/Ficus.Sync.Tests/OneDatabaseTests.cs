@@ -1,5 +1,6 @@
 namespace Ficus.Sync.Tests;
 
+[Trait("Needs", "Setup")]
 public sealed class OneDatabaseTests
 {
     private const string Pairs =

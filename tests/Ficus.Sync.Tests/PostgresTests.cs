@@ -2,6 +2,7 @@ using System.Data.Common;
 
 namespace Ficus.Sync.Tests;
 
+[Trait("Needs", "Setup")]
 public sealed class PostgresTests
 {
     private const string Items = "CREATE TABLE items (id int PRIMARY KEY, v int)";

@@ -1,5 +1,6 @@
 namespace Ficus.Sync.Tests;
 
+[Trait("Needs", "Setup")]
 public sealed class SqliteTests
 {
     [Fact]

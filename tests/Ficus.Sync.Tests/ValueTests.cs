@@ -11,6 +11,7 @@ namespace Ficus.Sync.Tests;
 public sealed class ValueTests
 {
     [Fact]
+    [Trait("Needs", "Setup")]
     public async Task Hard_values_go_from_postgres_to_sqlite_and_come_back_exactly()
     {
         await using var rig = await Rig.StartAsync("Postgres", "Sqlite");
@@ -38,6 +39,7 @@ public sealed class ValueTests
     }
 
     [Fact]
+    [Trait("Needs", "Setup")]
     public async Task What_the_target_cannot_hold_is_named_by_table_key_and_column_until_a_rule_converts_it()
     {
         await using var rig = await Rig.StartAsync("Sqlite", "Postgres");

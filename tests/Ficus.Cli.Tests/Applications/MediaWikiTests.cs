@@ -6,6 +6,7 @@ namespace Ficus.Cli.Tests.Applications;
 
 /// <summary>Software that knows nothing of Ficus moves to a second instance and back, while it is in use.</summary>
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class MediaWikiTests(ITestOutputHelper output)
 {
     private const int OldPages = 20;

@@ -2,6 +2,7 @@ using Ficus.AdminApi.Views;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
+[Trait("Needs", "Setup")]
 public sealed class DiscoveryTests(SharedGateway shared) : DoorTests(shared)
 {
     [Fact]

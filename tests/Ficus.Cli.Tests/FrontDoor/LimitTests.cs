@@ -2,6 +2,7 @@ using Ficus.Cli.Tests.Processes;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
+[Trait("Needs", "Setup")]
 public sealed class LimitTests(SharedGateway shared) : DoorTests(shared)
 {
     private const string Shop = "Origin: https://shop.test";

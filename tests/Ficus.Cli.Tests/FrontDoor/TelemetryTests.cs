@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 
 namespace Ficus.Cli.Tests.FrontDoor;
 
+[Trait("Needs", "Setup")]
 public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(shared)
 {
     private const string Trace = "0af7651916cd43dd8448eb211c80319c";

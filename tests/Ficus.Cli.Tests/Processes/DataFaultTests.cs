@@ -13,6 +13,7 @@ namespace Ficus.Cli.Tests.Processes;
 /// restarts.
 /// </summary>
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class DataFaultTests(ITestOutputHelper output) : IDisposable
 {
     private static readonly string[] HandoverSteps =

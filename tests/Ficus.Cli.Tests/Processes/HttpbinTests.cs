@@ -7,6 +7,7 @@ namespace Ficus.Cli.Tests.Processes;
 /// Two instances of software that knows nothing of Ficus, so any discrepancy between them is a false one.
 /// </summary>
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class HttpbinTests(ITestOutputHelper output)
 {
     private const int Rounds = 5;

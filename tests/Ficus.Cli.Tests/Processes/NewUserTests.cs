@@ -3,6 +3,7 @@ using System.Reflection;
 namespace Ficus.Cli.Tests.Processes;
 
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class NewUserTests
 {
     // The tests run from artifacts/bin/<project>/<configuration>.

@@ -12,6 +12,7 @@ namespace Ficus.Cli.Tests.Processes;
 /// Three 'ficus serve' processes, each with a worker, on one PostgreSQL store, under reads and writes.
 /// </summary>
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class ReplicaFaultTests(ITestOutputHelper output) : IAsyncLifetime, IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -6,6 +6,7 @@ using Ficus.Core.Text;
 namespace Ficus.Cli.Tests.Processes;
 
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class SampleTests
 {
     [Fact]

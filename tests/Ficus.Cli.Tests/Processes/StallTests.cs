@@ -5,6 +5,7 @@ using Microsoft.Data.Sqlite;
 namespace Ficus.Cli.Tests.Processes;
 
 [Collection(nameof(Processes))]
+[Trait("Needs", "Setup")]
 public sealed class StallTests
 {
     public const string StallingType = "application/x-stall";

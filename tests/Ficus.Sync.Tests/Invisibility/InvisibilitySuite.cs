@@ -4,6 +4,7 @@ namespace Ficus.Sync.Tests.Invisibility;
 /// The same sessions run on a database that Ficus never touches, and on the owner in each stage. They must be told the
 /// same things. Each engine lists what its sessions can observe, over the tables orders and lines.
 /// </summary>
+[Trait("Needs", "Setup")]
 public abstract class InvisibilitySuite(string engine)
 {
     private protected abstract string Schema { get; }

@@ -3,6 +3,7 @@ using System.Data.Common;
 namespace Ficus.Sync.Tests.Invisibility;
 
 /// <summary>The application and the worker take turns in one server session.</summary>
+[Trait("Needs", "Setup")]
 public sealed class PoolerTests
 {
     private const string SessionState = """

@@ -1,5 +1,6 @@
 namespace Ficus.Sync.Tests.Schemas;
 
+[Trait("Needs", "Setup")]
 public sealed class GeneratedValueTests
 {
     [Theory]

@@ -1,6 +1,7 @@
 namespace Ficus.Sync.Tests.Schemas;
 
 /// <summary>Each has more rows than may be parked.</summary>
+[Trait("Needs", "Setup")]
 public sealed class ParentOrderTests
 {
     [Theory]

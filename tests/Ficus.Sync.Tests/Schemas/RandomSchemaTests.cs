@@ -1,5 +1,6 @@
 namespace Ficus.Sync.Tests.Schemas;
 
+[Trait("Needs", "Setup")]
 public sealed class RandomSchemaTests
 {
     private const int TablesInASet = 7;

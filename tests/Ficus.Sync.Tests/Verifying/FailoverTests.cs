@@ -1,6 +1,7 @@
 namespace Ficus.Sync.Tests.Verifying;
 
 /// <summary>The server changes under a running worker, and its catalog shows nothing of it.</summary>
+[Trait("Needs", "Setup")]
 public sealed class FailoverTests(OwnPostgres server) : IClassFixture<OwnPostgres>
 {
     private const string Table = "TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)";

@@ -22,6 +22,7 @@ public sealed class SqliteRestoreTests() : RestoreTests("Sqlite")
 }
 
 /// <summary>A side is restored, with the engine's own tools, from a dump that was taken after expand.</summary>
+[Trait("Needs", "Setup")]
 public abstract class RestoreTests(string engine) : IAsyncLifetime
 {
     private protected const string Ids = "SELECT id FROM t";

@@ -7,6 +7,7 @@ using Ficus.Sync.Strategies.OtherTables;
 namespace Ficus.Sync.Tests.Verifying;
 
 /// <summary>The copier is made to go wrong, without knowing it. Verify must see each fault.</summary>
+[Trait("Needs", "Setup")]
 public sealed class SabotageTests
 {
     private const string Table = "CREATE TABLE t (id int PRIMARY KEY, v text);";

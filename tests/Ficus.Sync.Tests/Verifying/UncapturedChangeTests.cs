@@ -1,6 +1,7 @@
 namespace Ficus.Sync.Tests.Verifying;
 
 /// <summary>Statements that change rows and fire no trigger.</summary>
+[Trait("Needs", "Setup")]
 public sealed class UncapturedChangeTests
 {
     private const string Plain =
