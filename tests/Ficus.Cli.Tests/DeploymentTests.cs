@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Ficus.Cli.Tests.Processes;
 using Ficus.Core.Configuration;
 using Ficus.Core.Documents;
 using k8s;
@@ -10,7 +9,7 @@ namespace Ficus.Cli.Tests;
 /// <summary>What can be known of tools/deploy with no container engine and no cluster.</summary>
 public sealed class DeploymentTests
 {
-    private static readonly string Deploy = Path.Combine(NewUserTests.Checkout, "tools/deploy");
+    private static readonly string Deploy = Path.Combine(Repository.Root, "tools/deploy");
 
     [Theory]
     [InlineData("compose/ficus/ficus.yaml", "compose/compose.yaml")]

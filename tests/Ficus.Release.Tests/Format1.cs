@@ -1,4 +1,5 @@
 using Ficus.Fixtures.Answers;
+using Ficus.Fixtures.Recipes;
 
 namespace Ficus.Release.Tests;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Ficus.Fixtures.Answers;
+using Ficus.Fixtures.Recipes;
 using Ficus.Fixtures.Surface;
 using Ficus.InProcess;
 using Microsoft.AspNetCore.Http;

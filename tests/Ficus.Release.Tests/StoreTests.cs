@@ -1,3 +1,5 @@
+using Ficus.Fixtures.Recipes;
+
 namespace Ficus.Release.Tests;
 
 public sealed class StoreTests

@@ -12,10 +12,7 @@ internal sealed partial record MediaWiki(string Name, string Home, WikiDatabase 
 
     private const string ErrorLog = "errors.log";
 
-    private static readonly string Code = Path.Combine(
-        NewUserTests.Checkout,
-        "artifacts/mediawiki/usr/share/mediawiki"
-    );
+    private static readonly string Code = Path.Combine(Repository.Root, "artifacts/mediawiki/usr/share/mediawiki");
 
     public static async Task<MediaWiki> StartAsync(string name, TempFolder folder)
     {

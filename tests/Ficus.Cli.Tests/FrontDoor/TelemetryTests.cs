@@ -12,7 +12,7 @@ public sealed partial class TelemetryTests(SharedGateway shared) : DoorTests(sha
     private const string Trace = "0af7651916cd43dd8448eb211c80319c";
     private const string Caller = "b7ad6b7169203331";
 
-    private static readonly string Monitoring = Path.Combine(NewUserTests.Checkout, "tools/deploy/monitoring");
+    private static readonly string Monitoring = Path.Combine(Repository.Root, "tools/deploy/monitoring");
 
     [Theory]
     [InlineData("grpc")]

@@ -6,13 +6,10 @@ namespace Ficus.Cli.Tests.Processes;
 [Trait("Needs", "Setup")]
 public sealed class NewUserTests
 {
-    // The tests run from artifacts/bin/<project>/<configuration>.
-    internal static readonly string Checkout = Path.GetFullPath("../../../..", AppContext.BaseDirectory);
-
     [Fact]
     public async Task The_demo_finds_its_bugs_and_moves_its_routes_and_their_data()
     {
-        var output = await Running.ToEndAsync(0, Checkout, "dotnet", Running.FicusAssembly, "demo", "--once");
+        var output = await Running.ToEndAsync(0, Repository.Root, "dotnet", Running.FicusAssembly, "demo", "--once");
 
         Assert.Contains("6 of the 6 planted discrepancies, and 0 others", output, StringComparison.Ordinal);
         Assert.Contains("products: rollout 100% -> decommissioned", output, StringComparison.Ordinal);
@@ -32,7 +29,7 @@ public sealed class NewUserTests
         // Compiling ahead takes a minute, and would restore the checkout anew under the tests that run beside this one.
         await Running.ToEndAsync(
             0,
-            Checkout,
+            Repository.Root,
             "dotnet",
             "pack",
             "tools/Ficus.Cli",

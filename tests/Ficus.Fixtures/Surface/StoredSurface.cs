@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Ficus.Fixtures.Recipes;
 
 namespace Ficus.Fixtures.Surface;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Ficus.Bench.Harness;
 
 namespace Ficus.Bench;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Ficus.AdminApi.Views;
+using Ficus.Bench.Harness;
 using Ficus.Core.Text;
 
 namespace Ficus.Bench;

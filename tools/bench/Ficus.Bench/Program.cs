@@ -1,5 +1,6 @@
 using System.Globalization;
 using Ficus.Bench;
+using Ficus.Bench.Harness;
 using Ficus.Bench.Proxy;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;

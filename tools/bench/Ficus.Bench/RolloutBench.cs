@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Ficus.AdminApi.Views;
+using Ficus.Bench.Harness;
 using Ficus.Core.Stages;
 using Ficus.Core.Text;
 using Microsoft.AspNetCore.Http;

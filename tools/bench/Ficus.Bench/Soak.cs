@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using Ficus.AdminApi.Views;
+using Ficus.Bench.Harness;
 using Ficus.Cli.Demo;
 using Ficus.Core.Text;
 using Microsoft.AspNetCore.Http;

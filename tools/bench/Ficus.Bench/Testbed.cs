@@ -1,3 +1,4 @@
+using Ficus.Bench.Harness;
 using Ficus.Cli.Demo;
 using Npgsql;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using Ficus.Bench.Harness;
 using Ficus.Compare;
 using Ficus.Compare.Http;
 using Ficus.Compare.Redaction;

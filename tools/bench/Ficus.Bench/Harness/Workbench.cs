@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
-namespace Ficus.Bench;
+namespace Ficus.Bench.Harness;
 
 /// <summary>A scratch folder, with the Ficus processes and the backends that run from it.</summary>
 internal class Workbench : IAsyncDisposable

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Ficus.Bench;
+namespace Ficus.Bench.Harness;
 
 internal static class Load
 {

@@ -5,7 +5,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Ficus.Fixtures.Answers;
 
-namespace Ficus.Fixtures;
+namespace Ficus.Fixtures.Recipes;
 
 /// <summary>
 /// A folder with what one release left on a user's disk and in their databases, and its answers about it.

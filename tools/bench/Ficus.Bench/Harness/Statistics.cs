@@ -1,4 +1,4 @@
-namespace Ficus.Bench;
+namespace Ficus.Bench.Harness;
 
 internal static class Statistics
 {
