@@ -190,7 +190,7 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
         if (parent.Type == NodeType.Element)
         {
-            return $"@{redactor.Name(LocalName(node))}: ";
+            return $"@{redactor.Name(node.LocalName)}: ";
         }
 
         if (_style.QuotesStrings)
@@ -210,7 +210,7 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
         if (node.Type == NodeType.Element)
         {
-            return $"<{redactor.Name(LocalName(node))}>";
+            return $"<{redactor.Name(node.LocalName)}>";
         }
 
         return Label(node) + (node.Type == NodeType.Object ? "{" : "[");
@@ -225,7 +225,7 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
         if (node.Type == NodeType.Element)
         {
-            return $"</{redactor.Name(LocalName(node))}>";
+            return $"</{redactor.Name(node.LocalName)}>";
         }
 
         if (node.Type == NodeType.Object)
@@ -235,8 +235,6 @@ internal sealed class SideBySide(LeafRedactor redactor, Func<string, string, str
 
         return "]";
     }
-
-    private static string LocalName(Node node) => node.Name[(node.Name.LastIndexOf('}') + 1)..];
 
     /// <summary>What a node takes from those above it.</summary>
     private sealed record Place(int Depth, string Names, IReadOnlyList<string> Ids, bool ByPosition, string? OrderId);

@@ -152,7 +152,7 @@ internal sealed class XmlComparer : IBodyComparer
 
         private string Write(Node node, bool withPositions)
         {
-            var name = node.Name[(node.Name.LastIndexOf('}') + 1)..];
+            var name = node.LocalName;
             return node.Parent switch
             {
                 null => $"/{name}",

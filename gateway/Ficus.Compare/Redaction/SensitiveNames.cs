@@ -32,19 +32,23 @@ internal sealed partial class SensitiveNames(IEnumerable<string> fields)
 
     [GeneratedRegex(
         """
-            passw|pswd|sessid|hmac|passphrase|passport|secret|token|credential|authorization|authenticate|signature|session|cookie|csrf|xsrf|viewstate
+            passw|pswd|sessid|hmac|passphrase|passport|secret|token|credential|authorization
+            |authenticate|signature|session|cookie|csrf|xsrf|viewstate
             |email|address|birth|surname|street|salary|iban\ |latitude|longitude|licen[cs]e|card\ ?holder|recipient
             |(bill|ship)\ ?to\ |security\ ?(answer|question)|(recovery|backup)\ ?code|\ x\ user\ 
             |(api|access|private)\ ?key|(first|last|full|given|family|middle|user|nick|display)\ ?name
-            |(credit|debit)\ ?card|(card|account|acct|routing)\ ?(number|num|no\ )|post(al)?\ ?code|zip\ ?code|(tax|national)\ ?id|social\ ?security
-            |\ (auth|pwd|pass|pin|otp|jwt|sid|sig|key|cvv|cvc|ssn|dob|mail|addr|zip|tel|fax|ip|mobile|login|[fl]name|lat|lng|lon|(tele|cell)?phone\w*)[ ]
+            |(credit|debit)\ ?card|(card|account|acct|routing)\ ?(number|num|no\ )
+            |post(al)?\ ?code|zip\ ?code|(tax|national)\ ?id|social\ ?security
+            |\ (auth|pwd|pass|pin|otp|jwt|sid|sig|key|cvv|cvc|ssn|dob
+            |mail|addr|zip|tel|fax|ip|mobile|login|[fl]name|lat|lng|lon|(tele|cell)?phone\w*)[ ]
             """,
         RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex SensitiveWord();
 
     [GeneratedRegex(
-        @" (cust|customer|user|person|people|contact|owner|recipient|member|employee|patient|author|holder|billing|shipping|account|profile|me)s? (\w+ ){0,6}(name|nm) $"
+        @" (cust|customer|user|person|people|contact|owner|recipient|member"
+            + @"|employee|patient|author|holder|billing|shipping|account|profile|me)s? (\w+ ){0,6}(name|nm) $"
     )]
     private static partial Regex PersonsName();
 }

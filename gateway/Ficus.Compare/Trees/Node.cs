@@ -37,6 +37,9 @@ internal sealed class Node(NodeType type, string value = "")
     /// <summary>A member's key, or an element's name with its namespace. Only items of one name are paired.</summary>
     public string Name { get; set; } = "";
 
+    /// <summary>The name without its XML namespace.</summary>
+    public string LocalName => Name[(Name.LastIndexOf('}') + 1)..];
+
     public Node? Parent { get; private set; }
 
     /// <summary>The place among the parent's items, or -1 for a member or the root.</summary>

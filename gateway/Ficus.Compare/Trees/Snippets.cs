@@ -102,7 +102,7 @@ internal static class Snippets
 
         var (opening, closing) = node.Type switch
         {
-            NodeType.Element => ($"<{node.Name}>", $"</{node.Name.Split('}')[^1]}>"),
+            NodeType.Element => ($"<{node.Name}>", $"</{node.LocalName}>"),
             NodeType.Object => ("{", "}"),
             _ => ("[", "]"),
         };

@@ -72,7 +72,5 @@ internal static class UnorderedPairing
     private static Node? Child(Node node, string name) =>
         node.Members.GetValueOrDefault(name)
         ?? node.Members.Values.Concat(node.Items)
-            .FirstOrDefault(child =>
-                child.Name.Split('}')[^1].Equals(name.TrimStart('@'), StringComparison.OrdinalIgnoreCase)
-            );
+            .FirstOrDefault(child => child.LocalName.Equals(name.TrimStart('@'), StringComparison.OrdinalIgnoreCase));
 }
